@@ -177,7 +177,11 @@ pub enum Premise {
     Underivable(Pattern),
     Condition(Condition),
     /// The name is free in none of the patterns, and is of the same kind as the name `like`.
-    New { name: MetaId, like: Option<MetaId>, apart_from: Vec<Pattern> },
+    New {
+        name: MetaId,
+        like: Option<MetaId>,
+        apart_from: Vec<Pattern>,
+    },
 }
 
 /// A premise that is decided by computing.

@@ -1,71 +1,96 @@
 //! The proof checker. It imports nothing else of the project, and does no search.
+//!
+//! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
+//! `evaluate`, `builtins`, `binding` and `terms`. `validate` checks the table, and `print` shows the conclusion.
 
+mod binding;
+mod builtins;
 pub mod certificate;
 pub mod core_table;
+mod evaluate;
 mod format;
+mod print;
+mod steps;
+mod terms;
+mod validate;
 
+use std::fmt;
 use std::sync::OnceLock;
 
 use sha2::{Digest, Sha256};
 
-use certificate::Certificate;
+use certificate::{CERTIFICATE_VERSION, Certificate};
 use core_table::CoreTable;
-pub use format::{FormatError, read_certificate, read_core, write_certificate, write_core};
+pub use format::{read_certificate, read_core, write_certificate, write_core};
+use steps::{Flaw, Proof};
+use terms::{Id, Terms};
+use validate::Tables;
 
+/// Checks certificates against one core table.
 #[derive(Debug)]
 pub struct Checker {
-    table: CoreTable,
+    tables: Tables,
     digest: OnceLock<String>,
 }
 
-#[derive(Debug)]
-pub struct Verified(());
+/// A judgment that has a derivation. It displays as that judgment.
+pub struct Verified<'c> {
+    terms: Terms<'c>,
+    claim: Id,
+}
 
+/// Why a core table or a certificate is refused: the place, then the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TableFault(());
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rejection(());
+pub struct Rejection(String);
 
 impl Checker {
-    pub fn new(table: CoreTable) -> Result<Checker, TableFault> {
-        Ok(Checker { table, digest: OnceLock::new() })
+    pub fn new(table: CoreTable) -> Result<Checker, Rejection> {
+        let tables = Tables::new(table).map_err(|fault| Rejection(format!("the core table is malformed: {fault}")))?;
+        Ok(Checker { tables, digest: OnceLock::new() })
     }
 
     pub fn table(&self) -> &CoreTable {
-        &self.table
+        &self.tables.core
     }
 
+    /// The SHA-256 of the core table's text.
     pub fn digest(&self) -> &str {
-        self.digest.get_or_init(|| Sha256::digest(write_core(&self.table)).iter().map(|b| format!("{b:02x}")).collect())
+        let hex = || Sha256::digest(write_core(self.table())).iter().map(|byte| format!("{byte:02x}")).collect();
+        self.digest.get_or_init(hex)
     }
 
-    pub fn check(&self, certificate: &Certificate) -> Result<Verified, Rejection> {
+    /// Checks that the certificate is for this table, and that it is a derivation of its claim.
+    pub fn check(&self, certificate: &Certificate) -> Result<Verified<'_>, Rejection> {
+        let (theirs, ours) = (&certificate.system, &self.table().system);
+        if certificate.version != CERTIFICATE_VERSION {
+            return Err(Rejection(format!("this release does not read version {}", certificate.version)));
+        }
+        if theirs != ours {
+            return Err(Rejection(format!("it is for the system {theirs:?}, not for {ours:?}")));
+        }
+        if certificate.digest != self.digest() {
+            return Err(Rejection(format!("it was made from other rules than {ours:?} has: the digests differ")));
+        }
         self.check_steps(certificate)
     }
 
-    pub fn check_steps(&self, _: &Certificate) -> Result<Verified, Rejection> {
-        Err(Rejection(()))
+    /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.
+    pub fn check_steps(&self, certificate: &Certificate) -> Result<Verified<'_>, Rejection> {
+        let (terms, claim) = Proof::check(&self.tables, certificate).map_err(|Flaw(flaw)| Rejection(flaw))?;
+        Ok(Verified { terms, claim })
     }
 }
 
-impl Verified {
-    pub fn conclusion(&self, _: &Checker) -> String {
-        String::new()
+impl fmt::Display for Verified<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&print::print(&self.terms, self.claim))
     }
 }
 
-impl std::fmt::Display for TableFault {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("the table is malformed")
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }
 
-impl std::fmt::Display for Rejection {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("this checker accepts nothing")
-    }
-}
-
-impl std::error::Error for TableFault {}
 impl std::error::Error for Rejection {}
