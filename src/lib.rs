@@ -1,1 +1,5 @@
-
+mod diagnostic;
+mod suggest;
+pub mod syntax;
+pub mod table;
+pub mod verifier;

@@ -1,0 +1,303 @@
+//! The LR(0) automaton of a grammar, with SLR look-ahead. A state is built when a text first reaches it.
+//!
+//! A nonterminal is a family with the least level that it asks for, so precedence needs no unit productions.
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{ATOM, Grammar, Item, ListForms, Mode, Part, Slot, SymbolId};
+use crate::verifier::core_table::{Class, FamilyId, FormId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
+    Token(SymbolId),
+    Slot(Slot),
+}
+
+/// What has been read: a token, or a term of a family at a level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Read {
+    Token(SymbolId),
+    Term(FamilyId, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Build(FormId),
+    /// The first slot was left out, and is this empty list.
+    BuildAfterEmpty(FormId, FormId),
+    Group,
+    Accept,
+}
+
+#[derive(Debug)]
+pub struct Production {
+    pub family: FamilyId,
+    pub level: u32,
+    pub body: Vec<Expected>,
+    pub action: Action,
+    follow: Terminals,
+}
+
+/// A set of symbols and of families, where a family stands for its leaves.
+#[derive(Clone, Debug, Default)]
+struct Terminals(Vec<u64>);
+
+impl Terminals {
+    fn insert(&mut self, terminal: usize) {
+        self.0.resize(self.0.len().max(terminal / 64 + 1), 0);
+        self.0[terminal / 64] |= 1 << (terminal % 64);
+    }
+
+    fn contains(&self, terminal: usize) -> bool {
+        self.0.get(terminal / 64).is_some_and(|word| word >> (terminal % 64) & 1 == 1)
+    }
+
+    /// Whether the set grew.
+    fn absorb(&mut self, other: &Terminals) -> bool {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        let merge = |grew, (mine, theirs): (&mut u64, &u64)| {
+            let before = std::mem::replace(mine, *mine | theirs);
+            grew || before != *mine
+        };
+        self.0.iter_mut().zip(&other.0).fold(false, merge)
+    }
+}
+
+pub type StateId = usize;
+/// A production, and how much of its body has been read.
+type Position = (u32, u32);
+
+#[derive(Debug)]
+struct State {
+    kernel: Vec<Position>,
+    /// For each family, the least level at which a term of it can start here.
+    asks: Vec<Option<u32>>,
+    /// The one judgment form that can start here, if the others are ruled out.
+    only: Option<FormId>,
+    complete: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub struct Automaton {
+    pub productions: Vec<Production>,
+    symbols: usize,
+    judgments: Option<FamilyId>,
+    /// By terminal: the productions that start with that token, or with a slot of that family.
+    starting_with: Vec<Vec<u32>>,
+    /// By family: the level of a production that starts with a slot, and that slot.
+    corners: Vec<Vec<(u32, Slot)>>,
+    states: Vec<State>,
+    by_kernel: FxHashMap<(Vec<Position>, Option<FormId>), StateId>,
+    moves: FxHashMap<(StateId, Read), Option<StateId>>,
+}
+
+impl Automaton {
+    pub fn new(grammar: &Grammar, mode: Mode) -> Automaton {
+        let symbols = grammar.symbols.len();
+        let mut automaton = Automaton {
+            productions: productions(grammar, mode),
+            symbols,
+            judgments: grammar.of_class(Class::Judgments),
+            starting_with: vec![Vec::new(); symbols + grammar.families.len()],
+            corners: vec![Vec::new(); grammar.families.len()],
+            states: Vec::new(),
+            by_kernel: FxHashMap::default(),
+            moves: FxHashMap::default(),
+        };
+        for (index, production) in automaton.productions.iter().enumerate().skip(grammar.families.len()) {
+            let terminal = automaton.terminal(read_for(production.body[0]));
+            automaton.starting_with[terminal].push(index as u32);
+            let corners = &mut automaton.corners[production.family.index()];
+            if let Expected::Slot(slot) = production.body[0]
+                && !corners.contains(&(production.level, slot))
+            {
+                corners.push((production.level, slot));
+            }
+        }
+        automaton.compute_follow();
+        automaton
+    }
+
+    fn terminal(&self, read: Read) -> usize {
+        match read {
+            Read::Token(symbol) => symbol.0 as usize,
+            Read::Term(family, _) => self.symbols + family.index(),
+        }
+    }
+
+    fn compute_follow(&mut self) {
+        let mut first = vec![Terminals::default(); self.corners.len()];
+        first.iter_mut().enumerate().for_each(|(family, set)| set.insert(self.symbols + family));
+        let first_of = |first: &[Terminals], expected, into: &mut Terminals| match expected {
+            Expected::Slot(slot) => into.absorb(&first[slot.family.index()]),
+            Expected::Token(symbol) => {
+                let grew = !into.contains(symbol.0 as usize);
+                into.insert(symbol.0 as usize);
+                grew
+            }
+        };
+        until_stable(&self.productions, |production| {
+            let mut set = std::mem::take(&mut first[production.family.index()]);
+            let grew = first_of(&first, production.body[0], &mut set);
+            first[production.family.index()] = set;
+            grew
+        });
+        // By family: each level that some slot asks for, and what can follow such a slot.
+        let mut follow: Vec<Vec<(u32, Terminals)>> = vec![Vec::new(); first.len()];
+        let entry = |follow: &mut Vec<Vec<(u32, Terminals)>>, slot: Slot| {
+            let levels = &mut follow[slot.family.index()];
+            levels.iter().position(|(asks, _)| *asks == slot.asks).unwrap_or_else(|| {
+                levels.push((slot.asks, Terminals::default()));
+                levels.len() - 1
+            })
+        };
+        for pair in self.productions.iter().flat_map(|production| production.body.windows(2)) {
+            if let Expected::Slot(slot) = pair[0] {
+                let at = entry(&mut follow, slot);
+                first_of(&first, pair[1], &mut follow[slot.family.index()][at].1);
+            }
+        }
+        let after = |follow: &[Vec<(u32, Terminals)>], production: &Production, into: &mut Terminals| {
+            let slots = follow[production.family.index()].iter().filter(|(asks, _)| *asks <= production.level);
+            slots.for_each(|(_, set)| _ = into.absorb(set));
+        };
+        let mut scratch = Terminals::default();
+        until_stable(&self.productions, |production| {
+            let Some(&Expected::Slot(slot)) = production.body.last() else { return false };
+            scratch.0.clear();
+            after(&follow, production, &mut scratch);
+            let at = entry(&mut follow, slot);
+            production.action != Action::Accept && follow[slot.family.index()][at].1.absorb(&scratch)
+        });
+        for production in self.productions.iter_mut().filter(|production| production.action != Action::Accept) {
+            let mut set = Terminals::default();
+            after(&follow, production, &mut set);
+            production.follow = set;
+        }
+    }
+
+    pub fn can_precede(&self, production: usize, next: Read) -> bool {
+        self.productions[production].follow.contains(self.terminal(next))
+    }
+
+    pub fn start(&mut self, family: FamilyId, only: Option<FormId>) -> StateId {
+        self.state(vec![(family.0, 0)], only)
+    }
+
+    pub fn complete(&self, state: StateId) -> &[usize] {
+        &self.states[state].complete
+    }
+
+    pub fn expected(&self, state: StateId) -> impl Iterator<Item = Expected> {
+        self.states[state].kernel.iter().filter_map(|&position| self.next(position))
+    }
+
+    fn next(&self, (production, dot): Position) -> Option<Expected> {
+        self.productions[production as usize].body.get(dot as usize).copied()
+    }
+
+    fn state(&mut self, kernel: Vec<Position>, only: Option<FormId>) -> StateId {
+        let key = (kernel, only);
+        if let Some(&known) = self.by_kernel.get(&key) {
+            return known;
+        }
+        let mut asks = vec![None; self.corners.len()];
+        let slot_of = |expected| if let Expected::Slot(slot) = expected { Some(slot) } else { None };
+        let mut pending: Vec<Slot> = key.0.iter().filter_map(|&position| slot_of(self.next(position)?)).collect();
+        while let Some(slot) = pending.pop() {
+            if asks[slot.family.index()].is_some_and(|least| least <= slot.asks) {
+                continue;
+            }
+            asks[slot.family.index()] = Some(slot.asks);
+            if only.is_some() && Some(slot.family) == self.judgments {
+                let allowed = self.productions.iter().filter(|production| production.builds() == only);
+                pending.extend(allowed.filter_map(|production| slot_of(production.body[0])));
+            } else {
+                let corners = self.corners[slot.family.index()].iter();
+                pending.extend(corners.filter(|(level, _)| *level >= slot.asks).map(|&(_, corner)| corner));
+            }
+        }
+        let complete = key.0.iter().filter(|&&position| self.next(position).is_none());
+        let complete = complete.map(|&(production, _)| production as usize).collect();
+        self.states.push(State { kernel: key.0.clone(), asks, only, complete });
+        self.by_kernel.insert(key, self.states.len() - 1);
+        self.states.len() - 1
+    }
+
+    pub fn advance(&mut self, from: StateId, read: Read) -> Option<StateId> {
+        if let Some(&known) = self.moves.get(&(from, read)) {
+            return known;
+        }
+        let state = &self.states[from];
+        let can_start = |&&index: &&u32| {
+            let production = &self.productions[index as usize];
+            state.asks[production.family.index()].is_some_and(|least| least <= production.level)
+                && (state.only.is_none() || Some(production.family) != self.judgments || production.builds() == state.only)
+        };
+        let predicted = self.starting_with[self.terminal(read)].iter().filter(can_start).map(|&index| (index, 0));
+        let accepts = |&position: &Position| match (self.next(position), read) {
+            (Some(Expected::Token(wanted)), Read::Token(symbol)) => wanted == symbol,
+            (Some(Expected::Slot(slot)), Read::Term(family, level)) => slot.family == family && slot.asks <= level,
+            _ => false,
+        };
+        let positions = state.kernel.iter().copied().chain(predicted).filter(accepts);
+        let mut kernel: Vec<Position> = positions.map(|(production, dot)| (production, dot + 1)).collect();
+        kernel.sort_unstable();
+        let target = (!kernel.is_empty()).then(|| self.state(kernel, None));
+        self.moves.insert((from, read), target);
+        target
+    }
+}
+
+impl Production {
+    fn builds(&self) -> Option<FormId> {
+        if let Action::Build(form) | Action::BuildAfterEmpty(form, _) = self.action { Some(form) } else { None }
+    }
+}
+
+fn read_for(expected: Expected) -> Read {
+    match expected {
+        Expected::Token(symbol) => Read::Token(symbol),
+        Expected::Slot(slot) => Read::Term(slot.family, ATOM),
+    }
+}
+
+fn until_stable(productions: &[Production], mut grows: impl FnMut(&Production) -> bool) {
+    while productions.iter().fold(false, |grew, production| grows(production) | grew) {}
+}
+
+/// The production that accepts each family comes first, at the family's position.
+fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
+    let mut all = Vec::new();
+    let mut add = |family, level, body, action| {
+        all.push(Production { family, level, body, action, follow: Terminals::default() });
+    };
+    let whole = |family| Expected::Slot(Slot { family, asks: 0 });
+    grammar.family_ids().for_each(|family| add(family, ATOM, vec![whole(family)], Action::Accept));
+    for family in grammar.family_ids() {
+        let declared = grammar.family(family);
+        if let (Some(open), Some(close)) = (grammar.find_symbol("("), grammar.find_symbol(")"))
+            && (declared.groups || (mode == Mode::Rule && declared.class == Class::Integers))
+        {
+            add(family, ATOM, vec![Expected::Token(open), whole(family), Expected::Token(close)], Action::Group);
+        }
+        if let Some(ListForms { empty, extend, entries }) = declared.list {
+            let level = grammar.form(extend).level.unwrap_or(ATOM);
+            add(family, level, vec![whole(entries)], Action::BuildAfterEmpty(extend, empty));
+        }
+    }
+    for (index, form) in grammar.forms.iter().enumerate().filter(|(_, form)| form.is_visible(mode)) {
+        let (id, level) = (FormId(index as u32), form.level.unwrap_or(ATOM));
+        let expected = |item: &Item| match item.part {
+            Part::Token(symbol) => Expected::Token(symbol),
+            Part::Slot(slot) => Expected::Slot(form.slots[slot]),
+        };
+        for items in form.unicode.iter().chain([&form.items]) {
+            add(form.family, level, items.iter().map(expected).collect(), Action::Build(id));
+            if let Some(list) = grammar.optional_list(form) {
+                add(form.family, level, items[1..].iter().map(expected).collect(), Action::BuildAfterEmpty(id, list.empty));
+            }
+        }
+    }
+    all
+}

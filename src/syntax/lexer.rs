@@ -1,0 +1,176 @@
+//! Splits text into the tokens of a grammar. The longest symbol wins.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{Grammar, Mode, Part, SymbolId};
+use super::parser::SyntaxError;
+use crate::verifier::core_table::{Class, FamilyId, KindId, SortId};
+
+/// The metavariables in scope, by stem.
+pub type Metavariables = FxHashMap<String, (FamilyId, SortId)>;
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub class: TokenClass,
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenClass {
+    Symbol(SymbolId),
+    /// A word that only judgments use. Where none can go on with it, it is a name.
+    Contextual(SymbolId),
+    /// A position in [`Lexer::prefixes`], and where the spelling starts.
+    Name(usize, usize),
+    Integer,
+    Unknown,
+    Meta(FamilyId),
+    End,
+}
+
+#[derive(Debug)]
+pub struct Lexer {
+    mode: Mode,
+    words: FxHashMap<String, TokenClass>,
+    /// By first byte, longest first.
+    symbols: Vec<Vec<(String, SymbolId)>>,
+    /// The kinds of names with each prefix. The empty prefix is first.
+    pub prefixes: Vec<(String, Vec<KindId>)>,
+}
+
+pub fn is_word_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '\''
+}
+
+/// The declared metavariable of which this one is a variant, as `A1'` and `A_left` are of `A`.
+pub fn stem_of<'a, T>(mut written: &str, declared: &'a FxHashMap<String, T>) -> Option<&'a T> {
+    loop {
+        if let Some(found) = declared.get(written) {
+            return Some(found);
+        }
+        let shorter = written.strip_suffix(|c: char| c.is_numeric() || c == '\'');
+        written = shorter.or_else(|| written.rsplit_once('_').map(|(stem, _)| stem))?;
+    }
+}
+
+impl Lexer {
+    pub fn new(grammar: &Grammar, mode: Mode) -> Lexer {
+        let mut reserved = vec![None; grammar.symbols.len()];
+        for form in grammar.forms.iter().filter(|form| form.is_visible(mode)) {
+            let reserves = mode == Mode::Rule || grammar.family(form.family).class != Class::Judgments;
+            for item in form.unicode.iter().flatten().chain(&form.items) {
+                if let Part::Token(symbol) = item.part {
+                    *reserved[symbol.0 as usize].get_or_insert(false) |= reserves;
+                }
+            }
+        }
+        let mut lexer = Lexer {
+            mode,
+            words: FxHashMap::default(),
+            symbols: vec![Vec::new(); 256],
+            prefixes: vec![(String::new(), Vec::new())],
+        };
+        for (index, symbol) in grammar.symbols.iter().enumerate() {
+            let is_parenthesis = matches!(&*symbol.ascii, "(" | ")");
+            let Some(reserved) = reserved[index].or(is_parenthesis.then_some(true)) else { continue };
+            let id = SymbolId(index as u32);
+            let is_word = symbol.ascii.starts_with(char::is_alphabetic);
+            if is_word {
+                let class = if reserved { TokenClass::Symbol(id) } else { TokenClass::Contextual(id) };
+                lexer.words.insert(symbol.ascii.clone(), class);
+            }
+            for spelling in symbol.unicode.iter().chain((!is_word).then_some(&symbol.ascii)) {
+                lexer.symbols[usize::from(spelling.as_bytes()[0])].push((spelling.clone(), id));
+            }
+        }
+        lexer.symbols.iter_mut().for_each(|symbols| symbols.sort_by_key(|(text, _)| usize::MAX - text.len()));
+        for (index, kind) in grammar.kinds.iter().enumerate() {
+            match lexer.prefixes.iter_mut().find(|(prefix, _)| *prefix == kind.prefix) {
+                Some((_, kinds)) => kinds.push(KindId(index as u32)),
+                None => lexer.prefixes.push((kind.prefix.clone(), vec![KindId(index as u32)])),
+            }
+        }
+        lexer
+    }
+
+    pub fn is_keyword(&self, word: &str) -> bool {
+        self.words.contains_key(word)
+    }
+
+    /// The length of the longest symbol that starts the text.
+    pub fn symbol_at(&self, text: &str) -> Option<(usize, SymbolId)> {
+        let candidates = &self.symbols[usize::from(*text.as_bytes().first()?)];
+        candidates.iter().find(|(spelling, _)| text.starts_with(spelling)).map(|(spelling, id)| (spelling.len(), *id))
+    }
+
+    /// A letter such as `λ` ends a word if the grammar has it as a symbol.
+    fn word_length(&self, text: &str) -> usize {
+        let ends = |&(at, c): &(usize, char)| !is_word_part(c) || (!c.is_ascii() && self.symbol_at(&text[at..]).is_some());
+        text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
+    }
+
+    /// The longest prefix that a word follows, with the range of that word.
+    fn prefixed_word(&self, text: &str, may_be_spaced: bool) -> Option<(usize, Range<usize>)> {
+        let with_word = |(index, (prefix, _)): (usize, &(String, _))| {
+            let rest = text.strip_prefix(prefix.as_str())?;
+            let rest = if may_be_spaced { rest.trim_start() } else { rest };
+            let (start, length) = (text.len() - rest.len(), self.word_length(rest));
+            (length > 0 && rest.starts_with(char::is_alphabetic)).then_some((index, start..start + length))
+        };
+        self.prefixes.iter().enumerate().filter_map(with_word).max_by_key(|(_, word)| word.start)
+    }
+
+    pub fn next(&self, text: &str, from: usize, metavariables: &Metavariables) -> Result<Token, SyntaxError> {
+        let rest = text[from..].trim_start();
+        let start = text.len() - rest.len();
+        let token = |class, length| Ok(Token { class, span: start..start + length });
+        let fault = |length: usize, message| Err(SyntaxError::new(start..start + length, message));
+        let Some(first) = rest.chars().next() else { return token(TokenClass::End, 0) };
+        let symbol = self.symbol_at(rest);
+        let word = self.prefixed_word(rest, symbol.is_none() && self.mode == Mode::Goal);
+        if let Some((prefix, word)) = word.filter(|(_, word)| symbol.is_none_or(|(length, _)| length <= word.start)) {
+            let written = &rest[..word.end];
+            return match (self.words.get(written), self.mode) {
+                (Some(&class), _) => token(class, word.end),
+                (None, Mode::Goal) => token(TokenClass::Name(prefix, start + word.start), word.end),
+                (None, Mode::Rule) => match stem_of(written, metavariables) {
+                    Some(&(family, _)) => token(TokenClass::Meta(family), word.end),
+                    None => Err(self.undeclared(written, start, metavariables)),
+                },
+            };
+        }
+        if first.is_ascii_digit() {
+            let length = self.word_length(rest);
+            if !rest[..length].bytes().all(|byte| byte.is_ascii_digit()) {
+                return fault(length, format!("`{}` is neither a number nor a name", &rest[..length]));
+            }
+            return token(TokenClass::Integer, length);
+        }
+        match symbol {
+            Some((length, symbol)) => token(TokenClass::Symbol(symbol), length),
+            None if first == '_' && self.mode == Mode::Goal => token(TokenClass::Unknown, self.word_length(rest)),
+            None if first == '_' => fault(1, "a rule has no unknowns; write a metavariable".into()),
+            None if self.prefixes.iter().any(|(prefix, _)| prefix.starts_with(first)) => {
+                fault(first.len_utf8(), format!("a name must follow `{first}`"))
+            }
+            None => {
+                let shown = if first.is_ascii_graphic() { first.to_string() } else { first.escape_debug().to_string() };
+                fault(first.len_utf8(), format!("no symbol of this grammar is written with `{shown}` like this"))
+            }
+        }
+    }
+
+    fn undeclared(&self, written: &str, start: usize, metavariables: &Metavariables) -> SyntaxError {
+        let message = format!("`{written}` is neither a keyword nor a metavariable");
+        let mut error = SyntaxError::new(start..start + written.len(), message);
+        let mut stems: Vec<&str> = metavariables.keys().map(String::as_str).collect();
+        stems.sort_unstable();
+        error.notes.push(match crate::suggest::nearest(written, self.words.keys().map(String::as_str)) {
+            Some(keyword) if written.len() > 2 => format!("did you mean `{keyword}`?"),
+            _ => format!("the metavariables are {}, each with digits or primes after it", stems.join(", ")),
+        });
+        error
+    }
+}

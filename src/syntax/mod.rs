@@ -1,0 +1,18 @@
+//! Grammars that are known only at run time: their description, and how text is read and printed by them.
+
+mod automaton;
+mod grammar;
+mod latex;
+mod lexer;
+mod names;
+mod parser;
+mod print;
+mod tree;
+
+pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Symbol, SymbolId, Visible};
+pub use latex::{escape_text, latex_name, template_parts};
+pub use lexer::{Metavariables, is_word_part, stem_of};
+pub use names::{Namer, free_names};
+pub use parser::{Parser, Start, SyntaxError};
+pub use print::{Notation, Printer};
+pub use tree::{Label, NodeId, Tree};

@@ -1,0 +1,95 @@
+//! Chooses what each name is called in print, so that two names that meet never look alike.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::grammar::Grammar;
+use super::lexer::Lexer;
+use super::tree::{Label, NodeId, Tree};
+use crate::verifier::core_table::KindId;
+
+type Identity = (KindId, u32, String);
+
+/// A name keeps its spelling where it can, and else gets a number after it. One namer used for all the judgments of
+/// a derivation, from the root up, calls a name the same throughout.
+#[derive(Default)]
+pub struct Namer {
+    chosen: FxHashMap<Identity, String>,
+    /// The texts in use at this point of the term, with their prefixes, and who holds each how many times.
+    live: FxHashMap<(KindId, String), (Identity, usize)>,
+    next_number: FxHashMap<String, usize>,
+}
+
+fn identity(tree: &Tree, node: NodeId) -> Option<Identity> {
+    if let Label::Name(kind, serial) = tree.label(node) { Some((kind, serial, tree.text(node).to_owned())) } else { None }
+}
+
+impl Namer {
+    /// Starts on a new term: its free names are in use throughout it. Those that the user wrote choose first.
+    pub(super) fn begin(&mut self, grammar: &Grammar, lexer: &Lexer, tree: &Tree, root: NodeId, limit: usize) {
+        self.live.clear();
+        let mut free = free_names(grammar, tree, root, limit);
+        free.sort_by_key(|&node| !matches!(tree.label(node), Label::Name(_, 0)));
+        free.into_iter().for_each(|node| self.enter(lexer, tree, node));
+    }
+
+    pub(super) fn enter(&mut self, lexer: &Lexer, tree: &Tree, node: NodeId) {
+        let Some(name) = identity(tree, node) else { return };
+        let mut text = self.chosen.get(&name).unwrap_or(&name.2).clone();
+        let is_written = name.1 == 0;
+        while self.live.get(&(name.0, text.clone())).is_some_and(|(holder, _)| *holder != name)
+            || (!is_written && lexer.is_keyword(&text))
+        {
+            let stem = name.2.trim_end_matches(|c: char| c.is_ascii_digit());
+            let number = self.next_number.entry(stem.to_owned()).or_default();
+            *number += 1;
+            text = format!("{stem}{number}");
+        }
+        self.live.entry((name.0, text.clone())).or_insert_with(|| (name.clone(), 0)).1 += 1;
+        self.chosen.insert(name, text);
+    }
+
+    pub(super) fn leave(&mut self, tree: &Tree, node: NodeId) {
+        let Some(name) = identity(tree, node) else { return };
+        let key = (name.0, self.text(tree, node).to_owned());
+        match self.live.get_mut(&key) {
+            Some((_, holds)) if *holds > 1 => *holds -= 1,
+            _ => _ = self.live.remove(&key),
+        }
+    }
+
+    pub(super) fn text<'a>(&'a self, tree: &'a Tree, node: NodeId) -> &'a str {
+        identity(tree, node).and_then(|name| self.chosen.get(&name)).map_or(tree.text(node), String::as_str)
+    }
+}
+
+/// One occurrence of each free name among the first `limit` nodes.
+pub fn free_names(grammar: &Grammar, tree: &Tree, root: NodeId, mut limit: usize) -> Vec<NodeId> {
+    enum Task {
+        Visit(NodeId),
+        Bind(NodeId, i32),
+    }
+    let key = |node| (tree.label(node), tree.text(node));
+    let (mut tasks, mut bound, mut seen, mut free) =
+        (vec![Task::Visit(root)], FxHashMap::<_, i32>::default(), FxHashSet::default(), Vec::new());
+    while let Some(task) = tasks.pop().filter(|_| limit > 0) {
+        match task {
+            Task::Bind(name, change) => *bound.entry(key(name)).or_default() += change,
+            Task::Visit(node) => match tree.label(node) {
+                Label::Name(..) if bound.get(&key(node)).is_none_or(|&count| count == 0) && seen.insert(key(node)) => {
+                    free.push(node);
+                }
+                Label::Form(form) => {
+                    limit -= 1;
+                    let (form, children) = (grammar.form(form), tree.children(node));
+                    for slot in (0..children.len()).rev().filter(|&slot| !form.is_binder(slot)) {
+                        tasks.extend(form.binders_of(slot).map(|binder| Task::Bind(children[binder], -1)));
+                        tasks.push(Task::Visit(children[slot]));
+                        tasks.extend(form.binders_of(slot).map(|binder| Task::Bind(children[binder], 1)));
+                    }
+                }
+                _ => {}
+            },
+        }
+    }
+    free
+}

@@ -1,0 +1,325 @@
+//! A generalised LR parser. It follows every reading at once, on stacks that share their lower parts.
+//!
+//! An ordinary grammar keeps a few stacks alive, so time is linear. Two readings of one stretch are merged into
+//! one stack, and are an error if that stack is the one that reaches the end.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::automaton::{Action, Automaton, Expected, Read, StateId};
+use super::grammar::{ATOM, Grammar, Mode};
+use super::lexer::{Lexer, Metavariables, Token, TokenClass};
+use super::print::{Notation, Printer};
+use super::tree::{Label, NodeId, Tree};
+use crate::suggest::{alternatives, with_article};
+use crate::verifier::core_table::{Class, FamilyId, FormId};
+
+const STACK_LIMIT: usize = 500;
+const TWIN_WINDOW: usize = 64;
+const LENGTH_LIMIT: usize = 1 << 30;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    pub span: Range<usize>,
+    pub message: String,
+    pub notes: Vec<String>,
+    /// The two judgments that the text fits, if that is what is wrong.
+    pub rivals: Option<(FormId, FormId)>,
+}
+
+impl SyntaxError {
+    pub fn new(span: Range<usize>, message: String) -> SyntaxError {
+        SyntaxError { span, message, notes: Vec::new(), rivals: None }
+    }
+}
+
+/// What a text must be.
+#[derive(Clone, Copy, Debug)]
+pub enum Start {
+    Family(FamilyId),
+    Judgment(FormId),
+}
+
+#[derive(Debug)]
+pub struct Parser {
+    pub(super) lexer: Lexer,
+    automaton: Mutex<Automaton>,
+}
+
+/// The top of a stack.
+#[derive(Clone, Copy)]
+struct Entry {
+    state: StateId,
+    below: u32,
+    term: Option<(NodeId, FamilyId)>,
+    start: u32,
+    /// The number of nodes in the term.
+    size: u32,
+}
+
+struct Run<'a> {
+    parser: &'a Parser,
+    grammar: &'a Grammar,
+    automaton: &'a mut Automaton,
+    tree: Tree,
+    entries: Vec<Entry>,
+    tops: Vec<u32>,
+    /// Where the last token ended.
+    end: usize,
+    other_readings: FxHashMap<NodeId, NodeId>,
+    accepted: Vec<NodeId>,
+}
+
+impl Parser {
+    pub fn new(grammar: &Grammar, mode: Mode) -> Parser {
+        Parser { lexer: Lexer::new(grammar, mode), automaton: Mutex::new(Automaton::new(grammar, mode)) }
+    }
+
+    pub fn is_keyword(&self, word: &str) -> bool {
+        self.lexer.is_keyword(word)
+    }
+
+    pub fn parse(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        start: Start,
+        metavariables: &Metavariables,
+    ) -> Result<(Tree, NodeId), SyntaxError> {
+        if text.len() > LENGTH_LIMIT {
+            return Err(SyntaxError::new(0..0, "this is longer than a gigabyte".into()));
+        }
+        let mut automaton = self.automaton.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = match start {
+            Start::Family(family) => automaton.start(family, None),
+            Start::Judgment(form) => automaton.start(grammar.form(form).family, Some(form)),
+        };
+        let mut entries = Vec::with_capacity(text.len());
+        entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
+        let run = Run {
+            parser: self,
+            grammar,
+            automaton: &mut automaton,
+            tree: Tree::over(text),
+            entries,
+            tops: vec![0],
+            end: 0,
+            other_readings: FxHashMap::default(),
+            accepted: Vec::new(),
+        };
+        run.parse(text, metavariables)
+    }
+}
+
+type Readings = SmallVec<[(Read, Option<Label>); 4]>;
+
+impl Run<'_> {
+    fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), SyntaxError> {
+        let mut shifted = Vec::new();
+        loop {
+            let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
+            if token.class == TokenClass::End {
+                self.reduce_all(None);
+                return self.finish(&token, text);
+            }
+            let unreduced = self.tops.len();
+            self.shift(&token, &mut shifted);
+            if let (TokenClass::Contextual(_), true) = (token.class, shifted.is_empty()) {
+                token.class = TokenClass::Name(0, token.span.start);
+                self.tops.truncate(unreduced);
+                self.shift(&token, &mut shifted);
+            }
+            if shifted.is_empty() {
+                self.tops.truncate(unreduced);
+                self.reduce_all(None);
+                return Err(self.unexpected(&token, text));
+            }
+            if shifted.len() > STACK_LIMIT {
+                let first = self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
+                let message = "the text up to here can be read in too many ways; add parentheses";
+                return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())));
+            }
+            std::mem::swap(&mut self.tops, &mut shifted);
+            shifted.clear();
+            self.end = token.span.end;
+        }
+    }
+
+    fn readings(&self, token: &Token) -> Readings {
+        let leaf = |family, label| (Read::Term(family, ATOM), Some(label));
+        match token.class {
+            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => [(Read::Token(symbol), None)][..].into(),
+            TokenClass::Name(prefix, _) => {
+                let kinds = self.parser.lexer.prefixes[prefix].1.iter();
+                kinds.map(|&kind| leaf(self.grammar.kind(kind).family, Label::Name(kind, 0))).collect()
+            }
+            TokenClass::Integer => {
+                self.grammar.of_class(Class::Integers).map(|family| leaf(family, Label::Integer)).into_iter().collect()
+            }
+            TokenClass::Unknown => {
+                let of_terms = |&family: &FamilyId| self.grammar.family(family).class != Class::Judgments;
+                self.grammar.family_ids().filter(of_terms).map(|family| leaf(family, Label::Unknown(family))).collect()
+            }
+            TokenClass::Meta(family) => [leaf(family, Label::Meta(family))][..].into(),
+            TokenClass::End => Readings::new(),
+        }
+    }
+
+    fn shift(&mut self, token: &Token, shifted: &mut Vec<u32>) {
+        let readings = self.readings(token);
+        self.reduce_all(Some(&readings));
+        let spelling = if let TokenClass::Name(_, start) = token.class { start } else { token.span.start };
+        for &(read, label) in &readings {
+            let mut term = None;
+            for &below in &self.tops {
+                let Some(state) = self.automaton.advance(self.entries[below as usize].state, read) else { continue };
+                if let (Some(label), Read::Term(family, _), None) = (label, read, term) {
+                    term = Some((self.tree.push(label, &[], spelling..token.span.end), family));
+                }
+                shifted.push(self.entries.len() as u32);
+                self.entries.push(Entry { state, below, term, start: token.span.start as u32, size: 1 });
+            }
+        }
+    }
+
+    /// Adds to the tops every stack that reductions make of them. `None` allows whatever could come next.
+    fn reduce_all(&mut self, next: Option<&Readings>) {
+        let mut index = 0;
+        while let Some(&top) = self.tops.get(index) {
+            let state = self.entries[top as usize].state;
+            let mut at = 0;
+            while let Some(&production) = self.automaton.complete(state).get(at) {
+                if next.is_none_or(|next| next.iter().any(|&(read, _)| self.automaton.can_precede(production, read))) {
+                    self.reduce(top, production);
+                }
+                at += 1;
+            }
+            index += 1;
+        }
+    }
+
+    fn reduce(&mut self, top: u32, production: usize) {
+        let production = &self.automaton.productions[production];
+        let (family, level, action, length) = (production.family, production.level, production.action, production.body.len());
+        let (mut below, mut start, mut size, mut children) = (top, 0, 1, SmallVec::<[NodeId; 6]>::new());
+        for _ in 0..length {
+            let entry = self.entries[below as usize];
+            children.extend(entry.term.map(|(node, _)| node));
+            (below, start, size) = (entry.below, entry.start, size + entry.size);
+        }
+        if action == Action::Accept {
+            return self.accepted.push(children[0]);
+        }
+        // An unknown stands for a whole term, never for the name or entry that is all of it.
+        if length == 1 && children.first().is_some_and(|&only| matches!(self.tree.label(only), Label::Unknown(_))) {
+            return;
+        }
+        let from = self.entries[below as usize].state;
+        let Some(state) = self.automaton.advance(from, Read::Term(family, level)) else { return };
+        let span = start as usize..self.end;
+        let node = match action {
+            Action::Group | Action::Accept => children[0],
+            Action::Build(form) | Action::BuildAfterEmpty(form, _) => {
+                if let Action::BuildAfterEmpty(_, empty) = action {
+                    children.push(self.tree.push(Label::Form(empty), &[], span.start..span.start));
+                }
+                children.reverse();
+                self.tree.push(Label::Form(form), &children, span)
+            }
+        };
+        let entry = Entry { state, below, term: Some((node, family)), start, size };
+        let is_twin = |&&other: &&u32| {
+            let other = &self.entries[other as usize];
+            other.below == below && other.state == state && other.term.is_some_and(|(_, theirs)| theirs == family)
+        };
+        // A long chain of reductions ends at ever lower entries, so only the latest tops can be twins.
+        match self.tops.iter().rev().take(TWIN_WINDOW).find(is_twin) {
+            Some(&twin) => self.merge(twin as usize, node, size),
+            None => {
+                self.tops.push(self.entries.len() as u32);
+                self.entries.push(entry);
+            }
+        }
+    }
+
+    fn merge(&mut self, twin: usize, node: NodeId, size: u32) {
+        let Entry { term: Some((kept, _)), size: kept_size, .. } = self.entries[twin] else { return };
+        let is_generic = |node| self.tree.form(node).is_some_and(|form| self.grammar.form(form).generic);
+        let rival_forms = self.tree.form(kept) != self.tree.form(node);
+        if rival_forms && is_generic(kept) && is_generic(node) {
+            if size < kept_size {
+                self.tree.overwrite(kept, node);
+                self.other_readings.remove(&kept);
+                self.entries[twin].size = size;
+            }
+        } else if !self.tree.same_shape(kept, node) {
+            self.other_readings.entry(kept).or_insert(node);
+        }
+    }
+
+    fn finish(self, end: &Token, text: &str) -> Result<(Tree, NodeId), SyntaxError> {
+        let Some(&root) = self.accepted.first() else { return Err(self.unexpected(end, text)) };
+        if let Some(&other) = self.accepted.iter().find(|&&other| !self.tree.same_shape(root, other)) {
+            return Err(self.ambiguity(root, other));
+        }
+        if !self.other_readings.is_empty()
+            && let Some(node) = self.tree.descendants(root).find(|node| self.other_readings.contains_key(node))
+        {
+            return Err(self.ambiguity(node, self.other_readings[&node]));
+        }
+        Ok((self.tree, root))
+    }
+
+    fn ambiguity(&self, mut one: NodeId, mut other: NodeId) -> SyntaxError {
+        let tree = &self.tree;
+        while tree.form(one).is_some() && tree.label(one) == tree.label(other) {
+            let pairs = tree.children(one).iter().zip(tree.children(other));
+            let differing: Vec<_> = pairs.filter(|&(&a, &b)| !tree.same_shape(a, b)).collect();
+            let [(&a, &b)] = differing[..] else { break };
+            (one, other) = (a, b);
+        }
+        let printer = Printer::new(self.grammar, self.parser, Notation::Ascii).with_all_parentheses().cut_at(200);
+        let forms = tree.form(one).zip(tree.form(other)).filter(|(a, b)| a != b);
+        let same_text = printer.print(tree, one) == printer.print(tree, other);
+        let describe = |node| match tree.form(node).filter(|_| same_text) {
+            Some(form) => format!("{}    (as `{}`)", printer.print(tree, node), self.grammar.form(form).name),
+            None => printer.print(tree, node),
+        };
+        let mut error = SyntaxError::new(tree.span(one), "this can be read in two ways".into());
+        error.notes = vec![format!("one is:   {}", describe(one)), format!("another:  {}", describe(other))];
+        let is_judgment = |form| self.grammar.family(self.grammar.form(form).family).class == Class::Judgments;
+        error.rivals = forms.filter(|&(form, _)| is_judgment(form));
+        if !same_text {
+            error.notes.push("add parentheses, or give the forms a precedence with `left`, `right` or `level`".into());
+        }
+        error
+    }
+
+    fn unexpected(&self, token: &Token, text: &str) -> SyntaxError {
+        let (mut families, mut symbols) = (Vec::new(), Vec::new());
+        for expected in self.tops.iter().flat_map(|&top| self.automaton.expected(self.entries[top as usize].state)) {
+            let (list, text) = match expected {
+                Expected::Slot(slot) => (&mut families, with_article(&self.grammar.family(slot.family).name)),
+                Expected::Token(symbol) => (&mut symbols, format!("`{}`", self.grammar.symbol(symbol).ascii)),
+            };
+            if !list.contains(&text) {
+                list.push(text);
+            }
+        }
+        families.extend(symbols);
+        families.truncate(12);
+        families.extend((!self.accepted.is_empty()).then(|| "the end".to_owned()));
+        let (expected, written) = (alternatives(&families), crate::suggest::excerpt(&text[token.span.clone()]));
+        let (span, found) = match token.class {
+            TokenClass::End => (self.end..self.end, "the text ends".to_owned()),
+            TokenClass::Meta(family) => {
+                (token.span.clone(), format!("`{written}` is {}", with_article(&self.grammar.family(family).name)))
+            }
+            _ => (token.span.clone(), format!("found `{written}`")),
+        };
+        SyntaxError::new(span, format!("expected {expected}, but {found}"))
+    }
+}

@@ -1,0 +1,221 @@
+//! Prints trees by their grammar, with the fewest parentheses.
+
+use super::grammar::{ATOM, Form, Grammar, Item, Part, SymbolId};
+use super::latex;
+use super::lexer::is_word_part;
+use super::names::Namer;
+use super::parser::Parser;
+use super::tree::{Label, NodeId, Tree};
+use crate::verifier::core_table::{Class, FormId, Role};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    Ascii,
+    Unicode,
+    /// For math mode.
+    Latex,
+}
+
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    grammar: &'a Grammar,
+    parser: &'a Parser,
+    notation: Notation,
+    all_parentheses: bool,
+    limit: usize,
+}
+
+enum Task<'a> {
+    Term(NodeId, u32),
+    Text(&'a str),
+    /// A token of a form, and whether spaces stand before and after it.
+    Token(SymbolId, bool, bool),
+    Space,
+    Leave(NodeId),
+}
+
+struct Output {
+    text: String,
+    last_token: usize,
+}
+
+impl<'a> Printer<'a> {
+    /// What is printed keeps apart the tokens that this parser would read as one.
+    pub fn new(grammar: &'a Grammar, parser: &'a Parser, notation: Notation) -> Self {
+        Printer { grammar, parser, notation, all_parentheses: false, limit: usize::MAX }
+    }
+
+    pub fn with_all_parentheses(self) -> Self {
+        Printer { all_parentheses: true, ..self }
+    }
+
+    /// Stops after about this many bytes, and ends with an ellipsis.
+    pub fn cut_at(self, limit: usize) -> Self {
+        Printer { limit, ..self }
+    }
+
+    pub fn notation(&self) -> Notation {
+        self.notation
+    }
+
+    pub fn print(&self, tree: &Tree, root: NodeId) -> String {
+        self.print_with(&mut Namer::default(), tree, root)
+    }
+
+    pub fn print_with(&self, namer: &mut Namer, tree: &Tree, root: NodeId) -> String {
+        let lexer = &self.parser.lexer;
+        namer.begin(self.grammar, lexer, tree, root, self.limit.saturating_mul(100));
+        let (mut out, mut tasks) = (Output { text: String::new(), last_token: 0 }, vec![Task::Term(root, 0)]);
+        while let Some(task) = tasks.pop() {
+            if out.text.len() > self.limit {
+                out.text.push_str(" ...");
+                break;
+            }
+            match task {
+                Task::Space => out.text.push_str(if self.notation == Notation::Latex { r"\;" } else { " " }),
+                Task::Text(text) => self.emit(&mut out, text),
+                Task::Token(symbol, before, after) => self.token(&mut out, symbol, before, after),
+                Task::Leave(name) => namer.leave(tree, name),
+                Task::Term(node, asked) => {
+                    let Some(form) = self.folded(tree, node) else {
+                        self.emit(&mut out, &self.leaf(namer, tree, node));
+                        continue;
+                    };
+                    let (form, children) = (self.grammar.form(form), tree.children(node));
+                    if self.needs_parentheses(form, asked, node == root) {
+                        tasks.push(Task::Text(")"));
+                        self.emit(&mut out, "(");
+                    }
+                    for binder in (0..form.slots.len()).filter(|&slot| form.is_binder(slot)) {
+                        namer.enter(lexer, tree, children[binder]);
+                        tasks.push(Task::Leave(children[binder]));
+                    }
+                    let start = tasks.len();
+                    self.lay_out(form, tree, children, &mut tasks);
+                    tasks[start..].reverse();
+                }
+            }
+        }
+        out.text.truncate(out.text.trim_end().len());
+        out.text
+    }
+
+    fn needs_parentheses(&self, form: &Form, asked: u32, is_root: bool) -> bool {
+        let is_open = (0..form.slots.len()).any(|slot| form.is_own_edge(slot));
+        let family = self.grammar.family(form.family);
+        form.level.unwrap_or(0) < asked
+            || (self.all_parentheses && is_open && !is_root && family.list.is_none() && family.class != Class::Judgments)
+    }
+
+    /// The node's form, or that of the abbreviation which stands for the node.
+    fn folded(&self, tree: &Tree, node: NodeId) -> Option<FormId> {
+        let form = tree.form(node)?;
+        let stands_for = |(_, body, root): &&(FormId, Tree, NodeId)| {
+            let heads = |tree: &Tree, node| tree.descendants(node).take(6).map(|node| tree.form(node)).collect::<Vec<_>>();
+            body.form(*root) == Some(form)
+                && heads(body, *root) == heads(tree, node)
+                && body.equivalent(self.grammar, *root, tree, node)
+        };
+        Some(self.grammar.abbreviations.iter().find(stands_for).map_or(form, |&(short, ..)| short))
+    }
+
+    fn leaf(&self, namer: &Namer, tree: &Tree, node: NodeId) -> String {
+        let text = match tree.label(node) {
+            // The mark of a metavariable that is meant to be used once.
+            Label::Meta(_) => tree.text(node).trim_end_matches('_'),
+            _ => namer.text(tree, node),
+        };
+        let kind = match tree.label(node) {
+            Label::Name(kind, _) => Some(self.grammar.kind(kind)),
+            Label::Meta(_) if self.notation == Notation::Latex => {
+                let kinds = self.grammar.kinds.iter().filter(|kind| text.starts_with(&kind.prefix));
+                kinds.filter(|kind| !kind.prefix.is_empty()).max_by_key(|kind| kind.prefix.len())
+            }
+            _ => None,
+        };
+        let prefix = kind.map_or("", |kind| &kind.prefix);
+        if self.notation != Notation::Latex {
+            return format!("{prefix}{text}");
+        }
+        let spelling = latex::latex_name(text.strip_prefix(prefix).unwrap_or(text));
+        match kind.and_then(|kind| kind.latex.as_ref()) {
+            Some(template) => format!("{{{}}}", template.replace("#1", &spelling)),
+            None => latex::symbol(prefix) + &spelling,
+        }
+    }
+
+    fn lay_out(&self, form: &'a Form, tree: &Tree, children: &[NodeId], tasks: &mut Vec<Task<'a>>) {
+        let child = |slot: usize| {
+            let asked = self.grammar.printed_ask(form, slot);
+            // An injection's child has parentheses of its own family, or none at all.
+            Task::Term(children[slot], if form.is_injection() && form.generic { 0 } else { asked })
+        };
+        if let (Notation::Latex, Some(template)) = (self.notation, &form.latex) {
+            return tasks.extend(latex::template_parts(template).map(|part| part.map_or_else(Task::Text, child)));
+        }
+        let respelled = form.unicode.first().filter(|_| self.notation != Notation::Ascii);
+        let mut items: &[Item] = respelled.unwrap_or(&form.items);
+        let starts_empty = || tree.form(children[0]).is_some_and(|first| self.grammar.form(first).role == Role::Empty);
+        if form.role == Role::Extend && starts_empty() {
+            return tasks.push(child(1));
+        }
+        if self.grammar.optional_list(form).is_some() && starts_empty() {
+            items = &items[1..];
+        }
+        for (index, item) in items.iter().enumerate() {
+            let spaced = index > 0 && item.space_before;
+            if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || form.binds.is_empty()) {
+                tasks.push(Task::Space);
+            }
+            tasks.push(match item.part {
+                Part::Slot(slot) => child(slot),
+                Part::Token(symbol) => {
+                    Task::Token(symbol, item.space_before, items.get(index + 1).is_some_and(|next| next.space_before))
+                }
+            });
+        }
+    }
+
+    /// A sign that replaces a binder's keyword needs no space after it, and TeX spaces signs by itself.
+    fn keeps_space(&self, items: &[Item], index: usize, binds_nothing: bool) -> bool {
+        let symbol = |item: &Item| if let Part::Token(id) = item.part { Some(self.grammar.symbol(id)) } else { None };
+        let (before, this) = (symbol(&items[index - 1]), symbol(&items[index]));
+        let is_word = |symbol: &super::Symbol| symbol.ascii.starts_with(char::is_alphabetic);
+        let becomes_sign = before.is_some_and(|symbol| is_word(symbol) && !symbol.unicode.is_empty());
+        match self.notation {
+            Notation::Ascii => true,
+            _ if index == 1 && becomes_sign && !binds_nothing => false,
+            Notation::Unicode => true,
+            Notation::Latex => [before, this].into_iter().flatten().all(|symbol| is_word(symbol) && symbol.unicode.is_empty()),
+        }
+    }
+
+    fn token(&self, out: &mut Output, symbol: SymbolId, before: bool, after: bool) {
+        let symbol = self.grammar.symbol(symbol);
+        match self.notation {
+            Notation::Ascii => self.emit(out, &symbol.ascii),
+            Notation::Unicode => self.emit(out, symbol.unicode.first().unwrap_or(&symbol.ascii)),
+            Notation::Latex => self.emit(out, &latex::token(symbol, before, after)),
+        }
+    }
+
+    fn emit(&self, out: &mut Output, text: &str) {
+        let last = &out.text[out.last_token..];
+        let glues = if self.notation == Notation::Latex {
+            text.starts_with(|c: char| c.is_ascii_alphabetic()) && latex::ends_in_command(last)
+        } else if last.is_empty() || last.ends_with(' ') {
+            false
+        } else if let Some((length, _)) = self.parser.lexer.symbol_at(last).filter(|&(length, _)| length == last.len()) {
+            let joined = || last.chars().chain(text.chars().take(4)).collect::<String>();
+            !text.starts_with(char::is_alphanumeric)
+                && self.parser.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)
+        } else {
+            last.ends_with(is_word_part) && text.starts_with(is_word_part)
+        };
+        if glues {
+            out.text.push(' ');
+        }
+        out.last_token = out.text.len();
+        out.text.push_str(text);
+    }
+}

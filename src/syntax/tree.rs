@@ -1,0 +1,176 @@
+//! Syntax trees, stored flat so that no depth can overflow the stack. Subtrees may be shared.
+
+use std::ops::Range;
+
+use super::grammar::Grammar;
+use crate::verifier::core_table::{FamilyId, FormId, KindId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    Form(FormId),
+    /// The number tells apart names with one spelling.
+    Name(KindId, u32),
+    Integer,
+    Unknown(FamilyId),
+    Meta(FamilyId),
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    label: Label,
+    children: Range<u32>,
+    span: Range<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    /// What was parsed, followed by the spelling of each leaf that was added later.
+    text: String,
+    nodes: Vec<Node>,
+    children: Vec<NodeId>,
+}
+
+impl Tree {
+    pub(super) fn over(text: &str) -> Tree {
+        let expected = text.len() / 2;
+        Tree { text: text.to_owned(), nodes: Vec::with_capacity(expected), children: Vec::with_capacity(expected) }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn label(&self, node: NodeId) -> Label {
+        self.nodes[node.0 as usize].label
+    }
+
+    pub fn form(&self, node: NodeId) -> Option<FormId> {
+        if let Label::Form(form) = self.label(node) { Some(form) } else { None }
+    }
+
+    pub fn children(&self, node: NodeId) -> &[NodeId] {
+        let range = &self.nodes[node.0 as usize].children;
+        &self.children[range.start as usize..range.end as usize]
+    }
+
+    pub fn span(&self, node: NodeId) -> Range<usize> {
+        let span = &self.nodes[node.0 as usize].span;
+        span.start as usize..span.end as usize
+    }
+
+    /// The text that the node was read from. A name's text leaves its prefix out.
+    pub fn text(&self, node: NodeId) -> &str {
+        &self.text[self.span(node)]
+    }
+
+    pub(super) fn push(&mut self, label: Label, children: &[NodeId], span: Range<usize>) -> NodeId {
+        let start = self.children.len() as u32;
+        self.children.extend_from_slice(children);
+        let span = span.start as u32..span.end as u32;
+        self.nodes.push(Node { label, children: start..self.children.len() as u32, span });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn add_leaf(&mut self, label: Label, text: &str) -> NodeId {
+        self.text.push_str(text);
+        self.push(label, &[], self.text.len() - text.len()..self.text.len())
+    }
+
+    pub fn add_form(&mut self, form: FormId, children: &[NodeId]) -> NodeId {
+        self.push(Label::Form(form), children, 0..0)
+    }
+
+    /// Makes every reference to `node` a reference to what `other` is.
+    pub fn overwrite(&mut self, node: NodeId, other: NodeId) {
+        self.nodes[node.0 as usize] = self.nodes[other.0 as usize].clone();
+    }
+
+    /// Copies a subtree of another tree. `replace` may give a node of this tree to stand for a node of that one.
+    pub fn graft(&mut self, from: &Tree, root: NodeId, replace: &mut dyn FnMut(NodeId) -> Option<NodeId>) -> NodeId {
+        let (mut pending, mut built) = (vec![(root, false)], Vec::new());
+        while let Some((node, children_built)) = pending.pop() {
+            let copy = match from.label(node) {
+                Label::Form(form) if children_built => {
+                    let children = built.split_off(built.len() - from.children(node).len());
+                    self.add_form(form, &children)
+                }
+                label => match (replace(node), label) {
+                    (Some(replacement), _) => replacement,
+                    (None, Label::Form(_)) => {
+                        pending.push((node, true));
+                        pending.extend(from.children(node).iter().rev().map(|&child| (child, false)));
+                        continue;
+                    }
+                    (None, _) => self.add_leaf(label, from.text(node)),
+                },
+            };
+            built.push(copy);
+        }
+        built[0]
+    }
+
+    /// The nodes of a subtree, parents first and from left to right.
+    pub fn descendants(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(self.children(node).iter().rev());
+            Some(node)
+        })
+    }
+
+    pub(super) fn same_shape(&self, a: NodeId, b: NodeId) -> bool {
+        let mut pending = vec![(a, b)];
+        while let Some((a, b)) = pending.pop() {
+            if self.label(a) != self.label(b) || (self.form(a).is_none() && self.text(a) != self.text(b)) {
+                return false;
+            }
+            let pairs = self.children(a).iter().copied().zip(self.children(b).iter().copied());
+            pending.extend(pairs.filter(|(a, b)| a != b));
+        }
+        true
+    }
+
+    /// Equality up to the renaming of bound names.
+    pub fn equivalent(&self, grammar: &Grammar, root: NodeId, other: &Tree, other_root: NodeId) -> bool {
+        // Siblings share the scope around them, so it is persistent.
+        type Scope<'a> = im::OrdMap<(u32, u32, &'a str), usize>;
+        fn key(tree: &Tree, node: NodeId) -> Option<(u32, u32, &str)> {
+            if let Label::Name(kind, serial) = tree.label(node) { Some((kind.0, serial, tree.text(node))) } else { None }
+        }
+        let mut pending = vec![(root, Scope::new(), other_root, Scope::new())];
+        let mut binders = 0;
+        while let Some((a, scope_a, b, scope_b)) = pending.pop() {
+            if let (Some(x), Some(y)) = (key(self, a), key(other, b)) {
+                if scope_a.get(&x) != scope_b.get(&y) || (!scope_a.contains_key(&x) && x != y) {
+                    return false;
+                }
+                continue;
+            }
+            let Some(form) = self.form(a).filter(|&form| other.form(b) == Some(form)) else {
+                if self.label(a) != other.label(b) || self.text(a) != other.text(b) {
+                    return false;
+                }
+                continue;
+            };
+            let (form, xs, ys) = (grammar.form(form), self.children(a), other.children(b));
+            for slot in (0..xs.len()).filter(|&slot| !form.is_binder(slot)) {
+                let (mut scope_a, mut scope_b) = (scope_a.clone(), scope_b.clone());
+                for binder in form.binders_of(slot) {
+                    let (Some(x), Some(y)) = (key(self, xs[binder]), key(other, ys[binder])) else { return false };
+                    if x.0 != y.0 {
+                        return false;
+                    }
+                    binders += 1;
+                    scope_a.insert(x, binders);
+                    scope_b.insert(y, binders);
+                }
+                pending.push((xs[slot], scope_a, ys[slot], scope_b));
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,291 @@
+//! Declares the grammar of a system: its families, sorts, metavariables and the forms of its terms.
+
+use rustc_hash::FxHashMap;
+
+use super::file::{self, Category, File};
+use super::forms::Shape;
+use super::sorts::{SortPattern, Sorts};
+use super::source::{Checked, Text};
+use super::{NamedSort, notation};
+use crate::suggest::hint;
+use crate::syntax::{ATOM, Family, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of};
+use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Member, Role, SortId};
+
+/// Relations between families are kept as square tables.
+const FAMILY_LIMIT: usize = 256;
+
+#[derive(Default)]
+pub struct Categories {
+    pub grammar: Grammar,
+    pub sorts: Sorts,
+    pub named: Vec<NamedSort>,
+    /// For each file, the metavariables that it can use, and those that it declares.
+    pub scopes: Vec<Metavariables>,
+    pub declared: Vec<Metavariables>,
+    /// The file, the sort and the sort that it widens.
+    widenings: Vec<(usize, SortId, SortId)>,
+}
+
+fn entries_of(list: &Text) -> Text {
+    Text::made(format!("{list} entry"))
+}
+
+impl Categories {
+    pub fn declare(files: &[File]) -> Checked<Categories> {
+        let mut this = Categories::default();
+        let mut shared = Metavariables::default();
+        for (index, file) in files.iter().enumerate() {
+            file.symbols.iter().try_for_each(|symbol| this.symbol(symbol))?;
+            this.declared.push(Metavariables::default());
+            file.grammar.iter().try_for_each(|category| this.sorts_of(category, index))?;
+            let mut scope = shared.clone();
+            for (stem, &meaning) in &this.declared[index] {
+                // A metavariable that is declared again has its new meaning in that file alone.
+                shared.entry(stem.clone()).or_insert(meaning);
+                scope.insert(stem.clone(), meaning);
+            }
+            this.scopes.push(scope);
+            file.grammar.iter().try_for_each(|category| this.forms_of(category, index))?;
+        }
+        Ok(this)
+    }
+
+    fn symbol(&mut self, declared: &file::Symbol) -> Checked<()> {
+        let is_token = |text: &Text| super::forms::pieces(text, &[]).len() == 1 && text.trim().len() == text.len();
+        if let Some(bad) = declared.unicode.iter().chain([&declared.ascii]).find(|text| !is_token(text)) {
+            return Err(bad.fault("a symbol is one word, or one run of signs"));
+        }
+        let id = self.grammar.intern(&declared.ascii);
+        for symbol in &mut self.grammar.symbols {
+            symbol.unicode.retain(|alias| declared.unicode.iter().all(|taken| **taken != **alias));
+        }
+        let symbol = &mut self.grammar.symbols[id.0 as usize];
+        symbol.unicode = declared.unicode.iter().map(Text::to_string).collect();
+        symbol.latex = declared.latex.as_ref().map(Text::to_string);
+        Ok(())
+    }
+
+    pub fn find(&self, name: &Text) -> Checked<SortId> {
+        let found = self.named.iter().find(|named| *named.name == **name).map(|named| named.sort);
+        let note = || hint(name, self.named.iter().map(|named| &*named.name));
+        found.ok_or_else(|| name.fault(format!("no sort `{name}` is declared before this")).note(note()))
+    }
+
+    pub fn family_of(&self, sort: SortId) -> FamilyId {
+        self.sorts.all[sort.index()].family
+    }
+
+    pub fn add_family(&mut self, name: &str, class: Class, groups: bool) -> FamilyId {
+        self.grammar.families.push(Family { name: name.to_owned(), class, list: None, groups });
+        FamilyId(self.grammar.families.len() as u32 - 1)
+    }
+
+    fn add_sort(&mut self, name: &Text, family: FamilyId, members: Vec<Member>) -> Checked<SortId> {
+        if self.find(name).is_ok() {
+            return Err(name.fault(format!("the sort `{name}` is declared twice")));
+        }
+        if self.grammar.families.len() > FAMILY_LIMIT {
+            return Err(name.fault(format!("a system can have at most {FAMILY_LIMIT} sorts that are no subsorts")));
+        }
+        let sort = self.sorts.add(name, family, members)?;
+        self.named.push(NamedSort { name: name.clone(), sort, vars: Vec::new(), forms: Vec::new(), generic: Vec::new() });
+        Ok(sort)
+    }
+
+    fn named_mut(&mut self, sort: SortId) -> &mut NamedSort {
+        self.named.iter_mut().find(|named| named.sort == sort).expect("only sorts with names are declared")
+    }
+
+    fn add_vars(&mut self, vars: &[Text], prefix: &str, sort: SortId, file: usize) -> Checked<()> {
+        for var in vars {
+            let word = var.strip_prefix(prefix).unwrap_or_default();
+            if !word.starts_with(char::is_alphabetic) || !word.chars().all(is_word_part) {
+                let start = if prefix.is_empty() { String::new() } else { format!("`{prefix}` and then ") };
+                return Err(var.fault(format!("a metavariable here is {start}a word that starts with a letter")));
+            }
+            let meaning = (self.family_of(sort), sort);
+            if self.declared[file].insert(var.to_string(), meaning).is_some() {
+                return Err(var.fault(format!("the metavariable `{var}` is declared twice in this file")));
+            }
+            self.named_mut(sort).vars.push(var.clone());
+        }
+        Ok(())
+    }
+
+    /// A sort of forms: a new one, a wider copy of one, or one of an earlier file that gains forms.
+    fn open_sort(&mut self, name: &Text, widens: Option<&Text>, file: usize, is_list: bool) -> Checked<SortId> {
+        let parent = widens.map(|parent| self.find(parent)).transpose()?;
+        let earlier = self.find(name).ok().filter(|_| parent.is_none());
+        if let Some(known) = parent.or(earlier) {
+            let family = self.grammar.family(self.family_of(known));
+            if family.class != Class::Forms || family.list.is_some() != is_list {
+                return Err(name.fault(format!("`{}` is a sort of another kind", widens.unwrap_or(name))));
+            }
+        }
+        match (parent, earlier) {
+            (Some(parent), _) => {
+                let sort = self.add_sort(name, self.family_of(parent), Vec::new())?;
+                self.widenings.push((file, sort, parent));
+                Ok(sort)
+            }
+            (None, Some(sort)) => Ok(sort),
+            (None, None) => {
+                let family = self.add_family(name, Class::Forms, true);
+                self.add_sort(name, family, Vec::new())
+            }
+        }
+    }
+
+    fn sorts_of(&mut self, category: &Category, file: usize) -> Checked<()> {
+        let (sort, vars) = match category {
+            Category::Names { name, vars, kinds } => (self.names(name, kinds, file)?, vars),
+            Category::Integers { name, vars } => {
+                if self.grammar.of_class(Class::Integers).is_some() {
+                    return Err(name.fault("a system has only one sort of integers"));
+                }
+                let family = self.add_family(name, Class::Integers, false);
+                (self.add_sort(name, family, vec![Member::Integer])?, vars)
+            }
+            Category::Sort { name, vars, widens, .. } => (self.open_sort(name, widens.as_ref(), file, false)?, vars),
+            Category::Subsort { name, vars, of, .. } => {
+                (self.add_sort(name, self.family_of(self.find(of)?), Vec::new())?, vars)
+            }
+            Category::List { name, vars, entry_vars, widens, .. } => {
+                let sort = self.open_sort(name, widens.as_ref(), file, true)?;
+                let entries = self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
+                self.add_vars(entry_vars, "", entries, file)?;
+                let list = self.list_forms(self.family_of(sort), self.family_of(entries));
+                self.sorts.add_member(sort, Member::Node(list.empty, Vec::new()));
+                self.sorts.add_member(sort, Member::Node(list.extend, vec![sort, entries]));
+                (sort, vars)
+            }
+            Category::Frames { .. } => return Ok(()),
+        };
+        self.add_vars(vars, "", sort, file)
+    }
+
+    fn names(&mut self, name: &Text, kinds: &[file::Kind], file: usize) -> Checked<SortId> {
+        let family = self.add_family(name, Class::Names, false);
+        let all = self.add_sort(name, family, Vec::new())?;
+        let add_kind = |this: &mut Self, prefix: &str, latex: Option<&Text>| {
+            this.grammar.kinds.push(Kind { family, prefix: prefix.to_owned(), latex: latex.map(Text::to_string) });
+            let member = Member::Name(KindId(this.grammar.kinds.len() as u32 - 1));
+            this.sorts.add_member(all, member.clone());
+            member
+        };
+        if kinds.is_empty() {
+            add_kind(self, "", None);
+        }
+        for (index, kind) in kinds.iter().enumerate() {
+            if kind.prefix.contains(|c: char| is_word_part(c) || c.is_whitespace() || "(),;".contains(c)) {
+                return Err(kind.prefix.fault("a prefix is a run of signs, such as `^`"));
+            }
+            if kinds[..index].iter().any(|other| *other.prefix == *kind.prefix) {
+                return Err(kind.prefix.fault("two kinds of one sort cannot have the same prefix"));
+            }
+            let member = add_kind(self, &kind.prefix, kind.latex.as_ref());
+            let sort = self.add_sort(&kind.name, family, vec![member])?;
+            self.add_vars(&kind.vars, &kind.prefix, sort, file)?;
+        }
+        Ok(all)
+    }
+
+    fn list_forms(&mut self, family: FamilyId, entries: FamilyId) -> ListForms {
+        if let Some(list) = self.grammar.family(family).list {
+            return list;
+        }
+        let mut empty = notation::form(&mut self.grammar, ".", family, ATOM, &[]);
+        empty.unicode = ["•", "∅"].map(|sign| notation::form(&mut self.grammar, sign, family, ATOM, &[]).items).into();
+        (empty.role, empty.latex) = (Role::Empty, Some(r"\bullet".into()));
+        let slots = [Slot { family, asks: 1 }, Slot { family: entries, asks: 0 }];
+        let mut extend = notation::form(&mut self.grammar, "_, _", family, 1, &slots);
+        extend.role = Role::Extend;
+        let first = self.grammar.forms.len() as u32;
+        self.grammar.forms.extend([empty, extend]);
+        let list = ListForms { empty: FormId(first), extend: FormId(first + 1), entries };
+        self.grammar.families[family.index()].list = Some(list);
+        self.grammar.families[entries.index()].groups = false;
+        list
+    }
+
+    fn forms_of(&mut self, category: &Category, file: usize) -> Checked<()> {
+        let (sort, forms) = match category {
+            Category::Sort { name, forms, .. } => (self.find(name)?, forms),
+            Category::List { name, entries, .. } => (self.find(&entries_of(name))?, entries),
+            _ => return Ok(()),
+        };
+        let family = self.family_of(sort);
+        for declared in forms {
+            if let (Some(name), Category::Sort { .. }) = (&declared.declares, category) {
+                return Err(name.fault("only an entry of a `List` declares a name").note("a term binds one with `binds`"));
+            }
+            let shape = Shape::read(&mut self.grammar, &declared.form, &self.scopes[file])?;
+            let known = self.grammar.forms.iter().position(|form| form.family == family && shape.is_that_of(form));
+            if known.is_none() {
+                let form = shape.term_form(&mut self.grammar, declared, family, &self.scopes[file])?;
+                self.grammar.forms.push(form);
+            } else if declared.left.or(declared.right).or(declared.level).is_some() || !declared.binds.is_empty() {
+                return Err(declared.form.fault("this form is declared already, with its precedence and binders"));
+            }
+            let form = FormId(known.unwrap_or(self.grammar.forms.len() - 1) as u32);
+            self.sorts.add_member(sort, Member::Node(form, shape.sorts()));
+            self.named_mut(sort).forms.push((declared.form.clone(), file));
+        }
+        Ok(())
+    }
+
+    /// Fills the sorts that are given by patterns or by other sorts, now that patterns can be parsed.
+    pub fn complete(&mut self, files: &[File], parser: &Parser, core_forms: usize) -> Checked<()> {
+        let mut inclusions: Vec<(Option<usize>, SortId, SortId)> = Vec::new();
+        for (index, category) in files.iter().enumerate().flat_map(|(i, file)| file.grammar.iter().map(move |c| (i, c))) {
+            let Category::Subsort { name, forms, generic, .. } = category else { continue };
+            let (sort, scope) = (self.find(name)?, &self.scopes[index]);
+            for text in forms {
+                let (tree, root) = super::parse_pattern(parser, &self.grammar, text, Start::Family(self.family_of(sort)), scope)?;
+                let pattern = SortPattern { text, tree: &tree, scope, core_forms };
+                if let Label::Meta(_) = tree.label(root) {
+                    inclusions.push((None, sort, self.sorts.of_pattern(&self.grammar, pattern, root)?));
+                } else {
+                    let (form, children) = self.sorts.member(&self.grammar, pattern, root)?;
+                    self.sorts.add_member(sort, Member::Node(form, children));
+                }
+            }
+            let generic = generic.iter().map(|var| self.generic_name(var, sort, scope)).collect::<Checked<_>>()?;
+            let named = self.named_mut(sort);
+            (named.generic, named.forms) = (generic, forms.iter().map(|text| (text.clone(), index)).collect());
+        }
+        inclusions.extend(self.widenings.iter().map(|&(file, sort, parent)| (Some(file), sort, parent)));
+        let count = |this: &Self| this.sorts.all.iter().map(|sort| sort.members.len()).sum::<usize>();
+        let mut before = 0;
+        while std::mem::replace(&mut before, count(self)) != before {
+            inclusions.iter().for_each(|&(file, sort, from)| self.include(file, sort, from));
+        }
+        Ok(())
+    }
+
+    /// In a widening, each part that the same file widens is widened too.
+    fn include(&mut self, widened_in: Option<usize>, sort: SortId, from: SortId) {
+        let wider = self.widenings.iter().filter(|&&(file, ..)| Some(file) == widened_in);
+        let wider: FxHashMap<SortId, SortId> = wider.map(|&(_, wide, narrow)| (narrow, wide)).collect();
+        for mut member in self.sorts.all[from.index()].members.clone() {
+            if let Member::Node(_, children) = &mut member {
+                children.iter_mut().for_each(|child| *child = *wider.get(child).unwrap_or(child));
+            }
+            self.sorts.add_member(sort, member);
+        }
+    }
+
+    fn generic_name(&self, var: &Text, sort: SortId, scope: &Metavariables) -> Checked<super::Generic> {
+        let as_generic = || {
+            let &(names, of_var) = stem_of(var, scope)?;
+            let [Member::Name(kind)] = self.sorts.all[of_var.index()].members[..] else { return None };
+            let injects = |form: &crate::syntax::Form| {
+                form.family == self.family_of(sort) && form.is_injection() && form.slots[0].family == names
+            };
+            let form = FormId(self.grammar.forms.iter().position(injects)? as u32);
+            let stem = var.strip_prefix(&self.grammar.kind(kind).prefix)?.to_owned();
+            Some(super::Generic { form, kind, stem })
+        };
+        as_generic().ok_or_else(|| var.fault("a generic value is a metavariable for one kind of name that the sort holds"))
+    }
+}

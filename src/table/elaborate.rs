@@ -1,0 +1,312 @@
+//! Compiles notation away. A pattern keeps constructors and metavariables; each computation in it becomes a
+//! condition, whose result stands in the pattern as a metavariable of its own.
+
+use rustc_hash::FxHashMap;
+
+use super::notation::{Meaning, Relation};
+use super::sorts::{SortPattern, Sorts};
+use super::source::{Checked, Fault, Text};
+use crate::syntax::{Grammar, Label, Metavariables, NodeId, Tree, stem_of};
+use crate::verifier::core_table::*;
+
+/// A premise, conclusion or frame as it is written and parsed.
+#[derive(Clone, Debug)]
+pub struct Phrase {
+    pub text: Text,
+    pub tree: Tree,
+    pub root: NodeId,
+}
+
+impl Phrase {
+    pub fn place(&self, node: NodeId) -> Text {
+        self.text.slice(self.tree.span(node))
+    }
+
+    pub fn fault(&self, node: NodeId, message: impl Into<String>) -> Fault {
+        self.place(node).fault(message)
+    }
+}
+
+/// What elaboration reads of the system, and the sorts and functions that it may add to it.
+pub struct Context<'a> {
+    pub grammar: &'a Grammar,
+    pub meanings: &'a [Meaning],
+    pub core_forms: usize,
+    pub sorts: &'a mut Sorts,
+    pub functions: &'a mut Vec<Function>,
+}
+
+/// The state of one rule or clause.
+pub struct Elaborator<'a, 'c> {
+    pub context: &'a mut Context<'c>,
+    scope: &'a Metavariables,
+    /// The frame that each frame metavariable stands for, in this case of the rule.
+    frames: &'a [(String, &'a Phrase)],
+    pub metavariables: Vec<Metavariable>,
+    /// The number of holes with which each list metavariable is written.
+    holes: FxHashMap<String, usize>,
+    computed: Vec<(Operation, Vec<Pattern>, MetaId)>,
+    /// The computations of the patterns since this was last emptied, innermost first.
+    pub pending: Vec<Condition>,
+    /// For display: the value of each list with holes and each filled frame.
+    pub values: Vec<(NodeId, Pattern)>,
+    /// While a frame is elaborated: its metavariable, and what fills its hole.
+    filling: Option<(String, Pattern)>,
+}
+
+impl<'a, 'c> Elaborator<'a, 'c> {
+    pub fn new(context: &'a mut Context<'c>, scope: &'a Metavariables, frames: &'a [(String, &'a Phrase)]) -> Self {
+        Elaborator {
+            context,
+            scope,
+            frames,
+            metavariables: Vec::new(),
+            holes: FxHashMap::default(),
+            computed: Vec::new(),
+            pending: Vec::new(),
+            values: Vec::new(),
+            filling: None,
+        }
+    }
+
+    pub fn meaning(&self, phrase: &Phrase, node: NodeId) -> Option<&'c Meaning> {
+        let meanings = self.context.meanings;
+        phrase.tree.form(node).map(|form| &meanings[form.index()])
+    }
+
+    fn meta(&mut self, name: String, family: FamilyId, sort: Option<SortId>) -> MetaId {
+        let known = self.metavariables.iter().position(|meta| meta.name == name);
+        MetaId(known.unwrap_or_else(|| {
+            self.metavariables.push(Metavariable { name, family, sort });
+            self.metavariables.len() - 1
+        }) as u32)
+    }
+
+    fn compute(&mut self, operation: Operation, arguments: Vec<Pattern>, family: FamilyId) -> Pattern {
+        let known = self.computed.iter().find(|(op, args, _)| *op == operation && *args == arguments);
+        if let Some(&(.., result)) = known {
+            return Pattern::Meta(result);
+        }
+        let result = self.meta(format!("#{}", self.computed.len() + 1), family, None);
+        self.computed.push((operation.clone(), arguments.clone(), result));
+        self.pending.push(Condition::Compute(operation, arguments, Pattern::Meta(result)));
+        Pattern::Meta(result)
+    }
+
+    /// The family and sort of a node that has to be a metavariable.
+    fn declared(&self, phrase: &Phrase, mut node: NodeId) -> Checked<(FamilyId, SortId)> {
+        while self.meaning(phrase, node) == Some(&Meaning::Any) {
+            node = phrase.tree.children(node)[0];
+        }
+        let is_meta = matches!(phrase.tree.label(node), Label::Meta(_));
+        let found = stem_of(phrase.tree.text(node), self.scope).filter(|_| is_meta);
+        found.copied().ok_or_else(|| phrase.fault(node, "a metavariable must stand here"))
+    }
+
+    fn note_holes(&mut self, phrase: &Phrase, list: NodeId, holes: usize) -> Checked<()> {
+        let name = phrase.tree.text(list);
+        if *self.holes.entry(name.to_owned()).or_insert(holes) == holes {
+            return Ok(());
+        }
+        let fault = phrase.fault(list, format!("`{name}` has another number of holes elsewhere in this rule"));
+        Err(fault.note(format!("write `{name}[...]` with the same holes each time")))
+    }
+
+    pub fn named(&mut self, phrase: &Phrase, node: NodeId) -> Checked<MetaId> {
+        match self.pattern(phrase, node)? {
+            Pattern::Meta(meta) if self.metavariables[meta.index()].sort.is_some() => Ok(meta),
+            _ => Err(phrase.fault(node, "a metavariable must stand here")),
+        }
+    }
+
+    pub fn patterns(&mut self, phrase: &Phrase, nodes: &[NodeId]) -> Checked<Vec<Pattern>> {
+        nodes.iter().map(|&node| self.pattern(phrase, node)).collect()
+    }
+
+    pub fn pattern(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Pattern> {
+        let (tree, children) = (&phrase.tree, phrase.tree.children(node));
+        let Some(id) = tree.form(node) else { return self.leaf(phrase, node) };
+        let form = self.context.grammar.form(id);
+        let (operation, arguments) = match &self.context.meanings[id.index()] {
+            Meaning::Constructor => {
+                let parts = self.patterns(phrase, children)?;
+                for &(binder, _) in &form.binds {
+                    self.named(phrase, children[binder])?;
+                    if form.binds.iter().any(|&(other, _)| other != binder && parts[other] == parts[binder]) {
+                        return Err(phrase.fault(children[binder], "this name is bound twice"));
+                    }
+                }
+                return Ok(Pattern::Node(id, parts));
+            }
+            Meaning::Any => return self.pattern(phrase, children[0]),
+            Meaning::Operation(operation) => (operation.clone(), self.patterns(phrase, children)?),
+            &Meaning::SubstituteFor(variable) => {
+                (Operation::Substitute(variable), self.patterns(phrase, &[children[0], children[2], children[1]])?)
+            }
+            Meaning::Splice => (Operation::Concatenate, self.patterns(phrase, children)?),
+            Meaning::Count => (Operation::Count(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?),
+            Meaning::First => (Operation::First(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?),
+            Meaning::Unused => (self.unused(phrase, children[0])?, self.patterns(phrase, &children[1..])?),
+            meaning @ (Meaning::Hole | Meaning::Plug) => {
+                let value = if *meaning == Meaning::Hole { self.with_holes(phrase, node)? } else { self.plugged(phrase, node)? };
+                self.values.push((node, value.clone()));
+                return Ok(value);
+            }
+            Meaning::FrameHole => {
+                let filling = self.filling.as_ref().map(|(_, filling)| filling.clone());
+                return filling.ok_or_else(|| phrase.fault(node, "`[]` can stand only in the forms of `Frames`"));
+            }
+            _ => return Err(phrase.fault(node, "a term must stand here")),
+        };
+        Ok(self.compute(operation, arguments, form.family))
+    }
+
+    fn leaf(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Pattern> {
+        let written = phrase.tree.text(node);
+        if phrase.tree.label(node) == Label::Integer {
+            return Ok(Pattern::Integer(written.to_owned()));
+        }
+        let (family, sort) = self.declared(phrase, node)?;
+        let name = match &self.filling {
+            // Each metavariable of a frame is one of its own, as in a grammar.
+            Some((frame, _)) => format!("{frame}.{written}.{}", phrase.tree.span(node).start),
+            None => {
+                self.note_holes(phrase, node, 0)?;
+                written.to_owned()
+            }
+        };
+        Ok(Pattern::Meta(self.meta(name, family, Some(sort))))
+    }
+
+    fn unused(&self, phrase: &Phrase, node: NodeId) -> Checked<Operation> {
+        let (_, sort) = self.declared(phrase, node)?;
+        let [Member::Name(kind)] = self.context.sorts.all[sort.index()].members[..] else {
+            return Err(phrase.fault(node, "this must stand for names of one kind"));
+        };
+        Ok(Operation::Unused(kind, phrase.tree.text(node)[self.context.grammar.kind(kind).prefix.len()..].to_owned()))
+    }
+
+    /// `G[X][Y]` is `G.1, X, G.2, Y, G.3`.
+    fn with_holes(&mut self, phrase: &Phrase, mut node: NodeId) -> Checked<Pattern> {
+        let mut fillings = Vec::new();
+        while self.meaning(phrase, node) == Some(&Meaning::Hole) {
+            fillings.push(phrase.tree.children(node)[1]);
+            node = phrase.tree.children(node)[0];
+        }
+        let (family, sort) = self.declared(phrase, node)?;
+        self.note_holes(phrase, node, fillings.len())?;
+        let part = |this: &mut Self, number: usize| {
+            Pattern::Meta(this.meta(format!("{}.{number}", phrase.tree.text(node)), family, Some(sort)))
+        };
+        let mut list = part(self, 1);
+        for (number, &filling) in (2..).zip(fillings.iter().rev()) {
+            let filling = self.pattern(phrase, filling)?;
+            let front = self.appended(list, filling, family);
+            let back = part(self, number);
+            list = self.compute(Operation::Concatenate, vec![front, back], family);
+        }
+        Ok(list)
+    }
+
+    fn appended(&mut self, front: Pattern, back: Pattern, family: FamilyId) -> Pattern {
+        match back {
+            Pattern::Node(extend, mut parts) if parts.len() == 2 => {
+                let rest = parts.remove(0);
+                parts.insert(0, self.appended(front, rest, family));
+                Pattern::Node(extend, parts)
+            }
+            Pattern::Node(..) => front,
+            back => self.compute(Operation::Concatenate, vec![front, back], family),
+        }
+    }
+
+    fn plugged(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Pattern> {
+        let (name, filling) = (phrase.tree.text(phrase.tree.children(node)[0]), phrase.tree.children(node)[1]);
+        let Some(&(_, frame)) = self.frames.iter().find(|(known, _)| known == name) else {
+            return Err(phrase.fault(node, "a frame can stand only in a rule, not in a clause or another frame"));
+        };
+        self.filling = Some((name.to_owned(), self.pattern(phrase, filling)?));
+        let pattern = self.pattern(frame, frame.root);
+        self.filling = None;
+        pattern
+    }
+
+    /// A side condition. The computations inside it are left in `pending`.
+    pub fn condition(&mut self, phrase: &Phrase, node: NodeId, mut holds: bool) -> Checked<Condition> {
+        let children = phrase.tree.children(node);
+        let (test, arguments) = match self.meaning(phrase, node) {
+            Some(Meaning::Not) => return self.condition(phrase, children[0], !holds),
+            Some(&Meaning::Predicate(function)) => (Test::Predicate(function), self.patterns(phrase, children)?),
+            Some(Meaning::Or) => self.disjunction(phrase, node)?,
+            Some(&Meaning::Relation(relation, positive)) => {
+                holds = holds == positive;
+                let test = self.test(phrase, relation, children[1])?;
+                let arguments = self.patterns(phrase, if relation == Relation::Is { &children[..1] } else { children })?;
+                if let (Test::Equal, true, [left, right]) = (&test, holds, &arguments[..]) {
+                    return Ok(Condition::Compute(Operation::Identity, vec![left.clone()], right.clone()));
+                }
+                (test, arguments)
+            }
+            _ => {
+                let note = "only `=`, `!=`, `is`, `in`, `<`, `within` and predicates can stand in a clause or beside `or`";
+                return Err(phrase.fault(node, "this is not a side condition").note(note));
+            }
+        };
+        Ok(if holds { Condition::Holds(test, arguments) } else { Condition::Fails(test, arguments) })
+    }
+
+    fn test(&mut self, phrase: &Phrase, relation: Relation, right: NodeId) -> Checked<Test> {
+        let Context { grammar, core_forms, .. } = *self.context;
+        Ok(match relation {
+            Relation::Equal => Test::Equal,
+            Relation::Member => Test::Member,
+            Relation::Free => Test::Free,
+            Relation::Declared => Test::Declared,
+            Relation::Less => Test::Less,
+            Relation::Is => {
+                let pattern = SortPattern { text: &phrase.text, tree: &phrase.tree, scope: self.scope, core_forms };
+                Test::InSort(self.context.sorts.of_pattern(grammar, pattern, right)?)
+            }
+            Relation::Scoped => {
+                let list = match phrase.tree.label(right) {
+                    Label::Meta(family) => grammar.family(family).list,
+                    _ => phrase.tree.form(right).and_then(|form| grammar.family(grammar.form(form).family).list),
+                };
+                let entries = grammar.forms.iter().filter(|form| list.is_some_and(|list| list.entries == form.family));
+                let declared = entries.filter_map(|form| match form.role {
+                    Role::Declares(slot) => Some(form.slots[slot].family),
+                    _ => None,
+                });
+                Test::Scoped(declared.collect::<std::collections::BTreeSet<_>>().into_iter().collect())
+            }
+        })
+    }
+
+    /// `c1 or c2` is a predicate of its own, with a clause for each side.
+    fn disjunction(&mut self, phrase: &Phrase, node: NodeId) -> Checked<(Test, Vec<Pattern>)> {
+        let mut inner = Elaborator::new(self.context, self.scope, &[]);
+        let mut sides = Vec::new();
+        for &side in phrase.tree.children(node) {
+            let condition = inner.condition(phrase, side, true)?;
+            inner.computed.clear();
+            sides.push(std::mem::take(&mut inner.pending).into_iter().chain([condition]).collect::<Vec<_>>());
+            // The next side numbers its results from 1 again, so these need other names.
+            let results = inner.metavariables.iter_mut().filter(|meta| meta.sort.is_none());
+            results.for_each(|meta| meta.name.push('\''));
+        }
+        let metavariables = inner.metavariables;
+        let written = || (0..).zip(&metavariables).filter(|(_, meta)| meta.sort.is_some());
+        let parameters: Vec<Pattern> = written().map(|(id, _)| Pattern::Meta(MetaId(id))).collect();
+        let arguments = written().map(|(_, meta)| Pattern::Meta(self.meta(meta.name.clone(), meta.family, meta.sort))).collect();
+        let clause = |guards| Clause {
+            metavariables: metavariables.clone(),
+            parameters: parameters.clone(),
+            guards,
+            body: Vec::new(),
+            result: None,
+        };
+        let functions = &mut *self.context.functions;
+        functions.push(Function { name: phrase.tree.text(node).to_owned(), clauses: sides.into_iter().map(clause).collect() });
+        Ok((Test::Predicate(FunctionId(functions.len() as u32 - 1)), arguments))
+    }
+}

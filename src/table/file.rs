@@ -1,0 +1,174 @@
+//! The structure of a table file. `docs/tables.md` says what each field means.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::source::Text;
+
+/// The version of the table format that this release reads.
+pub const TABLE_VERSION: u32 = 1;
+
+#[derive(Debug, Deserialize)]
+#[serde(rename = "System", deny_unknown_fields)]
+pub struct File {
+    pub version: u32,
+    pub name: Text,
+    #[serde(default)]
+    pub about: Text,
+    #[serde(default)]
+    pub extends: Vec<Text>,
+    #[serde(default)]
+    pub parts: Vec<Text>,
+    #[serde(default)]
+    pub symbols: Vec<Symbol>,
+    #[serde(default)]
+    pub grammar: Vec<Category>,
+    #[serde(default)]
+    pub abbreviations: Vec<Abbreviation>,
+    #[serde(default)]
+    pub judgments: Vec<Definition>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Symbol {
+    pub ascii: Text,
+    #[serde(default)]
+    pub unicode: Vec<Text>,
+    pub latex: Option<Text>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Category {
+    Names {
+        name: Text,
+        vars: Vec<Text>,
+        #[serde(default)]
+        kinds: Vec<Kind>,
+    },
+    Integers {
+        name: Text,
+        vars: Vec<Text>,
+    },
+    Sort {
+        name: Text,
+        #[serde(default)]
+        vars: Vec<Text>,
+        widens: Option<Text>,
+        #[serde(default)]
+        forms: Vec<Form>,
+    },
+    Subsort {
+        name: Text,
+        vars: Vec<Text>,
+        of: Text,
+        forms: Vec<Text>,
+        #[serde(default)]
+        generic: Vec<Text>,
+    },
+    List {
+        name: Text,
+        #[serde(default)]
+        vars: Vec<Text>,
+        #[serde(default)]
+        entry_vars: Vec<Text>,
+        widens: Option<Text>,
+        entries: Vec<Form>,
+    },
+    Frames {
+        name: Text,
+        vars: Vec<Text>,
+        of: Text,
+        forms: Vec<Text>,
+    },
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Kind {
+    pub name: Text,
+    pub prefix: Text,
+    pub vars: Vec<Text>,
+    pub latex: Option<Text>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Form {
+    pub form: Text,
+    pub left: Option<u16>,
+    pub right: Option<u16>,
+    pub level: Option<u16>,
+    #[serde(default)]
+    pub binds: BTreeMap<String, Vec<Text>>,
+    pub declares: Option<Text>,
+    #[serde(default)]
+    pub unicode: Vec<Text>,
+    pub latex: Option<Text>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Abbreviation {
+    pub name: Text,
+    pub of: Text,
+    pub is: Text,
+}
+
+#[derive(Debug, Deserialize)]
+pub enum Definition {
+    Judgment(Judgment),
+    Function(Function),
+    Predicate(Function),
+    Amend(Amendment),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Judgment {
+    pub name: Text,
+    pub form: Text,
+    #[serde(default)]
+    pub outputs: Vec<Text>,
+    #[serde(default)]
+    pub about: Text,
+    pub example: Option<Text>,
+    #[serde(default)]
+    pub unicode: Vec<Text>,
+    pub latex: Option<Text>,
+    pub rules: Option<Text>,
+    #[serde(default)]
+    pub invertible: Vec<Text>,
+    #[serde(default)]
+    pub lemmas: Vec<Text>,
+    #[serde(default)]
+    pub trace: bool,
+    #[serde(default)]
+    pub most_general: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Function {
+    pub name: Text,
+    pub form: Text,
+    #[serde(default)]
+    pub about: Text,
+    pub example: Option<Text>,
+    pub latex: Option<Text>,
+    pub clauses: Text,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Amendment {
+    pub name: Text,
+    #[serde(default)]
+    pub drop: Vec<Text>,
+    pub rules: Option<Text>,
+    pub clauses: Option<Text>,
+    pub invertible: Option<Vec<Text>>,
+    pub lemmas: Option<Vec<Text>>,
+}

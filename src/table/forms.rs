@@ -1,0 +1,194 @@
+//! Turns the text of a form, such as `\x:A. e`, into tokens and slots with their precedence and binders.
+
+use std::ops::Range;
+
+use super::file;
+use super::source::{Checked, Text};
+use crate::suggest::hint;
+use crate::syntax::{ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Visible, is_word_part, stem_of, template_parts};
+use crate::verifier::core_table::{Class, FamilyId, Role, SortId};
+
+/// A form as it is written, before it has a family.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub text: Text,
+    pub items: Vec<Item>,
+    pub slots: Vec<WrittenSlot>,
+}
+
+#[derive(Clone, Debug)]
+pub struct WrittenSlot {
+    pub name: Text,
+    pub family: FamilyId,
+    pub sort: SortId,
+}
+
+/// The words and signs of a form. A run of signs is one token, but brackets and commas stand alone.
+pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
+    let word_at = |rest: &str| {
+        let named = |prefix: &&str| rest.strip_prefix(*prefix).filter(|rest| rest.starts_with(is_word_part));
+        let word = prefixes.iter().filter_map(named).chain(named(&"")).min_by_key(|word| word.len())?;
+        // A Greek letter before a Latin one, as in `λx`, is a sign.
+        let changes_script = |c: char| c.is_alphabetic() && c.is_ascii() != word.starts_with(|c: char| c.is_ascii());
+        Some(rest.len() - word.len() + word.find(|c| !is_word_part(c) || changes_script(c)).unwrap_or(word.len()))
+    };
+    let stands_alone = |rest: &str| rest.starts_with(['(', ')', ',', ';']);
+    let (mut pieces, mut start) = (Vec::new(), 0);
+    while let Some(skipped) = text[start..].find(|c: char| !c.is_whitespace()) {
+        start += skipped;
+        let rest = &text[start..];
+        let ends_signs = |&at: &usize| {
+            let after = &rest[at..];
+            stands_alone(rest) || stands_alone(after) || after.starts_with(char::is_whitespace) || word_at(after).is_some()
+        };
+        let signs = || rest.char_indices().skip(1).map(|(at, _)| at).find(ends_signs).unwrap_or(rest.len());
+        let length = word_at(rest).unwrap_or_else(signs);
+        pieces.push(start..start + length);
+        start += length;
+    }
+    pieces
+}
+
+impl Shape {
+    pub fn read(grammar: &mut Grammar, text: &Text, scope: &Metavariables) -> Checked<Shape> {
+        let prefixes: Vec<&str> = grammar.kinds.iter().map(|kind| kind.prefix.as_str()).collect();
+        let mut shape = Shape { text: text.clone(), items: Vec::new(), slots: Vec::new() };
+        for piece in pieces(text, &prefixes) {
+            let written = &text[piece.clone()];
+            let part = if let Some(&(family, sort)) = stem_of(written, scope) {
+                shape.slots.push(WrittenSlot { name: text.slice(piece.clone()), family, sort });
+                Part::Slot(shape.slots.len() - 1)
+            } else if written.ends_with(is_word_part) && !written.starts_with(char::is_alphabetic) {
+                let note = "a token is a word that starts with a letter, or a run of signs";
+                return Err(text.slice(piece).fault("this is neither a metavariable nor a token").note(note));
+            } else {
+                let ascii = grammar.symbols.iter().find(|symbol| symbol.unicode.iter().any(|alias| alias == written));
+                let ascii = ascii.map_or(written, |symbol| &symbol.ascii).to_owned();
+                Part::Token(grammar.intern(&ascii))
+            };
+            shape.items.push(Item { part, space_before: text[..piece.start].ends_with(char::is_whitespace) });
+        }
+        if shape.items.is_empty() { Err(text.fault("a form cannot be empty")) } else { Ok(shape) }
+    }
+
+    pub fn slot_named(&self, name: &Text) -> Checked<usize> {
+        let mut found = (0..self.slots.len()).filter(|&slot| *self.slots[slot].name == **name);
+        match (found.next(), found.next()) {
+            (Some(slot), None) => Ok(slot),
+            (Some(_), Some(_)) => {
+                Err(name.fault(format!("`{name}` stands twice in `{}`", self.text)).note("number them, as in `e1 e2`"))
+            }
+            _ => {
+                let note = hint(name, self.slots.iter().map(|slot| &*slot.name));
+                Err(name.fault(format!("`{name}` is not a metavariable of `{}`", self.text)).note(note))
+            }
+        }
+    }
+
+    pub fn sorts(&self) -> Vec<SortId> {
+        self.slots.iter().map(|slot| slot.sort).collect()
+    }
+
+    /// Whether a form has the same tokens, with slots of the same families between them.
+    pub fn is_that_of(&self, form: &Form) -> bool {
+        self.items.iter().map(|item| item.part).eq(form.items.iter().map(|item| item.part))
+            && self.slots.iter().map(|slot| slot.family).eq(form.slots.iter().map(|slot| slot.family))
+    }
+
+    /// A form that never needs parentheses, and whose slots take any term.
+    pub fn closed_form(&self, name: &str, family: FamilyId, latex: Option<&Text>) -> Checked<Form> {
+        if let Some(latex) = latex
+            && template_parts(latex).any(|part| part.is_ok_and(|slot| slot >= self.slots.len()))
+        {
+            return Err(latex.fault(format!("`{}` has only {} slots", self.text, self.slots.len())));
+        }
+        Ok(Form {
+            name: name.to_owned(),
+            family,
+            slots: self.slots.iter().map(|slot| Slot { family: slot.family, asks: 0 }).collect(),
+            binds: Vec::new(),
+            role: Role::Plain,
+            level: Some(ATOM),
+            items: self.items.clone(),
+            unicode: Vec::new(),
+            latex: latex.map(Text::to_string),
+            visible: Visible::Everywhere,
+            generic: false,
+        })
+    }
+
+    pub fn respellings(&self, grammar: &mut Grammar, texts: &[Text], scope: &Metavariables) -> Checked<Vec<Vec<Item>>> {
+        let respelling = |text: &Text| {
+            let other = Shape::read(grammar, text, scope)?;
+            let agrees = other.slots.iter().map(|slot| &*slot.name).eq(self.slots.iter().map(|slot| &*slot.name));
+            let starts_alike = matches!(other.items[0].part, Part::Slot(_)) == matches!(self.items[0].part, Part::Slot(_));
+            if agrees && starts_alike && (other.items.len() > 1 || self.items.len() == 1) {
+                Ok(other.items)
+            } else {
+                Err(text.fault(format!("this must have the metavariables of `{}`, in the same places", self.text)))
+            }
+        };
+        texts.iter().map(respelling).collect()
+    }
+
+    pub fn term_form(&self, grammar: &mut Grammar, declared: &file::Form, family: FamilyId, scope: &Metavariables) -> Checked<Form> {
+        let mut form = self.closed_form(&self.text, family, declared.latex.as_ref())?;
+        form.unicode = self.respellings(grammar, &declared.unicode, scope)?;
+        self.set_precedence(&mut form, declared)?;
+        let name_slot = |name: &Text| {
+            let slot = self.slot_named(name)?;
+            let is_name = grammar.family(self.slots[slot].family).class == Class::Names;
+            if is_name { Ok(slot) } else { Err(self.slots[slot].name.fault(format!("`{name}` is not a name"))) }
+        };
+        for (binder, scopes) in &declared.binds {
+            let binder = name_slot(&Text::made(binder))?;
+            if scopes.is_empty() {
+                return Err(self.slots[binder].name.fault("`binds` must say where this name is bound"));
+            }
+            for scope in scopes {
+                let pair = (binder, self.slot_named(scope)?);
+                if declared.binds.contains_key(&**scope) || form.binds.contains(&pair) {
+                    return Err(scope.fault(format!("`{scope}` cannot be a scope here: it binds, or is listed twice")));
+                }
+                form.binds.push(pair);
+            }
+        }
+        if let Some(name) = &declared.declares {
+            form.role = Role::Declares(name_slot(name)?);
+        }
+        Ok(form)
+    }
+
+    fn set_precedence(&self, form: &mut Form, declared: &file::Form) -> Checked<()> {
+        if form.is_injection() {
+            if form.slots[0].family == form.family {
+                return Err(self.text.fault("a sort cannot be one of its own forms").note("declare a part of a sort with `Subsort`"));
+            }
+            form.slots[0].asks = ATOM;
+            return Ok(());
+        }
+        let edge = |item: Option<&Item>| match item?.part {
+            Part::Slot(slot) if form.slots[slot].family == form.family => Some(slot),
+            _ => None,
+        };
+        let (first, last) = (edge(form.items.first()), edge(form.items.last()));
+        let is_infix = u32::from(first.is_some() && last.is_some());
+        let (level, tighter_left, tighter_right) = match (declared.left, declared.right, declared.level) {
+            (Some(level), None, None) => (level, 0, 1),
+            (None, Some(level), None) => (level, 1, 0),
+            (None, None, Some(level)) => (level, is_infix, is_infix),
+            (None, None, None) => {
+                form.level = first.or(last).is_none().then_some(ATOM);
+                return Ok(());
+            }
+            _ => return Err(self.text.fault("a form takes only one of `left`, `right` and `level`")),
+        };
+        // Level 0 is what a slot between two tokens asks for.
+        let level = u32::from(level) + 1;
+        form.level = Some(level);
+        for (slot, tighter) in [(first, tighter_left), (last, tighter_right)] {
+            slot.into_iter().for_each(|slot| form.slots[slot].asks = level + tighter);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! Reads a goal by the table's grammar.
+
+use rustc_hash::FxHashMap;
+
+use super::{Judgment, Table};
+use crate::diagnostic::Diagnostic;
+use crate::suggest::{hint, with_article};
+use crate::syntax::{Grammar, Label, Metavariables, NodeId, Start, SyntaxError, Tree};
+use crate::verifier::core_table::{Class, FormId};
+
+/// A judgment with names and unknowns in it, and no abbreviations.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub tree: Tree,
+    pub root: NodeId,
+    pub form: FormId,
+}
+
+pub(super) fn expand(grammar: &Grammar, tree: &mut Tree, root: NodeId) {
+    let Some(&(first, ..)) = grammar.abbreviations.first() else { return };
+    let short: Vec<NodeId> = tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|form| form >= first)).collect();
+    for node in short {
+        if let Some((_, body, root)) = grammar.abbreviations.iter().find(|(form, ..)| tree.form(node) == Some(*form)) {
+            let copy = tree.graft(body, *root, &mut |_| None);
+            tree.overwrite(node, copy);
+        }
+    }
+}
+
+impl Table {
+    pub fn find_judgment(&self, name: &str) -> Result<&Judgment, Diagnostic> {
+        self.judgments.iter().find(|judgment| *judgment.name == *name).ok_or_else(|| {
+            let note = hint(name, self.judgments.iter().map(|judgment| &*judgment.name));
+            Diagnostic::error(format!("{} has no judgment `{name}`", self.core().system)).with_notes([note])
+        })
+    }
+
+    /// Without a judgment, the form of the text has to tell which one it is.
+    pub fn read_goal(&self, judgment: Option<&Judgment>, text: &str) -> Result<Goal, Diagnostic> {
+        self.parse_goal(judgment, text)
+            .map_err(|error| Diagnostic::error(error.message).at("goal", text, error.span).with_notes(error.notes))
+    }
+
+    pub(super) fn parse_goal(&self, judgment: Option<&Judgment>, text: &str) -> Result<Goal, SyntaxError> {
+        let any = self.grammar.of_class(Class::Judgments).map(Start::Family);
+        let start = judgment.map(|judgment| Start::Judgment(judgment.form)).or(any);
+        let start = start.expect("every table has a family of judgments");
+        let parsed = self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default());
+        let (mut tree, root) = parsed.map_err(|mut error| {
+            if let Some((one, other)) = error.rivals {
+                let (one, other) = (&self.judgment(one).name, &self.judgment(other).name);
+                error.message = format!("this fits both {one} and {other}");
+                error.notes = vec!["choose one with --judgment".into()];
+            } else if let Some(judgment) = judgment {
+                error.notes.push(format!("{} has the form `{}`", judgment.name, judgment.written_form(&self.grammar)));
+            }
+            error
+        })?;
+        if text.contains('_') {
+            self.check_unknowns(&tree, root)?;
+        }
+        expand(&self.grammar, &mut tree, root);
+        let form = tree.form(root).expect("a judgment has no leaves of its own");
+        Ok(Goal { tree, root, form })
+    }
+
+    fn check_unknowns(&self, tree: &Tree, root: NodeId) -> Result<(), SyntaxError> {
+        let mut families = FxHashMap::default();
+        for node in tree.descendants(root) {
+            let Label::Unknown(family) = tree.label(node) else { continue };
+            let name = tree.text(node);
+            let first = *families.entry(name).or_insert(family);
+            if first != family && name != "_" {
+                let [here, before] = [family, first].map(|family| with_article(&self.grammar.family(family).name));
+                return Err(SyntaxError::new(tree.span(node), format!("`{name}` is {here} here, but {before} before")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Cuts the text of rules and clauses into names, premises and conclusions, by where they stand on the page.
+
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::source::{Checked, Text};
+
+#[derive(Clone, Debug)]
+pub struct LaidOut {
+    /// Empty in a clause.
+    pub name: Text,
+    pub premises: Vec<Text>,
+    pub conclusion: Text,
+}
+
+/// Text with no two spaces in a row.
+#[derive(Clone)]
+struct Chunk {
+    bytes: Range<usize>,
+    columns: Range<usize>,
+}
+
+type Line = Vec<Chunk>;
+
+fn chunks(line: &str, offset: usize) -> Line {
+    let line = line.find("//").filter(|&at| at == 0 || line[..at].ends_with(' ')).map_or(line, |at| &line[..at]);
+    let (mut chunks, mut start) = (Vec::new(), 0);
+    while let Some(skipped) = line[start..].find(|c: char| !c.is_whitespace()) {
+        start += skipped;
+        let rest = &line[start..];
+        let length = rest[..rest.find("  ").unwrap_or(rest.len())].trim_end().len();
+        let column = line[..start].width();
+        chunks.push(Chunk {
+            bytes: offset + start..offset + start + length,
+            columns: column..column + rest[..length].width(),
+        });
+        start += length;
+    }
+    chunks
+}
+
+/// Runs of lines, parted by blank ones.
+fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
+    let (mut blocks, mut offset) = (vec![Vec::new()], 0);
+    for line in text.split_inclusive('\n') {
+        if let Some(tab) = line.trim().find('\t') {
+            let at = offset + line.len() - line.trim_start().len() + tab;
+            return Err(text.slice(at..at + 1).fault("a tab has no fixed width; lay rules out with spaces"));
+        }
+        let chunks = chunks(line, offset);
+        offset += line.len();
+        if line.trim().is_empty() {
+            blocks.push(Vec::new());
+        } else if let (Some(block), false) = (blocks.last_mut(), chunks.is_empty()) {
+            block.push(chunks);
+        }
+    }
+    blocks.retain(|block| !block.is_empty());
+    Ok(blocks)
+}
+
+fn is_bar(chunk: &str) -> bool {
+    let dashes = chunk.split(' ').next().unwrap_or_default();
+    dashes.chars().count() >= 3 && dashes.chars().all(|c| c == '-' || c == '─')
+}
+
+pub fn rules(text: &Text) -> Checked<Vec<LaidOut>> {
+    let mut rules = Vec::new();
+    for block in blocks(text)? {
+        let has_bar = |line: &Line| is_bar(&text[line[0].bytes.clone()]);
+        match block.iter().position(has_bar) {
+            Some(bars) => match block[bars + 1..].iter().find(|line| has_bar(line)) {
+                Some(second) => {
+                    let place = text.slice(second[0].bytes.clone());
+                    return Err(place.fault("a blank line must stand between this rule and the one above it"));
+                }
+                None => rules.extend(barred(text, &block[..bars], &block[bars], &block[bars + 1..])?),
+            },
+            None => rules.extend(one_per_line(text, &block, true)?),
+        }
+    }
+    Ok(rules)
+}
+
+pub fn clauses(text: &Text) -> Checked<Vec<LaidOut>> {
+    let clauses = blocks(text)?.into_iter().map(|block| one_per_line(text, &block, false));
+    Ok(clauses.collect::<Checked<Vec<_>>>()?.concat())
+}
+
+fn premise(text: &Text, bytes: Range<usize>) -> Text {
+    let length = text[bytes.clone()].trim_end_matches(',').len();
+    text.slice(bytes.start..bytes.start + length)
+}
+
+/// Rules side by side. Each chunk above or below belongs to the bar that it is nearest to.
+fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Checked<Vec<LaidOut>> {
+    let mut bars: Vec<(Chunk, Option<Range<usize>>)> = Vec::new();
+    for chunk in bar_line {
+        let written = &text[chunk.bytes.clone()];
+        match bars.last_mut() {
+            _ if is_bar(written) => {
+                let name = written.find(' ').map(|space| chunk.bytes.start + space + 1..chunk.bytes.end);
+                bars.push((chunk.clone(), name));
+            }
+            Some((_, name @ None)) => *name = Some(chunk.bytes.clone()),
+            _ => return Err(text.slice(chunk.bytes.clone()).fault("only bars and their names stand on this line")),
+        }
+    }
+    let owner = |chunk: &Chunk| {
+        let overlap = |bar: &Chunk| {
+            bar.columns.end.min(chunk.columns.end) as isize - bar.columns.start.max(chunk.columns.start) as isize
+        };
+        (0..bars.len()).rev().max_by_key(|&index| overlap(&bars[index].0))
+    };
+    let rule = |(index, (bar, name)): (usize, &(Chunk, Option<Range<usize>>))| {
+        let owned = |lines: &[Line]| {
+            let chunks = lines.iter().flatten().filter(|chunk| owner(chunk) == Some(index));
+            chunks.map(|chunk| chunk.bytes.clone()).collect::<Vec<_>>()
+        };
+        let place = text.slice(bar.bytes.clone());
+        let name = text.slice(name.clone().ok_or_else(|| place.fault("this rule needs a name after its bar"))?);
+        if name.contains(' ') {
+            return Err(name.fault("a rule's name has no spaces").note("two spaces part a rule from the next one"));
+        }
+        let conclusion = owned(below);
+        if conclusion.is_empty() {
+            return Err(place.fault(format!("rule {name} has no conclusion under its bar")));
+        }
+        let premises = owned(above).into_iter().map(|bytes| premise(text, bytes)).collect();
+        Ok(LaidOut { name, premises, conclusion: text.join(&conclusion) })
+    };
+    bars.iter().enumerate().map(rule).collect()
+}
+
+/// `Name  conclusion  if premise,  premise`. A line that is indented further continues the one before it.
+fn one_per_line(text: &Text, block: &[Line], named: bool) -> Checked<Vec<LaidOut>> {
+    let mut entries: Vec<Line> = Vec::new();
+    for line in block {
+        match entries.last_mut() {
+            Some(entry) if line[0].columns.start > entry[0].columns.start => entry.extend(line.iter().cloned()),
+            _ => entries.push(line.clone()),
+        }
+    }
+    let rule = |entry: Line| {
+        let mut pieces: Vec<Range<usize>> = entry.into_iter().map(|chunk| chunk.bytes).collect();
+        let first = text.slice(pieces[0].clone());
+        if named && (pieces.len() == 1 || first.contains(' ')) {
+            let note = "write premises, a bar `--- Name` and a conclusion; or `Name  conclusion  if premise` on a line";
+            return Err(first.fault("this belongs to no rule: there is no bar, and no name before it").note(note));
+        }
+        let name = if named { text.slice(pieces.remove(0)) } else { Text::default() };
+        let conditions = pieces.iter().skip(1).position(|piece| text[piece.clone()].starts_with("if "));
+        let mut premises = pieces.split_off(conditions.map_or(pieces.len(), |position| position + 1));
+        if let Some(first) = premises.first_mut() {
+            first.start += "if ".len();
+        }
+        let premises = premises.into_iter().map(|bytes| premise(text, bytes)).collect();
+        Ok(LaidOut { name, premises, conclusion: text.join(&pieces) })
+    };
+    entries.into_iter().map(rule).collect()
+}

@@ -1,0 +1,209 @@
+//! The notation that rules have beside the system's own: side conditions, substitution, holes and arithmetic.
+
+use super::categories::Categories;
+use super::forms::pieces;
+use crate::syntax::{ATOM, Form, Grammar, Item, Mode, Part, Slot, Visible};
+use crate::verifier::core_table::{Class, FamilyId, FormId, FunctionId, Operation, Role};
+
+/// What a form stands for in a rule.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Meaning {
+    Constructor,
+    /// An operation on the slots, in order.
+    Operation(Operation),
+    /// `e[v/x]`, which has the replacement first.
+    SubstituteFor(FormId),
+    Predicate(FunctionId),
+    Splice,
+    Hole,
+    Plug,
+    FrameHole,
+    Count,
+    First,
+    Unused,
+    /// Its one slot, taken as a name or as a term of any family.
+    Any,
+    /// False if it is negated.
+    Relation(Relation, bool),
+    Not,
+    Or,
+    New,
+    Escapes,
+    Gives,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Relation {
+    Equal,
+    Is,
+    Member,
+    Free,
+    Declared,
+    Scoped,
+    Less,
+}
+
+/// A form from a template in which `_` is a slot.
+pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32, slots: &[Slot]) -> Form {
+    let (mut items, mut slot) = (Vec::new(), 0..);
+    for piece in pieces(template, &[]) {
+        let part = match &template[piece.clone()] {
+            "_" => Part::Slot(slot.next().unwrap_or_default()),
+            token => Part::Token(grammar.intern(token)),
+        };
+        items.push(Item { part, space_before: template[..piece.start].ends_with(' ') });
+    }
+    Form {
+        name: template.to_owned(),
+        family,
+        slots: slots.to_vec(),
+        binds: Vec::new(),
+        role: Role::Plain,
+        level: Some(level),
+        items,
+        unicode: Vec::new(),
+        latex: None,
+        visible: Visible::Everywhere,
+        generic: false,
+    }
+}
+
+/// `[a][b]`: whether a term of family `a` can hold one of family `b`.
+pub fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
+    let families = grammar.families.len();
+    let mut reaches: Vec<Vec<bool>> = (0..families).map(|a| (0..families).map(|b| a == b).collect()).collect();
+    for form in grammar.forms.iter().filter(|form| form.is_visible(Mode::Goal)) {
+        form.slots.iter().for_each(|slot| reaches[form.family.index()][slot.family.index()] = true);
+    }
+    for via in 0..families {
+        let onward = reaches[via].clone();
+        for row in reaches.iter_mut().filter(|row| row[via]) {
+            row.iter_mut().zip(&onward).for_each(|(reached, further)| *reached |= further);
+        }
+    }
+    reaches
+}
+
+fn whole(family: FamilyId) -> Slot {
+    Slot { family, asks: 0 }
+}
+
+fn tight(family: FamilyId) -> Slot {
+    Slot { family, asks: ATOM }
+}
+
+pub struct Builder<'a> {
+    pub categories: &'a mut Categories,
+    /// One for each form of the grammar.
+    pub meanings: &'a mut Vec<Meaning>,
+}
+
+impl Builder<'_> {
+    pub fn add(&mut self, template: &str, family: FamilyId, level: u32, slots: &[Slot], meaning: Meaning) -> &mut Form {
+        let grammar = &mut self.categories.grammar;
+        let form = Form { visible: Visible::Only(Mode::Rule), generic: true, ..form(grammar, template, family, level, slots) };
+        self.meanings.push(meaning);
+        grammar.forms.push(form);
+        let last = grammar.forms.len() - 1;
+        &mut grammar.forms[last]
+    }
+
+    /// A family for the frames of a sort, with `[]` and `F[e]`.
+    pub fn frames(&mut self, name: &str, of: FamilyId) -> FamilyId {
+        let frames = self.categories.add_family(name, Class::Forms, false);
+        let has_hole = |(form, meaning): (&Form, &Meaning)| form.family == of && *meaning == Meaning::FrameHole;
+        if !self.categories.grammar.forms.iter().zip(self.meanings.iter()).any(has_hole) {
+            self.add("[]", of, ATOM, &[], Meaning::FrameHole).latex = Some(r"[\,]".into());
+        }
+        self.add("_[_]", of, ATOM, &[tight(frames), whole(of)], Meaning::Plug);
+        frames
+    }
+
+    pub fn built_ins(&mut self, terms: &[FamilyId], judgments: FamilyId) {
+        let any = self.categories.add_family("term of any sort", Class::Forms, false);
+        let name = self.categories.add_family("name", Class::Forms, false);
+        self.substitutions(terms);
+        for &family in terms {
+            self.add("_", any, ATOM, &[whole(family)], Meaning::Any);
+            self.relation("_ = _", "_ != _", judgments, [family, family], Relation::Equal);
+            self.relation("_ is _", "_ is not _", judgments, [family, family], Relation::Is);
+            match self.categories.grammar.family(family).class {
+                Class::Names => self.names(family, [any, name, judgments]),
+                Class::Integers => self.integers(family, [any, name, judgments]),
+                Class::Forms | Class::Judgments => self.lists(family, [any, name, judgments]),
+            }
+        }
+        self.relation("_ in fv(_)", "_ not in fv(_)", judgments, [name, any], Relation::Free);
+        self.add("_ may occur in _", judgments, ATOM, &[whole(name), whole(any)], Meaning::Escapes);
+        self.add("not _", judgments, 3, &[tight(judgments)], Meaning::Not);
+        let sides = [Slot { family: judgments, asks: 3 }, Slot { family: judgments, asks: 2 }];
+        self.add("_ or _", judgments, 2, &sides, Meaning::Or);
+        self.add("_ gives _", judgments, 1, &[tight(judgments), tight(judgments)], Meaning::Gives);
+    }
+
+    fn relation(&mut self, holds: &str, fails: &str, judgments: FamilyId, slots: [FamilyId; 2], relation: Relation) {
+        for (template, positive) in [(holds, true), (fails, false)] {
+            let latex = match (relation, positive) {
+                (Relation::Member, true) => Some(r"#1 \in #2"),
+                (Relation::Member, false) => Some(r"#1 \notin #2"),
+                (Relation::Free, true) => Some(r"#1 \in \mathsf{fv}(#2)"),
+                (Relation::Free, false) => Some(r"#1 \notin \mathsf{fv}(#2)"),
+                (Relation::Declared, true) => Some(r"#1 \in \mathsf{dom}(#2)"),
+                (Relation::Declared, false) => Some(r"#1 \notin \mathsf{dom}(#2)"),
+                (Relation::Scoped, true) => Some(r"\mathsf{fv}(#1) \subseteq \mathsf{dom}(#2)"),
+                _ => None,
+            };
+            let form = self.add(template, judgments, ATOM, &slots.map(whole), Meaning::Relation(relation, positive));
+            form.latex = latex.map(str::to_owned);
+        }
+    }
+
+    fn names(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
+        self.add("_", name, ATOM, &[whole(family)], Meaning::Any);
+        self.add("first(_, _)", family, ATOM, &[whole(family), whole(any)], Meaning::First);
+        self.add("unused(_, _)", family, ATOM, &[whole(family), whole(any)], Meaning::Unused);
+        self.add("_ new", judgments, ATOM, &[whole(family)], Meaning::New);
+        self.add("_ new like _", judgments, ATOM, &[whole(family); 2], Meaning::New);
+    }
+
+    fn integers(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
+        let operators = [("_ + _", 1, Operation::Add), ("_ - _", 1, Operation::Subtract), ("_ * _", 2, Operation::Multiply)];
+        for (template, level, operation) in operators {
+            let sides = [Slot { family, asks: level }, Slot { family, asks: level + 1 }];
+            self.add(template, family, level, &sides, Meaning::Operation(operation));
+        }
+        self.add("count(_, _)", family, ATOM, &[whole(name), whole(any)], Meaning::Count);
+        self.add("_ < _", judgments, ATOM, &[whole(family); 2], Meaning::Relation(Relation::Less, true));
+    }
+
+    fn lists(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
+        let Some(list) = self.categories.grammar.family(family).list else { return };
+        self.add("_, _", family, 1, &[Slot { family, asks: 1 }, tight(family)], Meaning::Splice);
+        self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
+        self.relation("_ in _", "_ not in _", judgments, [list.entries, family], Relation::Member);
+        self.relation("_ in dom(_)", "_ not in dom(_)", judgments, [name, family], Relation::Declared);
+        self.relation("fv(_) within dom(_)", "fv(_) not within dom(_)", judgments, [any, family], Relation::Scoped);
+    }
+
+    /// A name can be replaced in each family that can hold it as a term.
+    fn substitutions(&mut self, terms: &[FamilyId]) {
+        let grammar = &self.categories.grammar;
+        let reaches = reach(grammar);
+        let is_variable = |(_, form): &(u32, &Form)| {
+            form.is_injection()
+                && form.visible == Visible::Everywhere
+                && grammar.family(form.family).groups
+                && grammar.family(form.slots[0].family).class == Class::Names
+        };
+        let variables = (0..).zip(&grammar.forms).filter(is_variable);
+        let variables: Vec<_> = variables.map(|(id, form)| (FormId(id), form.slots[0].family, form.family)).collect();
+        for (variable, name, replacement) in variables {
+            for &family in terms.iter().filter(|family| reaches[family.index()][replacement.index()]) {
+                let meaning = Meaning::Operation(Operation::Substitute(variable));
+                self.add("_[_ := _]", family, ATOM, &[tight(family), whole(name), whole(replacement)], meaning);
+                let slots = [tight(family), whole(replacement), whole(name)];
+                self.add("_[_/_]", family, ATOM, &slots, Meaning::SubstituteFor(variable));
+            }
+        }
+    }
+}

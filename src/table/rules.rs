@@ -1,0 +1,150 @@
+//! Makes core rules and clauses of written ones.
+
+use super::elaborate::{Elaborator, Phrase};
+use super::notation::Meaning;
+use super::patterns::{bound_in, metas_of};
+use super::source::Checked;
+use super::{Judgment, Provenance, Written};
+use crate::syntax::NodeId;
+use crate::verifier::core_table::*;
+
+/// The premises of a rule in the order in which a search takes them, each with the written premise that it is from.
+#[derive(Default)]
+struct Premises {
+    core: Vec<Premise>,
+    from: Vec<Option<usize>>,
+}
+
+impl Premises {
+    fn push(&mut self, premise: Premise, from: Option<usize>) {
+        self.core.push(premise);
+        self.from.push(from);
+    }
+}
+
+impl Elaborator<'_, '_> {
+    /// Fills the inputs or the outputs of a judgment. Terms that are to be taken apart are computed outermost first.
+    fn side(&mut self, phrase: &Phrase, node: NodeId, slots: &[bool], parts: &mut [Pattern], taken_apart: bool) -> Checked<Vec<Premise>> {
+        for slot in (0..parts.len()).filter(|&slot| slots[slot]) {
+            parts[slot] = self.pattern(phrase, phrase.tree.children(node)[slot])?;
+        }
+        let mut conditions = std::mem::take(&mut self.pending);
+        if taken_apart {
+            conditions.reverse();
+        }
+        Ok(conditions.into_iter().map(Premise::Condition).collect())
+    }
+
+    pub fn rule(mut self, written: &Written, own: &Judgment, judgments: &[Judgment]) -> Checked<(Rule, Provenance)> {
+        let (conclusion, mut premises) = (&written.conclusion, Premises::default());
+        let mut parts = vec![Pattern::Meta(MetaId(0)); own.is_output.len()];
+        let is_input: Vec<bool> = own.is_output.iter().map(|output| !output).collect();
+        for condition in self.side(conclusion, conclusion.root, &is_input, &mut parts, true)? {
+            premises.push(condition, None);
+        }
+        let inputs: Vec<Pattern> = parts.iter().zip(&is_input).filter(|(_, input)| **input).map(|(p, _)| p.clone()).collect();
+        let mut conclusion_values = std::mem::take(&mut self.values);
+        let (mut values, mut escaping) = (Vec::new(), Vec::new());
+        for (index, phrase) in written.premises.iter().enumerate() {
+            if self.meaning(phrase, phrase.root) == Some(&Meaning::Escapes) {
+                let &[name, place] = phrase.tree.children(phrase.root) else { continue };
+                escaping.push((phrase, self.named(phrase, name)?, self.named(phrase, place)?));
+            } else {
+                let core = self.premise(phrase, judgments, &inputs)?;
+                core.into_iter().for_each(|premise| premises.push(premise, Some(index)));
+            }
+            values.push(std::mem::take(&mut self.values));
+        }
+        for condition in self.side(conclusion, conclusion.root, &own.is_output, &mut parts, false)? {
+            premises.push(condition, None);
+        }
+        conclusion_values.append(&mut self.values);
+        let mut escapes = Vec::new();
+        for (phrase, name, place) in escaping {
+            let before = escapes.len();
+            escapes.extend((0..parts.len()).filter(|&slot| parts[slot] == Pattern::Meta(place)).map(|slot| (name, slot)));
+            if escapes.len() == before {
+                return Err(phrase.text.fault("what a name may occur in must be a whole slot of the conclusion"));
+            }
+        }
+        let rule = Rule {
+            name: written.name.to_string(),
+            metavariables: self.metavariables,
+            premises: premises.core,
+            conclusion: Pattern::Node(own.form, parts),
+            escapes,
+        };
+        Ok((rule, Provenance { written: 0, premise_of: premises.from, values, conclusion_values }))
+    }
+
+    fn premise(&mut self, phrase: &Phrase, judgments: &[Judgment], inputs: &[Pattern]) -> Checked<Vec<Premise>> {
+        let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
+        let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
+        let node = if negated { children[0] } else { root };
+        let asked = judgments.iter().find(|judgment| Some(judgment.form) == phrase.tree.form(node));
+        if let Some(judgment) = asked.filter(|judgment| judgment.function.is_none()) {
+            let mut parts = vec![Pattern::Meta(MetaId(0)); judgment.is_output.len()];
+            let is_input: Vec<bool> = judgment.is_output.iter().map(|output| !output).collect();
+            let mut premises = self.side(phrase, node, &is_input, &mut parts, false)?;
+            let after = self.side(phrase, node, &judgment.is_output, &mut parts, true)?;
+            let pattern = Pattern::Node(judgment.form, parts);
+            premises.push(if negated { Premise::Underivable(pattern) } else { Premise::Judgment(pattern) });
+            premises.extend(after);
+            return Ok(premises);
+        }
+        if self.meaning(phrase, root) == Some(&Meaning::New) {
+            let like = children.get(1).map(|&like| self.named(phrase, like)).transpose()?;
+            return Ok(vec![Premise::New { name: self.named(phrase, children[0])?, like, apart_from: inputs.to_vec() }]);
+        }
+        let condition = self.condition(phrase, root, true)?;
+        Ok(self.pending.drain(..).chain([condition]).map(Premise::Condition).collect())
+    }
+
+    /// `head` is the call that the clause defines, and `result` what it equals.
+    pub fn clause(mut self, written: &Written, head: NodeId, result: Option<NodeId>) -> Checked<Clause> {
+        let conclusion = &written.conclusion;
+        let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
+        if !self.pending.is_empty() {
+            let note = "name the argument, and state the rest after `if`";
+            return Err(conclusion.fault(head, "the arguments of a clause are forms and metavariables only").note(note));
+        }
+        let mut guards = Vec::new();
+        for phrase in &written.premises {
+            let condition = self.condition(phrase, phrase.root, true)?;
+            guards.extend(self.pending.drain(..).chain([condition]));
+        }
+        let result = result.map(|result| self.pattern(conclusion, result)).transpose()?;
+        let mut clause = Clause { metavariables: self.metavariables, parameters, guards, body: self.pending, result };
+        match orient(self.context.grammar, &mut clause) {
+            Ok(()) => Ok(clause),
+            Err(unknown) => {
+                let name = &clause.metavariables[unknown.index()].name;
+                let note = "a clause cannot guess: take it from an argument, or from an earlier `=`";
+                Err(written.occurrence(name).fault(format!("`{name}` has no value here")).note(note))
+            }
+        }
+    }
+}
+
+/// Turns each equation so that it computes its known side. Fails with a metavariable that is used without a value.
+fn orient(grammar: &crate::syntax::Grammar, clause: &mut Clause) -> Result<(), MetaId> {
+    let in_conditions = clause.guards.iter().chain(&clause.body).flat_map(super::patterns::patterns_of);
+    let mut known = bound_in(grammar, clause.parameters.iter().chain(in_conditions).chain(&clause.result));
+    known.extend(clause.parameters.iter().flat_map(metas_of));
+    let first_unknown = |patterns: &[Pattern], known: &[MetaId]| {
+        patterns.iter().flat_map(metas_of).find(|meta| !known.contains(meta)).map_or(Ok(()), Err)
+    };
+    for condition in clause.guards.iter_mut().chain(&mut clause.body) {
+        match condition {
+            Condition::Compute(operation, arguments, result) => {
+                if *operation == Operation::Identity && first_unknown(arguments, &known).is_err() {
+                    std::mem::swap(&mut arguments[0], result);
+                }
+                first_unknown(arguments, &known)?;
+                known.extend(metas_of(result));
+            }
+            Condition::Holds(_, arguments) | Condition::Fails(_, arguments) => first_unknown(arguments, &known)?,
+        }
+    }
+    first_unknown(clause.result.as_slice(), &known)
+}

@@ -1,0 +1,138 @@
+//! The files of a table, and faults that point into them.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::{Deref, Range};
+
+use serde::de::{Deserialize, Deserializer, Visitor};
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::syntax::SyntaxError;
+
+#[derive(Debug)]
+pub struct Source {
+    pub path: String,
+    pub text: Cow<'static, str>,
+}
+
+/// A string from a table, which remembers where it stood.
+///
+/// RON keeps no positions, but it lends a string without escapes straight from the source, so the address tells.
+#[derive(Clone, Debug, Default)]
+pub struct Text {
+    value: String,
+    address: Option<usize>,
+}
+
+impl Text {
+    /// A string that stands in no file.
+    pub fn made(value: impl Into<String>) -> Text {
+        Text { value: value.into(), address: None }
+    }
+
+    pub fn slice(&self, range: Range<usize>) -> Text {
+        Text { address: self.address.map(|address| address + range.start), value: self.value[range].to_owned() }
+    }
+
+    /// From the first piece to the last, with all else between them blanked so that positions still hold.
+    pub fn join(&self, pieces: &[Range<usize>]) -> Text {
+        let start = pieces[0].start;
+        let mut value = String::new();
+        for piece in pieces {
+            value.extend(std::iter::repeat_n(' ', piece.start - start - value.len()));
+            value.push_str(&self.value[piece.clone()]);
+        }
+        Text { value, address: self.address.map(|address| address + start) }
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault { place: self.clone(), severity: Severity::Error, message: message.into(), notes: Vec::new() }
+    }
+
+    pub fn warning(&self, message: impl Into<String>) -> Fault {
+        Fault { severity: Severity::Warning, ..self.fault(message) }
+    }
+
+    pub fn syntax_fault(&self, error: SyntaxError) -> Fault {
+        Fault { notes: error.notes, ..self.slice(error.span).fault(error.message) }
+    }
+
+    fn locate<'s>(&self, sources: &'s [Source]) -> Option<(&'s Source, Range<usize>)> {
+        let by_address = |source: &'s Source| {
+            let start = self.address?.checked_sub(source.text.as_ptr().addr())?;
+            (start + self.len() <= source.text.len()).then_some((source, start..start + self.len()))
+        };
+        let by_text = |source: &'s Source| {
+            let escaped = self.value.replace('\\', r"\\");
+            let found = |text: &str| source.text.find(text).map(|start| (source, start..start + text.len()));
+            found(&format!("\"{escaped}\"")).or_else(|| found(&escaped))
+        };
+        sources.iter().find_map(by_address).or_else(|| sources.iter().rev().find_map(by_text))
+    }
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.value
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Text, D::Error> {
+        struct TextVisitor;
+        impl<'de> Visitor<'de> for TextVisitor {
+            type Value = Text;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a string")
+            }
+
+            fn visit_borrowed_str<E>(self, value: &'de str) -> Result<Text, E> {
+                Ok(Text { value: value.to_owned(), address: Some(value.as_ptr().addr()) })
+            }
+
+            fn visit_str<E>(self, value: &str) -> Result<Text, E> {
+                Ok(Text::made(value))
+            }
+        }
+        deserializer.deserialize_str(TextVisitor)
+    }
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    place: Text,
+    severity: Severity,
+    message: String,
+    notes: Vec<String>,
+}
+
+pub type Checked<T> = Result<T, Fault>;
+
+impl Fault {
+    pub fn note(mut self, note: impl Into<String>) -> Fault {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn within(self, what: impl fmt::Display) -> Fault {
+        Fault { message: format!("in {what}: {}", self.message), ..self }
+    }
+
+    pub fn locate(self, sources: &[Source]) -> Diagnostic {
+        let diagnostic = Diagnostic::new(self.severity, self.message).with_notes(self.notes);
+        match (self.place.locate(sources), sources.last()) {
+            (Some((source, span)), _) => diagnostic.at(&source.path, &source.text, span),
+            (None, Some(source)) => diagnostic.at(&source.path, &source.text, 0..0),
+            (None, None) => diagnostic,
+        }
+    }
+}
