@@ -3,8 +3,12 @@
 /// The candidate that `written` is most likely a slip for.
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let written = written.to_lowercase();
-    let scored = candidates.into_iter().map(|candidate| (strsim::jaro_winkler(&written, &candidate.to_lowercase()), candidate));
-    scored.filter(|&(score, _)| score > 0.75).max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1))).map(|(_, best)| best)
+    let scored =
+        candidates.into_iter().map(|candidate| (strsim::jaro_winkler(&written, &candidate.to_lowercase()), candidate));
+    scored
+        .filter(|&(score, _)| score > 0.75)
+        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
+        .map(|(_, best)| best)
 }
 
 /// A note on a name that is none of the known ones: the nearest, or else all of them.

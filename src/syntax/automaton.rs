@@ -232,7 +232,9 @@ impl Automaton {
         let can_start = |&&index: &&u32| {
             let production = &self.productions[index as usize];
             state.asks[production.family.index()].is_some_and(|least| least <= production.level)
-                && (state.only.is_none() || Some(production.family) != self.judgments || production.builds() == state.only)
+                && (state.only.is_none()
+                    || Some(production.family) != self.judgments
+                    || production.builds() == state.only)
         };
         let predicted = self.starting_with[self.terminal(read)].iter().filter(can_start).map(|&index| (index, 0));
         let accepts = |&position: &Position| match (self.next(position), read) {
@@ -295,7 +297,12 @@ fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
         for items in form.unicode.iter().chain([&form.items]) {
             add(form.family, level, items.iter().map(expected).collect(), Action::Build(id));
             if let Some(list) = grammar.optional_list(form) {
-                add(form.family, level, items[1..].iter().map(expected).collect(), Action::BuildAfterEmpty(id, list.empty));
+                add(
+                    form.family,
+                    level,
+                    items[1..].iter().map(expected).collect(),
+                    Action::BuildAfterEmpty(id, list.empty),
+                );
             }
         }
     }

@@ -22,7 +22,9 @@ pub fn escape_text(text: &str) -> String {
         '|' => r"\textbar{}".into(),
         ',' | '=' | '[' | ']' => format!("{{{c}}}"),
         ' '..='~' => c.into(),
-        _ => greek(c).map_or_else(|| format!("{{[U+{:04X}]}}", u32::from(c)), |name| format!(r"\ensuremath{{\{name}}}")),
+        _ => {
+            greek(c).map_or_else(|| format!("{{[U+{:04X}]}}", u32::from(c)), |name| format!(r"\ensuremath{{\{name}}}"))
+        }
     };
     text.chars().map(escape).collect()
 }
@@ -37,7 +39,8 @@ pub fn symbol(text: &str) -> String {
         '\'' => r"{}'".into(),
         _ if c.is_ascii_alphanumeric() || "()".contains(c) => c.into(),
         ' '..='~' => format!("{{{c}}}"),
-        _ => greek(c).map_or_else(|| format!(r"\text{{{}}}", escape_text(&c.to_string())), |name| format!(r"{{\{name}}}")),
+        _ => greek(c)
+            .map_or_else(|| format!(r"\text{{{}}}", escape_text(&c.to_string())), |name| format!(r"{{\{name}}}")),
     };
     text.chars().map(escape).collect()
 }

@@ -107,7 +107,8 @@ impl Lexer {
 
     /// A letter such as `λ` ends a word if the grammar has it as a symbol.
     fn word_length(&self, text: &str) -> usize {
-        let ends = |&(at, c): &(usize, char)| !is_word_part(c) || (!c.is_ascii() && self.symbol_at(&text[at..]).is_some());
+        let ends =
+            |&(at, c): &(usize, char)| !is_word_part(c) || (!c.is_ascii() && self.symbol_at(&text[at..]).is_some());
         text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
     }
 

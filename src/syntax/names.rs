@@ -20,7 +20,11 @@ pub struct Namer {
 }
 
 fn identity(tree: &Tree, node: NodeId) -> Option<Identity> {
-    if let Label::Name(kind, serial) = tree.label(node) { Some((kind, serial, tree.text(node).to_owned())) } else { None }
+    if let Label::Name(kind, serial) = tree.label(node) {
+        Some((kind, serial, tree.text(node).to_owned()))
+    } else {
+        None
+    }
 }
 
 impl Namer {

@@ -138,7 +138,8 @@ impl Run<'_> {
                 return Err(self.unexpected(&token, text));
             }
             if shifted.len() > STACK_LIMIT {
-                let first = self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
+                let first =
+                    self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
                 let message = "the text up to here can be read in too many ways; add parentheses";
                 return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())));
             }
@@ -203,7 +204,8 @@ impl Run<'_> {
 
     fn reduce(&mut self, top: u32, production: usize) {
         let production = &self.automaton.productions[production];
-        let (family, level, action, length) = (production.family, production.level, production.action, production.body.len());
+        let (family, level, action, length) =
+            (production.family, production.level, production.action, production.body.len());
         let (mut below, mut start, mut size, mut children) = (top, 0, 1, SmallVec::<[NodeId; 6]>::new());
         for _ in 0..length {
             let entry = self.entries[below as usize];

@@ -104,14 +104,19 @@ impl<'a> Printer<'a> {
         let is_open = (0..form.slots.len()).any(|slot| form.is_own_edge(slot));
         let family = self.grammar.family(form.family);
         form.level.unwrap_or(0) < asked
-            || (self.all_parentheses && is_open && !is_root && family.list.is_none() && family.class != Class::Judgments)
+            || (self.all_parentheses
+                && is_open
+                && !is_root
+                && family.list.is_none()
+                && family.class != Class::Judgments)
     }
 
     /// The node's form, or that of the abbreviation which stands for the node.
     fn folded(&self, tree: &Tree, node: NodeId) -> Option<FormId> {
         let form = tree.form(node)?;
         let stands_for = |(_, body, root): &&(FormId, Tree, NodeId)| {
-            let heads = |tree: &Tree, node| tree.descendants(node).take(6).map(|node| tree.form(node)).collect::<Vec<_>>();
+            let heads =
+                |tree: &Tree, node| tree.descendants(node).take(6).map(|node| tree.form(node)).collect::<Vec<_>>();
             body.form(*root) == Some(form)
                 && heads(body, *root) == heads(tree, node)
                 && body.equivalent(self.grammar, *root, tree, node)
@@ -186,7 +191,9 @@ impl<'a> Printer<'a> {
             Notation::Ascii => true,
             _ if index == 1 && becomes_sign && !binds_nothing => false,
             Notation::Unicode => true,
-            Notation::Latex => [before, this].into_iter().flatten().all(|symbol| is_word(symbol) && symbol.unicode.is_empty()),
+            Notation::Latex => {
+                [before, this].into_iter().flatten().all(|symbol| is_word(symbol) && symbol.unicode.is_empty())
+            }
         }
     }
 
@@ -205,7 +212,8 @@ impl<'a> Printer<'a> {
             text.starts_with(|c: char| c.is_ascii_alphabetic()) && latex::ends_in_command(last)
         } else if last.is_empty() || last.ends_with(' ') {
             false
-        } else if let Some((length, _)) = self.parser.lexer.symbol_at(last).filter(|&(length, _)| length == last.len()) {
+        } else if let Some((length, _)) = self.parser.lexer.symbol_at(last).filter(|&(length, _)| length == last.len())
+        {
             let joined = || last.chars().chain(text.chars().take(4)).collect::<String>();
             !text.starts_with(char::is_alphanumeric)
                 && self.parser.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)

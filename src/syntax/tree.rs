@@ -139,7 +139,11 @@ impl Tree {
         // Siblings share the scope around them, so it is persistent.
         type Scope<'a> = im::OrdMap<(u32, u32, &'a str), usize>;
         fn key(tree: &Tree, node: NodeId) -> Option<(u32, u32, &str)> {
-            if let Label::Name(kind, serial) = tree.label(node) { Some((kind.0, serial, tree.text(node))) } else { None }
+            if let Label::Name(kind, serial) = tree.label(node) {
+                Some((kind.0, serial, tree.text(node)))
+            } else {
+                None
+            }
         }
         let mut pending = vec![(root, Scope::new(), other_root, Scope::new())];
         let mut binders = 0;

@@ -14,7 +14,9 @@ use super::source::{Checked, Fault, Text};
 use super::{Frames, Judgment, Lemma, Provenance, Table, Written, parse_pattern};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::nearest;
-use crate::syntax::{self, ATOM, Grammar, Label, Metavariables, Mode, Parser, Part, Start, Visible, free_names, stem_of};
+use crate::syntax::{
+    self, ATOM, Grammar, Label, Metavariables, Mode, Parser, Part, Start, Visible, free_names, stem_of,
+};
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
 
@@ -37,7 +39,8 @@ impl Table {
         let Files { sources, files, main, .. } = Files::read(name).map_err(|error| vec![error])?;
         let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
         let mut loader = Loader::declare(&files).map_err(|fault| located(vec![fault]))?;
-        let faults: Vec<Fault> = (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
+        let faults: Vec<Fault> =
+            (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
         if !faults.is_empty() {
             return Err(located(faults));
         }
@@ -82,7 +85,13 @@ impl Loader {
                     let later = builder.categories.scopes[index..].iter_mut();
                     later.for_each(|scope| _ = scope.entry(var.to_string()).or_insert((family, sort)));
                 }
-                unparsed_frames.push((index, family, sort, Frames { name: name.clone(), vars: vars.clone(), forms: Vec::new() }, forms));
+                unparsed_frames.push((
+                    index,
+                    family,
+                    sort,
+                    Frames { name: name.clone(), vars: vars.clone(), forms: Vec::new() },
+                    forms,
+                ));
             }
             for abbreviation in &file.abbreviations {
                 let name = &abbreviation.name;
@@ -102,8 +111,15 @@ impl Loader {
             return Err(var.fault(format!("`{var}` is a keyword, so it cannot be a metavariable")));
         }
         categories.complete(files, &parser, definitions.core_forms)?;
-        let mut loader =
-            Loader { categories, definitions, parser, judgment_family, frames: Vec::new(), rules: Vec::new(), provenance: Vec::new() };
+        let mut loader = Loader {
+            categories,
+            definitions,
+            parser,
+            judgment_family,
+            frames: Vec::new(),
+            rules: Vec::new(),
+            provenance: Vec::new(),
+        };
         for (file, family, sort, mut frames, texts) in unparsed_frames {
             frames.forms = texts.iter().map(|text| loader.frame(text, sort, file)).collect::<Checked<_>>()?;
             loader.frames.push((family, frames));
@@ -140,11 +156,17 @@ impl Loader {
                 let pieces = super::forms::pieces(text, &prefixes).into_iter().map(|piece| &text[piece]);
                 pieces.map(|piece| if stem_of(piece, scope).is_some() { "_" } else { piece }).collect::<String>()
             };
-            let forms: Vec<(String, &Judgment)> =
-                self.definitions.judgments.iter().map(|judgment| (skeleton(&judgment.written_form(grammar)), judgment)).collect();
+            let forms: Vec<(String, &Judgment)> = self
+                .definitions
+                .judgments
+                .iter()
+                .map(|judgment| (skeleton(&judgment.written_form(grammar)), judgment))
+                .collect();
             let best = nearest(&skeleton(text), forms.iter().map(|(skeleton, _)| skeleton.as_str()));
             match forms.iter().find(|(skeleton, _)| Some(skeleton.as_str()) == best) {
-                Some((_, near)) => fault.note(format!("the nearest judgment is {}: `{}`", near.name, near.written_form(grammar))),
+                Some((_, near)) => {
+                    fault.note(format!("the nearest judgment is {}: `{}`", near.name, near.written_form(grammar)))
+                }
                 None => fault,
             }
         })
@@ -157,7 +179,9 @@ impl Loader {
             let scope = scope_for(&self.categories, &body, *file).into_owned();
             let judgment = &self.definitions.judgments[index];
             let (what, added) = match judgment.function {
-                Some(function) => (format!("a clause of {}", judgment.name), self.add_clause(index, function, &body, entry, &scope)),
+                Some(function) => {
+                    (format!("a clause of {}", judgment.name), self.add_clause(index, function, &body, entry, &scope))
+                }
                 None => (format!("rule {}", entry.name), self.add_rule(index, entry, &scope)),
             };
             faults.extend(added.err().map(|fault| fault.within(what)));
@@ -176,7 +200,9 @@ impl Loader {
             let grammar = &self.categories.grammar;
             let Start::Judgment(form) = start else { return fault };
             let own = self.definitions.judgments.iter().find(|judgment| judgment.form == form);
-            own.into_iter().fold(fault, |fault, own| fault.note(format!("{} has the form `{}`", own.name, own.written_form(grammar))))
+            own.into_iter().fold(fault, |fault, own| {
+                fault.note(format!("{} has the form `{}`", own.name, own.written_form(grammar)))
+            })
         })?;
         let premises = entry.premises.iter().map(|text| self.premise(text, scope)).collect::<Checked<_>>()?;
         Ok(Written { name: entry.name.clone(), premises, conclusion })
@@ -201,7 +227,8 @@ impl Loader {
         let Categories { grammar, sorts, .. } = &mut self.categories;
         let mut context = Context { grammar, meanings, core_forms: *core_forms, sorts, functions };
         for case in &cases {
-            let (rule, provenance) = Elaborator::new(&mut context, scope, case).rule(&written, &judgments[index], judgments)?;
+            let (rule, provenance) =
+                Elaborator::new(&mut context, scope, case).rule(&written, &judgments[index], judgments)?;
             judgments[index].rules.push(RuleId(self.rules.len() as u32));
             self.rules.push(rule);
             self.provenance.push(Provenance { written: judgments[index].written.len(), ..provenance });
@@ -210,12 +237,22 @@ impl Loader {
         Ok(())
     }
 
-    fn add_clause(&mut self, index: usize, function: FunctionId, body: &Body, entry: &LaidOut, scope: &Metavariables) -> Checked<()> {
+    fn add_clause(
+        &mut self,
+        index: usize,
+        function: FunctionId,
+        body: &Body,
+        entry: &LaidOut,
+        scope: &Metavariables,
+    ) -> Checked<()> {
         let judgment = &self.definitions.judgments[index];
-        let start = if body.call.is_some() { Start::Family(self.judgment_family) } else { Start::Judgment(judgment.form) };
+        let start =
+            if body.call.is_some() { Start::Family(self.judgment_family) } else { Start::Judgment(judgment.form) };
         let written = self.written(entry, start, scope)?;
         let Phrase { tree, root, text } = &written.conclusion;
-        let is_equation = tree.form(*root).is_some_and(|form| self.definitions.meanings[form.index()] == Meaning::Relation(Relation::Equal, true));
+        let is_equation = tree
+            .form(*root)
+            .is_some_and(|form| self.definitions.meanings[form.index()] == Meaning::Relation(Relation::Equal, true));
         let (head, result) = match (body.call, tree.children(*root)) {
             (None, _) => (*root, None),
             (call, &[head, result]) if is_equation && tree.form(head) == call => (head, Some(result)),
@@ -237,10 +274,14 @@ impl Loader {
     fn add_calling_rule(&mut self, index: usize, function: FunctionId, has_result: bool) {
         let judgment = &mut self.definitions.judgments[index];
         let slots = self.categories.grammar.form(judgment.form).slots.iter().zip(&judgment.slot_names);
-        let metavariables = slots.map(|(slot, name)| Metavariable { name: name.to_string(), family: slot.family, sort: None });
-        let parts: Vec<Pattern> = (0..judgment.slot_names.len() as u32).map(|meta| Pattern::Meta(MetaId(meta))).collect();
+        let metavariables =
+            slots.map(|(slot, name)| Metavariable { name: name.to_string(), family: slot.family, sort: None });
+        let parts: Vec<Pattern> =
+            (0..judgment.slot_names.len() as u32).map(|meta| Pattern::Meta(MetaId(meta))).collect();
         let condition = match parts.split_last().filter(|_| has_result) {
-            Some((result, arguments)) => Condition::Compute(Operation::Call(function), arguments.to_vec(), result.clone()),
+            Some((result, arguments)) => {
+                Condition::Compute(Operation::Call(function), arguments.to_vec(), result.clone())
+            }
             None => Condition::Holds(Test::Predicate(function), parts.clone()),
         };
         judgment.rules.push(RuleId(self.rules.len() as u32));
@@ -280,17 +321,22 @@ impl Loader {
         let meaning = |node| tree.form(node).map(|form| &self.definitions.meanings[form.index()]);
         let lemma = || {
             let &[instance, claim] = tree.children(root) else { return None };
-            let is_lemma = meaning(root) == Some(&Meaning::Gives) && meaning(claim) == Some(&Meaning::Relation(Relation::Equal, true));
+            let is_lemma = meaning(root) == Some(&Meaning::Gives)
+                && meaning(claim) == Some(&Meaning::Relation(Relation::Equal, true));
             (is_lemma && tree.form(instance) == Some(self.definitions.judgments[index].form)).then_some(())?;
             let slots: Vec<&str> = tree.children(instance).iter().map(|&slot| tree.text(slot)).collect();
             slots.iter().enumerate().all(|(at, slot)| !slots[..at].contains(slot)).then_some(())?;
             let side = |side: usize| slots.iter().position(|&slot| slot == tree.text(tree.children(claim)[side]));
-            let sort = |(&node, slot): (&syntax::NodeId, &&str)| stem_of(slot, scope).filter(|_| tree.form(node).is_none()).map(|&(_, sort)| sort);
+            let sort = |(&node, slot): (&syntax::NodeId, &&str)| {
+                stem_of(slot, scope).filter(|_| tree.form(node).is_none()).map(|&(_, sort)| sort)
+            };
             let sorts = tree.children(instance).iter().zip(&slots).map(sort).collect::<Option<_>>()?;
             Some(Lemma { text: text.to_string(), sorts, equal: (side(0)?, side(1)?) })
         };
         let note = "its slots are distinct metavariables, as in `G |- t1 <: t2 gives t1 = t2`";
-        lemma().ok_or_else(|| text.fault("a lemma is this judgment, `gives`, and an equation between two of its slots").note(note))
+        lemma().ok_or_else(|| {
+            text.fault("a lemma is this judgment, `gives`, and an equation between two of its slots").note(note)
+        })
     }
 
     /// Parses each abbreviation, which may use earlier ones. The parser of goals is made only if one is there.
@@ -306,7 +352,8 @@ impl Loader {
             let is_unknown = |&node: &_| matches!(tree.label(node), Label::Unknown(_));
             let is_later = |&node: &_| tree.form(node).is_some_and(|form| form.index() >= self.definitions.core_forms);
             let open = free_names(grammar, &tree, root, usize::MAX).first().copied();
-            if let Some(node) = open.or_else(|| tree.descendants(root).find(|node| is_unknown(node) || is_later(node))) {
+            if let Some(node) = open.or_else(|| tree.descendants(root).find(|node| is_unknown(node) || is_later(node)))
+            {
                 let message = "an abbreviation holds no free name, no unknown, and only earlier abbreviations";
                 return Err(declared.is.slice(tree.span(node)).fault(message));
             }

@@ -8,7 +8,9 @@ use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Text};
 use super::{NamedSort, notation};
 use crate::suggest::hint;
-use crate::syntax::{ATOM, Family, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of};
+use crate::syntax::{
+    ATOM, Family, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of,
+};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Member, Role, SortId};
 
 /// Relations between families are kept as square tables.
@@ -88,7 +90,13 @@ impl Categories {
             return Err(name.fault(format!("a system can have at most {FAMILY_LIMIT} sorts that are no subsorts")));
         }
         let sort = self.sorts.add(name, family, members)?;
-        self.named.push(NamedSort { name: name.clone(), sort, vars: Vec::new(), forms: Vec::new(), generic: Vec::new() });
+        self.named.push(NamedSort {
+            name: name.clone(),
+            sort,
+            vars: Vec::new(),
+            forms: Vec::new(),
+            generic: Vec::new(),
+        });
         Ok(sort)
     }
 
@@ -152,7 +160,8 @@ impl Categories {
             }
             Category::List { name, vars, entry_vars, widens, .. } => {
                 let sort = self.open_sort(name, widens.as_ref(), file, true)?;
-                let entries = self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
+                let entries =
+                    self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
                 self.add_vars(entry_vars, "", entries, file)?;
                 let list = self.list_forms(self.family_of(sort), self.family_of(entries));
                 self.sorts.add_member(sort, Member::Node(list.empty, Vec::new()));
@@ -217,7 +226,9 @@ impl Categories {
         let family = self.family_of(sort);
         for declared in forms {
             if let (Some(name), Category::Sort { .. }) = (&declared.declares, category) {
-                return Err(name.fault("only an entry of a `List` declares a name").note("a term binds one with `binds`"));
+                return Err(name
+                    .fault("only an entry of a `List` declares a name")
+                    .note("a term binds one with `binds`"));
             }
             let shape = Shape::read(&mut self.grammar, &declared.form, &self.scopes[file])?;
             let known = self.grammar.forms.iter().position(|form| form.family == family && shape.is_that_of(form));
@@ -237,11 +248,13 @@ impl Categories {
     /// Fills the sorts that are given by patterns or by other sorts, now that patterns can be parsed.
     pub fn complete(&mut self, files: &[File], parser: &Parser, core_forms: usize) -> Checked<()> {
         let mut inclusions: Vec<(Option<usize>, SortId, SortId)> = Vec::new();
-        for (index, category) in files.iter().enumerate().flat_map(|(i, file)| file.grammar.iter().map(move |c| (i, c))) {
+        for (index, category) in files.iter().enumerate().flat_map(|(i, file)| file.grammar.iter().map(move |c| (i, c)))
+        {
             let Category::Subsort { name, forms, generic, .. } = category else { continue };
             let (sort, scope) = (self.find(name)?, &self.scopes[index]);
             for text in forms {
-                let (tree, root) = super::parse_pattern(parser, &self.grammar, text, Start::Family(self.family_of(sort)), scope)?;
+                let (tree, root) =
+                    super::parse_pattern(parser, &self.grammar, text, Start::Family(self.family_of(sort)), scope)?;
                 let pattern = SortPattern { text, tree: &tree, scope, core_forms };
                 if let Label::Meta(_) = tree.label(root) {
                     inclusions.push((None, sort, self.sorts.of_pattern(&self.grammar, pattern, root)?));
@@ -286,6 +299,7 @@ impl Categories {
             let stem = var.strip_prefix(&self.grammar.kind(kind).prefix)?.to_owned();
             Some(super::Generic { form, kind, stem })
         };
-        as_generic().ok_or_else(|| var.fault("a generic value is a metavariable for one kind of name that the sort holds"))
+        as_generic()
+            .ok_or_else(|| var.fault("a generic value is a metavariable for one kind of name that the sort holds"))
     }
 }

@@ -35,7 +35,8 @@ pub struct Definitions {
 
 impl Definitions {
     pub fn declare(files: &[File], categories: &mut Categories, family: FamilyId) -> Checked<Definitions> {
-        let mut this = Definitions { meanings: vec![Meaning::Constructor; categories.grammar.forms.len()], ..Default::default() };
+        let mut this =
+            Definitions { meanings: vec![Meaning::Constructor; categories.grammar.forms.len()], ..Default::default() };
         for (index, file) in files.iter().enumerate() {
             for definition in &file.judgments {
                 match definition {
@@ -55,12 +56,21 @@ impl Definitions {
         Ok(this)
     }
 
-    fn add(&mut self, categories: &mut Categories, name: &Text, shape: &Shape, form: Form, body: Body) -> Checked<&mut Judgment> {
+    fn add(
+        &mut self,
+        categories: &mut Categories,
+        name: &Text,
+        shape: &Shape,
+        form: Form,
+        body: Body,
+    ) -> Checked<&mut Judgment> {
         if name.is_empty() || name.contains(char::is_whitespace) {
             return Err(name.fault("the name of a judgment is one word, which may hold hyphens"));
         }
         if self.judgments.iter().any(|known| *known.name == **name) {
-            return Err(name.fault(format!("`{name}` is declared twice")).note("`Amend` changes the rules of a judgment"));
+            return Err(name
+                .fault(format!("`{name}` is declared twice"))
+                .note("`Amend` changes the rules of a judgment"));
         }
         if shape.items.len() == shape.slots.len() {
             return Err(shape.text.fault("the form of a judgment needs a token"));
@@ -92,13 +102,25 @@ impl Definitions {
         Ok(&mut self.judgments[last])
     }
 
-    fn judgment(&mut self, categories: &mut Categories, declared: &file::Judgment, family: FamilyId, file: usize) -> Checked<()> {
+    fn judgment(
+        &mut self,
+        categories: &mut Categories,
+        declared: &file::Judgment,
+        family: FamilyId,
+        file: usize,
+    ) -> Checked<()> {
         let (grammar, scope) = (&mut categories.grammar, &categories.scopes[file]);
         let shape = Shape::read(grammar, &declared.form, scope)?;
         let mut form = shape.closed_form(&declared.name, family, declared.latex.as_ref())?;
         form.unicode = shape.respellings(grammar, &declared.unicode, scope)?;
         let entries = laid_out_rules(declared.rules.as_ref(), file)?;
-        let body = Body { file, entries, invertible: declared.invertible.clone(), lemmas: declared.lemmas.clone(), call: None };
+        let body = Body {
+            file,
+            entries,
+            invertible: declared.invertible.clone(),
+            lemmas: declared.lemmas.clone(),
+            call: None,
+        };
         self.meanings.push(Meaning::Constructor);
         let judgment = self.add(categories, &declared.name, &shape, form, body)?;
         for output in &declared.outputs {
@@ -110,7 +132,14 @@ impl Definitions {
         Ok(())
     }
 
-    fn function(&mut self, categories: &mut Categories, declared: &file::Function, family: FamilyId, file: usize, has_result: bool) -> Checked<()> {
+    fn function(
+        &mut self,
+        categories: &mut Categories,
+        declared: &file::Function,
+        family: FamilyId,
+        file: usize,
+        has_result: bool,
+    ) -> Checked<()> {
         let id = FunctionId(self.functions.len() as u32);
         self.functions.push(Function { name: declared.name.to_string(), clauses: Vec::new() });
         let shape = Shape::read(&mut categories.grammar, &declared.form, &categories.scopes[file])?;
@@ -140,7 +169,9 @@ impl Definitions {
         match (&amendment.clauses, &amendment.rules, judgment.function) {
             (Some(text), _, None) => return Err(text.fault(format!("`{name}` has rules, not clauses"))),
             (_, Some(text), Some(_)) => return Err(text.fault(format!("`{name}` has clauses, not rules"))),
-            (Some(text), ..) => body.entries = layout::clauses(text)?.into_iter().map(|clause| (clause, file)).collect(),
+            (Some(text), ..) => {
+                body.entries = layout::clauses(text)?.into_iter().map(|clause| (clause, file)).collect()
+            }
             _ => {}
         }
         // A hint is a claim about the rules as they stood, so it does not outlive a change to them.
@@ -180,7 +211,8 @@ fn call_form(categories: &Categories, shape: &Shape, declared: &file::Function) 
     let equals = categories.grammar.find_symbol("=").map(Part::Token);
     let mut call = shape.clone();
     let (result, sign) = (call.items.pop(), call.items.pop());
-    let ends_well = result.is_some_and(|item| matches!(item.part, Part::Slot(_))) && sign.map(|item| item.part) == equals;
+    let ends_well =
+        result.is_some_and(|item| matches!(item.part, Part::Slot(_))) && sign.map(|item| item.part) == equals;
     let Some(result) = call.slots.pop().filter(|_| ends_well && call.items.len() > call.slots.len()) else {
         return Err(shape.text.fault("the form of a function is a call, `=` and a metavariable, as in `f(A) = B`"));
     };

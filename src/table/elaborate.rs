@@ -144,11 +144,19 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 (Operation::Substitute(variable), self.patterns(phrase, &[children[0], children[2], children[1]])?)
             }
             Meaning::Splice => (Operation::Concatenate, self.patterns(phrase, children)?),
-            Meaning::Count => (Operation::Count(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?),
-            Meaning::First => (Operation::First(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?),
+            Meaning::Count => {
+                (Operation::Count(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?)
+            }
+            Meaning::First => {
+                (Operation::First(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?)
+            }
             Meaning::Unused => (self.unused(phrase, children[0])?, self.patterns(phrase, &children[1..])?),
             meaning @ (Meaning::Hole | Meaning::Plug) => {
-                let value = if *meaning == Meaning::Hole { self.with_holes(phrase, node)? } else { self.plugged(phrase, node)? };
+                let value = if *meaning == Meaning::Hole {
+                    self.with_holes(phrase, node)?
+                } else {
+                    self.plugged(phrase, node)?
+                };
                 self.values.push((node, value.clone()));
                 return Ok(value);
             }
@@ -241,14 +249,16 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             Some(&Meaning::Relation(relation, positive)) => {
                 holds = holds == positive;
                 let test = self.test(phrase, relation, children[1])?;
-                let arguments = self.patterns(phrase, if relation == Relation::Is { &children[..1] } else { children })?;
+                let arguments =
+                    self.patterns(phrase, if relation == Relation::Is { &children[..1] } else { children })?;
                 if let (Test::Equal, true, [left, right]) = (&test, holds, &arguments[..]) {
                     return Ok(Condition::Compute(Operation::Identity, vec![left.clone()], right.clone()));
                 }
                 (test, arguments)
             }
             _ => {
-                let note = "only `=`, `!=`, `is`, `in`, `<`, `within` and predicates can stand in a clause or beside `or`";
+                let note =
+                    "only `=`, `!=`, `is`, `in`, `<`, `within` and predicates can stand in a clause or beside `or`";
                 return Err(phrase.fault(node, "this is not a side condition").note(note));
             }
         };
@@ -297,7 +307,8 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let metavariables = inner.metavariables;
         let written = || (0..).zip(&metavariables).filter(|(_, meta)| meta.sort.is_some());
         let parameters: Vec<Pattern> = written().map(|(id, _)| Pattern::Meta(MetaId(id))).collect();
-        let arguments = written().map(|(_, meta)| Pattern::Meta(self.meta(meta.name.clone(), meta.family, meta.sort))).collect();
+        let arguments =
+            written().map(|(_, meta)| Pattern::Meta(self.meta(meta.name.clone(), meta.family, meta.sort))).collect();
         let clause = |guards| Clause {
             metavariables: metavariables.clone(),
             parameters: parameters.clone(),
@@ -306,7 +317,10 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             result: None,
         };
         let functions = &mut *self.context.functions;
-        functions.push(Function { name: phrase.tree.text(node).to_owned(), clauses: sides.into_iter().map(clause).collect() });
+        functions.push(Function {
+            name: phrase.tree.text(node).to_owned(),
+            clauses: sides.into_iter().map(clause).collect(),
+        });
         Ok((Test::Predicate(FunctionId(functions.len() as u32 - 1)), arguments))
     }
 }

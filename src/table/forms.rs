@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::file;
 use super::source::{Checked, Text};
 use crate::suggest::hint;
-use crate::syntax::{ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Visible, is_word_part, stem_of, template_parts};
+use crate::syntax::{
+    ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Visible, is_word_part, stem_of, template_parts,
+};
 use crate::verifier::core_table::{Class, FamilyId, Role, SortId};
 
 /// A form as it is written, before it has a family.
@@ -39,7 +41,10 @@ pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
         let rest = &text[start..];
         let ends_signs = |&at: &usize| {
             let after = &rest[at..];
-            stands_alone(rest) || stands_alone(after) || after.starts_with(char::is_whitespace) || word_at(after).is_some()
+            stands_alone(rest)
+                || stands_alone(after)
+                || after.starts_with(char::is_whitespace)
+                || word_at(after).is_some()
         };
         let signs = || rest.char_indices().skip(1).map(|(at, _)| at).find(ends_signs).unwrap_or(rest.len());
         let length = word_at(rest).unwrap_or_else(signs);
@@ -121,7 +126,8 @@ impl Shape {
         let respelling = |text: &Text| {
             let other = Shape::read(grammar, text, scope)?;
             let agrees = other.slots.iter().map(|slot| &*slot.name).eq(self.slots.iter().map(|slot| &*slot.name));
-            let starts_alike = matches!(other.items[0].part, Part::Slot(_)) == matches!(self.items[0].part, Part::Slot(_));
+            let starts_alike =
+                matches!(other.items[0].part, Part::Slot(_)) == matches!(self.items[0].part, Part::Slot(_));
             if agrees && starts_alike && (other.items.len() > 1 || self.items.len() == 1) {
                 Ok(other.items)
             } else {
@@ -131,7 +137,13 @@ impl Shape {
         texts.iter().map(respelling).collect()
     }
 
-    pub fn term_form(&self, grammar: &mut Grammar, declared: &file::Form, family: FamilyId, scope: &Metavariables) -> Checked<Form> {
+    pub fn term_form(
+        &self,
+        grammar: &mut Grammar,
+        declared: &file::Form,
+        family: FamilyId,
+        scope: &Metavariables,
+    ) -> Checked<Form> {
         let mut form = self.closed_form(&self.text, family, declared.latex.as_ref())?;
         form.unicode = self.respellings(grammar, &declared.unicode, scope)?;
         self.set_precedence(&mut form, declared)?;
@@ -162,7 +174,10 @@ impl Shape {
     fn set_precedence(&self, form: &mut Form, declared: &file::Form) -> Checked<()> {
         if form.is_injection() {
             if form.slots[0].family == form.family {
-                return Err(self.text.fault("a sort cannot be one of its own forms").note("declare a part of a sort with `Subsort`"));
+                return Err(self
+                    .text
+                    .fault("a sort cannot be one of its own forms")
+                    .note("declare a part of a sort with `Subsort`"));
             }
             form.slots[0].asks = ATOM;
             return Ok(());

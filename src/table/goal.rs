@@ -18,7 +18,8 @@ pub struct Goal {
 
 pub(super) fn expand(grammar: &Grammar, tree: &mut Tree, root: NodeId) {
     let Some(&(first, ..)) = grammar.abbreviations.first() else { return };
-    let short: Vec<NodeId> = tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|form| form >= first)).collect();
+    let short: Vec<NodeId> =
+        tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|form| form >= first)).collect();
     for node in short {
         if let Some((_, body, root)) = grammar.abbreviations.iter().find(|(form, ..)| tree.form(node) == Some(*form)) {
             let copy = tree.graft(body, *root, &mut |_| None);

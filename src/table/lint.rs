@@ -56,17 +56,24 @@ impl Table {
         }
         let usable = self.usable_rules(&overlap);
         for judgment in &self.judgments {
-            if let Some((example, Err(error))) = judgment.example.as_ref().map(|text| (text, self.parse_goal(Some(judgment), text))) {
+            if let Some((example, Err(error))) =
+                judgment.example.as_ref().map(|text| (text, self.parse_goal(Some(judgment), text)))
+            {
                 faults.push(example.syntax_fault(error).within(format_args!("the example of {}", judgment.name)));
             }
             if !judgment.is_defined {
-                faults.push(judgment.name.warning(format!("`{}` has no rules, so a search that reaches it is unknown", judgment.name)));
+                faults.push(
+                    judgment
+                        .name
+                        .warning(format!("`{}` has no rules, so a search that reaches it is unknown", judgment.name)),
+                );
             }
             for (index, written) in judgment.written.iter().enumerate().filter(|_| judgment.function.is_none()) {
                 let cases = judgment.rules.iter().filter(|rule| self.provenance[rule.index()].written == index);
                 let cases: Vec<RuleId> = cases.copied().collect();
                 let Some(&first) = cases.first() else { continue };
-                let never = (!cases.iter().any(|rule| usable[rule.index()])).then(|| self.why_unusable(&overlap, first, written, &usable));
+                let never = (!cases.iter().any(|rule| usable[rule.index()]))
+                    .then(|| self.why_unusable(&overlap, first, written, &usable));
                 let found = never.into_iter().chain(self.used_once(judgment, written, first));
                 faults.extend(found.map(|fault| fault.within(format_args!("rule {}", written.name))));
             }
@@ -82,7 +89,10 @@ impl Table {
         while std::mem::take(&mut grew) {
             for (index, rule) in rules.iter().enumerate() {
                 let id = RuleId(index as u32);
-                if !usable[index] && self.contradiction(overlap, id).is_none() && self.unmet(overlap, rule, &usable).is_none() {
+                if !usable[index]
+                    && self.contradiction(overlap, id).is_none()
+                    && self.unmet(overlap, rule, &usable).is_none()
+                {
                     (usable[index], grew) = (true, true);
                 }
             }
@@ -93,7 +103,8 @@ impl Table {
     fn unmet(&self, overlap: &Overlap<'_>, rule: &Rule, usable: &[bool]) -> Option<usize> {
         let is_unmet = |&(_, premise): &(usize, &Pattern)| {
             let judgment = self.judgment_of(premise);
-            let mut rules = judgment.rules.iter().filter(|id| usable[id.index()]).map(|id| &self.core().rules[id.index()]);
+            let mut rules =
+                judgment.rules.iter().filter(|id| usable[id.index()]).map(|id| &self.core().rules[id.index()]);
             judgment.is_defined && !rules.any(|other| overlap.may_meet((rule, premise), (other, &other.conclusion)))
         };
         judgments_above(rule).find(is_unmet).map(|(index, _)| index)
@@ -106,16 +117,25 @@ impl Table {
         for (place, pattern) in judgments.chain([(None, &rule.conclusion)]) {
             let judgment = self.judgment_of(pattern);
             let slots = parts_of(pattern).iter().zip(&judgment.slot_sorts).zip(&judgment.slot_names);
-            if let Some(((_, sort), name)) = slots.into_iter().find(|&((part, &sort), _)| !overlap.in_sort(rule, part, sort)) {
+            if let Some(((_, sort), name)) =
+                slots.into_iter().find(|&((part, &sort), _)| !overlap.in_sort(rule, part, sort))
+            {
                 let sort = with_article(&self.core().sorts[sort.index()].name);
-                return Some((place, format!("the `{name}` of {} is {sort}, and what stands there is of the wrong sort", judgment.name)));
+                return Some((
+                    place,
+                    format!("the `{name}` of {} is {sort}, and what stands there is of the wrong sort", judgment.name),
+                ));
             }
         }
         for (premise, &place) in rule.premises.iter().zip(premise_of) {
             let is_false = match premise {
                 Premise::Condition(Condition::Fails(Test::Equal, sides)) => sides[0] == sides[1],
-                Premise::Condition(Condition::Holds(Test::InSort(sort), term)) => !overlap.in_sort(rule, &term[0], *sort),
-                Premise::Condition(Condition::Compute(Operation::Identity, left, right)) => !overlap.may_meet((rule, &left[0]), (rule, right)),
+                Premise::Condition(Condition::Holds(Test::InSort(sort), term)) => {
+                    !overlap.in_sort(rule, &term[0], *sort)
+                }
+                Premise::Condition(Condition::Compute(Operation::Identity, left, right)) => {
+                    !overlap.may_meet((rule, &left[0]), (rule, right))
+                }
                 Premise::New { name, apart_from, .. } => apart_from.iter().any(|input| self.is_free_in(*name, input)),
                 _ => false,
             };
@@ -127,14 +147,17 @@ impl Table {
             let mut slots = parts_of(&rule.conclusion).iter().enumerate();
             slots.any(|(slot, part)| !rule.escapes.contains(&(meta, slot)) && self.is_free_in(meta, part))
         };
-        let name = &rule.metavariables[bound_in(&self.grammar, patterns_in(rule)).into_iter().find(is_free)?.index()].name;
+        let name =
+            &rule.metavariables[bound_in(&self.grammar, patterns_in(rule)).into_iter().find(is_free)?.index()].name;
         Some((None, format!("`{name}` is bound in this rule, so it cannot also be free in the conclusion")))
     }
 
     fn is_free_in(&self, meta: MetaId, pattern: &Pattern) -> bool {
         let Pattern::Node(form, parts) = pattern else { return as_meta(pattern) == Some(meta) };
         let form = self.grammar.form(*form);
-        let is_open = |slot: usize| !form.is_binder(slot) && form.binders_of(slot).all(|binder| as_meta(&parts[binder]) != Some(meta));
+        let is_open = |slot: usize| {
+            !form.is_binder(slot) && form.binders_of(slot).all(|binder| as_meta(&parts[binder]) != Some(meta))
+        };
         parts.iter().enumerate().any(|(slot, part)| is_open(slot) && self.is_free_in(meta, part))
     }
 
@@ -180,12 +203,18 @@ impl Table {
     fn hidden_clauses(&self, judgment: &Judgment, function: FunctionId) -> Vec<Fault> {
         let takes_all = |clause: &Clause| {
             let whole = |(at, (parameter, sort)): (usize, (&Pattern, &SortId))| {
-                as_meta(parameter).is_some_and(|meta| meta.index() == at && clause.metavariables[at].sort == Some(*sort))
+                as_meta(parameter)
+                    .is_some_and(|meta| meta.index() == at && clause.metavariables[at].sort == Some(*sort))
             };
             clause.guards.is_empty() && clause.parameters.iter().zip(&judgment.slot_sorts).enumerate().all(whole)
         };
         let clauses = &self.core().functions[function.index()].clauses;
-        let hidden = judgment.written.iter().skip(clauses.iter().position(takes_all).map_or(clauses.len(), |at| at + 1));
-        hidden.map(|written| written.conclusion.text.warning("this clause can never apply: an earlier one takes every argument")).collect()
+        let hidden =
+            judgment.written.iter().skip(clauses.iter().position(takes_all).map_or(clauses.len(), |at| at + 1));
+        hidden
+            .map(|written| {
+                written.conclusion.text.warning("this clause can never apply: an earlier one takes every argument")
+            })
+            .collect()
     }
 }

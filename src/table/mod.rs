@@ -130,7 +130,8 @@ impl Written {
 
     /// Each place where a metavariable is written.
     fn metavariables(&self) -> impl Iterator<Item = (&Phrase, NodeId)> {
-        let nodes = self.phrases().flat_map(|phrase| phrase.tree.descendants(phrase.root).map(move |node| (phrase, node)));
+        let nodes =
+            self.phrases().flat_map(|phrase| phrase.tree.descendants(phrase.root).map(move |node| (phrase, node)));
         nodes.filter(|(phrase, node)| matches!(phrase.tree.label(*node), Label::Meta(_)))
     }
 
@@ -177,14 +178,21 @@ impl Table {
     pub fn forms_of(&self, named: &NamedSort) -> Vec<Phrase> {
         let start = Start::Family(self.core().sorts[named.sort.index()].family);
         let phrase = |(text, file): &(Text, usize)| {
-            let (tree, root) = parse_pattern(&self.rule_parser, &self.grammar, text, start, &self.scopes[*file]).ok()?;
+            let (tree, root) =
+                parse_pattern(&self.rule_parser, &self.grammar, text, start, &self.scopes[*file]).ok()?;
             Some(Phrase { text: text.clone(), tree, root })
         };
         named.forms.iter().filter_map(phrase).collect()
     }
 }
 
-fn parse_pattern(parser: &Parser, grammar: &Grammar, text: &Text, start: Start, scope: &Metavariables) -> Checked<(Tree, NodeId)> {
+fn parse_pattern(
+    parser: &Parser,
+    grammar: &Grammar,
+    text: &Text,
+    start: Start,
+    scope: &Metavariables,
+) -> Checked<(Tree, NodeId)> {
     let (tree, root) = parser.parse(grammar, text, start, scope).map_err(|error| text.syntax_fault(error))?;
     if tree.node_count() > PATTERN_DEPTH_LIMIT {
         let mut level = vec![root];

@@ -101,7 +101,8 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     pub fn add(&mut self, template: &str, family: FamilyId, level: u32, slots: &[Slot], meaning: Meaning) -> &mut Form {
         let grammar = &mut self.categories.grammar;
-        let form = Form { visible: Visible::Only(Mode::Rule), generic: true, ..form(grammar, template, family, level, slots) };
+        let form =
+            Form { visible: Visible::Only(Mode::Rule), generic: true, ..form(grammar, template, family, level, slots) };
         self.meanings.push(meaning);
         grammar.forms.push(form);
         let last = grammar.forms.len() - 1;
@@ -167,7 +168,8 @@ impl Builder<'_> {
     }
 
     fn integers(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
-        let operators = [("_ + _", 1, Operation::Add), ("_ - _", 1, Operation::Subtract), ("_ * _", 2, Operation::Multiply)];
+        let operators =
+            [("_ + _", 1, Operation::Add), ("_ - _", 1, Operation::Subtract), ("_ * _", 2, Operation::Multiply)];
         for (template, level, operation) in operators {
             let sides = [Slot { family, asks: level }, Slot { family, asks: level + 1 }];
             self.add(template, family, level, &sides, Meaning::Operation(operation));

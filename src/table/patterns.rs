@@ -27,7 +27,8 @@ pub fn metas_of(pattern: &Pattern) -> impl Iterator<Item = MetaId> {
 }
 
 pub fn arguments_of(condition: &Condition) -> &[Pattern] {
-    let (Condition::Compute(_, arguments, _) | Condition::Holds(_, arguments) | Condition::Fails(_, arguments)) = condition;
+    let (Condition::Compute(_, arguments, _) | Condition::Holds(_, arguments) | Condition::Fails(_, arguments)) =
+        condition;
     arguments
 }
 
@@ -66,5 +67,7 @@ pub fn bound_in<'a>(grammar: &Grammar, patterns: impl IntoIterator<Item = &'a Pa
 /// The judgment premises of a rule, each with its position among all the premises.
 pub fn judgments_above(rule: &Rule) -> impl Iterator<Item = (usize, &Pattern)> {
     let premises = rule.premises.iter().enumerate();
-    premises.filter_map(|(index, premise)| if let Premise::Judgment(pattern) = premise { Some((index, pattern)) } else { None })
+    premises.filter_map(
+        |(index, premise)| if let Premise::Judgment(pattern) = premise { Some((index, pattern)) } else { None },
+    )
 }

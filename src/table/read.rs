@@ -59,14 +59,17 @@ fn embedded(path: &str) -> Option<(Origin, Source)> {
 fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source), (String, Option<String>)> {
     if !name.ends_with(".ron") && !name.contains('/') {
         let unknown = || (format!("there is no built-in system `{name}`"), Some(hint(name, built_in_names())));
-        return embedded(&format!("{name}.ron")).filter(|_| built_in_names().any(|known| known == name)).ok_or_else(unknown);
+        return embedded(&format!("{name}.ron"))
+            .filter(|_| built_in_names().any(|known| known == name))
+            .ok_or_else(unknown);
     }
     let path = match beside {
         Some((Origin::Embedded(_), _)) => return embedded(name).ok_or((format!("`{name}` is not built in"), None)),
         Some((_, shown)) => Path::new(shown).with_file_name(name),
         None => PathBuf::from(name),
     };
-    let text = std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
+    let text =
+        std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
     let source = Source { path: path.display().to_string(), text: Cow::Owned(text) };
     Ok((Origin::Disk(path.canonicalize().unwrap_or(path)), source))
 }
@@ -74,7 +77,8 @@ fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source),
 impl Files {
     /// `name` is that of a built-in system, or a path.
     pub fn read(name: &str) -> Result<Files, Diagnostic> {
-        let (origin, source) = find(name, None).map_err(|(message, note)| Diagnostic::error(message).with_notes(note))?;
+        let (origin, source) =
+            find(name, None).map_err(|(message, note)| Diagnostic::error(message).with_notes(note))?;
         let mut files = Files::default();
         if let Some((origin, source)) = embedded(NOTATION) {
             files.add(origin, source)?;
@@ -115,11 +119,13 @@ impl Files {
 
 fn parse(source: &Source) -> Result<File, Diagnostic> {
     let text: &str = &source.text;
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
+    let options =
+        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
     let parsed = options.from_str::<File>(text);
     let version = parsed.as_ref().map_or_else(|_| stated_version(text), |file| Some(file.version));
     if let Some(version) = version.filter(|&version| version != TABLE_VERSION) {
-        let message = format!("this table is in version {version} of the format; this release reads version {TABLE_VERSION}");
+        let message =
+            format!("this table is in version {version} of the format; this release reads version {TABLE_VERSION}");
         let start = text.find("version:").unwrap_or(0);
         return Err(Diagnostic::error(message).at(&source.path, text, start..start));
     }

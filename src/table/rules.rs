@@ -24,7 +24,14 @@ impl Premises {
 
 impl Elaborator<'_, '_> {
     /// Fills the inputs or the outputs of a judgment. Terms that are to be taken apart are computed outermost first.
-    fn side(&mut self, phrase: &Phrase, node: NodeId, slots: &[bool], parts: &mut [Pattern], taken_apart: bool) -> Checked<Vec<Premise>> {
+    fn side(
+        &mut self,
+        phrase: &Phrase,
+        node: NodeId,
+        slots: &[bool],
+        parts: &mut [Pattern],
+        taken_apart: bool,
+    ) -> Checked<Vec<Premise>> {
         for slot in (0..parts.len()).filter(|&slot| slots[slot]) {
             parts[slot] = self.pattern(phrase, phrase.tree.children(node)[slot])?;
         }
@@ -42,7 +49,8 @@ impl Elaborator<'_, '_> {
         for condition in self.side(conclusion, conclusion.root, &is_input, &mut parts, true)? {
             premises.push(condition, None);
         }
-        let inputs: Vec<Pattern> = parts.iter().zip(&is_input).filter(|(_, input)| **input).map(|(p, _)| p.clone()).collect();
+        let inputs: Vec<Pattern> =
+            parts.iter().zip(&is_input).filter(|(_, input)| **input).map(|(p, _)| p.clone()).collect();
         let mut conclusion_values = std::mem::take(&mut self.values);
         let (mut values, mut escaping) = (Vec::new(), Vec::new());
         for (index, phrase) in written.premises.iter().enumerate() {
@@ -62,7 +70,8 @@ impl Elaborator<'_, '_> {
         let mut escapes = Vec::new();
         for (phrase, name, place) in escaping {
             let before = escapes.len();
-            escapes.extend((0..parts.len()).filter(|&slot| parts[slot] == Pattern::Meta(place)).map(|slot| (name, slot)));
+            escapes
+                .extend((0..parts.len()).filter(|&slot| parts[slot] == Pattern::Meta(place)).map(|slot| (name, slot)));
             if escapes.len() == before {
                 return Err(phrase.text.fault("what a name may occur in must be a whole slot of the conclusion"));
             }
@@ -94,7 +103,11 @@ impl Elaborator<'_, '_> {
         }
         if self.meaning(phrase, root) == Some(&Meaning::New) {
             let like = children.get(1).map(|&like| self.named(phrase, like)).transpose()?;
-            return Ok(vec![Premise::New { name: self.named(phrase, children[0])?, like, apart_from: inputs.to_vec() }]);
+            return Ok(vec![Premise::New {
+                name: self.named(phrase, children[0])?,
+                like,
+                apart_from: inputs.to_vec(),
+            }]);
         }
         let condition = self.condition(phrase, root, true)?;
         Ok(self.pending.drain(..).chain([condition]).map(Premise::Condition).collect())
@@ -106,7 +119,9 @@ impl Elaborator<'_, '_> {
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
         if !self.pending.is_empty() {
             let note = "name the argument, and state the rest after `if`";
-            return Err(conclusion.fault(head, "the arguments of a clause are forms and metavariables only").note(note));
+            return Err(conclusion
+                .fault(head, "the arguments of a clause are forms and metavariables only")
+                .note(note));
         }
         let mut guards = Vec::new();
         for phrase in &written.premises {

@@ -56,9 +56,17 @@ impl Sorts {
         Ok(sort)
     }
 
-    pub fn member(&mut self, grammar: &Grammar, pattern: SortPattern<'_>, node: NodeId) -> Checked<(FormId, Vec<SortId>)> {
+    pub fn member(
+        &mut self,
+        grammar: &Grammar,
+        pattern: SortPattern<'_>,
+        node: NodeId,
+    ) -> Checked<(FormId, Vec<SortId>)> {
         let Some(form) = pattern.tree.form(node).filter(|form| form.index() < pattern.core_forms) else {
-            return Err(pattern.text.slice(pattern.tree.span(node)).fault("a sort is made of forms and metavariables only"));
+            return Err(pattern
+                .text
+                .slice(pattern.tree.span(node))
+                .fault("a sort is made of forms and metavariables only"));
         };
         let children = pattern.tree.children(node).iter().map(|&child| self.of_pattern(grammar, pattern, child));
         Ok((form, children.collect::<Checked<_>>()?))
