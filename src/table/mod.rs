@@ -150,6 +150,10 @@ impl Table {
         self.goal_parser.get_or_init(|| Parser::new(&self.grammar, Mode::Goal))
     }
 
+    pub fn is_keyword(&self, word: &str) -> bool {
+        self.goal_parser().is_keyword(word)
+    }
+
     pub fn printer(&self, notation: Notation) -> Printer<'_> {
         Printer::new(&self.grammar, self.goal_parser(), notation)
     }

@@ -1,0 +1,151 @@
+//! What the search learns from the shape of the rules. All of it is about order and cost; no verdict rests on it.
+
+use crate::table::Table;
+use crate::table::patterns::{arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, subpatterns};
+use crate::verifier::core_table::*;
+
+/// Which judgments can lead to which, by their positions in the table. Each leads to itself.
+#[derive(Debug)]
+pub struct CallGraph {
+    reaches: Vec<Vec<bool>>,
+    /// The same, through premises that take no input apart.
+    reaches_level: Vec<Vec<bool>>,
+}
+
+fn index_of(table: &Table, pattern: &Pattern) -> usize {
+    table.judgment_index(table.judgment_of(pattern).form)
+}
+
+fn inputs<'a>(table: &'a Table, pattern: &'a Pattern) -> impl Iterator<Item = &'a Pattern> {
+    let slots = parts_of(pattern).iter().zip(&table.judgment_of(pattern).is_output);
+    slots.filter(|(_, is_output)| !**is_output).map(|(part, _)| part)
+}
+
+impl CallGraph {
+    pub fn new(table: &Table) -> CallGraph {
+        let (mut all, mut level) = (vec![Vec::new(); table.judgments.len()], vec![Vec::new(); table.judgments.len()]);
+        for rule in &table.core().rules {
+            let from = index_of(table, &rule.conclusion);
+            for (_, premise) in judgments_above(rule) {
+                all[from].push(index_of(table, premise));
+                level[from].extend((!descends(table, rule, premise)).then(|| index_of(table, premise)));
+            }
+        }
+        CallGraph { reaches: closure(&all), reaches_level: closure(&level) }
+    }
+
+    pub fn returns_level(&self, table: &Table, rule: &Rule) -> bool {
+        judgments_above(rule).any(|(_, premise)| {
+            self.reaches_level[index_of(table, premise)][index_of(table, &rule.conclusion)]
+                && !descends(table, rule, premise)
+        })
+    }
+
+    pub fn is_looping(&self, table: &Table, id: RuleId) -> bool {
+        let rule = &table.core().rules[id.index()];
+        self.returns_level(table, rule) && rivals(table, id).next().is_some()
+    }
+}
+
+fn closure(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {
+    let from = |start: usize| {
+        let (mut reached, mut pending) = (vec![false; edges.len()], vec![start]);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node], true) {
+                pending.extend(&edges[node]);
+            }
+        }
+        reached
+    };
+    (0..edges.len()).map(from).collect()
+}
+
+/// Whether some input of the premise is a proper part of an input of the conclusion, or is computed from one.
+fn descends(table: &Table, rule: &Rule, premise: &Pattern) -> bool {
+    let wholes: Vec<&Pattern> = inputs(table, &rule.conclusion).collect();
+    let mut parts: Vec<&Pattern> = wholes.iter().flat_map(|whole| subpatterns(whole).skip(1)).collect();
+    for premise in &rule.premises {
+        if let Premise::Condition(Condition::Compute(operation, arguments, result)) = premise {
+            let sources = if *operation == Operation::Concatenate { &[] } else { &arguments[..] };
+            if sources.iter().any(|argument| parts.contains(&argument)) {
+                parts.push(result);
+            }
+        }
+    }
+    inputs(table, premise).any(|input| parts.contains(&input))
+}
+
+/// The other rules whose conclusions take some of the same inputs, as far as constructors tell.
+fn rivals(table: &Table, id: RuleId) -> impl Iterator<Item = &Rule> {
+    fn overlap(a: &Pattern, b: &Pattern) -> bool {
+        match (a, b) {
+            (Pattern::Node(f, xs), Pattern::Node(g, ys)) => f == g && xs.iter().zip(ys).all(|(x, y)| overlap(x, y)),
+            _ => true,
+        }
+    }
+    let own = &table.core().rules[id.index()].conclusion;
+    let others = table.judgment_of(own).rules.iter().filter(move |&&other| other != id);
+    let others = others.map(|other| &table.core().rules[other.index()]);
+    others.filter(move |other| inputs(table, own).zip(inputs(table, &other.conclusion)).all(|(a, b)| overlap(a, b)))
+}
+
+/// For each premise, whether a rival rule has one with the same inputs. Trying both would double the work at each
+/// level of a term. A premise that can reach a looping rule is left out: it may end only because its outputs are given.
+pub fn shared_premises(table: &Table, graph: &CallGraph, id: RuleId) -> Vec<bool> {
+    let (rules, rule) = (&table.core().rules, &table.core().rules[id.index()]);
+    let is_shared = |premise: &Premise| {
+        let Premise::Judgment(premise) = premise else { return false };
+        let reached = &graph.reaches[index_of(table, premise)];
+        let asks_same = |rival: &Rule| {
+            let mut pairs = Vec::new();
+            inputs(table, &rule.conclusion)
+                .zip(inputs(table, &rival.conclusion))
+                .for_each(|(a, b)| pair_up(a, b, &mut pairs));
+            judgments_above(rival).any(|(_, other)| {
+                index_of(table, premise) == index_of(table, other)
+                    && inputs(table, premise).zip(inputs(table, other)).all(|(a, b)| correspond(a, b, &pairs))
+            })
+        };
+        let may_loop = |other: &Rule| reached[index_of(table, &other.conclusion)] && graph.returns_level(table, other);
+        reached[index_of(table, &rule.conclusion)] && rivals(table, id).any(asks_same) && !rules.iter().any(may_loop)
+    };
+    rule.premises.iter().map(is_shared).collect()
+}
+
+fn pair_up<'a>(a: &'a Pattern, b: &'a Pattern, pairs: &mut Vec<(&'a Pattern, &'a Pattern)>) {
+    pairs.push((a, b));
+    parts_of(a).iter().zip(parts_of(b)).for_each(|(a, b)| pair_up(a, b, pairs));
+}
+
+fn correspond(a: &Pattern, b: &Pattern, pairs: &[(&Pattern, &Pattern)]) -> bool {
+    match (a, b) {
+        (Pattern::Node(f, xs), Pattern::Node(g, ys)) => {
+            f == g && xs.iter().zip(ys).all(|(x, y)| correspond(x, y, pairs))
+        }
+        _ => pairs.contains(&(a, b)),
+    }
+}
+
+/// If the name is bound once, in an input, and the rule does nothing with its scope but substitute for the name:
+/// the metavariables of that scope.
+pub fn substituted_away(table: &Table, rule: &Rule, name: MetaId) -> Option<Vec<MetaId>> {
+    let scope_of = |pattern: &Pattern| {
+        let Pattern::Node(form, parts) = pattern else { return None };
+        let binds =
+            table.grammar.form(*form).binds.iter().filter(|&&(binder, _)| as_meta(&parts[binder]) == Some(name));
+        binds.map(|&(_, scope)| as_meta(&parts[scope])).collect::<Option<Vec<_>>>().filter(|scope| !scope.is_empty())
+    };
+    let scope = inputs(table, &rule.conclusion).flat_map(subpatterns).find_map(scope_of)?;
+    let substitutes = |premise: &&Premise| match premise {
+        Premise::Condition(condition @ Condition::Compute(Operation::Substitute(_) | Operation::Rename, ..)) => {
+            let arguments = arguments_of(condition);
+            as_meta(&arguments[0]).is_some_and(|body| scope.contains(&body)) && as_meta(&arguments[1]) == Some(name)
+        }
+        _ => false,
+    };
+    let expected = 1 + scope.len() + 2 * rule.premises.iter().filter(substitutes).count();
+    let uses = patterns_in(rule).into_iter().flat_map(metas_of).filter(|meta| *meta == name || scope.contains(meta));
+    let is_named_elsewhere = rule.escapes.iter().any(|&(escaping, _)| escaping == name)
+        || rule.premises.iter().any(|premise| matches!(premise, Premise::New { name: new, .. } if *new == name));
+    (uses.count() == expected && !is_named_elsewhere).then_some(scope)
+}

@@ -1,0 +1,264 @@
+//! Why a goal is underivable. The search is run again with a recorder, which notes how far each rule got.
+
+use super::import::Snapshot;
+use super::machine::Machine;
+use super::terms::Term;
+use super::unknowns::Site;
+use crate::syntax::{NodeId, Tree};
+use crate::verifier::core_table::{MetaId, RuleId};
+
+/// A path from the goal to the deepest premise that failed.
+#[derive(Debug)]
+pub struct Explanation {
+    pub tree: Tree,
+    /// The goal, and then each failed premise on the path.
+    pub path: Vec<FailedGoal>,
+    /// Where the path ends in a premise that held: one that had been waiting, and failed after it.
+    pub late: Option<(FailedRule, Vec<FailedGoal>)>,
+}
+
+#[derive(Debug)]
+pub struct FailedGoal {
+    pub goal: NodeId,
+    /// The rules whose conclusions matched. If the path goes on, it does so through the last.
+    pub rules: Vec<FailedRule>,
+}
+
+#[derive(Debug)]
+pub struct FailedRule {
+    pub rule: RuleId,
+    /// The furthest core premise that it reached, or their number if it passed them all.
+    pub premise: usize,
+    pub values: Vec<Option<NodeId>>,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// A side condition is false, or the outputs do not match.
+    None,
+    /// The premise is this judgment, which has no derivation.
+    Underivable(NodeId),
+    /// The premise is the first judgment. The second was derived, and did not suit the rest.
+    Derived(NodeId, NodeId),
+    /// An operation gave this value, or was undefined.
+    Computed(Option<NodeId>),
+}
+
+#[derive(Default)]
+pub struct Recorder {
+    goals: Vec<GoalRecord>,
+    attempts: Vec<AttemptRecord>,
+    /// Indexed as the machine's links and frames are.
+    goal_of_link: Vec<usize>,
+    attempt_of_frame: Vec<usize>,
+    /// The attempt whose premise is being tried, if that is further than it has got before.
+    furthest: Option<usize>,
+    /// Premises that were tried again after waiting.
+    late: Vec<usize>,
+}
+
+struct GoalRecord {
+    goal: Term,
+    attempts: Vec<usize>,
+    answer: Option<Term>,
+}
+
+#[derive(Clone)]
+struct AttemptRecord {
+    rule: RuleId,
+    of_goal: usize,
+    premise: Option<usize>,
+    values: Vec<Option<Term>>,
+    /// The premise as the rule asks it, and the record of its search.
+    asked: Option<(Term, usize)>,
+    computed: Option<Option<Term>>,
+}
+
+fn set(items: &mut Vec<usize>, at: usize, item: usize) {
+    items.resize(items.len().max(at + 1), 0);
+    items[at] = item;
+}
+
+/// Each of these does nothing unless there is a recorder.
+impl Machine<'_> {
+    fn preserve(&mut self, term: Term) -> Term {
+        let term = self.store.resolve(term);
+        self.store.pin();
+        term
+    }
+
+    fn values_at(&mut self, site: Site) -> Vec<Option<Term>> {
+        let frame = self.frames[site.frame as usize];
+        let metas = (0..frame.rule.metavariables.len() as u32).map(MetaId);
+        metas.map(|meta| self.store.slot(frame.instance, meta).map(|value| self.preserve(value))).collect()
+    }
+
+    pub(super) fn next_record(&self) -> Option<usize> {
+        self.recorder.as_ref().map(|recorder| recorder.goals.len())
+    }
+
+    pub(super) fn record_premise(&mut self, site: Site) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        let (id, premise) = (recorder.attempt_of_frame[site.frame as usize], Some(site.premise as usize));
+        recorder.furthest = (recorder.attempts[id].premise < premise).then_some(id);
+        if recorder.furthest.is_some() {
+            let attempt = &mut recorder.attempts[id];
+            (attempt.premise, attempt.values, attempt.asked, attempt.computed) =
+                (premise, self.values_at(site), None, None);
+        }
+        self.recorder = Some(recorder);
+    }
+
+    /// A judgment premise as the rule asks it. Its search is the next one to be recorded.
+    pub(super) fn record_asked(&mut self, goal: Term) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        if let Some(id) = recorder.furthest {
+            recorder.attempts[id].asked = Some((self.preserve(goal), recorder.goals.len()));
+        }
+        self.recorder = Some(recorder);
+    }
+
+    pub(super) fn record_replay(&mut self, record: Option<usize>) {
+        if let Some((recorder, record)) = self.recorder.as_mut().zip(record)
+            && let Some((_, search)) = recorder.furthest.and_then(|id| recorder.attempts[id].asked.as_mut())
+        {
+            *search = record;
+        }
+    }
+
+    pub(super) fn record_value(&mut self, value: Option<Term>) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        if let Some(id) = recorder.furthest.take() {
+            recorder.attempts[id].computed = Some(value.map(|value| self.preserve(value)));
+        }
+        self.recorder = Some(recorder);
+    }
+
+    pub(super) fn record_goal(&mut self, goal: Term, site: Site) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        set(&mut recorder.goal_of_link, self.link_of(site), recorder.goals.len());
+        recorder.goals.push(GoalRecord { goal: self.preserve(goal), attempts: Vec::new(), answer: None });
+        self.recorder = Some(recorder);
+    }
+
+    /// The goal has been set aside, which for now is as good as an answer.
+    pub(super) fn record_waiting(&mut self) {
+        if let Some(record) = self.recorder.as_mut().and_then(|recorder| recorder.goals.last_mut()) {
+            record.answer = Some(record.goal);
+        }
+    }
+
+    /// A premise that waited is tried again: a judgment whose search is recorded next, or a condition that has failed.
+    pub(super) fn record_late(&mut self, site: Site, goal: Option<Term>) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        recorder.furthest = None;
+        if (site.frame as usize) < self.frames.len() {
+            let asked = goal.map(|goal| (self.preserve(goal), recorder.goals.len()));
+            let (premise, values) = (Some(site.premise as usize), self.values_at(site));
+            let attempt = recorder.attempts[recorder.attempt_of_frame[site.frame as usize]].clone();
+            recorder.late.push(recorder.attempts.len());
+            recorder.attempts.push(AttemptRecord { premise, values, asked, computed: None, ..attempt });
+        }
+        self.recorder = Some(recorder);
+    }
+
+    pub(super) fn record_attempt(&mut self, frame: u32, site: Site) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        let (rule, of_goal) = (self.frames[frame as usize].compiled.id, recorder.goal_of_link[self.link_of(site)]);
+        set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
+        recorder.goals[of_goal].attempts.push(recorder.attempts.len());
+        let values = self.values_at(Site { frame, premise: 0 });
+        recorder.attempts.push(AttemptRecord { rule, of_goal, premise: None, values, asked: None, computed: None });
+        self.recorder = Some(recorder);
+    }
+
+    pub(super) fn record_answer(&mut self, frame: u32) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        let goal = recorder.attempts[recorder.attempt_of_frame[frame as usize]].of_goal;
+        if recorder.goals[goal].answer.is_none() {
+            recorder.goals[goal].answer = Some(self.preserve(self.frames[frame as usize].instance.arguments));
+        }
+        self.recorder = Some(recorder);
+    }
+
+    pub(super) fn explanation(&mut self, mut snapshot: Snapshot) -> Option<Explanation> {
+        let recorder = self.recorder.take().filter(|recorder| !recorder.goals.is_empty())?;
+        let heights = recorder.heights();
+        let mut add = |term| snapshot.add(&self.store, term);
+        let path = recorder.path(&heights, Some(0), &mut add);
+        let last = path.last().and_then(|goal| goal.rules.last());
+        let is_definite = recorder.goals[0].answer.is_none()
+            && last.is_none_or(|rule| rule.premise != usize::MAX && !matches!(rule.detail, Detail::Derived(..)));
+        let has_failed =
+            |&&late: &&usize| recorder.attempts[late].asked.is_none() || recorder.failed_search(late).is_some();
+        let late = recorder.late.iter().find(has_failed).filter(|_| !is_definite);
+        let late = late.map(|&late| {
+            (recorder.rule(late, &mut add), recorder.path(&heights, recorder.failed_search(late), &mut add))
+        });
+        Some(Explanation { tree: snapshot.tree, path, late })
+    }
+}
+
+impl Recorder {
+    /// The record of the premise at which an attempt stopped, if it is a judgment that had no answer.
+    fn failed_search(&self, attempt: usize) -> Option<usize> {
+        let (_, search) = self.attempts[attempt].asked?;
+        self.goals.get(search).filter(|record| record.answer.is_none()).map(|_| search)
+    }
+
+    /// For each goal, the length of the longest path of failures above it. A remembered goal may be older than one
+    /// that asks it, and then counts as short.
+    fn heights(&self) -> Vec<usize> {
+        let mut heights = vec![1; self.goals.len()];
+        for (at, goal) in self.goals.iter().enumerate().rev() {
+            let above =
+                goal.attempts.iter().filter_map(|&attempt| self.failed_search(attempt)).map(|search| heights[search]);
+            heights[at] = above.max().unwrap_or(0) + 1 + usize::from(!goal.attempts.is_empty());
+        }
+        heights
+    }
+
+    fn path(
+        &self,
+        heights: &[usize],
+        mut next: Option<usize>,
+        add: &mut impl FnMut(Term) -> NodeId,
+    ) -> Vec<FailedGoal> {
+        let mut path = Vec::new();
+        while let Some(record) = next.map(|goal| &self.goals[goal]).filter(|_| path.len() < self.goals.len()) {
+            let mut attempts = record.attempts.clone();
+            let height = |&attempt: &usize| self.failed_search(attempt).map(|search| heights[search]);
+            let deepest = attempts
+                .iter()
+                .rev()
+                .enumerate()
+                .filter(|(_, id)| height(id).is_some())
+                .max_by_key(|(_, id)| height(id));
+            if let Some(from_end) = deepest.map(|(at, _)| at) {
+                let at = attempts.len() - 1 - from_end;
+                attempts[at..].rotate_left(1);
+            }
+            next = attempts.last().and_then(|&attempt| self.failed_search(attempt));
+            path.push(FailedGoal {
+                goal: add(record.goal),
+                rules: attempts.iter().map(|&id| self.rule(id, add)).collect(),
+            });
+        }
+        path
+    }
+
+    fn rule(&self, id: usize, add: &mut impl FnMut(Term) -> NodeId) -> FailedRule {
+        let attempt = &self.attempts[id];
+        let detail = match (attempt.asked, attempt.computed) {
+            (Some((asked, search)), _) => match self.goals.get(search).and_then(|record| record.answer) {
+                Some(answer) => Detail::Derived(add(asked), add(answer)),
+                None => Detail::Underivable(add(asked)),
+            },
+            (_, Some(value)) => Detail::Computed(value.map(&mut *add)),
+            _ => Detail::None,
+        };
+        let values = attempt.values.iter().map(|value| value.map(&mut *add)).collect();
+        FailedRule { rule: attempt.rule, premise: attempt.premise.unwrap_or(usize::MAX), values, detail }
+    }
+}

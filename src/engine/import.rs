@@ -1,0 +1,177 @@
+//! Between syntax trees and the terms of a search.
+
+use rustc_hash::FxHashMap;
+
+use super::terms::{Head, Origin, Store, Term};
+use crate::syntax::{Label, NodeId, Tree, free_names};
+use crate::table::Goal;
+use crate::verifier::core_table::{FamilyId, KindId};
+
+/// Above this size the free names of a goal are numbered first, which keeps the summaries of its subterms tight.
+const LARGE_GOAL: usize = 1_000;
+
+pub struct Imported {
+    pub goal: Term,
+    /// Those that have a name, in the order in which they are first written.
+    pub unknowns: Vec<(String, Term)>,
+    /// The unknowns that stand where a name is bound.
+    pub binders: Vec<Term>,
+}
+
+enum Task {
+    Visit(NodeId),
+    Build(NodeId),
+    Enter(NodeId, usize),
+    Leave(NodeId),
+}
+
+impl Store<'_> {
+    /// Each binder gets a name that no binder around it has, so that opening it copies nothing. That is left out if
+    /// an unknown is under a binder, because the unknown's value is shown with the names as they are written.
+    pub fn import(&mut self, Goal { tree, root, .. }: &Goal) -> Imported {
+        let key = |node| if let Label::Name(kind, _) = tree.label(node) { Some((kind, tree.text(node))) } else { None };
+        if tree.node_count() > LARGE_GOAL {
+            let free = free_names(&self.table.grammar, tree, *root, usize::MAX);
+            free.into_iter().filter_map(key).for_each(|(kind, text)| _ = self.written(kind, text));
+        }
+        let renames = !self.has_unknown_under_binder(tree, *root);
+        let mut imported = Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new() };
+        let mut unknowns: FxHashMap<&str, Term> = FxHashMap::default();
+        let mut scopes: FxHashMap<(KindId, &str), Vec<Term>> = FxHashMap::default();
+        let mut by_depth: FxHashMap<(KindId, &str, usize), Term> = FxHashMap::default();
+        let (mut tasks, mut built, mut depth) = (vec![Task::Visit(*root)], Vec::new(), 0);
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Enter(node, _) | Task::Leave(node) if !renames || key(node).is_none() => {}
+                Task::Enter(node, depth) => {
+                    let Some((kind, text)) = key(node) else { continue };
+                    let name = *by_depth.entry((kind, text, depth)).or_insert_with(|| {
+                        let spelling = self.spell(text);
+                        self.name(kind, spelling, Origin::Fresh)
+                    });
+                    scopes.entry((kind, text)).or_default().push(name);
+                }
+                Task::Leave(node) => _ = key(node).and_then(|key| scopes.get_mut(&key)?.pop()),
+                Task::Build(node) => {
+                    let Some(form) = tree.form(node) else { continue };
+                    let start = built.len() - tree.children(node).len();
+                    let binds = &self.program.forms[form.index()].binds;
+                    imported
+                        .binders
+                        .extend(binds.iter().map(|bind| built[start + bind.0]).filter(|&name| self.is_unknown(name)));
+                    depth -= usize::from(!binds.is_empty());
+                    let term = self.make(form, &built[start..]);
+                    built.truncate(start);
+                    built.push(term);
+                }
+                Task::Visit(node) => match tree.label(node) {
+                    Label::Form(form) => {
+                        let (binds, children) = (&self.program.forms[form.index()].binds, tree.children(node));
+                        depth += usize::from(!binds.is_empty());
+                        tasks.push(Task::Build(node));
+                        for slot in (0..children.len()).rev() {
+                            let binders = binds
+                                .iter()
+                                .filter(|bind| bind.0 == slot || bind.1 == slot)
+                                .map(|bind| children[bind.0]);
+                            tasks.extend(binders.clone().map(Task::Leave));
+                            tasks.push(Task::Visit(children[slot]));
+                            tasks.extend(binders.map(|binder| Task::Enter(binder, depth)));
+                        }
+                    }
+                    Label::Name(kind, _) => {
+                        let bound = scopes.get(&(kind, tree.text(node))).and_then(|names| names.last().copied());
+                        built.push(bound.unwrap_or_else(|| self.written(kind, tree.text(node))));
+                    }
+                    Label::Integer => built.push(self.decimal(tree.text(node))),
+                    Label::Unknown(family) | Label::Meta(family) => built.push(match tree.text(node) {
+                        "_" => self.unknown(family, 0),
+                        text => *unknowns.entry(text).or_insert_with(|| {
+                            let unknown = self.unknown(family, 0);
+                            imported.unknowns.push((text.to_owned(), unknown));
+                            unknown
+                        }),
+                    }),
+                },
+            }
+        }
+        Imported { goal: built[0], ..imported }
+    }
+
+    fn has_unknown_under_binder(&self, tree: &Tree, root: NodeId) -> bool {
+        let mut pending = vec![(root, false)];
+        while let Some((node, is_under)) = pending.pop() {
+            match tree.label(node) {
+                Label::Unknown(_) if is_under => return true,
+                Label::Form(form) => {
+                    let binds = &self.program.forms[form.index()].binds;
+                    let is_bound = |slot: usize| binds.iter().any(|bind| bind.0 == slot || bind.1 == slot);
+                    pending.extend(
+                        tree.children(node)
+                            .iter()
+                            .enumerate()
+                            .map(|(slot, &child)| (child, is_under || is_bound(slot))),
+                    );
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}
+
+/// A printer does not look at the family.
+const UNKNOWN: Label = Label::Unknown(FamilyId(0));
+
+/// Copies of resolved terms as syntax. Unknowns are called `_1`, `_2` and so on, unless the goal has named them.
+#[derive(Default)]
+pub struct Snapshot {
+    pub tree: Tree,
+    nodes: FxHashMap<Term, NodeId>,
+    unnamed: usize,
+}
+
+impl Snapshot {
+    pub fn name_unknown(&mut self, unknown: Term, text: &str) {
+        self.nodes.insert(unknown, self.tree.add_leaf(UNKNOWN, text));
+    }
+
+    /// It reads no unknown, so it also suits a term that was resolved and pinned in a branch that is gone.
+    pub fn add(&mut self, store: &Store<'_>, root: Term) -> NodeId {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            let before = pending.len();
+            if !self.nodes.contains_key(&term) {
+                pending.extend(store.children(term).iter().rev().filter(|child| !self.nodes.contains_key(child)));
+                if pending.len() > before {
+                    continue;
+                }
+                let node = self.copy(store, term);
+                self.nodes.insert(term, node);
+            }
+            pending.pop();
+        }
+        self.nodes[&root]
+    }
+
+    fn copy(&mut self, store: &Store<'_>, term: Term) -> NodeId {
+        match store.head(term) {
+            Head::Form(form) => {
+                let children: Vec<NodeId> = store.children(term).iter().map(|child| self.nodes[child]).collect();
+                self.tree.add_form(form, &children)
+            }
+            Head::Name(number) => {
+                let name = &store.names[number as usize];
+                let serial = if name.origin == Origin::Written { 0 } else { number + 1 };
+                self.tree.add_leaf(Label::Name(name.kind, serial), store.spelling(name))
+            }
+            Head::Integer(_) => {
+                self.tree.add_leaf(Label::Integer, &store.as_integer(term).map(ToString::to_string).unwrap_or_default())
+            }
+            Head::Unknown(_) => {
+                self.unnamed += 1;
+                self.tree.add_leaf(UNKNOWN, &format!("_{}", self.unnamed))
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! How far one round of the search may go, and what it had to leave out.
+
+use std::time::{Duration, Instant};
+
+use super::machine::Machine;
+use crate::verifier::core_table::{FormId, RuleId};
+
+/// Why a search left part of its space out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// With the fuel that was given, and the last looping rule that a round held back.
+    Fuel(u64, Option<RuleId>),
+    Time(Duration, Option<RuleId>),
+    /// The bound at this position of `Options::bounds`.
+    Uses(usize),
+    Undefined(FormId),
+    Negation(RuleId),
+    /// A trace came back to a term that it had reached before.
+    Cycle,
+    /// A substitution into an unknown was solved only in its two simplest ways.
+    Substitution,
+    /// No term was found for the sorts of an unknown.
+    Sorts,
+}
+
+/// The limits that the search has met, and that may hide an answer.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Cutoffs {
+    pub guesses: bool,
+    pub depth: bool,
+    /// One that a later round would meet again: a position in `Allowance::lasting`, from 1.
+    lasting: u16,
+}
+
+/// Each round allows more guesses or more depth than the one before, so no endless branch hides an answer.
+pub struct Allowance {
+    pub guesses: u32,
+    pub depth: u32,
+    pub generations: u32,
+    guess_step: u32,
+    rounds: u32,
+    last_work: i64,
+    pub cutoff_count: u64,
+    pub trace_steps: u64,
+    pub looping_rule: Option<RuleId>,
+    lasting: Vec<Limit>,
+    deadline: Option<Instant>,
+    /// The clock is read when the fuel falls to this.
+    next_reading: i64,
+}
+
+impl Allowance {
+    pub fn new(goal_size: usize, time: Option<Duration>) -> Allowance {
+        Allowance {
+            guesses: 0,
+            depth: (2 * goal_size + 64) as u32,
+            generations: 8,
+            guess_step: 1,
+            rounds: 0,
+            last_work: 0,
+            cutoff_count: 0,
+            trace_steps: 0,
+            looping_rule: None,
+            lasting: Vec::new(),
+            deadline: time.and_then(|time| Instant::now().checked_add(time)),
+            next_reading: i64::MAX,
+        }
+    }
+
+    pub fn is_late(&mut self, fuel: i64) -> bool {
+        if fuel > self.next_reading {
+            return false;
+        }
+        self.next_reading = fuel - 20_000;
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    }
+
+    /// Prepares the round after one that met these limits and took this much work.
+    pub fn widen(&mut self, met: Cutoffs, work: i64) {
+        // The first rounds go by single guesses, so that small answers come before larger ones.
+        const FINE_ROUNDS: u32 = 8;
+        self.rounds += 1;
+        let grows_slowly = self.rounds > FINE_ROUNDS && work < self.last_work.saturating_mul(2);
+        self.guess_step = if grows_slowly { self.guess_step.saturating_mul(2) } else { 1 };
+        self.last_work = work;
+        if met.guesses {
+            self.guesses = self.guesses.saturating_add(self.guess_step);
+        }
+        // Depth doubles, and guesses cost far more to add, so depth waits for them.
+        if met.depth && (!met.guesses || self.rounds.is_multiple_of(FINE_ROUNDS) || grows_slowly) {
+            (self.depth, self.generations) = (self.depth.saturating_mul(2), self.generations.saturating_mul(2));
+        }
+    }
+
+    pub fn lasting(&self, cutoffs: Cutoffs) -> Option<Limit> {
+        self.lasting.get(usize::from(cutoffs.lasting).checked_sub(1)?).copied()
+    }
+}
+
+/// Each of these is false when the branch has to end.
+impl Machine<'_> {
+    pub fn guess(&mut self, rule: Option<RuleId>) -> bool {
+        if self.guesses > 0 {
+            self.guesses -= 1;
+            return true;
+        }
+        self.cutoffs.guesses = true;
+        self.allowance.looping_rule = rule.or(self.allowance.looping_rule);
+        self.cut_off()
+    }
+
+    pub fn too_deep(&mut self, rule: Option<RuleId>) -> bool {
+        self.cutoffs.depth = true;
+        self.allowance.looping_rule = self.allowance.looping_rule.or(rule);
+        self.cut_off()
+    }
+
+    pub fn give_up(&mut self, limit: Limit) -> bool {
+        // A bound is what the user asked for, so any other limit is the one to report.
+        if self.allowance.lasting(self.cutoffs).is_none_or(|known| matches!(known, Limit::Uses(_))) {
+            let lasting = &mut self.allowance.lasting;
+            let position = lasting.iter().position(|&known| known == limit).unwrap_or_else(|| {
+                lasting.push(limit);
+                lasting.len() - 1
+            });
+            self.cutoffs.lasting = (position + 1).min(u16::MAX.into()) as u16;
+        }
+        self.cut_off()
+    }
+
+    fn cut_off(&mut self) -> bool {
+        self.allowance.cutoff_count += 1;
+        false
+    }
+}

@@ -1,0 +1,104 @@
+//! Lists, which grow at the right, and the look-up of the entry that declares a name.
+
+use std::ops::Range;
+
+use super::terms::{Head, Store, Term};
+use crate::verifier::core_table::Role;
+
+/// A stretch of entries at the right end of a list, which a look-up skips if the name is outside `names`. The
+/// lengths are those of a skew-binary number, and names are numbered as they come into scope, so a look-up in a
+/// context takes logarithmic time.
+#[derive(Clone)]
+pub struct Run {
+    length: u32,
+    before: Term,
+    names: Range<u32>,
+}
+
+pub enum LookUp {
+    /// The part of the list that ends in the entry.
+    Found(Term),
+    Absent,
+    /// An unknown stands in the way.
+    Blocked,
+}
+
+pub enum Declares {
+    Name(Term),
+    Nothing,
+    Unknown,
+}
+
+impl Store<'_> {
+    /// The list without its last entry, and that entry.
+    pub fn split_last(&self, list: Term) -> Option<(Term, Term)> {
+        (self.info(list).role == Role::Extend).then(|| (self.child(list, 0), self.child(list, 1)))
+    }
+
+    pub fn declares(&self, entry: Term) -> Declares {
+        let name = match self.info(entry).role {
+            Role::Declares(slot) => self.child(entry, slot),
+            _ if self.is_unknown(entry) => entry,
+            _ => return Declares::Nothing,
+        };
+        if self.is_unknown(name) { Declares::Unknown } else { Declares::Name(name) }
+    }
+
+    fn run(&self, list: Term) -> Option<&Run> {
+        (self.info(list).role == Role::Extend).then(|| &self.runs[self.node(list).run as usize])
+    }
+
+    pub fn run_after(&self, list: Term, entry: Term) -> Run {
+        let own = match self.declares(entry) {
+            Declares::Name(name) => self.node(name).free_end - 1..self.node(name).free_end,
+            Declares::Nothing => 0..0,
+            Declares::Unknown => 0..u32::MAX,
+        };
+        let near = self.run(list);
+        match near.zip(near.and_then(|near| self.run(near.before))) {
+            Some((near, far)) if near.length == far.length => {
+                let parts = [&own, &near.names, &far.names].into_iter().filter(|names| !names.is_empty()).cloned();
+                let names = parts.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
+                Run { length: 2 * near.length + 1, before: far.before, names }
+            }
+            _ => Run { length: 1, before: list, names: own },
+        }
+    }
+
+    /// The rightmost entry that declares the name.
+    pub fn look_up(&mut self, mut list: Term, name: Term) -> LookUp {
+        let Head::Name(number) = self.head(name) else { return LookUp::Blocked };
+        while let Some(run) = self.run(list) {
+            list = if run.names.contains(&number) {
+                match self.declares(self.child(list, 1)) {
+                    Declares::Name(declared) if declared == name => return LookUp::Found(list),
+                    Declares::Unknown => return LookUp::Blocked,
+                    _ => self.child(list, 0),
+                }
+            } else {
+                self.value(run.before)
+            };
+            self.fuel -= 1;
+        }
+        if self.is_unknown(list) { LookUp::Blocked } else { LookUp::Absent }
+    }
+
+    /// What is left of a list without its entries: the empty list, or an unknown.
+    pub fn list_start(&self, mut list: Term) -> Term {
+        while let Some(run) = self.run(list) {
+            list = self.value(run.before);
+        }
+        list
+    }
+
+    /// `front`, and then the entries of `list` that come after its part `start`.
+    pub fn append(&mut self, front: Term, mut list: Term, start: Term) -> Term {
+        let Some(extend) = self.form(list).filter(|_| list != start) else { return front };
+        let mut entries = Vec::new();
+        while let Some((rest, entry)) = self.split_last(list).filter(|_| list != start) {
+            entries.push(entry);
+            list = rest;
+        }
+        entries.into_iter().rev().fold(front, |list, entry| self.make(extend, &[list, entry]))
+    }
+}

@@ -1,0 +1,382 @@
+//! The depth-first search: a list of tasks to do, and a stack of choices to come back to.
+
+use super::explain::Recorder;
+use super::limits::{Allowance, Cutoffs};
+use super::matching::Instance;
+use super::memo::Memo;
+use super::program::CompiledRule;
+use super::proof::{Link, Steps};
+use super::terms::{Store, Term};
+use super::unknowns::{Mark, Since, Site};
+use super::{Assumption, Options};
+use crate::verifier::core_table::Rule;
+
+/// The site of the goal itself.
+pub const ROOT: Site = Site { frame: u32::MAX, premise: 0 };
+const DONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    Solve(Term, Site),
+    /// Applies the first rule that fits, from a position among the candidates on.
+    Try(Attempt),
+    /// Goes on with a rule from this premise.
+    Premises(Site),
+    Condition(Site),
+    /// The rule's premises hold, and its outputs are filled in.
+    Conclude(u32),
+    Unify(Term, Term),
+    Wake(u32),
+    /// Gives the unknown the value at this position of a tuple, or a later one.
+    Choose {
+        unknown: Term,
+        options: Term,
+        from: u32,
+    },
+    /// Chooses a new name, and then checks it against the premise that asks for it.
+    NewName {
+        unknown: Term,
+        options: Term,
+        site: Site,
+    },
+    /// Tries each value for the unknown, with the names of the second term at hand.
+    Label(Term, Term),
+    /// Gives the unknown this integer, or a larger one.
+    Count(Term, u32),
+    /// Makes the entry the last one of the list, or an earlier one.
+    Pick {
+        entry: Term,
+        list: Term,
+    },
+    /// Cuts `whole` after its part `at`, or further left.
+    Split {
+        front: Term,
+        back: Term,
+        whole: Term,
+        at: Term,
+    },
+    /// Solves a waiting substitution in this way, or a later one.
+    Unsubstitute(u32, Way),
+    /// Solves all the constraints from this one on.
+    Settle {
+        from: u32,
+        keep_choices: bool,
+    },
+    /// The same, for a group of constraints that share no unknown with the rest.
+    SettleGroup {
+        group: u32,
+        keep_choices: bool,
+    },
+    Generic {
+        from: u32,
+        keep_choices: bool,
+    },
+    Force {
+        from: u32,
+        keep_choices: bool,
+    },
+    /// Gives a value to each unknown of the term.
+    Close(Term),
+    Commit(Commitment),
+    /// Drops one choice, and keeps those after it.
+    Disarm(u32),
+    Remember {
+        entry: u32,
+        general: Term,
+        goal: Term,
+        site: Site,
+    },
+    Replay {
+        entry: u32,
+        from: u32,
+        goal: Term,
+        site: Site,
+    },
+    /// The search for a remembered goal has no more answers.
+    Complete(u32),
+    Fail,
+}
+
+#[derive(Clone, Copy)]
+pub struct Attempt {
+    pub goal: Term,
+    pub site: Site,
+    pub from: u32,
+    /// The goal waited for an input that never came.
+    pub is_forced: bool,
+    pub cutoffs: Cutoffs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    /// The body is the result, or has its top form.
+    Keep,
+    /// The body is the variable that is replaced.
+    Replace,
+    GiveUp,
+}
+
+/// The point to which a goal drops its choices when other answers to it would add nothing.
+#[derive(Clone, Copy)]
+pub struct Commitment {
+    choices: u32,
+    guesses: u32,
+    cutoffs: Cutoffs,
+    spent: u32,
+}
+
+/// What a branch has used up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spent {
+    /// A use of a rule under the bound at this position.
+    Use(usize),
+    /// A name of the goal, which a rule has taken as new.
+    Name(Term),
+}
+
+/// One use of a rule.
+#[derive(Clone, Copy)]
+pub struct Frame<'p> {
+    pub rule: &'p Rule,
+    pub compiled: &'p CompiledRule,
+    pub instance: Instance<'p>,
+    /// Where the derivations of its premises start in `Machine::links`.
+    pub links: u32,
+    pub parent: u32,
+    pub depth: u32,
+    pub since: Since,
+    pub commitment: Commitment,
+}
+
+struct Choice {
+    alternative: Task,
+    next: u32,
+    mark: Mark,
+    tasks: u32,
+    frames: u32,
+    links: u32,
+    groups: u32,
+    spent: u32,
+    guesses: u32,
+}
+
+pub struct Machine<'p> {
+    pub store: Store<'p>,
+    pub options: &'p Options,
+    pub allowance: Allowance,
+    pub cutoffs: Cutoffs,
+    /// How many more looping rules and blind guesses this branch may use.
+    pub guesses: u32,
+    pub spent: Vec<Spent>,
+    pub frames: Vec<Frame<'p>>,
+    pub links: Vec<Link>,
+    pub groups: Vec<Vec<u32>>,
+    /// A linked list whose tails are shared with the choices.
+    tasks: Vec<(Task, u32)>,
+    next: u32,
+    choices: Vec<Choice>,
+    /// The unknowns of the goal, as a tuple.
+    pub asked: Term,
+    /// The names that are free in the outputs of the goal.
+    pub output_names: Vec<Term>,
+    pub memo: Memo,
+    pub steps: Steps,
+    pub assumed: Vec<Assumption>,
+    pub recorder: Option<Box<Recorder>>,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Halt {
+    Found,
+    Exhausted,
+    /// The fuel or the time is used up.
+    Stopped,
+}
+
+impl<'p> Machine<'p> {
+    pub fn new(store: Store<'p>, options: &'p Options, allowance: Allowance, asked: Term) -> Self {
+        Machine {
+            store,
+            options,
+            allowance,
+            cutoffs: Cutoffs::default(),
+            guesses: 0,
+            spent: Vec::new(),
+            frames: Vec::with_capacity(32),
+            links: vec![Link::None],
+            groups: Vec::new(),
+            tasks: Vec::with_capacity(32),
+            next: DONE,
+            choices: Vec::new(),
+            asked,
+            output_names: Vec::new(),
+            memo: Memo::default(),
+            steps: Steps::default(),
+            assumed: Vec::new(),
+            recorder: None,
+        }
+    }
+
+    /// Runs until all tasks are done. With `is_alive` false it first leaves the present branch.
+    pub fn run(&mut self, mut is_alive: bool) -> Halt {
+        loop {
+            if !self.store.spend(1) || self.allowance.is_late(self.store.fuel) {
+                return Halt::Stopped;
+            }
+            if is_alive {
+                self.schedule_woken();
+            }
+            let task = if is_alive { self.pop() } else { self.backtrack() };
+            match task {
+                Some(task) => is_alive = self.perform(task),
+                None if is_alive => return Halt::Found,
+                None => return Halt::Exhausted,
+            }
+        }
+    }
+
+    /// False if the branch fails.
+    fn perform(&mut self, task: Task) -> bool {
+        match task {
+            Task::Solve(goal, site) => self.solve(goal, site),
+            Task::Try(attempt) => self.try_rules(attempt),
+            Task::Premises(site) => self.premises(site),
+            Task::Condition(site) => self.condition_again(site),
+            Task::Conclude(frame) => self.conclude(frame),
+            Task::Unify(a, b) => self.store.unify(a, b),
+            Task::Wake(id) => self.wake(id),
+            Task::Choose { unknown, options, from } => self.choose(unknown, options, from),
+            Task::NewName { unknown, options, site } => {
+                self.push(Task::Condition(site)) && self.choose(unknown, options, 0)
+            }
+            Task::Label(unknown, around) => {
+                !self.store.is_unknown(self.store.value(unknown)) || self.label(unknown, around)
+            }
+            Task::Count(unknown, from) => self.count(unknown, from),
+            Task::Pick { entry, list } => self.pick(entry, list),
+            Task::Split { front, back, whole, at } => self.split(front, back, whole, at),
+            Task::Unsubstitute(id, way) => self.unsubstitute(id, way),
+            Task::Settle { from, keep_choices } => self.settle(from, keep_choices),
+            Task::SettleGroup { group, keep_choices } => self.settle_group(group, keep_choices),
+            Task::Generic { from, keep_choices } => self.try_generics(from, keep_choices),
+            Task::Force { from, keep_choices } => self.force(from, keep_choices),
+            Task::Close(term) => self.close(term),
+            Task::Commit(commitment) => self.commit(commitment),
+            Task::Disarm(choice) => {
+                self.choices[choice as usize].alternative = Task::Fail;
+                true
+            }
+            Task::Remember { entry, general, goal, site } => self.remember(entry, general, goal, site),
+            Task::Replay { entry, from, goal, site } => self.replay(entry, from, goal, site),
+            Task::Complete(entry) => {
+                self.memo.complete(entry, self.allowance.cutoff_count);
+                false
+            }
+            Task::Fail => false,
+        }
+    }
+
+    /// The task runs before those that are already there. Always true, so that it can end a task that succeeds.
+    pub fn push(&mut self, task: Task) -> bool {
+        self.tasks.push((task, self.next));
+        self.next = self.tasks.len() as u32 - 1;
+        true
+    }
+
+    fn pop(&mut self) -> Option<Task> {
+        let (task, next) = *self.tasks.get(self.next as usize)?;
+        if self.next as usize == self.tasks.len() - 1
+            && self.choices.last().is_none_or(|choice| choice.tasks <= self.next)
+        {
+            self.tasks.pop();
+        }
+        self.next = next;
+        Some(task)
+    }
+
+    pub fn has_woken(&self) -> bool {
+        !self.store.unknowns.woken.is_empty()
+    }
+
+    fn schedule_woken(&mut self) {
+        self.store.unknowns.woken.sort_unstable();
+        while let Some(id) = self.store.unknowns.woken.pop() {
+            self.push(Task::Wake(id));
+        }
+    }
+
+    /// If the branch fails, the search comes back to this state and does `alternative`. Nothing may be woken.
+    pub fn or_else(&mut self, alternative: Task) {
+        debug_assert!(!self.has_woken());
+        let mark = self.store.mark();
+        self.store.unknowns.new_slots = mark.slots;
+        self.choices.push(Choice {
+            alternative,
+            next: self.next,
+            mark,
+            tasks: self.tasks.len() as u32,
+            frames: self.frames.len() as u32,
+            links: self.links.len() as u32,
+            groups: self.groups.len() as u32,
+            spent: self.spent.len() as u32,
+            guesses: self.guesses,
+        });
+    }
+
+    fn backtrack(&mut self) -> Option<Task> {
+        let choice = self.choices.pop()?;
+        self.store.undo(choice.mark);
+        self.store.unknowns.new_slots = self.choices.last().map_or(0, |choice| choice.mark.slots);
+        self.store.unknowns.generation = 0;
+        self.tasks.truncate(choice.tasks as usize);
+        self.frames.truncate(choice.frames as usize);
+        self.links.truncate(choice.links as usize);
+        self.groups.truncate(choice.groups as usize);
+        self.spent.truncate(choice.spent as usize);
+        (self.next, self.guesses) = (choice.next, choice.guesses);
+        Some(choice.alternative)
+    }
+
+    pub fn choice_count(&self) -> u32 {
+        self.choices.len() as u32
+    }
+
+    pub fn commitment(&self) -> Commitment {
+        self.commitment_with(self.cutoffs)
+    }
+
+    pub fn commitment_with(&self, cutoffs: Cutoffs) -> Commitment {
+        Commitment { choices: self.choice_count(), guesses: self.guesses, cutoffs, spent: self.spent.len() as u32 }
+    }
+
+    /// Whether `commit` would change anything.
+    pub fn is_open(&self, commitment: Commitment) -> bool {
+        self.choice_count() > commitment.choices
+            || self.guesses != commitment.guesses
+            || self.cutoffs != commitment.cutoffs
+    }
+
+    /// Drops the other ways to solve a goal, unless one of them might use less of something that is bounded. The
+    /// guesses that it took are given back, and the limits that it met no longer hide anything.
+    pub fn commit(&mut self, commitment: Commitment) -> bool {
+        if self.spent.len() as u32 == commitment.spent {
+            self.choices.truncate(commitment.choices as usize);
+            (self.guesses, self.cutoffs) = (commitment.guesses, commitment.cutoffs);
+        }
+        true
+    }
+
+    pub fn drop_last_choice(&mut self) {
+        self.choices.pop();
+    }
+
+    pub fn link_of(&self, site: Site) -> usize {
+        self.frames.get(site.frame as usize).map_or(0, |frame| (frame.links + site.premise) as usize)
+    }
+
+    pub fn assume(&mut self, assumption: Assumption) {
+        if !self.assumed.contains(&assumption) {
+            self.assumed.push(assumption);
+        }
+    }
+}

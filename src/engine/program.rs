@@ -1,0 +1,215 @@
+//! A table compiled for search: what each form, rule and clause needs at run time, and an index of the rules.
+
+use std::sync::OnceLock;
+
+use super::analysis::{CallGraph, shared_premises, substituted_away};
+use super::sorts::{SortSet, Sorts};
+use crate::table::patterns::{bound_in, metas_of, parts_of, patterns_in, patterns_of};
+use crate::table::{Judgment, Table};
+use crate::verifier::core_table::*;
+
+/// One bit for each family of names. Families share a bit if there are over 32, which only costs time.
+pub type NameFamilies = u32;
+
+#[derive(Debug)]
+pub struct Program {
+    pub(super) sorts: Sorts,
+    /// Those of the core table, and then `tuple`.
+    pub(super) forms: Vec<FormInfo>,
+    /// Holds any terms together. It is in no family of the table.
+    pub(super) tuple: FormId,
+    /// For each family, the names that its terms can hold.
+    pub(super) names_in: Vec<NameFamilies>,
+    /// For each kind, the spelling of the names that the search makes up.
+    pub(super) stems: Vec<String>,
+    pub(super) functions: Vec<Vec<Metas>>,
+    /// Whether some rule asks for a new name.
+    pub(super) makes_names: bool,
+    graph: CallGraph,
+    judgments: Vec<OnceLock<Procedure>>,
+}
+
+#[derive(Debug)]
+pub struct FormInfo {
+    pub binds: Vec<(usize, usize)>,
+    pub role: Role,
+    /// The sorts that hold some node of this form.
+    pub possible: SortSet,
+}
+
+/// The metavariables of a rule or a clause.
+#[derive(Debug)]
+pub struct Metas {
+    pub each: Vec<Meta>,
+    pub bound: Vec<MetaId>,
+}
+
+#[derive(Debug)]
+pub struct Meta {
+    pub family: FamilyId,
+    pub sorts: SortSet,
+    /// For a name: the kinds that it can have, and how a fresh one is spelled.
+    pub kinds: Vec<KindId>,
+    pub stem: String,
+    /// For a bound name that the rule only substitutes for: the metavariables in its scope. Such a name need not be
+    /// fresh during the search, and is renamed afterwards where the verifier would object.
+    pub substituted_in: Option<Vec<MetaId>>,
+}
+
+/// The rules of one judgment, in the order in which they are tried.
+#[derive(Debug)]
+pub struct Procedure {
+    pub rules: Vec<CompiledRule>,
+    /// The input that tells the rules apart best.
+    pub key_slot: Option<usize>,
+    /// For each form at that input, the positions of the rules that can take it. The last entry has them all.
+    pub by_form: Vec<Vec<u32>>,
+}
+
+#[derive(Debug)]
+pub struct CompiledRule {
+    pub id: RuleId,
+    pub metas: Metas,
+    /// A goal that is an instance of its conclusion needs no other rule.
+    pub is_decisive: bool,
+    pub is_invertible: bool,
+    /// It competes with other rules and can lead back to itself with nothing smaller, so its uses are rationed.
+    pub is_looping: bool,
+    /// It can lead back to its own judgment with nothing smaller.
+    pub may_return: bool,
+    pub is_leaf: bool,
+    /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
+    pub is_shared: Vec<bool>,
+}
+
+pub fn family_bit(family: FamilyId) -> NameFamilies {
+    1 << (family.0 % 32)
+}
+
+impl Program {
+    pub fn new(table: &Table) -> Program {
+        let core = table.core();
+        let sorts = Sorts::new(core);
+        let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| FormInfo {
+            binds: form.binds.clone(),
+            role: form.role,
+            possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
+        };
+        let mut forms: Vec<FormInfo> = core.forms.iter().zip(&sorts.members).map(info).collect();
+        forms.push(FormInfo { binds: Vec::new(), role: Role::Plain, possible: 0 });
+        let stem_of_kind = |kind: usize| {
+            let holding = table
+                .sorts
+                .iter()
+                .filter(|named| core.sorts[named.sort.index()].members.contains(&Member::Name(KindId(kind as u32))));
+            let narrowest = holding.min_by_key(|named| core.sorts[named.sort.index()].members.len());
+            stem(narrowest.and_then(|named| named.vars.first()).map_or("", |var| var))
+        };
+        let mut program = Program {
+            forms,
+            tuple: FormId(core.forms.len() as u32),
+            names_in: names_in(core),
+            stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
+            sorts,
+            functions: Vec::new(),
+            makes_names: core
+                .rules
+                .iter()
+                .flat_map(|rule| &rule.premises)
+                .any(|premise| matches!(premise, Premise::New { .. })),
+            graph: CallGraph::new(table),
+            judgments: table.judgments.iter().map(|_| OnceLock::new()).collect(),
+        };
+        let clause = |clause: &Clause| {
+            let conditions = clause.guards.iter().chain(&clause.body).flat_map(patterns_of);
+            let patterns = clause.parameters.iter().chain(conditions).chain(&clause.result);
+            program.metas(core, &clause.metavariables, bound_in(&table.grammar, patterns))
+        };
+        program.functions =
+            core.functions.iter().map(|function| function.clauses.iter().map(clause).collect()).collect();
+        program
+    }
+
+    /// A judgment is compiled when a search first reaches it.
+    pub(super) fn procedure(&self, table: &Table, form: FormId) -> &Procedure {
+        self.judgments[table.judgment_index(form)].get_or_init(|| self.compile(table, table.judgment(form)))
+    }
+
+    fn metas(&self, core: &CoreTable, metavariables: &[Metavariable], bound: Vec<MetaId>) -> Metas {
+        let meta = |meta: &Metavariable| {
+            let demand = meta.sort.map_or(0, |sort| self.sorts.bit(sort));
+            let fits = |kind: &KindId| {
+                core.kinds[kind.index()].family == meta.family && self.sorts.of_kind[kind.index()] & demand == demand
+            };
+            let kinds: Vec<KindId> = (0..core.kinds.len() as u32).map(KindId).filter(fits).collect();
+            // A metavariable of a frame is called `frame.name.position`.
+            let stem =
+                if kinds.is_empty() { String::new() } else { stem(meta.name.rsplit('.').nth(1).unwrap_or(&meta.name)) };
+            let sorts = if demand == 0 { 0 } else { self.sorts.implied(meta.family, demand).unwrap_or(demand) };
+            Meta { family: meta.family, sorts, kinds, stem, substituted_in: None }
+        };
+        Metas { each: metavariables.iter().map(meta).collect(), bound }
+    }
+
+    fn compile(&self, table: &Table, judgment: &Judgment) -> Procedure {
+        let mut rules: Vec<CompiledRule> = judgment.rules.iter().map(|&id| self.rule(table, judgment, id)).collect();
+        rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
+        let conclusion = |rule: &CompiledRule| parts_of(&table.core().rules[rule.id.index()].conclusion);
+        let constructors =
+            |&slot: &usize| rules.iter().filter(|rule| matches!(conclusion(rule)[slot], Pattern::Node(..))).count();
+        let inputs = (0..judgment.is_output.len()).filter(|&slot| !judgment.is_output[slot]);
+        let key_slot = inputs.rev().max_by_key(constructors);
+        let taking = |form: usize| {
+            let takes = |rule: &CompiledRule| match key_slot.map(|slot| &conclusion(rule)[slot]) {
+                _ if form == self.tuple.index() => true,
+                Some(Pattern::Node(own, _)) => own.index() == form,
+                Some(Pattern::Meta(meta)) => {
+                    let meta = &rule.metas.each[meta.index()];
+                    table.core().forms[form].family == meta.family && meta.sorts & !self.forms[form].possible == 0
+                }
+                _ => false,
+            };
+            (0..rules.len() as u32).filter(|&position| takes(&rules[position as usize])).collect()
+        };
+        Procedure { by_form: (0..self.forms.len()).map(taking).collect(), key_slot, rules }
+    }
+
+    fn rule(&self, table: &Table, judgment: &Judgment, id: RuleId) -> CompiledRule {
+        let rule = &table.core().rules[id.index()];
+        let mut metas = self.metas(table.core(), &rule.metavariables, bound_in(&table.grammar, patterns_in(rule)));
+        for &name in &metas.bound {
+            metas.each[name.index()].substituted_in = substituted_away(table, rule, name);
+        }
+        let in_conclusion: Vec<MetaId> = metas_of(&rule.conclusion).collect();
+        let is_linear = in_conclusion.iter().enumerate().all(|(at, meta)| !in_conclusion[..at].contains(meta));
+        let is_invertible = judgment.invertible.contains(&id);
+        CompiledRule {
+            id,
+            is_decisive: is_linear && (is_invertible || (rule.premises.is_empty() && metas.bound.is_empty())),
+            is_invertible,
+            is_looping: !judgment.trace && self.graph.is_looping(table, id),
+            may_return: self.graph.returns_level(table, rule),
+            is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
+            is_shared: shared_premises(table, &self.graph, id),
+            metas,
+        }
+    }
+}
+
+/// The letters of a metavariable, without its prefix, number or primes.
+fn stem(metavariable: &str) -> String {
+    let letters = metavariable.split(|c: char| !c.is_alphabetic()).find(|letters| !letters.is_empty());
+    letters.unwrap_or("x").to_owned()
+}
+
+fn names_in(core: &CoreTable) -> Vec<NameFamilies> {
+    let own = |(id, family): (u32, &Family)| if family.class == Class::Names { family_bit(FamilyId(id)) } else { 0 };
+    let (mut names, mut grew): (Vec<NameFamilies>, bool) = ((0..).zip(&core.families).map(own).collect(), true);
+    while std::mem::take(&mut grew) {
+        for form in &core.forms {
+            let all = form.slots.iter().fold(names[form.family.index()], |all, slot| all | names[slot.index()]);
+            grew |= std::mem::replace(&mut names[form.family.index()], all) != all;
+        }
+    }
+    names
+}

@@ -1,0 +1,165 @@
+//! Unification up to the renaming of bound names, with sorts.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::sorts::SortSet;
+use super::terms::{Head, Store, Term};
+use super::unknowns::Constraint;
+
+impl Store<'_> {
+    pub fn unify(&mut self, a: Term, b: Term) -> bool {
+        let mut pairs: SmallVec<[(Term, Term); 8]> = smallvec![(a, b)];
+        while let Some((a, b)) = pairs.pop() {
+            let (a, mut b) = (self.value(a), self.value(b));
+            let agree = match (self.head(a), self.head(b)) {
+                _ if a == b => true,
+                _ if self.is_ground(a) && self.is_ground(b) => self.equal(a, b),
+                // The newer one points to the older, which keeps chains short and the older one untouched.
+                (Head::Unknown(i), Head::Unknown(j)) if i < j => self.bind(b, a),
+                (Head::Unknown(_), _) => self.bind(a, b),
+                (_, Head::Unknown(_)) => self.bind(b, a),
+                (Head::Form(f), Head::Form(g)) if f == g => {
+                    for &(binder, _) in &self.info(a).binds {
+                        let Some(renamed) = self.rebind(b, binder, self.child(a, binder)) else { return false };
+                        b = renamed;
+                    }
+                    pairs.extend(self.children(a).iter().copied().zip(self.children(b).iter().copied()).rev());
+                    self.spend(1)
+                }
+                _ => false,
+            };
+            if !agree {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn bind(&mut self, unknown: Term, term: Term) -> bool {
+        if !self.is_ground(term) && self.occurs(unknown, term) {
+            return false;
+        }
+        let (sorts, avoided) = (self.sorts_of(unknown), self.avoided(unknown).collect::<SmallVec<[Term; 8]>>());
+        self.assign(unknown, term);
+        self.constrain(term, sorts) && avoided.into_iter().all(|name| self.avoid(name, term))
+    }
+
+    /// Demands that the term is in all of the sorts.
+    pub fn constrain(&mut self, term: Term, sorts: SortSet) -> bool {
+        if self.node(term).is_ground {
+            return self.node(term).sorts & sorts == sorts;
+        }
+        let mut demands: SmallVec<[(Term, SortSet); 8]> = smallvec![(term, sorts)];
+        while let Some((term, sorts)) = demands.pop() {
+            let term = self.value(term);
+            let missing = sorts & !self.sorts_of(term);
+            if missing == 0 {
+                continue;
+            }
+            if let Some(&unknown) = self.as_unknown(term) {
+                let Some(narrower) = self.program.sorts.implied(unknown.family, unknown.sorts | missing) else {
+                    return false;
+                };
+                self.narrow(term, narrower);
+                continue;
+            }
+            if self.is_ground(term) || !self.spend(1) {
+                return false;
+            }
+            let mut of_children: SmallVec<[SortSet; 4]> = smallvec![0; self.arity(term)];
+            for bit in bits(missing) {
+                let mut members = self.members_for(term, bit);
+                match (members.next(), members.next()) {
+                    (None, _) => return false,
+                    (Some(only), None) => of_children.iter_mut().zip(only).for_each(|(sorts, more)| *sorts |= more),
+                    _ => {
+                        drop(members);
+                        match self.decide_sorts(term, bit) {
+                            Some(true) => {}
+                            Some(false) => return false,
+                            None => self.suspend_on_all(Constraint::InSorts(term, bit), &[term]),
+                        }
+                    }
+                }
+            }
+            demands.extend(self.children(term).iter().copied().zip(of_children));
+        }
+        true
+    }
+
+    /// What each member of the sort that could hold this node demands of its children.
+    fn members_for(&self, term: Term, bit: SortSet) -> impl Iterator<Item = &[SortSet]> {
+        let members = &self.program.sorts.members[self.form(term).unwrap_or(self.program.tuple).index()];
+        let could_hold = move |demands: &[SortSet]| {
+            (0..).zip(demands).all(|(slot, &sorts)| self.may_be(self.child(term, slot), sorts))
+        };
+        members.iter().filter(move |(own, demands)| *own == bit && could_hold(demands)).map(|(_, demands)| &demands[..])
+    }
+
+    /// False only if the term cannot be in all of the sorts. It looks at the top of the term alone.
+    pub fn may_be(&self, term: Term, sorts: SortSet) -> bool {
+        let node = self.node(term);
+        match self.as_unknown(term) {
+            _ if node.is_ground => node.sorts & sorts == sorts,
+            Some(own) => {
+                own.sorts & sorts == sorts || self.program.sorts.implied(own.family, own.sorts | sorts).is_some()
+            }
+            None => self.info(term).possible & sorts == sorts,
+        }
+    }
+
+    /// Whether the term is in all of the sorts. `None` if that depends on its unknowns.
+    pub fn decide_sorts(&mut self, term: Term, sorts: SortSet) -> Option<bool> {
+        let term = self.resolve(term);
+        if self.sorts_of(term) & sorts == sorts {
+            Some(true)
+        } else if !self.may_be(term, sorts) {
+            Some(false)
+        } else if self.is_unknown(term) {
+            None
+        } else {
+            bits(sorts).any(|bit| self.members_for(term, bit).next().is_none()).then_some(false)
+        }
+    }
+
+    /// True only if the terms cannot be unified. It changes nothing, and looks at a bounded number of nodes.
+    pub fn clash(&mut self, a: Term, b: Term) -> bool {
+        let mut pairs: SmallVec<[(Term, Term); 8]> = smallvec![(a, b)];
+        for _ in 0..64 {
+            let Some((a, b)) = pairs.pop() else { break };
+            let (a, b) = (self.value(a), self.value(b));
+            let differ = match (self.head(a), self.head(b)) {
+                _ if a == b => false,
+                _ if self.is_ground(a) && self.is_ground(b) => !self.equal(a, b),
+                (Head::Unknown(_), _) => self.rejects(a, b),
+                (_, Head::Unknown(_)) => self.rejects(b, a),
+                (Head::Form(f), Head::Form(g)) if f == g => {
+                    if self.info(a).binds.iter().all(|&(binder, _)| self.child(a, binder) == self.child(b, binder)) {
+                        pairs.extend(self.children(a).iter().copied().zip(self.children(b).iter().copied()));
+                    }
+                    false
+                }
+                _ => true,
+            };
+            if differ {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn rejects(&mut self, unknown: Term, term: Term) -> bool {
+        let avoided: SmallVec<[Term; 8]> = self.avoided(unknown).collect();
+        !self.may_be(term, self.sorts_of(unknown))
+            || self.occurs(unknown, term)
+            || avoided.into_iter().any(|name| self.is_free(name, term))
+    }
+}
+
+fn bits(mut sorts: SortSet) -> impl Iterator<Item = SortSet> {
+    std::iter::from_fn(move || {
+        let lowest = sorts & sorts.wrapping_neg();
+        sorts ^= lowest;
+        (lowest != 0).then_some(lowest)
+    })
+}

@@ -1,0 +1,166 @@
+//! The two ways to walk a term: to look for something in it, and to make a changed copy. Both keep their own stack,
+//! pass each shared node once, and see through unknowns that have values.
+
+use smallvec::SmallVec;
+
+use super::terms::{Store, Term};
+
+#[derive(Default)]
+pub struct Scratch {
+    walks: u64,
+    /// A walk may start inside another, so each uses only the top of these.
+    pub terms: Vec<Term>,
+    copying: Vec<Copying>,
+}
+
+enum Copying {
+    Visit(Term),
+    Keep(Term),
+    /// The node as it was met, and the one whose children were copied.
+    Rebuild(Term, Term),
+}
+
+pub enum Look {
+    Skip,
+    Inside,
+    Stop,
+}
+
+pub enum Rewrite {
+    Put(Term),
+    /// Copy the children of this node, which may be a renaming of the one that was met.
+    Inside(Term),
+    Undefined,
+}
+
+/// Walks that share one of these share what they have visited.
+#[derive(Clone, Copy)]
+pub struct Walk(u64);
+
+impl Store<'_> {
+    pub fn new_walk(&mut self) -> Walk {
+        self.scratch.walks += 1;
+        Walk(self.scratch.walks)
+    }
+
+    /// Whether the name, if it is free in this child of the term, is free in the term.
+    pub fn reaches(&self, name: Term, term: Term, slot: usize) -> bool {
+        let hides =
+            |&(binder, scope): &(usize, usize)| binder == slot || (scope == slot && self.child(term, binder) == name);
+        !self.info(term).binds.iter().any(hides)
+    }
+
+    /// Visits parents first and from left to right, and with `free` only where that name is not bound.
+    /// True if the visitor stopped it.
+    pub fn look(&mut self, term: Term, free: Option<Term>, mut visit: impl FnMut(&mut Self, Term) -> Look) -> bool {
+        let (base, Walk(walk)) = (self.scratch.terms.len(), self.new_walk());
+        self.scratch.terms.push(self.value(term));
+        while self.scratch.terms.len() > base {
+            let Some(term) = self.scratch.terms.pop().filter(|&term| self.node(term).walk != walk) else { continue };
+            match visit(self, term) {
+                Look::Skip => {}
+                Look::Inside => {
+                    for slot in (0..self.arity(term)).rev() {
+                        if free.is_none_or(|name| self.reaches(name, term, slot)) {
+                            self.scratch.terms.push(self.child(term, slot));
+                        }
+                    }
+                }
+                Look::Stop => {
+                    self.scratch.terms.truncate(base);
+                    return true;
+                }
+            }
+            self.node_mut(term).walk = walk;
+            self.fuel -= 1;
+        }
+        false
+    }
+
+    /// Copies a term, and with `free` only where that name is not bound. What does not change is shared.
+    pub fn copy(
+        &mut self,
+        Walk(walk): Walk,
+        term: Term,
+        free: Option<Term>,
+        mut visit: impl FnMut(&mut Self, Term) -> Rewrite,
+    ) -> Option<Term> {
+        let (tasks, results) = (self.scratch.copying.len(), self.scratch.terms.len());
+        self.scratch.copying.push(Copying::Visit(self.value(term)));
+        while self.scratch.copying.len() > tasks {
+            self.fuel -= 1;
+            let (met, copy) = match self.scratch.copying.pop()? {
+                Copying::Keep(term) => {
+                    self.scratch.terms.push(term);
+                    continue;
+                }
+                Copying::Visit(term) if self.node(term).walk == walk => (term, self.node(term).image),
+                Copying::Visit(term) => match visit(self, term) {
+                    Rewrite::Put(copy) => (term, copy),
+                    Rewrite::Inside(node) => {
+                        self.scratch.copying.push(Copying::Rebuild(term, node));
+                        for slot in (0..self.arity(node)).rev() {
+                            let (child, is_open) =
+                                (self.child(node, slot), free.is_none_or(|name| self.reaches(name, node, slot)));
+                            self.scratch.copying.push(if is_open {
+                                Copying::Visit(child)
+                            } else {
+                                Copying::Keep(child)
+                            });
+                        }
+                        continue;
+                    }
+                    Rewrite::Undefined => {
+                        self.scratch.copying.truncate(tasks);
+                        self.scratch.terms.truncate(results);
+                        return None;
+                    }
+                },
+                Copying::Rebuild(term, node) => {
+                    let start = self.scratch.terms.len() - self.arity(node);
+                    let children: SmallVec<[Term; 4]> = self.scratch.terms.drain(start..).collect();
+                    let changed = self.form(node).filter(|_| self.children(node) != &children[..]);
+                    (term, changed.map_or(node, |form| self.make(form, &children)))
+                }
+            };
+            let node = self.node_mut(met);
+            (node.walk, node.image) = (walk, copy);
+            self.scratch.terms.push(copy);
+        }
+        self.scratch.terms.pop()
+    }
+
+    /// The term with the value of each unknown that has one in its place.
+    pub fn resolve(&mut self, term: Term) -> Term {
+        let walk = self.new_walk();
+        self.resolve_in(walk, term)
+    }
+
+    pub fn resolve_in(&mut self, walk: Walk, term: Term) -> Term {
+        let term = self.value(term);
+        if self.is_ground(term) {
+            return term;
+        }
+        let visit =
+            |store: &mut Self, term| if store.is_ground(term) { Rewrite::Put(term) } else { Rewrite::Inside(term) };
+        self.copy(walk, term, None, visit).unwrap_or(term)
+    }
+
+    /// Each once, from left to right.
+    pub fn unknowns_in(&mut self, term: Term) -> SmallVec<[Term; 4]> {
+        let mut unknowns = SmallVec::new();
+        self.look(term, None, |store, term| {
+            unknowns.extend(store.is_unknown(term).then_some(term));
+            if store.is_ground(term) { Look::Skip } else { Look::Inside }
+        });
+        unknowns
+    }
+
+    pub fn occurs(&mut self, unknown: Term, term: Term) -> bool {
+        self.look(term, None, |store, term| match term {
+            _ if term == unknown => Look::Stop,
+            _ if store.is_ground(term) => Look::Skip,
+            _ => Look::Inside,
+        })
+    }
+}
