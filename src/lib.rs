@@ -1,5 +1,30 @@
+//! A workbench for type systems. Load a [`System`] from a rule table, ask it a goal through a [`Query`], and read or
+//! render the [`Reply`]. An independent verifier checks each derivation before you see it.
+//!
+//! ```
+//! use derive::{System, Verdict};
+//!
+//! let system = System::load("gtlc").unwrap();
+//! let reply = system.query().ask(r"|- \x:?. x : _T").unwrap();
+//! assert_eq!(reply.verdict(), Verdict::Derivable);
+//! assert_eq!(reply.answers()[0].get("_T"), Some("? -> ?"));
+//!
+//! let certificate = reply.certificate().unwrap();
+//! assert!(system.verify(&certificate).is_ok());
+//! ```
+
+#![warn(missing_docs)]
+
 mod diagnostic;
+mod engine;
+mod facade;
+mod render;
 mod suggest;
-pub mod syntax;
-pub mod table;
-pub mod verifier;
+mod syntax;
+mod table;
+// Only `derive-verify` reads a core table from text.
+#[allow(dead_code, unused_imports)]
+mod verifier;
+
+pub use diagnostic::Diagnostic;
+pub use facade::{Answer, Format, Judgment, Query, Reply, Style, System, Verdict, VerifyError};

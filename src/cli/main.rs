@@ -1,18 +1,103 @@
-fn main() {
-    for n in ["gtlc", "gpc", "gpc-draft"] {
-        let t = std::time::Instant::now();
-        match derive::table::Table::load(n) {
-            Ok(x) => {
-                println!("{n} {:?}", t.elapsed());
-                for d in x.lint() {
-                    println!("{d}")
-                }
-            }
-            Err(e) => {
-                for d in e {
-                    println!("{d}")
-                }
-            }
+//! `derive`: the command line. It uses only what the library exports.
+
+mod arguments;
+mod ask;
+mod output;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command, Layout, RulesFormat};
+use derive::{Format, System, VerifyError};
+use output::{Failure, Output, Status, complain};
+
+fn main() -> ExitCode {
+    let (arguments, has_system) = Arguments::read();
+    let status = run(&arguments, has_system).unwrap_or_else(|Failure(message)| {
+        complain(message);
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
+    let source = arguments.system.as_str();
+    let load = || System::load(source);
+    match &arguments.command {
+        None => ask::run(&load()?, source, &arguments.query),
+        Some(Command::Systems) if has_system => systems([source]),
+        Some(Command::Systems) => systems(System::built_in().collect::<Vec<_>>()),
+        Some(Command::Rules { judgment, format, layout }) => {
+            rules(&load()?, source, judgment.as_deref(), *format, layout)
         }
+        Some(Command::Check) => check(&load()?),
+        Some(Command::Verify { certificates }) => verify(&load()?, certificates),
     }
+}
+
+fn systems<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Status, Failure> {
+    let mut sections = Vec::new();
+    for name in names {
+        let system = System::load(name)?;
+        let column = system.judgments().map(|judgment| judgment.name().chars().count()).max().unwrap_or(0);
+        let lines = system.judgments().map(|judgment| format!("  {:column$}  {}\n", judgment.name(), judgment.form()));
+        let mark = if name == System::DEFAULT { " (the default)" } else { "" };
+        sections.push(format!("{}{mark}: {}\n{}", system.name(), system.about(), lines.collect::<String>()));
+    }
+    Output::default().finish(&sections.join("\n"))?;
+    Ok(Status::Yes)
+}
+
+fn rules(
+    system: &System,
+    source: &str,
+    judgment: Option<&str>,
+    format: RulesFormat,
+    layout: &Layout,
+) -> Result<Status, Failure> {
+    let style = layout.style(if format == RulesFormat::Latex { Format::Latex } else { Format::Text })?;
+    let text = match (format, judgment) {
+        (RulesFormat::Core, Some(_)) => return Err(Failure::new("a core table is always whole; leave --judgment out")),
+        (RulesFormat::Core, None) => system.core_table(),
+        (_, Some(name)) => system.judgment(name)?.render(&style)?,
+        (_, None) => system.render(&style)?,
+    };
+    Output::new(layout, &[Path::new(source)])?.finish(&layout.framed(&style, text))?;
+    Ok(Status::Yes)
+}
+
+fn check(system: &System) -> Result<Status, Failure> {
+    let findings = system.check();
+    findings.iter().for_each(complain);
+    if findings.iter().any(|finding| finding.is_error()) {
+        return Ok(Status::BadInput);
+    }
+    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let (judgments, warnings) = (counted(system.judgments().count(), "judgment"), counted(findings.len(), "warning"));
+    Output::default().finish(&format!("{}: {judgments}, no errors, {warnings}\n", system.name()))?;
+    Ok(Status::Yes)
+}
+
+fn verify(system: &System, paths: &[PathBuf]) -> Result<Status, Failure> {
+    let (mut output, mut worst) = (Output::default(), Status::Yes);
+    for path in paths {
+        let text = if path == Path::new("-") { io::read_to_string(io::stdin()) } else { std::fs::read_to_string(path) };
+        let verdict = match text.as_ref().map(|text| system.verify(text)) {
+            Ok(Ok(conclusion)) => Ok((Status::Yes, format!("accepted: {conclusion}"))),
+            Ok(Err(rejected @ VerifyError::Rejected(_))) => Ok((Status::No, rejected.to_string())),
+            Ok(Err(unreadable)) => Err(Failure::at(path, unreadable)),
+            Err(error) => Err(Failure::at(path, error)),
+        };
+        worst = worst.max(match verdict {
+            Ok((status, line)) => {
+                output.write(&format!("{}: {line}\n", path.display())).and_then(|()| output.flush()).map(|()| status)?
+            }
+            Err(Failure(message)) => {
+                complain(message);
+                Status::BadInput
+            }
+        });
+    }
+    Ok(worst)
 }

@@ -1,11 +1,16 @@
 //! Operations, tests and metafunctions on ground terms. Calls nest on a stack of their own.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
 use super::lists::{Declares, LookUp};
 use super::matching::Instance;
 use super::terms::{Store, Term};
 use super::unknowns::Substitution;
 use crate::table::patterns::arguments_of;
-use crate::verifier::core_table::{Clause, Condition, FunctionId, Operation, Test};
+use crate::verifier::core_table::{Clause, Condition, FunctionId, Operation, SortId, Test};
+
+const SHORT_EVALUATION: usize = 10_000;
 
 /// The value of a function, or any term for a predicate that holds. `None` if it is undefined or false.
 type Outcome = Option<Term>;
@@ -35,7 +40,7 @@ fn called(condition: &Condition) -> Option<FunctionId> {
 
 impl<'p> Store<'p> {
     pub fn operate(&mut self, operation: &Operation, arguments: &[Term]) -> Option<Term> {
-        let in_sort = |store: &Self, name: Term, sort: &crate::verifier::core_table::SortId| {
+        let in_sort = |store: &Self, name: Term, sort: &SortId| {
             store.family_of(name) == Some(store.table.core().sorts[sort.index()].family)
                 && store.sorts_of(name) & store.program.sorts.bit(*sort) != 0
         };
@@ -49,6 +54,13 @@ impl<'p> Store<'p> {
                 self.substitute(Substitution { within: None, name, replacement }, body)
             }
             (Operation::Concatenate, &[front, back]) => Some(self.append(front, back, self.list_start(back))),
+            (Operation::UpTo, &[name, list]) => {
+                if let LookUp::Found(part) = self.look_up(list, name) {
+                    Some(part)
+                } else {
+                    None
+                }
+            }
             (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => self.arithmetic(operation, a, b),
             (Operation::Count(sort), &[term]) => {
                 let count = self.free_names(term).into_iter().filter(|&name| in_sort(self, name, sort)).count();
@@ -58,7 +70,7 @@ impl<'p> Store<'p> {
                 self.free_names(term).into_iter().find(|&name| in_sort(self, name, sort))
             }
             (Operation::Unused(kind, stem), &[term]) => {
-                let free: rustc_hash::FxHashSet<Term> = self.free_names(term).into_iter().collect();
+                let free: FxHashSet<Term> = self.free_names(term).into_iter().collect();
                 let spellings = (0..).map(|number| if number == 0 { stem.clone() } else { format!("{stem}{number}") });
                 spellings.map(|spelling| self.written(*kind, &spelling)).find(|name| !free.contains(name))
             }
@@ -146,9 +158,19 @@ impl<'p> Store<'p> {
     fn call(&mut self, function: FunctionId, arguments: &[Term]) -> Outcome {
         let arguments = self.tuple(arguments);
         let (mut calls, mut progress) = (Vec::<Call>::new(), Progress::Calls(function, arguments));
+        // A short evaluation is not worth remembering. A long one may be walking a term with much sharing.
+        let (mut outcomes, mut count) = (FxHashMap::<_, Outcome>::default(), 0);
+        let key =
+            |store: &Self, function, arguments| (function, SmallVec::<[Term; 4]>::from(store.children(arguments)));
         loop {
             let returned = match progress {
+                Progress::Calls(function, arguments)
+                    if count > SHORT_EVALUATION && outcomes.contains_key(&key(self, function, arguments)) =>
+                {
+                    Some(outcomes[&key(self, function, arguments)])
+                }
                 Progress::Calls(function, arguments) => {
+                    count += 1;
                     calls.push(Call { function, arguments, slots: self.add_slots(0), clause: 0, passed: None });
                     None
                 }
@@ -157,6 +179,9 @@ impl<'p> Store<'p> {
                     self.unknowns.slots.truncate(finished.slots as usize);
                     if calls.is_empty() {
                         return outcome;
+                    }
+                    if count > SHORT_EVALUATION {
+                        outcomes.insert(key(self, finished.function, finished.arguments), outcome);
                     }
                     Some(outcome)
                 }

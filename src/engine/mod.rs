@@ -44,6 +44,7 @@ use crate::verifier::core_table::{FormId, RuleId};
 
 /// A unit of fuel is about one node made or visited.
 const DEFAULT_FUEL: u64 = 20_000_000;
+const TIMED_FUEL: u64 = 1 << 60;
 const DEFAULT_FUEL_PER_NODE: u64 = 2_000;
 
 #[derive(Clone, Debug, Default)]
@@ -142,7 +143,8 @@ impl<'p> Search<'p> {
             let outputs = machine.store.tuple(&outputs);
             machine.output_names = machine.store.free_names(outputs);
         }
-        let fuel = options.fuel.unwrap_or(DEFAULT_FUEL + DEFAULT_FUEL_PER_NODE * size as u64);
+        let default = if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL };
+        let fuel = options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * size as u64);
         machine.store.fuel = fuel.try_into().unwrap_or(i64::MAX);
         Search { machine, imported, fuel, found: Vec::new() }
     }

@@ -9,8 +9,8 @@ mod parser;
 mod print;
 mod tree;
 
-pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Symbol, SymbolId, Visible};
-pub use latex::{escape_text, latex_name, template_parts};
+pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Symbol, Visible};
+pub use latex::{escape_text, template_parts};
 pub use lexer::{Metavariables, is_word_part, stem_of};
 pub use names::{Namer, free_names};
 pub use parser::{Parser, Start, SyntaxError};

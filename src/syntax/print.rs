@@ -23,6 +23,7 @@ pub struct Printer<'a> {
     notation: Notation,
     all_parentheses: bool,
     limit: usize,
+    first_unfolded: FormId,
 }
 
 enum Task<'a> {
@@ -42,7 +43,14 @@ struct Output {
 impl<'a> Printer<'a> {
     /// What is printed keeps apart the tokens that this parser would read as one.
     pub fn new(grammar: &'a Grammar, parser: &'a Parser, notation: Notation) -> Self {
-        Printer { grammar, parser, notation, all_parentheses: false, limit: usize::MAX }
+        Printer {
+            grammar,
+            parser,
+            notation,
+            all_parentheses: false,
+            limit: usize::MAX,
+            first_unfolded: FormId(u32::MAX),
+        }
     }
 
     pub fn with_all_parentheses(self) -> Self {
@@ -54,8 +62,14 @@ impl<'a> Printer<'a> {
         Printer { limit, ..self }
     }
 
-    pub fn notation(&self) -> Notation {
-        self.notation
+    /// As `cut_at`, if that cuts sooner.
+    pub fn within(self, limit: usize) -> Self {
+        self.cut_at(self.limit.min(limit))
+    }
+
+    /// Folds only the abbreviations that are declared before this one.
+    pub fn unfolding(self, abbreviation: FormId) -> Self {
+        Printer { first_unfolded: abbreviation, ..self }
     }
 
     pub fn print(&self, tree: &Tree, root: NodeId) -> String {
@@ -64,7 +78,7 @@ impl<'a> Printer<'a> {
 
     pub fn print_with(&self, namer: &mut Namer, tree: &Tree, root: NodeId) -> String {
         let lexer = &self.parser.lexer;
-        namer.begin(self.grammar, lexer, tree, root, self.limit.saturating_mul(100));
+        namer.begin(self.grammar, lexer, tree, root, self.limit.saturating_mul(4));
         let (mut out, mut tasks) = (Output { text: String::new(), last_token: 0 }, vec![Task::Term(root, 0)]);
         while let Some(task) = tasks.pop() {
             if out.text.len() > self.limit {
@@ -121,7 +135,14 @@ impl<'a> Printer<'a> {
                 && heads(body, *root) == heads(tree, node)
                 && body.equivalent(self.grammar, *root, tree, node)
         };
-        Some(self.grammar.abbreviations.iter().find(stands_for).map_or(form, |&(short, ..)| short))
+        Some(
+            self.grammar
+                .abbreviations
+                .iter()
+                .take_while(|(short, ..)| *short < self.first_unfolded)
+                .find(stands_for)
+                .map_or(form, |&(short, ..)| short),
+        )
     }
 
     fn leaf(&self, namer: &Namer, tree: &Tree, node: NodeId) -> String {

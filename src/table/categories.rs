@@ -96,6 +96,8 @@ impl Categories {
             vars: Vec::new(),
             forms: Vec::new(),
             generic: Vec::new(),
+            entry_of: None,
+            widens: false,
         });
         Ok(sort)
     }
@@ -133,6 +135,7 @@ impl Categories {
         match (parent, earlier) {
             (Some(parent), _) => {
                 let sort = self.add_sort(name, self.family_of(parent), Vec::new())?;
+                self.named_mut(sort).widens = true;
                 self.widenings.push((file, sort, parent));
                 Ok(sort)
             }
@@ -163,6 +166,7 @@ impl Categories {
                 let entries =
                     self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
                 self.add_vars(entry_vars, "", entries, file)?;
+                self.named_mut(entries).entry_of = Some(sort);
                 let list = self.list_forms(self.family_of(sort), self.family_of(entries));
                 self.sorts.add_member(sort, Member::Node(list.empty, Vec::new()));
                 self.sorts.add_member(sort, Member::Node(list.extend, vec![sort, entries]));

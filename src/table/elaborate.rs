@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::notation::{Meaning, Relation};
+use super::patterns::as_meta;
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
 use crate::syntax::{Grammar, Label, Metavariables, NodeId, Tree, stem_of};
@@ -48,7 +49,7 @@ pub struct Elaborator<'a, 'c> {
     computed: Vec<(Operation, Vec<Pattern>, MetaId)>,
     /// The computations of the patterns since this was last emptied, innermost first.
     pub pending: Vec<Condition>,
-    /// For display: the value of each list with holes and each filled frame.
+    /// For display: the value of each metavariable, each list with holes and each filled frame.
     pub values: Vec<(NodeId, Pattern)>,
     /// While a frame is elaborated: its metavariable, and what fills its hole.
     filling: Option<(String, Pattern)>,
@@ -183,7 +184,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 written.to_owned()
             }
         };
-        Ok(Pattern::Meta(self.meta(name, family, Some(sort))))
+        let pattern = Pattern::Meta(self.meta(name, family, Some(sort)));
+        self.values.extend(self.filling.is_none().then(|| (node, pattern.clone())));
+        Ok(pattern)
     }
 
     fn unused(&self, phrase: &Phrase, node: NodeId) -> Checked<Operation> {
@@ -304,11 +307,16 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             let results = inner.metavariables.iter_mut().filter(|meta| meta.sort.is_none());
             results.for_each(|meta| meta.name.push('\''));
         }
-        let metavariables = inner.metavariables;
+        let (metavariables, places) = (inner.metavariables, inner.values);
         let written = || (0..).zip(&metavariables).filter(|(_, meta)| meta.sort.is_some());
         let parameters: Vec<Pattern> = written().map(|(id, _)| Pattern::Meta(MetaId(id))).collect();
         let arguments =
             written().map(|(_, meta)| Pattern::Meta(self.meta(meta.name.clone(), meta.family, meta.sort))).collect();
+        for (place, pattern) in places {
+            let meta = as_meta(&pattern).map(|meta| &metavariables[meta.index()]).filter(|meta| meta.sort.is_some());
+            let outer = meta.map(|meta| self.meta(meta.name.clone(), meta.family, meta.sort));
+            self.values.extend(outer.map(|meta| (place, Pattern::Meta(meta))));
+        }
         let clause = |guards| Clause {
             metavariables: metavariables.clone(),
             parameters: parameters.clone(),

@@ -10,13 +10,13 @@ use crate::syntax::NodeId;
 use crate::verifier::core_table::*;
 
 /// Compares patterns without solving anything: a metavariable meets whatever is of its sort.
-pub struct Overlap<'a> {
+struct Overlap<'a> {
     core: &'a CoreTable,
     sorts: Vec<Vec<bool>>,
 }
 
 impl<'a> Overlap<'a> {
-    pub fn new(core: &'a CoreTable) -> Self {
+    fn new(core: &'a CoreTable) -> Self {
         Overlap { core, sorts: overlaps(&core.sorts) }
     }
 
@@ -32,7 +32,7 @@ impl<'a> Overlap<'a> {
     }
 
     /// False only if no term is an instance of both.
-    pub fn may_meet(&self, (rule, pattern): (&Rule, &Pattern), (other_rule, other): (&Rule, &Pattern)) -> bool {
+    fn may_meet(&self, (rule, pattern): (&Rule, &Pattern), (other_rule, other): (&Rule, &Pattern)) -> bool {
         match (pattern, other) {
             (Pattern::Meta(meta), _) => {
                 rule.metavariables[meta.index()].sort.is_none_or(|sort| self.in_sort(other_rule, other, sort))

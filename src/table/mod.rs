@@ -13,15 +13,13 @@ mod notation;
 pub mod patterns;
 mod read;
 mod rules;
-pub mod sorts;
+mod sorts;
 mod source;
 
 use std::sync::OnceLock;
 
 pub use elaborate::Phrase;
 pub use goal::Goal;
-pub use lint::Overlap;
-pub use notation::reach;
 pub use read::built_in_names;
 use source::{Checked, Source, Text};
 
@@ -57,6 +55,10 @@ pub struct NamedSort {
     /// As written, each with its file.
     forms: Vec<(Text, usize)>,
     pub generic: Vec<Generic>,
+    /// The list, if this is the sort of its entries.
+    pub entry_of: Option<SortId>,
+    /// It also has the forms of another sort.
+    pub widens: bool,
 }
 
 /// A kind of name that can stand for an unknown which nothing constrains, and the form that makes it a term.
@@ -118,7 +120,7 @@ pub struct Provenance {
     pub written: usize,
     /// For each core premise, the written premise that it is part of, or `None` for the conclusion.
     pub premise_of: Vec<Option<usize>>,
-    /// For each written premise, the values of its lists with holes and of its frames.
+    /// For each written premise, the places where a value stands.
     pub values: Vec<Vec<(NodeId, Pattern)>>,
     pub conclusion_values: Vec<(NodeId, Pattern)>,
 }

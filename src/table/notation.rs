@@ -69,7 +69,7 @@ pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32,
 }
 
 /// `[a][b]`: whether a term of family `a` can hold one of family `b`.
-pub fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
+fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
     let families = grammar.families.len();
     let mut reaches: Vec<Vec<bool>> = (0..families).map(|a| (0..families).map(|b| a == b).collect()).collect();
     for form in grammar.forms.iter().filter(|form| form.is_visible(Mode::Goal)) {
@@ -182,6 +182,7 @@ impl Builder<'_> {
         let Some(list) = self.categories.grammar.family(family).list else { return };
         self.add("_, _", family, 1, &[Slot { family, asks: 1 }, tight(family)], Meaning::Splice);
         self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
+        self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
         self.relation("_ in _", "_ not in _", judgments, [list.entries, family], Relation::Member);
         self.relation("_ in dom(_)", "_ not in dom(_)", judgments, [name, family], Relation::Declared);
         self.relation("fv(_) within dom(_)", "fv(_) not within dom(_)", judgments, [any, family], Relation::Scoped);

@@ -73,40 +73,23 @@ impl Sorts {
     }
 }
 
-fn members_relate(a: &Member, b: &Member, related: impl Fn(SortId, SortId) -> bool) -> bool {
-    match (a, b) {
-        (Member::Node(f, xs), Member::Node(g, ys)) => f == g && xs.iter().zip(ys).all(|(&x, &y)| related(x, y)),
-        _ => a == b,
-    }
-}
-
-/// A relation between sorts, as the fixed point of `step` that is reached from `start`.
-fn relation(sorts: &[Sort], start: bool, step: impl Fn(&Sort, &Sort, &[Vec<bool>]) -> bool) -> Vec<Vec<bool>> {
-    let row = |a: &Sort| sorts.iter().map(|b| start && a.family == b.family).collect();
-    let mut related: Vec<Vec<bool>> = sorts.iter().map(row).collect();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
+/// `[a][b]` is true if some term is in both.
+pub fn overlaps(sorts: &[Sort]) -> Vec<Vec<bool>> {
+    let (mut known, mut grew) = (vec![vec![false; sorts.len()]; sorts.len()], true);
+    while std::mem::take(&mut grew) {
         for (i, a) in sorts.iter().enumerate() {
             for (j, b) in sorts.iter().enumerate().filter(|(_, b)| a.family == b.family) {
-                if related[i][j] == start && step(a, b, &related) != start {
-                    (related[i][j], changed) = (!start, true);
+                let meet = |x: &Member, y: &Member| match (x, y) {
+                    (Member::Node(f, xs), Member::Node(g, ys)) => {
+                        f == g && xs.iter().zip(ys).all(|(x, y)| known[x.index()][y.index()])
+                    }
+                    _ => x == y,
+                };
+                if !known[i][j] && a.members.iter().any(|x| b.members.iter().any(|y| meet(x, y))) {
+                    (known[i][j], grew) = (true, true);
                 }
             }
         }
     }
-    related
-}
-
-/// `[a][b]` is true only if every term of `a` is in `b`. It misses a member that several of `b` cover together.
-pub fn inclusions(sorts: &[Sort]) -> Vec<Vec<bool>> {
-    relation(sorts, true, |a, b, known| {
-        a.members.iter().all(|x| b.members.iter().any(|y| members_relate(x, y, |x, y| known[x.index()][y.index()])))
-    })
-}
-
-/// `[a][b]` is true if some term is in both.
-pub fn overlaps(sorts: &[Sort]) -> Vec<Vec<bool>> {
-    relation(sorts, false, |a, b, known| {
-        a.members.iter().any(|x| b.members.iter().any(|y| members_relate(x, y, |x, y| known[x.index()][y.index()])))
-    })
+    known
 }

@@ -16,6 +16,7 @@ impl Terms<'_> {
             }
             (Operation::Rename, &[term, name, other]) => self.replace(term, name, None, other)?,
             (Operation::Concatenate, &[front, back]) => Some(self.concatenate(front, back)?),
+            (Operation::UpTo, &[name, list]) => self.look_up(list, name)?,
             (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => {
                 self.arithmetic(operation, a, b)?
             }
@@ -80,7 +81,7 @@ impl Terms<'_> {
 
     fn is_member(&mut self, entry: Id, mut list: Id) -> Work<bool> {
         if let Some(name) = self.declared_by(entry) {
-            return self.look_up(list, name)?.map_or(Ok(false), |found| self.equal(found, entry));
+            return self.look_up(list, name)?.map_or(Ok(false), |part| self.equal(self.children(part)[1], entry));
         }
         while let Some((rest, last)) = self.split_last(list) {
             if self.equal(last, entry)? {

@@ -205,6 +205,8 @@ pub enum Operation {
     Rename,
     /// `(list, list)`
     Concatenate,
+    /// `(name, list)`: the list as far as the rightmost entry that declares the name. Undefined if none does.
+    UpTo,
     /// `(integer, integer)`
     Add,
     /// `(integer, integer)`. Undefined below zero.

@@ -230,12 +230,12 @@ impl<'t> Terms<'t> {
         }
     }
 
-    /// The rightmost entry that declares the name.
+    /// The list as far as the rightmost entry that declares the name.
     pub fn look_up(&mut self, mut list: Id, name: Id) -> Work<Option<Id>> {
         while let Some((rest, entry)) = self.split_last(list) {
             self.spend(1)?;
             if self.declared_by(entry) == Some(name) {
-                return Ok(Some(entry));
+                return Ok(Some(list));
             }
             let run = &self.node(list).run;
             list = if run.keys.contains(&name.0) { rest } else { run.before };

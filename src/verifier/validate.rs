@@ -262,6 +262,7 @@ impl<'a> Walk<'a> {
                         is(name, Class::Names) && form.slots == [name] && form.family == replacement
                     }
                     (Operation::Rename, &[_, name, other]) => is(name, Class::Names) && name == other,
+                    (Operation::UpTo, &[name, _]) => is(name, Class::Names),
                     (Operation::Concatenate, [front, back]) => front == back,
                     (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => {
                         is(a, Class::Integers) && a == b

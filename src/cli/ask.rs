@@ -1,0 +1,210 @@
+//! One goal, a batch of them, or the introduction to a judgment.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::path::Path;
+
+use derive::{Format, Query, Style, System, Verdict};
+
+use crate::arguments::{Arguments, QueryArguments, ReplyFormat};
+use crate::output::{Failure, Output, Status, complain};
+
+struct Asker<'a> {
+    arguments: &'a QueryArguments,
+    query: Query<'a>,
+    style: Style,
+    output: Output,
+}
+
+#[derive(Default)]
+struct Counts {
+    derivable: u64,
+    underivable: u64,
+    unknown: u64,
+    errors: u64,
+}
+
+pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<Status, Failure> {
+    let format = match arguments.format {
+        ReplyFormat::Text | ReplyFormat::Ron => Format::Text,
+        ReplyFormat::Json => Format::Json,
+        ReplyFormat::Latex => Format::Latex,
+    };
+    if arguments.format == ReplyFormat::Ron && (arguments.all || arguments.goal.is_none()) {
+        return Err(Failure::new("a certificate holds one derivation, so --format ron takes one goal, and no --all"));
+    }
+    let inputs: Vec<&Path> = arguments.batch.as_deref().into_iter().chain([Path::new(source)]).collect();
+    let mut asker = Asker {
+        arguments,
+        query: query(system, arguments)?,
+        style: arguments.layout.style(format)?.trees(arguments.trees),
+        output: Output::new(&arguments.layout, &inputs)?,
+    };
+    match (&arguments.goal, &arguments.batch) {
+        (Some(goal), _) if arguments.summary => {
+            asker.batch(goal.replace('\n', " ").as_bytes(), "goal").map(Option::unwrap_or_default)
+        }
+        (Some(goal), _) => asker.one(goal.trim()),
+        (_, Some(path)) if path == Path::new("-") => asker.batch(io::stdin(), "stdin").map(Option::unwrap_or_default),
+        (_, Some(path)) => {
+            let file = File::open(path).map_err(|error| Failure::at(path, error))?;
+            asker.batch(file, &path.display().to_string()).map(Option::unwrap_or_default)
+        }
+        (None, None) => {
+            let piped = if io::stdin().is_terminal() { None } else { asker.batch(io::stdin(), "stdin")? };
+            piped.map_or_else(|| asker.introduce(system, source), Ok)
+        }
+    }
+}
+
+fn query<'s>(system: &'s System, arguments: &QueryArguments) -> Result<Query<'s>, Failure> {
+    let mut query = system.query().verify(!arguments.no_verify);
+    if let Some(name) = &arguments.judgment {
+        query = query.judgment(name)?;
+    }
+    if arguments.all {
+        query = query.all(arguments.limit as usize);
+    }
+    query = arguments.fuel.into_iter().fold(query, Query::fuel);
+    query = arguments.time.into_iter().fold(query, Query::time);
+    Ok(arguments.max_uses.iter().try_fold(query, |query, (rule, uses)| query.max_uses(rule, *uses))?)
+}
+
+impl Asker<'_> {
+    fn one(mut self, goal: &str) -> Result<Status, Failure> {
+        let (format, layout) = (self.arguments.format, &self.arguments.layout);
+        let asked = self.query.ask(goal);
+        let status = match asked.as_ref().map(|reply| reply.verdict()) {
+            Ok(Verdict::Derivable) => Status::Yes,
+            Ok(Verdict::Underivable) => Status::No,
+            Ok(Verdict::Rejected) => Status::OwnDerivationRejected,
+            Ok(_) => Status::Unknown,
+            Err(_) => Status::BadInput,
+        };
+        // These two formats hold nothing but derivations, so the reason for having none goes to the terminal.
+        let is_aside = status != Status::Yes && matches!(format, ReplyFormat::Ron | ReplyFormat::Latex);
+        if is_aside {
+            self.style = Style::new(Format::Text).ascii(layout.ascii);
+        }
+        let rendered =
+            asked.and_then(|reply| match (format == ReplyFormat::Ron).then(|| reply.certificate()).flatten() {
+                Some(certificate) => Ok(certificate),
+                None => reply.render(&self.style),
+            });
+        match rendered {
+            Ok(reason) if is_aside => complain(reason),
+            Ok(text) => self.output.finish(&layout.framed(&self.style, text))?,
+            Err(error) => {
+                complain(&error);
+                if format == ReplyFormat::Json && layout.output.is_none() {
+                    self.output.finish(&self.style.error(goal, &error))?;
+                }
+                return Ok(status.max(Status::BadInput));
+            }
+        }
+        Ok(status)
+    }
+
+    /// `None` if there was no goal and none was promised by `--batch` or `--summary`.
+    fn batch(&mut self, input: impl Read, source: &str) -> Result<Option<Status>, Failure> {
+        let (mut input, style) = (BufReader::with_capacity(1 << 16, input), self.style.clone().brief(true));
+        let (mut counts, mut status, mut bytes, mut document) = (Counts::default(), None, Vec::new(), String::new());
+        for number in 1.. {
+            // A program that sends one goal at a time gets each reply before it sends the next.
+            if input.buffer().is_empty() {
+                self.output.flush()?;
+            }
+            bytes.clear();
+            if self.output.is_closed
+                || input.read_until(b'\n', &mut bytes).map_err(|error| Failure::at(Path::new(source), error))? == 0
+            {
+                break;
+            }
+            let line = String::from_utf8_lossy(&bytes);
+            let line = line.trim_start_matches('\u{feff}').trim_end();
+            if line.is_empty() || line.trim_start().starts_with('#') {
+                continue;
+            }
+            let (text, line_status) = self.line(line, (source, number), &style, &mut counts);
+            status = status.max(Some(line_status));
+            if self.arguments.layout.standalone {
+                document += &text;
+            } else if !self.arguments.summary {
+                self.output.write(&text)?;
+            }
+        }
+        if status.is_none() && self.arguments.batch.is_none() && !self.arguments.summary {
+            return Ok(None);
+        }
+        let Counts { derivable, underivable, unknown, errors } = counts;
+        let summary = format!("{derivable} derivable, {underivable} underivable, {unknown} unknown, {errors} errors\n");
+        self.output.write(&if self.arguments.summary {
+            summary
+        } else {
+            self.arguments.layout.framed(&style, document)
+        })?;
+        self.output.flush()?;
+        Ok(status.or(Some(Status::Yes)))
+    }
+
+    fn line(
+        &self,
+        goal: &str,
+        (source, number): (&str, usize),
+        style: &Style,
+        counts: &mut Counts,
+    ) -> (String, Status) {
+        let asked = self.query.ask(goal);
+        let verdict = asked.as_ref().ok().map(|reply| reply.verdict());
+        let is_silent = self.arguments.summary && verdict != Some(Verdict::Rejected);
+        match asked.and_then(|reply| if is_silent { Ok(String::new()) } else { reply.render(style) }) {
+            Ok(mut text) => {
+                match verdict {
+                    Some(Verdict::Derivable) => counts.derivable += 1,
+                    Some(Verdict::Underivable) => counts.underivable += 1,
+                    _ => counts.unknown += 1,
+                }
+                if self.arguments.trees && self.arguments.format == ReplyFormat::Text {
+                    text.push('\n');
+                }
+                (text, Status::Yes)
+            }
+            Err(error) => {
+                let error = error.on_line(source, number);
+                if self.arguments.summary || self.arguments.format == ReplyFormat::Latex {
+                    complain(&error);
+                }
+                counts.errors += 1;
+                (
+                    style.error(goal, &error),
+                    if verdict == Some(Verdict::Rejected) { Status::OwnDerivationRejected } else { Status::BadInput },
+                )
+            }
+        }
+    }
+
+    /// The form of the judgment, its rules, and its example worked out.
+    fn introduce(self, system: &System, source: &str) -> Result<Status, Failure> {
+        let Some(name) = &self.arguments.judgment else { return Err(Failure(Arguments::help())) };
+        let (judgment, is_text) = (system.judgment(name)?, self.arguments.format == ReplyFormat::Text);
+        let mut text =
+            if self.arguments.format == ReplyFormat::Json { String::new() } else { judgment.render(&self.style)? };
+        if let Some(example) = judgment.example() {
+            if is_text {
+                let option =
+                    if source == System::DEFAULT { String::new() } else { format!(" --system {}", quoted(source)) };
+                text +=
+                    &format!("\nFor example:\n\n$ derive{option} --judgment {} {}\n\n", quoted(name), quoted(example));
+            }
+            text += &self.query.ask(example)?.render(&self.style)?;
+        }
+        self.output.finish(&self.arguments.layout.framed(&self.style, text))?;
+        Ok(Status::Yes)
+    }
+}
+
+/// As a shell would need it.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

@@ -1,0 +1,185 @@
+use std::time::Duration;
+
+use super::{Format, Style, System};
+use crate::diagnostic::Diagnostic;
+use crate::engine::{Bound, End, Options, Outcome};
+use crate::render::{self, Report};
+use crate::suggest::nearest;
+use crate::syntax::Notation;
+use crate::table::{Goal, Judgment};
+use crate::verifier::certificate::Certificate;
+use crate::verifier::core_table::RuleId;
+use crate::verifier::write_certificate;
+
+/// How goals are read and searched. One query can ask any number of goals.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Query<'s> {
+    system: &'s System,
+    judgment: Option<&'s Judgment>,
+    options: Options,
+    verifies: bool,
+}
+
+/// What the search of a goal came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The rules derive an instance of the goal.
+    Derivable,
+    /// The search was exhausted.
+    Underivable,
+    /// The search reached a limit.
+    Unknown,
+    /// The verifier rejected a derivation that the search found. That is a fault of this library.
+    Rejected,
+}
+
+/// The result of asking a goal.
+#[derive(Debug)]
+pub struct Reply<'s> {
+    query: Query<'s>,
+    text: String,
+    goal: Goal,
+    outcome: Outcome,
+    rejection: Option<Diagnostic>,
+}
+
+/// Values for the unknowns of a goal, in ASCII goal notation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Answer(Vec<(String, String)>);
+
+impl<'s> Query<'s> {
+    pub(super) fn new(system: &'s System) -> Self {
+        Query { system, judgment: None, options: Options::default(), verifies: true }
+    }
+
+    /// Reads goals as this judgment. Without it, the form of a goal has to tell.
+    pub fn judgment(self, name: &str) -> Result<Self, Diagnostic> {
+        Ok(Query { judgment: Some(self.system.judgment(name)?.inner), ..self })
+    }
+
+    /// Looks for every distinct answer, up to `limit` and at least one. An instance of another answer is left out.
+    pub fn all(mut self, limit: usize) -> Self {
+        self.options.all = Some(limit.max(1));
+        self
+    }
+
+    /// The work that one search may do. A unit is about one node of a term made or visited.
+    pub fn fuel(mut self, fuel: u64) -> Self {
+        self.options.fuel = Some(fuel);
+        self
+    }
+
+    /// The time that one search may take. It replaces the default limit on fuel.
+    pub fn time(mut self, time: Duration) -> Self {
+        self.options.time = Some(time);
+        self
+    }
+
+    /// Looks only for derivations that use the rules of this name so many times or fewer.
+    pub fn max_uses(mut self, rule: &str, uses: usize) -> Result<Self, Diagnostic> {
+        let all = &self.system.table.core().rules;
+        let rules: Vec<RuleId> =
+            (0..).zip(all).filter(|(_, known)| known.name == rule).map(|(id, _)| RuleId(id)).collect();
+        if rules.is_empty() {
+            let note = nearest(rule, all.iter().map(|known| known.name.as_str()))
+                .map(|near| format!("did you mean `{near}`?"));
+            return Err(Diagnostic::error(format!("{} has no rule `{rule}`", self.system.name())).with_notes(note));
+        }
+        self.options.bounds.push(Bound { rules, uses });
+        Ok(self)
+    }
+
+    /// With `false`, derivations are not given to the verifier.
+    pub fn verify(self, verifies: bool) -> Self {
+        Query { verifies, ..self }
+    }
+
+    /// The error is for a goal that cannot be read.
+    pub fn ask(&self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
+        let (table, text) = (&self.system.table, goal.to_owned());
+        let goal = table.read_goal(self.judgment, goal)?;
+        let outcome = self.system.program.search(table, &goal, &self.options);
+        let mut checked = outcome.solutions.iter().filter(|_| self.verifies);
+        let rejection = checked.find_map(|solution| table.checker.check_steps(&solution.certificate).err());
+        let rejection = rejection.map(|rejection| {
+            let note = "this is a fault of derive; please report it with the table and the goal".to_owned();
+            Diagnostic::error(format!("the verifier rejected the derivation that was found: {rejection}"))
+                .with_notes([note])
+        });
+        Ok(Reply { query: self.clone(), text, goal, outcome, rejection })
+    }
+}
+
+impl Reply<'_> {
+    /// With several answers asked for, a goal is derivable once it has one.
+    pub fn verdict(&self) -> Verdict {
+        match self.outcome.end {
+            _ if self.rejection.is_some() => Verdict::Rejected,
+            _ if !self.outcome.solutions.is_empty() => Verdict::Derivable,
+            End::Limited(_) => Verdict::Unknown,
+            _ => Verdict::Underivable,
+        }
+    }
+
+    /// Whether the goal is derivable and the verifier accepted each derivation.
+    pub fn is_verified(&self) -> bool {
+        self.query.verifies && self.verdict() == Verdict::Derivable
+    }
+
+    /// Empty unless the goal is derivable.
+    pub fn answers(&self) -> Vec<Answer> {
+        let solutions = self.outcome.solutions.iter().filter(|_| self.rejection.is_none());
+        solutions.map(|solution| Answer(render::answer(&self.query.system.table, solution, Notation::Ascii))).collect()
+    }
+
+    /// The derivation of the first answer, as the text that [`System::verify`] and `derive-verify` read.
+    pub fn certificate(&self) -> Option<String> {
+        let found = &self.outcome.solutions.first().filter(|_| self.rejection.is_none())?.certificate;
+        let digest = self.query.system.table.checker.digest().to_owned();
+        Some(write_certificate(&Certificate { digest, ..found.clone() }))
+    }
+
+    /// The derivations, or why there is none. It fails on a rejected derivation, and on one too large to typeset.
+    pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
+        if let Some(rejection) = &self.rejection {
+            return Err(rejection.clone());
+        }
+        let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
+        let gives_reason = style.format == Format::Json || (style.format == Format::Text && !is_brief);
+        let needs_explanation = gives_reason && self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted;
+        let explanation =
+            needs_explanation.then(|| system.program.explain(&system.table, &self.goal, options)).flatten();
+        let report = Report {
+            table: &system.table,
+            text: &self.text,
+            goal: &self.goal,
+            options,
+            outcome: &self.outcome,
+            is_verified: self.query.verifies,
+            explanation: explanation.as_ref(),
+        };
+        match style.format {
+            Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
+            Format::Text => Ok(render::reply_text(report, style.notation, style.width, style.has_trees)),
+            Format::Json => Ok(render::reply_json(report, !is_brief)),
+            Format::Latex => render::reply_latex(report, style.has_trees).ok_or_else(|| {
+                Diagnostic::error("the derivation is too large to typeset")
+                    .with_notes(["a certificate can hold it".to_owned()])
+            }),
+        }
+    }
+}
+
+impl Answer {
+    /// The value of an unknown such as `_T`.
+    pub fn get(&self, unknown: &str) -> Option<&str> {
+        self.iter().find(|&(name, _)| name == unknown).map(|(_, value)| value)
+    }
+
+    /// Each unknown with its value, in the order of the goal.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+}

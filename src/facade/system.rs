@@ -1,0 +1,153 @@
+use std::fmt;
+
+use super::{Format, Query, Style};
+use crate::diagnostic::Diagnostic;
+use crate::engine::Program;
+use crate::render;
+use crate::table::{self, Table};
+use crate::verifier::{read_certificate, write_core};
+
+/// A rule table that has been loaded and checked. Threads can share one.
+pub struct System {
+    pub(super) table: Table,
+    pub(super) program: Program,
+}
+
+/// A judgment, function or predicate that a goal can ask.
+#[derive(Clone, Copy)]
+pub struct Judgment<'s> {
+    table: &'s Table,
+    pub(super) inner: &'s table::Judgment,
+}
+
+/// Why a text was not accepted as a certificate.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// It is not in a certificate format that this release reads.
+    Unreadable(String),
+    /// It is a certificate, and does not prove its claim by the rules of this system.
+    Rejected(String),
+}
+
+impl System {
+    /// The name of the system that the command line uses when none is given.
+    pub const DEFAULT: &'static str = "gpc";
+
+    /// `name` is one of [`System::built_in`], or the path of a `.ron` table. On failure there is at least one error.
+    pub fn load(name: &str) -> Result<System, Vec<Diagnostic>> {
+        let table = Table::load(name)?;
+        Ok(System { program: Program::new(&table), table })
+    }
+
+    /// The names of the systems that are part of the library.
+    pub fn built_in() -> impl Iterator<Item = &'static str> {
+        table::built_in_names()
+    }
+
+    /// The name that the table gives itself.
+    pub fn name(&self) -> &str {
+        &self.table.core().system
+    }
+
+    /// The table's description of itself, which may be empty.
+    pub fn about(&self) -> &str {
+        &self.table.about
+    }
+
+    /// In the order of the table.
+    pub fn judgments(&self) -> impl Iterator<Item = Judgment<'_>> {
+        self.table.judgments.iter().map(|inner| Judgment { table: &self.table, inner })
+    }
+
+    /// The error suggests the nearest name.
+    pub fn judgment(&self, name: &str) -> Result<Judgment<'_>, Diagnostic> {
+        Ok(Judgment { table: &self.table, inner: self.table.find_judgment(name)? })
+    }
+
+    /// What loading lets pass: likely slips as warnings, and examples that do not parse as errors.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        self.table.lint()
+    }
+
+    /// A query with the default limits, for the first answer to a goal of any judgment.
+    pub fn query(&self) -> Query<'_> {
+        Query::new(self)
+    }
+
+    /// Checks the text of a certificate against this system's rules, and gives the judgment that it proves.
+    pub fn verify(&self, certificate: &str) -> Result<String, VerifyError> {
+        let certificate = read_certificate(certificate).map_err(|error| VerifyError::Unreadable(error.to_string()))?;
+        let verified =
+            self.table.checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))?;
+        Ok(verified.to_string())
+    }
+
+    /// The rules with their notation compiled away, as `derive-verify` reads them.
+    pub fn core_table(&self) -> String {
+        write_core(self.table.core())
+    }
+
+    /// The grammar and all the rules, as text or LaTeX.
+    pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
+        render_rules(&self.table, None, style)
+    }
+}
+
+fn render_rules(table: &Table, only: Option<&table::Judgment>, style: &Style) -> Result<String, Diagnostic> {
+    match style.format {
+        Format::Text => Ok(render::rules_text(table, only, style.notation, style.width)),
+        Format::Latex => Ok(render::rules_latex(table, only)),
+        Format::Json => Err(Diagnostic::error("rules are rendered as text or as LaTeX")),
+    }
+}
+
+impl<'s> Judgment<'s> {
+    /// The name by which a query chooses it.
+    pub fn name(&self) -> &'s str {
+        &self.inner.name
+    }
+
+    /// As the table writes it, such as `G |- e : T`.
+    pub fn form(&self) -> String {
+        self.inner.written_form(&self.table.grammar)
+    }
+
+    /// The table's description of it, which may be empty.
+    pub fn about(&self) -> &'s str {
+        &self.inner.about
+    }
+
+    /// A goal that the table offers as an example.
+    pub fn example(&self) -> Option<&'s str> {
+        self.inner.example.as_deref()
+    }
+
+    /// Its form and its rules, as text or LaTeX.
+    pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
+        render_rules(self.table, Some(self.inner), style)
+    }
+}
+
+impl fmt::Debug for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("System").field(&self.name()).finish()
+    }
+}
+
+impl fmt::Debug for Judgment<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Judgment").field(&self.name()).finish()
+    }
+}
+
+impl fmt::Display for VerifyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            VerifyError::Unreadable(cause) => write!(f, "not a certificate: {cause}"),
+            VerifyError::Rejected(cause) => write!(f, "rejected: {cause}"),
+        }
+    }
+}
+
+impl std::error::Error for VerifyError {}

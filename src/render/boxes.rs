@@ -1,0 +1,94 @@
+//! Text laid out in two dimensions: rules with bars, side by side.
+
+use pretty::{Arena, DocAllocator};
+use unicode_width::UnicodeWidthStr;
+
+use crate::syntax::Notation;
+
+pub const GAP: usize = 4;
+
+/// Rows from the bottom up, each with its indentation.
+#[derive(Default)]
+pub struct Block {
+    rows: Vec<(usize, String)>,
+    pub width: usize,
+}
+
+impl Block {
+    pub fn line(text: &str) -> Block {
+        Block { rows: vec![(0, text.to_owned())], width: text.width() }
+    }
+
+    /// Their bottom rows are level.
+    pub fn beside(blocks: impl IntoIterator<Item = Block>) -> Block {
+        let mut all = Block::default();
+        for block in blocks {
+            let left = if all.rows.is_empty() { 0 } else { all.width + GAP };
+            for (at, (indent, text)) in block.rows.into_iter().enumerate() {
+                match all.rows.get_mut(at) {
+                    Some((start, row)) => {
+                        *row += &format!("{}{text}", " ".repeat(left + indent - *start - row.width()))
+                    }
+                    None => all.rows.push((left + indent, text)),
+                }
+            }
+            all.width = left + block.width;
+        }
+        all
+    }
+
+    /// The first is on top.
+    pub fn stacked(blocks: Vec<Block>) -> Block {
+        let width = blocks.iter().map(|block| block.width).max().unwrap_or(0);
+        Block { rows: blocks.into_iter().rev().flat_map(|block| block.rows).collect(), width }
+    }
+
+    /// As many side by side as fit in the width, row after row.
+    pub fn rows_of(blocks: impl IntoIterator<Item = Block>, width: usize) -> Vec<Block> {
+        let mut rows: Vec<Block> = Vec::new();
+        for block in blocks {
+            let shared = rows.pop_if(|row| row.width + GAP + block.width <= width);
+            rows.push(Block::beside(shared.into_iter().chain([block])));
+        }
+        rows
+    }
+
+    /// A bar under the premises, and the conclusion under its middle.
+    pub fn rule(premises: Block, name: &str, conclusion: &str, notation: Notation) -> Block {
+        let (start, span) = premises.rows.first().map_or((0, 0), |(indent, row)| (*indent, row.width()));
+        let (start, span) = if premises.is_ragged() { (0, premises.width) } else { (start, span) };
+        let bar = span.max(conclusion.width()).max(3);
+        let margin = (bar - span) / 2;
+        let (left, shift) = (start.saturating_sub(margin), margin.saturating_sub(start));
+        let dash = if notation == Notation::Ascii { "-" } else { "─" };
+        let mut rows = vec![
+            (left + (bar - conclusion.width()) / 2, conclusion.to_owned()),
+            (left, format!("{} {name}", dash.repeat(bar))),
+        ];
+        rows.extend(premises.rows.into_iter().map(|(indent, row)| (indent + shift, row)));
+        Block { rows, width: (premises.width + shift).max(left + bar + 1 + name.width()) }
+    }
+
+    /// Whether it is several rows of premises, with no bar between them.
+    fn is_ragged(&self) -> bool {
+        self.rows.get(1).is_some_and(|(_, row)| !row.contains("---") && !row.contains("───"))
+    }
+
+    pub fn write(&self, out: &mut String) {
+        for (indent, row) in self.rows.iter().rev() {
+            *out += &format!("{}{row}\n", " ".repeat(*indent));
+        }
+    }
+}
+
+/// Breaks a line at spaces. The lines after the first are indented by `hang`.
+pub fn wrap(text: &str, width: usize, hang: usize) -> String {
+    if text.width() <= width {
+        return text.to_owned();
+    }
+    let arena = Arena::<()>::new();
+    let mut words = text.split(' ');
+    let first = arena.text(words.next().unwrap_or_default());
+    let rest = words.rev().fold(arena.nil(), |rest, word| arena.line().append(word).group().append(rest));
+    first.append(rest.nest(hang as isize)).pretty(width).to_string()
+}

@@ -1,0 +1,193 @@
+//! A certificate in the user's notation: the conclusion of each step, and its premises as the rule writes them.
+
+use crate::syntax::{Label, Namer, NodeId, Printer, Tree};
+use crate::table::patterns::{judgments_above, metas_of};
+use crate::table::{Phrase, Table};
+use crate::verifier::certificate::{Certificate, StepId, Term, TermId};
+use crate::verifier::core_table::{Pattern, Rule};
+
+pub struct Derivation<'a> {
+    table: &'a Table,
+    certificate: &'a Certificate,
+    /// The terms that have been asked for so far.
+    pub tree: Tree,
+    nodes: Vec<Option<NodeId>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Above {
+    Step(StepId),
+    Condition(NodeId),
+}
+
+/// A judgment or a side condition of a printed derivation.
+pub struct Line<'a> {
+    pub text: String,
+    /// `None` for a side condition.
+    pub rule: Option<&'a str>,
+    pub depth: usize,
+    /// Positions of later lines.
+    pub above: Vec<usize>,
+}
+
+/// A row of a trace: the rule of a step, and the inputs that it leads to. The first row has no rule.
+pub struct Row<'a> {
+    pub rule: &'a str,
+    pub text: String,
+}
+
+/// The pattern with these values for its metavariables. `None` if one has no value.
+pub fn instantiate(tree: &mut Tree, pattern: &Pattern, values: &[Option<NodeId>]) -> Option<NodeId> {
+    Some(match pattern {
+        Pattern::Meta(meta) => values[meta.index()]?,
+        Pattern::Integer(digits) => tree.add_leaf(Label::Integer, digits),
+        Pattern::Node(form, parts) => {
+            let children = parts.iter().map(|part| instantiate(tree, part, values)).collect::<Option<Vec<_>>>()?;
+            tree.add_form(*form, &children)
+        }
+    })
+}
+
+/// A written premise or conclusion, with values in the places that have one.
+pub fn fill(tree: &mut Tree, phrase: &Phrase, places: &[(NodeId, Pattern)], values: &[Option<NodeId>]) -> NodeId {
+    let filled = |(place, pattern): &(NodeId, Pattern)| Some((*place, instantiate(tree, pattern, values)?));
+    let filled: Vec<(NodeId, NodeId)> = places.iter().filter_map(filled).collect();
+    tree.graft(&phrase.tree, phrase.root, &mut |node| {
+        filled.iter().find(|(place, _)| *place == node).map(|&(_, value)| value)
+    })
+}
+
+impl<'a> Derivation<'a> {
+    pub fn new(table: &'a Table, certificate: &'a Certificate) -> Self {
+        Derivation { table, certificate, tree: Tree::default(), nodes: vec![None; certificate.terms.len()] }
+    }
+
+    pub fn term(&mut self, root: TermId) -> NodeId {
+        let mut pending = vec![root];
+        while let Some(term) = pending.pop() {
+            if self.nodes[term.index()].is_some() {
+                continue;
+            }
+            self.nodes[term.index()] = match &self.certificate.terms[term.index()] {
+                Term::Name(name) => {
+                    let name = &self.certificate.names[name.index()];
+                    Some(self.tree.add_leaf(Label::Name(name.kind, name.serial), &name.spelling))
+                }
+                Term::Integer(digits) => Some(self.tree.add_leaf(Label::Integer, digits)),
+                Term::Node(form, children) => {
+                    let known = children.iter().map(|child| self.nodes[child.index()]).collect::<Option<Vec<_>>>();
+                    if known.is_none() {
+                        pending.push(term);
+                        pending.extend(children);
+                    }
+                    known.map(|children| self.tree.add_form(*form, &children))
+                }
+            };
+        }
+        self.nodes[root.index()].expect("the loop has copied it")
+    }
+
+    fn root(&self) -> StepId {
+        StepId(self.certificate.steps.len() as u32 - 1)
+    }
+
+    fn rule(&self, step: StepId) -> &'a Rule {
+        &self.table.core().rules[self.certificate.steps[step.index()].rule.index()]
+    }
+
+    fn values(&mut self, step: StepId) -> Vec<Option<NodeId>> {
+        self.certificate.steps[step.index()].values.iter().map(|&value| Some(self.term(value))).collect()
+    }
+
+    /// The last step is shown as the claim, which has the names of the goal.
+    fn conclusion(&mut self, step: StepId) -> NodeId {
+        if step == self.root() {
+            return self.term(self.certificate.claim);
+        }
+        let (pattern, own) = (&self.rule(step).conclusion, &self.certificate.steps[step.index()].values);
+        let mut values = vec![None; own.len()];
+        metas_of(pattern).for_each(|meta| values[meta.index()] = Some(self.term(own[meta.index()])));
+        instantiate(&mut self.tree, pattern, &values).expect("a step gives every value")
+    }
+
+    fn above(&mut self, id: StepId) -> Vec<Above> {
+        let step = &self.certificate.steps[id.index()];
+        let Some(written) = self.table.written(step.rule) else { return Vec::new() };
+        let (provenance, rule) = (&self.table.provenance[step.rule.index()], self.rule(id));
+        let premise = |(position, phrase): (usize, &Phrase)| {
+            let mut cited = judgments_above(rule).zip(&step.premises);
+            match cited.find(|((core, _), _)| provenance.premise_of[*core] == Some(position)) {
+                Some((_, &cited)) => Above::Step(cited),
+                None => {
+                    let values = self.values(id);
+                    Above::Condition(fill(&mut self.tree, phrase, &provenance.values[position], &values))
+                }
+            }
+        };
+        written.premises.iter().enumerate().map(premise).collect()
+    }
+
+    /// The tree, parents first, for as long as it fits in `budget` bytes; and whether that is all of it.
+    pub fn lines(&mut self, printer: Printer<'_>, mut budget: usize) -> (Vec<Line<'a>>, bool) {
+        // What a line costs besides its text.
+        const OVERHEAD: usize = 40;
+        let (mut lines, mut namer) = (Vec::<Line<'a>>::new(), Namer::default());
+        let mut pending = vec![(Above::Step(self.root()), None::<usize>)];
+        while let Some((item, parent)) = pending.pop() {
+            let (node, rule) = match item {
+                Above::Condition(node) => (node, None),
+                Above::Step(step) => {
+                    pending.extend(self.above(step).into_iter().rev().map(|above| (above, Some(lines.len()))));
+                    (self.conclusion(step), Some(self.rule(step).name.as_str()))
+                }
+            };
+            let text = printer.within(budget).print_with(&mut namer, &self.tree, node);
+            let Some(left) = budget.checked_sub(text.len() + OVERHEAD) else { return (lines, false) };
+            budget = left;
+            let (position, depth) = (lines.len(), parent.map_or(0, |parent| lines[parent].depth + 1));
+            parent.into_iter().for_each(|parent| lines[parent].above.push(position));
+            lines.push(Line { text, rule, depth, above: Vec::new() });
+        }
+        (lines, true)
+    }
+
+    pub fn is_trace(&self) -> bool {
+        self.table.judgment_of(&self.rule(self.root()).conclusion).trace && self.continuation(self.root()).is_some()
+    }
+
+    /// The last premise that is of the step's own judgment.
+    fn continuation(&self, step: StepId) -> Option<StepId> {
+        let judgment = |step| self.table.judgment_of(&self.rule(step).conclusion).form;
+        self.certificate.steps[step.index()]
+            .premises
+            .iter()
+            .copied()
+            .rfind(|&premise| judgment(premise) == judgment(step))
+    }
+
+    /// The rows that fit in `budget` bytes, and the number of those that do not.
+    pub fn trace(&mut self, printer: Printer<'_>, mut budget: usize) -> (Vec<Row<'a>>, usize) {
+        let chain: Vec<StepId> = std::iter::successors(Some(self.root()), |&step| self.continuation(step)).collect();
+        let (mut rows, mut namer) = (Vec::new(), Namer::default());
+        for (position, &step) in chain.iter().enumerate() {
+            let rule = position.checked_sub(1).map_or("", |before| self.innermost_rule(chain[before], step));
+            let (conclusion, judgment) = (self.conclusion(step), self.table.judgment_of(&self.rule(step).conclusion));
+            let slots = self.tree.children(conclusion).iter().zip(&judgment.is_output);
+            let inputs = slots.filter(|(_, is_output)| !**is_output);
+            let inputs: Vec<String> =
+                inputs.map(|(&input, _)| printer.within(budget).print_with(&mut namer, &self.tree, input)).collect();
+            let text = inputs.join(" ; ");
+            let Some(left) = budget.checked_sub(text.len() + rule.len()) else { break };
+            budget = left;
+            rows.push(Row { rule, text });
+        }
+        let omitted = chain.len() - rows.len();
+        (rows, omitted)
+    }
+
+    /// The rule that does the work of a step, inside whatever congruence rules lead to it.
+    fn innermost_rule(&self, step: StepId, next: StepId) -> &'a str {
+        let first = self.certificate.steps[step.index()].premises.iter().copied().find(|&premise| premise != next);
+        &self.rule(std::iter::successors(first, |&step| self.continuation(step)).last().unwrap_or(step)).name
+    }
+}

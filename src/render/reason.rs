@@ -1,0 +1,200 @@
+//! In words: why a goal is underivable or unknown, and whether a list of answers is whole.
+
+use super::Report;
+use super::derivation::{fill, instantiate};
+use crate::engine::{Assumption, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
+use crate::suggest::{counted, with_article};
+use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
+use crate::table::Table;
+use crate::verifier::core_table::RuleId;
+
+const JUDGMENT_LIMIT: usize = 300;
+/// Of a long path, this many levels are shown at its start and at its end.
+const LEVELS_SHOWN: (usize, usize) = (3, 6);
+
+pub fn reason(report: Report<'_>, notation: Notation) -> String {
+    let (table, goal) = (report.table, report.goal);
+    let printer = table.printer(notation).cut_at(JUDGMENT_LIMIT);
+    let mut lines = vec![printer.print(&goal.tree, goal.root)];
+    match (report.outcome.end, report.explanation) {
+        (End::Limited(limit), _) => lines.push(format!("  {}", limit_reached(report, limit))),
+        (End::IllSorted(slot), _) => {
+            let (judgment, part) =
+                (table.judgment(goal.form), printer.print(&goal.tree, goal.tree.children(goal.root)[slot]));
+            let sort = with_article(&table.core().sorts[judgment.slot_sorts[slot].index()].name);
+            lines
+                .push(format!("  the {} of {} is {sort}, and {part} is not", judgment.slot_names[slot], judgment.name));
+        }
+        (_, Some(explanation)) => {
+            let mut writer =
+                Writer { table, printer, tree: explanation.tree.clone(), namer: Namer::default(), lines: &mut lines };
+            writer.explain(explanation);
+        }
+        (_, None) => {}
+    }
+    lines.extend(
+        assumptions(report).filter(|_| report.outcome.end == End::Exhausted).map(|assumed| format!("  {assumed}")),
+    );
+    lines.join("\n")
+}
+
+pub fn completeness(report: Report<'_>) -> String {
+    let ending = match report.outcome.end {
+        End::Enough => return "there may be more, which a higher --limit would show".into(),
+        End::Limited(Limit::Uses(bound)) => format!("there are no others with {}", bound_text(report, bound)),
+        End::Limited(limit) => return format!("there may be more: {}", limit_reached(report, limit)),
+        End::Exhausted | End::IllSorted(_) => "there are no others".into(),
+    };
+    assumptions(report).into_iter().fold(ending, |ending, assumed| format!("{ending}\n  {assumed}"))
+}
+
+fn rule_name(table: &Table, rule: RuleId) -> &str {
+    &table.core().rules[rule.index()].name
+}
+
+fn bound_text(report: Report<'_>, bound: usize) -> String {
+    let bound = &report.options.bounds[bound];
+    format!("at most {} of {}", counted(bound.uses, "use"), rule_name(report.table, bound.rules[0]))
+}
+
+fn limit_reached(report: Report<'_>, limit: Limit) -> String {
+    let table = report.table;
+    let looping = |rule: Option<RuleId>| {
+        let name = rule.map(|rule| rule_name(table, rule));
+        name.map(|name| format!("; {name} can be used without end (--max-uses {name}=N bounds it)")).unwrap_or_default()
+    };
+    match limit {
+        Limit::Fuel(fuel, rule) => {
+            format!("the search used all {fuel} units of its fuel (--fuel gives more){}", looping(rule))
+        }
+        Limit::Time(time, rule) => {
+            format!("the search used all of its {} s (--time gives more){}", time.as_secs_f64(), looping(rule))
+        }
+        Limit::Uses(bound) => {
+            format!("there is no derivation with {}; one with more may exist", bound_text(report, bound))
+        }
+        Limit::Undefined(form) => {
+            format!("the search reached {}, which is declared and has no rules", table.judgment(form).name)
+        }
+        Limit::Negation(rule) => {
+            format!("{} negates a judgment, and no certificate can show that", rule_name(table, rule))
+        }
+        Limit::Cycle => "the trace comes back to a term that it has reached before".into(),
+        Limit::Substitution => {
+            "where a substitution met an unknown, the unknown was taken to be the variable or to be free of it".into()
+        }
+        Limit::Sorts => "no term was found for the sorts of an unknown".into(),
+    }
+}
+
+fn assumptions(report: Report<'_>) -> Option<String> {
+    let table = report.table;
+    let sentence = |assumption: &Assumption| match *assumption {
+        Assumption::Invertible(rule) => format!("{} is invertible", rule_name(table, rule)),
+        Assumption::Lemma(form, lemma) => table.judgment(form).lemmas[lemma].text.clone(),
+        Assumption::MostGeneral(form) => format!("{} has only its most general answer", table.judgment(form).name),
+    };
+    let sentences: Vec<String> = report.outcome.assumed.iter().map(sentence).collect();
+    (!sentences.is_empty()).then(|| format!("This takes the table's word that {}.", sentences.join(", and that ")))
+}
+
+struct Writer<'a> {
+    table: &'a Table,
+    printer: Printer<'a>,
+    tree: Tree,
+    namer: Namer,
+    lines: &'a mut Vec<String>,
+}
+
+impl Writer<'_> {
+    fn print(&mut self, node: NodeId) -> String {
+        self.printer.print_with(&mut self.namer, &self.tree, node)
+    }
+
+    fn line(&mut self, level: usize, text: String) {
+        self.lines.push(format!("{}{text}", "  ".repeat(level)));
+    }
+
+    fn explain(&mut self, explanation: &Explanation) {
+        self.path(&explanation.path, 1);
+        if let Some((rule, path)) = &explanation.late {
+            self.line(1, "and a premise that waited for an unknown fails:".into());
+            let sentence = self.sentence(rule, !path.is_empty());
+            self.line(2, sentence);
+            self.path(path, 3);
+        }
+    }
+
+    fn path(&mut self, path: &[FailedGoal], mut level: usize) {
+        let skipped = LEVELS_SHOWN.0..path.len().saturating_sub(LEVELS_SHOWN.1);
+        for (at, failed) in path.iter().enumerate() {
+            if skipped.len() > 1 && skipped.contains(&at) {
+                if at + 1 == skipped.end {
+                    let goal = self.print(path[at + 1].goal);
+                    self.line(level, format!("... and so on for {}, to {goal}", counted(skipped.len(), "level")));
+                    level += 1;
+                }
+                continue;
+            }
+            if let (Some(form), []) = (self.tree.form(failed.goal), &failed.rules[..]) {
+                self.line(level, format!("no rule of {} matches", self.table.judgment(form).name));
+            }
+            let mut sentences: Vec<String> = Vec::new();
+            for (position, rule) in failed.rules.iter().enumerate() {
+                let sentence = self.sentence(rule, position + 1 == failed.rules.len() && at + 1 < path.len());
+                sentences.retain(|earlier| *earlier != sentence);
+                sentences.push(sentence);
+            }
+            sentences.into_iter().for_each(|sentence| self.line(level, sentence));
+            level += 1;
+        }
+    }
+
+    /// With `goes_on`, the next lines say why the premise fails.
+    fn sentence(&mut self, failed: &FailedRule, goes_on: bool) -> String {
+        let (rule, provenance) =
+            (&self.table.core().rules[failed.rule.index()], &self.table.provenance[failed.rule.index()]);
+        let (name, values) = (&rule.name, &failed.values);
+        let Some(written) = self.table.written(failed.rule) else {
+            return match failed.detail {
+                Detail::Computed(Some(value)) => format!("{name} gives {}", self.print(value)),
+                Detail::Computed(None) => format!("{name} is undefined on these arguments"),
+                _ => format!("no clause of {name} applies"),
+            };
+        };
+        match (failed.detail, provenance.premise_of.get(failed.premise).copied().flatten()) {
+            (Detail::Underivable(goal), _) => {
+                format!("{name} needs {}{}", self.print(goal), if goes_on { "" } else { ", which fails" })
+            }
+            (Detail::Derived(asked, found), _) => match [asked, found].map(|node| self.print(node)) {
+                [asked, found] if asked == found => {
+                    format!("{name} needs {asked}, and no way to prove it suits the rest")
+                }
+                [asked, found] => format!("{name} needs {asked}, but finds {found}"),
+            },
+            (detail, Some(premise)) => {
+                let node = fill(&mut self.tree, &written.premises[premise], &provenance.values[premise], values);
+                let fault = match detail {
+                    Detail::Computed(None) => "in which a function is undefined",
+                    _ => "which does not hold",
+                };
+                format!("{name} needs {}, {fault}", self.print(node))
+            }
+            _ if failed.premise == usize::MAX => format!("{name} matches"),
+            (detail, None) => {
+                let mut places = provenance.conclusion_values.clone();
+                // A list with holes that does not match is shown as the rule writes it.
+                places.retain(|(place, _)| written.conclusion.tree.form(*place).is_none());
+                let node = instantiate(&mut self.tree, &rule.conclusion, values)
+                    .filter(|_| failed.premise == rule.premises.len());
+                let node = node.unwrap_or_else(|| fill(&mut self.tree, &written.conclusion, &places, values));
+                let fault = if detail == Detail::Computed(None) {
+                    "in which a function is undefined"
+                } else {
+                    "which does not fit"
+                };
+                format!("{name} concludes {}, {fault}", self.print(node))
+            }
+        }
+    }
+}

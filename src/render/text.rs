@@ -1,0 +1,154 @@
+//! A reply for the terminal: a tree as on paper, an outline where that is too wide, or a trace.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::boxes::{Block, wrap};
+use super::derivation::{Derivation, Line};
+use super::reason::{completeness, reason};
+use super::{Report, answer};
+use crate::engine::Solution;
+use crate::suggest::counted;
+use crate::syntax::{Namer, Notation};
+
+/// A derivation repeats its terms at every level, so its text can be quadratic in the goal. These bound it.
+const JUDGMENT_LIMIT: usize = 4_000;
+const DERIVATION_LIMIT: usize = 1 << 20;
+/// A tree with more lines than this is never easier to read than an outline.
+const PAPER_LIMIT: usize = 400;
+
+/// With `trees`, a trace is shown as a tree too.
+pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: bool) -> String {
+    let (mut out, solutions) = (String::new(), &report.outcome.solutions);
+    if solutions.is_empty() {
+        return format!("{}: {}\n", report.verdict(), reason(report, notation));
+    }
+    let checked = if report.is_verified { "verified" } else { "not verified" };
+    for (number, solution) in (1..).zip(solutions) {
+        let is_listing = report.options.all.is_some();
+        if trees || !is_listing || solution.answer.is_empty() {
+            write_derivation(
+                &mut Derivation::new(report.table, &solution.certificate),
+                report,
+                notation,
+                width,
+                trees,
+                &mut out,
+            );
+            out.push('\n');
+        }
+        let steps = counted(solution.certificate.steps.len(), "step");
+        out += &if is_listing {
+            format!("answer {number} ({steps}, {checked})\n")
+        } else {
+            format!("derivable ({steps}, {checked})\n")
+        };
+        for (name, value) in answer(report.table, solution, notation) {
+            out += &format!("  {name} = {value}\n");
+        }
+        if let Some(general) = general_answer(report, solution, notation) {
+            out += &format!("  This is one instance of {general}\n");
+        }
+        if is_listing {
+            out.push('\n');
+        }
+    }
+    if report.options.all.is_some() {
+        out += &format!("derivable: {}; {}\n", counted(solutions.len(), "answer"), completeness(report));
+    }
+    out
+}
+
+/// One line of a batch.
+pub fn reply_line(report: Report<'_>, notation: Notation) -> String {
+    let values = |solution| {
+        answer(report.table, solution, notation).into_iter().map(|(name, value)| format!("\t{name} = {value}"))
+    };
+    let answers: String = report.outcome.solutions.iter().flat_map(values).collect();
+    format!("{}\t{}{answers}\n", report.verdict(), report.text)
+}
+
+fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
+    let (tree, nodes) = solution.general.as_ref()?;
+    let (printer, mut namer) = (report.table.printer(notation).cut_at(JUDGMENT_LIMIT), Namer::default());
+    let values = solution.answer.iter().zip(nodes);
+    Some(
+        values
+            .map(|((name, _), &node)| format!("{name} = {}", printer.print_with(&mut namer, tree, node)))
+            .collect::<Vec<_>>()
+            .join(",  "),
+    )
+}
+
+fn write_derivation(
+    derivation: &mut Derivation<'_>,
+    report: Report<'_>,
+    notation: Notation,
+    width: usize,
+    trees: bool,
+    out: &mut String,
+) {
+    let printer = report.table.printer(notation).cut_at(JUDGMENT_LIMIT);
+    let omission = "is too long to show; --format ron writes all of it";
+    if derivation.is_trace() && !trees {
+        let (rows, omitted) = derivation.trace(printer, DERIVATION_LIMIT);
+        let column = rows.iter().map(|row| row.rule.width()).max().unwrap_or(0);
+        let arrow = if notation == Notation::Ascii { "-->" } else { "⟶" };
+        for row in rows {
+            let lead = if row.rule.is_empty() { " ".repeat(arrow.width()) } else { arrow.to_owned() };
+            *out += &format!("{}{}  {lead} {}\n", row.rule, " ".repeat(column - row.rule.width()), row.text);
+        }
+        if omitted > 0 {
+            *out += &format!("... the rest, {}, {omission}\n", counted(omitted, "step"));
+        }
+        return;
+    }
+    let (lines, is_whole) = derivation.lines(printer, DERIVATION_LIMIT);
+    match paper(&lines, notation, width).filter(|_| is_whole) {
+        Some(block) => block.write(out),
+        None => outline(&lines, notation, width, out),
+    }
+    if !is_whole {
+        *out += &format!("... the rest {omission}\n");
+    }
+}
+
+fn paper(lines: &[Line<'_>], notation: Notation, width: usize) -> Option<Block> {
+    (lines.len() <= PAPER_LIMIT).then_some(())?;
+    let mut blocks: Vec<Block> = lines.iter().map(|_| Block::default()).collect();
+    for (at, line) in lines.iter().enumerate().rev() {
+        let premises = Block::beside(line.above.iter().map(|&above| std::mem::take(&mut blocks[above])));
+        blocks[at] =
+            line.rule.map_or_else(|| Block::line(&line.text), |rule| Block::rule(premises, rule, &line.text, notation));
+        (blocks[at].width <= width).then_some(())?;
+    }
+    blocks.into_iter().next()
+}
+
+/// The conclusion comes first. Past half the width, a line gives its depth as a number and is indented no further.
+fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
+    let [branch, last, through] =
+        if notation == Notation::Ascii { ["+- ", "`- ", "|  "] } else { ["├─ ", "└─ ", "│  "] };
+    let deepest = (width / 6).max(1);
+    // For each level above the present line, how many premises are still to come.
+    let mut remaining: Vec<usize> = Vec::new();
+    for line in lines {
+        remaining.truncate(line.depth);
+        remaining.last_mut().into_iter().for_each(|count| *count -= 1);
+        let guide = |count: &usize| if *count > 0 { through } else { "   " };
+        let shown = &remaining[..line.depth.min(deepest)];
+        let hanging: String = shown.iter().map(guide).collect::<String>() + guide(&line.above.len());
+        let lead = match shown.split_last() {
+            None => String::new(),
+            Some(_) if line.depth > deepest => {
+                format!("{}({}) ", shown.iter().map(guide).collect::<String>(), line.depth)
+            }
+            Some((&count, outer)) => {
+                outer.iter().map(guide).collect::<String>() + if count > 0 { branch } else { last }
+            }
+        };
+        let text = line.rule.map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
+        let wrapped = wrap(&text, width.saturating_sub(lead.width().max(hanging.width() + 2)).max(20), 0);
+        *out += &format!("{lead}{}\n", wrapped.replace('\n', &format!("\n{hanging}  ")));
+        remaining.push(line.above.len());
+    }
+}
