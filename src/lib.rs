@@ -18,6 +18,8 @@
 mod diagnostic;
 mod engine;
 mod facade;
+#[cfg(test)]
+mod random_tests;
 mod render;
 mod suggest;
 mod syntax;

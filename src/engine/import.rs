@@ -124,16 +124,18 @@ impl Store<'_> {
 const UNKNOWN: Label = Label::Unknown(FamilyId(0));
 
 /// Copies of resolved terms as syntax. Unknowns are called `_1`, `_2` and so on, unless the goal has named them.
-#[derive(Default)]
 pub struct Snapshot {
     pub tree: Tree,
     nodes: FxHashMap<Term, NodeId>,
-    unnamed: usize,
+    numbers: std::ops::RangeFrom<usize>,
+    taken: Vec<String>,
 }
 
 impl Snapshot {
-    pub fn name_unknown(&mut self, unknown: Term, text: &str) {
-        self.nodes.insert(unknown, self.tree.add_leaf(UNKNOWN, text));
+    pub fn new(named: &[(String, Term)]) -> Snapshot {
+        let mut tree = Tree::default();
+        let nodes = named.iter().map(|(text, unknown)| (*unknown, tree.add_leaf(UNKNOWN, text))).collect();
+        Snapshot { tree, nodes, numbers: 1.., taken: named.iter().map(|(text, _)| text.clone()).collect() }
     }
 
     /// It reads no unknown, so it also suits a term that was resolved and pinned in a branch that is gone.
@@ -169,8 +171,8 @@ impl Snapshot {
                 self.tree.add_leaf(Label::Integer, &store.as_integer(term).map(ToString::to_string).unwrap_or_default())
             }
             Head::Unknown(_) => {
-                self.unnamed += 1;
-                self.tree.add_leaf(UNKNOWN, &format!("_{}", self.unnamed))
+                let mut names = self.numbers.by_ref().map(|number| format!("_{number}"));
+                self.tree.add_leaf(UNKNOWN, &names.find(|name| !self.taken.contains(name)).unwrap_or_default())
             }
         }
     }

@@ -35,7 +35,8 @@ use limits::Allowance;
 pub use limits::Limit;
 use machine::{Halt, Machine, ROOT, Task};
 pub use program::Program;
-use terms::{Store, Term};
+use terms::{Origin, Store, Term};
+use walk::Look;
 
 use crate::syntax::{NodeId, Tree};
 use crate::table::{Goal, Table};
@@ -95,7 +96,9 @@ pub struct Solution {
     pub certificate: Certificate,
     /// The value of each unknown that the goal names.
     pub answer: Vec<(String, TermId)>,
-    /// The same values before their open parts were filled in, if they had any.
+    /// Any term of their sorts would do for some parts of the answer.
+    pub is_open: bool,
+    /// The same values before their open parts were filled in, unless generic names show them all.
     pub general: Option<(Tree, Vec<NodeId>)>,
 }
 
@@ -123,11 +126,7 @@ impl Program {
         search.machine.store.fuel = search.machine.store.fuel.saturating_mul(2);
         search.machine.recorder = Some(Box::default());
         search.run();
-        let mut snapshot = Snapshot::default();
-        for (text, unknown) in &search.imported.unknowns {
-            snapshot.name_unknown(*unknown, text);
-        }
-        search.machine.explanation(snapshot)
+        search.machine.explanation(Snapshot::new(&search.imported.unknowns))
     }
 }
 
@@ -228,14 +227,18 @@ impl<'p> Search<'p> {
         let has_open_part =
             machine.store.unknowns_in(asked).into_iter().any(|unknown| machine.generic_for(unknown).is_none());
         let general = has_open_part.then(|| {
-            let mut snapshot = Snapshot::default();
+            let mut snapshot = Snapshot::new(&[]);
             let nodes = values.iter().map(|&value| snapshot.add(&machine.store, value)).collect();
             (snapshot.tree, nodes)
+        });
+        let is_open = machine.store.look(asked, None, |store, term| {
+            let is_generic = store.as_name(term).is_some_and(|name| matches!(name.origin, Origin::Generic(_)));
+            if is_generic || store.is_unknown(term) { Look::Stop } else { Look::Inside }
         });
         let open = machine.open_values();
         (machine.close(goal) && machine.close(open)).then_some(())?;
         let (certificate, answers) = machine.certificate(goal, &values)?;
         let names = self.imported.unknowns.iter().map(|(name, _)| name.clone());
-        Some(Solution { certificate, answer: names.zip(answers).collect(), general })
+        Some(Solution { certificate, answer: names.zip(answers).collect(), is_open, general })
     }
 }

@@ -39,11 +39,14 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
 }
 
 pub fn completeness(report: Report<'_>) -> String {
+    let is_open = report.outcome.solutions.iter().any(|solution| solution.is_open);
+    let (no_others, but) =
+        ("there are no others", if is_open { ", except by filling in the parts that are left open" } else { "" });
     let ending = match report.outcome.end {
         End::Enough => return "there may be more, which a higher --limit would show".into(),
-        End::Limited(Limit::Uses(bound)) => format!("there are no others with {}", bound_text(report, bound)),
+        End::Limited(Limit::Uses(bound)) => format!("{no_others} with {}{but}", bound_text(report, bound)),
         End::Limited(limit) => return format!("there may be more: {}", limit_reached(report, limit)),
-        End::Exhausted | End::IllSorted(_) => "there are no others".into(),
+        End::Exhausted | End::IllSorted(_) => format!("{no_others}{but}"),
     };
     assumptions(report).into_iter().fold(ending, |ending, assumed| format!("{ending}\n  {assumed}"))
 }

@@ -154,8 +154,11 @@ impl Builder<'_> {
                 (Relation::Scoped, true) => Some(r"\mathsf{fv}(#1) \subseteq \mathsf{dom}(#2)"),
                 _ => None,
             };
+            let signed = template.replace(" not in ", " ∉ ").replace(" in ", " ∈ ").replace(") within ", ") ⊆ ");
+            let respelled =
+                (signed != template).then(|| form(&mut self.categories.grammar, &signed, judgments, ATOM, &[]).items);
             let form = self.add(template, judgments, ATOM, &slots.map(whole), Meaning::Relation(relation, positive));
-            form.latex = latex.map(str::to_owned);
+            (form.latex, form.unicode) = (latex.map(str::to_owned), respelled.into_iter().collect());
         }
     }
 

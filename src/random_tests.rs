@@ -1,0 +1,184 @@
+//! Seeded tests on random goals of every judgment of every built-in system. `DERIVE_TEST_CASES` makes them longer.
+
+use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
+
+use crate::engine::{End, Options, Program};
+use crate::render::answer;
+use crate::syntax::{Label, NodeId, Notation, Tree};
+use crate::table::{Goal, Judgment, Table, built_in_names};
+use crate::verifier::core_table::{Member, SortId};
+
+use std::sync::LazyLock;
+
+static SYSTEMS: LazyLock<Vec<(Table, Program)>> = LazyLock::new(|| {
+    let tables = built_in_names().map(|name| Table::load(name).unwrap());
+    tables.map(|table| (Program::new(&table), table)).map(|(program, table)| (table, program)).collect()
+});
+
+/// A goal with no unknowns.
+#[derive(Clone)]
+struct Case {
+    system: usize,
+    goal: Goal,
+    /// For the choices that a test makes.
+    seed: u64,
+}
+
+fn below(generator: &mut Gen, count: usize) -> usize {
+    *generator.choose(&(0..count).collect::<Vec<_>>()).unwrap()
+}
+
+/// Few names are used, so that they meet and shadow each other.
+fn term(table: &Table, sort: SortId, depth: usize, tree: &mut Tree, generator: &mut Gen) -> NodeId {
+    let members = &table.core().sorts[sort.index()].members;
+    let is_recursive = |member: &&Member| matches!(member, Member::Node(_, children) if children.len() > 1);
+    let wants_recursion = depth > 0 && below(generator, 3) > 0;
+    let suited: Vec<&Member> = members.iter().filter(|member| is_recursive(member) == wants_recursion).collect();
+    match generator.choose(&suited).copied().unwrap_or_else(|| generator.choose(members).unwrap()) {
+        &Member::Name(kind) => tree.add_leaf(Label::Name(kind, 0), generator.choose(&["a", "a", "b"]).unwrap()),
+        Member::Integer => tree.add_leaf(Label::Integer, generator.choose(&["1", "2"]).unwrap()),
+        Member::Node(form, sorts) => {
+            let children: Vec<_> =
+                sorts.iter().map(|&sort| term(table, sort, depth.saturating_sub(1), tree, generator)).collect();
+            tree.add_form(*form, &children)
+        }
+    }
+}
+
+impl Arbitrary for Case {
+    fn arbitrary(generator: &mut Gen) -> Case {
+        let system = below(generator, SYSTEMS.len());
+        let (table, mut tree) = (&SYSTEMS[system].0, Tree::default());
+        let judgment = generator.choose(&table.judgments).unwrap();
+        let slot = |&sort: &SortId| term(table, sort, below(generator, 4), &mut tree, generator);
+        let slots: Vec<NodeId> = judgment.slot_sorts.iter().map(slot).collect();
+        let root = tree.add_form(judgment.form, &slots);
+        Case { system, goal: Goal { tree, root, form: judgment.form }, seed: below(generator, 1 << 10) as u64 }
+    }
+}
+
+impl std::fmt::Debug for Case {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "--system {} --judgment {} '{}'",
+            self.table().core().system,
+            self.judgment().name,
+            self.text(&self.goal)
+        )
+    }
+}
+
+impl Case {
+    fn table(&self) -> &'static Table {
+        &SYSTEMS[self.system].0
+    }
+
+    fn judgment(&self) -> &'static Judgment {
+        self.table().judgment(self.goal.form)
+    }
+
+    fn text(&self, goal: &Goal) -> String {
+        self.table().printer(Notation::Ascii).print(&goal.tree, goal.root)
+    }
+
+    fn is_read_from(&self, text: &str) -> bool {
+        let read = self.table().read_goal(Some(self.judgment()), text);
+        read.is_ok_and(|read| read.tree.equivalent(&self.table().grammar, read.root, &self.goal.tree, self.goal.root))
+    }
+
+    /// The goal with an unknown in each of these places.
+    fn with_holes(&self, goal: &Goal, places: &[NodeId]) -> Goal {
+        let mut goal = goal.clone();
+        for &place in places {
+            let family = match goal.tree.label(place) {
+                Label::Form(form) => self.table().grammar.form(form).family,
+                Label::Name(kind, _) => self.table().grammar.kind(kind).family,
+                _ => continue,
+            };
+            let unknown = goal.tree.add_leaf(Label::Unknown(family), &format!("_u{}", place.0));
+            goal.tree.overwrite(place, unknown);
+        }
+        goal
+    }
+
+    /// How the search ends, and the first answer put into the goal. Each derivation has to be accepted.
+    fn search(&self, goal: &Goal) -> (End, Option<String>) {
+        let (table, options) = (self.table(), Options { fuel: Some(100_000), ..Options::default() });
+        let outcome = SYSTEMS[self.system].1.search(table, goal, &options);
+        if outcome.end == End::Exhausted {
+            assert!(SYSTEMS[self.system].1.explain(table, goal, &options).is_some());
+        }
+        let instance = outcome.solutions.into_iter().next().map(|mut solution| {
+            if let Err(rejection) = table.checker.check_steps(&solution.certificate) {
+                panic!("{}: {rejection}", self.text(goal));
+            }
+            solution.answer = vec![(String::new(), solution.certificate.claim)];
+            answer(table, &solution, Notation::Ascii).remove(0).1
+        });
+        (outcome.end, instance)
+    }
+}
+
+fn check(property: fn(Case) -> TestResult) {
+    let cases = std::env::var("DERIVE_TEST_CASES").map_or(3_000, |cases| cases.parse().unwrap());
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(10, 1))
+        .tests(cases)
+        .max_tests(20 * cases)
+        .min_tests_passed(cases)
+        .quickcheck(property);
+}
+
+#[test]
+fn what_is_printed_reads_back() {
+    check(|case| {
+        let printed = [Notation::Ascii, Notation::Unicode]
+            .map(|notation| case.table().printer(notation).print(&case.goal.tree, case.goal.root));
+        TestResult::from_bool(printed.iter().all(|text| case.is_read_from(text)))
+    });
+}
+
+#[test]
+fn no_pair_of_parentheses_can_be_left_out() {
+    check(|case| {
+        let (text, mut open) = (case.text(&case.goal), Vec::new());
+        TestResult::from_bool(text.char_indices().all(|(at, c)| {
+            open.extend((c == '(').then_some(at));
+            let start = if c == ')' { open.pop() } else { None };
+            start.is_none_or(|start| {
+                !case.is_read_from(&format!("{} {} {}", &text[..start], &text[start + 1..at], &text[at + 1..]))
+            })
+        }))
+    });
+}
+
+/// The verifier catches a wrong "derivable". This catches a wrong "underivable": a goal that holds must not become
+/// underivable when its outputs are spelled out, or when some of its parts are forgotten.
+#[test]
+fn a_goal_with_a_derivable_instance_is_never_underivable() {
+    check(|case| {
+        let slots = case.goal.tree.children(case.goal.root).iter().zip(&case.judgment().is_output);
+        let outputs: Vec<NodeId> = slots.filter(|(_, is_output)| **is_output).map(|(&slot, _)| slot).collect();
+        let (_, Some(instance)) = case.search(&case.with_holes(&case.goal, &outputs)) else {
+            return TestResult::discard();
+        };
+        let instance = case.table().read_goal(Some(case.judgment()), &instance).unwrap();
+        let (parts, mut generator) = (
+            instance.tree.descendants(instance.root).skip(1).collect::<Vec<_>>(),
+            Gen::from_size_and_seed(10, case.seed),
+        );
+        for holes in [0, 1, 1, 2, 3] {
+            let places: Vec<NodeId> = (0..holes).map(|_| *generator.choose(&parts).unwrap()).collect();
+            let goal = case.with_holes(&instance, &places);
+            if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) {
+                return TestResult::error(format!(
+                    "{} is underivable, though {} holds",
+                    case.text(&goal),
+                    case.text(&instance)
+                ));
+            }
+        }
+        TestResult::passed()
+    });
+}
