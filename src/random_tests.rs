@@ -173,7 +173,7 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
             let goal = case.with_holes(&instance, &places);
             if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) {
                 return TestResult::error(format!(
-                    "{} is underivable, though {} holds",
+                    "{case:?}: {} is underivable, though {} holds",
                     case.text(&goal),
                     case.text(&instance)
                 ));

@@ -269,6 +269,7 @@ impl Store<'_> {
                 let own = store.child(term, binder);
                 if own != name && store.may_be_free(own, replacement) {
                     let fresh = store.fresh_like(own);
+                    store.avoid(fresh, replacement);
                     term = store.rebind(term, binder, fresh).unwrap_or(term);
                 }
             }

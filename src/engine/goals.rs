@@ -55,7 +55,7 @@ impl<'p> Machine<'p> {
             self.record_waiting();
             return self.push(Task::Solve(goal, site));
         }
-        let attempt = Attempt { goal, site, from: 0, is_forced: false, cutoffs: self.cutoffs };
+        let attempt = Attempt { goal, site, from: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs };
         if judgment.most_general {
             return self.solve_most_general(attempt);
         }
@@ -163,10 +163,13 @@ impl<'p> Machine<'p> {
         let Attempt { goal, site, .. } = attempt;
         let Some((compiled, next)) = self.next_rule(goal, attempt.from) else { return false };
         let commitment = self.commitment_with(attempt.cutoffs);
-        if let Some(from) = next {
-            self.or_else(Task::Try(Attempt { from, ..attempt }));
-        }
         let rule = &self.store.table.core().rules[compiled.id.index()];
+        let namings = if rule.escapes.is_empty() { Vec::new() } else { self.namings(compiled, goal) };
+        if attempt.naming as usize + 1 < namings.len() {
+            self.or_else(Task::Try(Attempt { naming: attempt.naming + 1, ..attempt }));
+        } else if let Some(from) = next {
+            self.or_else(Task::Try(Attempt { from, naming: 0, ..attempt }));
+        }
         let postponed = (0..self.store.arity(goal).min(64)).filter(|&slot| self.is_open_output(goal, slot));
         let instance = Instance {
             metas: &compiled.metas,
@@ -186,7 +189,10 @@ impl<'p> Machine<'p> {
             since,
             commitment,
         };
-        if !self.match_conclusion(&frame) || !self.may_apply(&frame, attempt) {
+        for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
+            self.store.set_slot(instance.slots + meta.0, name);
+        }
+        if !self.match_conclusion(&frame, attempt.naming > 0) || !self.may_apply(&frame, attempt) {
             return false;
         }
         let (id, link) = (self.frames.len() as u32, self.link_of(site));
@@ -197,13 +203,47 @@ impl<'p> Machine<'p> {
         self.premises(Site { frame: id, premise: 0 })
     }
 
-    fn match_conclusion(&mut self, frame: &Frame<'p>) -> bool {
+    /// The names that the outputs of this goal or of the whole search are known to hold.
+    pub fn names_in_outputs(&mut self, goal: Term) -> Vec<Term> {
+        let mut names = self.output_names.clone();
+        for output in self.side(goal, true) {
+            names.extend(self.store.free_names(output).into_iter().filter(|name| !self.output_names.contains(name)));
+        }
+        names
+    }
+
+    /// A bound name that may escape into the conclusion is fresh, or else one of the names there. The first way
+    /// chooses no name.
+    fn namings(&mut self, compiled: &CompiledRule, goal: Term) -> Vec<Vec<(MetaId, Term)>> {
+        let mut ways = vec![Vec::new()];
+        for &(meta, slot) in &self.store.table.core().rules[compiled.id.index()].escapes {
+            let mut names = self.store.free_names(self.store.child(goal, slot));
+            names.extend(&self.output_names);
+            names.sort_unstable();
+            names.dedup();
+            names.retain(|&name| {
+                self.store
+                    .as_name(name)
+                    .is_some_and(|name| compiled.metas.each[meta.index()].kinds.contains(&name.kind))
+            });
+            for known in ways.clone() {
+                let is_open = |&&name: &&Term| known.iter().all(|&(other, taken)| other != meta && taken != name);
+                ways.extend(names.iter().filter(is_open).map(|&name| [&known[..], &[(meta, name)]].concat()));
+            }
+            if !self.store.spend(ways.len()) {
+                break;
+            }
+        }
+        ways
+    }
+
+    fn match_conclusion(&mut self, frame: &Frame<'p>, has_chosen_names: bool) -> bool {
         let instance = frame.instance;
         let mut parts = parts_of(&frame.rule.conclusion).iter().enumerate();
         parts.all(|(slot, part)| instance.is_postponed(slot) || self.store.take(part, self.store.child(instance.arguments, slot), instance))
             // A name that was kept or made while matching is not in a ground argument.
             && self.variable_convention(frame, |machine, slot| {
-                !instance.is_postponed(slot) && !machine.store.is_ground(machine.store.child(instance.arguments, slot))
+                !instance.is_postponed(slot) && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))
             })
     }
 

@@ -102,6 +102,8 @@ pub struct Attempt {
     pub goal: Term,
     pub site: Site,
     pub from: u32,
+    /// From 1 on, a position among the ways to choose the bound names that escape from the rule.
+    pub naming: u32,
     /// The goal waited for an input that never came.
     pub is_forced: bool,
     pub cutoffs: Cutoffs,

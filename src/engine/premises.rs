@@ -208,11 +208,12 @@ impl<'p> Machine<'p> {
         let mut name = self.store.meta_value(instance, id);
         if self.store.is_unknown(name) {
             let mut options: SmallVec<[Term; 4]> = kinds.iter().map(|&kind| self.store.fresh_for(meta, kind)).collect();
+            let in_outputs = self.names_in_outputs(instance.arguments);
             let is_free_to_take = |name: &&Term| {
                 self.store.as_name(**name).is_some_and(|name| kinds.contains(&name.kind))
                     && !self.spent.contains(&Spent::Name(**name))
             };
-            options.extend(self.output_names.iter().filter(is_free_to_take).copied());
+            options.extend(in_outputs.iter().filter(is_free_to_take).copied());
             let &[only] = &options[..] else {
                 let options = self.store.tuple(&options);
                 return Flow::Branches(Task::NewName { unknown: name, options, site });

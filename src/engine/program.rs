@@ -23,7 +23,7 @@ pub struct Program {
     /// For each kind, the spelling of the names that the search makes up.
     pub(super) stems: Vec<String>,
     pub(super) functions: Vec<Vec<Metas>>,
-    /// Whether some rule asks for a new name.
+    /// Whether some rule asks for a new name, or lets a bound one escape.
     pub(super) makes_names: bool,
     graph: CallGraph,
     judgments: Vec<OnceLock<Procedure>>,
@@ -112,11 +112,9 @@ impl Program {
             stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
             sorts,
             functions: Vec::new(),
-            makes_names: core
-                .rules
-                .iter()
-                .flat_map(|rule| &rule.premises)
-                .any(|premise| matches!(premise, Premise::New { .. })),
+            makes_names: core.rules.iter().any(|rule| {
+                !rule.escapes.is_empty() || rule.premises.iter().any(|premise| matches!(premise, Premise::New { .. }))
+            }),
             graph: CallGraph::new(table),
             judgments: table.judgments.iter().map(|_| OnceLock::new()).collect(),
         };

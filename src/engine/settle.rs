@@ -141,7 +141,7 @@ impl Machine<'_> {
         {
             self.record_late(site, Some(goal));
             self.record_goal(goal, site);
-            return self.try_rules(Attempt { goal, site, from: 0, is_forced: true, cutoffs: self.cutoffs });
+            return self.try_rules(Attempt { goal, site, from: 0, naming: 0, is_forced: true, cutoffs: self.cutoffs });
         }
         let around = self.terms_of(&live);
         match name.or(unknowns.first().copied()) {

@@ -129,9 +129,9 @@ impl Figure {
         }
         let (width, height) = (rows.iter().map(|row| row.1).max().unwrap_or(0), rows.len());
         let code = rows.into_iter().map(|row| row.0).collect::<Vec<_>>().join("{} \\\\\n");
-        // The braces hide `\\` and a leading `[` from mathpartir.
+        // The braces hide `\\` and a leading `[` from mathpartir, which strips one pair of them.
         let code = if height > 1 {
-            format!("{{\\begin{{array}}[b]{{@{{}}l@{{}}}}\n{{}}{code}\n\\end{{array}}}}")
+            format!("{{{{\\begin{{array}}[b]{{@{{}}l@{{}}}}\n{{}}{code}\n\\end{{array}}}}}}")
         } else {
             format!("{{{code}}}")
         };
@@ -164,30 +164,46 @@ fn row_width(figures: &[Figure]) -> usize {
     figures.iter().map(|figure| figure.width + GAP).sum::<usize>().saturating_sub(GAP)
 }
 
+/// Positions of the lines, premises first and from left to right.
+fn premises_first(lines: &[Line<'_>]) -> Vec<usize> {
+    let (mut order, mut pending) = (Vec::new(), vec![0]);
+    while let Some(at) = pending.pop() {
+        order.push(at);
+        pending.extend(&lines[at].above);
+    }
+    order.reverse();
+    order
+}
+
+/// The premises that have to become parts of their own, for the rest to fit under this rule.
+fn too_large(premises: &[Figure], is_step: impl Fn(usize) -> bool, rule: &str) -> Vec<usize> {
+    let mut steps: Vec<usize> = (0..premises.len()).filter(|&premise| is_step(premise)).collect();
+    steps.sort_by_key(|&premise| (premises[premise].height > PAGE_HEIGHT, premises[premise].width));
+    let (mut width, mut moved) = (row_width(premises), Vec::new());
+    while let Some(largest) = steps.pop_if(|last| width > room_beside(rule) || premises[*last].height > PAGE_HEIGHT) {
+        width = width + NAME_WIDTH - premises[largest].width;
+        moved.push(largest);
+    }
+    moved.sort_unstable();
+    moved
+}
+
 fn write_tree(lines: &[Line<'_>], out: &mut String) -> Option<()> {
     let mut figures: Vec<Figure> = lines.iter().map(|_| Figure::default()).collect();
     let mut parts: Vec<String> = Vec::new();
-    let mut rooms = vec![0; lines.len()];
-    lines
-        .iter()
-        .for_each(|line| line.above.iter().for_each(|&above| rooms[above] = room_beside(line.rule.unwrap_or(""))));
-    for (at, line) in lines.iter().enumerate().rev() {
-        let Some(rule) = line.rule else {
-            figures[at] = Figure::judgment(&line.text, rooms[at]);
-            continue;
+    for at in premises_first(lines) {
+        let Line { text, rule: Some(rule), above, .. } = &lines[at] else { continue };
+        let premise = |&above: &usize| match lines[above].rule {
+            Some(_) => std::mem::take(&mut figures[above]),
+            None => Figure::judgment(&lines[above].text, room_beside(rule)),
         };
-        let mut premises: Vec<Figure> = line.above.iter().map(|&above| std::mem::take(&mut figures[above])).collect();
-        let mut movable: Vec<usize> =
-            (0..premises.len()).filter(|&premise| lines[line.above[premise]].rule.is_some()).collect();
-        movable.sort_by_key(|&premise| (premises[premise].height > PAGE_HEIGHT, premises[premise].width));
-        let is_too_large = |premises: &[Figure]| {
-            row_width(premises) > room_beside(rule) || premises.iter().any(|premise| premise.height > PAGE_HEIGHT)
-        };
-        while let Some(largest) = movable.pop().filter(|_| is_too_large(&premises)) {
-            let name = Figure { code: format!("\\mathcal{{D}}_{{{}}}", parts.len() + 1), width: NAME_WIDTH, height: 1 };
-            parts.push(format!("{} = {}", name.code.clone(), std::mem::replace(&mut premises[largest], name).code));
+        let mut premises: Vec<Figure> = above.iter().map(premise).collect();
+        for moved in too_large(&premises, |premise| lines[above[premise]].rule.is_some(), rule) {
+            let code = format!("\\mathcal{{D}}_{{{}}}", parts.len() + 1);
+            parts.push(format!("{code} = {}", premises[moved].code));
+            premises[moved] = Figure { code, width: NAME_WIDTH, height: 1 };
         }
-        figures[at] = Figure::rule(&premises, rule, &line.text);
+        figures[at] = Figure::rule(&premises, rule, text);
         (figures[at].height <= LINES_LIMIT).then_some(())?;
     }
     for display in parts.iter().chain(figures.first().map(|root| &root.code)) {

@@ -175,6 +175,15 @@ impl Builder<'_> {
             [("_ + _", 1, Operation::Add), ("_ - _", 1, Operation::Subtract), ("_ * _", 2, Operation::Multiply)];
         for (template, level, operation) in operators {
             let sides = [Slot { family, asks: level }, Slot { family, asks: level + 1 }];
+            // Where terms have the same sign, parentheses around it have to mean the term.
+            let grammar = &self.categories.grammar;
+            let sign = grammar.find_symbol(template.trim_matches(['_', ' '])).map(Part::Token);
+            let has_sign = |form: &Form| {
+                form.visible == Visible::Everywhere && form.items.iter().any(|item| Some(item.part) == sign)
+            };
+            if !grammar.forms.iter().any(has_sign) {
+                self.add(&format!("({template})"), family, ATOM, &sides, Meaning::Operation(operation.clone()));
+            }
             self.add(template, family, level, &sides, Meaning::Operation(operation));
         }
         self.add("count(_, _)", family, ATOM, &[whole(name), whole(any)], Meaning::Count);

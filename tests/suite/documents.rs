@@ -1,0 +1,87 @@
+//! The commands in the manual give the output that it shows, and `derivations/` is what the rules give today.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::support::{DERIVE, Folder, derive, files_in, project, run};
+
+/// Runs a shell command in the folder, with the built programs on the path.
+fn shell(folder: &Path, command: &str) -> String {
+    let path = format!("{}:{}", Path::new(DERIVE).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let command = command.replace("cargo run --release --", "derive");
+    run(Command::new("sh").args(["-c", &format!("exec 2>&1\n{command}")]).current_dir(folder).env("PATH", path), b"")
+        .out
+}
+
+/// The page, with what each `$` line of a `console` block prints today. A block marked `ron NAME` is saved first.
+fn replayed(page: &str) -> String {
+    let (folder, mut replayed, mut block) = (Folder::new(), String::new(), None::<(&str, String)>);
+    for line in page.lines() {
+        match (line.strip_prefix("```"), &mut block) {
+            (Some(info), None) => block = Some((info, String::new())),
+            (Some(_), Some((info, text))) => {
+                if let Some(name) = info.strip_prefix("ron ") {
+                    std::fs::write(folder.path(name), text).unwrap();
+                }
+                block = None;
+            }
+            (None, Some(("console", _))) => {
+                replayed.extend(
+                    line.strip_prefix("$ ").map(|command| format!("{line}\n{}", shell(&folder.path(""), command))),
+                );
+                continue;
+            }
+            (None, Some((_, text))) => *text += &format!("{line}\n"),
+            (None, None) => {}
+        }
+        replayed += &format!("{line}\n");
+    }
+    replayed
+}
+
+#[test]
+fn the_manual_shows_what_its_commands_print() {
+    for page in files_in("docs", "md").into_iter().chain([project().join("README.md")]) {
+        expect_test::expect_file![&page].assert_eq(&replayed(&std::fs::read_to_string(&page).unwrap()));
+    }
+}
+
+#[test]
+fn the_page_of_a_calculus_lists_each_judgment_with_its_example() {
+    for name in ["gtlc", "gpc"] {
+        let page = std::fs::read_to_string(project().join(format!("docs/{name}.md"))).unwrap().replace(r"\|", "|");
+        for judgment in derive::System::load(name).unwrap().judgments() {
+            let row = format!("| `{}` | `{}` | `{}` |", judgment.name(), judgment.form(), judgment.example().unwrap());
+            assert!(page.contains(&row), "docs/{name}.md lacks {row}");
+        }
+    }
+}
+
+#[test]
+fn each_fault_of_the_draft_shows_in_its_goal() {
+    let page = std::fs::read_to_string(project().join("docs/gpc.md")).unwrap();
+    let rows: Vec<&str> = page.lines().filter(|line| line.ends_with("derivable |")).collect();
+    assert_eq!(rows.len(), 9);
+    for row in rows {
+        let goal = row.rsplit('`').nth(1).unwrap().replace(r"\|", "|");
+        let statuses = ["gpc", "gpc-draft"].map(|system| derive(&["--system", system, &goal]).status);
+        assert_eq!(statuses, if row.ends_with("| underivable |") { [1, 0] } else { [0, 1] }, "{goal}");
+    }
+}
+
+#[test]
+fn the_worked_examples_are_up_to_date() {
+    let folder = Folder::new();
+    let remake = project().join("derivations/remake");
+    assert_eq!(shell(&folder.path(""), &format!("'{}' .", remake.display())), "");
+    let stored: Vec<PathBuf> =
+        ["ron", "tex"].into_iter().flat_map(|extension| files_in("derivations", extension)).collect();
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), stored.len());
+    for file in stored {
+        let name = file.file_name().unwrap().to_str().unwrap();
+        assert!(
+            std::fs::read_to_string(&file).unwrap() == folder.read(name),
+            "{name} is stale: run `make derivations`"
+        );
+    }
+}

@@ -1,0 +1,12 @@
+//! Tests of the built programs and of the library's facade. `UPDATE_EXPECT=1` rewrites the expected texts.
+
+mod calculi;
+mod command_line;
+mod depth;
+mod documents;
+mod formats;
+mod latex;
+mod search;
+mod support;
+mod tables;
+mod verifier;

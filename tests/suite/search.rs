@@ -1,0 +1,184 @@
+//! What the engine promises of any table.
+
+use derive::{Format, Style, System};
+use expect_test::expect;
+
+use crate::support::{load, outcome};
+
+const ORDER: &str = r#"System(version: 1, name: "order",
+    grammar: [
+        Integers(name: "number", vars: ["n", "m"]),
+        Sort(name: "type", vars: ["S", "T", "U"], forms: [(form: "Nat"), (form: "Int"), (form: "Real"), (form: "Top"), (form: "Text")]),
+        List(name: "set", vars: ["L"], entries: [(form: "T")]),
+    ],
+    judgments: [
+        Judgment(name: "subtyping", form: "S <: T", rules: "
+            Trans    S <: U    if S <: T,  T <: U
+            NatInt   Nat <: Int
+            IntReal  Int <: Real
+            RealTop  Real <: Top
+        "),
+        Judgment(name: "symmetric", form: "S ~ T", rules: "
+            Flip  S ~ T    if T ~ S
+            Base  Nat ~ Int
+        "),
+        Judgment(name: "apart", form: "S # T", rules: "Apart  S # T    if S != T,  T != Nat,  not S ~ T"),
+        Judgment(name: "open", form: "open T"),
+        Judgment(name: "closed", form: "closed T", rules: "Closed  closed Text    if open Text"),
+        Judgment(name: "other", form: "S besides T", rules: "Other  S besides T    if S != T,  S != Nat"),
+        Judgment(name: "member", form: "T among L", rules: "Among  T among L    if T in L"),
+        Judgment(name: "root", form: "n squared is m", rules: "Square  n squared is n * n"),
+        Function(name: "spin", form: "spin(n) = m", clauses: "spin(n) = spin(n + 1)"),
+    ],
+)"#;
+
+fn reason(system: &str, goal: &str) -> String {
+    System::load(system).unwrap().query().ask(goal).unwrap().render(&Style::new(Format::Text).ascii(true)).unwrap()
+}
+
+#[test]
+fn a_left_recursive_rule_finds_its_answers_and_gives_up_as_unknown() {
+    let system = load(ORDER);
+    let query = system.query().fuel(300_000);
+    assert_eq!(outcome(&query, "Nat <: Top"), "derivable");
+    assert_eq!(outcome(&query.clone().all(10), "Nat <: _T"), "derivable; _T = Int; _T = Real; _T = Top");
+    assert_eq!(outcome(&query, "Text <: Top"), "unknown");
+}
+
+#[test]
+fn a_goal_that_repeats_an_ancestor_is_cut() {
+    let system = load(ORDER);
+    assert_eq!(outcome(&system.query(), "Int ~ Nat"), "derivable");
+    assert_eq!(outcome(&system.query(), "Int ~ Top"), "underivable");
+}
+
+#[test]
+fn what_no_certificate_can_show_is_unknown() {
+    let system = load(ORDER);
+    let query = system.query().fuel(100_000);
+    assert_eq!(outcome(&query, "Int # Top"), "unknown");
+    assert_eq!(outcome(&query, "Int # Int"), "underivable");
+    assert_eq!(outcome(&query, "closed Text"), "unknown");
+    assert_eq!(outcome(&query, "closed Int"), "underivable");
+    assert_eq!(outcome(&query, "spin(0) = _n"), "unknown");
+}
+
+#[test]
+fn side_conditions_wait_and_are_then_given_small_values() {
+    let system = load(ORDER);
+    let query = system.query().all(10);
+    assert_eq!(outcome(&query, "_S besides Int"), "derivable; _S = Real; _S = Top; _S = Text");
+    assert_eq!(outcome(&query, "_S besides _S"), "underivable");
+    assert_eq!(outcome(&query, "_T among Nat, Top, Nat"), "derivable; _T = Nat; _T = Top");
+    assert_eq!(outcome(&system.query(), "_n squared is 144"), "derivable; _n = 12");
+    assert_eq!(
+        outcome(&system.query(), "99999999999999999999 squared is _m"),
+        "derivable; _m = 9999999999999999999800000000000000000001"
+    );
+}
+
+#[test]
+fn unknowns_stand_anywhere() {
+    let system = System::load("gtlc").unwrap();
+    assert_eq!(outcome(&system.query().all(10), "_A ~ Int"), "derivable; _A = Int; _A = ?");
+    assert_eq!(outcome(&system.query(), "_G |- x : Bool"), "derivable; _G = x:Bool");
+    assert_eq!(outcome(&system.query(), r"|- \_x:Int. y : _T"), "derivable; _x = y; _T = Int -> Int");
+    assert_eq!(outcome(&system.query(), r"|- \x:_A. x : _B -> Bool"), "derivable; _A = Bool; _B = Bool");
+    assert_eq!(outcome(&system.query(), "_A -> Int |> _A"), "underivable");
+}
+
+#[test]
+fn an_unknown_under_a_binder_can_be_the_bound_name_and_one_outside_cannot() {
+    let system = System::load("gpc").unwrap();
+    assert_eq!(outcome(&system.query(), "forall a. a [= forall b. _B"), "derivable; _B = b");
+    assert_eq!(outcome(&system.query(), "(forall a. a) -> _B [= (forall b. _B) -> Int"), "underivable");
+    // A replacement that is still unknown must not be captured later.
+    assert_eq!(
+        outcome(&system.query(), "!_c |- forall !b. forall a. b <:: forall d. _K").split(';').next(),
+        Some("derivable")
+    );
+}
+
+#[test]
+fn new_and_escaping_names_can_be_those_of_the_goal() {
+    let [gpc, draft] = ["gpc", "gpc-draft"].map(|name| System::load(name).unwrap());
+    assert_eq!(outcome(&gpc.query(), "^a |- ^a :<~ ? -| ^^z, ^a = ^^z"), "derivable");
+    assert_eq!(outcome(&gpc.query(), "^^z, ^a |- ^a :<~ ? -| ^^z, ^^z, ^a = ^^z"), "underivable");
+    assert_eq!(outcome(&draft.query(), "^a |- ^a <~ forall b. b -| ^a = c"), "derivable");
+    assert_eq!(outcome(&gpc.query(), "^a |- ^a <~ forall b. b -| ^a = c"), "underivable");
+}
+
+#[test]
+fn rules_that_share_a_premise_do_not_double_the_work() {
+    let (system, spine) = (System::load("gtlc").unwrap(), format!("f:? |- f{}", " 1".repeat(200)));
+    let query = system.query().fuel(50_000);
+    assert_eq!(outcome(&query, &format!("{spine} : _T")), "derivable; _T = ?");
+    assert_eq!(outcome(&query, &format!("{spine} y : _T")), "underivable");
+    assert_eq!(outcome(&query, &format!("{spine} : Int")), "underivable");
+}
+
+#[test]
+fn a_ground_goal_is_proved_once() {
+    let (system, left) = (System::load("gtlc").unwrap(), "(? -> ?) -> ".repeat(100));
+    assert_eq!(outcome(&system.query().fuel(50_000), &format!("{left}Int ~ {left}Bool")), "underivable");
+}
+
+#[test]
+fn an_underivable_goal_is_explained() {
+    expect![[r#"
+        underivable: |- \x:Int. x x : _T
+          T-Abs needs x:Int |- x x : _1
+            T-App1 needs x:Int |- x : _2 -> _3, but finds x:Int |- x : Int
+            T-App2 needs x:Int |- x : ?, but finds x:Int |- x : Int
+    "#]]
+    .assert_eq(&reason("gtlc", r"|- \x:Int. x x : _T"));
+    expect![[r#"
+        underivable: |- 1 : Bool
+          T-B concludes |- 1 : typeof(1), which does not fit
+    "#]]
+    .assert_eq(&reason("gtlc", "|- 1 : Bool"));
+    expect![[r#"
+        underivable: |- \f. f f => _A
+          Infer needs |- \f. f f => _1 -| _2
+            Inf-Lam needs ^a, ^b, f:^a |- f f <= ^b -| _3
+              Chk-Sub needs ^a, ^b, f:^a |- f f => _4 -| _5
+                Inf-App needs ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- f <= ^u -| _6
+                  Chk-Sub needs ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- ^u -> ^u1 <~ ^u -| _7
+                    AS-InstR needs ^u not in fv(^u -> ^u1), which does not hold
+    "#]]
+    .assert_eq(&reason("gpc", r"|- \f. f f => _A"));
+    expect![[r#"
+        underivable: |- forall a. a -> a |> b -> b
+          M-Forall needs |- _1 -> _1 |> b -> b
+            M-Arr matches
+          and a premise that waited for an unknown fails:
+            M-Forall needs |- b
+              WF-TVar needs b in ., which does not hold
+    "#]]
+    .assert_eq(&reason("gpc", "|- forall a. a -> a |> b -> b"));
+    expect![[r#"
+        underivable: a |- a <: forall a. a
+          S-ForallR needs a, a1 |- a <: a1
+            no rule of subtyping matches
+          This takes the table's word that S-ForallR is invertible.
+    "#]]
+    .assert_eq(&reason("gpc", "a |- a <: forall a. a"));
+    expect![[r#"
+        underivable: ^a ~ Int
+          the A of consistency is a type, and ^a is not
+    "#]]
+    .assert_eq(&reason("gpc", "^a ~ Int"));
+    expect![[r#"
+        underivable: ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+          C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+            C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+              C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+                ... and so on for 4 levels, to ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> Bool
+                  C-Fun needs ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> Bool
+                    C-Fun needs ? -> ? -> ? -> Int ~ ? -> ? -> ? -> Bool
+                      C-Fun needs ? -> ? -> Int ~ ? -> ? -> Bool
+                        C-Fun needs ? -> Int ~ ? -> Bool
+                          C-Fun needs Int ~ Bool
+                            no rule of consistency matches
+    "#]].assert_eq(&reason("gtlc", &format!("{0}Int ~ {0}Bool", "? -> ".repeat(12))));
+}

@@ -1,0 +1,239 @@
+//! What a table's author sees when something is wrong, and how tables build on each other.
+
+use expect_test::expect;
+
+use crate::support::{Folder, load, outcome};
+
+fn table(rules: &str) -> String {
+    let lines: String = rules.lines().map(|line| format!("\n            {line}")).collect();
+    format!(
+        r#"System(version: 1, name: "mine",
+    grammar: [
+        Names(name: "variable", vars: ["x"]),
+        Sort(name: "type", vars: ["T"], forms: [(form: "Int"), (form: "T1 -> T2", right: 1), (form: "T1 * T2")]),
+        Subsort(name: "base type", vars: ["B"], of: "type", forms: ["Int"]),
+        Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: "zero"), (form: r"\x. e", level: 1, binds: {{"x": ["e"]}})]),
+        List(name: "context", vars: ["G"], entries: [(form: "x:T", declares: "x")]),
+    ],
+    judgments: [
+        Judgment(name: "base", form: "base B", rules: "Base  base Int"),
+        Judgment(name: "typing", form: "G |- e : T", outputs: ["T"], rules: r"{lines}
+        "),
+    ],
+)"#
+    )
+}
+
+fn check(text: &str) -> String {
+    Folder::new().with("mine.ron", text).derive(&["check", "--system", "mine.ron"]).shown()
+}
+
+#[test]
+fn a_rule_that_does_not_parse() {
+    expect![[r#"
+        error: in rule Zero: expected a type, but the text ends
+          --> mine.ron:13:31
+           |
+        13 |             G |- zero : Int ->
+           |                               ^
+           |
+           = note: typing has the form `G |- e : T`
+        exit 2
+    "#]]
+    .assert_eq(&check(&table("------ Zero\nG |- zero : Int ->")));
+}
+
+#[test]
+fn a_rule_that_parses_two_ways() {
+    expect![[r#"
+        error: in rule Zero: this can be read in two ways
+          --> mine.ron:12:31
+           |
+        12 |             Zero  G |- zero : Int * Int * Int
+           |                               ^^^^^^^^^^^^^^^
+           |
+           = note: one is:   (Int * Int) * Int
+           = note: another:  Int * (Int * Int)
+           = note: add parentheses, or give the forms a precedence with `left`, `right` or `level`
+           = note: typing has the form `G |- e : T`
+        exit 2
+    "#]]
+    .assert_eq(&check(&table("Zero  G |- zero : Int * Int * Int")));
+}
+
+#[test]
+fn a_metavariable_of_the_wrong_sort() {
+    expect![[r#"
+        error: in rule Zero: expected a type, but `e` is a term
+          --> mine.ron:12:31
+           |
+        12 |             Zero  G |- zero : e
+           |                               ^
+           |
+           = note: typing has the form `G |- e : T`
+        exit 2
+    "#]]
+    .assert_eq(&check(&table("Zero  G |- zero : e")));
+}
+
+#[test]
+fn an_unknown_judgment_and_a_second_fault_in_one_run() {
+    expect![[r#"
+        error: in rule Zero: `bse` is neither a keyword nor a metavariable
+          --> mine.ron:12:39
+           |
+        12 |             Zero  G |- zero : T    if bse T
+           |                                       ^^^
+           |
+           = note: did you mean `base`?
+           = note: the nearest judgment is base: `base B`
+
+        error: in rule Var: `on` is neither a keyword nor a metavariable
+          --> mine.ron:13:43
+           |
+        13 |             Var   G |- x : T       if x:T on G
+           |                                           ^^
+           |
+           = note: the metavariables are B, G, T, e, x, each with digits or primes after it
+        exit 2
+    "#]]
+    .assert_eq(&check(&table("Zero  G |- zero : T    if bse T\nVar   G |- x : T       if x:T on G")));
+}
+
+#[test]
+fn a_metavariable_that_is_used_once_and_a_rule_that_never_applies() {
+    let rules = "Var   G |- x : T              if x:T in G\nAbs   G |- \\x. e : T1 -> T2    if G, x:T1 |- e : T3\nZero  G |- zero : Int         if base Int -> Int";
+    expect![[r#"
+        mine: 2 judgments, no errors, 4 warnings
+        warning: in rule Abs: `T3` is used only once
+          --> mine.ron:13:62
+           |
+        13 |             Abs   G |- \x. e : T1 -> T2    if G, x:T1 |- e : T3
+           |                                                              ^^
+           |
+           = note: if that is meant, write `T3_`
+        warning: in rule Abs: `T2` is used only once
+          --> mine.ron:13:38
+           |
+        13 |             Abs   G |- \x. e : T1 -> T2    if G, x:T1 |- e : T3
+           |                                      ^^
+           |
+           = note: if that is meant, write `T2_`
+        warning: in rule Zero: this rule can never apply: the `B` of base is a base type, and what stands there is of the wrong sort
+          --> mine.ron:14:46
+           |
+        14 |             Zero  G |- zero : Int         if base Int -> Int
+           |                                              ^^^^^^^^^^^^^^^
+        warning: in rule Zero: `G` is used only once
+          --> mine.ron:14:19
+           |
+        14 |             Zero  G |- zero : Int         if base Int -> Int
+           |                   ^
+           |
+           = note: if that is meant, write `G_`
+        exit 0
+    "#]].assert_eq(&check(&table(rules)));
+}
+
+#[test]
+fn faults_of_the_file() {
+    let good = table("Zero  G |- zero : Int");
+    let faulty = [
+        good.replace("version: 1", "version: 2"),
+        good.replace("outputs:", "output:"),
+        good.replace(r#"["T"], rules"#, r#"["S"], rules"#),
+        good.replace(r#"r"\x. e""#, r#""\x. e""#),
+        good.replace(r#"of: "type""#, r#"of: "typ""#),
+        good.replace(r#"name: "mine","#, r#"name: "mine", extends: ["mine.ron"],"#),
+        table("G |- zero : Int"),
+    ];
+    expect![[r#"
+        error: this table is in version 2 of the format; this release reads version 1
+         --> mine.ron:1:8
+          |
+        1 | System(version: 2, name: "mine",
+          |        ^
+        exit 2
+
+        error: Unexpected field named `output` in `Judgment`, expected one of `name`, `form`, `outputs`, `about`, `example`, `unicode`, `latex`, `rules`, `invertible`, `lemmas`, `trace`, or `most_general` instead
+          --> mine.ron:11:54
+           |
+        11 |         Judgment(name: "typing", form: "G |- e : T", output: ["T"], rules: r"
+           |                                                      ^^^^^^
+        exit 2
+
+        error: `S` is not a metavariable of `G |- e : T`
+          --> mine.ron:11:65
+           |
+        11 |         Judgment(name: "typing", form: "G |- e : T", outputs: ["S"], rules: r"
+           |                                                                 ^
+           |
+           = note: the choices are G, e, T
+        exit 2
+
+        error: Non-hex digit found
+         --> mine.ron:6:86
+          |
+        6 |         Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: "zero"), (form: "\x. e", level: 1, binds: {"x": ["e"]})]),
+          |                                                                                      ^^^
+          |
+          = note: write a string that holds a backslash as r"..."
+        exit 2
+
+        error: no sort `typ` is declared before this
+         --> mine.ron:5:54
+          |
+        5 |         Subsort(name: "base type", vars: ["B"], of: "typ", forms: ["Int"]),
+          |                                                      ^^^
+          |
+          = note: did you mean `type`?
+        exit 2
+
+        error: `mine.ron` extends itself by way of this file
+         --> mine.ron:1:45
+          |
+        1 | System(version: 1, name: "mine", extends: ["mine.ron"],
+          |                                             ^^^^^^^^
+        exit 2
+
+        error: this belongs to no rule: there is no bar, and no name before it
+          --> mine.ron:12:13
+           |
+        12 |             G |- zero : Int
+           |             ^^^^^^^^^^^^^^^
+           |
+           = note: write premises, a bar `--- Name` and a conclusion; or `Name  conclusion  if premise` on a line
+        exit 2
+    "#]].assert_eq(&faulty.map(|text| check(&text)).join("\n"));
+}
+
+#[test]
+fn a_table_adds_replaces_and_drops_the_rules_of_another() {
+    let system = load(
+        r#"System(version: 1, name: "pairs", extends: ["gtlc"],
+            grammar: [Sort(name: "type", forms: [(form: "T1 * T2", left: 20)])],
+            judgments: [Amend(name: "consistency", drop: ["C-DynL"], rules: "
+                C-Refl  B ~ B
+                C-Pair  T1 * T2 ~ S1 * S2    if T1 ~ S1,  T2 ~ S2
+            ")],
+        )"#,
+    );
+    let verdicts =
+        ["Int * Bool -> Int ~ Int * ? -> ?", "? ~ Int", "Int ~ Int"].map(|goal| outcome(&system.query(), goal));
+    assert_eq!(verdicts, ["derivable", "underivable", "derivable"]);
+    assert!(
+        !system
+            .judgment("consistency")
+            .unwrap()
+            .render(&derive::Style::new(derive::Format::Text))
+            .unwrap()
+            .contains("T ∼ T")
+    );
+}
+
+#[test]
+fn a_byte_order_mark_and_windows_line_ends_change_nothing() {
+    let text = table("x:T in G\n---------- Var\nG |- x : T\n\nZero  G |- zero : Int");
+    let saved = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    assert_eq!(load(&saved).core_table(), load(&text).core_table());
+}

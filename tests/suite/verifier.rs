@@ -1,0 +1,255 @@
+//! The verifier as a sceptic would try it: real certificates with one change each, and forged ones.
+
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/verifier/mod.rs"]
+mod checker;
+
+use checker::certificate::*;
+use checker::core_table::{CoreTable, Form, FormId, KindId, Role, RuleId};
+use checker::{Checker, read_certificate, read_core};
+use derive::{System, Verdict};
+
+use crate::support::load;
+
+fn checker_of(system: &System) -> Checker {
+    Checker::new(read_core(&system.core_table()).unwrap()).unwrap()
+}
+
+/// Each number of the certificate in turn gets each other value that is near it or in range.
+fn mutants(original: &Certificate, core: &CoreTable) -> Vec<Certificate> {
+    let mut all = Vec::new();
+    let mut vary = |count: usize, change: &dyn Fn(&mut Certificate, u32)| {
+        for value in (0..=count as u32).chain([u32::MAX]) {
+            let mut mutant = original.clone();
+            change(&mut mutant, value);
+            all.extend((mutant != *original).then_some(mutant));
+        }
+    };
+    let (names, terms, steps) = (original.names.len(), original.terms.len(), original.steps.len());
+    vary(terms, &|mutant, id| mutant.claim = TermId(id));
+    vary(steps, &|mutant, length| mutant.steps.truncate(length as usize));
+    for at in 0..names {
+        vary(core.kinds.len(), &|mutant, kind| mutant.names[at].kind = KindId(kind));
+        vary(names, &|mutant, other| mutant.names[at] = original.names[other as usize % names].clone());
+    }
+    for (at, term) in original.terms.iter().enumerate() {
+        match term {
+            Term::Name(_) => vary(names, &|mutant, id| mutant.terms[at] = Term::Name(NameId(id))),
+            Term::Integer(_) => vary(2, &|mutant, value| mutant.terms[at] = Term::Integer(value.to_string())),
+            Term::Node(form, children) => {
+                vary(core.forms.len(), &|mutant, id| mutant.terms[at] = Term::Node(FormId(id), children.clone()));
+                for slot in 0..children.len() {
+                    vary(terms, &|mutant, id| {
+                        let mut children = children.clone();
+                        children[slot] = TermId(id);
+                        mutant.terms[at] = Term::Node(*form, children);
+                    });
+                }
+            }
+        }
+    }
+    for (at, step) in original.steps.iter().enumerate() {
+        vary(core.rules.len(), &|mutant, id| mutant.steps[at].rule = RuleId(id));
+        vary(step.premises.len(), &|mutant, length| {
+            mutant.steps[at].premises.resize(length.min(9) as usize, StepId(0))
+        });
+        vary(step.values.len(), &|mutant, length| mutant.steps[at].values.resize(length.min(20) as usize, TermId(0)));
+        (0..step.values.len()).for_each(|slot| vary(terms, &|mutant, id| mutant.steps[at].values[slot] = TermId(id)));
+        // This makes every cycle and every reference forwards, too.
+        (0..step.premises.len())
+            .for_each(|slot| vary(steps, &|mutant, id| mutant.steps[at].premises[slot] = StepId(id)));
+    }
+    all
+}
+
+#[test]
+fn a_changed_certificate_is_rejected_or_still_proves_what_is_printed() {
+    let (mut rejected, mut accepted) = (0, 0);
+    for (system, judgment, goal) in [
+        ("gtlc", "translation", r"y:Bool |- (\x:?. x) 1 ~> _d : _T"),
+        ("gtlc", "evaluation", r"(\x:?. \y:?. x) (\z:?. y) 1 ==> _r"),
+        ("gpc", "consistent-subtyping", "b |- forall a. a -> b <~ forall c. c -> ?"),
+        ("gpc", "algorithmic-subtyping", "^a |- ^a <~ ? -> Int -| _D"),
+        ("gpc", "measure", r"measure \x:%s -> %%g. x = _n, _s, _g"),
+    ] {
+        let system = System::load(system).unwrap();
+        let (checker, query) = (checker_of(&system), system.query().judgment(judgment).unwrap());
+        let original = read_certificate(&query.ask(goal).unwrap().certificate().unwrap()).unwrap();
+        for mutant in mutants(&original, checker.table()) {
+            let Ok(conclusion) = checker.check(&mutant) else {
+                rejected += 1;
+                continue;
+            };
+            // `a#2` is another name than `a`.
+            let conclusion = conclusion.to_string().replace('#', "_");
+            assert_eq!(query.ask(&conclusion).unwrap().verdict(), Verdict::Derivable, "{conclusion}");
+            accepted += 1;
+        }
+        let header = [
+            Certificate { digest: original.digest.replace(|_| true, "0"), ..original.clone() },
+            Certificate { system: "other".into(), ..original.clone() },
+            Certificate { version: 2, ..original.clone() },
+        ];
+        assert!(checker.check(&original).is_ok() && header.iter().all(|mutant| checker.check(mutant).is_err()));
+    }
+    assert!(rejected > 10_000 && accepted > 0, "{rejected} rejected, {accepted} accepted");
+}
+
+/// Writes a certificate step by step.
+struct Forger {
+    checker: Checker,
+    certificate: Certificate,
+}
+
+impl Forger {
+    fn new(system: &System) -> Forger {
+        let checker = checker_of(system);
+        let (system, digest) = (checker.table().system.clone(), checker.digest().to_owned());
+        let certificate =
+            Certificate { version: 1, system, digest, names: vec![], terms: vec![], steps: vec![], claim: TermId(0) };
+        Forger { checker, certificate }
+    }
+
+    fn add(&mut self, term: Term) -> TermId {
+        self.certificate.terms.push(term);
+        TermId(self.certificate.terms.len() as u32 - 1)
+    }
+
+    fn name(&mut self, family: &str, prefix: &str, spelling: &str) -> TermId {
+        let core = self.checker.table();
+        let kind = core
+            .kinds
+            .iter()
+            .position(|kind| core.families[kind.family.index()].name == family && kind.prefix == prefix);
+        self.certificate.names.push(Name { kind: KindId(kind.unwrap() as u32), spelling: spelling.into(), serial: 0 });
+        self.add(Term::Name(NameId(self.certificate.names.len() as u32 - 1)))
+    }
+
+    /// The first form of this name.
+    fn node(&mut self, form: &str, children: &[TermId]) -> TermId {
+        let forms = &self.checker.table().forms;
+        let id = forms.iter().position(|own| own.name == form).unwrap_or_else(|| panic!("no form {form}"));
+        self.add(Term::Node(FormId(id as u32), children.to_vec()))
+    }
+
+    /// The context entry that declares a type variable.
+    fn entry(&mut self, name: TermId) -> TermId {
+        let is_it = |form: &Form| form.name == "a" && form.role != Role::Plain;
+        let form = self.checker.table().forms.iter().position(is_it).unwrap();
+        self.add(Term::Node(FormId(form as u32), vec![name]))
+    }
+
+    fn step(&mut self, rule: &str, values: &[(&str, TermId)], premises: &[StepId]) -> StepId {
+        let (id, rule) = (0..).zip(&self.checker.table().rules).find(|(_, own)| own.name == rule).unwrap();
+        let value =
+            |name: &str| values.iter().find(|(own, _)| *own == name).unwrap_or_else(|| panic!("no value for {name}")).1;
+        let values = rule.metavariables.iter().map(|meta| value(&meta.name)).collect();
+        self.certificate.steps.push(Step { rule: RuleId(id), values, premises: premises.to_vec() });
+        StepId(self.certificate.steps.len() as u32 - 1)
+    }
+
+    fn verdict(mut self, judgment: &str, slots: &[TermId]) -> String {
+        self.certificate.claim = self.node(judgment, slots);
+        self.checker
+            .check(&self.certificate)
+            .map_or_else(|rejection| rejection.to_string(), |conclusion| conclusion.to_string())
+    }
+}
+
+// Each test below forges a proof, and beside it the honest proof that differs only in the point at issue.
+
+#[test]
+fn a_captured_variable() {
+    let forge = |binder_of_result: &str| {
+        let mut forger = Forger::new(&System::load("gtlc").unwrap());
+        let [x, y, z, binder] = ["x", "y", "z", binder_of_result].map(|name| forger.name("variable", "", name));
+        let (dynamic, [use_x, use_y]) = (forger.node("?", &[]), [x, y].map(|name| forger.node("x", &[name])));
+        let mut lambda = |name, body| forger.node(r"\x:T. e", &[name, dynamic, body]);
+        let (body, argument) = (lambda(y, use_x), lambda(z, use_y));
+        let (function, result) = (lambda(x, body), lambda(binder, argument));
+        let redex = forger.node("e1 e2", &[function, argument]);
+        forger.step("E-Beta", &[("x", x), ("T", dynamic), ("e", body), ("v", argument), ("#1", result)], &[]);
+        forger.verdict("step", &[redex, result])
+    };
+    assert_eq!(forge("w"), r"(\x:?. \y:?. x) (\z:?. y) --> \w:?. \z:?. y");
+    assert_eq!(forge("y"), "step 0 (E-Beta): side condition 1 does not hold");
+}
+
+#[test]
+fn a_bound_name_that_is_not_fresh() {
+    let forge = |bound: &str| {
+        let mut forger = Forger::new(&System::load("gpc").unwrap());
+        let [a, binder] = ["a", bound].map(|name| forger.name("type variable", "", name));
+        let ([entry, inner], empty, use_a) =
+            ([a, binder].map(|name| forger.entry(name)), forger.node(".", &[]), forger.node("a", &[a]));
+        let outer = forger.node("_, _", &[empty, entry]);
+        let context = forger.node("_, _", &[outer, inner]);
+        let premise = forger.step("S-TVar", &[("G", context), ("a", a)], &[]);
+        forger.step("S-ForallR", &[("G", outer), ("A", use_a), ("a", binder), ("B", use_a)], &[premise]);
+        let quantified = forger.node("forall a. A", &[binder, use_a]);
+        forger.verdict("subtyping", &[outer, use_a, quantified])
+    };
+    assert_eq!(forge("b"), "a |- a <: forall b. a");
+    assert_eq!(forge("a"), "step 1 (S-ForallR): the bound name a is not fresh: it is also free in the conclusion");
+}
+
+#[test]
+fn a_polytype_where_a_monotype_is_required() {
+    // Proves `forall a. a <: Int` by the guess `Int`, or by the guess `forall b. Int`, whose premises hold too.
+    let forge = |guesses_polytype: bool| {
+        let mut forger = Forger::new(&System::load("gpc").unwrap());
+        let [a, b] = ["a", "b"].map(|name| forger.name("type variable", "", name));
+        let (empty, use_a, int) = (forger.node(".", &[]), forger.node("a", &[a]), forger.node("Int", &[]));
+        let instantiate =
+            |name, body, guess| [("G", empty), ("a", name), ("A", body), ("B", int), ("t", guess), ("#1", guess)];
+        let (mut guess, mut premises) = (int, ["WF-Int", "S-Int"].map(|rule| forger.step(rule, &[("G", empty)], &[])));
+        if guesses_polytype {
+            let entry = forger.entry(b);
+            let context = forger.node("_, _", &[empty, entry]);
+            let inner = forger.step("WF-Int", &[("G", context)], &[]);
+            let well_formed = forger.step("WF-Forall", &[("G", empty), ("a", b), ("A", int)], &[inner]);
+            premises = [well_formed, forger.step("S-ForallL", &instantiate(b, int, int), &premises)];
+            guess = forger.node("forall a. A", &[b, int]);
+        }
+        forger.step("S-ForallL", &instantiate(a, use_a, guess), &premises);
+        let quantified = forger.node("forall a. A", &[a, use_a]);
+        forger.verdict("subtyping", &[empty, quantified, int])
+    };
+    assert_eq!(forge(false), ". |- forall a. a <: Int");
+    assert_eq!(forge(true), "step 5 (S-ForallL): the value of t is not of its sort");
+}
+
+#[test]
+fn a_clause_taken_out_of_order() {
+    let forge = |domain: &str| {
+        let mut forger = Forger::new(&System::load("gtlc").unwrap());
+        let [int, part] = ["Int", domain].map(|form| forger.node(form, &[]));
+        let (argument, result) = (forger.node("T1 -> T2", &[int, int]), forger.node("T1 -> T2", &[part, part]));
+        forger.step("head", &[("T", argument), ("S", result)], &[]);
+        forger.verdict("head", &[argument, result])
+    };
+    assert_eq!(forge("?"), "head(Int -> Int) = ? -> ?");
+    // The second clause, `head(T) = T`, would give this.
+    assert_eq!(forge("Int"), "step 0 (head): side condition 1 does not hold");
+}
+
+#[test]
+fn a_new_name_that_is_in_use_and_a_negated_premise() {
+    let system = load(
+        r#"System(version: 1, name: "names", grammar: [Names(name: "name", vars: ["a", "b"])], judgments: [
+            Judgment(name: "next", form: "a then b", outputs: ["b"], rules: "
+                Next   a then b    if b new
+                Never  a then a    if not a then a
+            "),
+        ])"#,
+    );
+    let forge = |rule: &str, second: &str| {
+        let mut forger = Forger::new(&system);
+        let [a, b] = ["a", second].map(|name| forger.name("name", "", name));
+        forger.step(rule, &[("a", a), ("b", b)], &[]);
+        forger.verdict("next", &[a, b])
+    };
+    assert_eq!(forge("Next", "b"), "a then b");
+    assert_eq!(forge("Next", "a"), "step 0 (Next): the name b is not new");
+    assert_eq!(forge("Never", "a"), "step 0 (Never): premise 1 is negated, and no step can show that");
+}
