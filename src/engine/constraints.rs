@@ -26,7 +26,7 @@ impl Machine<'_> {
 
     fn in_generation(&mut self, generation: u32, act: impl FnOnce(&mut Self) -> bool) -> bool {
         if generation > self.allowance.generations {
-            return self.too_deep(None);
+            return self.too_deep();
         }
         self.store.unknowns.generation = generation;
         let holds = act(self);

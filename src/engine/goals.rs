@@ -16,6 +16,8 @@ use crate::verifier::core_table::{FormId, MetaId};
 
 /// A repeated goal is looked for among this many ancestors. A longer cycle is left to the other limits.
 const ANCESTORS_CHECKED: usize = 32;
+/// A use of a rule holds about as much memory as this many nodes, so fuel bounds memory too.
+const FUEL_PER_RULE: usize = 12;
 
 impl<'p> Machine<'p> {
     fn form_of(&self, goal: Term) -> FormId {
@@ -199,6 +201,7 @@ impl<'p> Machine<'p> {
         self.links[link] = Link::Frame(id);
         self.links.resize(self.links.len() + rule.premises.len(), Link::None);
         self.frames.push(frame);
+        self.store.spend(FUEL_PER_RULE);
         self.record_attempt(id, site);
         self.premises(Site { frame: id, premise: 0 })
     }
@@ -279,7 +282,7 @@ impl<'p> Machine<'p> {
         if rule.may_return && self.repeats_ancestor(frame) {
             return false;
         }
-        (frame.depth <= self.allowance.depth || self.too_deep(Some(id)))
+        (frame.depth <= self.allowance.depth || self.too_deep())
             && (!(rule.is_looping || attempt.is_forced) || self.guess(rule.is_looping.then_some(id)))
     }
 

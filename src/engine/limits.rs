@@ -109,9 +109,8 @@ impl Machine<'_> {
         self.cut_off()
     }
 
-    pub fn too_deep(&mut self, rule: Option<RuleId>) -> bool {
+    pub fn too_deep(&mut self) -> bool {
         self.cutoffs.depth = true;
-        self.allowance.looping_rule = self.allowance.looping_rule.or(rule);
         self.cut_off()
     }
 

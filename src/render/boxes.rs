@@ -81,14 +81,10 @@ impl Block {
     }
 }
 
-/// Breaks a line at spaces. The lines after the first are indented by `hang`.
-pub fn wrap(text: &str, width: usize, hang: usize) -> String {
-    if text.width() <= width {
-        return text.to_owned();
-    }
+/// The pieces with spaces between them, and `newline` in place of a space where the width is used up.
+pub fn wrap<'a>(mut pieces: impl DoubleEndedIterator<Item = &'a str>, width: usize, newline: &str) -> String {
     let arena = Arena::<()>::new();
-    let mut words = text.split(' ');
-    let first = arena.text(words.next().unwrap_or_default());
-    let rest = words.rev().fold(arena.nil(), |rest, word| arena.line().append(word).group().append(rest));
-    first.append(rest.nest(hang as isize)).pretty(width).to_string()
+    let first = arena.text(pieces.next().unwrap_or_default());
+    let rest = pieces.rev().fold(arena.nil(), |rest, piece| arena.line().append(piece).group().append(rest));
+    first.append(rest).pretty(width.max(20)).to_string().replace('\n', newline)
 }

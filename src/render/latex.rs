@@ -6,8 +6,8 @@ use super::derivation::{Derivation, Line};
 use crate::suggest::excerpt;
 use crate::syntax::{Notation, escape_text};
 
-/// Widths are in characters of about 5 pt, for a text 345 pt wide.
-const PAGE_WIDTH: usize = 64;
+/// Widths are in units of about 4.4 pt, for a text 345 pt wide.
+const PAGE_WIDTH: usize = 78;
 const GAP: usize = 4;
 const NAME_WIDTH: usize = 4;
 /// In lines of text.

@@ -3,7 +3,7 @@
 use super::Report;
 use super::derivation::{fill, instantiate};
 use crate::engine::{Assumption, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
-use crate::suggest::{counted, with_article};
+use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
 use crate::table::Table;
 use crate::verifier::core_table::RuleId;
@@ -21,9 +21,11 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
         (End::IllSorted(slot), _) => {
             let (judgment, part) =
                 (table.judgment(goal.form), printer.print(&goal.tree, goal.tree.children(goal.root)[slot]));
-            let sort = with_article(&table.core().sorts[judgment.slot_sorts[slot].index()].name);
-            lines
-                .push(format!("  the {} of {} is {sort}, and {part} is not", judgment.slot_names[slot], judgment.name));
+            let sort = &table.core().sorts[judgment.slot_sorts[slot].index()].name;
+            lines.push(format!(
+                "  {part} is not of the sort \"{sort}\", which the {} of {} has",
+                judgment.slot_names[slot], judgment.name
+            ));
         }
         (_, Some(explanation)) => {
             let mut writer =

@@ -83,8 +83,13 @@ pub fn rules_text(table: &Table, only: Option<&Judgment>, notation: Notation, wi
         let vars = productions.iter().map(|line| line.metavariables.width()).max().unwrap_or(0);
         for Production { name, metavariables, forms } in productions {
             let head = format!("{name:names$}  {metavariables:vars$} ::= ");
-            let body = wrap(&forms.join(" | "), width.saturating_sub(head.width()).max(20), 0)
-                .replace('\n', &format!("\n{}", " ".repeat(head.width())));
+            let choices: Vec<String> = forms
+                .iter()
+                .enumerate()
+                .map(|(at, form)| if at == 0 { form.clone() } else { format!("| {form}") })
+                .collect();
+            let newline = format!("\n{}", " ".repeat(head.width() - 2));
+            let body = wrap(choices.iter().map(String::as_str), width.saturating_sub(head.width()), &newline);
             out += if forms.is_empty() { head.trim_end_matches([' ', ':', '=']).to_owned() } else { head + &body }
                 .as_str();
             out.push('\n');

@@ -147,8 +147,8 @@ fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut Strin
             }
         };
         let text = line.rule.map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
-        let wrapped = wrap(&text, width.saturating_sub(lead.width().max(hanging.width() + 2)).max(20), 0);
-        *out += &format!("{lead}{}\n", wrapped.replace('\n', &format!("\n{hanging}  ")));
+        let room = width.saturating_sub(lead.width().max(hanging.width() + 2));
+        *out += &format!("{lead}{}\n", wrap(text.split(' '), room, &format!("\n{hanging}  ")));
         remaining.push(line.above.len());
     }
 }

@@ -165,7 +165,7 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gpc", "a |- a <: forall a. a"));
     expect![[r#"
         underivable: ^a ~ Int
-          the A of consistency is a type, and ^a is not
+          ^a is not of the sort "type", which the A of consistency has
     "#]]
     .assert_eq(&reason("gpc", "^a ~ Int"));
     expect![[r#"
