@@ -94,7 +94,7 @@ pub fn has_program(name: &str) -> bool {
     assert!(is_there || std::env::var_os("CI").is_none(), "CI needs {name}");
     if !is_there {
         // The test harness hides what `eprintln!` writes.
-        writeln!(std::io::stderr(), "skipped: {name} is not installed").unwrap();
+        _ = writeln!(std::io::stderr(), "skipped: {name} is not installed");
     }
     is_there
 }
