@@ -24,6 +24,7 @@ mod render;
 mod suggest;
 mod syntax;
 mod table;
+mod tester;
 // Only `derive-verify` reads a core table from text.
 #[allow(dead_code, unused_imports)]
 mod verifier;

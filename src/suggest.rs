@@ -4,11 +4,17 @@
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let written = written.to_lowercase();
     let scored =
-        candidates.into_iter().map(|candidate| (strsim::jaro_winkler(&written, &candidate.to_lowercase()), candidate));
+        candidates.into_iter().map(|candidate| (likeness(&written, &candidate.to_lowercase()), candidate));
     scored
         .filter(|&(score, _)| score > 0.75)
         .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
         .map(|(_, best)| best)
+}
+
+/// One slip of the fingers counts for more than a long common start.
+fn likeness(a: &str, b: &str) -> f64 {
+    let is_one_slip = a.len() > 2 && a.len() < 40 && strsim::osa_distance(a, b) <= 1;
+    strsim::jaro_winkler(a, b) + f64::from(u8::from(is_one_slip))
 }
 
 /// A note on a name that is none of the known ones: the nearest, or else all of them.

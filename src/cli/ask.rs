@@ -7,7 +7,7 @@ use std::path::Path;
 use derive::{Format, Query, Style, System, Verdict};
 
 use crate::arguments::{Arguments, QueryArguments, ReplyFormat};
-use crate::output::{Failure, Output, Status, complain};
+use crate::output::{Failure, Output, Status, complain, read_text};
 
 struct Asker<'a> {
     arguments: &'a QueryArguments,
@@ -30,8 +30,8 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
         ReplyFormat::Json => Format::Json,
         ReplyFormat::Latex => Format::Latex,
     };
-    if arguments.format == ReplyFormat::Ron && (arguments.all || arguments.goal.is_none()) {
-        return Err(Failure::new("a certificate holds one derivation, so --format ron takes one goal, and no --all"));
+    if arguments.format == ReplyFormat::Ron && arguments.all {
+        return Err(Failure::new("a certificate holds one derivation, so --format ron cannot go with --all"));
     }
     let inputs: Vec<&Path> = arguments.batch.as_deref().into_iter().chain([Path::new(source)]).collect();
     let mut asker = Asker {
@@ -45,6 +45,7 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
             asker.batch(goal.replace('\n', " ").as_bytes(), "goal").map(Option::unwrap_or_default)
         }
         (Some(goal), _) => asker.one(goal.trim()),
+        (None, path) if arguments.format == ReplyFormat::Ron => asker.one(&only_goal(path.as_deref().unwrap_or(Path::new("-")))?),
         (_, Some(path)) if path == Path::new("-") => asker.batch(io::stdin(), "stdin").map(Option::unwrap_or_default),
         (_, Some(path)) => {
             let file = File::open(path).map_err(|error| Failure::at(path, error))?;
@@ -54,6 +55,21 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
             let piped = if io::stdin().is_terminal() { None } else { asker.batch(io::stdin(), "stdin")? };
             piped.map_or_else(|| asker.introduce(system, source), Ok)
         }
+    }
+}
+
+/// `None` for a blank line or a comment.
+fn goal_of(line: &str) -> Option<&str> {
+    Some(line.trim_start_matches('\u{feff}').trim_end()).filter(|line| !line.is_empty() && !line.trim_start().starts_with('#'))
+}
+
+/// A goal can be too long for the command line.
+fn only_goal(path: &Path) -> Result<String, Failure> {
+    let is_typed = path == Path::new("-") && io::stdin().is_terminal();
+    let text = if is_typed { String::new() } else { read_text(path)? };
+    match text.lines().filter_map(goal_of).collect::<Vec<_>>()[..] {
+        [goal] => Ok(goal.to_owned()),
+        ref goals => Err(Failure::new(format_args!("a certificate holds one derivation, so --format ron takes one goal, not {}", goals.len()))),
     }
 }
 
@@ -121,10 +137,7 @@ impl Asker<'_> {
                 break;
             }
             let line = String::from_utf8_lossy(&bytes);
-            let line = line.trim_start_matches('\u{feff}').trim_end();
-            if line.is_empty() || line.trim_start().starts_with('#') {
-                continue;
-            }
+            let Some(line) = goal_of(&line) else { continue };
             let (text, line_status) = self.line(line, (source, number), &style, &mut counts);
             status = status.max(Some(line_status));
             if self.arguments.layout.standalone {

@@ -4,13 +4,12 @@ mod arguments;
 mod ask;
 mod output;
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Layout, RulesFormat};
 use derive::{Format, System, VerifyError};
-use output::{Failure, Output, Status, complain};
+use output::{Failure, Output, Status, complain, read_text};
 
 fn main() -> ExitCode {
     let (arguments, has_system) = Arguments::read();
@@ -82,12 +81,11 @@ fn check(system: &System) -> Result<Status, Failure> {
 fn verify(system: &System, paths: &[PathBuf]) -> Result<Status, Failure> {
     let (mut output, mut worst) = (Output::default(), Status::Yes);
     for path in paths {
-        let text = if path == Path::new("-") { io::read_to_string(io::stdin()) } else { std::fs::read_to_string(path) };
-        let verdict = match text.as_ref().map(|text| system.verify(text)) {
+        let verdict = match read_text(path).map(|text| system.verify(&text)) {
             Ok(Ok(conclusion)) => Ok((Status::Yes, format!("accepted: {conclusion}"))),
             Ok(Err(rejected @ VerifyError::Rejected(_))) => Ok((Status::No, rejected.to_string())),
             Ok(Err(unreadable)) => Err(Failure::at(path, unreadable)),
-            Err(error) => Err(Failure::at(path, error)),
+            Err(failure) => Err(failure),
         };
         worst = worst.max(match verdict {
             Ok((status, line)) => {

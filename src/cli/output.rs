@@ -44,6 +44,12 @@ impl From<Vec<Diagnostic>> for Failure {
     }
 }
 
+/// `-` is standard input.
+pub fn read_text(path: &Path) -> Result<String, Failure> {
+    let text = if path == Path::new("-") { io::read_to_string(io::stdin()) } else { std::fs::read_to_string(path) };
+    text.map_err(|error| Failure::at(path, error))
+}
+
 /// Unlike `eprintln!`, it does not panic when the reader has left.
 pub fn complain(message: impl Display) {
     _ = writeln!(io::stderr(), "{}", message.to_string().trim_end());

@@ -7,7 +7,7 @@ use crate::verifier::core_table::*;
 /// Which judgments can lead to which, by their positions in the table. Each leads to itself.
 #[derive(Debug)]
 pub struct CallGraph {
-    reaches: Vec<Vec<bool>>,
+    pub reaches: Vec<Vec<bool>>,
     /// The same, through premises that take no input apart.
     reaches_level: Vec<Vec<bool>>,
 }

@@ -1,10 +1,14 @@
 //! Tells whether one answer is an instance of another, up to the names that a search makes up.
 
+use std::hash::{Hash, Hasher};
+
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::sorts::SortSet;
 use super::terms::{Head, Origin, Store, Term};
-use crate::verifier::core_table::{FormId, KindId};
+use super::walk::Look;
+use crate::verifier::core_table::{FormId, KindId, SortId};
 
 /// A term without names for its binders, parents first.
 pub struct Canonical(Vec<Item>);
@@ -20,7 +24,7 @@ struct Item {
 enum Token {
     Form(FormId),
     Integer(num_bigint::BigUint),
-    Written(Term),
+    Written(KindId, Term),
     /// By how many binders lie between it and its own.
     Bound(usize),
     /// A free name that the search made.
@@ -69,11 +73,26 @@ impl Store<'_> {
         Canonical(items)
     }
 
+    pub fn narrowest_sort(&self, unknown: Term) -> Option<SortId> {
+        let (family, sorts) = (self.family_of(unknown)?, &self.program.sorts);
+        let own = self.table.sorts.iter().map(|named| named.sort).filter(|sort| self.table.core().sorts[sort.index()].family == family);
+        let holding = own.filter(|&sort| self.sorts_of(unknown) & sorts.bit(sort) != 0);
+        holding.rev().max_by_key(|&sort| sorts.implied(family, sorts.bit(sort)).map(SortSet::count_ones))
+    }
+
+    /// Whether the term holds an unknown or a generic name.
+    pub fn has_open_part(&mut self, term: Term) -> bool {
+        self.look(term, None, |store, term| {
+            let is_generic = store.as_name(term).is_some_and(|name| matches!(name.origin, Origin::Generic(_)));
+            if is_generic || store.is_unknown(term) { Look::Stop } else { Look::Inside }
+        })
+    }
+
     fn token(&self, term: Term) -> Token {
         match self.head(term) {
             Head::Unknown(_) => Token::Open(term, self.sorts_of(term)),
             Head::Integer(_) => Token::Integer(self.as_integer(term).cloned().unwrap_or_default()),
-            Head::Name(number) if self.names[number as usize].origin == Origin::Written => Token::Written(term),
+            Head::Name(number) if matches!(self.names[number as usize].origin, Origin::Written | Origin::Rigid) => Token::Written(self.names[number as usize].kind, term),
             Head::Name(number) => Token::Made(self.names[number as usize].kind, term),
             Head::Form(form) => {
                 let only = (self.arity(term) == 1 && form != self.program.tuple).then(|| self.child(term, 0));
@@ -81,6 +100,28 @@ impl Store<'_> {
                     Some((name, Origin::Generic(sorts))) => Token::Open(name, sorts),
                     _ => Token::Form(form),
                 }
+            }
+        }
+    }
+}
+
+/// Free names count by the order of their first occurrences, so a renaming keeps the hash.
+impl Hash for Canonical {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut names: SmallVec<[Term; 8]> = SmallVec::new();
+        let mut number = |name: Term| {
+            names.iter().position(|&known| known == name).unwrap_or_else(|| {
+                names.push(name);
+                names.len() - 1
+            })
+        };
+        for item in &self.0 {
+            match &item.token {
+                Token::Form(form) => (0, form).hash(state),
+                Token::Integer(value) => (1, value).hash(state),
+                Token::Bound(distance) => (2, distance).hash(state),
+                Token::Written(kind, name) | Token::Made(kind, name) => (3, kind, number(*name)).hash(state),
+                Token::Open(name, sorts) => (4, sorts, number(*name)).hash(state),
             }
         }
     }

@@ -50,8 +50,7 @@ impl Store<'_> {
     }
 
     fn name_binder(&mut self, name: Term, side: usize) -> Option<&mut u32> {
-        let Head::Name(index) = self.head(name) else { return None };
-        Some(&mut self.names[index as usize].binders[side])
+        self.as_name_mut(name).map(|name| &mut name.binders[side])
     }
 
     /// In the order of their first free occurrences.

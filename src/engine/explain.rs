@@ -41,6 +41,8 @@ pub enum Detail {
     Underivable(NodeId),
     /// The premise is the first judgment. The second was derived, and did not suit the rest.
     Derived(NodeId, NodeId),
+    /// The outputs would hold this bound name outside its binder.
+    Escapes(NodeId),
     /// An operation gave this value, or was undefined.
     Computed(Option<NodeId>),
 }
@@ -73,6 +75,7 @@ struct AttemptRecord {
     /// The premise as the rule asks it, and the record of its search.
     asked: Option<(Term, usize)>,
     computed: Option<Option<Term>>,
+    escaping: Option<Term>,
 }
 
 fn set(items: &mut Vec<usize>, at: usize, item: usize) {
@@ -135,6 +138,13 @@ impl Machine<'_> {
         self.recorder = Some(recorder);
     }
 
+    pub(super) fn record_escape(&mut self, frame: u32, name: Term) {
+        if let Some(recorder) = &mut self.recorder {
+            self.store.pin();
+            recorder.attempts[recorder.attempt_of_frame[frame as usize]].escaping = Some(name);
+        }
+    }
+
     pub(super) fn record_goal(&mut self, goal: Term, site: Site) {
         let Some(mut recorder) = self.recorder.take() else { return };
         set(&mut recorder.goal_of_link, self.link_of(site), recorder.goals.len());
@@ -169,7 +179,7 @@ impl Machine<'_> {
         set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
         recorder.goals[of_goal].attempts.push(recorder.attempts.len());
         let values = self.values_at(Site { frame, premise: 0 });
-        recorder.attempts.push(AttemptRecord { rule, of_goal, premise: None, values, asked: None, computed: None });
+        recorder.attempts.push(AttemptRecord { rule, of_goal, premise: None, values, asked: None, computed: None, escaping: None });
         self.recorder = Some(recorder);
     }
 
@@ -256,7 +266,7 @@ impl Recorder {
                 None => Detail::Underivable(add(asked)),
             },
             (_, Some(value)) => Detail::Computed(value.map(&mut *add)),
-            _ => Detail::None,
+            _ => attempt.escaping.map_or(Detail::None, |name| Detail::Escapes(add(name))),
         };
         let values = attempt.values.iter().map(|value| value.map(&mut *add)).collect();
         FailedRule { rule: attempt.rule, premise: attempt.premise.unwrap_or(usize::MAX), values, detail }

@@ -130,7 +130,7 @@ impl<'p> Store<'p> {
         match self.look_up(list, name) {
             LookUp::Found(_) => Some(true),
             LookUp::Absent => Some(false),
-            LookUp::Blocked => None,
+            LookUp::Blocked(_) => None,
         }
     }
 
@@ -139,7 +139,7 @@ impl<'p> Store<'p> {
             Declares::Name(name) => match self.look_up(list, name) {
                 LookUp::Found(part) => self.test(&Test::Equal, &[entry, self.child(part, 1)]),
                 LookUp::Absent => Some(false),
-                LookUp::Blocked => None,
+                LookUp::Blocked(_) => None,
             },
             _ => {
                 let mut is_known = true;

@@ -57,7 +57,7 @@ impl<'p> Machine<'p> {
             self.record_waiting();
             return self.push(Task::Solve(goal, site));
         }
-        let attempt = Attempt { goal, site, from: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs };
+        let attempt = Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs };
         if judgment.most_general {
             return self.solve_most_general(attempt);
         }
@@ -109,13 +109,13 @@ impl<'p> Machine<'p> {
         self.try_rules(Attempt { goal: general, ..attempt })
     }
 
-    fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
+    pub fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
         let procedure = self.store.program.procedure(self.store.table, self.form_of(goal));
         let key = procedure.key_slot.and_then(|slot| self.store.form(self.store.child(goal, slot)));
         (procedure, &procedure.by_form[key.unwrap_or(self.store.program.tuple).index()])
     }
 
-    fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
+    pub fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
         let parts = parts_of(&self.store.table.core().rules[rule.id.index()].conclusion);
         let mut worst = Fit::AsItIs;
         for (slot, part) in parts.iter().enumerate() {
@@ -158,19 +158,23 @@ impl<'p> Machine<'p> {
     }
 
     fn is_unbounded(&self, rule: &CompiledRule) -> bool {
-        self.options.bounds.iter().all(|bound| !bound.rules.contains(&rule.id))
+        self.bounds.iter().all(|bound| !bound.rules.contains(&rule.id))
     }
 
     pub fn try_rules(&mut self, attempt: Attempt) -> bool {
         let Attempt { goal, site, .. } = attempt;
-        let Some((compiled, next)) = self.next_rule(goal, attempt.from) else { return false };
+        let chosen = match self.chance {
+    None => self.next_rule(goal, attempt.from).map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
+    Some(_) => self.random_rule(attempt).map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt }))),
+};
+let Some((compiled, next)) = chosen else { return false };
         let commitment = self.commitment_with(attempt.cutoffs);
         let rule = &self.store.table.core().rules[compiled.id.index()];
         let namings = if rule.escapes.is_empty() { Vec::new() } else { self.namings(compiled, goal) };
         if attempt.naming as usize + 1 < namings.len() {
             self.or_else(Task::Try(Attempt { naming: attempt.naming + 1, ..attempt }));
-        } else if let Some(from) = next {
-            self.or_else(Task::Try(Attempt { from, naming: 0, ..attempt }));
+        } else if let Some(next) = next {
+            self.or_else(Task::Try(Attempt { naming: 0, ..next }));
         }
         let postponed = (0..self.store.arity(goal).min(64)).filter(|&slot| self.is_open_output(goal, slot));
         let instance = Instance {
@@ -185,11 +189,12 @@ impl<'p> Machine<'p> {
             rule,
             compiled,
             instance,
-            links: self.links.len() as u32,
+            links: 0,
             parent: site.frame,
             depth,
             since,
             commitment,
+            step: None,
         };
         for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
             self.store.set_slot(instance.slots + meta.0, name);
@@ -197,13 +202,19 @@ impl<'p> Machine<'p> {
         if !self.match_conclusion(&frame, attempt.naming > 0) || !self.may_apply(&frame, attempt) {
             return false;
         }
-        let (id, link) = (self.frames.len() as u32, self.link_of(site));
+        let frame = self.enter(frame, site);
+        self.premises(Site { frame, premise: 0 })
+    }
+
+    /// Makes the frame the derivation of the site, and gives it room for those of its premises.
+    pub fn enter(&mut self, frame: Frame<'p>, site: Site) -> u32 {
+        let (id, link, links) = (self.frames.len() as u32, self.link_of(site), self.links.len());
         self.links[link] = Link::Frame(id);
-        self.links.resize(self.links.len() + rule.premises.len(), Link::None);
-        self.frames.push(frame);
+        self.links.resize(links + frame.rule.premises.len(), Link::None);
+        self.frames.push(Frame { links: links as u32, ..frame });
         self.store.spend(FUEL_PER_RULE);
         self.record_attempt(id, site);
-        self.premises(Site { frame: id, premise: 0 })
+        id
     }
 
     /// The names that the outputs of this goal or of the whole search are known to hold.
@@ -245,29 +256,28 @@ impl<'p> Machine<'p> {
         let mut parts = parts_of(&frame.rule.conclusion).iter().enumerate();
         parts.all(|(slot, part)| instance.is_postponed(slot) || self.store.take(part, self.store.child(instance.arguments, slot), instance))
             // A name that was kept or made while matching is not in a ground argument.
-            && self.variable_convention(frame, |machine, slot| {
+            && self.escaping_name(frame, |machine, slot| {
                 !instance.is_postponed(slot) && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))
-            })
+            }).is_none()
     }
 
-    /// Keeps the bound names of a rule out of some slots of its conclusion.
-    fn variable_convention(&mut self, frame: &Frame<'p>, is_checked: impl Fn(&Self, usize) -> bool) -> bool {
+    /// Keeps the bound names of a rule out of some slots of its conclusion. Gives a name that is there already.
+    fn escaping_name(&mut self, frame: &Frame<'p>, is_checked: impl Fn(&Self, usize) -> bool) -> Option<Term> {
         let Instance { metas, arguments, .. } = frame.instance;
         let needs_freshness = |meta: &&MetaId| metas.each[meta.index()].substituted_in.is_none();
-        metas.bound.iter().filter(needs_freshness).all(|&meta| {
+        metas.bound.iter().filter(needs_freshness).find_map(|&meta| {
             let name = self.store.meta_value(frame.instance, meta);
-            (0..self.store.arity(arguments)).all(|slot| {
-                !is_checked(self, slot)
-                    || frame.rule.escapes.contains(&(meta, slot))
-                    || self.store.avoid(name, self.store.child(arguments, slot))
-            })
+            let is_fresh = (0..self.store.arity(arguments)).all(|slot| {
+                !is_checked(self, slot) || frame.rule.escapes.contains(&(meta, slot)) || self.store.avoid(name, self.store.child(arguments, slot))
+            });
+            (!is_fresh).then_some(name)
         })
     }
 
     /// Checks the limits, and that the goal does not repeat an ancestor: a smallest derivation never does.
     fn may_apply(&mut self, frame: &Frame<'p>, attempt: Attempt) -> bool {
         let (rule, id) = (frame.compiled, frame.compiled.id);
-        for (position, bound) in self.options.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id)) {
+        for (position, bound) in self.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id)) {
             if self.spent.iter().filter(|&&spent| spent == Spent::Use(position)).count() >= bound.uses {
                 return self.give_up(Limit::Uses(position));
             }
@@ -322,7 +332,11 @@ impl<'p> Machine<'p> {
                 let output = self.store.build(part, instance);
                 self.store.unify(self.store.child(instance.arguments, slot), output)
             });
-            if !filled || !self.variable_convention(&frame, |_, slot| instance.is_postponed(slot)) {
+            if !filled {
+                return false;
+            }
+            if let Some(name) = self.escaping_name(&frame, |_, slot| instance.is_postponed(slot)) {
+                self.record_escape(id, name);
                 return false;
             }
         }
@@ -333,6 +347,10 @@ impl<'p> Machine<'p> {
     /// A goal that holds as it stands is proved once: another proof could not help what comes after it.
     pub fn conclude(&mut self, id: u32) -> bool {
         let Frame { instance, since, commitment, .. } = self.frames[id as usize];
+        if self.store.arity(instance.arguments) == 0 && id == 0 {
+            // The unknowns of a question are not in its conclusion.
+            return true;
+        }
         if self.store.is_ground(instance.arguments) && self.store.unknowns.live != since.live {
             self.push(Task::Commit(commitment));
             return self.settle(since.waiting, false);

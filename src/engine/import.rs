@@ -16,6 +16,8 @@ pub struct Imported {
     pub unknowns: Vec<(String, Term)>,
     /// The unknowns that stand where a name is bound.
     pub binders: Vec<Term>,
+    /// Pairs of names that one form binds, of which one is unknown.
+    pub distinct: Vec<(Term, Term)>,
 }
 
 enum Task {
@@ -35,7 +37,7 @@ impl Store<'_> {
             free.into_iter().filter_map(key).for_each(|(kind, text)| _ = self.written(kind, text));
         }
         let renames = !self.has_unknown_under_binder(tree, *root);
-        let mut imported = Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new() };
+        let mut imported = Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new(), distinct: Vec::new() };
         let mut unknowns: FxHashMap<&str, Term> = FxHashMap::default();
         let mut scopes: FxHashMap<(KindId, &str), Vec<Term>> = FxHashMap::default();
         let mut by_depth: FxHashMap<(KindId, &str, usize), Term> = FxHashMap::default();
@@ -59,6 +61,10 @@ impl Store<'_> {
                     imported
                         .binders
                         .extend(binds.iter().map(|bind| built[start + bind.0]).filter(|&name| self.is_unknown(name)));
+                    for &(unknown, _) in binds.iter().filter(|bind| self.is_unknown(built[start + bind.0])) {
+                        let others = binds.iter().filter(|other| other.0 != unknown);
+                        imported.distinct.extend(others.map(|other| (built[start + unknown], built[start + other.0])));
+                    }
                     depth -= usize::from(!binds.is_empty());
                     let term = self.make(form, &built[start..]);
                     built.truncate(start);

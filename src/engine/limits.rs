@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::machine::Machine;
+use super::End;
+use super::machine::{Halt, Machine, Task};
 use crate::verifier::core_table::{FormId, RuleId};
 
 /// Why a search left part of its space out.
@@ -94,6 +95,37 @@ impl Allowance {
 
     pub fn lasting(&self, cutoffs: Cutoffs) -> Option<Limit> {
         self.lasting.get(usize::from(cutoffs.lasting).checked_sub(1)?).copied()
+    }
+}
+
+impl Machine<'_> {
+    /// Runs rounds until one is whole, the fuel or the time is used up, or `is_enough` says so of an answer.
+    /// `start` sets the first tasks of a round. The amount in a `Limit::Fuel` is left for the caller.
+    pub fn deepen(&mut self, start: impl Fn(&mut Self) -> bool, mut is_enough: impl FnMut(&mut Self) -> bool) -> End {
+        loop {
+            if let Some(recorder) = &mut self.recorder {
+                // What is remembered refers to the records of its round.
+                (**recorder, self.memo) = Default::default();
+            }
+            let before = self.store.fuel;
+            self.guesses = self.allowance.guesses;
+            self.or_else(Task::Fail);
+            let is_alive = start(self);
+            let mut halt = self.run(is_alive);
+            while halt == Halt::Found {
+                if is_enough(self) {
+                    return End::Enough;
+                }
+                halt = self.run(false);
+            }
+            if halt == Halt::Stopped {
+                return End::Limited(Limit::Fuel(0, self.allowance.looping_rule));
+            }
+            if !self.cutoffs.guesses && !self.cutoffs.depth {
+                return self.allowance.lasting(self.cutoffs).map_or(End::Exhausted, End::Limited);
+            }
+            self.allowance.widen(std::mem::take(&mut self.cutoffs), before - self.store.fuel);
+        }
     }
 }
 

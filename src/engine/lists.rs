@@ -19,14 +19,15 @@ pub enum LookUp {
     /// The part of the list that ends in the entry.
     Found(Term),
     Absent,
-    /// An unknown stands in the way.
-    Blocked,
+    /// This unknown stands in the way.
+    Blocked(Term),
 }
 
 pub enum Declares {
     Name(Term),
     Nothing,
-    Unknown,
+    /// That depends on this unknown.
+    Unknown(Term),
 }
 
 impl Store<'_> {
@@ -41,7 +42,7 @@ impl Store<'_> {
             _ if self.is_unknown(entry) => entry,
             _ => return Declares::Nothing,
         };
-        if self.is_unknown(name) { Declares::Unknown } else { Declares::Name(name) }
+        if self.is_unknown(name) { Declares::Unknown(name) } else { Declares::Name(name) }
     }
 
     fn run(&self, list: Term) -> Option<&Run> {
@@ -52,7 +53,7 @@ impl Store<'_> {
         let own = match self.declares(entry) {
             Declares::Name(name) => self.node(name).free_end - 1..self.node(name).free_end,
             Declares::Nothing => 0..0,
-            Declares::Unknown => 0..u32::MAX,
+            Declares::Unknown(_) => 0..u32::MAX,
         };
         let near = self.run(list);
         match near.zip(near.and_then(|near| self.run(near.before))) {
@@ -67,12 +68,12 @@ impl Store<'_> {
 
     /// The rightmost entry that declares the name.
     pub fn look_up(&mut self, mut list: Term, name: Term) -> LookUp {
-        let Head::Name(number) = self.head(name) else { return LookUp::Blocked };
+        let Head::Name(number) = self.head(name) else { return LookUp::Blocked(name) };
         while let Some(run) = self.run(list) {
             list = if run.names.contains(&number) {
                 match self.declares(self.child(list, 1)) {
                     Declares::Name(declared) if declared == name => return LookUp::Found(list),
-                    Declares::Unknown => return LookUp::Blocked,
+                    Declares::Unknown(unknown) => return LookUp::Blocked(unknown),
                     _ => self.child(list, 0),
                 }
             } else {
@@ -80,7 +81,7 @@ impl Store<'_> {
             };
             self.fuel -= 1;
         }
-        if self.is_unknown(list) { LookUp::Blocked } else { LookUp::Absent }
+        if self.is_unknown(list) { LookUp::Blocked(list) } else { LookUp::Absent }
     }
 
     /// What is left of a list without its entries: the empty list, or an unknown.

@@ -8,7 +8,8 @@ use super::program::CompiledRule;
 use super::proof::{Link, Steps};
 use super::terms::{Store, Term};
 use super::unknowns::{Mark, Since, Site};
-use super::{Assumption, Options};
+use super::chance::Chance;
+use super::{Assumption, Bound};
 use crate::verifier::core_table::Rule;
 
 /// The site of the goal itself.
@@ -26,6 +27,8 @@ pub enum Task {
     /// The rule's premises hold, and its outputs are filled in.
     Conclude(u32),
     Unify(Term, Term),
+    /// Two names that are known by now differ.
+    Differ(Term, Term),
     Wake(u32),
     /// Gives the unknown the value at this position of a tuple, or a later one.
     Choose {
@@ -102,6 +105,8 @@ pub struct Attempt {
     pub goal: Term,
     pub site: Site,
     pub from: u32,
+    /// In a random search, the candidates that have been tried.
+    pub tried: u64,
     /// From 1 on, a position among the ways to choose the bound names that escape from the rule.
     pub naming: u32,
     /// The goal waited for an input that never came.
@@ -148,6 +153,8 @@ pub struct Frame<'p> {
     pub depth: u32,
     pub since: Since,
     pub commitment: Commitment,
+    /// Its derivation as a step, if it is remembered. Each new answer sets this again.
+    pub step: Option<u32>,
 }
 
 struct Choice {
@@ -164,7 +171,8 @@ struct Choice {
 
 pub struct Machine<'p> {
     pub store: Store<'p>,
-    pub options: &'p Options,
+    pub bounds: &'p [Bound],
+    pub chance: Option<Chance<'p>>,
     pub allowance: Allowance,
     pub cutoffs: Cutoffs,
     /// How many more looping rules and blind guesses this branch may use.
@@ -196,10 +204,11 @@ pub enum Halt {
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(store: Store<'p>, options: &'p Options, allowance: Allowance, asked: Term) -> Self {
+    pub fn new(store: Store<'p>, bounds: &'p [Bound], allowance: Allowance, asked: Term) -> Self {
         Machine {
             store,
-            options,
+            bounds,
+            chance: None,
             allowance,
             cutoffs: Cutoffs::default(),
             guesses: 0,
@@ -246,6 +255,7 @@ impl<'p> Machine<'p> {
             Task::Condition(site) => self.condition_again(site),
             Task::Conclude(frame) => self.conclude(frame),
             Task::Unify(a, b) => self.store.unify(a, b),
+            Task::Differ(a, b) => self.store.value(a) != self.store.value(b),
             Task::Wake(id) => self.wake(id),
             Task::Choose { unknown, options, from } => self.choose(unknown, options, from),
             Task::NewName { unknown, options, site } => {
@@ -337,6 +347,25 @@ impl<'p> Machine<'p> {
         self.spent.truncate(choice.spent as usize);
         (self.next, self.guesses) = (choice.next, choice.guesses);
         Some(choice.alternative)
+    }
+
+    /// Leaves the search that began at the mark, wherever it stands.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.store.undo(mark);
+        self.choices.clear();
+        self.tasks.clear();
+        self.frames.clear();
+        self.links.truncate(1);
+        self.groups.clear();
+        self.spent.clear();
+        (self.next, self.cutoffs, self.chance, self.recorder) = (DONE, Cutoffs::default(), None, None);
+    }
+
+    pub fn clear(&mut self) {
+        self.rewind(Mark::default());
+        self.store.clear_terms();
+        self.memo.clear();
+        self.steps.clear();
     }
 
     pub fn choice_count(&self) -> u32 {

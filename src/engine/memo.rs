@@ -44,6 +44,11 @@ enum State {
 }
 
 impl Memo {
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.by_hash.clear();
+    }
+
     pub fn complete(&mut self, entry: u32, cutoffs_now: u64) {
         let state = &mut self.entries[entry as usize].state;
         let is_whole = matches!(*state, State::Running { cutoff_count, .. } if cutoff_count == cutoffs_now);
@@ -55,7 +60,7 @@ impl Machine<'_> {
     pub fn solve_shared(&mut self, goal: Term, site: Site) -> bool {
         let inputs = self.side(goal, false);
         let depends_on_branch =
-            !self.options.bounds.is_empty() || !self.output_names.is_empty() && self.store.program.makes_names;
+            !self.bounds.is_empty() || !self.output_names.is_empty() && self.store.program.makes_names;
         if depends_on_branch || !inputs.iter().all(|&input| self.store.is_ground(input)) {
             return self.push(Task::Solve(goal, site));
         }
@@ -99,6 +104,7 @@ impl Machine<'_> {
     }
 
     pub fn remember(&mut self, entry: u32, general: Term, goal: Term, site: Site) -> bool {
+        self.set_step(site, None);
         if let State::Running { choices, live, .. } = self.memo.entries[entry as usize].state {
             let (answer, link) = (self.store.resolve(general), self.link_of(site));
             let is_whole = self.store.is_ground(answer) && self.store.unknowns.live == live;
@@ -109,7 +115,7 @@ impl Machine<'_> {
             match is_whole.then(|| self.freeze(self.links[link])).flatten() {
                 Some(step) => {
                     self.store.pin();
-                    self.links[link] = Link::Step(step);
+                    self.set_step(site, Some(step));
                     self.memo.entries[entry as usize].answers.push((answer, step));
                     if self.choice_count() == choices + 1 {
                         self.drop_last_choice();
@@ -120,6 +126,12 @@ impl Machine<'_> {
             }
         }
         self.unify_outputs(general, goal)
+    }
+
+    fn set_step(&mut self, site: Site, step: Option<u32>) {
+        if let Link::Frame(frame) = self.links[self.link_of(site)] {
+            self.frames[frame as usize].step = step;
+        }
     }
 
     pub fn replay(&mut self, entry: u32, from: u32, goal: Term, site: Site) -> bool {

@@ -77,6 +77,13 @@ impl<'p> Machine<'p> {
                     if let Condition::Compute(.., result) = condition {
                         arguments.push(self.store.build(result, frame.instance));
                     }
+                    // The first unknown is the one that is guessed if nothing else decides.
+                    if let (Condition::Holds(Test::Member, _), &[entry, list]) = (condition, &arguments[..])
+                        && let Declares::Name(name) = self.store.declares(entry)
+                        && let LookUp::Blocked(unknown) = self.store.look_up(list, name)
+                    {
+                        arguments.insert(0, unknown);
+                    }
                     self.wait(site, &arguments)
                 })
             }
@@ -135,7 +142,7 @@ impl<'p> Machine<'p> {
                 Declares::Name(name) => match self.store.look_up(list, name) {
                     LookUp::Found(part) => self.store.unify(entry, self.store.child(part, 1)).into(),
                     LookUp::Absent => Flow::Fails,
-                    LookUp::Blocked => return None,
+                    LookUp::Blocked(_) => return None,
                 },
                 Declares::Nothing if !self.store.is_unknown(self.store.list_start(list)) => {
                     Flow::Branches(Task::Pick { entry, list })
@@ -173,7 +180,7 @@ impl<'p> Machine<'p> {
                 match self.store.look_up(list, name) {
                     LookUp::Found(part) => list = part,
                     LookUp::Absent => return None,
-                    LookUp::Blocked => {}
+                    LookUp::Blocked(_) => {}
                 }
             }
             let (rest, last) = self.store.split_last(list).filter(|_| self.store.spend(1))?;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::analysis::{CallGraph, shared_premises, substituted_away};
 use super::sorts::{SortSet, Sorts};
-use crate::table::patterns::{bound_in, metas_of, parts_of, patterns_in, patterns_of};
+use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
 use crate::table::{Judgment, Table};
 use crate::verifier::core_table::*;
 
@@ -78,6 +78,8 @@ pub struct CompiledRule {
     /// It can lead back to its own judgment with nothing smaller.
     pub may_return: bool,
     pub is_leaf: bool,
+    /// The number of its premises that are of its own judgment.
+    pub branches: usize,
     /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
     pub is_shared: Vec<bool>,
 }
@@ -126,6 +128,11 @@ impl Program {
         program.functions =
             core.functions.iter().map(|function| function.clauses.iter().map(clause).collect()).collect();
         program
+    }
+
+    /// Whether a derivation of the first judgment can hold one of the second.
+    pub fn leads_to(&self, table: &Table, from: FormId, to: FormId) -> bool {
+        self.graph.reaches[table.judgment_index(from)][table.judgment_index(to)]
     }
 
     /// A judgment is compiled when a search first reaches it.
@@ -188,6 +195,7 @@ impl Program {
             is_looping: !judgment.trace && self.graph.is_looping(table, id),
             may_return: self.graph.returns_level(table, rule),
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
+            branches: judgments_above(rule).filter(|(_, premise)| table.judgment_of(premise).form == judgment.form).count().max(1),
             is_shared: shared_premises(table, &self.graph, id),
             metas,
         }

@@ -33,12 +33,40 @@ struct Step {
     premises: Range<usize>,
 }
 
+impl Steps {
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.values.clear();
+        self.premises.clear();
+    }
+
+    pub fn above(&self, step: u32) -> (RuleId, &[u32]) {
+        let step = &self.steps[step as usize];
+        (step.rule, &self.premises[step.premises.clone()])
+    }
+
+    pub fn parts(&self, step: u32) -> (RuleId, Vec<Term>, Vec<u32>) {
+        let (rule, premises) = self.above(step);
+        (rule, self.values[self.steps[step as usize].values.clone()].to_vec(), premises.to_vec())
+    }
+}
+
 impl<'p> Machine<'p> {
+    /// Gives a value to each unknown that is left in the derivation of the goal, and makes steps of it.
+    pub fn close_and_freeze(&mut self) -> Option<u32> {
+        let open = self.open_values();
+        self.close(open).then(|| self.freeze(self.links[0]))?
+    }
+
+    fn frozen(&self, link: Link) -> Link {
+        if let Link::Frame(id) = link { self.frames[id as usize].step.map_or(link, Link::Step) } else { link }
+    }
+
     /// The values of every metavariable in the derivation, as a tuple. One that has none gets an unknown.
-    pub fn open_values(&mut self) -> Term {
+    fn open_values(&mut self) -> Term {
         let (mut pending, mut values) = (vec![self.links[0]], Vec::new());
         while let Some(link) = pending.pop() {
-            let Link::Frame(id) = link else { continue };
+            let Link::Frame(id) = self.frozen(link) else { continue };
             let frame = self.frames[id as usize];
             for meta in (0..frame.rule.metavariables.len() as u32).map(MetaId) {
                 let value = self.store.meta_value(frame.instance, meta);
@@ -53,7 +81,7 @@ impl<'p> Machine<'p> {
     pub fn freeze(&mut self, link: Link) -> Option<u32> {
         let (mut pending, mut done, walk) = (vec![(link, false)], Vec::new(), self.store.new_walk());
         while let Some((link, premises_are_done)) = pending.pop() {
-            let frame = match link {
+            let frame = match self.frozen(link) {
                 Link::None => return None,
                 Link::Step(step) => {
                     done.push(step);
@@ -100,10 +128,9 @@ impl<'p> Machine<'p> {
         Some(start..self.steps.values.len())
     }
 
-    /// The certificate of a branch that has no unknown left, and where each of `answers` is in it. Its digest is empty.
-    pub fn certificate(&mut self, goal: Term, answers: &[Term]) -> Option<(Certificate, Vec<TermId>)> {
-        let last = self.freeze(self.links[0])? as usize;
-        let goal = self.store.resolve(goal);
+    /// The certificate that ends in this step, and where each of `answers` is in it. Its digest is empty.
+    pub fn certificate(&mut self, last: u32, goal: Term, answers: &[Term]) -> (Certificate, Vec<TermId>) {
+        let (last, goal) = (last as usize, self.store.resolve(goal));
         let answers: Vec<Term> = answers.iter().map(|&answer| self.store.resolve(answer)).collect();
         let in_claim = self.store.free_names(goal);
         let mut is_used = vec![false; last + 1];
@@ -140,7 +167,7 @@ impl<'p> Machine<'p> {
             steps,
             claim,
         };
-        Some((certificate, answers))
+        (certificate, answers)
     }
 }
 

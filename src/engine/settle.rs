@@ -96,13 +96,14 @@ impl Machine<'_> {
         };
         if let Some((_, id)) = live.iter().filter_map(urgency).min() {
             self.push(Task::Settle { from, keep_choices });
-            return self.unsubstitute(id, Way::Keep);
+            let way = if self.by_chance(30) { Way::Replace } else { Way::Keep };
+return self.unsubstitute(id, way);
         }
         let terms = self.terms_of(&live);
         let unknowns = self.store.unknowns_in(terms);
         let generics: Vec<(Term, Term)> =
             unknowns.into_iter().filter_map(|unknown| Some((unknown, self.generic_for(unknown)?))).collect();
-        if generics.is_empty() {
+        if generics.is_empty() || self.by_chance(70) {
             return self.force(from, keep_choices);
         }
         let fallback = self.choice_count();
@@ -136,12 +137,12 @@ impl Machine<'_> {
         let terms = self.terms_of(&conditions);
         let unknowns = self.store.unknowns_in(terms);
         let name = unknowns.iter().copied().find(|&unknown| self.class_of(unknown) == Some(Class::Names));
-        if let (None, Some(&id)) = (name, goals.first())
+        if let (None, Some(id)) = (name, self.goal_to_force(&goals))
             && let Constraint::Goal(goal, site) = self.store.retire(id).constraint
         {
             self.record_late(site, Some(goal));
             self.record_goal(goal, site);
-            return self.try_rules(Attempt { goal, site, from: 0, naming: 0, is_forced: true, cutoffs: self.cutoffs });
+            return self.try_rules(Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: true, cutoffs: self.cutoffs });
         }
         let around = self.terms_of(&live);
         match name.or(unknowns.first().copied()) {
@@ -157,13 +158,22 @@ impl Machine<'_> {
         self.store.family_of(term).map(|family| self.store.table.core().families[family.index()].class)
     }
 
-    /// Tries each top form for an unknown. A name is one of those `around` it or in the goal, or else a fresh one:
-    /// no constraint can tell other names apart.
     pub fn label(&mut self, unknown: Term, around: Term) -> bool {
+        if self.class_of(unknown) == Some(Class::Integers) && self.chance.is_none() {
+            return self.count(unknown, 0);
+        }
+        let options = self.options_for(unknown, around);
+        let options = self.store.tuple(&options);
+        self.choose(unknown, options, 0)
+    }
+
+    /// Each top form for an unknown, or the first integers. A name is one of those `around` it or in the goal, or else
+    /// a fresh one: no constraint can tell other names apart.
+    pub fn options_for(&mut self, unknown: Term, around: Term) -> Vec<Term> {
         let (core, family) = (self.store.table.core(), self.store.family_of(unknown));
         let mut options = Vec::new();
         match self.class_of(unknown) {
-            Some(Class::Integers) => return self.count(unknown, 0),
+            Some(Class::Integers) => options.extend((0..3u32).map(|value| self.store.integer(value.into()))),
             Some(Class::Names) => {
                 options = self.store.written_names();
                 self.store.look(around, None, |store, term| {
@@ -177,8 +187,7 @@ impl Machine<'_> {
             _ => {
                 let forms = (0..).map(FormId).zip(&core.forms).filter(|(_, form)| Some(form.family) == family);
                 for (id, form) in forms {
-                    let mut children: SmallVec<[Term; 4]> =
-                        form.slots.iter().map(|&slot| self.store.unknown(slot, 0)).collect();
+                    let mut children: SmallVec<[Term; 4]> = form.slots.iter().map(|&slot| self.store.unknown(slot, 0)).collect();
                     for &(binder, _) in &form.binds {
                         children[binder] = self.smallest(form.slots[binder], 0).unwrap_or(children[binder]);
                     }
@@ -187,8 +196,10 @@ impl Machine<'_> {
                 options.sort_by_key(|&option| self.store.arity(option));
             }
         }
-        let options = self.store.tuple(&options);
-        self.choose(unknown, options, 0)
+        if let Some(chance) = &mut self.chance {
+            chance.dice.shuffle(&mut options);
+        }
+        options
     }
 
     pub fn choose(&mut self, unknown: Term, options: Term, from: u32) -> bool {

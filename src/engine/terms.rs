@@ -78,6 +78,8 @@ pub enum Spelling<'p> {
 pub enum Origin {
     /// It is known by its spelling.
     Written,
+    /// It was given to the search, and has no spelling of its own yet.
+    Rigid,
     Fresh,
     /// It stands for an unknown of these sorts, which nothing constrains.
     Generic(SortSet),
@@ -182,6 +184,10 @@ impl<'p> Store<'p> {
         if let Head::Name(name) = self.head(term) { Some(&self.names[name as usize]) } else { None }
     }
 
+    pub fn as_name_mut(&mut self, term: Term) -> Option<&mut Name<'p>> {
+        if let Head::Name(name) = self.head(term) { Some(&mut self.names[name as usize]) } else { None }
+    }
+
     pub fn as_integer(&self, term: Term) -> Option<&BigUint> {
         if let Head::Integer(integer) = self.head(term) { Some(&self.integers[integer as usize]) } else { None }
     }
@@ -249,6 +255,27 @@ impl<'p> Store<'p> {
         self.written.insert(key, name);
         self.pin();
         name
+    }
+
+    /// Makes each free name of the term one that is known by its spelling.
+    pub fn spell_names(&mut self, term: Term) {
+        for term in self.free_names(term) {
+            let Some(&name) = self.as_name(term).filter(|name| name.origin != Origin::Written) else { continue };
+            let stem = self.spelling(&name).to_owned();
+            let spellings = (0..).map(|number| if number == 0 { stem.clone() } else { format!("{stem}{number}") });
+            let mut unused = spellings.filter(|text| !self.table.is_keyword(text) && !self.written.contains_key(&(name.kind, text.clone())));
+            let text = unused.next().unwrap_or_default();
+            let spelling = self.spell(&text);
+            self.written.insert((name.kind, text), term);
+            self.as_name_mut(term).into_iter().for_each(|name| (name.spelling, name.origin) = (spelling, Origin::Written));
+        }
+    }
+
+    pub fn clear_terms(&mut self) {
+        self.pinned = TermMark::default();
+        self.forget_terms(TermMark::default());
+        self.spellings.clear();
+        self.written.clear();
     }
 
     pub fn written_names(&self) -> Vec<Term> {

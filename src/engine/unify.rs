@@ -148,6 +148,11 @@ impl Store<'_> {
         false
     }
 
+    /// Whether the top of the term and of each child suit the unknown.
+    pub fn accepts(&mut self, unknown: Term, term: Term) -> bool {
+        !self.rejects(unknown, term) && self.decide_sorts(term, self.sorts_of(unknown)) != Some(false)
+    }
+
     fn rejects(&mut self, unknown: Term, term: Term) -> bool {
         let avoided: SmallVec<[Term; 8]> = self.avoided(unknown).collect();
         !self.may_be(term, self.sorts_of(unknown))

@@ -82,7 +82,7 @@ pub struct Unknowns {
     pub generation: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Mark {
     terms: TermMark,
     unknowns: u32,

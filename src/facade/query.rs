@@ -8,7 +8,7 @@ use crate::suggest::nearest;
 use crate::syntax::Notation;
 use crate::table::{Goal, Judgment};
 use crate::verifier::certificate::Certificate;
-use crate::verifier::core_table::RuleId;
+use crate::verifier::core_table::{Rule, RuleId};
 use crate::verifier::write_certificate;
 
 /// How goals are read and searched. One query can ask any number of goals.
@@ -96,10 +96,26 @@ impl<'s> Query<'s> {
         Query { verifies, ..self }
     }
 
+    /// Bounds that are all beside the point, when a rule of a like name is not, must have been meant for that one.
+    fn check_bounds(&self, goal: &Goal) -> Result<(), Diagnostic> {
+        let (System { table, program }, bounds) = (self.system, &self.options.bounds);
+        let is_usable = |rule: &&Rule| program.leads_to(table, goal.form, table.judgment_of(&rule.conclusion).form);
+        let bounded: Vec<&Rule> = bounds.iter().flat_map(|bound| &bound.rules).map(|rule| &table.core().rules[rule.index()]).collect();
+        let Some(first) = bounded.first().filter(|_| !bounded.iter().any(is_usable)) else { return Ok(()) };
+        match table.core().rules.iter().filter(is_usable).find(|rule| rule.name.contains(&first.name) || first.name.contains(&rule.name)) {
+            Some(meant) => {
+                let message = format!("no derivation of {} can use {}", table.judgment(goal.form).name, first.name);
+                Err(Diagnostic::error(message).with_notes([format!("did you mean to bound `{}`?", meant.name)]))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// The error is for a goal that cannot be read.
     pub fn ask(&self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
         let (table, text) = (&self.system.table, goal.to_owned());
         let goal = table.read_goal(self.judgment, goal)?;
+        self.check_bounds(&goal)?;
         let outcome = self.system.program.search(table, &goal, &self.options);
         let mut checked = outcome.solutions.iter().filter(|_| self.verifies);
         let rejection = checked.find_map(|solution| table.checker.check_steps(&solution.certificate).err());

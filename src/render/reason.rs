@@ -193,11 +193,11 @@ impl Writer<'_> {
                 let node = instantiate(&mut self.tree, &rule.conclusion, values)
                     .filter(|_| failed.premise == rule.premises.len());
                 let node = node.unwrap_or_else(|| fill(&mut self.tree, &written.conclusion, &places, values));
-                let fault = if detail == Detail::Computed(None) {
-                    "in which a function is undefined"
-                } else {
-                    "which does not fit"
-                };
+                let fault = match detail {
+    Detail::Computed(None) => "in which a function is undefined".into(),
+    Detail::Escapes(name) => format!("in which {} would escape from its binder", self.print(name)),
+    _ => "which does not fit the goal".to_owned(),
+};
                 format!("{name} concludes {}, {fault}", self.print(node))
             }
         }

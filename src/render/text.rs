@@ -6,7 +6,10 @@ use super::boxes::{Block, wrap};
 use super::derivation::{Derivation, Line};
 use super::reason::{completeness, reason};
 use super::{Report, answer};
-use crate::engine::Solution;
+use crate::engine::{General, Solution};
+use crate::verifier::core_table::SortId;
+use crate::table::Table;
+use crate::verifier::certificate::Certificate;
 use crate::suggest::counted;
 use crate::syntax::{Namer, Notation};
 
@@ -27,8 +30,7 @@ pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: b
         let is_listing = report.options.all.is_some();
         if trees || !is_listing || solution.answer.is_empty() {
             write_derivation(
-                &mut Derivation::new(report.table, &solution.certificate),
-                report,
+                report.table, &solution.certificate,
                 notation,
                 width,
                 trees,
@@ -68,26 +70,21 @@ pub fn reply_line(report: Report<'_>, notation: Notation) -> String {
 }
 
 fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
-    let (tree, nodes) = solution.general.as_ref()?;
+    let General { tree, values, unknowns } = solution.general.as_ref()?;
     let (printer, mut namer) = (report.table.printer(notation).cut_at(JUDGMENT_LIMIT), Namer::default());
-    let values = solution.answer.iter().zip(nodes);
-    Some(
-        values
-            .map(|((name, _), &node)| format!("{name} = {}", printer.print_with(&mut namer, tree, node)))
-            .collect::<Vec<_>>()
-            .join(",  "),
-    )
+    let value = |((name, _), &node): (&(String, _), _)| format!("{name} = {}", printer.print_with(&mut namer, tree, node));
+    let values: Vec<String> = solution.answer.iter().zip(values).map(value).collect();
+    let sort = |&(node, sort): &(_, SortId)| format!("any {} {}", report.table.core().sorts[sort.index()].name, tree.text(node));
+    Some(format!("{},  for {}", values.join(",  "), unknowns.iter().map(sort).collect::<Vec<_>>().join(" and ")))
 }
 
-fn write_derivation(
-    derivation: &mut Derivation<'_>,
-    report: Report<'_>,
+pub fn write_derivation(table: &Table, certificate: &Certificate,
     notation: Notation,
     width: usize,
     trees: bool,
     out: &mut String,
 ) {
-    let printer = report.table.printer(notation).cut_at(JUDGMENT_LIMIT);
+    let (mut derivation, printer) = (Derivation::new(table, certificate), table.printer(notation).cut_at(JUDGMENT_LIMIT));
     let omission = "is too long to show; --format ron writes all of it";
     if derivation.is_trace() && !trees {
         let (rows, omitted) = derivation.trace(printer, DERIVATION_LIMIT);

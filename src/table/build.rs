@@ -1,5 +1,6 @@
 //! The steps from files to a table: declare, make the parser, parse and elaborate each rule, and emit the core.
 
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::categories::Categories;
@@ -10,6 +11,7 @@ use super::layout::LaidOut;
 use super::notation::{Builder, Meaning, Relation};
 use super::patterns::parts_of;
 use super::read::Files;
+use super::statement;
 use super::source::{Checked, Fault, Text};
 use super::{Frames, Judgment, Lemma, Provenance, Table, Written, parse_pattern};
 use crate::diagnostic::Diagnostic;
@@ -23,27 +25,38 @@ use crate::verifier::core_table::*;
 /// A rule is repeated for each way to choose its frames.
 const CASE_LIMIT: usize = 1_000;
 
-struct Loader {
-    categories: Categories,
-    definitions: Definitions,
+pub struct Loader {
+    pub categories: Categories,
+    pub definitions: Definitions,
     parser: Parser,
     judgment_family: FamilyId,
     frames: Vec<(FamilyId, Frames)>,
-    rules: Vec<Rule>,
-    provenance: Vec<Provenance>,
+    pub rules: Vec<Rule>,
+    pub provenance: Vec<Provenance>,
 }
 
 impl Table {
     /// `name` is that of a built-in system, or a path. There is at least one error if it fails.
     pub fn load(name: &str) -> Result<Table, Vec<Diagnostic>> {
-        let Files { sources, files, main, .. } = Files::read(name).map_err(|error| vec![error])?;
+        Table::build(Files::read(name).map_err(|error| vec![error])?)
+    }
+
+    /// The system with its own properties, those of these files, and the definitions that they bring.
+    pub fn load_with_properties(name: &str, paths: &[PathBuf]) -> Result<Table, Vec<Diagnostic>> {
+        let mut files = Files::read(name).map_err(|error| vec![error])?;
+        files.add_properties(paths).map_err(|error| vec![error])?;
+        files.files.extend((!files.properties.is_empty()).then(statement::file_of_questions));
+        Table::build(files)
+    }
+
+    fn build(Files { sources, files, main, properties, revised, .. }: Files) -> Result<Table, Vec<Diagnostic>> {
         let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
-        let mut loader = Loader::declare(&files).map_err(|fault| located(vec![fault]))?;
-        let faults: Vec<Fault> =
-            (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
+        let mut loader = Loader::declare(&files, !properties.is_empty()).map_err(|fault| located(vec![fault]))?;
+        let faults: Vec<Fault> = (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
         if !faults.is_empty() {
             return Err(located(faults));
         }
+        let properties = loader.properties(&properties, &revised).map_err(located)?;
         let goal_parser = loader.abbreviations(&files).map_err(|fault| located(vec![fault]))?;
         let name = &files[main].name;
         let checker = Checker::new(loader.core(name)).map_err(|fault| located(vec![name.fault(fault.to_string())]))?;
@@ -55,6 +68,7 @@ impl Table {
             frames: loader.frames.into_iter().map(|(_, frames)| frames).collect(),
             judgments: loader.definitions.judgments,
             provenance: loader.provenance,
+            properties,
             rule_parser: loader.parser,
             goal_parser,
             scopes: loader.categories.scopes,
@@ -64,13 +78,16 @@ impl Table {
 }
 
 impl Loader {
-    fn declare(files: &[File]) -> Checked<Loader> {
+    fn declare(files: &[File], has_properties: bool) -> Checked<Loader> {
         let mut categories = Categories::declare(files)?;
         let terms: Vec<FamilyId> = categories.grammar.family_ids().collect();
         let judgment_family = categories.add_family("judgment", Class::Judgments, false);
         let mut definitions = Definitions::declare(files, &mut categories, judgment_family)?;
         let mut builder = Builder { categories: &mut categories, meanings: &mut definitions.meanings };
         builder.built_ins(&terms, judgment_family);
+        if has_properties {
+            builder.connectives(judgment_family);
+        }
         let mut unparsed_frames = Vec::new();
         for (index, file) in files.iter().enumerate() {
             for category in &file.grammar {
@@ -148,8 +165,9 @@ impl Loader {
     }
 
     /// A premise that does not parse may be meant as a judgment that the table lacks.
-    fn premise(&self, text: &Text, scope: &Metavariables) -> Checked<Phrase> {
+    pub fn premise(&self, text: &Text, scope: &Metavariables) -> Checked<Phrase> {
         self.phrase(text, Start::Family(self.judgment_family), scope).map_err(|fault| {
+            let fault = if text.contains(", ") { fault.note("if these are several premises, two spaces part one from the next") } else { fault };
             let grammar = &self.categories.grammar;
             let prefixes: Vec<&str> = grammar.kinds.iter().map(|kind| kind.prefix.as_str()).collect();
             let skeleton = |text: &str| {

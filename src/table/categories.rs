@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::file::{self, Category, File};
 use super::forms::Shape;
 use super::sorts::{SortPattern, Sorts};
-use super::source::{Checked, Text};
+use super::source::{Checked, Fault, Text};
 use super::{NamedSort, notation};
 use crate::suggest::hint;
 use crate::syntax::{
@@ -40,6 +40,11 @@ impl Categories {
             file.symbols.iter().try_for_each(|symbol| this.symbol(symbol))?;
             this.declared.push(Metavariables::default());
             file.grammar.iter().try_for_each(|category| this.sorts_of(category, index))?;
+            for (name, vars) in &file.vars {
+                let place = |fault: Fault| vars.iter().take(1).fold(fault, Fault::moved_to);
+                let sort = this.find(&Text::made(name)).map_err(place)?;
+                this.add_vars(vars, "", sort, index)?;
+            }
             let mut scope = shared.clone();
             for (stem, &meaning) in &this.declared[index] {
                 // A metavariable that is declared again has its new meaning in that file alone.
@@ -98,6 +103,7 @@ impl Categories {
             generic: Vec::new(),
             entry_of: None,
             widens: false,
+            part_of: None,
         });
         Ok(sort)
     }
@@ -159,7 +165,10 @@ impl Categories {
             }
             Category::Sort { name, vars, widens, .. } => (self.open_sort(name, widens.as_ref(), file, false)?, vars),
             Category::Subsort { name, vars, of, .. } => {
-                (self.add_sort(name, self.family_of(self.find(of)?), Vec::new())?, vars)
+                let whole = self.find(of)?;
+let sort = self.add_sort(name, self.family_of(whole), Vec::new())?;
+self.named_mut(sort).part_of = Some(whole);
+(sort, vars)
             }
             Category::List { name, vars, entry_vars, widens, .. } => {
                 let sort = self.open_sort(name, widens.as_ref(), file, true)?;

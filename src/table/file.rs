@@ -9,7 +9,7 @@ use super::source::Text;
 /// The version of the table format that this release reads.
 pub const TABLE_VERSION: u32 = 1;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(rename = "System", deny_unknown_fields)]
 pub struct File {
     pub version: u32,
@@ -28,6 +28,56 @@ pub struct File {
     pub abbreviations: Vec<Abbreviation>,
     #[serde(default)]
     pub judgments: Vec<Definition>,
+    /// More metavariables for sorts that are declared already. Only a file of properties has these.
+    #[serde(skip)]
+    pub vars: BTreeMap<String, Vec<Text>>,
+}
+
+/// The version of the format of properties that this release reads.
+pub const PROPERTIES_VERSION: u32 = 1;
+
+/// `docs/properties.md` says what each field means.
+#[derive(Debug, Deserialize)]
+#[serde(rename = "Properties", deny_unknown_fields)]
+pub struct PropertyFile {
+    pub version: u32,
+    #[serde(default)]
+    pub parts: Vec<Text>,
+    #[serde(default)]
+    pub vars: BTreeMap<String, Vec<Text>>,
+    #[serde(default)]
+    pub grammar: Vec<Category>,
+    #[serde(default)]
+    pub judgments: Vec<Definition>,
+    #[serde(default)]
+    pub properties: Vec<Property>,
+    #[serde(default)]
+    pub revised: Vec<(Text, Expected)>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Property {
+    pub name: Text,
+    #[serde(default)]
+    pub about: Text,
+    #[serde(default)]
+    pub expect: Expected,
+    pub statement: Text,
+    #[serde(default)]
+    pub bounds: Vec<(Text, usize)>,
+    #[serde(default)]
+    pub claim_bounds: Vec<(Text, usize)>,
+    pub seconds: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Expected {
+    #[default]
+    Passed,
+    Refuted,
+    Open,
 }
 
 #[derive(Debug, Deserialize)]
@@ -85,6 +135,13 @@ pub enum Category {
     },
 }
 
+impl Category {
+    pub fn name(&self) -> &Text {
+        let (Category::Names { name, .. } | Category::Integers { name, .. } | Category::Sort { name, .. } | Category::Subsort { name, .. } | Category::List { name, .. } | Category::Frames { name, .. }) = self;
+        name
+    }
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Kind {
@@ -125,7 +182,7 @@ pub enum Definition {
     Amend(Amendment),
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Judgment {
     pub name: Text,

@@ -6,7 +6,7 @@ use super::{Judgment, Table};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::{hint, with_article};
 use crate::syntax::{Grammar, Label, Metavariables, NodeId, Start, SyntaxError, Tree};
-use crate::verifier::core_table::{Class, FormId};
+use crate::verifier::core_table::{Class, Form, FormId, SortId};
 
 /// A judgment with names and unknowns in it, and no abbreviations.
 #[derive(Clone, Debug)]
@@ -42,6 +42,19 @@ impl Table {
             .map_err(|error| Diagnostic::error(error.message).at("goal", text, error.span).with_notes(error.notes))
     }
 
+    /// A term of the sort, with no unknowns. `source` says where the text is from.
+    pub fn read_term(&self, sort: SortId, source: &str, text: &str) -> Result<(Tree, NodeId), Diagnostic> {
+        let located = |error: SyntaxError| Diagnostic::error(error.message).at(source, text, error.span).with_notes(error.notes);
+        let start = Start::Family(self.core().sorts[sort.index()].family);
+        let (mut tree, root) = self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default()).map_err(located)?;
+        if let Some(unknown) = tree.descendants(root).find(|&node| matches!(tree.label(node), Label::Unknown(_))) {
+            return Err(located(SyntaxError::new(tree.span(unknown), "a case has no unknowns".into())));
+        }
+        self.check_binders(&tree, root).map_err(located)?;
+        expand(&self.grammar, &mut tree, root);
+        Ok((tree, root))
+    }
+
     pub(super) fn parse_goal(&self, judgment: Option<&Judgment>, text: &str) -> Result<Goal, SyntaxError> {
         let any = self.grammar.of_class(Class::Judgments).map(Start::Family);
         let start = judgment.map(|judgment| Start::Judgment(judgment.form)).or(any);
@@ -60,9 +73,25 @@ impl Table {
         if text.contains('_') {
             self.check_unknowns(&tree, root)?;
         }
+        self.check_binders(&tree, root)?;
         expand(&self.grammar, &mut tree, root);
         let form = tree.form(root).expect("a judgment has no leaves of its own");
         Ok(Goal { tree, root, form })
+    }
+
+    fn check_binders(&self, tree: &Tree, root: NodeId) -> Result<(), SyntaxError> {
+        let binds_two = |form: &Form| form.binds.iter().any(|bind| bind.0 != form.binds[0].0);
+        if !self.core().forms.iter().any(binds_two) {
+            return Ok(());
+        }
+        for (node, form) in tree.descendants(root).filter_map(|node| Some((node, self.grammar.form(tree.form(node)?)))) {
+            let names: Vec<NodeId> = form.binds.iter().map(|bind| tree.children(node)[bind.0]).collect();
+            let is_twin = |a: NodeId, b: NodeId| a < b && tree.label(a) == tree.label(b) && tree.text(a) == tree.text(b) && tree.text(a) != "_";
+            if let Some(&second) = names.iter().find(|&&second| names.iter().any(|&first| is_twin(first, second))) {
+                return Err(SyntaxError::new(tree.span(second), format!("`{}` is bound twice by one form", tree.text(second))));
+            }
+        }
+        Ok(())
     }
 
     fn check_unknowns(&self, tree: &Tree, root: NodeId) -> Result<(), SyntaxError> {

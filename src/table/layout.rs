@@ -48,6 +48,10 @@ fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
             let at = offset + line.len() - line.trim_start().len() + tab;
             return Err(text.slice(at..at + 1).fault("a tab has no fixed width; lay rules out with spaces"));
         }
+        if let Some((at, space)) = line.char_indices().find(|&(_, c)| c.is_whitespace() && !c.is_ascii()) {
+            let place = text.slice(offset + at..offset + at + space.len_utf8());
+            return Err(place.fault(format!("this is U+{:04X}, not a plain space; lay rules out with plain spaces", u32::from(space))));
+        }
         let chunks = chunks(line, offset);
         offset += line.len();
         if line.trim().is_empty() {
@@ -88,12 +92,27 @@ pub fn clauses(text: &Text) -> Checked<Vec<LaidOut>> {
     Ok(clauses.collect::<Checked<Vec<_>>>()?.concat())
 }
 
+/// The hypotheses and the claim of a property. Without a bar, all of it is the claim.
+pub fn statement(text: &Text) -> Checked<(Vec<Text>, Text)> {
+    let lines = blocks(text)?.concat();
+    let bar = lines.iter().position(|line| is_bar(&text[line[0].bytes.clone()]));
+    if let Some(line) = bar.map(|bar| &lines[bar]).filter(|line| line.len() > 1 || text[line[0].bytes.clone()].contains(' ')) {
+        return Err(text.slice(line[0].bytes.clone()).fault("the bar of a property stands alone on its line"));
+    }
+    let claim: Vec<_> = lines[bar.map_or(0, |bar| bar + 1)..].iter().flatten().map(|chunk| chunk.bytes.clone()).collect();
+    if claim.is_empty() {
+        return Err(text.fault("a property needs a claim, under its bar if it has one"));
+    }
+    let hypotheses = lines[..bar.unwrap_or(0)].iter().flatten().map(|chunk| premise(text, chunk.bytes.clone()));
+    Ok((hypotheses.collect(), text.join(&claim)))
+}
+
 fn premise(text: &Text, bytes: Range<usize>) -> Text {
     let length = text[bytes.clone()].trim_end_matches(',').len();
     text.slice(bytes.start..bytes.start + length)
 }
 
-/// Rules side by side. Each chunk above or below belongs to the bar that it is nearest to.
+/// Rules side by side. Each chunk above or below belongs to the bar that it shares the most columns with.
 fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Checked<Vec<LaidOut>> {
     let mut bars: Vec<(Chunk, Option<Range<usize>>)> = Vec::new();
     for chunk in bar_line {
@@ -113,6 +132,10 @@ fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Check
         };
         (0..bars.len()).rev().max_by_key(|&index| overlap(&bars[index].0))
     };
+    let is_astray = |chunk: &&Chunk| bars.iter().all(|(bar, _)| bar.columns.end <= chunk.columns.start || chunk.columns.end <= bar.columns.start);
+    if let Some(stray) = above.iter().chain(below).flatten().find(is_astray).filter(|_| bars.len() > 1) {
+        return Err(text.slice(stray.bytes.clone()).fault("this is in line with no bar, so its rule is unclear").note("make the bar of its rule longer"));
+    }
     let rule = |(index, (bar, name)): (usize, &(Chunk, Option<Range<usize>>))| {
         let owned = |lines: &[Line]| {
             let chunks = lines.iter().flatten().filter(|chunk| owner(chunk) == Some(index));

@@ -11,10 +11,12 @@ mod layout;
 mod lint;
 mod notation;
 pub mod patterns;
+pub mod property;
 mod read;
 mod rules;
 mod sorts;
 mod source;
+mod statement;
 
 use std::sync::OnceLock;
 
@@ -41,6 +43,8 @@ pub struct Table {
     pub judgments: Vec<Judgment>,
     /// One for each core rule.
     pub provenance: Vec<Provenance>,
+    /// Empty unless they were asked for.
+    pub properties: Vec<property::Property>,
     rule_parser: Parser,
     goal_parser: OnceLock<Parser>,
     scopes: Vec<Metavariables>,
@@ -59,6 +63,8 @@ pub struct NamedSort {
     pub entry_of: Option<SortId>,
     /// It also has the forms of another sort.
     pub widens: bool,
+    /// The sort that it is a subsort of.
+    pub part_of: Option<SortId>,
 }
 
 /// A kind of name that can stand for an unknown which nothing constrains, and the form that makes it a term.

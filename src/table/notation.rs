@@ -30,6 +30,19 @@ pub enum Meaning {
     New,
     Escapes,
     Gives,
+    /// Only properties have these.
+    Connective(Connective),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Connective {
+    Group,
+    And,
+    Implies,
+    Iff,
+    ThereIs,
+    EveryAnswer,
+    SomeAnswer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -136,10 +149,27 @@ impl Builder<'_> {
         }
         self.relation("_ in fv(_)", "_ not in fv(_)", judgments, [name, any], Relation::Free);
         self.add("_ may occur in _", judgments, ATOM, &[whole(name), whole(any)], Meaning::Escapes);
-        self.add("not _", judgments, 3, &[tight(judgments)], Meaning::Not);
-        let sides = [Slot { family: judgments, asks: 3 }, Slot { family: judgments, asks: 2 }];
-        self.add("_ or _", judgments, 2, &sides, Meaning::Or);
+        self.add("not _", judgments, 5, &[tight(judgments)], Meaning::Not);
+        let sides = [Slot { family: judgments, asks: 4 }, Slot { family: judgments, asks: 3 }];
+        self.add("_ or _", judgments, 3, &sides, Meaning::Or);
         self.add("_ gives _", judgments, 1, &[tight(judgments), tight(judgments)], Meaning::Gives);
+    }
+
+    /// The names after `there is` are blanked out before a statement is parsed, so its form has no slot for them.
+    pub fn connectives(&mut self, judgments: FamilyId) {
+        let forms: [(&str, u32, &[u32], Connective); 7] = [
+            ("(_)", ATOM, &[0], Connective::Group),
+            ("_ and _", 4, &[5, 4], Connective::And),
+            ("_ implies _", 2, &[3, 2], Connective::Implies),
+            ("_ iff _", 2, &[3, 3], Connective::Iff),
+            ("there is with _", 2, &[2], Connective::ThereIs),
+            ("for every answer of _ we have _", 2, &[3, 2], Connective::EveryAnswer),
+            ("for some answer of _ we have _", 2, &[3, 2], Connective::SomeAnswer),
+        ];
+        for (template, level, asks, connective) in forms {
+            let slots: Vec<Slot> = asks.iter().map(|&asks| Slot { family: judgments, asks }).collect();
+            self.add(template, judgments, level, &slots, Meaning::Connective(connective));
+        }
     }
 
     fn relation(&mut self, holds: &str, fails: &str, judgments: FamilyId, slots: [FamilyId; 2], relation: Relation) {

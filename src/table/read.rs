@@ -4,34 +4,39 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use ron::extensions::Extensions;
+use serde::de::DeserializeOwned;
 
-use super::file::{File, TABLE_VERSION};
+use super::file::{Category, Definition, Expected, File, PROPERTIES_VERSION, Property, PropertyFile, TABLE_VERSION};
 use super::source::{Source, Text};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::hint;
 
 macro_rules! embed {
     ($($path:literal),* $(,)?) => {
-        &[$(($path, include_str!(concat!("../../rules/", $path)))),*]
+        &[$(($path, include_str!(concat!("../../", $path)))),*]
     };
 }
 
 const EMBEDDED: &[(&str, &str)] = embed![
-    "notation.ron",
-    "gtlc.ron",
-    "gpc.ron",
-    "gpc/blame.ron",
-    "gpc/typing.ron",
-    "gpc/measures.ron",
-    "gpc/colours.ron",
-    "gpc/algorithmic.ron",
-    "gpc-draft.ron",
+    "rules/notation.ron",
+    "rules/gtlc.ron",
+    "rules/gpc.ron",
+    "rules/gpc/blame.ron",
+    "rules/gpc/typing.ron",
+    "rules/gpc/measures.ron",
+    "rules/gpc/colours.ron",
+    "rules/gpc/algorithmic.ron",
+    "rules/gpc-draft.ron",
+    "properties/gtlc.ron",
+    "properties/gpc.ron",
+    "properties/gpc/algorithmic.ron",
+    "properties/gpc-draft.ron",
 ];
-const NOTATION: &str = "notation.ron";
+const NOTATION: &str = "rules/notation.ron";
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-    let systems = EMBEDDED.iter().filter(|(path, _)| *path != NOTATION && !path.contains('/'));
-    systems.filter_map(|(path, _)| path.strip_suffix(".ron"))
+    let tables = EMBEDDED.iter().filter(|(path, _)| *path != NOTATION);
+    tables.filter_map(|(path, _)| path.strip_prefix("rules/")?.strip_suffix(".ron")).filter(|name| !name.contains('/'))
 }
 
 #[derive(Clone, PartialEq)]
@@ -47,29 +52,39 @@ pub struct Files {
     pub files: Vec<File>,
     /// The position of the file that was asked for.
     pub main: usize,
+    /// Each with the position of its file.
+    pub properties: Vec<(Property, usize)>,
+    pub revised: Vec<(Text, Expected)>,
     done: Vec<Origin>,
     open: Vec<Origin>,
 }
 
 fn embedded(path: &str) -> Option<(Origin, Source)> {
     let &(path, text) = EMBEDDED.iter().find(|(known, _)| *known == path)?;
-    Some((Origin::Embedded(path), Source { path: format!("rules/{path}"), text: Cow::Borrowed(text) }))
+    Some((Origin::Embedded(path), Source { path: path.to_owned(), text: Cow::Borrowed(text) }))
 }
 
 fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source), (String, Option<String>)> {
     if !name.ends_with(".ron") && !name.contains('/') {
         let unknown = || (format!("there is no built-in system `{name}`"), Some(hint(name, built_in_names())));
-        return embedded(&format!("{name}.ron"))
+        return embedded(&format!("rules/{name}.ron"))
             .filter(|_| built_in_names().any(|known| known == name))
             .ok_or_else(unknown);
     }
     let path = match beside {
-        Some((Origin::Embedded(_), _)) => return embedded(name).ok_or((format!("`{name}` is not built in"), None)),
+        Some((Origin::Embedded(path), _)) => {
+            let folder = path.rsplit_once('/').map_or("", |(folder, _)| folder);
+            return embedded(&format!("{folder}/{name}")).ok_or((format!("`{name}` is not built in"), None));
+        }
         Some((_, shown)) => Path::new(shown).with_file_name(name),
         None => PathBuf::from(name),
     };
-    let text =
-        std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
+        from_disk(path)
+}
+
+fn from_disk(path: PathBuf) -> Result<(Origin, Source), (String, Option<String>)> {
+    let text = std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
+    let text = text.strip_prefix('\u{feff}').map_or_else(|| text.clone(), str::to_owned);
     let source = Source { path: path.display().to_string(), text: Cow::Owned(text) };
     Ok((Origin::Disk(path.canonicalize().unwrap_or(path)), source))
 }
@@ -87,11 +102,8 @@ impl Files {
         Ok(files)
     }
 
-    fn add(&mut self, origin: Origin, mut source: Source) -> Result<usize, Diagnostic> {
-        if let Some(text) = source.text.strip_prefix('\u{feff}') {
-            source.text = Cow::Owned(text.to_owned());
-        }
-        let file = parse(&source)?;
+    fn add(&mut self, origin: Origin, source: Source) -> Result<usize, Diagnostic> {
+        let file: File = parse(&source, ("System(", TABLE_VERSION), |file: &File| file.version)?;
         let (shown, parts) = (source.path.clone(), file.parts.clone());
         self.sources.push(source);
         self.open.push(origin.clone());
@@ -102,6 +114,47 @@ impl Files {
         parts.iter().try_for_each(|name| self.follow(name, &origin, &shown))?;
         self.open.pop();
         Ok(position)
+    }
+
+    /// Adds the properties of each built-in system that has been read, and then those of these files.
+    pub fn add_properties(&mut self, paths: &[PathBuf]) -> Result<(), Diagnostic> {
+        let own = |origin: &Origin| match origin {
+            Origin::Embedded(path) if path.matches('/').count() == 1 => embedded(&path.replacen("rules/", "properties/", 1)),
+            _ => None,
+        };
+        for (origin, source) in self.done.iter().filter_map(own).collect::<Vec<_>>() {
+            self.add_property_file(origin, source)?;
+        }
+        for path in paths {
+            let (origin, source) = from_disk(path.clone()).map_err(|(message, _)| Diagnostic::error(message))?;
+            self.add_property_file(origin, source)?;
+        }
+        Ok(())
+    }
+
+    fn add_property_file(&mut self, origin: Origin, source: Source) -> Result<(), Diagnostic> {
+        if self.done.contains(&origin) {
+            return Ok(());
+        }
+        let file: PropertyFile = parse(&source, ("Properties(", PROPERTIES_VERSION), |file: &PropertyFile| file.version)?;
+        let (PropertyFile { parts, vars, grammar, judgments, .. }, shown) = (&file, source.path.clone());
+        self.sources.push(source);
+        self.done.push(origin.clone());
+        // The system's own forms and rules keep their positions, so certificates about them hold for the system alone.
+        let changes = grammar.iter().filter(|category| !matches!(category, Category::Subsort { .. })).map(Category::name);
+        let mut changes = changes.chain(judgments.iter().filter_map(|definition| if let Definition::Amend(amendment) = definition { Some(&amendment.name) } else { None }));
+        if let Some(name) = changes.next() {
+            return Err(name.fault("a file of properties can add subsorts, judgments and functions, but cannot change the system").locate(&self.sources));
+        }
+        let (parts, vars) = (parts.clone(), vars.clone());
+        self.properties.extend(file.properties.into_iter().map(|property| (property, self.files.len())));
+        self.revised.extend(file.revised);
+        self.files.push(File { grammar: file.grammar, judgments: file.judgments, vars, ..File::default() });
+        for part in &parts {
+            let found = find(part, Some((&origin, &shown))).map_err(|(message, _)| part.fault(message).locate(&self.sources));
+            found.and_then(|(origin, source)| self.add_property_file(origin, source))?;
+        }
+        Ok(())
     }
 
     fn follow(&mut self, name: &Text, from: &Origin, shown: &str) -> Result<(), Diagnostic> {
@@ -117,15 +170,16 @@ impl Files {
     }
 }
 
-fn parse(source: &Source) -> Result<File, Diagnostic> {
+/// `start` is how a file of this kind begins.
+fn parse<T: DeserializeOwned>(source: &Source, (start, supported): (&str, u32), version: fn(&T) -> u32) -> Result<T, Diagnostic> {
     let text: &str = &source.text;
     let options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
-    let parsed = options.from_str::<File>(text);
-    let version = parsed.as_ref().map_or_else(|_| stated_version(text), |file| Some(file.version));
-    if let Some(version) = version.filter(|&version| version != TABLE_VERSION) {
+    let parsed = options.from_str::<T>(text);
+    let version = parsed.as_ref().map_or_else(|_| stated_version(text, start), |file| Some(version(file)));
+    if let Some(version) = version.filter(|&version| version != supported) {
         let message =
-            format!("this table is in version {version} of the format; this release reads version {TABLE_VERSION}");
+            format!("this file is in version {version} of the format; this release reads version {supported}");
         let start = text.find("version:").unwrap_or(0);
         return Err(Diagnostic::error(message).at(&source.path, text, start..start));
     }
@@ -135,20 +189,20 @@ fn parse(source: &Source) -> Result<File, Diagnostic> {
             let mut columns = text[line_start..].char_indices();
             columns.nth(at.col.saturating_sub(1)).map_or(text.len(), |(column, _)| line_start + column)
         };
-        let (start, end) = (offset(error.span.start), offset(error.span.end));
+        let (from, end) = (offset(error.span.start), offset(error.span.end));
         let note = match &error.code {
             ron::Error::InvalidEscape(_) => Some(r#"write a string that holds a backslash as r"...""#.to_owned()),
             ron::Error::MissingStructField { field: "version", .. } => {
-                Some(format!("a table starts with `System(version: {TABLE_VERSION}, name: ...`"))
+                Some(format!("the file starts with `{start}version: {supported}, ...`"))
             }
             _ => None,
         };
-        Diagnostic::error(error.code.to_string()).at(&source.path, text, start.min(end)..end).with_notes(note)
+        Diagnostic::error(error.code.to_string()).at(&source.path, text, from.min(end)..end).with_notes(note)
     })
 }
 
 /// The version of a file that does not parse, since a later format may be the reason.
-fn stated_version(text: &str) -> Option<u32> {
-    let after = text.split_once("System(")?.1.trim_start().strip_prefix("version:")?;
+fn stated_version(text: &str, start: &str) -> Option<u32> {
+    let after = text.split_once(start)?.1.trim_start().strip_prefix("version:")?;
     after.split([',', ')']).next()?.trim().parse().ok()
 }

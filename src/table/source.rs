@@ -123,6 +123,10 @@ impl Fault {
         self
     }
 
+    pub fn moved_to(self, place: &Text) -> Fault {
+        Fault { place: place.clone(), ..self }
+    }
+
     pub fn within(self, what: impl fmt::Display) -> Fault {
         Fault { message: format!("in {what}: {}", self.message), ..self }
     }

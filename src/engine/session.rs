@@ -1,0 +1,301 @@
+//! Many small searches over shared terms, as the tester needs them. Each asks for the premises of one rule, with
+//! some of its metavariables given.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use num_bigint::BigUint;
+use rustc_hash::FxBuildHasher;
+
+use super::answers::Canonical;
+use super::chance::Chance;
+use super::import::Snapshot;
+use super::limits::{Allowance, Limit};
+use super::machine::{Frame, Halt, Machine, ROOT, Task};
+use super::matching::Instance;
+use super::program::CompiledRule;
+use super::proof::Link;
+use super::terms::{Head, Origin, Spelling, Store, Term};
+use super::unknowns::Site;
+use super::{Bound, End, Explanation, Program};
+use crate::syntax::{NodeId, Tree};
+use crate::table::Table;
+use crate::table::patterns::judgments_above;
+use crate::verifier::certificate::Certificate;
+use crate::verifier::core_table::{FormId, KindId, MetaId, RuleId, SortId};
+
+/// Questions are about small terms, and a round with too little depth only costs another round.
+const ASSUMED_SIZE: usize = 30;
+
+pub struct Session<'p> {
+    machine: Machine<'p>,
+    /// The fuel that its searches have used.
+    pub work: u64,
+    /// For each rule, the number of its uses in the derivations that were found.
+    pub uses: Vec<u64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Question<'p, 'q> {
+    pub rule: RuleId,
+    /// For each metavariable of the rule. A value may hold unknowns.
+    pub given: &'q [Option<Term>],
+    /// The metavariables that make up an answer.
+    pub asked: &'q [usize],
+    pub bounds: &'p [Bound],
+    pub fuel: u64,
+}
+
+pub struct Answer {
+    /// Ground values for the metavariables that were asked.
+    pub values: Vec<Term>,
+    /// Any term of their sorts would have done for some of their parts.
+    pub is_open: bool,
+    /// The derivation, if it was to be kept.
+    pub step: Option<u32>,
+}
+
+/// The top of a ground term.
+pub enum View<'a> {
+    Form(FormId, &'a [Term]),
+    Name(KindId),
+    Integer(&'a BigUint),
+}
+
+impl<'p> Session<'p> {
+    pub fn new(table: &'p Table, program: &'p Program) -> Self {
+        let machine = Machine::new(Store::new(table, program, 64), &[], Allowance::new(ASSUMED_SIZE, None), Term::NONE);
+        Session { machine, work: 0, uses: vec![0; table.core().rules.len()] }
+    }
+
+    /// Forgets every term.
+    pub fn clear(&mut self) {
+        self.machine.clear();
+    }
+
+    pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {
+        self.machine.store.make(form, children)
+    }
+
+    /// A name that differs from all others. `spell` gives it a spelling of its own.
+    pub fn name(&mut self, kind: KindId) -> Term {
+        let store = &mut self.machine.store;
+store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Rigid)
+    }
+
+    pub fn integer(&mut self, value: u64) -> Term {
+        self.machine.store.integer(value.into())
+    }
+
+    pub fn unknown(&mut self, sort: SortId) -> Term {
+        let store = &mut self.machine.store;
+        let (family, bit) = (store.table.core().sorts[sort.index()].family, store.program.sorts.bit(sort));
+        store.unknown(family, store.program.sorts.implied(family, bit).unwrap_or(bit))
+    }
+
+    pub fn view(&self, term: Term) -> Option<View<'_>> {
+        let store = &self.machine.store;
+        match store.head(term) {
+            Head::Form(form) => Some(View::Form(form, store.children(term))),
+            Head::Name(_) => store.as_name(term).map(|name| View::Name(name.kind)),
+            _ => store.as_integer(term).map(View::Integer),
+        }
+    }
+
+    pub fn is_in_sort(&self, term: Term, sort: SortId) -> bool {
+        self.machine.store.may_be(term, self.machine.store.program.sorts.bit(sort))
+    }
+
+    pub fn equal(&mut self, a: Term, b: Term) -> bool {
+        self.machine.store.fuel = i64::MAX;
+        self.machine.store.equal(a, b)
+    }
+
+    /// The same for two lists of terms that differ only by a renaming.
+    pub fn fingerprint(&mut self, terms: &[Term]) -> u64 {
+        // A longer term is told by its start.
+        self.machine.store.fuel = 10_000;
+        let (tuple, mut hasher) = (self.machine.store.tuple(terms), FxBuildHasher.build_hasher());
+        self.machine.store.canonical(tuple).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    /// False only if no values for the unknowns make the premises hold within the bounds. It leaves what waits unsolved.
+    pub fn may_hold(&mut self, question: Question<'p, '_>) -> bool {
+        self.within(question, |machine| {
+            machine.guesses = machine.allowance.guesses;
+            machine.or_else(Task::Fail);
+            let is_alive = machine.start_question(question);
+            machine.run(is_alive) != Halt::Exhausted
+                || machine.cutoffs.guesses
+                || machine.cutoffs.depth
+                || machine.allowance.lasting(machine.cutoffs).is_some_and(|limit| !matches!(limit, Limit::Uses(_)))
+        })
+    }
+
+    /// Up to `wanted` most general answers, or with `chance` random ones. With `keeps_steps`, each has its derivation.
+    pub fn answers(&mut self, question: Question<'p, '_>, wanted: usize, chance: Option<Chance<'p>>, keeps_steps: bool) -> (Vec<Answer>, End) {
+        let (mut found, mut uses): (Vec<(Option<Canonical>, Answer)>, _) = (Vec::new(), std::mem::take(&mut self.uses));
+        let end = self.within(question, |machine| {
+            // A random search makes terms up, and a search for one answer does best to try few looping rules first.
+            machine.allowance.guesses = match (&chance, wanted) {
+                (Some(_), _) => 40,
+                (None, 1) => 0,
+                (None, _) => machine.allowance.guesses,
+            };
+            machine.chance = chance;
+            let start = |machine: &mut Machine<'p>| {
+                machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
+                machine.start_question(question)
+            };
+            machine.deepen(start, |machine| {
+                let asked = machine.store.resolve(machine.asked);
+                let canonical = (wanted > 1).then(|| machine.store.canonical(asked));
+                let covers = |a: &Option<Canonical>, b: &Option<Canonical>| a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.covers(b));
+                if !found.iter().any(|(known, _)| covers(known, &canonical))
+                    && let Some(answer) = machine.answer(asked, keeps_steps)
+                {
+                    machine.count_uses(&mut uses);
+                    found.retain(|(known, _)| !covers(&canonical, known));
+                    found.push((canonical, answer));
+                }
+                found.len() >= wanted
+            })
+        });
+        self.uses = uses;
+        self.machine.store.fuel = i64::MAX;
+        let answers: Vec<Answer> = found.into_iter().map(|(_, answer)| answer).collect();
+        answers.iter().flat_map(|answer| &answer.values).for_each(|&value| self.machine.store.make_rigid(value));
+        (answers, end)
+    }
+
+    /// The values of one random answer, made up with no count of the rules that it uses.
+    pub fn guess(&mut self, question: Question<'p, '_>, chance: Chance<'p>) -> Option<Vec<Term>> {
+        let uses = self.uses.clone();
+        let answer = self.answers(question, 1, Some(chance), false).0.pop();
+        self.uses = uses;
+        answer.map(|answer| answer.values)
+    }
+
+    /// For a question whose search was exhausted.
+    pub fn explain(&mut self, question: Question<'p, '_>) -> Option<Explanation> {
+        self.within(Question { fuel: 4 * question.fuel, ..question }, |machine| {
+            machine.recorder = Some(Box::default());
+            let start = |machine: &mut Machine<'p>| {
+                machine.push(Task::Settle { from: 0, keep_choices: false });
+                machine.start_question(question)
+            };
+            machine.deepen(start, |_| true);
+            machine.explanation(Snapshot::new(&[]))
+        })
+    }
+
+    fn within<T>(&mut self, question: Question<'p, '_>, search: impl FnOnce(&mut Machine<'p>) -> T) -> T {
+        let machine = &mut self.machine;
+        let mark = machine.store.mark();
+        (machine.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE, None));
+        machine.allowance.guesses = question.bounds.iter().map(|bound| bound.uses as u32).fold(0, u32::saturating_add);
+        machine.store.fuel = question.fuel as i64;
+        let result = search(machine);
+        self.work += question.fuel.saturating_sub(machine.store.fuel.max(0) as u64);
+        machine.rewind(mark);
+        result
+    }
+
+    /// Gives the free names of the terms spellings of their own, which certificates and snapshots then use.
+    pub fn spell(&mut self, terms: &[Term]) {
+        self.machine.store.fuel = i64::MAX;
+        terms.iter().for_each(|&term| self.machine.store.spell_names(term));
+    }
+
+    pub fn snapshot(&self, terms: &[Option<Term>]) -> (Tree, Vec<Option<NodeId>>) {
+        let mut snapshot = Snapshot::new(&[]);
+        let nodes = terms.iter().map(|term| term.map(|term| snapshot.add(&self.machine.store, term))).collect();
+        (snapshot.tree, nodes)
+    }
+
+    /// The values of all the metavariables of a kept answer, its certificate, and one for each judgment that it needed.
+    pub fn certificates(&mut self, step: u32) -> (Vec<Term>, Certificate, Vec<Certificate>) {
+        let machine = &mut self.machine;
+        machine.store.fuel = i64::MAX;
+        let (id, values, premises) = machine.steps.parts(step);
+        let (rule, slots) = (&machine.store.table.core().rules[id.index()], machine.store.add_slots(0));
+        machine.store.unknowns.slots.extend(&values);
+        let instance = Instance { metas: &machine.compiled(id).metas, slots, arguments: Term::NONE, postponed: 0 };
+        let mut export = |step, pattern| {
+            let claim = machine.store.build(pattern, instance);
+            machine.certificate(step, claim, &[]).0
+        };
+        let whole = export(step, &rule.conclusion);
+        (values, whole, judgments_above(rule).zip(premises).map(|((_, pattern), step)| export(step, pattern)).collect())
+    }
+}
+
+impl<'p> Machine<'p> {
+    fn compiled(&self, id: RuleId) -> &'p CompiledRule {
+        let table = self.store.table;
+        let procedure = self.store.program.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
+        procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
+    }
+
+    /// Makes the first frame. False if a given value is not of its sort.
+    fn start_question(&mut self, question: Question<'p, '_>) -> bool {
+        let (compiled, rule) = (self.compiled(question.rule), &self.store.table.core().rules[question.rule.index()]);
+        let slots = self.store.add_slots(question.given.len());
+        let mut instance = Instance { metas: &compiled.metas, slots, arguments: Term::NONE, postponed: 0 };
+        instance.arguments = self.store.build(&rule.conclusion, instance);
+        for ((slot, given), meta) in (slots..).zip(question.given).zip(&compiled.metas.each) {
+            let Some(value) = *given else { continue };
+            self.store.set_slot(slot, value);
+            if !self.store.constrain(value, meta.sorts) {
+                return false;
+            }
+        }
+        let asked = question.asked.iter().map(|&meta| self.store.meta_value(instance, MetaId(meta as u32)));
+        let asked: Vec<Term> = asked.collect();
+        self.asked = self.store.tuple(&asked);
+        let (since, commitment) = (self.store.since(), self.commitment());
+        self.record_goal(instance.arguments, ROOT);
+        self.enter(Frame { rule, compiled, instance, links: 0, parent: ROOT.frame, depth: 0, since, commitment, step: None }, ROOT);
+        self.push(Task::Premises(Site { frame: 0, premise: 0 }))
+    }
+
+    fn answer(&mut self, asked: Term, keeps_step: bool) -> Option<Answer> {
+        let is_open = self.store.has_open_part(asked);
+        (self.chance.is_none() || self.roughen(asked)).then_some(())?;
+        self.close(asked).then_some(())?;
+        let step = if keeps_step { Some(self.close_and_freeze()?) } else { None };
+        let asked = self.store.resolve(asked);
+        self.store.pin();
+        (self.store.is_ground(asked) && self.store.fuel >= 0).then(|| Answer { values: self.store.children(asked).to_vec(), is_open, step })
+    }
+
+    fn count_uses(&self, uses: &mut [u64]) {
+        let mut pending = vec![self.links[0]];
+        while let Some(link) = pending.pop() {
+            match link {
+                Link::Frame(id) => {
+                    let frame = &self.frames[id as usize];
+                    uses[frame.compiled.id.index()] += 1;
+                    pending.extend(judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]));
+                }
+                Link::Step(step) => {
+                    let (rule, premises) = self.steps.above(step);
+                    uses[rule.index()] += 1;
+                    pending.extend(premises.iter().map(|&step| Link::Step(step)));
+                }
+                Link::None => {}
+            }
+        }
+    }
+}
+
+impl Store<'_> {
+    /// The names that a search made stand for themselves in later ones.
+    fn make_rigid(&mut self, term: Term) {
+        for name in self.free_names(term) {
+            if let Some(name) = self.as_name_mut(name).filter(|name| name.origin != Origin::Written) {
+                name.origin = Origin::Rigid;
+            }
+        }
+    }
+}

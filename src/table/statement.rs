@@ -1,0 +1,382 @@
+//! Compiles the statement of a property. Each run of judgments that can be searched together becomes a rule of one
+//! extra judgment, so the engine and the verifier treat it like any other.
+
+use super::build::Loader;
+use super::elaborate::{Context, Elaborator, Phrase};
+use super::file::{self, Definition, Expected, File};
+use super::notation::{Connective, Meaning};
+use super::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in};
+use super::property::{Conjunction, Formula, Input, Property, Variable};
+use super::source::{Checked, Fault, Text};
+use super::{Provenance, Written, layout};
+use crate::suggest::hint;
+use crate::syntax::{Label, Metavariables, NodeId, is_word_part, stem_of};
+use crate::verifier::core_table::*;
+
+const QUESTION: &str = "theproperty";
+/// `or` inside `there is` multiplies out.
+const ALTERNATIVE_LIMIT: usize = 64;
+
+pub fn file_of_questions() -> File {
+    let (name, form, rules) = (Text::made("(property)"), Text::made(QUESTION), Some(Text::default()));
+    File { judgments: vec![Definition::Judgment(file::Judgment { name, form, rules, ..Default::default() })], ..File::default() }
+}
+
+/// A parsed hypothesis or claim, and its text with the names after `there is` still in it.
+struct Sentence {
+    phrase: Phrase,
+    text: Text,
+}
+
+type Part<'s> = (&'s Sentence, NodeId);
+
+struct Compiler<'a> {
+    loader: &'a mut Loader,
+    scope: &'a Metavariables,
+    variables: Vec<Variable>,
+    /// The variables that have a value at this point of the statement.
+    known: Vec<usize>,
+    inputs: Vec<usize>,
+}
+
+/// Which variables a conjunction needs and which it finds, by their metavariables.
+struct Modes {
+    needed: Vec<usize>,
+    found: Vec<usize>,
+}
+
+impl Loader {
+    pub fn properties(&mut self, declared: &[(file::Property, usize)], revised: &[(Text, Expected)]) -> Result<Vec<Property>, Vec<Fault>> {
+        let (mut properties, mut faults) = (Vec::<Property>::new(), Vec::new());
+        for (position, (property, file)) in declared.iter().enumerate() {
+            let (name, scope) = (&property.name, self.categories.scopes[*file].clone());
+            let compiler = Compiler { loader: self, scope: &scope, variables: Vec::new(), known: Vec::new(), inputs: Vec::new() };
+            if name.is_empty() || !name.chars().all(|c| is_word_part(c) || "-.".contains(c)) {
+                faults.push(name.fault("the name of a property is letters, digits, `-`, `_` and `.`"));
+            } else if declared[..position].iter().any(|(earlier, _)| *earlier.name == **name) {
+                faults.push(name.fault(format!("there is a property `{name}` already")));
+            } else {
+                match compiler.property(property) {
+                    Ok(property) => properties.push(property),
+                    Err(fault) => faults.push(fault.within(format_args!("property {name}"))),
+                }
+            }
+        }
+        for (name, expected) in revised {
+            properties.iter_mut().filter(|property| property.name == **name).for_each(|property| property.expected = *expected);
+            if declared.iter().all(|(property, _)| *property.name != **name) {
+                let note = hint(name, declared.iter().map(|(property, _)| &*property.name));
+                faults.push(name.fault(format!("there is no property `{name}` to revise")).note(note));
+            }
+        }
+        if faults.is_empty() { Ok(properties) } else { Err(faults) }
+    }
+}
+
+/// Where the names stand in a text that starts with `there is`.
+fn binder_list(text: &str) -> Option<std::ops::Range<usize>> {
+    let rest = text.strip_prefix("there")?.trim_start().strip_prefix("is").filter(|rest| rest.starts_with(' '))?;
+    let start = text.len() - rest.len();
+    let is_word = |&(at, _): &(usize, &str)| !rest[at + " with".len()..].starts_with(is_word_part);
+    Some(start..start + rest.match_indices(" with").find(is_word)?.0)
+}
+
+impl Compiler<'_> {
+    fn property(mut self, declared: &file::Property) -> Checked<Property> {
+        let (hypotheses, claim) = layout::statement(&declared.statement)?;
+        let sentences = hypotheses.iter().map(|text| self.sentence(text)).collect::<Checked<Vec<_>>>()?;
+        let (mut compiled, mut atoms, mut guards) = (Vec::new(), Vec::new(), Vec::new());
+        for sentence in &sentences {
+            for part in self.conjuncts((sentence, sentence.phrase.root)) {
+                if self.is_atom(part) {
+                    atoms.push(part);
+                    compiled.push(Formula::Answer(self.conjunction(&[part], None)?, None));
+                } else {
+                    compiled.push(self.formula(part)?);
+                }
+                let has_new_input = guards.len() < self.inputs.len() && self.is_atom(part);
+                let guard = if has_new_input { Some(self.rule_of(&atoms)?) } else { None };
+                guards.resize(self.inputs.len(), guard);
+            }
+        }
+        let sentence = self.sentence(&claim)?;
+        let (universal, in_hypotheses) = (self.known.clone(), self.inputs.len());
+        let formula = self.formula((&sentence, sentence.phrase.root))?;
+        let input = |(position, &variable): (usize, &usize)| {
+            let mentions = |conjunction: &&Conjunction| position >= in_hypotheses && conjunction.variables.contains(&Some(variable));
+            let hints = formula.conjunctions().into_iter().filter(mentions).cloned().collect();
+            Input { variable, guard: guards.get(position).cloned().flatten(), hints }
+        };
+        let squeezed = |text: &Text| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        Ok(Property {
+            name: declared.name.to_string(),
+            about: declared.about.to_string(),
+            written: (hypotheses.iter().map(squeezed).collect(), squeezed(&claim)),
+            expected: declared.expect,
+            seconds: declared.seconds,
+            inputs: self.inputs.iter().enumerate().map(input).collect(),
+            universal: universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect(),
+            twins: self.twins(&compiled),
+            hypotheses: compiled,
+            claim: formula,
+            bounds: self.bounds(&declared.bounds)?,
+            claim_bounds: self.bounds(&declared.claim_bounds)?,
+            variables: self.variables,
+        })
+    }
+
+    fn bounds(&self, declared: &[(Text, usize)]) -> Checked<Vec<(Vec<RuleId>, usize)>> {
+        let bound = |(name, uses): &(Text, usize)| {
+            let named = (0..).zip(&self.loader.rules).filter(|(_, rule)| rule.name == **name);
+            let rules: Vec<RuleId> = named.map(|(id, _)| RuleId(id)).collect();
+            let near = crate::suggest::nearest(name, self.loader.rules.iter().map(|rule| rule.name.as_str()));
+            let fault = near.into_iter().fold(name.fault(format!("there is no rule `{name}`")), |fault, near| fault.note(format!("did you mean `{near}`?")));
+            if rules.is_empty() { Err(fault) } else { Ok((rules, *uses)) }
+        };
+        declared.iter().map(bound).collect()
+    }
+
+    fn sentence(&self, text: &Text) -> Checked<Sentence> {
+        let (mut kept, mut from) = (Vec::new(), 0);
+        for (at, _) in text.match_indices("there").filter(|&(at, _)| !text[..at].ends_with(is_word_part)) {
+            if let Some(names) = binder_list(&text[at..]).filter(|_| at >= from) {
+                kept.push(from..at + names.start);
+                from = at + names.end;
+            }
+        }
+        kept.push(from..text.len());
+        Ok(Sentence { phrase: self.loader.premise(&text.join(&kept), self.scope)?, text: text.clone() })
+    }
+
+    fn meaning(&self, (sentence, node): Part<'_>) -> Option<&Meaning> {
+        sentence.phrase.tree.form(node).map(|form| &self.loader.definitions.meanings[form.index()])
+    }
+
+    fn parts<'s>((sentence, node): Part<'s>) -> Vec<Part<'s>> {
+        sentence.phrase.tree.children(node).iter().map(|&child| (sentence, child)).collect()
+    }
+
+    fn conjuncts<'s>(&self, part: Part<'s>) -> Vec<Part<'s>> {
+        match self.meaning(part) {
+            Some(Meaning::Connective(Connective::And | Connective::Group)) => Self::parts(part).into_iter().flat_map(|part| self.conjuncts(part)).collect(),
+            _ => vec![part],
+        }
+    }
+
+    /// A judgment or a side condition. A negated judgment is not one: it takes a search that fails.
+    fn is_atom(&self, part: Part<'_>) -> bool {
+        match self.meaning(part) {
+            Some(Meaning::Not) => matches!(self.meaning(Self::parts(part)[0]), Some(Meaning::Predicate(_))),
+            Some(Meaning::Connective(_) | Meaning::Or) => false,
+            _ => true,
+        }
+    }
+
+    fn formula(&mut self, part: Part<'_>) -> Checked<Formula> {
+        let (parts, not) = (Self::parts(part), |formula| Formula::Not(Box::new(formula)));
+        let each = |this: &mut Self| parts.iter().map(|&part| this.formula(part)).collect::<Checked<Vec<_>>>();
+        Ok(match self.meaning(part).cloned() {
+            _ if self.is_atom(part) => Formula::Answer(self.conjunction(&[part], Some(&[]))?, None),
+            Some(Meaning::Not) => not(Formula::All(each(self)?)),
+            Some(Meaning::Or) => Formula::Any(each(self)?),
+            Some(Meaning::Connective(Connective::Implies)) => Formula::Any(vec![not(self.formula(parts[0])?), self.formula(parts[1])?]),
+            Some(Meaning::Connective(Connective::Iff)) => {
+                let sides = each(self)?;
+                Formula::All([[0, 1], [1, 0]].map(|[a, b]| Formula::Any(vec![not(sides[a].clone()), sides[b].clone()])).into())
+            }
+            Some(Meaning::Connective(Connective::ThereIs)) => {
+                let mut bound = Vec::new();
+                let alternatives = self.alternatives(part, &mut bound)?;
+                let each = alternatives.iter().map(|parts| self.exists(parts, &bound, part));
+                Formula::Any(each.collect::<Checked<_>>()?)
+            }
+            Some(Meaning::Connective(connective @ (Connective::EveryAnswer | Connective::SomeAnswer))) => {
+                let atoms = self.conjuncts(parts[0]);
+                if let Some(&(sentence, node)) = atoms.iter().find(|&&atom| !self.is_atom(atom)) {
+                    return Err(sentence.phrase.fault(node, "only judgments and side conditions, joined by `and`, have answers"));
+                }
+                let outer = self.known.clone();
+                let (first, rest) = (self.conjunction(&atoms, None)?, self.formula(parts[1])?);
+                self.leave(&outer);
+                match connective {
+                    Connective::SomeAnswer => Formula::Answer(first, Some(Box::new(rest))),
+                    _ => not(Formula::Answer(first, Some(Box::new(not(rest))))),
+                }
+            }
+            _ => Formula::All(each(self)?),
+        })
+    }
+
+    /// Forgets the variables of a quantifier. Inputs that it met stay known.
+    fn leave(&mut self, outer: &[usize]) {
+        self.known.retain(|variable| outer.contains(variable) || self.inputs.contains(variable));
+    }
+
+    /// The formula as alternatives, each of which is a list of parts that all have to hold.
+    fn alternatives<'s>(&mut self, part: Part<'s>, bound: &mut Vec<usize>) -> Checked<Vec<Vec<Part<'s>>>> {
+        let mut alternatives = vec![Vec::new()];
+        match self.meaning(part) {
+            Some(Meaning::Or) => {
+                let sides = Self::parts(part).into_iter().map(|side| self.alternatives(side, bound));
+                alternatives = sides.collect::<Checked<Vec<_>>>()?.concat();
+            }
+            Some(&Meaning::Connective(connective @ (Connective::And | Connective::Group | Connective::ThereIs))) => {
+                if connective == Connective::ThereIs {
+                    bound.extend(self.bound_by(part)?);
+                }
+                for side in Self::parts(part) {
+                    let more = self.alternatives(side, bound)?;
+                    alternatives = alternatives.iter().flat_map(|before| more.iter().map(move |after| [&before[..], after].concat())).collect();
+                }
+            }
+            _ => alternatives[0].push(part),
+        }
+        if alternatives.len() > ALTERNATIVE_LIMIT {
+            return Err(part.0.phrase.fault(part.1, format!("this has over {ALTERNATIVE_LIMIT} alternatives")));
+        }
+        Ok(alternatives)
+    }
+
+    fn bound_by(&mut self, (sentence, node): Part<'_>) -> Checked<Vec<usize>> {
+        let start = sentence.phrase.tree.span(node).start;
+        let list = binder_list(&sentence.text[start..]).unwrap_or_default();
+        let (mut at, mut bound) = (start + list.start, Vec::new());
+        for piece in sentence.text[start + list.start..start + list.end].split(',') {
+            let name = sentence.text.slice(at + piece.len() - piece.trim_start().len()..at + piece.trim_end().len().max(piece.len() - piece.trim_start().len()));
+            at += piece.len() + 1;
+            let Some(&(_, sort)) = stem_of(&name, self.scope) else {
+                return Err(name.fault("metavariables, parted by commas, stand between `there is` and `with`"));
+            };
+            let variable = self.variable(&name, sort);
+            if self.known.contains(&variable) {
+                return Err(name.fault(format!("`{name}` has a value here already")).note("give this one another name"));
+            }
+            bound.push(variable);
+        }
+        Ok(bound)
+    }
+
+    /// The judgments and conditions are searched together, so that each can decide what another leaves open.
+    fn exists(&mut self, parts: &[Part<'_>], bound: &[usize], whole: Part<'_>) -> Checked<Formula> {
+        let (atoms, others): (Vec<Part<'_>>, Vec<Part<'_>>) = parts.iter().partition(|&&part| self.is_atom(part));
+        let outer = self.known.clone();
+        let first = self.conjunction(&atoms, Some(bound))?;
+        let rest = others.into_iter().map(|part| self.formula(part)).collect::<Checked<Vec<_>>>()?;
+        if let Some(&unfound) = bound.iter().find(|variable| self.inputs.contains(variable)) {
+            let message = format!("`{}` stands in no judgment here that could find it", self.variables[unfound].name);
+            return Err(whole.0.phrase.fault(whole.1, message));
+        }
+        self.leave(&outer);
+        Ok(Formula::Answer(first, (!rest.is_empty()).then(|| Box::new(Formula::All(rest)))))
+    }
+
+    fn variable(&mut self, name: &str, sort: SortId) -> usize {
+        self.variables.iter().position(|variable| variable.name == name).unwrap_or_else(|| {
+            self.variables.push(Variable { name: name.to_owned(), sort });
+            self.variables.len() - 1
+        })
+    }
+
+    /// With `bound`, it may find only those variables. Without, it finds all that stand in its outputs.
+    fn conjunction(&mut self, atoms: &[Part<'_>], bound: Option<&[usize]>) -> Checked<Conjunction> {
+        let mut conjunction = self.rule_of(atoms)?;
+        let Modes { needed, found } = self.modes(&conjunction);
+        let is_bound = |variable: &usize| bound.is_some_and(|bound| bound.contains(variable));
+        let variable_of = |meta: &usize| conjunction.variables[*meta];
+        if let Some(stray) = found.iter().filter_map(variable_of).find(|variable| bound.is_some() && !is_bound(variable)) {
+            let name = &self.variables[stray].name;
+            let places = atoms.iter().flat_map(|&(sentence, node)| sentence.phrase.tree.descendants(node).map(move |node| (&sentence.phrase, node)));
+            let mut places = places.filter(|(phrase, node)| matches!(phrase.tree.label(*node), Label::Meta(_)) && phrase.tree.text(*node) == name);
+            let place = places.next().map_or_else(|| atoms[0].0.text.clone(), |(phrase, node)| phrase.place(node));
+            let note = format!("write `there is {name} with ...`, or `{name}_` if nothing else mentions it");
+            return Err(place.fault(format!("no hypothesis gives `{name}` a value")).note(note));
+        }
+        let (guessed, inputs): (Vec<usize>, Vec<usize>) = needed.iter().partition(|meta| variable_of(meta).is_some_and(|variable| is_bound(&variable)));
+        self.inputs.extend(inputs.iter().filter_map(variable_of));
+        self.known.extend(needed.iter().chain(&found).filter_map(variable_of));
+        conjunction.found = [guessed, found].concat();
+        Ok(conjunction)
+    }
+
+    fn modes(&self, conjunction: &Conjunction) -> Modes {
+        let (rule, mut modes) = (&self.loader.rules[conjunction.rule.index()], Modes { needed: Vec::new(), found: Vec::new() });
+        let is_new = |modes: &Modes, meta: usize| {
+            conjunction.variables[meta].is_some_and(|variable| !self.known.contains(&variable)) && !modes.needed.contains(&meta) && !modes.found.contains(&meta)
+        };
+        for premise in &rule.premises {
+            let (inputs, outputs): (Vec<&Pattern>, Vec<&Pattern>) = match premise {
+                Premise::Judgment(pattern) | Premise::Underivable(pattern) => {
+                    let judgment = self.loader.definitions.judgments.iter().find(|judgment| matches!(pattern, Pattern::Node(form, _) if *form == judgment.form));
+                    let side = |outputs: bool| parts_of(pattern).iter().enumerate().filter(move |(slot, _)| judgment.is_some_and(|judgment| judgment.is_output[*slot] == outputs));
+                    (side(false).map(|(_, part)| part).collect(), side(true).map(|(_, part)| part).collect())
+                }
+                Premise::Condition(Condition::Compute(Operation::Identity, sides, result)) if metas_of(result).all(|meta| !is_new(&modes, meta.index())) => {
+                    (vec![result], sides.iter().collect())
+                }
+                Premise::Condition(Condition::Compute(_, arguments, result)) => (arguments.iter().collect(), vec![result]),
+                Premise::Condition(condition) => (arguments_of(condition).iter().collect(), Vec::new()),
+                Premise::New { .. } => (Vec::new(), Vec::new()),
+            };
+            for (patterns, are_found) in [(inputs, false), (outputs, true)] {
+                for meta in patterns.into_iter().flat_map(metas_of).map(MetaId::index) {
+                    if is_new(&modes, meta) {
+                        if are_found { &mut modes.found } else { &mut modes.needed }.push(meta);
+                    }
+                }
+            }
+        }
+        modes
+    }
+
+    fn rule_of(&mut self, atoms: &[Part<'_>]) -> Checked<Conjunction> {
+        let is_for_rules = |&&atom: &&Part<'_>| matches!(self.meaning(atom), Some(Meaning::New | Meaning::Escapes | Meaning::Gives));
+        if let Some(&(sentence, node)) = atoms.iter().find(is_for_rules) {
+            return Err(sentence.phrase.fault(node, "this can stand only in a rule"));
+        }
+        let premises = atoms.iter().map(|&(sentence, root)| Phrase { root, ..sentence.phrase.clone() }).collect();
+        let written = Written { name: Text::made("it"), premises, conclusion: self.loader.premise(&Text::made(QUESTION), self.scope)? };
+        let Loader { categories, definitions, rules, provenance, .. } = &mut *self.loader;
+        let (judgments, own) = (&mut definitions.judgments, rules.len());
+        let mut context = Context {
+            grammar: &categories.grammar,
+            meanings: &definitions.meanings,
+            core_forms: definitions.core_forms,
+            sorts: &mut categories.sorts,
+            functions: &mut definitions.functions,
+        };
+        let last = judgments.len() - 1;
+        let (rule, source) = Elaborator::new(&mut context, self.scope, &[]).rule(&written, &judgments[last], judgments)?;
+        if let (Some(meta), Some(&(sentence, node))) = (bound_in(&categories.grammar, patterns_in(&rule)).first(), atoms.first())
+            && rule.metavariables[meta.index()].name.ends_with('_')
+        {
+            return Err(sentence.phrase.fault(node, "a name at a binder is a variable of the property, so it cannot end in `_`"));
+        }
+        provenance.push(Provenance { written: judgments[last].written.len(), ..source });
+        judgments[last].rules.push(RuleId(own as u32));
+        judgments[last].written.push(written);
+        let metavariables = rule.metavariables.clone();
+        rules.push(rule);
+        let variable = |meta: &Metavariable| meta.sort.filter(|_| !meta.name.ends_with('_')).map(|sort| self.variable(&meta.name, sort));
+        Ok(Conjunction { rule: RuleId(own as u32), variables: metavariables.iter().map(variable).collect(), found: Vec::new() })
+    }
+
+    fn twins(&self, hypotheses: &[Formula]) -> Vec<(usize, usize)> {
+        let asked = |hypothesis: &Formula| {
+            let Formula::Answer(conjunction, None) = hypothesis else { return None };
+            let [Premise::Judgment(pattern)] = &self.loader.rules[conjunction.rule.index()].premises[..] else { return None };
+            let Pattern::Node(form, parts) = pattern else { return None };
+            let slot = |part: &Pattern| metas_of(part).map(|meta| conjunction.variables[meta.index()]).collect::<Vec<_>>();
+            Some((*form, parts.iter().map(slot).collect::<Vec<_>>()))
+        };
+        let (asked, mut twins): (Vec<_>, _) = (hypotheses.iter().filter_map(asked).collect(), Vec::new());
+        for (at, (form, slots)) in asked.iter().enumerate() {
+            let Some(judgment) = self.loader.definitions.judgments.iter().find(|judgment| judgment.form == *form) else { continue };
+            let same_inputs = |other: &Vec<_>| (0..slots.len()).all(|slot| judgment.is_output[slot] || slots[slot] == other[slot]);
+            for (_, other) in asked[..at].iter().filter(|(own, other)| own == form && same_inputs(other)) {
+                let pairs = slots.iter().flatten().zip(other.iter().flatten()).filter_map(|(a, b)| a.zip(*b));
+                twins.extend(pairs.filter(|(a, b)| a != b));
+            }
+        }
+        twins
+    }
+}

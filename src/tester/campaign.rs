@@ -1,0 +1,180 @@
+//! The test of one property, in rounds. A round is a fixed list of jobs, each with a fixed amount of work, and their
+//! results are taken in order. So a seed gives the same cases and the same counterexample on any number of threads.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::cases::{Case, hash};
+use super::judge::{Judge, Judged, Truth};
+use super::stages::Worker;
+use super::{Budget, Subject, Tally};
+use crate::engine::Dice;
+
+const JOBS_PER_STAGE: usize = 16;
+/// The work of a job in the first round, and the most that it grows to.
+const JOB_WORK: (u64, u64) = (3_000, 200_000);
+/// Random cases wait until this much work has gone into the small ones.
+const HEAD_START: u64 = 300_000;
+/// After a random find, the work of looking among the small cases for a smaller one.
+const SECOND_LOOK: u64 = 30_000_000;
+const CORPUS_LIMIT: usize = 4_096;
+
+enum Job {
+    Enumerate(Vec<Case>),
+    Sample(u64),
+    Vary(u64),
+}
+
+struct Done {
+    judged: Vec<(Case, Judged)>,
+    uses: Vec<u64>,
+    work: u64,
+    /// For an enumeration: what is left of it, and whether a larger size would give more.
+    rest: Option<(Vec<Case>, bool)>,
+}
+
+pub struct Campaign<'p> {
+    subject: &'p Subject<'p>,
+    budget: &'p Budget<'p>,
+    dice: Dice,
+    round: usize,
+    /// The size that is being enumerated, the partial cases of that size that are left, and whether there are larger ones.
+    size: usize,
+    pending: Vec<Case>,
+    has_larger: bool,
+    enumerated_work: u64,
+    inputs_seen: FxHashSet<u64>,
+    cases_seen: FxHashSet<u64>,
+    corpus: Vec<Case>,
+    pub tally: Tally,
+}
+
+impl<'p> Campaign<'p> {
+    pub fn new(subject: &'p Subject<'p>, budget: &'p Budget<'p>) -> Self {
+        Campaign {
+            subject,
+            budget,
+            dice: Dice::new(budget.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(budget.shard.0)),
+            round: 0,
+            size: subject.space.largest(&subject.space.holes()),
+            pending: vec![subject.space.holes()],
+            has_larger: false,
+            enumerated_work: 0,
+            inputs_seen: FxHashSet::default(),
+            cases_seen: FxHashSet::default(),
+            corpus: Vec::new(),
+            tally: Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() },
+        }
+    }
+
+    /// A counterexample as it was found, if one turns up before the budget is spent.
+    pub fn hunt(&mut self) -> Option<Case> {
+        let (budget, deadline) = (self.budget, Instant::now().checked_add(self.budget.time));
+        let must_stop = || (budget.is_interrupted)() || deadline.is_some_and(|deadline| Instant::now() > deadline);
+        while !self.tally.is_complete && self.tally.tested < budget.cases && !must_stop() {
+            let found = self.play_round(self.enumerated_work >= HEAD_START, &must_stop);
+            (budget.on_round)(&self.tally);
+            if found.is_some() {
+                return found;
+            }
+        }
+        None
+    }
+
+    /// Shrinks a counterexample, and then looks for a smaller one that shrinking cannot reach.
+    pub fn minimise(&mut self, found: Case) -> Case {
+        let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
+        let (mut best, limit) = (judge.shrink(found, must_stop), self.enumerated_work + SECOND_LOOK);
+        while self.size < space.largest(&best) && self.enumerated_work < limit && !self.tally.is_complete && !must_stop() {
+            if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
+                && judge.measure(&other) < judge.measure(&best)
+            {
+                best = other;
+            }
+        }
+        best
+    }
+
+    fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Case> {
+        let mut jobs = self.enumeration_jobs();
+        if is_random {
+            let mut seed = || self.dice.seed();
+            jobs.extend((0..JOBS_PER_STAGE).flat_map(|_| [Job::Sample(seed()), Job::Vary(seed())]));
+        }
+        let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
+        self.round += 1;
+        let done: Vec<Done> = jobs.into_par_iter().with_max_len(1).map(|job| self.work(job, allowance, must_stop)).collect();
+        let mut found: Vec<Case> = Vec::new();
+        for Done { judged, uses, work, rest } in done {
+            self.tally.uses.iter_mut().zip(uses).for_each(|(total, more)| *total += more);
+            if let Some((rest, has_larger)) = rest {
+                self.pending.extend(rest);
+                (self.has_larger, self.enumerated_work) = (self.has_larger || has_larger, self.enumerated_work + work);
+            }
+            for (case, judged) in judged {
+                found.extend(judged.refutation.is_some().then(|| case.clone()));
+                self.count(case, judged);
+            }
+        }
+        self.tally.is_refuted |= !found.is_empty();
+        if self.pending.is_empty() {
+            self.next_size();
+        }
+        found.into_iter().min_by_key(|case| self.subject.space.size(case))
+    }
+
+    fn next_size(&mut self) {
+        if !self.tally.is_refuted {
+            self.tally.exhaustive_to = Some(self.size);
+        }
+        self.tally.is_complete = !std::mem::take(&mut self.has_larger);
+        (self.size, self.pending) = (self.size + 1, vec![self.subject.space.holes()]);
+    }
+
+    /// Deals the partial cases out like cards, so that each job gets some that stand for many.
+    fn enumeration_jobs(&mut self) -> Vec<Job> {
+        let mut hands = vec![Vec::new(); JOBS_PER_STAGE.min(self.pending.len())];
+        let count = hands.len();
+        self.pending.sort_by_key(Vec::len);
+        self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
+        hands.into_iter().map(Job::Enumerate).collect()
+    }
+
+    fn work(&self, job: Job, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
+        let mut worker = Worker { judge: Judge::new(self.subject), seen: &self.inputs_seen, judged: Vec::new(), allowance, must_stop };
+        let mut rest = None;
+        match job {
+            Job::Enumerate(mut pending) => {
+                let has_larger = worker.enumerate(&mut pending, self.size, self.budget.shard);
+                rest = Some((pending, has_larger));
+            }
+            Job::Vary(seed) if !self.corpus.is_empty() => worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses),
+            Job::Sample(seed) | Job::Vary(seed) => worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses),
+        }
+        Done { judged: worker.judged, work: worker.judge.session.work, uses: worker.judge.session.uses, rest }
+    }
+
+    fn count(&mut self, case: Case, judged: Judged) {
+        if !self.inputs_seen.insert(hash(&case)) {
+            return;
+        }
+        // Any shard may hunt in a case, and one counts it.
+        if self.budget.shard.owns(&case) == Some(true) {
+            self.tally.unknown += u64::from(judged.is_undecided);
+            self.tally.partial += u64::from(judged.is_partial);
+            for &(_, truth, has_two) in judged.cases.iter().filter(|case| self.cases_seen.insert(case.0)) {
+                *(if truth == Truth::Unknown { &mut self.tally.unknown } else { &mut self.tally.tested }) += 1;
+                self.tally.with_two += u64::from(has_two && truth != Truth::Unknown);
+            }
+        }
+        // Changes mostly add to a case, so the corpus would drift to ones too large to be quick or telling.
+        if !judged.cases.is_empty() && self.subject.space.largest(&case) <= 10 + self.dice.below(20) {
+            match self.corpus.len() {
+                CORPUS_LIMIT => self.corpus[self.dice.below(CORPUS_LIMIT)] = case,
+                _ => self.corpus.push(case),
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Ways to make cases from the grammar: every way to fill a hole, random terms, and small changes.
+
+use super::cases::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
+use crate::engine::Dice;
+use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
+
+/// A number that no name of the case has.
+fn unused_number(case: &[Token]) -> u32 {
+    case.iter().filter_map(|token| token.name()).map(|name| name.1 + 1).max().unwrap_or(0)
+}
+
+impl Space<'_> {
+    fn members(&self, sort: SortId) -> &[Member] {
+        &self.core.sorts[sort.index()].members
+    }
+
+    fn kinds(&self, sort: SortId) -> impl Iterator<Item = KindId> {
+        self.members(sort).iter().filter_map(|member| if let Member::Name(kind) = member { Some(*kind) } else { None })
+    }
+
+    /// The form with a new name at each binder, and a hole in every other slot.
+    fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> Case {
+        let binds = &self.core.forms[form.index()].binds;
+        let child = |(slot, &sort): (usize, &SortId)| match self.kinds(sort).next().filter(|_| binds.iter().any(|bind| bind.0 == slot)) {
+            Some(kind) => Token::Name(Name(kind, number + slot as u32)),
+            None => Token::Hole(sort),
+        };
+        std::iter::once(Token::Form(form)).chain(sorts.iter().enumerate().map(child)).collect()
+    }
+
+    /// The names of a kind that can stand in a place: those bound around it and the free ones, and then a new one.
+    fn names_for(&self, case: &[Token], places: &[Place], at: usize, kind: KindId) -> Vec<Name> {
+        let known = places[at].scope.iter().copied().chain(self.free_names(case, places)).filter(|name| name.0 == kind);
+        known.chain([Name(kind, unused_number(case))]).collect()
+    }
+
+    /// Each way to give the first hole a top form, with no input larger than `limit`; and whether the limit left one out.
+    pub fn refinements(&self, case: &[Token], limit: usize) -> (Vec<Case>, bool) {
+        let Some((at, sort)) = case.iter().enumerate().find_map(|(at, token)| if let Token::Hole(sort) = token { Some((at, *sort)) } else { None }) else {
+            return (Vec::new(), false);
+        };
+        let value = self.values(case).into_iter().find(|value| value.contains(&at)).unwrap_or_default();
+        let room = (limit + self.least[sort.index()]).saturating_sub(self.size(&case[value]));
+        let (mut cases, mut is_cut) = (Vec::new(), false);
+        for member in self.members(sort) {
+            let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
+            match member {
+                _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => is_cut |= self.least_of(member) < LENGTH_LIMIT,
+                Member::Node(form, sorts) => add(&self.opened(*form, sorts, unused_number(case))),
+                Member::Name(kind) => self.names_for(case, &self.places(case), at, *kind).into_iter().for_each(|name| add(&[Token::Name(name)])),
+                Member::Integer => {
+                    (0..=room as u32).for_each(|value| add(&[Token::Integer(value)]));
+                    is_cut = true;
+                }
+            }
+        }
+        (cases, is_cut)
+    }
+
+    /// Fills the holes of one input at random, so that it gets about this size.
+    pub fn fill(&self, mut case: Case, input: usize, size: usize, dice: &mut Dice) -> Option<Case> {
+        loop {
+            let value = self.values(&case)[input].clone();
+            let holes: Vec<usize> = value.clone().filter(|&at| case[at].is_hole()).collect();
+            // Names come last, when what they could refer to is there. Else any hole may be next, which keeps terms even.
+            let is_name = |&at: &usize| matches!(case[at], Token::Hole(sort) if self.kinds(sort).next().is_some());
+            let terms: Vec<usize> = holes.iter().copied().filter(|at| !is_name(at)).collect();
+            let Some(&at) = dice.pick(&terms).or(holes.first()) else { return Some(case) };
+            let (places, room) = (self.places(&case), size.saturating_sub(self.size(&case[value])));
+            let weights: Vec<usize> = self.members(places[at].sort).iter().map(|member| self.weight(member, &case, &places, at, room)).collect();
+            let tokens = match &self.members(places[at].sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
+                Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(&case)),
+                Member::Integer => vec![Token::Integer(dice.weighted(&[8, 2, 1])? as u32)],
+                Member::Name(kind) => {
+                    let names = self.names_for(&case, &places, at, *kind);
+                    let declares = at > 0 && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
+                    let is_new = names.len() == 1 || dice.chance(if declares { 85 } else { 8 });
+                    vec![Token::Name(if is_new { names[names.len() - 1] } else { names[dice.below(names.len() - 1)] })]
+                }
+            };
+            case = replaced(&case, at..at + 1, &tokens);
+        }
+    }
+
+    /// Larger forms are likely while there is room, and a variable is unlikely if there is no name for it.
+    fn weight(&self, member: &Member, case: &[Token], places: &[Place], at: usize, room: usize) -> usize {
+        let growth = self.least_of(member).saturating_sub(self.least[places[at].sort.index()]);
+        let kinds = match member {
+            Member::Node(form, sorts) if sorts.len() == 1 && self.core.forms[form.index()].role == Role::Plain => self.kinds(sorts[0]).collect(),
+            Member::Name(kind) => vec![*kind],
+            _ => Vec::new(),
+        };
+        let is_declared = |kind: &KindId| case.iter().filter_map(|token| token.name()).any(|name| name.0 == *kind);
+        match growth {
+            _ if growth > room => 0,
+            0 if !kinds.is_empty() && !kinds.iter().any(is_declared) => 2,
+            0 if places[at].scope.iter().any(|name| kinds.contains(&name.0)) => 25,
+            0 => 10,
+            _ => 8 * room.min(8),
+        }
+    }
+
+    fn family(&self, place: &Place) -> usize {
+        self.core.sorts[place.sort.index()].family.index()
+    }
+
+    /// The places whose term could stand in this one.
+    pub fn alike<'p>(&self, places: &'p [Place], place: &Place) -> Vec<&'p Place> {
+        places.iter().filter(|other| !other.is_binder && self.family(other) == self.family(place)).collect()
+    }
+
+    /// The case with one small change: a subterm is made anew, is wrapped in a form, or becomes a copy of another,
+    /// which may be from the other case. Half the time the change is made wherever the same subterm stands, so that
+    /// inputs which were alike stay so.
+    pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
+        let places = self.places(case);
+        let place = dice.pick(&places).filter(|place| !place.is_binder)?;
+        let (old, hole) = (&case[place.tokens.clone()], [Token::Hole(place.sort)]);
+        let (with, growth) = match dice.below(4) {
+            0 => (hole.to_vec(), dice.below(5)),
+            1 => (case[dice.pick(&self.alike(&places, place))?.tokens.clone()].to_vec(), 0),
+            2 => {
+                let theirs = self.places(other);
+                (other[dice.pick(&self.alike(&theirs, place))?.tokens.clone()].to_vec(), 0)
+            }
+            _ => {
+                let Member::Node(form, sorts) = dice.pick(self.members(place.sort))? else { return None };
+                let wrapper = self.opened(*form, sorts, unused_number(case));
+                let fits = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if self.core.sorts[sort.index()].family.index() == self.family(place));
+                let &at = dice.pick(&(0..wrapper.len()).filter(fits).collect::<Vec<_>>())?;
+                (replaced(&wrapper, at..at + 1, old), dice.below(4))
+            }
+        };
+        let changed = replaced(case, place.tokens.clone(), &with);
+        let size = self.size(&changed[self.values(&changed)[place.input].clone()]) + growth;
+        let changed = self.fill(changed, place.input, size, dice)?;
+        let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
+        let changed = if dice.chance(50) { self.everywhere(case, &places, old, new) } else { changed.clone() };
+        (changed.len() <= LENGTH_LIMIT).then_some(changed)
+    }
+
+    /// The case with `new` wherever `old` stands.
+    pub fn everywhere(&self, case: &[Token], places: &[Place], old: &[Token], new: &[Token]) -> Case {
+        let same = places.iter().rev().filter(|place| !place.is_binder && case[place.tokens.clone()] == *old);
+        same.fold(case.to_vec(), |case, place| replaced(&case, place.tokens.clone(), new))
+    }
+
+    /// The terms of a place that are at most this large.
+    pub fn small_terms(&self, case: &[Token], place: &Place, size: usize) -> Vec<Case> {
+        let emptied = replaced(case, place.tokens.clone(), &[Token::Hole(place.sort)]);
+        let limit = self.size(&emptied[self.values(&emptied)[place.input].clone()]) + size.saturating_sub(self.least[place.sort.index()]);
+        let (mut pending, mut terms) = (vec![emptied], Vec::new());
+        while let Some(partial) = pending.pop().filter(|_| terms.len() < 64) {
+            if partial.iter().any(Token::is_hole) {
+                pending.extend(self.refinements(&partial, limit).0.into_iter().rev());
+            } else {
+                terms.push(partial[place.tokens.start..self.end(&partial, place.tokens.start)].to_vec());
+            }
+        }
+        terms
+    }
+}

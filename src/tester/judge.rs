@@ -1,0 +1,258 @@
+//! Decides one case: finds the ways in which its inputs meet the hypotheses, and evaluates the claim for each.
+
+use smallvec::SmallVec;
+
+use super::Subject;
+use super::cases::{Token, hash};
+use crate::engine::{Answer, Bound, Chance, Dice, End, Limit, Question, Session, Term};
+use crate::table::property::{Conjunction, Formula, Input};
+
+const HYPOTHESIS_FUEL: u64 = 60_000;
+const CLAIM_FUEL: u64 = 150_000;
+/// Of each hypothesis, this many most general answers are taken.
+pub const ANSWERS_TAKEN: usize = 12;
+/// Where answers have open parts, this many random instances are taken too.
+const INSTANCES_TAKEN: usize = 2;
+const CASES_PER_INPUT: usize = 200;
+/// A claim about answers looks at one, and at more only if that does not settle it.
+const ANSWERS_TRIED: [usize; 3] = [1, 8, 64];
+
+/// A value for each variable of the property.
+pub type Values = SmallVec<[Option<Term>; 12]>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Truth {
+    True,
+    False,
+    Unknown,
+}
+
+/// What the inputs of a case came to.
+#[derive(Default)]
+pub struct Judged {
+    /// Each way to meet the hypotheses: its fingerprint, the truth of the claim, and whether two answers differed.
+    pub cases: Vec<(u64, Truth, bool)>,
+    /// The search for a hypothesis reached a limit before it had an answer.
+    pub is_undecided: bool,
+    /// A hypothesis had more answers than were taken.
+    pub is_partial: bool,
+    /// The values that refute the property.
+    pub refutation: Option<Values>,
+}
+
+/// A search on which a verdict rests.
+pub struct Fact<'p> {
+    pub conjunction: &'p Conjunction,
+    pub given: Vec<Option<Term>>,
+    pub is_hypothesis: bool,
+    /// The derivation of an answer, or else how the search for any other ended.
+    pub result: Result<u32, Ending>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub end: End,
+    /// How many answers it had, and whether any stood for many instances.
+    pub answers: usize,
+    pub had_open_answer: bool,
+}
+
+pub struct Judge<'p> {
+    pub subject: &'p Subject<'p>,
+    pub session: Session<'p>,
+    /// If it is there, the facts of a refutation are kept in it.
+    pub facts: Option<Vec<Fact<'p>>>,
+    in_claim: bool,
+}
+
+impl<'p> Judge<'p> {
+    pub fn new(subject: &'p Subject<'p>) -> Self {
+        Judge { subject, session: Session::new(subject.table, subject.program), facts: None, in_claim: false }
+    }
+
+    /// Starts on a case, which may have holes.
+    pub fn load(&mut self, case: &[Token]) -> Values {
+        self.session.clear();
+        self.session.work += case.len() as u64 + 20;
+        let mut values: Values = smallvec::smallvec![None; self.subject.property.variables.len()];
+        let terms = self.subject.space.build(&mut self.session, case);
+        self.subject.property.inputs.iter().zip(terms).for_each(|(input, term)| values[input.variable] = Some(term));
+        values
+    }
+
+    pub fn given(conjunction: &Conjunction, values: &Values) -> Vec<Option<Term>> {
+        conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable])).collect()
+    }
+
+    /// False only if no way to fill the holes meets the hypotheses that lead up to the first of them.
+    pub fn may_hold(&mut self, case: &[Token]) -> bool {
+        let Subject { space, property, .. } = self.subject;
+        let input = space.values(case).into_iter().position(|value| case[value].iter().any(Token::is_hole));
+        let Some(guard) = input.and_then(|input| property.inputs[..=input].iter().rev().find_map(|input| input.guard.as_ref())) else { return true };
+        let given = Self::given(guard, &self.load(case));
+        self.session.may_hold(Question { rule: guard.rule, given: &given, asked: &[], bounds: &self.subject.guard_bounds, fuel: HYPOTHESIS_FUEL / 8 })
+    }
+
+    /// The result depends on the case alone, so a refutation can be shrunk and replayed.
+    pub fn judge(&mut self, case: &[Token]) -> Judged {
+        let (values, mut judged) = (self.load(case), Judged::default());
+        let Subject { space, property, .. } = self.subject;
+        let is_sorted = |(input, &sort): (&Input, _)| values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort));
+        if property.inputs.iter().zip(&space.inputs).all(is_sorted) {
+            self.suppose(0, &values, hash(case), &mut judged);
+        }
+        judged
+    }
+
+    fn suppose(&mut self, next: usize, values: &Values, seed: u64, judged: &mut Judged) {
+        let before = self.fact_count();
+        self.in_claim = false;
+        match self.subject.property.hypotheses.get(next) {
+            None => return self.conclude(values, judged),
+            Some(Formula::Answer(conjunction, None)) if !conjunction.found.is_empty() => {
+                for answer in self.ways(conjunction, values, seed, judged) {
+                    let values = self.extended(conjunction, values, &answer);
+                    self.suppose(next + 1, &values, seed.wrapping_add(1), judged);
+                    if judged.refutation.is_some() {
+                        return;
+                    }
+                    self.drop_facts(before);
+                    self.in_claim = false;
+                    if judged.cases.len() >= CASES_PER_INPUT {
+                        judged.is_partial = true;
+                        return;
+                    }
+                }
+            }
+            Some(test) => match self.truth(test, values) {
+                Truth::True => self.suppose(next + 1, values, seed, judged),
+                Truth::False => {}
+                Truth::Unknown => judged.is_undecided = true,
+            },
+        }
+        if judged.refutation.is_none() {
+            self.drop_facts(before);
+        }
+    }
+
+    fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Vec<Answer> {
+        let (given, keeps_steps) = (Self::given(conjunction, values), self.facts.is_some());
+        let question = self.question_in(self.in_claim, conjunction, &given);
+        let (mut answers, end) = self.session.answers(question, ANSWERS_TAKEN, None, keeps_steps);
+        let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_) | Limit::Substitution));
+        judged.is_undecided |= answers.is_empty() && !is_whole;
+        judged.is_partial |= !answers.is_empty() && !is_whole;
+        if answers.iter().any(|answer| answer.is_open) || end == End::Enough {
+            let mut dice = Dice::new(seed);
+            for _ in 0..INSTANCES_TAKEN {
+                let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
+                answers.extend(self.session.answers(Question { fuel: HYPOTHESIS_FUEL / 8, ..question }, 1, Some(chance), keeps_steps).0);
+            }
+        }
+        answers
+    }
+
+    pub fn question_in<'q>(&self, in_claim: bool, conjunction: &'q Conjunction, given: &'q [Option<Term>]) -> Question<'p, 'q> {
+        let (bounds, fuel): (&'p [Bound], _) = if in_claim { (&self.subject.claim_bounds, CLAIM_FUEL) } else { (&self.subject.bounds, HYPOTHESIS_FUEL) };
+        Question { rule: conjunction.rule, given, asked: &conjunction.found, bounds, fuel }
+    }
+
+    fn extended(&mut self, conjunction: &'p Conjunction, values: &Values, answer: &Answer) -> Values {
+        let mut values = values.clone();
+        for (&meta, &value) in conjunction.found.iter().zip(&answer.values) {
+            conjunction.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value));
+        }
+        answer.step.into_iter().for_each(|step| self.note(conjunction, &values, Ok(step)));
+        values
+    }
+
+    fn conclude(&mut self, values: &Values, judged: &mut Judged) {
+        let property = self.subject.property;
+        let terms: SmallVec<[Term; 8]> = property.universal.iter().filter_map(|&variable| values[variable]).collect();
+        let fingerprint = self.session.fingerprint(&terms);
+        if judged.cases.iter().any(|case| case.0 == fingerprint) {
+            return;
+        }
+        let differ = |&(a, b): &(usize, usize)| values[a].zip(values[b]).is_some_and(|(a, b)| !self.session.equal(a, b));
+        let has_two = property.twins.iter().any(differ);
+        self.in_claim = true;
+        let truth = self.truth(&property.claim, values);
+        judged.cases.push((fingerprint, truth, has_two));
+        judged.refutation = (truth == Truth::False).then(|| values.clone());
+    }
+
+    /// Of the facts that it notes, it keeps those that decide.
+    fn truth(&mut self, formula: &'p Formula, values: &Values) -> Truth {
+        let (parts, decisive, otherwise) = match formula {
+            Formula::Answer(conjunction, rest) => return self.has_answer(conjunction, rest.as_deref(), values),
+            Formula::Not(inner) => {
+                return match self.truth(inner, values) {
+                    Truth::True => Truth::False,
+                    Truth::False => Truth::True,
+                    Truth::Unknown => Truth::Unknown,
+                };
+            }
+            Formula::All(parts) => (parts, Truth::False, Truth::True),
+            Formula::Any(parts) => (parts, Truth::True, Truth::False),
+        };
+        let (start, mut result) = (self.fact_count(), otherwise);
+        for part in parts {
+            let own = self.fact_count();
+            match self.truth(part, values) {
+                Truth::Unknown => result = Truth::Unknown,
+                truth if truth == decisive => {
+                    self.facts.iter_mut().for_each(|facts| drop(facts.drain(start..own)));
+                    return decisive;
+                }
+                _ => {}
+            }
+        }
+        result
+    }
+
+    fn has_answer(&mut self, conjunction: &'p Conjunction, rest: Option<&'p Formula>, values: &Values) -> Truth {
+        let (given, start) = (Self::given(conjunction, values), self.fact_count());
+        for wanted in ANSWERS_TRIED {
+            self.drop_facts(start);
+            let question = self.question_in(self.in_claim, conjunction, &given);
+            let (answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
+            let mut is_known = true;
+            for answer in &answers {
+                let own = self.fact_count();
+                let values = self.extended(conjunction, values, answer);
+                match rest.map_or(Truth::True, |rest| self.truth(rest, &values)) {
+                    Truth::True => {
+                        self.facts.iter_mut().for_each(|facts| drop(facts.drain(start..own)));
+                        return Truth::True;
+                    }
+                    truth => is_known &= truth == Truth::False,
+                }
+            }
+            // The most general answers are, by definition, those that the two simple solutions of a substitution give.
+            let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_))) || (end == End::Limited(Limit::Substitution) && rest.is_some());
+            if (is_whole || conjunction.found.is_empty() && !answers.is_empty()) && is_known {
+                let had_open_answer = answers.iter().any(|answer| answer.is_open);
+                self.note(conjunction, values, Err(Ending { end, answers: answers.len(), had_open_answer }));
+                return Truth::False;
+            }
+            if end != End::Enough {
+                break;
+            }
+        }
+        Truth::Unknown
+    }
+
+    fn fact_count(&self) -> usize {
+        self.facts.as_ref().map_or(0, Vec::len)
+    }
+
+    fn drop_facts(&mut self, count: usize) {
+        self.facts.iter_mut().for_each(|facts| facts.truncate(count));
+    }
+
+    fn note(&mut self, conjunction: &'p Conjunction, values: &Values, result: Result<u32, Ending>) {
+        if let Some(facts) = &mut self.facts {
+            facts.push(Fact { conjunction, given: Self::given(conjunction, values), is_hypothesis: !self.in_claim, result });
+        }
+    }
+}

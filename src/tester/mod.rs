@@ -1,0 +1,134 @@
+//! Hunts for counterexamples to properties, with cases that it derives from the grammar and the rules.
+
+mod campaign;
+mod cases;
+mod evidence;
+mod generate;
+mod judge;
+pub mod mutants;
+mod shrink;
+mod stages;
+
+use std::time::Duration;
+
+use campaign::Campaign;
+pub use cases::Case;
+use cases::Space;
+pub use evidence::{Counterexample, Exhibit};
+pub use judge::ANSWERS_TAKEN;
+use judge::{Judge, Truth};
+pub use stages::Shard;
+
+use crate::engine::{Bound, Program};
+use crate::syntax::{NodeId, Tree};
+use crate::table::Table;
+use crate::table::patterns::judgments_above;
+use crate::table::property::Property;
+use crate::verifier::core_table::RuleId;
+
+/// A property with its system.
+pub struct Subject<'p> {
+    table: &'p Table,
+    program: &'p Program,
+    property: &'p Property,
+    space: Space<'p>,
+    bounds: Vec<Bound>,
+    claim_bounds: Vec<Bound>,
+    /// For several hypotheses at once, each of which has the bounds to itself.
+    guard_bounds: Vec<Bound>,
+}
+
+pub struct Budget<'a> {
+    pub seed: u64,
+    pub time: Duration,
+    /// It stops after the round in which it has tested this many.
+    pub cases: u64,
+    pub shard: Shard,
+    pub is_interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub on_round: &'a (dyn Fn(&Tally) + Sync),
+}
+
+/// How hard a property has been tried.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// Distinct cases that met the hypotheses, and whose claim was decided.
+    pub tested: u64,
+    /// Cases whose claim was not decided, and inputs for which a hypothesis was not.
+    pub unknown: u64,
+    /// Inputs for which a hypothesis had more answers than were taken.
+    pub partial: u64,
+    /// Tested cases in which two hypotheses found different answers to one question.
+    pub with_two: u64,
+    /// Every case whose inputs are each at most this large has been judged.
+    pub exhaustive_to: Option<usize>,
+    /// There are no larger cases.
+    pub is_complete: bool,
+    pub is_refuted: bool,
+    /// For each rule, its uses in the derivations of hypotheses and claims.
+    pub uses: Vec<u64>,
+}
+
+impl<'p> Subject<'p> {
+    pub fn new(table: &'p Table, program: &'p Program, property: &'p Property) -> Self {
+        let bounds = |bounds: &[(Vec<RuleId>, usize)], shares: &dyn Fn(&[RuleId]) -> usize| {
+            bounds.iter().map(|(rules, uses)| Bound { rules: rules.clone(), uses: uses.saturating_mul(shares(rules)) }).collect()
+        };
+        let guards = property.inputs.iter().filter_map(|input| input.guard.as_ref());
+        let users = |rules: &[RuleId]| guards.clone().map(|guard| leading_to(table, program, guard.rule, rules[0])).max().unwrap_or(1).max(1);
+        Subject {
+            table,
+            program,
+            property,
+            space: Space::new(table.core(), property.inputs.iter().map(|input| property.variables[input.variable].sort).collect()),
+            bounds: bounds(&property.bounds, &|_| 1),
+            claim_bounds: bounds(&property.claim_bounds, &|_| 1),
+            guard_bounds: bounds(&property.bounds, &users),
+        }
+    }
+
+    pub fn test(&self, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {
+        let mut campaign = Campaign::new(self, budget);
+        let found = campaign.hunt();
+        let tally = campaign.tally.clone();
+        (tally, found.and_then(|case| self.examine(&campaign.minimise(case))))
+    }
+
+    /// A counterexample as it is first found.
+    pub fn hunt(&self, budget: &Budget<'_>) -> Option<Case> {
+        Campaign::new(self, budget).hunt()
+    }
+
+    pub fn shrink(&self, case: Case) -> Case {
+        Judge::new(self).shrink(case, &|| false)
+    }
+
+    /// Judges the one case with these inputs. `None` if they are too large.
+    pub fn replay(&self, inputs: &[(Tree, NodeId)]) -> Option<(Tally, Option<Counterexample>)> {
+        let (case, mut judge) = (self.space.from_trees(inputs)?, Judge::new(self));
+        let judged = judge.judge(&case);
+        let decided = || judged.cases.iter().filter(|case| case.1 != Truth::Unknown);
+        let tally = Tally {
+            tested: decided().count() as u64,
+            unknown: (judged.cases.len() - decided().count()) as u64 + u64::from(judged.is_undecided),
+            partial: judged.is_partial.into(),
+            with_two: decided().filter(|case| case.2).count() as u64,
+            is_refuted: judged.refutation.is_some(),
+            uses: judge.session.uses,
+            ..Tally::default()
+        };
+        Some((tally, self.examine(&case)))
+    }
+
+    /// Whether a derivation of a hypothesis or of the claim can use the rule.
+    pub fn can_use(&self, rule: RuleId) -> bool {
+        let formulas = self.property.hypotheses.iter().chain([&self.property.claim]);
+        formulas.flat_map(|formula| formula.conjunctions()).any(|conjunction| leading_to(self.table, self.program, conjunction.rule, rule) > 0)
+    }
+}
+
+/// How many premises of the first rule can have the second in their derivations.
+fn leading_to(table: &Table, program: &Program, from: RuleId, rule: RuleId) -> usize {
+    let (rules, form) = (&table.core().rules, |pattern| table.judgment_of(pattern).form);
+    let leads = |(_, premise): &(usize, _)| program.leads_to(table, form(*premise), form(&rules[rule.index()].conclusion));
+    judgments_above(&rules[from.index()]).filter(leads).count()
+}

@@ -1,0 +1,79 @@
+//! Makes a counterexample smaller, for as long as it stays one.
+
+use rustc_hash::FxHashSet;
+
+use super::cases::{Case, Token, hash, replaced};
+use super::judge::Judge;
+
+const SHRINKING_WORK: u64 = 40_000_000;
+/// The work of looking for later inputs that suit a changed one.
+const REFITTING_WORK: u64 = 40_000;
+
+impl Judge<'_> {
+    pub fn shrink(&mut self, mut case: Case, must_stop: &dyn Fn() -> bool) -> Case {
+        let (limit, mut tried) = (self.session.work + SHRINKING_WORK, FxHashSet::default());
+        loop {
+            let candidates = self.smaller_than(&case);
+            let mut is_worth_trying = |judge: &Self, candidate: &[Token]| judge.session.work < limit && !must_stop() && tried.insert(hash(candidate));
+            let simple = candidates.iter().find(|(_, candidate)| is_worth_trying(self, candidate) && self.judge(candidate).refutation.is_some());
+            let found = simple.map(|(_, candidate)| candidate.clone()).or_else(|| {
+                candidates.iter().find_map(|(input, candidate)| {
+                    let space = &self.subject.space;
+                    let later = space.values(candidate).get(input + 1)?.start;
+                    let emptied = [&candidate[..later], &space.holes()[input + 1..]].concat();
+                    is_worth_trying(self, &emptied).then(|| self.refit(emptied, &case))?
+                })
+            });
+            match found {
+                Some(smaller) => case = smaller,
+                None => return case,
+            }
+        }
+    }
+
+    pub fn measure<'c>(&self, case: &'c [Token]) -> (usize, usize, &'c [Token]) {
+        (self.subject.space.size(case), case.len(), case)
+    }
+
+    /// The smallest first, each with the input that was changed. A subterm becomes one of its parts, a copy of
+    /// another, or a small term; in one place, or wherever it stands.
+    fn smaller_than(&self, case: &[Token]) -> Vec<(usize, Case)> {
+        let (space, mut candidates) = (&self.subject.space, Vec::new());
+        let places = space.places(case);
+        for place in places.iter().filter(|place| !place.is_binder) {
+            let old = &case[place.tokens.clone()];
+            let copies = space.alike(&places, place).into_iter().map(|other| case[other.tokens.clone()].to_vec());
+            let small = space.small_terms(case, place, space.size(old).min(3));
+            for new in copies.chain(small).filter(|new| space.size(new) <= space.size(old)) {
+                candidates.push((place.input, replaced(case, place.tokens.clone(), &new)));
+                candidates.push((place.input, space.everywhere(case, &places, old, &new)));
+            }
+        }
+        candidates.iter_mut().for_each(|(_, candidate)| *candidate = space.normalise(candidate));
+        candidates.retain(|(_, candidate)| self.measure(candidate) < self.measure(case));
+        candidates.sort_by(|a, b| self.measure(&a.1).cmp(&self.measure(&b.1)));
+        candidates.dedup_by(|a, b| a.1 == b.1);
+        candidates
+    }
+
+    /// A way to fill the holes that refutes the property and is smaller than `than`.
+    fn refit(&mut self, partial: Case, than: &[Token]) -> Option<Case> {
+        let (space, limit) = (&self.subject.space, self.session.work + REFITTING_WORK);
+        let mut pending = vec![partial];
+        while let Some(case) = pending.pop().filter(|_| self.session.work < limit) {
+            self.session.work += 20;
+            if space.size(&case) > space.size(than) {
+                continue;
+            }
+            if !case.iter().any(Token::is_hole) {
+                let case = space.normalise(&case);
+                if self.measure(&case) < self.measure(than) && self.judge(&case).refutation.is_some() {
+                    return Some(case);
+                }
+            } else if self.may_hold(&case) {
+                pending.extend(space.refinements(&case, space.largest(than)).0.into_iter().rev());
+            }
+        }
+        None
+    }
+}

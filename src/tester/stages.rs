@@ -1,0 +1,154 @@
+//! The three sources of cases: all of them by size, random derivations, and changes to cases that met the hypotheses.
+
+use rustc_hash::FxHashSet;
+
+use super::cases::{Case, Token, hash, replaced};
+use super::judge::{Judge, Judged};
+use crate::engine::{Chance, Dice, Question};
+use crate::verifier::core_table::Role;
+
+const DERIVATION_FUEL: u64 = 6_000;
+/// A shard owns the cases that start with certain tokens, so it can tell early on which to leave to others.
+const OWNING_TOKENS: usize = 7;
+
+/// Which part of the work is done here, from 0, and how many parts there are.
+#[derive(Clone, Copy)]
+pub struct Shard(pub u64, pub u64);
+
+impl Shard {
+    /// `None` if that depends on how the holes are filled. The numbers of names are left out, since they may change.
+    pub fn owns(self, case: &[Token]) -> Option<bool> {
+        let start = case.iter().take(OWNING_TOKENS);
+        let start: Case = start.map(|&token| if token.name().is_some() { Token::Integer(0) } else { token }).collect();
+        (!start.iter().any(Token::is_hole)).then(|| (hash(&start) >> 20) % self.1 == self.0)
+    }
+}
+
+/// A piece of work that gives the same results on any thread.
+pub struct Worker<'p> {
+    pub judge: Judge<'p>,
+    /// The inputs that earlier rounds have judged.
+    pub seen: &'p FxHashSet<u64>,
+    pub judged: Vec<(Case, Judged)>,
+    pub allowance: u64,
+    pub must_stop: &'p (dyn Fn() -> bool + Sync),
+}
+
+impl<'p> Worker<'p> {
+    fn has_time(&self) -> bool {
+        self.judge.session.work < self.allowance && !(self.must_stop)()
+    }
+
+    /// False if the case refutes the property.
+    fn offer(&mut self, case: &[Token]) -> bool {
+        let case = self.judge.subject.space.normalise(case);
+        self.judge.session.work += case.len() as u64 + 10;
+        if self.seen.contains(&hash(&case)) {
+            return true;
+        }
+        let judged = self.judge.judge(&case);
+        let holds = judged.refutation.is_none();
+        if !judged.cases.is_empty() || judged.is_undecided {
+            self.judged.push((case, judged));
+        }
+        holds
+    }
+
+    /// Goes through the cases that the partial ones stand for and whose largest input has this size, depth first.
+    /// What it has no time for stays in `pending`. True if a larger size would give more.
+    pub fn enumerate(&mut self, pending: &mut Vec<Case>, size: usize, shard: Shard) -> bool {
+        let (space, mut is_cut) = (&self.judge.subject.space, false);
+        while let Some(case) = pending.pop_if(|_| self.has_time()) {
+            if shard.1 > 1 && shard.owns(&case) == Some(false) {
+                // Another shard will know whether there are larger cases; this one has to assume so.
+                is_cut |= case.iter().any(Token::is_hole);
+            } else if case.iter().any(Token::is_hole) {
+                let (refinements, has_larger) = space.refinements(&case, size);
+                self.judge.session.work += 20;
+                // A case that can go on in one way only is checked after that step.
+                if refinements.len() + usize::from(has_larger) <= 1 || self.judge.may_hold(&case) {
+                    pending.extend(refinements.into_iter().rev());
+                    is_cut |= has_larger;
+                }
+            } else if space.largest(&case) == size && !self.offer(&case) {
+                break;
+            }
+        }
+        is_cut
+    }
+
+    /// `growth` rises as the test goes on, and lets cases get larger.
+    pub fn sample(&mut self, dice: &mut Dice, growth: usize, uses: &'p [u64]) {
+        while self.has_time() {
+            let (holes, growth) = (self.judge.subject.space.holes(), dice.below(growth + 1));
+            self.judge.session.work += 50;
+            if self.complete(holes, dice, growth, uses).is_some_and(|case| !self.offer(&case)) {
+                break;
+            }
+        }
+    }
+
+    pub fn vary(&mut self, dice: &mut Dice, corpus: &[Case], uses: &'p [u64]) {
+        let space = &self.judge.subject.space;
+        while let Some((case, other)) = dice.pick(corpus).zip(dice.pick(corpus)).filter(|_| self.has_time()) {
+            self.judge.session.work += 50 + 5 * case.len() as u64;
+            let changed = if dice.chance(35) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) };
+            // A later input may have to follow the change.
+            let changed = changed.and_then(|changed| {
+                let from = 1 + dice.below(2 * space.inputs.len());
+                self.complete(self.emptied_from(&changed, from), dice, 1, uses)
+            });
+            if changed.is_some_and(|case| !self.offer(&case)) {
+                break;
+            }
+        }
+    }
+
+    /// The case with a hole for each input from this one on.
+    fn emptied_from(&self, case: &[Token], input: usize) -> Case {
+        let space = &self.judge.subject.space;
+        space.values(case).get(input).map_or_else(|| case.to_vec(), |value| [&case[..value.start], &space.holes()[input..]].concat())
+    }
+
+    /// Takes one or two subterms out, and lets a random derivation find others that fit.
+    fn derive_again(&mut self, case: &[Token], dice: &mut Dice, uses: &'p [u64]) -> Option<Case> {
+        let (space, mut case) = (&self.judge.subject.space, case.to_vec());
+        for _ in 0..=dice.below(2) {
+            let places = space.places(&case);
+            let place = dice.pick(&places).filter(|place| !place.is_binder)?;
+            case = replaced(&case, place.tokens.clone(), &[Token::Hole(place.sort)]);
+        }
+        self.complete(case, dice, 0, uses)
+    }
+
+    /// Fills every hole: by a random derivation of the hypotheses where there are any, and else from the grammar.
+    fn complete(&mut self, mut case: Case, dice: &mut Dice, growth: usize, uses: &'p [u64]) -> Option<Case> {
+        let (space, inputs) = (&self.judge.subject.space, &self.judge.subject.property.inputs);
+        for (position, input) in inputs.iter().enumerate() {
+            if !case[space.values(&case)[position].clone()].iter().any(Token::is_hole) {
+                continue;
+            }
+            let guide = input.guard.as_ref().or(dice.pick(&input.hints));
+            let is_list = space.core.forms.iter().any(|form| form.role == Role::Empty && form.family == space.core.sorts[space.inputs[position].index()].family);
+            let shares_guide = inputs.get(position + 1).is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
+            // A context is seldom made up well by the judgment that uses it.
+            let Some(guide) = guide.filter(|_| !dice.chance(if is_list && shares_guide { 90 } else if shares_guide { 40 } else { 20 })) else {
+                self.judge.session.work += 30 * case.len() as u64;
+                case = space.fill(case, position, dice.below(6 + 4 * growth), dice)?;
+                continue;
+            };
+            let mut values = self.judge.load(&case);
+            let mentions = |variable: usize| guide.variables.iter().position(|&own| own == Some(variable));
+            // The inputs that the guide does not mention are read back too, so that their names stay in step.
+            let asked: Vec<usize> = inputs.iter().filter_map(|input| mentions(input.variable)).collect();
+            let given = Judge::given(guide, &values);
+            let question = Question { rule: guide.rule, given: &given, asked: &asked, bounds: &self.judge.subject.guard_bounds, fuel: DERIVATION_FUEL };
+            let chance = Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3 + growth / 2)], uses };
+            let answer = self.judge.session.guess(question, chance)?;
+            asked.iter().zip(answer).for_each(|(&meta, value)| guide.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value)));
+            let terms: Vec<_> = inputs.iter().filter_map(|input| values[input.variable]).collect();
+            case = space.read(&self.judge.session, &terms, &case)?;
+        }
+        Some(case)
+    }
+}
