@@ -12,6 +12,17 @@
 //! let certificate = reply.certificate().unwrap();
 //! assert!(system.verify(&certificate).is_ok());
 //! ```
+//!
+//! A [`Suite`] is a system with its conjectures.
+//!
+//! ```
+//! use derive::{Budget, Suite, TestResult};
+//!
+//! let suite = Suite::load("gtlc", &[]).unwrap();
+//! let finding = suite.property("consistency-transitive").unwrap().test(&Budget::default());
+//! assert_eq!(finding.result(), TestResult::Refuted);
+//! assert_eq!(finding.counterexample("S"), Some("?"));
+//! ```
 
 #![warn(missing_docs)]
 
@@ -30,4 +41,7 @@ mod tester;
 mod verifier;
 
 pub use diagnostic::Diagnostic;
-pub use facade::{Answer, Format, Judgment, Query, Reply, Style, System, Verdict, VerifyError};
+pub use facade::{
+    Answer, Budget, Fate, Finding, Format, Judgment, Mutant, Property, Query, Reply, Style, Suite, System, TestResult,
+    Verdict, VerifyError,
+};

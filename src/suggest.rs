@@ -3,8 +3,7 @@
 /// The candidate that `written` is most likely a slip for.
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let written = written.to_lowercase();
-    let scored =
-        candidates.into_iter().map(|candidate| (likeness(&written, &candidate.to_lowercase()), candidate));
+    let scored = candidates.into_iter().map(|candidate| (likeness(&written, &candidate.to_lowercase()), candidate));
     scored
         .filter(|&(score, _)| score > 0.75)
         .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
@@ -47,4 +46,10 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// The start of a text that may be too long to quote.
 pub fn excerpt(text: &str) -> String {
     text.char_indices().nth(60).map_or_else(|| text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
+}
+
+/// As a shell would need it.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

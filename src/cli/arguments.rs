@@ -15,8 +15,8 @@ const AFTER_HELP: &str = r"Examples:
   derive --judgment subtyping          (shows the judgment's rules and an example)
 
 Exit status:
-  0  derivable, or accepted            3  unknown: a limit was reached
-  1  underivable, or rejected          4  the verifier rejected the search's own derivation
+  0  derivable, accepted, as expected   3  unknown: a limit was reached
+  1  underivable, rejected, a surprise  4  the verifier rejected the search's own derivation
   2  bad input or usage
 A batch exits with 0 whatever its verdicts, or with 2 if a line was bad.";
 
@@ -51,13 +51,109 @@ pub enum Command {
         layout: Layout,
     },
     /// Checks a rule table, and warns of likely slips
-    Check,
+    Check {
+        /// Also checks a file of properties; may be repeated
+        #[arg(long, value_name = "FILE")]
+        properties: Vec<PathBuf>,
+    },
     /// Checks certificates against the rules of the system
     Verify {
         /// Files that `--format ron` wrote; `-` is standard input
         #[arg(required = true, value_name = "CERT")]
         certificates: Vec<PathBuf>,
     },
+    /// Hunts for counterexamples to the system's properties
+    Test(TestArguments),
+    /// Joins the JSON reports of the shards of one test
+    Merge {
+        #[arg(required = true, value_name = "REPORT")]
+        reports: Vec<PathBuf>,
+        #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
+        format: ReportFormat,
+        #[command(flatten)]
+        layout: Layout,
+    },
+    /// Breaks each rule in small ways, and says which property notices
+    Mutate {
+        /// Only the rules of this judgment
+        #[arg(long, short, value_name = "NAME")]
+        judgment: Option<String>,
+        #[command(flatten)]
+        effort: Effort,
+        #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
+        format: ReportFormat,
+        #[command(flatten)]
+        layout: Layout,
+    },
+}
+
+#[derive(Args)]
+pub struct Effort {
+    /// Only this property; may be repeated
+    #[arg(long, short, value_name = "NAME")]
+    pub property: Vec<String>,
+
+    /// Adds a file of your own properties; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub properties: Vec<PathBuf>,
+
+    /// One seed gives the same counterexample with any number of threads
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+
+    /// The time for each property [default: 10, or 200,000 cases], or for each changed rule [default: 3]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time: Option<Duration>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub jobs: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct TestArguments {
+    #[command(flatten)]
+    pub effort: Effort,
+
+    /// Stops a property soon after this many cases
+    #[arg(long, value_name = "N")]
+    pub cases: Option<u64>,
+
+    /// Does one of N parts of the work, from 1/N to N/N
+    #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = fraction)]
+    pub shard: (u64, u64),
+
+    /// Judges one case instead of hunting; give it once for each input
+    #[arg(long, value_name = "NAME=TERM", value_parser = name_and_term, conflicts_with_all = ["shard", "cases", "list"])]
+    pub case: Vec<(String, String)>,
+
+    /// Lists the properties with their statements
+    #[arg(long, conflicts_with = "format")]
+    pub list: bool,
+
+    #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
+    pub format: ReportFormat,
+
+    /// Shows the whole derivations of every counterexample
+    #[arg(long, help_heading = "Output")]
+    pub trees: bool,
+
+    /// Writes the certificates of each counterexample to this folder
+    #[arg(long, value_name = "FOLDER", help_heading = "Output")]
+    pub certificates: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    /// For the terminal
+    Text,
+    /// One object a line
+    Json,
+    /// For the mathpartir package
+    Latex,
 }
 
 #[derive(Args)]
@@ -156,6 +252,16 @@ pub enum RulesFormat {
 fn rule_and_count(text: &str) -> Result<(String, usize), String> {
     let parsed = text.rsplit_once('=').and_then(|(rule, count)| Some((rule.to_owned(), count.parse().ok()?)));
     parsed.ok_or_else(|| "write a rule's name, `=` and a number".into())
+}
+
+fn fraction(text: &str) -> Result<(u64, u64), String> {
+    let parsed = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    parsed.ok_or_else(|| "write two numbers, such as 2/8".into())
+}
+
+fn name_and_term(text: &str) -> Result<(String, String), String> {
+    let parsed = text.split_once('=').map(|(name, term)| (name.trim().to_owned(), term.trim().to_owned()));
+    parsed.ok_or_else(|| "write a metavariable, `=` and a term".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

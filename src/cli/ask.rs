@@ -45,7 +45,9 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
             asker.batch(goal.replace('\n', " ").as_bytes(), "goal").map(Option::unwrap_or_default)
         }
         (Some(goal), _) => asker.one(goal.trim()),
-        (None, path) if arguments.format == ReplyFormat::Ron => asker.one(&only_goal(path.as_deref().unwrap_or(Path::new("-")))?),
+        (None, path) if arguments.format == ReplyFormat::Ron => {
+            asker.one(&only_goal(path.as_deref().unwrap_or(Path::new("-")))?)
+        }
         (_, Some(path)) if path == Path::new("-") => asker.batch(io::stdin(), "stdin").map(Option::unwrap_or_default),
         (_, Some(path)) => {
             let file = File::open(path).map_err(|error| Failure::at(path, error))?;
@@ -60,7 +62,8 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
 
 /// `None` for a blank line or a comment.
 fn goal_of(line: &str) -> Option<&str> {
-    Some(line.trim_start_matches('\u{feff}').trim_end()).filter(|line| !line.is_empty() && !line.trim_start().starts_with('#'))
+    Some(line.trim_start_matches('\u{feff}').trim_end())
+        .filter(|line| !line.is_empty() && !line.trim_start().starts_with('#'))
 }
 
 /// A goal can be too long for the command line.
@@ -69,7 +72,10 @@ fn only_goal(path: &Path) -> Result<String, Failure> {
     let text = if is_typed { String::new() } else { read_text(path)? };
     match text.lines().filter_map(goal_of).collect::<Vec<_>>()[..] {
         [goal] => Ok(goal.to_owned()),
-        ref goals => Err(Failure::new(format_args!("a certificate holds one derivation, so --format ron takes one goal, not {}", goals.len()))),
+        ref goals => Err(Failure::new(format_args!(
+            "a certificate holds one derivation, so --format ron takes one goal, not {}",
+            goals.len()
+        ))),
     }
 }
 
@@ -203,21 +209,15 @@ impl Asker<'_> {
         let mut text =
             if self.arguments.format == ReplyFormat::Json { String::new() } else { judgment.render(&self.style)? };
         if let Some(example) = judgment.example() {
-            if is_text {
-                let option =
-                    if source == System::DEFAULT { String::new() } else { format!(" --system {}", quoted(source)) };
-                text +=
-                    &format!("\nFor example:\n\n$ derive{option} --judgment {} {}\n\n", quoted(name), quoted(example));
-            }
+            text.extend(
+                judgment
+                    .example_command(source)
+                    .filter(|_| is_text)
+                    .map(|command| format!("\nFor example:\n\n$ {command}\n\n")),
+            );
             text += &self.query.ask(example)?.render(&self.style)?;
         }
         self.output.finish(&self.arguments.layout.framed(&self.style, text))?;
         Ok(Status::Yes)
     }
-}
-
-/// As a shell would need it.
-fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

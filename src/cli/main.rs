@@ -3,13 +3,14 @@
 mod arguments;
 mod ask;
 mod output;
+mod testing;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Layout, RulesFormat};
-use derive::{Format, System, VerifyError};
-use output::{Failure, Output, Status, complain, read_text};
+use derive::{Format, Suite, System, VerifyError};
+use output::{Failure, Output, Status, complain, counted, read_text};
 
 fn main() -> ExitCode {
     let (arguments, has_system) = Arguments::read();
@@ -30,7 +31,18 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         Some(Command::Rules { judgment, format, layout }) => {
             rules(&load()?, source, judgment.as_deref(), *format, layout)
         }
-        Some(Command::Check) => check(&load()?),
+        Some(Command::Check { properties }) => {
+            let system = load()?;
+            if !properties.is_empty() {
+                Suite::load(source, properties)?;
+            }
+            check(&system)
+        }
+        Some(Command::Test(arguments)) => testing::test(source, arguments),
+        Some(Command::Merge { reports, format, layout }) => testing::merge(reports, *format, layout),
+        Some(Command::Mutate { effort, judgment, format, layout }) => {
+            testing::mutate(source, effort, judgment.as_deref(), *format, layout)
+        }
         Some(Command::Verify { certificates }) => verify(&load()?, certificates),
     }
 }
@@ -72,7 +84,6 @@ fn check(system: &System) -> Result<Status, Failure> {
     if findings.iter().any(|finding| finding.is_error()) {
         return Ok(Status::BadInput);
     }
-    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let (judgments, warnings) = (counted(system.judgments().count(), "judgment"), counted(findings.len(), "warning"));
     Output::default().finish(&format!("{}: {judgments}, no errors, {warnings}\n", system.name()))?;
     Ok(Status::Yes)

@@ -75,7 +75,12 @@ impl Store<'_> {
 
     pub fn narrowest_sort(&self, unknown: Term) -> Option<SortId> {
         let (family, sorts) = (self.family_of(unknown)?, &self.program.sorts);
-        let own = self.table.sorts.iter().map(|named| named.sort).filter(|sort| self.table.core().sorts[sort.index()].family == family);
+        let own = self
+            .table
+            .sorts
+            .iter()
+            .map(|named| named.sort)
+            .filter(|sort| self.table.core().sorts[sort.index()].family == family);
         let holding = own.filter(|&sort| self.sorts_of(unknown) & sorts.bit(sort) != 0);
         holding.rev().max_by_key(|&sort| sorts.implied(family, sorts.bit(sort)).map(SortSet::count_ones))
     }
@@ -92,7 +97,9 @@ impl Store<'_> {
         match self.head(term) {
             Head::Unknown(_) => Token::Open(term, self.sorts_of(term)),
             Head::Integer(_) => Token::Integer(self.as_integer(term).cloned().unwrap_or_default()),
-            Head::Name(number) if matches!(self.names[number as usize].origin, Origin::Written | Origin::Rigid) => Token::Written(self.names[number as usize].kind, term),
+            Head::Name(number) if matches!(self.names[number as usize].origin, Origin::Written | Origin::Rigid) => {
+                Token::Written(self.names[number as usize].kind, term)
+            }
             Head::Name(number) => Token::Made(self.names[number as usize].kind, term),
             Head::Form(form) => {
                 let only = (self.arity(term) == 1 && form != self.program.tuple).then(|| self.child(term, 0));

@@ -77,7 +77,9 @@ impl<'p> Machine<'p> {
     pub fn random_rule(&mut self, attempt: Attempt) -> Option<(&'p CompiledRule, Option<u64>)> {
         let (procedure, positions) = self.candidates(attempt.goal);
         let (chance, form) = (self.chance.as_ref()?, self.store.form(attempt.goal));
-        let ancestors = std::iter::successors(self.frames.get(attempt.site.frame as usize), |frame| self.frames.get(frame.parent as usize));
+        let ancestors = std::iter::successors(self.frames.get(attempt.site.frame as usize), |frame| {
+            self.frames.get(frame.parent as usize)
+        });
         let height = ancestors.take(16).take_while(|frame| self.store.form(frame.instance.arguments) == form).count();
         let room = chance.heights[usize::from(self.side(attempt.goal, true).is_empty())].saturating_sub(height);
         let weight = |(at, &position): (usize, &u32)| {

@@ -179,7 +179,15 @@ impl Machine<'_> {
         set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
         recorder.goals[of_goal].attempts.push(recorder.attempts.len());
         let values = self.values_at(Site { frame, premise: 0 });
-        recorder.attempts.push(AttemptRecord { rule, of_goal, premise: None, values, asked: None, computed: None, escaping: None });
+        recorder.attempts.push(AttemptRecord {
+            rule,
+            of_goal,
+            premise: None,
+            values,
+            asked: None,
+            computed: None,
+            escaping: None,
+        });
         self.recorder = Some(recorder);
     }
 

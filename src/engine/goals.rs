@@ -164,10 +164,14 @@ impl<'p> Machine<'p> {
     pub fn try_rules(&mut self, attempt: Attempt) -> bool {
         let Attempt { goal, site, .. } = attempt;
         let chosen = match self.chance {
-    None => self.next_rule(goal, attempt.from).map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
-    Some(_) => self.random_rule(attempt).map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt }))),
-};
-let Some((compiled, next)) = chosen else { return false };
+            None => self
+                .next_rule(goal, attempt.from)
+                .map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
+            Some(_) => {
+                self.random_rule(attempt).map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt })))
+            }
+        };
+        let Some((compiled, next)) = chosen else { return false };
         let commitment = self.commitment_with(attempt.cutoffs);
         let rule = &self.store.table.core().rules[compiled.id.index()];
         let namings = if rule.escapes.is_empty() { Vec::new() } else { self.namings(compiled, goal) };
@@ -195,6 +199,7 @@ let Some((compiled, next)) = chosen else { return false };
             since,
             commitment,
             step: None,
+            is_unbounded: self.judgment_of(goal).most_general || parent.is_some_and(|parent| parent.is_unbounded),
         };
         for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
             self.store.set_slot(instance.slots + meta.0, name);
@@ -268,7 +273,9 @@ let Some((compiled, next)) = chosen else { return false };
         metas.bound.iter().filter(needs_freshness).find_map(|&meta| {
             let name = self.store.meta_value(frame.instance, meta);
             let is_fresh = (0..self.store.arity(arguments)).all(|slot| {
-                !is_checked(self, slot) || frame.rule.escapes.contains(&(meta, slot)) || self.store.avoid(name, self.store.child(arguments, slot))
+                !is_checked(self, slot)
+                    || frame.rule.escapes.contains(&(meta, slot))
+                    || self.store.avoid(name, self.store.child(arguments, slot))
             });
             (!is_fresh).then_some(name)
         })
@@ -277,7 +284,9 @@ let Some((compiled, next)) = chosen else { return false };
     /// Checks the limits, and that the goal does not repeat an ancestor: a smallest derivation never does.
     fn may_apply(&mut self, frame: &Frame<'p>, attempt: Attempt) -> bool {
         let (rule, id) = (frame.compiled, frame.compiled.id);
-        for (position, bound) in self.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id)) {
+        for (position, bound) in
+            self.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id) && !frame.is_unbounded)
+        {
             if self.spent.iter().filter(|&&spent| spent == Spent::Use(position)).count() >= bound.uses {
                 return self.give_up(Limit::Uses(position));
             }

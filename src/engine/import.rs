@@ -37,7 +37,8 @@ impl Store<'_> {
             free.into_iter().filter_map(key).for_each(|(kind, text)| _ = self.written(kind, text));
         }
         let renames = !self.has_unknown_under_binder(tree, *root);
-        let mut imported = Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new(), distinct: Vec::new() };
+        let mut imported =
+            Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new(), distinct: Vec::new() };
         let mut unknowns: FxHashMap<&str, Term> = FxHashMap::default();
         let mut scopes: FxHashMap<(KindId, &str), Vec<Term>> = FxHashMap::default();
         let mut by_depth: FxHashMap<(KindId, &str, usize), Term> = FxHashMap::default();

@@ -1,5 +1,6 @@
 //! The depth-first search: a list of tasks to do, and a stack of choices to come back to.
 
+use super::chance::Chance;
 use super::explain::Recorder;
 use super::limits::{Allowance, Cutoffs};
 use super::matching::Instance;
@@ -8,7 +9,6 @@ use super::program::CompiledRule;
 use super::proof::{Link, Steps};
 use super::terms::{Store, Term};
 use super::unknowns::{Mark, Since, Site};
-use super::chance::Chance;
 use super::{Assumption, Bound};
 use crate::verifier::core_table::Rule;
 
@@ -151,6 +151,8 @@ pub struct Frame<'p> {
     pub links: u32,
     pub parent: u32,
     pub depth: u32,
+    /// It is inside a judgment that takes its one most general answer, where no bound applies.
+    pub is_unbounded: bool,
     pub since: Since,
     pub commitment: Commitment,
     /// Its derivation as a step, if it is remembered. Each new answer sets this again.

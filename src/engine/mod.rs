@@ -103,4 +103,3 @@ pub struct General {
     /// Each unknown in them, with the narrowest of the table's sorts that holds it.
     pub unknowns: Vec<(NodeId, SortId)>,
 }
-

@@ -195,7 +195,10 @@ impl Program {
             is_looping: !judgment.trace && self.graph.is_looping(table, id),
             may_return: self.graph.returns_level(table, rule),
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
-            branches: judgments_above(rule).filter(|(_, premise)| table.judgment_of(premise).form == judgment.form).count().max(1),
+            branches: judgments_above(rule)
+                .filter(|(_, premise)| table.judgment_of(premise).form == judgment.form)
+                .count()
+                .max(1),
             is_shared: shared_premises(table, &self.graph, id),
             metas,
         }

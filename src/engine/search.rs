@@ -57,7 +57,8 @@ impl<'p> Search<'p> {
     }
 
     fn run(&mut self, machine: &mut Machine<'p>) -> End {
-        let (goal, binders, wanted) = (self.imported.goal, self.imported.binders.clone(), self.options.all.unwrap_or(1));
+        let (goal, binders, wanted) =
+            (self.imported.goal, self.imported.binders.clone(), self.options.all.unwrap_or(1));
         for (slot, &sort) in machine.judgment_of(goal).slot_sorts.iter().enumerate() {
             let store = &mut machine.store;
             if !store.constrain(store.child(goal, slot), store.program.sorts.bit(sort)) && store.spend(0) {
@@ -69,14 +70,17 @@ impl<'p> Search<'p> {
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, ROOT));
-            distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b))) && binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
+            distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b)))
+                && binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
         };
         let end = machine.deepen(start, |machine| {
             self.collect(machine);
             self.found.len() >= wanted
         });
         match (end, self.options.time) {
-            (End::Limited(Limit::Fuel(_, rule)), Some(time)) if machine.store.fuel >= 0 => End::Limited(Limit::Time(time, rule)),
+            (End::Limited(Limit::Fuel(_, rule)), Some(time)) if machine.store.fuel >= 0 => {
+                End::Limited(Limit::Time(time, rule))
+            }
             (End::Limited(Limit::Fuel(_, rule)), _) => End::Limited(Limit::Fuel(self.fuel, rule)),
             _ => end,
         }
@@ -88,7 +92,9 @@ impl<'p> Search<'p> {
         let canonical = self.options.all.map(|_| machine.store.canonical(asked));
         if let Some(new) = &canonical {
             let earlier = || self.found.iter().filter_map(|(known, _)| known.as_ref());
-            if !machine.store.spend(earlier().map(Canonical::size).sum::<usize>() / 8) || earlier().any(|known| known.covers(new)) {
+            if !machine.store.spend(earlier().map(Canonical::size).sum::<usize>() / 8)
+                || earlier().any(|known| known.covers(new))
+            {
                 return;
             }
         }
@@ -97,19 +103,26 @@ impl<'p> Search<'p> {
         let solution = self.solution(machine, asked);
         machine.store.fuel = fuel;
         if let Some(solution) = solution {
-            self.found.retain(|(known, _)| !canonical.as_ref().zip(known.as_ref()).is_some_and(|(new, known)| new.covers(known)));
+            self.found.retain(|(known, _)| {
+                !canonical.as_ref().zip(known.as_ref()).is_some_and(|(new, known)| new.covers(known))
+            });
             self.found.push((canonical, solution));
         }
     }
 
     fn solution(&self, machine: &mut Machine<'p>, asked: Term) -> Option<Solution> {
         let (values, is_open) = (machine.store.children(asked).to_vec(), machine.store.has_open_part(asked));
-        let has_plain_unknown = machine.store.unknowns_in(asked).into_iter().any(|unknown| machine.generic_for(unknown).is_none());
+        let has_plain_unknown =
+            machine.store.unknowns_in(asked).into_iter().any(|unknown| machine.generic_for(unknown).is_none());
         let general = has_plain_unknown.then(|| {
             let mut snapshot = Snapshot::new(&[]);
             let values = values.iter().map(|&value| snapshot.add(&machine.store, value)).collect();
             let unknowns = machine.store.unknowns_in(asked).into_iter();
-            let unknowns = unknowns.filter_map(|unknown| Some((snapshot.add(&machine.store, unknown), machine.store.narrowest_sort(unknown)?))).collect();
+            let unknowns = unknowns
+                .filter_map(|unknown| {
+                    Some((snapshot.add(&machine.store, unknown), machine.store.narrowest_sort(unknown)?))
+                })
+                .collect();
             General { tree: snapshot.tree, values, unknowns }
         });
         let last = machine.close(self.imported.goal).then(|| machine.close_and_freeze())??;

@@ -79,7 +79,7 @@ impl<'p> Session<'p> {
     /// A name that differs from all others. `spell` gives it a spelling of its own.
     pub fn name(&mut self, kind: KindId) -> Term {
         let store = &mut self.machine.store;
-store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Rigid)
+        store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Rigid)
     }
 
     pub fn integer(&mut self, value: u64) -> Term {
@@ -133,7 +133,13 @@ store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Ri
     }
 
     /// Up to `wanted` most general answers, or with `chance` random ones. With `keeps_steps`, each has its derivation.
-    pub fn answers(&mut self, question: Question<'p, '_>, wanted: usize, chance: Option<Chance<'p>>, keeps_steps: bool) -> (Vec<Answer>, End) {
+    pub fn answers(
+        &mut self,
+        question: Question<'p, '_>,
+        wanted: usize,
+        chance: Option<Chance<'p>>,
+        keeps_steps: bool,
+    ) -> (Vec<Answer>, End) {
         let (mut found, mut uses): (Vec<(Option<Canonical>, Answer)>, _) = (Vec::new(), std::mem::take(&mut self.uses));
         let end = self.within(question, |machine| {
             // A random search makes terms up, and a search for one answer does best to try few looping rules first.
@@ -150,7 +156,9 @@ store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Ri
             machine.deepen(start, |machine| {
                 let asked = machine.store.resolve(machine.asked);
                 let canonical = (wanted > 1).then(|| machine.store.canonical(asked));
-                let covers = |a: &Option<Canonical>, b: &Option<Canonical>| a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.covers(b));
+                let covers = |a: &Option<Canonical>, b: &Option<Canonical>| {
+                    a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.covers(b))
+                };
                 if !found.iter().any(|(known, _)| covers(known, &canonical))
                     && let Some(answer) = machine.answer(asked, keeps_steps)
                 {
@@ -233,7 +241,8 @@ store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Ri
 impl<'p> Machine<'p> {
     fn compiled(&self, id: RuleId) -> &'p CompiledRule {
         let table = self.store.table;
-        let procedure = self.store.program.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
+        let procedure =
+            self.store.program.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
         procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
     }
 
@@ -255,7 +264,21 @@ impl<'p> Machine<'p> {
         self.asked = self.store.tuple(&asked);
         let (since, commitment) = (self.store.since(), self.commitment());
         self.record_goal(instance.arguments, ROOT);
-        self.enter(Frame { rule, compiled, instance, links: 0, parent: ROOT.frame, depth: 0, since, commitment, step: None }, ROOT);
+        self.enter(
+            Frame {
+                rule,
+                compiled,
+                instance,
+                links: 0,
+                parent: ROOT.frame,
+                depth: 0,
+                since,
+                commitment,
+                step: None,
+                is_unbounded: false,
+            },
+            ROOT,
+        );
         self.push(Task::Premises(Site { frame: 0, premise: 0 }))
     }
 
@@ -266,7 +289,11 @@ impl<'p> Machine<'p> {
         let step = if keeps_step { Some(self.close_and_freeze()?) } else { None };
         let asked = self.store.resolve(asked);
         self.store.pin();
-        (self.store.is_ground(asked) && self.store.fuel >= 0).then(|| Answer { values: self.store.children(asked).to_vec(), is_open, step })
+        (self.store.is_ground(asked) && self.store.fuel >= 0).then(|| Answer {
+            values: self.store.children(asked).to_vec(),
+            is_open,
+            step,
+        })
     }
 
     fn count_uses(&self, uses: &mut [u64]) {
@@ -276,7 +303,9 @@ impl<'p> Machine<'p> {
                 Link::Frame(id) => {
                     let frame = &self.frames[id as usize];
                     uses[frame.compiled.id.index()] += 1;
-                    pending.extend(judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]));
+                    pending.extend(
+                        judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]),
+                    );
                 }
                 Link::Step(step) => {
                     let (rule, premises) = self.steps.above(step);

@@ -97,7 +97,7 @@ impl Machine<'_> {
         if let Some((_, id)) = live.iter().filter_map(urgency).min() {
             self.push(Task::Settle { from, keep_choices });
             let way = if self.by_chance(30) { Way::Replace } else { Way::Keep };
-return self.unsubstitute(id, way);
+            return self.unsubstitute(id, way);
         }
         let terms = self.terms_of(&live);
         let unknowns = self.store.unknowns_in(terms);
@@ -142,7 +142,15 @@ return self.unsubstitute(id, way);
         {
             self.record_late(site, Some(goal));
             self.record_goal(goal, site);
-            return self.try_rules(Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: true, cutoffs: self.cutoffs });
+            return self.try_rules(Attempt {
+                goal,
+                site,
+                from: 0,
+                tried: 0,
+                naming: 0,
+                is_forced: true,
+                cutoffs: self.cutoffs,
+            });
         }
         let around = self.terms_of(&live);
         match name.or(unknowns.first().copied()) {
@@ -187,7 +195,8 @@ return self.unsubstitute(id, way);
             _ => {
                 let forms = (0..).map(FormId).zip(&core.forms).filter(|(_, form)| Some(form.family) == family);
                 for (id, form) in forms {
-                    let mut children: SmallVec<[Term; 4]> = form.slots.iter().map(|&slot| self.store.unknown(slot, 0)).collect();
+                    let mut children: SmallVec<[Term; 4]> =
+                        form.slots.iter().map(|&slot| self.store.unknown(slot, 0)).collect();
                     for &(binder, _) in &form.binds {
                         children[binder] = self.smallest(form.slots[binder], 0).unwrap_or(children[binder]);
                     }

@@ -263,11 +263,14 @@ impl<'p> Store<'p> {
             let Some(&name) = self.as_name(term).filter(|name| name.origin != Origin::Written) else { continue };
             let stem = self.spelling(&name).to_owned();
             let spellings = (0..).map(|number| if number == 0 { stem.clone() } else { format!("{stem}{number}") });
-            let mut unused = spellings.filter(|text| !self.table.is_keyword(text) && !self.written.contains_key(&(name.kind, text.clone())));
+            let mut unused = spellings
+                .filter(|text| !self.table.is_keyword(text) && !self.written.contains_key(&(name.kind, text.clone())));
             let text = unused.next().unwrap_or_default();
             let spelling = self.spell(&text);
             self.written.insert((name.kind, text), term);
-            self.as_name_mut(term).into_iter().for_each(|name| (name.spelling, name.origin) = (spelling, Origin::Written));
+            self.as_name_mut(term)
+                .into_iter()
+                .for_each(|name| (name.spelling, name.origin) = (spelling, Origin::Written));
         }
     }
 

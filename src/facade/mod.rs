@@ -1,9 +1,16 @@
 //! All that the library exports. Whatever is public here has to keep working.
 
+mod finding;
+mod mutation;
 mod query;
 mod style;
+mod suite;
 mod system;
 
+pub use crate::tester::TestResult;
+pub use finding::Finding;
+pub use mutation::{Fate, Mutant};
 pub use query::{Answer, Query, Reply, Verdict};
 pub use style::{Format, Style};
+pub use suite::{Budget, Property, Suite};
 pub use system::{Judgment, System, VerifyError};

@@ -9,7 +9,7 @@ use crate::syntax::Notation;
 use crate::table::{Goal, Judgment};
 use crate::verifier::certificate::Certificate;
 use crate::verifier::core_table::{Rule, RuleId};
-use crate::verifier::write_certificate;
+use crate::verifier::{Rejection, write_certificate};
 
 /// How goals are read and searched. One query can ask any number of goals.
 #[derive(Clone, Debug)]
@@ -48,6 +48,15 @@ pub struct Reply<'s> {
 /// Values for the unknowns of a goal, in ASCII goal notation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Answer(Vec<(String, String)>);
+
+pub(super) fn rejected(rejection: &Rejection) -> Diagnostic {
+    let note = "this is a fault of derive; please report it with the table and the goal".to_owned();
+    Diagnostic::error(format!("the verifier rejected the derivation that was found: {rejection}")).with_notes([note])
+}
+
+pub(super) fn too_large() -> Diagnostic {
+    Diagnostic::error("the derivation is too large to typeset").with_notes(["a certificate can hold it".to_owned()])
+}
 
 impl<'s> Query<'s> {
     pub(super) fn new(system: &'s System) -> Self {
@@ -100,9 +109,16 @@ impl<'s> Query<'s> {
     fn check_bounds(&self, goal: &Goal) -> Result<(), Diagnostic> {
         let (System { table, program }, bounds) = (self.system, &self.options.bounds);
         let is_usable = |rule: &&Rule| program.leads_to(table, goal.form, table.judgment_of(&rule.conclusion).form);
-        let bounded: Vec<&Rule> = bounds.iter().flat_map(|bound| &bound.rules).map(|rule| &table.core().rules[rule.index()]).collect();
+        let bounded: Vec<&Rule> =
+            bounds.iter().flat_map(|bound| &bound.rules).map(|rule| &table.core().rules[rule.index()]).collect();
         let Some(first) = bounded.first().filter(|_| !bounded.iter().any(is_usable)) else { return Ok(()) };
-        match table.core().rules.iter().filter(is_usable).find(|rule| rule.name.contains(&first.name) || first.name.contains(&rule.name)) {
+        match table
+            .core()
+            .rules
+            .iter()
+            .filter(is_usable)
+            .find(|rule| rule.name.contains(&first.name) || first.name.contains(&rule.name))
+        {
             Some(meant) => {
                 let message = format!("no derivation of {} can use {}", table.judgment(goal.form).name, first.name);
                 Err(Diagnostic::error(message).with_notes([format!("did you mean to bound `{}`?", meant.name)]))
@@ -119,11 +135,7 @@ impl<'s> Query<'s> {
         let outcome = self.system.program.search(table, &goal, &self.options);
         let mut checked = outcome.solutions.iter().filter(|_| self.verifies);
         let rejection = checked.find_map(|solution| table.checker.check_steps(&solution.certificate).err());
-        let rejection = rejection.map(|rejection| {
-            let note = "this is a fault of derive; please report it with the table and the goal".to_owned();
-            Diagnostic::error(format!("the verifier rejected the derivation that was found: {rejection}"))
-                .with_notes([note])
-        });
+        let rejection = rejection.as_ref().map(rejected);
         Ok(Reply { query: self.clone(), text, goal, outcome, rejection })
     }
 }
@@ -180,10 +192,7 @@ impl Reply<'_> {
             Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
             Format::Text => Ok(render::reply_text(report, style.notation, style.width, style.has_trees)),
             Format::Json => Ok(render::reply_json(report, !is_brief)),
-            Format::Latex => render::reply_latex(report, style.has_trees).ok_or_else(|| {
-                Diagnostic::error("the derivation is too large to typeset")
-                    .with_notes(["a certificate can hold it".to_owned()])
-            }),
+            Format::Latex => render::reply_latex(report, style.has_trees).ok_or_else(too_large),
         }
     }
 }

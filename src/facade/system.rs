@@ -4,6 +4,7 @@ use super::{Format, Query, Style};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
 use crate::render;
+use crate::suggest::shell_word;
 use crate::table::{self, Table};
 use crate::verifier::{read_certificate, write_core};
 
@@ -121,6 +122,13 @@ impl<'s> Judgment<'s> {
     /// A goal that the table offers as an example.
     pub fn example(&self) -> Option<&'s str> {
         self.inner.example.as_deref()
+    }
+
+    /// The shell command that asks its example, where the system is loaded as `system`.
+    pub fn example_command(&self, system: &str) -> Option<String> {
+        let option =
+            if system == System::DEFAULT { String::new() } else { format!(" --system {}", shell_word(system)) };
+        Some(format!("derive{option} --judgment {} {}", shell_word(self.name()), shell_word(self.example()?)))
     }
 
     /// Its form and its rules, as text or LaTeX.

@@ -24,6 +24,10 @@ fn array(items: impl Iterator<Item = String>) -> String {
     format!("[{}]", items.collect::<Vec<_>>().join(", "))
 }
 
+pub fn json_line(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("JSON can hold every report") + "\n"
+}
+
 pub fn error_json(goal: &str, message: &str) -> String {
     object([("goal", string(goal)), ("verdict", string("error")), ("message", string(message))]) + "\n"
 }

@@ -5,6 +5,8 @@ use super::Report;
 use super::derivation::{Derivation, Line};
 use crate::suggest::excerpt;
 use crate::syntax::{Notation, escape_text};
+use crate::table::Table;
+use crate::verifier::certificate::Certificate;
 
 /// Widths are in units of about 4.4 pt, for a text 345 pt wide.
 const PAGE_WIDTH: usize = 78;
@@ -30,30 +32,44 @@ pub fn comment(verdict: &str, goal: &str) -> String {
 
 /// `None` if a derivation is too large to typeset. With `trees`, a trace is set as a tree too.
 pub fn reply_latex(report: Report<'_>, trees: bool) -> Option<String> {
-    let (mut out, printer) = (String::new(), report.table.printer(Notation::Latex));
-    if report.outcome.solutions.is_empty() {
-        return Some(comment(report.verdict(), report.text));
+    let mut out =
+        if report.outcome.solutions.is_empty() { comment(report.verdict(), report.text) } else { String::new() };
+    report
+        .outcome
+        .solutions
+        .iter()
+        .try_for_each(|solution| derivation_latex(report.table, &solution.certificate, trees, &mut out))?;
+    Some(out)
+}
+
+pub fn derivation_latex(table: &Table, certificate: &Certificate, trees: bool, out: &mut String) -> Option<()> {
+    let (mut derivation, printer) = (Derivation::new(table, certificate), table.printer(Notation::Latex));
+    if trees || !derivation.is_trace() {
+        let (lines, true) = derivation.lines(printer, DERIVATION_LIMIT) else { return None };
+        return write_tree(&lines, out);
     }
-    for solution in &report.outcome.solutions {
-        let mut derivation = Derivation::new(report.table, &solution.certificate);
-        if derivation.is_trace() && !trees {
-            let (rows, 0) = derivation.trace(printer, DERIVATION_LIMIT) else { return None };
-            out += "\\begin{flushleft}\n";
-            for row in rows {
-                let arrow = if row.rule.is_empty() { r"\phantom{\longrightarrow}" } else { r"\longrightarrow" };
-                let pieces = pieces(&row.text).join("\\allowbreak\n  ");
-                out += &format!(
-                    "\\hangindent=3em ${arrow}\\; {pieces}$ \\hfill\\mbox{{\\textsc{{{}}}}}\\par\n",
-                    escape_text(row.rule)
-                );
-            }
-            out += "\\end{flushleft}\n";
-        } else {
-            let (lines, true) = derivation.lines(printer, DERIVATION_LIMIT) else { return None };
-            write_tree(&lines, &mut out)?;
+    let (rows, 0) = derivation.trace(printer, DERIVATION_LIMIT) else { return None };
+    *out += "\\begin{flushleft}\n";
+    for row in rows {
+        let arrow = if row.rule.is_empty() { r"\phantom{\longrightarrow}" } else { r"\longrightarrow" };
+        let (term, rule) = (breakable(&row.text), escape_text(row.rule));
+        *out += &format!("\\hangindent=3em ${arrow}\\; {term}$ \\hfill\\mbox{{\\textsc{{{rule}}}}}\\par\n");
+    }
+    *out += "\\end{flushleft}\n";
+    Some(())
+}
+
+/// For math inside a paragraph. TeX breaks a line after a relation by itself, and reads lines of bounded length.
+pub fn breakable(math: &str) -> String {
+    let (mut out, mut line_start) = (String::new(), 0);
+    for piece in pieces(math) {
+        out += piece;
+        if out.len() - line_start > 80 {
+            out += "\\allowbreak\n  ";
+            line_start = out.len();
         }
     }
-    Some(out)
+    out
 }
 
 /// The formula, cut after each relation, comma or space that is outside all braces.

@@ -2,13 +2,15 @@
 
 mod boxes;
 mod derivation;
+mod finding;
 mod json;
 mod latex;
 mod reason;
 mod rules;
 mod text;
 
-pub use json::{error_json, reply_json};
+pub use finding::{Refuted, finding_latex, finding_text};
+pub use json::{error_json, json_line, reply_json};
 pub use latex::{comment, document, reply_latex};
 pub use rules::{rules_latex, rules_text};
 pub use text::{reply_line, reply_text};

@@ -27,17 +27,21 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
                 judgment.slot_names[slot], judgment.name
             ));
         }
-        (_, Some(explanation)) => {
-            let mut writer =
-                Writer { table, printer, tree: explanation.tree.clone(), namer: Namer::default(), lines: &mut lines };
-            writer.explain(explanation);
-        }
+        (_, Some(explanation)) => lines.extend(explanation_lines(table, explanation, notation)),
         (_, None) => {}
     }
     lines.extend(
         assumptions(report).filter(|_| report.outcome.end == End::Exhausted).map(|assumed| format!("  {assumed}")),
     );
     lines.join("\n")
+}
+
+pub fn explanation_lines(table: &Table, explanation: &Explanation, notation: Notation) -> Vec<String> {
+    let printer = table.printer(notation).cut_at(JUDGMENT_LIMIT);
+    let mut writer =
+        Writer { table, printer, tree: explanation.tree.clone(), namer: Namer::default(), lines: Vec::new() };
+    writer.explain(explanation);
+    writer.lines
 }
 
 pub fn completeness(report: Report<'_>) -> String {
@@ -108,7 +112,7 @@ struct Writer<'a> {
     printer: Printer<'a>,
     tree: Tree,
     namer: Namer,
-    lines: &'a mut Vec<String>,
+    lines: Vec<String>,
 }
 
 impl Writer<'_> {
@@ -194,10 +198,10 @@ impl Writer<'_> {
                     .filter(|_| failed.premise == rule.premises.len());
                 let node = node.unwrap_or_else(|| fill(&mut self.tree, &written.conclusion, &places, values));
                 let fault = match detail {
-    Detail::Computed(None) => "in which a function is undefined".into(),
-    Detail::Escapes(name) => format!("in which {} would escape from its binder", self.print(name)),
-    _ => "which does not fit the goal".to_owned(),
-};
+                    Detail::Computed(None) => "in which a function is undefined".into(),
+                    Detail::Escapes(name) => format!("in which {} would escape from its binder", self.print(name)),
+                    _ => "which does not fit the goal".to_owned(),
+                };
                 format!("{name} concludes {}, {fault}", self.print(node))
             }
         }

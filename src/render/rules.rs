@@ -19,11 +19,7 @@ fn print(printer: Printer<'_>, phrase: &Phrase) -> String {
 }
 
 fn productions(table: &Table, printer: Printer<'_>) -> Vec<Production> {
-    let word = |text: &str| {
-        let mut tree = Tree::default();
-        let node = tree.add_leaf(Label::Meta(table.core().forms[table.judgments[0].form.index()].family), text);
-        printer.print(&tree, node)
-    };
+    let word = |text: &str| printer.metavariable(text);
     let production = |name: &str, vars: &mut dyn Iterator<Item = &str>, forms| Production {
         name: name.to_owned(),
         metavariables: vars.map(word).collect::<Vec<_>>().join(", "),

@@ -7,11 +7,11 @@ use super::derivation::{Derivation, Line};
 use super::reason::{completeness, reason};
 use super::{Report, answer};
 use crate::engine::{General, Solution};
-use crate::verifier::core_table::SortId;
-use crate::table::Table;
-use crate::verifier::certificate::Certificate;
 use crate::suggest::counted;
 use crate::syntax::{Namer, Notation};
+use crate::table::Table;
+use crate::verifier::certificate::Certificate;
+use crate::verifier::core_table::SortId;
 
 /// A derivation repeats its terms at every level, so its text can be quadratic in the goal. These bound it.
 const JUDGMENT_LIMIT: usize = 4_000;
@@ -29,13 +29,7 @@ pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: b
     for (number, solution) in (1..).zip(solutions) {
         let is_listing = report.options.all.is_some();
         if trees || !is_listing || solution.answer.is_empty() {
-            write_derivation(
-                report.table, &solution.certificate,
-                notation,
-                width,
-                trees,
-                &mut out,
-            );
+            write_derivation(report.table, &solution.certificate, notation, width, trees, &mut out);
             out.push('\n');
         }
         let steps = counted(solution.certificate.steps.len(), "step");
@@ -72,19 +66,25 @@ pub fn reply_line(report: Report<'_>, notation: Notation) -> String {
 fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
     let General { tree, values, unknowns } = solution.general.as_ref()?;
     let (printer, mut namer) = (report.table.printer(notation).cut_at(JUDGMENT_LIMIT), Namer::default());
-    let value = |((name, _), &node): (&(String, _), _)| format!("{name} = {}", printer.print_with(&mut namer, tree, node));
+    let value =
+        |((name, _), &node): (&(String, _), _)| format!("{name} = {}", printer.print_with(&mut namer, tree, node));
     let values: Vec<String> = solution.answer.iter().zip(values).map(value).collect();
-    let sort = |&(node, sort): &(_, SortId)| format!("any {} {}", report.table.core().sorts[sort.index()].name, tree.text(node));
+    let sort = |&(node, sort): &(_, SortId)| {
+        format!("any {} {}", report.table.core().sorts[sort.index()].name, tree.text(node))
+    };
     Some(format!("{},  for {}", values.join(",  "), unknowns.iter().map(sort).collect::<Vec<_>>().join(" and ")))
 }
 
-pub fn write_derivation(table: &Table, certificate: &Certificate,
+pub fn write_derivation(
+    table: &Table,
+    certificate: &Certificate,
     notation: Notation,
     width: usize,
     trees: bool,
     out: &mut String,
 ) {
-    let (mut derivation, printer) = (Derivation::new(table, certificate), table.printer(notation).cut_at(JUDGMENT_LIMIT));
+    let (mut derivation, printer) =
+        (Derivation::new(table, certificate), table.printer(notation).cut_at(JUDGMENT_LIMIT));
     let omission = "is too long to show; --format ron writes all of it";
     if derivation.is_trace() && !trees {
         let (rows, omitted) = derivation.trace(printer, DERIVATION_LIMIT);

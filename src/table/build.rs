@@ -11,8 +11,8 @@ use super::layout::LaidOut;
 use super::notation::{Builder, Meaning, Relation};
 use super::patterns::parts_of;
 use super::read::Files;
-use super::statement;
 use super::source::{Checked, Fault, Text};
+use super::statement;
 use super::{Frames, Judgment, Lemma, Provenance, Table, Written, parse_pattern};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::nearest;
@@ -52,7 +52,8 @@ impl Table {
     fn build(Files { sources, files, main, properties, revised, .. }: Files) -> Result<Table, Vec<Diagnostic>> {
         let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
         let mut loader = Loader::declare(&files, !properties.is_empty()).map_err(|fault| located(vec![fault]))?;
-        let faults: Vec<Fault> = (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
+        let faults: Vec<Fault> =
+            (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
         if !faults.is_empty() {
             return Err(located(faults));
         }
@@ -167,7 +168,11 @@ impl Loader {
     /// A premise that does not parse may be meant as a judgment that the table lacks.
     pub fn premise(&self, text: &Text, scope: &Metavariables) -> Checked<Phrase> {
         self.phrase(text, Start::Family(self.judgment_family), scope).map_err(|fault| {
-            let fault = if text.contains(", ") { fault.note("if these are several premises, two spaces part one from the next") } else { fault };
+            let fault = if text.contains(", ") {
+                fault.note("if these are several premises, two spaces part one from the next")
+            } else {
+                fault
+            };
             let grammar = &self.categories.grammar;
             let prefixes: Vec<&str> = grammar.kinds.iter().map(|kind| kind.prefix.as_str()).collect();
             let skeleton = |text: &str| {

@@ -166,9 +166,9 @@ impl Categories {
             Category::Sort { name, vars, widens, .. } => (self.open_sort(name, widens.as_ref(), file, false)?, vars),
             Category::Subsort { name, vars, of, .. } => {
                 let whole = self.find(of)?;
-let sort = self.add_sort(name, self.family_of(whole), Vec::new())?;
-self.named_mut(sort).part_of = Some(whole);
-(sort, vars)
+                let sort = self.add_sort(name, self.family_of(whole), Vec::new())?;
+                self.named_mut(sort).part_of = Some(whole);
+                (sort, vars)
             }
             Category::List { name, vars, entry_vars, widens, .. } => {
                 let sort = self.open_sort(name, widens.as_ref(), file, true)?;

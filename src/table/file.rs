@@ -137,7 +137,12 @@ pub enum Category {
 
 impl Category {
     pub fn name(&self) -> &Text {
-        let (Category::Names { name, .. } | Category::Integers { name, .. } | Category::Sort { name, .. } | Category::Subsort { name, .. } | Category::List { name, .. } | Category::Frames { name, .. }) = self;
+        let (Category::Names { name, .. }
+        | Category::Integers { name, .. }
+        | Category::Sort { name, .. }
+        | Category::Subsort { name, .. }
+        | Category::List { name, .. }
+        | Category::Frames { name, .. }) = self;
         name
     }
 }

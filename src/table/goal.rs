@@ -44,9 +44,11 @@ impl Table {
 
     /// A term of the sort, with no unknowns. `source` says where the text is from.
     pub fn read_term(&self, sort: SortId, source: &str, text: &str) -> Result<(Tree, NodeId), Diagnostic> {
-        let located = |error: SyntaxError| Diagnostic::error(error.message).at(source, text, error.span).with_notes(error.notes);
+        let located =
+            |error: SyntaxError| Diagnostic::error(error.message).at(source, text, error.span).with_notes(error.notes);
         let start = Start::Family(self.core().sorts[sort.index()].family);
-        let (mut tree, root) = self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default()).map_err(located)?;
+        let (mut tree, root) =
+            self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default()).map_err(located)?;
         if let Some(unknown) = tree.descendants(root).find(|&node| matches!(tree.label(node), Label::Unknown(_))) {
             return Err(located(SyntaxError::new(tree.span(unknown), "a case has no unknowns".into())));
         }
@@ -84,11 +86,17 @@ impl Table {
         if !self.core().forms.iter().any(binds_two) {
             return Ok(());
         }
-        for (node, form) in tree.descendants(root).filter_map(|node| Some((node, self.grammar.form(tree.form(node)?)))) {
+        for (node, form) in tree.descendants(root).filter_map(|node| Some((node, self.grammar.form(tree.form(node)?))))
+        {
             let names: Vec<NodeId> = form.binds.iter().map(|bind| tree.children(node)[bind.0]).collect();
-            let is_twin = |a: NodeId, b: NodeId| a < b && tree.label(a) == tree.label(b) && tree.text(a) == tree.text(b) && tree.text(a) != "_";
+            let is_twin = |a: NodeId, b: NodeId| {
+                a < b && tree.label(a) == tree.label(b) && tree.text(a) == tree.text(b) && tree.text(a) != "_"
+            };
             if let Some(&second) = names.iter().find(|&&second| names.iter().any(|&first| is_twin(first, second))) {
-                return Err(SyntaxError::new(tree.span(second), format!("`{}` is bound twice by one form", tree.text(second))));
+                return Err(SyntaxError::new(
+                    tree.span(second),
+                    format!("`{}` is bound twice by one form", tree.text(second)),
+                ));
             }
         }
         Ok(())

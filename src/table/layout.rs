@@ -50,7 +50,10 @@ fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
         }
         if let Some((at, space)) = line.char_indices().find(|&(_, c)| c.is_whitespace() && !c.is_ascii()) {
             let place = text.slice(offset + at..offset + at + space.len_utf8());
-            return Err(place.fault(format!("this is U+{:04X}, not a plain space; lay rules out with plain spaces", u32::from(space))));
+            return Err(place.fault(format!(
+                "this is U+{:04X}, not a plain space; lay rules out with plain spaces",
+                u32::from(space)
+            )));
         }
         let chunks = chunks(line, offset);
         offset += line.len();
@@ -96,10 +99,13 @@ pub fn clauses(text: &Text) -> Checked<Vec<LaidOut>> {
 pub fn statement(text: &Text) -> Checked<(Vec<Text>, Text)> {
     let lines = blocks(text)?.concat();
     let bar = lines.iter().position(|line| is_bar(&text[line[0].bytes.clone()]));
-    if let Some(line) = bar.map(|bar| &lines[bar]).filter(|line| line.len() > 1 || text[line[0].bytes.clone()].contains(' ')) {
+    if let Some(line) =
+        bar.map(|bar| &lines[bar]).filter(|line| line.len() > 1 || text[line[0].bytes.clone()].contains(' '))
+    {
         return Err(text.slice(line[0].bytes.clone()).fault("the bar of a property stands alone on its line"));
     }
-    let claim: Vec<_> = lines[bar.map_or(0, |bar| bar + 1)..].iter().flatten().map(|chunk| chunk.bytes.clone()).collect();
+    let claim: Vec<_> =
+        lines[bar.map_or(0, |bar| bar + 1)..].iter().flatten().map(|chunk| chunk.bytes.clone()).collect();
     if claim.is_empty() {
         return Err(text.fault("a property needs a claim, under its bar if it has one"));
     }
@@ -132,9 +138,14 @@ fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Check
         };
         (0..bars.len()).rev().max_by_key(|&index| overlap(&bars[index].0))
     };
-    let is_astray = |chunk: &&Chunk| bars.iter().all(|(bar, _)| bar.columns.end <= chunk.columns.start || chunk.columns.end <= bar.columns.start);
+    let is_astray = |chunk: &&Chunk| {
+        bars.iter().all(|(bar, _)| bar.columns.end <= chunk.columns.start || chunk.columns.end <= bar.columns.start)
+    };
     if let Some(stray) = above.iter().chain(below).flatten().find(is_astray).filter(|_| bars.len() > 1) {
-        return Err(text.slice(stray.bytes.clone()).fault("this is in line with no bar, so its rule is unclear").note("make the bar of its rule longer"));
+        return Err(text
+            .slice(stray.bytes.clone())
+            .fault("this is in line with no bar, so its rule is unclear")
+            .note("make the bar of its rule longer"));
     }
     let rule = |(index, (bar, name)): (usize, &(Chunk, Option<Range<usize>>))| {
         let owned = |lines: &[Line]| {

@@ -61,7 +61,9 @@ pub enum Formula {
 impl Formula {
     pub fn conjunctions(&self) -> Vec<&Conjunction> {
         match self {
-            Formula::Answer(first, rest) => std::iter::once(first).chain(rest.iter().flat_map(|rest| rest.conjunctions())).collect(),
+            Formula::Answer(first, rest) => {
+                std::iter::once(first).chain(rest.iter().flat_map(|rest| rest.conjunctions())).collect()
+            }
             Formula::Not(inner) => inner.conjunctions(),
             Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::conjunctions).collect(),
         }

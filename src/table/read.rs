@@ -79,11 +79,12 @@ fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source),
         Some((_, shown)) => Path::new(shown).with_file_name(name),
         None => PathBuf::from(name),
     };
-        from_disk(path)
+    from_disk(path)
 }
 
 fn from_disk(path: PathBuf) -> Result<(Origin, Source), (String, Option<String>)> {
-    let text = std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
+    let text =
+        std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
     let text = text.strip_prefix('\u{feff}').map_or_else(|| text.clone(), str::to_owned);
     let source = Source { path: path.display().to_string(), text: Cow::Owned(text) };
     Ok((Origin::Disk(path.canonicalize().unwrap_or(path)), source))
@@ -119,7 +120,9 @@ impl Files {
     /// Adds the properties of each built-in system that has been read, and then those of these files.
     pub fn add_properties(&mut self, paths: &[PathBuf]) -> Result<(), Diagnostic> {
         let own = |origin: &Origin| match origin {
-            Origin::Embedded(path) if path.matches('/').count() == 1 => embedded(&path.replacen("rules/", "properties/", 1)),
+            Origin::Embedded(path) if path.matches('/').count() == 1 => {
+                embedded(&path.replacen("rules/", "properties/", 1))
+            }
             _ => None,
         };
         for (origin, source) in self.done.iter().filter_map(own).collect::<Vec<_>>() {
@@ -136,22 +139,29 @@ impl Files {
         if self.done.contains(&origin) {
             return Ok(());
         }
-        let file: PropertyFile = parse(&source, ("Properties(", PROPERTIES_VERSION), |file: &PropertyFile| file.version)?;
+        let file: PropertyFile =
+            parse(&source, ("Properties(", PROPERTIES_VERSION), |file: &PropertyFile| file.version)?;
         let (PropertyFile { parts, vars, grammar, judgments, .. }, shown) = (&file, source.path.clone());
         self.sources.push(source);
         self.done.push(origin.clone());
         // The system's own forms and rules keep their positions, so certificates about them hold for the system alone.
-        let changes = grammar.iter().filter(|category| !matches!(category, Category::Subsort { .. })).map(Category::name);
-        let mut changes = changes.chain(judgments.iter().filter_map(|definition| if let Definition::Amend(amendment) = definition { Some(&amendment.name) } else { None }));
+        let changes =
+            grammar.iter().filter(|category| !matches!(category, Category::Subsort { .. })).map(Category::name);
+        let mut changes = changes.chain(judgments.iter().filter_map(|definition| {
+            if let Definition::Amend(amendment) = definition { Some(&amendment.name) } else { None }
+        }));
         if let Some(name) = changes.next() {
-            return Err(name.fault("a file of properties can add subsorts, judgments and functions, but cannot change the system").locate(&self.sources));
+            return Err(name
+                .fault("a file of properties can add subsorts, judgments and functions, but cannot change the system")
+                .locate(&self.sources));
         }
         let (parts, vars) = (parts.clone(), vars.clone());
         self.properties.extend(file.properties.into_iter().map(|property| (property, self.files.len())));
         self.revised.extend(file.revised);
         self.files.push(File { grammar: file.grammar, judgments: file.judgments, vars, ..File::default() });
         for part in &parts {
-            let found = find(part, Some((&origin, &shown))).map_err(|(message, _)| part.fault(message).locate(&self.sources));
+            let found =
+                find(part, Some((&origin, &shown))).map_err(|(message, _)| part.fault(message).locate(&self.sources));
             found.and_then(|(origin, source)| self.add_property_file(origin, source))?;
         }
         Ok(())
@@ -171,7 +181,11 @@ impl Files {
 }
 
 /// `start` is how a file of this kind begins.
-fn parse<T: DeserializeOwned>(source: &Source, (start, supported): (&str, u32), version: fn(&T) -> u32) -> Result<T, Diagnostic> {
+fn parse<T: DeserializeOwned>(
+    source: &Source,
+    (start, supported): (&str, u32),
+    version: fn(&T) -> u32,
+) -> Result<T, Diagnostic> {
     let text: &str = &source.text;
     let options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);

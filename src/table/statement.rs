@@ -19,7 +19,10 @@ const ALTERNATIVE_LIMIT: usize = 64;
 
 pub fn file_of_questions() -> File {
     let (name, form, rules) = (Text::made("(property)"), Text::made(QUESTION), Some(Text::default()));
-    File { judgments: vec![Definition::Judgment(file::Judgment { name, form, rules, ..Default::default() })], ..File::default() }
+    File {
+        judgments: vec![Definition::Judgment(file::Judgment { name, form, rules, ..Default::default() })],
+        ..File::default()
+    }
 }
 
 /// A parsed hypothesis or claim, and its text with the names after `there is` still in it.
@@ -46,11 +49,16 @@ struct Modes {
 }
 
 impl Loader {
-    pub fn properties(&mut self, declared: &[(file::Property, usize)], revised: &[(Text, Expected)]) -> Result<Vec<Property>, Vec<Fault>> {
+    pub fn properties(
+        &mut self,
+        declared: &[(file::Property, usize)],
+        revised: &[(Text, Expected)],
+    ) -> Result<Vec<Property>, Vec<Fault>> {
         let (mut properties, mut faults) = (Vec::<Property>::new(), Vec::new());
         for (position, (property, file)) in declared.iter().enumerate() {
             let (name, scope) = (&property.name, self.categories.scopes[*file].clone());
-            let compiler = Compiler { loader: self, scope: &scope, variables: Vec::new(), known: Vec::new(), inputs: Vec::new() };
+            let compiler =
+                Compiler { loader: self, scope: &scope, variables: Vec::new(), known: Vec::new(), inputs: Vec::new() };
             if name.is_empty() || !name.chars().all(|c| is_word_part(c) || "-.".contains(c)) {
                 faults.push(name.fault("the name of a property is letters, digits, `-`, `_` and `.`"));
             } else if declared[..position].iter().any(|(earlier, _)| *earlier.name == **name) {
@@ -63,7 +71,10 @@ impl Loader {
             }
         }
         for (name, expected) in revised {
-            properties.iter_mut().filter(|property| property.name == **name).for_each(|property| property.expected = *expected);
+            properties
+                .iter_mut()
+                .filter(|property| property.name == **name)
+                .for_each(|property| property.expected = *expected);
             if declared.iter().all(|(property, _)| *property.name != **name) {
                 let note = hint(name, declared.iter().map(|(property, _)| &*property.name));
                 faults.push(name.fault(format!("there is no property `{name}` to revise")).note(note));
@@ -103,7 +114,9 @@ impl Compiler<'_> {
         let (universal, in_hypotheses) = (self.known.clone(), self.inputs.len());
         let formula = self.formula((&sentence, sentence.phrase.root))?;
         let input = |(position, &variable): (usize, &usize)| {
-            let mentions = |conjunction: &&Conjunction| position >= in_hypotheses && conjunction.variables.contains(&Some(variable));
+            let mentions = |conjunction: &&Conjunction| {
+                position >= in_hypotheses && conjunction.variables.contains(&Some(variable))
+            };
             let hints = formula.conjunctions().into_iter().filter(mentions).cloned().collect();
             Input { variable, guard: guards.get(position).cloned().flatten(), hints }
         };
@@ -130,7 +143,9 @@ impl Compiler<'_> {
             let named = (0..).zip(&self.loader.rules).filter(|(_, rule)| rule.name == **name);
             let rules: Vec<RuleId> = named.map(|(id, _)| RuleId(id)).collect();
             let near = crate::suggest::nearest(name, self.loader.rules.iter().map(|rule| rule.name.as_str()));
-            let fault = near.into_iter().fold(name.fault(format!("there is no rule `{name}`")), |fault, near| fault.note(format!("did you mean `{near}`?")));
+            let fault = near.into_iter().fold(name.fault(format!("there is no rule `{name}`")), |fault, near| {
+                fault.note(format!("did you mean `{near}`?"))
+            });
             if rules.is_empty() { Err(fault) } else { Ok((rules, *uses)) }
         };
         declared.iter().map(bound).collect()
@@ -158,7 +173,9 @@ impl Compiler<'_> {
 
     fn conjuncts<'s>(&self, part: Part<'s>) -> Vec<Part<'s>> {
         match self.meaning(part) {
-            Some(Meaning::Connective(Connective::And | Connective::Group)) => Self::parts(part).into_iter().flat_map(|part| self.conjuncts(part)).collect(),
+            Some(Meaning::Connective(Connective::And | Connective::Group)) => {
+                Self::parts(part).into_iter().flat_map(|part| self.conjuncts(part)).collect()
+            }
             _ => vec![part],
         }
     }
@@ -179,10 +196,14 @@ impl Compiler<'_> {
             _ if self.is_atom(part) => Formula::Answer(self.conjunction(&[part], Some(&[]))?, None),
             Some(Meaning::Not) => not(Formula::All(each(self)?)),
             Some(Meaning::Or) => Formula::Any(each(self)?),
-            Some(Meaning::Connective(Connective::Implies)) => Formula::Any(vec![not(self.formula(parts[0])?), self.formula(parts[1])?]),
+            Some(Meaning::Connective(Connective::Implies)) => {
+                Formula::Any(vec![not(self.formula(parts[0])?), self.formula(parts[1])?])
+            }
             Some(Meaning::Connective(Connective::Iff)) => {
                 let sides = each(self)?;
-                Formula::All([[0, 1], [1, 0]].map(|[a, b]| Formula::Any(vec![not(sides[a].clone()), sides[b].clone()])).into())
+                Formula::All(
+                    [[0, 1], [1, 0]].map(|[a, b]| Formula::Any(vec![not(sides[a].clone()), sides[b].clone()])).into(),
+                )
             }
             Some(Meaning::Connective(Connective::ThereIs)) => {
                 let mut bound = Vec::new();
@@ -193,7 +214,9 @@ impl Compiler<'_> {
             Some(Meaning::Connective(connective @ (Connective::EveryAnswer | Connective::SomeAnswer))) => {
                 let atoms = self.conjuncts(parts[0]);
                 if let Some(&(sentence, node)) = atoms.iter().find(|&&atom| !self.is_atom(atom)) {
-                    return Err(sentence.phrase.fault(node, "only judgments and side conditions, joined by `and`, have answers"));
+                    return Err(sentence
+                        .phrase
+                        .fault(node, "only judgments and side conditions, joined by `and`, have answers"));
                 }
                 let outer = self.known.clone();
                 let (first, rest) = (self.conjunction(&atoms, None)?, self.formula(parts[1])?);
@@ -226,7 +249,10 @@ impl Compiler<'_> {
                 }
                 for side in Self::parts(part) {
                     let more = self.alternatives(side, bound)?;
-                    alternatives = alternatives.iter().flat_map(|before| more.iter().map(move |after| [&before[..], after].concat())).collect();
+                    alternatives = alternatives
+                        .iter()
+                        .flat_map(|before| more.iter().map(move |after| [&before[..], after].concat()))
+                        .collect();
                 }
             }
             _ => alternatives[0].push(part),
@@ -242,14 +268,19 @@ impl Compiler<'_> {
         let list = binder_list(&sentence.text[start..]).unwrap_or_default();
         let (mut at, mut bound) = (start + list.start, Vec::new());
         for piece in sentence.text[start + list.start..start + list.end].split(',') {
-            let name = sentence.text.slice(at + piece.len() - piece.trim_start().len()..at + piece.trim_end().len().max(piece.len() - piece.trim_start().len()));
+            let name = sentence.text.slice(
+                at + piece.len() - piece.trim_start().len()
+                    ..at + piece.trim_end().len().max(piece.len() - piece.trim_start().len()),
+            );
             at += piece.len() + 1;
             let Some(&(_, sort)) = stem_of(&name, self.scope) else {
                 return Err(name.fault("metavariables, parted by commas, stand between `there is` and `with`"));
             };
             let variable = self.variable(&name, sort);
             if self.known.contains(&variable) {
-                return Err(name.fault(format!("`{name}` has a value here already")).note("give this one another name"));
+                return Err(name
+                    .fault(format!("`{name}` has a value here already"))
+                    .note("give this one another name"));
             }
             bound.push(variable);
         }
@@ -283,15 +314,22 @@ impl Compiler<'_> {
         let Modes { needed, found } = self.modes(&conjunction);
         let is_bound = |variable: &usize| bound.is_some_and(|bound| bound.contains(variable));
         let variable_of = |meta: &usize| conjunction.variables[*meta];
-        if let Some(stray) = found.iter().filter_map(variable_of).find(|variable| bound.is_some() && !is_bound(variable)) {
+        if let Some(stray) =
+            found.iter().filter_map(variable_of).find(|variable| bound.is_some() && !is_bound(variable))
+        {
             let name = &self.variables[stray].name;
-            let places = atoms.iter().flat_map(|&(sentence, node)| sentence.phrase.tree.descendants(node).map(move |node| (&sentence.phrase, node)));
-            let mut places = places.filter(|(phrase, node)| matches!(phrase.tree.label(*node), Label::Meta(_)) && phrase.tree.text(*node) == name);
+            let places = atoms.iter().flat_map(|&(sentence, node)| {
+                sentence.phrase.tree.descendants(node).map(move |node| (&sentence.phrase, node))
+            });
+            let mut places = places.filter(|(phrase, node)| {
+                matches!(phrase.tree.label(*node), Label::Meta(_)) && phrase.tree.text(*node) == name
+            });
             let place = places.next().map_or_else(|| atoms[0].0.text.clone(), |(phrase, node)| phrase.place(node));
             let note = format!("write `there is {name} with ...`, or `{name}_` if nothing else mentions it");
             return Err(place.fault(format!("no hypothesis gives `{name}` a value")).note(note));
         }
-        let (guessed, inputs): (Vec<usize>, Vec<usize>) = needed.iter().partition(|meta| variable_of(meta).is_some_and(|variable| is_bound(&variable)));
+        let (guessed, inputs): (Vec<usize>, Vec<usize>) =
+            needed.iter().partition(|meta| variable_of(meta).is_some_and(|variable| is_bound(&variable)));
         self.inputs.extend(inputs.iter().filter_map(variable_of));
         self.known.extend(needed.iter().chain(&found).filter_map(variable_of));
         conjunction.found = [guessed, found].concat();
@@ -299,21 +337,37 @@ impl Compiler<'_> {
     }
 
     fn modes(&self, conjunction: &Conjunction) -> Modes {
-        let (rule, mut modes) = (&self.loader.rules[conjunction.rule.index()], Modes { needed: Vec::new(), found: Vec::new() });
+        let (rule, mut modes) =
+            (&self.loader.rules[conjunction.rule.index()], Modes { needed: Vec::new(), found: Vec::new() });
         let is_new = |modes: &Modes, meta: usize| {
-            conjunction.variables[meta].is_some_and(|variable| !self.known.contains(&variable)) && !modes.needed.contains(&meta) && !modes.found.contains(&meta)
+            conjunction.variables[meta].is_some_and(|variable| !self.known.contains(&variable))
+                && !modes.needed.contains(&meta)
+                && !modes.found.contains(&meta)
         };
         for premise in &rule.premises {
             let (inputs, outputs): (Vec<&Pattern>, Vec<&Pattern>) = match premise {
                 Premise::Judgment(pattern) | Premise::Underivable(pattern) => {
-                    let judgment = self.loader.definitions.judgments.iter().find(|judgment| matches!(pattern, Pattern::Node(form, _) if *form == judgment.form));
-                    let side = |outputs: bool| parts_of(pattern).iter().enumerate().filter(move |(slot, _)| judgment.is_some_and(|judgment| judgment.is_output[*slot] == outputs));
+                    let judgment = self
+                        .loader
+                        .definitions
+                        .judgments
+                        .iter()
+                        .find(|judgment| matches!(pattern, Pattern::Node(form, _) if *form == judgment.form));
+                    let side = |outputs: bool| {
+                        parts_of(pattern).iter().enumerate().filter(move |(slot, _)| {
+                            judgment.is_some_and(|judgment| judgment.is_output[*slot] == outputs)
+                        })
+                    };
                     (side(false).map(|(_, part)| part).collect(), side(true).map(|(_, part)| part).collect())
                 }
-                Premise::Condition(Condition::Compute(Operation::Identity, sides, result)) if metas_of(result).all(|meta| !is_new(&modes, meta.index())) => {
+                Premise::Condition(Condition::Compute(Operation::Identity, sides, result))
+                    if metas_of(result).all(|meta| !is_new(&modes, meta.index())) =>
+                {
                     (vec![result], sides.iter().collect())
                 }
-                Premise::Condition(Condition::Compute(_, arguments, result)) => (arguments.iter().collect(), vec![result]),
+                Premise::Condition(Condition::Compute(_, arguments, result)) => {
+                    (arguments.iter().collect(), vec![result])
+                }
                 Premise::Condition(condition) => (arguments_of(condition).iter().collect(), Vec::new()),
                 Premise::New { .. } => (Vec::new(), Vec::new()),
             };
@@ -329,12 +383,17 @@ impl Compiler<'_> {
     }
 
     fn rule_of(&mut self, atoms: &[Part<'_>]) -> Checked<Conjunction> {
-        let is_for_rules = |&&atom: &&Part<'_>| matches!(self.meaning(atom), Some(Meaning::New | Meaning::Escapes | Meaning::Gives));
+        let is_for_rules =
+            |&&atom: &&Part<'_>| matches!(self.meaning(atom), Some(Meaning::New | Meaning::Escapes | Meaning::Gives));
         if let Some(&(sentence, node)) = atoms.iter().find(is_for_rules) {
             return Err(sentence.phrase.fault(node, "this can stand only in a rule"));
         }
         let premises = atoms.iter().map(|&(sentence, root)| Phrase { root, ..sentence.phrase.clone() }).collect();
-        let written = Written { name: Text::made("it"), premises, conclusion: self.loader.premise(&Text::made(QUESTION), self.scope)? };
+        let written = Written {
+            name: Text::made("it"),
+            premises,
+            conclusion: self.loader.premise(&Text::made(QUESTION), self.scope)?,
+        };
         let Loader { categories, definitions, rules, provenance, .. } = &mut *self.loader;
         let (judgments, own) = (&mut definitions.judgments, rules.len());
         let mut context = Context {
@@ -345,33 +404,50 @@ impl Compiler<'_> {
             functions: &mut definitions.functions,
         };
         let last = judgments.len() - 1;
-        let (rule, source) = Elaborator::new(&mut context, self.scope, &[]).rule(&written, &judgments[last], judgments)?;
-        if let (Some(meta), Some(&(sentence, node))) = (bound_in(&categories.grammar, patterns_in(&rule)).first(), atoms.first())
+        let (rule, source) =
+            Elaborator::new(&mut context, self.scope, &[]).rule(&written, &judgments[last], judgments)?;
+        if let (Some(meta), Some(&(sentence, node))) =
+            (bound_in(&categories.grammar, patterns_in(&rule)).first(), atoms.first())
             && rule.metavariables[meta.index()].name.ends_with('_')
         {
-            return Err(sentence.phrase.fault(node, "a name at a binder is a variable of the property, so it cannot end in `_`"));
+            return Err(sentence
+                .phrase
+                .fault(node, "a name at a binder is a variable of the property, so it cannot end in `_`"));
         }
         provenance.push(Provenance { written: judgments[last].written.len(), ..source });
         judgments[last].rules.push(RuleId(own as u32));
         judgments[last].written.push(written);
         let metavariables = rule.metavariables.clone();
         rules.push(rule);
-        let variable = |meta: &Metavariable| meta.sort.filter(|_| !meta.name.ends_with('_')).map(|sort| self.variable(&meta.name, sort));
-        Ok(Conjunction { rule: RuleId(own as u32), variables: metavariables.iter().map(variable).collect(), found: Vec::new() })
+        let variable = |meta: &Metavariable| {
+            meta.sort.filter(|_| !meta.name.ends_with('_')).map(|sort| self.variable(&meta.name, sort))
+        };
+        Ok(Conjunction {
+            rule: RuleId(own as u32),
+            variables: metavariables.iter().map(variable).collect(),
+            found: Vec::new(),
+        })
     }
 
     fn twins(&self, hypotheses: &[Formula]) -> Vec<(usize, usize)> {
         let asked = |hypothesis: &Formula| {
             let Formula::Answer(conjunction, None) = hypothesis else { return None };
-            let [Premise::Judgment(pattern)] = &self.loader.rules[conjunction.rule.index()].premises[..] else { return None };
+            let [Premise::Judgment(pattern)] = &self.loader.rules[conjunction.rule.index()].premises[..] else {
+                return None;
+            };
             let Pattern::Node(form, parts) = pattern else { return None };
-            let slot = |part: &Pattern| metas_of(part).map(|meta| conjunction.variables[meta.index()]).collect::<Vec<_>>();
+            let slot =
+                |part: &Pattern| metas_of(part).map(|meta| conjunction.variables[meta.index()]).collect::<Vec<_>>();
             Some((*form, parts.iter().map(slot).collect::<Vec<_>>()))
         };
         let (asked, mut twins): (Vec<_>, _) = (hypotheses.iter().filter_map(asked).collect(), Vec::new());
         for (at, (form, slots)) in asked.iter().enumerate() {
-            let Some(judgment) = self.loader.definitions.judgments.iter().find(|judgment| judgment.form == *form) else { continue };
-            let same_inputs = |other: &Vec<_>| (0..slots.len()).all(|slot| judgment.is_output[slot] || slots[slot] == other[slot]);
+            let Some(judgment) = self.loader.definitions.judgments.iter().find(|judgment| judgment.form == *form)
+            else {
+                continue;
+            };
+            let same_inputs =
+                |other: &Vec<_>| (0..slots.len()).all(|slot| judgment.is_output[slot] || slots[slot] == other[slot]);
             for (_, other) in asked[..at].iter().filter(|(own, other)| own == form && same_inputs(other)) {
                 let pairs = slots.iter().flatten().zip(other.iter().flatten()).filter_map(|(a, b)| a.zip(*b));
                 twins.extend(pairs.filter(|(a, b)| a != b));

@@ -87,7 +87,11 @@ impl<'p> Campaign<'p> {
     pub fn minimise(&mut self, found: Case) -> Case {
         let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
         let (mut best, limit) = (judge.shrink(found, must_stop), self.enumerated_work + SECOND_LOOK);
-        while self.size < space.largest(&best) && self.enumerated_work < limit && !self.tally.is_complete && !must_stop() {
+        while self.size < space.largest(&best)
+            && self.enumerated_work < limit
+            && !self.tally.is_complete
+            && !must_stop()
+        {
             if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
                 && judge.measure(&other) < judge.measure(&best)
             {
@@ -105,7 +109,8 @@ impl<'p> Campaign<'p> {
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
-        let done: Vec<Done> = jobs.into_par_iter().with_max_len(1).map(|job| self.work(job, allowance, must_stop)).collect();
+        let done: Vec<Done> =
+            jobs.into_par_iter().with_max_len(1).map(|job| self.work(job, allowance, must_stop)).collect();
         let mut found: Vec<Case> = Vec::new();
         for Done { judged, uses, work, rest } in done {
             self.tally.uses.iter_mut().zip(uses).for_each(|(total, more)| *total += more);
@@ -143,15 +148,25 @@ impl<'p> Campaign<'p> {
     }
 
     fn work(&self, job: Job, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
-        let mut worker = Worker { judge: Judge::new(self.subject), seen: &self.inputs_seen, judged: Vec::new(), allowance, must_stop };
+        let mut worker = Worker {
+            judge: Judge::new(self.subject),
+            seen: &self.inputs_seen,
+            judged: Vec::new(),
+            allowance,
+            must_stop,
+        };
         let mut rest = None;
         match job {
             Job::Enumerate(mut pending) => {
                 let has_larger = worker.enumerate(&mut pending, self.size, self.budget.shard);
                 rest = Some((pending, has_larger));
             }
-            Job::Vary(seed) if !self.corpus.is_empty() => worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses),
-            Job::Sample(seed) | Job::Vary(seed) => worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses),
+            Job::Vary(seed) if !self.corpus.is_empty() => {
+                worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses)
+            }
+            Job::Sample(seed) | Job::Vary(seed) => {
+                worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
+            }
         }
         Done { judged: worker.judged, work: worker.judge.session.work, uses: worker.judge.session.uses, rest }
     }

@@ -120,7 +120,11 @@ impl<'a> Space<'a> {
     pub fn places(&self, case: &[Token]) -> Vec<Place> {
         let mut places = Vec::with_capacity(case.len());
         for (input, tokens) in self.values(case).into_iter().enumerate() {
-            self.add_places(case, Place { tokens, input, sort: self.inputs[input], is_binder: false, scope: SmallVec::new() }, &mut places);
+            self.add_places(
+                case,
+                Place { tokens, input, sort: self.inputs[input], is_binder: false, scope: SmallVec::new() },
+                &mut places,
+            );
         }
         places
     }
@@ -131,13 +135,19 @@ impl<'a> Space<'a> {
         let Token::Form(id) = case[start] else { return };
         // A change may have put a form where its sort has none. Any sort that has the form then tells what is under it.
         let sorts = std::iter::once(&self.core.sorts[sort.index()]).chain(&self.core.sorts);
-        let own = |member: &'a Member| if let Member::Node(form, sorts) = member { (*form == id).then_some(sorts) } else { None };
+        let own = |member: &'a Member| {
+            if let Member::Node(form, sorts) = member { (*form == id).then_some(sorts) } else { None }
+        };
         let Some(sorts) = sorts.flat_map(|sort| &sort.members).find_map(own) else { return };
         let (binds, children) = (&self.core.forms[id.index()].binds, self.split(case, start + 1, sorts.len()));
         for (slot, tokens) in children.iter().cloned().enumerate() {
             let binders = binds.iter().filter(|bind| bind.1 == slot).map(|bind| case[children[bind.0].start]);
             let scope = scope.iter().copied().chain(binders.filter_map(Token::name)).collect();
-            self.add_places(case, Place { tokens, input, sort: sorts[slot], is_binder: binds.iter().any(|bind| bind.0 == slot), scope }, places);
+            self.add_places(
+                case,
+                Place { tokens, input, sort: sorts[slot], is_binder: binds.iter().any(|bind| bind.0 == slot), scope },
+                places,
+            );
         }
     }
 
@@ -145,7 +155,9 @@ impl<'a> Space<'a> {
     pub fn free_names(&self, case: &[Token], places: &[Place]) -> Vec<Name> {
         let mut names = Vec::new();
         for place in places.iter().filter(|place| !place.is_binder) {
-            names.extend(case[place.tokens.start].name().filter(|name| !place.scope.contains(name) && !names.contains(name)));
+            names.extend(
+                case[place.tokens.start].name().filter(|name| !place.scope.contains(name) && !names.contains(name)),
+            );
         }
         names
     }
@@ -164,7 +176,14 @@ impl<'a> Space<'a> {
         renamed
     }
 
-    fn rename(&self, case: &mut [Token], at: usize, bound: &mut Vec<(Name, Name)>, free: &mut Vec<(Name, Name)>, fresh: &mut impl FnMut(Name) -> Name) -> usize {
+    fn rename(
+        &self,
+        case: &mut [Token],
+        at: usize,
+        bound: &mut Vec<(Name, Name)>,
+        free: &mut Vec<(Name, Name)>,
+        fresh: &mut impl FnMut(Name) -> Name,
+    ) -> usize {
         match case[at] {
             Token::Name(name) => {
                 let known = bound.iter().rev().chain(free.iter()).find(|pair| pair.0 == name).map(|pair| pair.1);
@@ -174,10 +193,12 @@ impl<'a> Space<'a> {
                 at + 1
             }
             Token::Form(form) if !self.core.forms[form.index()].binds.is_empty() => {
-                let (binds, children) = (&self.core.forms[form.index()].binds, self.split(case, at + 1, self.arity(case[at])));
+                let (binds, children) =
+                    (&self.core.forms[form.index()].binds, self.split(case, at + 1, self.arity(case[at])));
                 let is_binder = |slot: usize| binds.iter().any(|bind| bind.0 == slot);
                 let old = |slot: usize| case[children[slot].start].name().filter(|_| is_binder(slot));
-                let pairs: SmallVec<[_; 4]> = (0..children.len()).map(|slot| old(slot).map(|old| (old, fresh(old)))).collect();
+                let pairs: SmallVec<[_; 4]> =
+                    (0..children.len()).map(|slot| old(slot).map(|old| (old, fresh(old)))).collect();
                 for (slot, child) in children.iter().enumerate() {
                     let outer = bound.len();
                     bound.extend(binds.iter().filter(|bind| bind.1 == slot).filter_map(|bind| pairs[bind.0]));
@@ -220,7 +241,8 @@ impl<'a> Space<'a> {
     /// Terms of the session as tokens, where they were built from the case `before`. An unknown among them is one of
     /// its last holes. `None` if they are too long.
     pub fn read(&self, session: &Session<'_>, terms: &[Term], before: &[Token]) -> Option<Case> {
-        let (mut pending, mut case, mut names): (Vec<Term>, _, Vec<Term>) = (terms.iter().rev().copied().collect(), Vec::new(), Vec::new());
+        let (mut pending, mut case, mut names): (Vec<Term>, _, Vec<Term>) =
+            (terms.iter().rev().copied().collect(), Vec::new(), Vec::new());
         let mut holes = Vec::new();
         while let Some(term) = pending.pop() {
             (case.len() < LENGTH_LIMIT).then_some(())?;
@@ -241,14 +263,19 @@ impl<'a> Space<'a> {
                 View::Integer(value) => Token::Integer(value.try_into().ok()?),
             });
         }
-        holes.into_iter().rev().zip(before.iter().rev().filter(|token| token.is_hole())).for_each(|(at, &hole)| case[at] = hole);
+        holes
+            .into_iter()
+            .rev()
+            .zip(before.iter().rev().filter(|token| token.is_hole()))
+            .for_each(|(at, &hole)| case[at] = hole);
         Some(case)
     }
 
     /// Terms that a user wrote, as tokens. `None` if they are too long.
     pub fn from_trees(&self, values: &[(Tree, NodeId)]) -> Option<Case> {
         let (mut case, mut names) = (Vec::new(), FxHashMap::default());
-        for (tree, node) in values.iter().flat_map(|(tree, root)| tree.descendants(*root).map(move |node| (tree, node))) {
+        for (tree, node) in values.iter().flat_map(|(tree, root)| tree.descendants(*root).map(move |node| (tree, node)))
+        {
             let count = names.len() as u32;
             case.push(match tree.label(node) {
                 Label::Form(form) => Token::Form(form),

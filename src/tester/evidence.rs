@@ -1,8 +1,8 @@
 //! A counterexample with all that it rests on, each derivation verified.
 
+use super::Subject;
 use super::cases::Token;
 use super::judge::{Ending, Fact, Judge};
-use super::Subject;
 use crate::engine::{End, Explanation, Term};
 use crate::syntax::{NodeId, Tree};
 use crate::verifier::Rejection;
@@ -37,7 +37,8 @@ impl Subject<'_> {
         judge.facts = Some(Vec::new());
         let values = judge.judge(case).refutation?;
         let facts = judge.facts.take().unwrap_or_default();
-        let terms: Vec<Term> = values.iter().chain(facts.iter().flat_map(|fact| &fact.given)).flatten().copied().collect();
+        let terms: Vec<Term> =
+            values.iter().chain(facts.iter().flat_map(|fact| &fact.given)).flatten().copied().collect();
         judge.session.spell(&terms);
         let (mut rejection, (tree, nodes)) = (None, judge.session.snapshot(&values));
         let exhibits = facts.into_iter().map(|fact| self.exhibit(&mut judge, fact, &mut rejection)).collect();
@@ -49,14 +50,21 @@ impl Subject<'_> {
         let result = match result {
             Ok(step) => {
                 let (values, whole, parts) = judge.session.certificates(step);
-                let refusal = std::iter::once(&whole).chain(&parts).find_map(|certificate| self.table.checker.check_steps(certificate).err());
+                let refusal = std::iter::once(&whole)
+                    .chain(&parts)
+                    .find_map(|certificate| self.table.checker.check_steps(certificate).err());
                 *rejection = rejection.take().or(refusal);
                 given = values.into_iter().map(Some).collect();
                 Ok(parts)
             }
             Err(ending) => {
                 let question = judge.question_in(!is_hypothesis, conjunction, &given);
-                Err((ending, (ending.answers == 0 && ending.end == End::Exhausted).then(|| judge.session.explain(question)).flatten()))
+                Err((
+                    ending,
+                    (ending.answers == 0 && ending.end == End::Exhausted)
+                        .then(|| judge.session.explain(question))
+                        .flatten(),
+                ))
             }
         };
         let (tree, values) = judge.session.snapshot(&given);

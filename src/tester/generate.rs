@@ -21,7 +21,11 @@ impl Space<'_> {
     /// The form with a new name at each binder, and a hole in every other slot.
     fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> Case {
         let binds = &self.core.forms[form.index()].binds;
-        let child = |(slot, &sort): (usize, &SortId)| match self.kinds(sort).next().filter(|_| binds.iter().any(|bind| bind.0 == slot)) {
+        let child = |(slot, &sort): (usize, &SortId)| match self
+            .kinds(sort)
+            .next()
+            .filter(|_| binds.iter().any(|bind| bind.0 == slot))
+        {
             Some(kind) => Token::Name(Name(kind, number + slot as u32)),
             None => Token::Hole(sort),
         };
@@ -36,7 +40,11 @@ impl Space<'_> {
 
     /// Each way to give the first hole a top form, with no input larger than `limit`; and whether the limit left one out.
     pub fn refinements(&self, case: &[Token], limit: usize) -> (Vec<Case>, bool) {
-        let Some((at, sort)) = case.iter().enumerate().find_map(|(at, token)| if let Token::Hole(sort) = token { Some((at, *sort)) } else { None }) else {
+        let Some((at, sort)) = case
+            .iter()
+            .enumerate()
+            .find_map(|(at, token)| if let Token::Hole(sort) = token { Some((at, *sort)) } else { None })
+        else {
             return (Vec::new(), false);
         };
         let value = self.values(case).into_iter().find(|value| value.contains(&at)).unwrap_or_default();
@@ -45,9 +53,14 @@ impl Space<'_> {
         for member in self.members(sort) {
             let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
             match member {
-                _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => is_cut |= self.least_of(member) < LENGTH_LIMIT,
+                _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => {
+                    is_cut |= self.least_of(member) < LENGTH_LIMIT
+                }
                 Member::Node(form, sorts) => add(&self.opened(*form, sorts, unused_number(case))),
-                Member::Name(kind) => self.names_for(case, &self.places(case), at, *kind).into_iter().for_each(|name| add(&[Token::Name(name)])),
+                Member::Name(kind) => self
+                    .names_for(case, &self.places(case), at, *kind)
+                    .into_iter()
+                    .for_each(|name| add(&[Token::Name(name)])),
                 Member::Integer => {
                     (0..=room as u32).for_each(|value| add(&[Token::Integer(value)]));
                     is_cut = true;
@@ -67,13 +80,20 @@ impl Space<'_> {
             let terms: Vec<usize> = holes.iter().copied().filter(|at| !is_name(at)).collect();
             let Some(&at) = dice.pick(&terms).or(holes.first()) else { return Some(case) };
             let (places, room) = (self.places(&case), size.saturating_sub(self.size(&case[value])));
-            let weights: Vec<usize> = self.members(places[at].sort).iter().map(|member| self.weight(member, &case, &places, at, room)).collect();
-            let tokens = match &self.members(places[at].sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
+            let weights: Vec<usize> = self
+                .members(places[at].sort)
+                .iter()
+                .map(|member| self.weight(member, &case, &places, at, room))
+                .collect();
+            let tokens = match &self.members(places[at].sort)
+                [dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?]
+            {
                 Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(&case)),
                 Member::Integer => vec![Token::Integer(dice.weighted(&[8, 2, 1])? as u32)],
                 Member::Name(kind) => {
                     let names = self.names_for(&case, &places, at, *kind);
-                    let declares = at > 0 && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
+                    let declares = at > 0
+                        && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
                     let is_new = names.len() == 1 || dice.chance(if declares { 85 } else { 8 });
                     vec![Token::Name(if is_new { names[names.len() - 1] } else { names[dice.below(names.len() - 1)] })]
                 }
@@ -86,7 +106,9 @@ impl Space<'_> {
     fn weight(&self, member: &Member, case: &[Token], places: &[Place], at: usize, room: usize) -> usize {
         let growth = self.least_of(member).saturating_sub(self.least[places[at].sort.index()]);
         let kinds = match member {
-            Member::Node(form, sorts) if sorts.len() == 1 && self.core.forms[form.index()].role == Role::Plain => self.kinds(sorts[0]).collect(),
+            Member::Node(form, sorts) if sorts.len() == 1 && self.core.forms[form.index()].role == Role::Plain => {
+                self.kinds(sorts[0]).collect()
+            }
             Member::Name(kind) => vec![*kind],
             _ => Vec::new(),
         };
@@ -148,7 +170,8 @@ impl Space<'_> {
     /// The terms of a place that are at most this large.
     pub fn small_terms(&self, case: &[Token], place: &Place, size: usize) -> Vec<Case> {
         let emptied = replaced(case, place.tokens.clone(), &[Token::Hole(place.sort)]);
-        let limit = self.size(&emptied[self.values(&emptied)[place.input].clone()]) + size.saturating_sub(self.least[place.sort.index()]);
+        let limit = self.size(&emptied[self.values(&emptied)[place.input].clone()])
+            + size.saturating_sub(self.least[place.sort.index()]);
         let (mut pending, mut terms) = (vec![emptied], Vec::new());
         while let Some(partial) = pending.pop().filter(|_| terms.len() < 64) {
             if partial.iter().any(Token::is_hole) {

@@ -15,7 +15,8 @@ pub const ANSWERS_TAKEN: usize = 12;
 const INSTANCES_TAKEN: usize = 2;
 const CASES_PER_INPUT: usize = 200;
 /// A claim about answers looks at one, and at more only if that does not settle it.
-const ANSWERS_TRIED: [usize; 3] = [1, 8, 64];
+/// With each number is how many times the usual fuel it gets.
+const ANSWERS_TRIED: [(usize, u64); 3] = [(1, 1), (8, 2), (400, 30)];
 
 /// A value for each variable of the property.
 pub type Values = SmallVec<[Option<Term>; 12]>;
@@ -88,16 +89,28 @@ impl<'p> Judge<'p> {
     pub fn may_hold(&mut self, case: &[Token]) -> bool {
         let Subject { space, property, .. } = self.subject;
         let input = space.values(case).into_iter().position(|value| case[value].iter().any(Token::is_hole));
-        let Some(guard) = input.and_then(|input| property.inputs[..=input].iter().rev().find_map(|input| input.guard.as_ref())) else { return true };
+        let Some(guard) =
+            input.and_then(|input| property.inputs[..=input].iter().rev().find_map(|input| input.guard.as_ref()))
+        else {
+            return true;
+        };
         let given = Self::given(guard, &self.load(case));
-        self.session.may_hold(Question { rule: guard.rule, given: &given, asked: &[], bounds: &self.subject.guard_bounds, fuel: HYPOTHESIS_FUEL / 8 })
+        self.session.may_hold(Question {
+            rule: guard.rule,
+            given: &given,
+            asked: &[],
+            bounds: &self.subject.guard_bounds,
+            fuel: HYPOTHESIS_FUEL / 8,
+        })
     }
 
     /// The result depends on the case alone, so a refutation can be shrunk and replayed.
     pub fn judge(&mut self, case: &[Token]) -> Judged {
         let (values, mut judged) = (self.load(case), Judged::default());
         let Subject { space, property, .. } = self.subject;
-        let is_sorted = |(input, &sort): (&Input, _)| values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort));
+        let is_sorted = |(input, &sort): (&Input, _)| {
+            values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort))
+        };
         if property.inputs.iter().zip(&space.inputs).all(is_sorted) {
             self.suppose(0, &values, hash(case), &mut judged);
         }
@@ -146,14 +159,24 @@ impl<'p> Judge<'p> {
             let mut dice = Dice::new(seed);
             for _ in 0..INSTANCES_TAKEN {
                 let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
-                answers.extend(self.session.answers(Question { fuel: HYPOTHESIS_FUEL / 8, ..question }, 1, Some(chance), keeps_steps).0);
+                answers.extend(
+                    self.session
+                        .answers(Question { fuel: HYPOTHESIS_FUEL / 8, ..question }, 1, Some(chance), keeps_steps)
+                        .0,
+                );
             }
         }
         answers
     }
 
-    pub fn question_in<'q>(&self, in_claim: bool, conjunction: &'q Conjunction, given: &'q [Option<Term>]) -> Question<'p, 'q> {
-        let (bounds, fuel): (&'p [Bound], _) = if in_claim { (&self.subject.claim_bounds, CLAIM_FUEL) } else { (&self.subject.bounds, HYPOTHESIS_FUEL) };
+    pub fn question_in<'q>(
+        &self,
+        in_claim: bool,
+        conjunction: &'q Conjunction,
+        given: &'q [Option<Term>],
+    ) -> Question<'p, 'q> {
+        let (bounds, fuel): (&'p [Bound], _) =
+            if in_claim { (&self.subject.claim_bounds, CLAIM_FUEL) } else { (&self.subject.bounds, HYPOTHESIS_FUEL) };
         Question { rule: conjunction.rule, given, asked: &conjunction.found, bounds, fuel }
     }
 
@@ -173,7 +196,8 @@ impl<'p> Judge<'p> {
         if judged.cases.iter().any(|case| case.0 == fingerprint) {
             return;
         }
-        let differ = |&(a, b): &(usize, usize)| values[a].zip(values[b]).is_some_and(|(a, b)| !self.session.equal(a, b));
+        let differ =
+            |&(a, b): &(usize, usize)| values[a].zip(values[b]).is_some_and(|(a, b)| !self.session.equal(a, b));
         let has_two = property.twins.iter().any(differ);
         self.in_claim = true;
         let truth = self.truth(&property.claim, values);
@@ -212,10 +236,15 @@ impl<'p> Judge<'p> {
 
     fn has_answer(&mut self, conjunction: &'p Conjunction, rest: Option<&'p Formula>, values: &Values) -> Truth {
         let (given, start) = (Self::given(conjunction, values), self.fact_count());
-        for wanted in ANSWERS_TRIED {
+        for (wanted, times) in ANSWERS_TRIED {
             self.drop_facts(start);
             let question = self.question_in(self.in_claim, conjunction, &given);
-            let (answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
+            let (answers, end) = self.session.answers(
+                Question { fuel: times * question.fuel, ..question },
+                wanted,
+                None,
+                self.facts.is_some(),
+            );
             let mut is_known = true;
             for answer in &answers {
                 let own = self.fact_count();
@@ -229,7 +258,8 @@ impl<'p> Judge<'p> {
                 }
             }
             // The most general answers are, by definition, those that the two simple solutions of a substitution give.
-            let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_))) || (end == End::Limited(Limit::Substitution) && rest.is_some());
+            let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_)))
+                || (end == End::Limited(Limit::Substitution) && rest.is_some());
             if (is_whole || conjunction.found.is_empty() && !answers.is_empty()) && is_known {
                 let had_open_answer = answers.iter().any(|answer| answer.is_open);
                 self.note(conjunction, values, Err(Ending { end, answers: answers.len(), had_open_answer }));
@@ -252,7 +282,12 @@ impl<'p> Judge<'p> {
 
     fn note(&mut self, conjunction: &'p Conjunction, values: &Values, result: Result<u32, Ending>) {
         if let Some(facts) = &mut self.facts {
-            facts.push(Fact { conjunction, given: Self::given(conjunction, values), is_hypothesis: !self.in_claim, result });
+            facts.push(Fact {
+                conjunction,
+                given: Self::given(conjunction, values),
+                is_hypothesis: !self.in_claim,
+                result,
+            });
         }
     }
 }

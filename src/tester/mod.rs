@@ -8,6 +8,7 @@ mod judge;
 pub mod mutants;
 mod shrink;
 mod stages;
+mod summary;
 
 use std::time::Duration;
 
@@ -18,6 +19,7 @@ pub use evidence::{Counterexample, Exhibit};
 pub use judge::ANSWERS_TAKEN;
 use judge::{Judge, Truth};
 pub use stages::Shard;
+pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
 
 use crate::engine::{Bound, Program};
 use crate::syntax::{NodeId, Tree};
@@ -71,15 +73,23 @@ pub struct Tally {
 impl<'p> Subject<'p> {
     pub fn new(table: &'p Table, program: &'p Program, property: &'p Property) -> Self {
         let bounds = |bounds: &[(Vec<RuleId>, usize)], shares: &dyn Fn(&[RuleId]) -> usize| {
-            bounds.iter().map(|(rules, uses)| Bound { rules: rules.clone(), uses: uses.saturating_mul(shares(rules)) }).collect()
+            bounds
+                .iter()
+                .map(|(rules, uses)| Bound { rules: rules.clone(), uses: uses.saturating_mul(shares(rules)) })
+                .collect()
         };
         let guards = property.inputs.iter().filter_map(|input| input.guard.as_ref());
-        let users = |rules: &[RuleId]| guards.clone().map(|guard| leading_to(table, program, guard.rule, rules[0])).max().unwrap_or(1).max(1);
+        let users = |rules: &[RuleId]| {
+            guards.clone().map(|guard| leading_to(table, program, guard.rule, rules[0])).max().unwrap_or(1).max(1)
+        };
         Subject {
             table,
             program,
             property,
-            space: Space::new(table.core(), property.inputs.iter().map(|input| property.variables[input.variable].sort).collect()),
+            space: Space::new(
+                table.core(),
+                property.inputs.iter().map(|input| property.variables[input.variable].sort).collect(),
+            ),
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),
@@ -122,13 +132,16 @@ impl<'p> Subject<'p> {
     /// Whether a derivation of a hypothesis or of the claim can use the rule.
     pub fn can_use(&self, rule: RuleId) -> bool {
         let formulas = self.property.hypotheses.iter().chain([&self.property.claim]);
-        formulas.flat_map(|formula| formula.conjunctions()).any(|conjunction| leading_to(self.table, self.program, conjunction.rule, rule) > 0)
+        formulas
+            .flat_map(|formula| formula.conjunctions())
+            .any(|conjunction| leading_to(self.table, self.program, conjunction.rule, rule) > 0)
     }
 }
 
 /// How many premises of the first rule can have the second in their derivations.
 fn leading_to(table: &Table, program: &Program, from: RuleId, rule: RuleId) -> usize {
     let (rules, form) = (&table.core().rules, |pattern| table.judgment_of(pattern).form);
-    let leads = |(_, premise): &(usize, _)| program.leads_to(table, form(*premise), form(&rules[rule.index()].conclusion));
+    let leads =
+        |(_, premise): &(usize, _)| program.leads_to(table, form(*premise), form(&rules[rule.index()].conclusion));
     judgments_above(&rules[from.index()]).filter(leads).count()
 }

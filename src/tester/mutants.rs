@@ -26,11 +26,19 @@ pub fn mutants(table: &Table, count: usize) -> Vec<Mutant> {
     let mut mutants = Vec::new();
     for judgment in table.judgments[..count].iter().filter(|judgment| judgment.function.is_none()) {
         for (position, written) in judgment.written.iter().enumerate() {
-            let rules: Vec<RuleId> = judgment.rules.iter().copied().filter(|rule| table.provenance[rule.index()].written == position).collect();
+            let rules: Vec<RuleId> = judgment
+                .rules
+                .iter()
+                .copied()
+                .filter(|rule| table.provenance[rule.index()].written == position)
+                .collect();
             let Some(first) = rules.first() else { continue };
             let (rule, premise_of) = (&table.core().rules[first.index()], &table.provenance[first.index()].premise_of);
-            let dropped = (0..written.premises.len()).filter(|&premise| premise_of.contains(&Some(premise))).map(Change::DropPremise);
-            let changes = [Change::DropRule].into_iter().chain(dropped).chain(swaps(table, rule)).chain(widenings(table, rule));
+            let dropped = (0..written.premises.len())
+                .filter(|&premise| premise_of.contains(&Some(premise)))
+                .map(Change::DropPremise);
+            let changes =
+                [Change::DropRule].into_iter().chain(dropped).chain(swaps(table, rule)).chain(widenings(table, rule));
             mutants.extend(changes.map(|change| Mutant { rules: rules.clone(), change }));
         }
     }
@@ -40,7 +48,8 @@ pub fn mutants(table: &Table, count: usize) -> Vec<Mutant> {
 /// Those that the author wrote and that stand at no binder.
 fn plain_metavariables(table: &Table, rule: &Rule) -> Vec<(MetaId, SortId)> {
     let bound = bound_in(&table.grammar, patterns_in(rule));
-    let all = (0..).map(MetaId).zip(&rule.metavariables).filter(|(id, meta)| !bound.contains(id) && !meta.name.contains('.'));
+    let all =
+        (0..).map(MetaId).zip(&rule.metavariables).filter(|(id, meta)| !bound.contains(id) && !meta.name.contains('.'));
     all.filter_map(|(id, meta)| Some((id, meta.sort?))).collect()
 }
 
@@ -50,15 +59,24 @@ fn swaps(table: &Table, rule: &Rule) -> Vec<Change> {
     // Swapping two that stand nowhere else would only rename them.
     let is_elsewhere = |meta: MetaId| patterns_in(rule).into_iter().skip(1).flat_map(metas_of).any(|own| own == meta);
     while let Some((b, sort)) = metas.pop() {
-        let partners = metas.iter().filter(|&&(a, own)| own == sort && (in_conclusion(a) || in_conclusion(b)) && (is_elsewhere(a) || is_elsewhere(b)));
-        swaps.extend(partners.map(|&(a, _)| Change::Swap(rule.metavariables[a.index()].name.clone(), rule.metavariables[b.index()].name.clone())));
+        let partners = metas.iter().filter(|&&(a, own)| {
+            own == sort && (in_conclusion(a) || in_conclusion(b)) && (is_elsewhere(a) || is_elsewhere(b))
+        });
+        swaps.extend(partners.map(|&(a, _)| {
+            Change::Swap(rule.metavariables[a.index()].name.clone(), rule.metavariables[b.index()].name.clone())
+        }));
     }
     swaps.reverse();
     swaps
 }
 
 fn widenings(table: &Table, rule: &Rule) -> Vec<Change> {
-    let widened = |(meta, sort): (MetaId, SortId)| Some(Change::Widen(rule.metavariables[meta.index()].name.clone(), table.sorts.iter().find(|named| named.sort == sort)?.part_of?));
+    let widened = |(meta, sort): (MetaId, SortId)| {
+        Some(Change::Widen(
+            rule.metavariables[meta.index()].name.clone(),
+            table.sorts.iter().find(|named| named.sort == sort)?.part_of?,
+        ))
+    };
     plain_metavariables(table, rule).into_iter().filter_map(widened).collect()
 }
 
@@ -88,8 +106,13 @@ impl Mutant {
                     rule.premises.retain(|_| sources.next() != Some(&Some(written)));
                     premise_of.retain(|&source| source != Some(written));
                 }
-                Change::Swap(a, b) => find(a).zip(find(b)).into_iter().for_each(|(a, b)| swap(&mut rule.conclusion, [a, b].map(|meta| MetaId(meta as u32)))),
-                Change::Widen(name, sort) => find(name).into_iter().for_each(|meta| rule.metavariables[meta].sort = Some(*sort)),
+                Change::Swap(a, b) => find(a)
+                    .zip(find(b))
+                    .into_iter()
+                    .for_each(|(a, b)| swap(&mut rule.conclusion, [a, b].map(|meta| MetaId(meta as u32)))),
+                Change::Widen(name, sort) => {
+                    find(name).into_iter().for_each(|meta| rule.metavariables[meta].sort = Some(*sort))
+                }
             }
         }
         crate::verifier::Checker::new(core).map(|checker| table.checker = checker).is_ok()

@@ -14,8 +14,12 @@ impl Judge<'_> {
         let (limit, mut tried) = (self.session.work + SHRINKING_WORK, FxHashSet::default());
         loop {
             let candidates = self.smaller_than(&case);
-            let mut is_worth_trying = |judge: &Self, candidate: &[Token]| judge.session.work < limit && !must_stop() && tried.insert(hash(candidate));
-            let simple = candidates.iter().find(|(_, candidate)| is_worth_trying(self, candidate) && self.judge(candidate).refutation.is_some());
+            let mut is_worth_trying = |judge: &Self, candidate: &[Token]| {
+                judge.session.work < limit && !must_stop() && tried.insert(hash(candidate))
+            };
+            let simple = candidates
+                .iter()
+                .find(|(_, candidate)| is_worth_trying(self, candidate) && self.judge(candidate).refutation.is_some());
             let found = simple.map(|(_, candidate)| candidate.clone()).or_else(|| {
                 candidates.iter().find_map(|(input, candidate)| {
                     let space = &self.subject.space;

@@ -92,7 +92,8 @@ impl<'p> Worker<'p> {
         let space = &self.judge.subject.space;
         while let Some((case, other)) = dice.pick(corpus).zip(dice.pick(corpus)).filter(|_| self.has_time()) {
             self.judge.session.work += 50 + 5 * case.len() as u64;
-            let changed = if dice.chance(35) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) };
+            let changed =
+                if dice.chance(35) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) };
             // A later input may have to follow the change.
             let changed = changed.and_then(|changed| {
                 let from = 1 + dice.below(2 * space.inputs.len());
@@ -107,7 +108,10 @@ impl<'p> Worker<'p> {
     /// The case with a hole for each input from this one on.
     fn emptied_from(&self, case: &[Token], input: usize) -> Case {
         let space = &self.judge.subject.space;
-        space.values(case).get(input).map_or_else(|| case.to_vec(), |value| [&case[..value.start], &space.holes()[input..]].concat())
+        space
+            .values(case)
+            .get(input)
+            .map_or_else(|| case.to_vec(), |value| [&case[..value.start], &space.holes()[input..]].concat())
     }
 
     /// Takes one or two subterms out, and lets a random derivation find others that fit.
@@ -129,10 +133,22 @@ impl<'p> Worker<'p> {
                 continue;
             }
             let guide = input.guard.as_ref().or(dice.pick(&input.hints));
-            let is_list = space.core.forms.iter().any(|form| form.role == Role::Empty && form.family == space.core.sorts[space.inputs[position].index()].family);
-            let shares_guide = inputs.get(position + 1).is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
+            let is_list = space.core.forms.iter().any(|form| {
+                form.role == Role::Empty && form.family == space.core.sorts[space.inputs[position].index()].family
+            });
+            let shares_guide = inputs
+                .get(position + 1)
+                .is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
             // A context is seldom made up well by the judgment that uses it.
-            let Some(guide) = guide.filter(|_| !dice.chance(if is_list && shares_guide { 90 } else if shares_guide { 40 } else { 20 })) else {
+            let Some(guide) = guide.filter(|_| {
+                !dice.chance(if is_list && shares_guide {
+                    90
+                } else if shares_guide {
+                    40
+                } else {
+                    20
+                })
+            }) else {
                 self.judge.session.work += 30 * case.len() as u64;
                 case = space.fill(case, position, dice.below(6 + 4 * growth), dice)?;
                 continue;
@@ -142,10 +158,19 @@ impl<'p> Worker<'p> {
             // The inputs that the guide does not mention are read back too, so that their names stay in step.
             let asked: Vec<usize> = inputs.iter().filter_map(|input| mentions(input.variable)).collect();
             let given = Judge::given(guide, &values);
-            let question = Question { rule: guide.rule, given: &given, asked: &asked, bounds: &self.judge.subject.guard_bounds, fuel: DERIVATION_FUEL };
-            let chance = Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3 + growth / 2)], uses };
+            let question = Question {
+                rule: guide.rule,
+                given: &given,
+                asked: &asked,
+                bounds: &self.judge.subject.guard_bounds,
+                fuel: DERIVATION_FUEL,
+            };
+            let chance =
+                Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3 + growth / 2)], uses };
             let answer = self.judge.session.guess(question, chance)?;
-            asked.iter().zip(answer).for_each(|(&meta, value)| guide.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value)));
+            asked.iter().zip(answer).for_each(|(&meta, value)| {
+                guide.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value))
+            });
             let terms: Vec<_> = inputs.iter().filter_map(|input| values[input.variable]).collect();
             case = space.read(&self.judge.session, &terms, &case)?;
         }

@@ -1,0 +1,170 @@
+use std::fmt;
+
+use super::{Budget, Format, Property, Style, System};
+use crate::diagnostic::Diagnostic;
+use crate::render::{self, Refuted};
+use crate::suggest::shell_word;
+use crate::syntax::Notation;
+use crate::table::Table;
+use crate::tester::{Counterexample, REPORT_VERSION, Refutation, Summary, Tally, TestResult};
+use crate::verifier::certificate::Certificate;
+use crate::verifier::write_certificate;
+
+/// What the test of one property found, and how hard it tried.
+pub struct Finding<'s> {
+    summary: Summary,
+    /// A finding that was read from a report has only its summary.
+    evidence: Option<(Property<'s>, Counterexample)>,
+}
+
+impl<'s> Finding<'s> {
+    pub(super) fn new(property: Property<'s>, budget: &Budget, tally: &Tally, found: Option<Counterexample>) -> Self {
+        let (table, inner, subject) = (&property.suite.table, property.inner, property.subject());
+        let mut unused_rules = Vec::new();
+        for judgment in table.judgments.iter().filter(|judgment| judgment.function.is_none()) {
+            // The cases of a rule with a frame follow each other.
+            for cases in judgment
+                .rules
+                .chunk_by(|a, b| table.provenance[a.index()].written == table.provenance[b.index()].written)
+            {
+                if subject.can_use(cases[0]) && cases.iter().all(|rule| tally.uses[rule.index()] == 0) {
+                    unused_rules.push(table.core().rules[cases[0].index()].name.clone());
+                }
+            }
+        }
+        let mut summary = Summary {
+            system: table.core().system.clone(),
+            property: inner.name.clone(),
+            result: TestResult::Inconclusive,
+            expected: inner.expected,
+            tested: tally.tested,
+            seed: budget.seed,
+            refutation: found.as_ref().map(|found| refutation(property, Refuted { table, property: inner, found })),
+            unknown: tally.unknown,
+            partial: tally.partial,
+            with_two_answers: (!inner.twins.is_empty()).then_some(tally.with_two),
+            exhaustive_to: tally.exhaustive_to,
+            complete: tally.is_complete,
+            unused_rules,
+            interrupted: budget.is_interrupted(),
+            shard: budget.shard,
+            digest: table.checker.digest().to_owned(),
+            version: REPORT_VERSION,
+        };
+        summary.decide();
+        Finding { summary, evidence: found.map(|found| (property, found)) }
+    }
+
+    /// Joins the JSON reports of all the shards of one run. Each comes with a name for error messages.
+    pub fn merge(reports: &[(&str, &str)]) -> Result<Vec<Finding<'static>>, Diagnostic> {
+        let mut all = Vec::new();
+        for &(name, text) in reports {
+            let summaries =
+                Summary::read(text).map_err(|(line, cause)| Diagnostic::error(format!("{name}:{line}: {cause}")))?;
+            all.extend(summaries.into_iter().map(|summary| (name, summary)));
+        }
+        let merged = Summary::merge(all).map_err(Diagnostic::error)?;
+        Ok(merged.into_iter().map(|summary| Finding { summary, evidence: None }).collect())
+    }
+
+    /// The name of the property.
+    pub fn property(&self) -> &str {
+        &self.summary.property
+    }
+
+    /// Whether it passed, was refuted, or was tried on too few cases.
+    pub fn result(&self) -> TestResult {
+        self.summary.result
+    }
+
+    /// Whether the result is the one that the property's file lists. Any result suits an open property.
+    pub fn is_as_expected(&self) -> bool {
+        self.summary.is_as_expected()
+    }
+
+    /// The number of distinct cases that met the hypotheses and whose claim was decided.
+    pub fn tested(&self) -> u64 {
+        self.summary.tested
+    }
+
+    /// The value of a variable in the counterexample, in ASCII goal notation.
+    pub fn counterexample(&self, variable: &str) -> Option<&str> {
+        let values = &self.summary.refutation.as_ref()?.counterexample;
+        values.iter().find(|(name, _)| name == variable).map(|(_, value)| value.as_str())
+    }
+
+    /// True if the verifier rejected a derivation of the counterexample. That is a fault of this library.
+    pub fn is_rejected(&self) -> bool {
+        self.summary.refutation.as_ref().is_some_and(|refutation| !refutation.verified)
+    }
+
+    /// A certificate for each judgment of the system that the counterexample needs to hold.
+    pub fn certificates(&self) -> Result<Vec<String>, Vec<Diagnostic>> {
+        let Some((property, found)) = &self.evidence else { return Ok(Vec::new()) };
+        // Properties add to the system after its own forms and rules, so only the digest differs.
+        let system = Table::load(&property.suite.source)?;
+        let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
+        let own = all.filter(|certificate| system.checker.check_steps(certificate).is_ok());
+        Ok(own
+            .map(|certificate| {
+                write_certificate(&Certificate { digest: system.checker.digest().to_owned(), ..certificate.clone() })
+            })
+            .collect())
+    }
+
+    /// A brief style leaves the derivations out. It fails on a rejected derivation, and on one too large to typeset.
+    pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
+        let refuted = self.evidence.as_ref().map(|(property, found)| Refuted {
+            table: &property.suite.table,
+            property: property.inner,
+            found,
+        });
+        if let Some(rejection) = refuted.and_then(|refuted| refuted.found.rejection.as_ref()) {
+            return Err(super::query::rejected(rejection)
+                .with_notes(self.summary.refutation.iter().map(|refutation| refutation.replay.clone())));
+        }
+        match style.format {
+            Format::Json => Ok(render::json_line(&self.summary)),
+            Format::Latex => {
+                render::finding_latex(&self.summary, refuted, style.has_trees).ok_or_else(super::query::too_large)
+            }
+            Format::Text => {
+                let stored = || {
+                    self.summary.refutation.iter().flat_map(|refutation| refutation.counterexample.clone()).collect()
+                };
+                let values = refuted.map_or_else(stored, |refuted| {
+                    refuted.values(refuted.property.universal.iter().copied(), style.notation)
+                });
+                let shown = refuted.filter(|_| !style.is_brief || style.has_trees);
+                let evidence = shown.map(|refuted| refuted.evidence_text(style.notation, style.width, style.has_trees));
+                Ok(render::finding_text(&self.summary, &values, &evidence.unwrap_or_default(), style.width))
+            }
+        }
+    }
+}
+
+fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
+    let (suite, mut replay) = (property.suite, "derive test".to_owned());
+    let mut add = |option: &str, value: &str| replay += &format!(" --{option} {}", shell_word(value));
+    (suite.source != System::DEFAULT).then(|| add("system", &suite.source));
+    suite.files.iter().for_each(|file| add("properties", &file.to_string_lossy()));
+    add("property", property.name());
+    for (name, value) in refuted.values(property.inner.inputs.iter().map(|input| input.variable), Notation::Ascii) {
+        add("case", &format!("{name} = {value}"));
+    }
+    Refutation {
+        counterexample: refuted.values(property.inner.universal.iter().copied(), Notation::Ascii),
+        verified: refuted.found.rejection.is_none(),
+        size: refuted.found.size,
+        hypotheses: refuted.hypotheses(),
+        reason: refuted.reason(),
+        rests_on: refuted.rests_on(),
+        replay,
+    }
+}
+
+impl fmt::Debug for Finding<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summary.fmt(f)
+    }
+}

@@ -1,0 +1,231 @@
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::finding::Finding;
+use crate::diagnostic::Diagnostic;
+use crate::engine::Program;
+use crate::suggest::hint;
+use crate::table::{Table, property};
+use crate::tester::{self, Shard, Subject, Tally};
+
+const DEFAULT_SECONDS: u32 = 10;
+const DEFAULT_CASES: u64 = 200_000;
+/// A round has no more jobs than this.
+const THREAD_LIMIT: usize = 48;
+
+/// A system with its properties.
+pub struct Suite {
+    pub(super) table: Table,
+    pub(super) program: Program,
+    pub(super) source: String,
+    pub(super) files: Vec<PathBuf>,
+}
+
+/// A conjecture about a system.
+#[derive(Clone, Copy)]
+pub struct Property<'s> {
+    pub(super) suite: &'s Suite,
+    pub(super) inner: &'s property::Property,
+}
+
+/// How hard a property is tried. A test ends at a counterexample, or when its time or its cases are used up.
+#[derive(Clone)]
+#[must_use]
+pub struct Budget {
+    pub(super) seed: u64,
+    pub(super) time: Option<Duration>,
+    cases: Option<u64>,
+    jobs: usize,
+    pub(super) shard: (u64, u64),
+    interruption: Arc<AtomicBool>,
+    on_progress: Arc<dyn Fn(u64) + Send + Sync>,
+}
+
+impl Suite {
+    /// `system` is as for [`System::load`](super::System::load). The suite has the properties of that system if it is
+    /// built in, those of the built-in systems that it extends, and those of the `files`.
+    pub fn load(system: &str, files: &[PathBuf]) -> Result<Suite, Vec<Diagnostic>> {
+        let table = Table::load_with_properties(system, files)?;
+        Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec() })
+    }
+
+    /// In the order of their files.
+    pub fn properties(&self) -> impl Iterator<Item = Property<'_>> {
+        self.table.properties.iter().map(|inner| Property { suite: self, inner })
+    }
+
+    /// The error suggests the nearest name.
+    pub fn property(&self, name: &str) -> Result<Property<'_>, Diagnostic> {
+        self.properties().find(|property| property.name() == name).ok_or_else(|| {
+            let note = hint(name, self.properties().map(|property| property.name()));
+            Diagnostic::error(format!("{} has no property `{name}`", self.table.core().system)).with_notes([note])
+        })
+    }
+}
+
+impl<'s> Property<'s> {
+    /// The name by which it is chosen.
+    pub fn name(&self) -> &'s str {
+        &self.inner.name
+    }
+
+    /// Its file's description of it, which may be empty.
+    pub fn about(&self) -> &'s str {
+        &self.inner.about
+    }
+
+    /// The hypotheses and the claim, on one line.
+    pub fn statement(&self) -> String {
+        let (hypotheses, claim) = &self.inner.written;
+        if hypotheses.is_empty() { claim.clone() } else { format!("{}  gives  {claim}", hypotheses.join(",  ")) }
+    }
+
+    /// The longest that its test takes, before a counterexample is shrunk.
+    pub fn time(&self, budget: &Budget) -> Duration {
+        budget.time.unwrap_or(Duration::from_secs(self.inner.seconds.unwrap_or(DEFAULT_SECONDS).into()))
+    }
+
+    pub(super) fn subject(&self) -> Subject<'s> {
+        Subject::new(&self.suite.table, &self.suite.program, self.inner)
+    }
+
+    /// Hunts for a counterexample, and shrinks one that it finds.
+    pub fn test(&self, budget: &Budget) -> Finding<'s> {
+        // A property that asks for more time needs more cases too.
+        let is_timed = budget.time.is_some() || self.inner.seconds.is_some();
+        let (tally, found) = budget.run(self.time(budget), if is_timed { u64::MAX } else { DEFAULT_CASES }, |budget| {
+            self.subject().test(budget)
+        });
+        Finding::new(*self, budget, &tally, found)
+    }
+
+    /// Judges one case, given as the name and the value of each input.
+    pub fn replay(&self, inputs: &[(&str, &str)]) -> Result<Finding<'s>, Diagnostic> {
+        let variables: Vec<_> = self.inner.inputs.iter().map(|input| &self.inner.variables[input.variable]).collect();
+        let names = variables.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>().join(", ");
+        let error = |message: String| {
+            Diagnostic::error(message).with_notes([format!("the inputs of {} are: {names}", self.name())])
+        };
+        if let Some((name, _)) = inputs.iter().find(|(name, _)| variables.iter().all(|variable| variable.name != *name))
+        {
+            return Err(error(format!("`{name}` is not an input")));
+        }
+        let value = |variable: &&property::Variable| match inputs
+            .iter()
+            .filter(|(name, _)| *name == variable.name)
+            .collect::<Vec<_>>()[..]
+        {
+            [(name, text)] => self.suite.table.read_term(variable.sort, name, text),
+            _ => Err(error(format!("`{}` needs exactly one value", variable.name))),
+        };
+        let values = variables.iter().map(value).collect::<Result<Vec<_>, _>>()?;
+        let (tally, found) =
+            self.subject().replay(&values).ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
+        Ok(Finding::new(*self, &Budget::default(), &tally, found))
+    }
+}
+
+impl Default for Budget {
+    /// Seed 1, all cores, and 10 seconds or 200,000 cases unless the property asks for more.
+    fn default() -> Budget {
+        Budget {
+            seed: 1,
+            time: None,
+            cases: None,
+            jobs: 0,
+            shard: (1, 1),
+            interruption: Arc::default(),
+            on_progress: Arc::new(|_| ()),
+        }
+    }
+}
+
+impl Budget {
+    /// One seed gives the same cases in the same order, on any number of threads.
+    pub fn seed(self, seed: u64) -> Budget {
+        Budget { seed, ..self }
+    }
+
+    /// The time for each property. It lifts the default limit on cases.
+    pub fn time(self, time: Duration) -> Budget {
+        Budget { time: Some(time), ..self }
+    }
+
+    /// Stops soon after this many cases have been tested.
+    pub fn cases(self, cases: u64) -> Budget {
+        Budget { cases: Some(cases), ..self }
+    }
+
+    /// The number of threads. 0 is one for each core.
+    pub fn jobs(self, jobs: usize) -> Budget {
+        Budget { jobs, ..self }
+    }
+
+    /// Does one part of the work. `index` is from 1 to `count`.
+    pub fn shard(self, index: u64, count: u64) -> Result<Budget, Diagnostic> {
+        if !(1..=count).contains(&index) {
+            return Err(Diagnostic::error(format!(
+                "there is no shard {index}/{count}: shards count from 1/{count} to {count}/{count}"
+            )));
+        }
+        Ok(Budget { shard: (index, count), ..self })
+    }
+
+    /// Once the flag is set, a test ends with what it has.
+    pub fn interruption(self, flag: Arc<AtomicBool>) -> Budget {
+        Budget { interruption: flag, ..self }
+    }
+
+    /// Is called now and then with the number of cases tested so far.
+    pub fn on_progress(self, listener: impl Fn(u64) + Send + Sync + 'static) -> Budget {
+        Budget { on_progress: Arc::new(listener), ..self }
+    }
+
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.interruption.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn run<T: Send>(
+        &self,
+        time: Duration,
+        default_cases: u64,
+        test: impl Fn(&tester::Budget<'_>) -> T + Sync,
+    ) -> T {
+        let budget = tester::Budget {
+            seed: self.seed,
+            time,
+            cases: self.cases.unwrap_or(default_cases),
+            shard: Shard(self.shard.0 - 1, self.shard.1),
+            is_interrupted: &|| self.is_interrupted(),
+            on_round: &|tally: &Tally| (self.on_progress)(tally.tested),
+        };
+        // Without threads of its own it gets the same result from those that there are.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(THREAD_LIMIT)).build();
+        pool.map_or_else(|_| test(&budget), |pool| pool.install(|| test(&budget)))
+    }
+}
+
+impl fmt::Debug for Suite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Suite").field(&self.source).field(&self.files).finish()
+    }
+}
+
+impl fmt::Debug for Property<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Property").field(&self.name()).finish()
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Budget")
+            .field("seed", &self.seed)
+            .field("time", &self.time)
+            .field("cases", &self.cases)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,271 @@
+//! The report on a property: how hard it was tried, and its counterexample.
+
+use super::boxes::wrap;
+use super::derivation::fill;
+use super::latex::derivation_latex;
+use super::reason::explanation_lines;
+use super::text::write_derivation;
+use crate::engine::{End, Limit};
+use crate::suggest::counted;
+use crate::syntax::{Namer, Notation, escape_text};
+use crate::table::Table;
+use crate::table::property::{Expected, Property};
+use crate::tester::{ANSWERS_TAKEN, Counterexample, Exhibit, Summary, TestResult};
+
+const JUDGMENT_LIMIT: usize = 2_000;
+/// Of the answers that were tried in vain for a claim, this many searches are shown.
+const EXHIBITS_SHOWN: usize = 6;
+
+/// A counterexample with its property.
+#[derive(Clone, Copy)]
+pub struct Refuted<'a> {
+    pub table: &'a Table,
+    pub property: &'a Property,
+    pub found: &'a Counterexample,
+}
+
+impl<'a> Refuted<'a> {
+    /// The names and values of some variables.
+    pub fn values(&self, variables: impl Iterator<Item = usize>, notation: Notation) -> Vec<(String, String)> {
+        let printer = self.table.printer(notation).cut_at(1 << 20);
+        let value = |variable: usize| {
+            Some((
+                self.property.variables[variable].name.clone(),
+                printer.print(&self.found.tree, self.found.values[variable]?),
+            ))
+        };
+        variables.filter_map(value).collect()
+    }
+
+    /// The judgments and conditions of an exhibit, with their values in them.
+    fn phrases(&self, exhibit: &Exhibit, notation: Notation) -> Vec<String> {
+        let (mut tree, mut namer) = (exhibit.tree.clone(), Namer::default());
+        let premises = self.table.written(exhibit.rule).into_iter().flat_map(|written| &written.premises);
+        let phrase = |(phrase, places): (_, &Vec<_>)| {
+            let node = fill(&mut tree, phrase, places, &exhibit.values);
+            self.table.printer(notation).cut_at(JUDGMENT_LIMIT).print_with(&mut namer, &tree, node)
+        };
+        premises.zip(&self.table.provenance[exhibit.rule.index()].values).map(phrase).collect()
+    }
+
+    fn exhibits(&self, hypotheses: bool) -> impl Iterator<Item = &'a Exhibit> + use<'a> {
+        self.found.exhibits.iter().filter(move |exhibit| exhibit.is_hypothesis == hypotheses)
+    }
+
+    /// The first few searches of the claim, the last, and the number of those between them.
+    fn claim_exhibits(&self) -> (Vec<&'a Exhibit>, usize) {
+        let mut exhibits: Vec<&Exhibit> = self.exhibits(false).collect();
+        let omitted = exhibits
+            .drain(
+                EXHIBITS_SHOWN.min(exhibits.len())
+                    ..exhibits.len().saturating_sub(1).max(EXHIBITS_SHOWN.min(exhibits.len())),
+            )
+            .count();
+        (exhibits, omitted)
+    }
+
+    fn bound(&self, exhibit: &Exhibit, bound: usize) -> String {
+        let (rules, uses) =
+            &if exhibit.is_hypothesis { &self.property.bounds } else { &self.property.claim_bounds }[bound];
+        format!("at most {} of {}", counted(*uses, "use"), self.table.core().rules[rules[0].index()].name)
+    }
+
+    /// What is said of an exhibit after its text.
+    fn verdict(&self, exhibit: &Exhibit) -> String {
+        let Err((ending, _)) = &exhibit.result else { return "holds".into() };
+        let within = if let End::Limited(Limit::Uses(bound)) = ending.end {
+            format!(" with {}", self.bound(exhibit, bound))
+        } else {
+            String::new()
+        };
+        match ending.answers {
+            0 if within.is_empty() => "does not hold".into(),
+            0 => format!("has no derivation{within}"),
+            count => format!(
+                "has {}{within}, and no other",
+                counted(count, if ending.had_open_answer { "most general answer" } else { "answer" })
+            ),
+        }
+    }
+
+    fn sentence(&self, exhibit: &Exhibit, notation: Notation) -> String {
+        let mut text = format!("{}  {}\n", self.phrases(exhibit, notation).join("  and  "), self.verdict(exhibit));
+        if let Err((_, Some(explanation))) = &exhibit.result {
+            text.extend(explanation_lines(self.table, explanation, notation).into_iter().map(|line| line + "\n"));
+        }
+        text
+    }
+
+    pub fn hypotheses(&self) -> Vec<String> {
+        self.exhibits(true)
+            .map(|exhibit| self.sentence(exhibit, Notation::Ascii).trim_end().trim_end_matches("  holds").to_owned())
+            .collect()
+    }
+
+    pub fn reason(&self) -> String {
+        self.claim_exhibits()
+            .0
+            .iter()
+            .map(|exhibit| self.sentence(exhibit, Notation::Ascii))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+    }
+
+    /// What no certificate shows.
+    pub fn rests_on(&self) -> Vec<String> {
+        let mut grounds: Vec<String> = Vec::new();
+        for (exhibit, (ending, _)) in
+            self.found.exhibits.iter().filter_map(|exhibit| Some((exhibit, exhibit.result.as_ref().err()?)))
+        {
+            let own = [
+                Some("an exhausted search".to_owned()),
+                if let End::Limited(Limit::Uses(bound)) = ending.end {
+                    Some(format!("the bound of {}", self.bound(exhibit, bound)))
+                } else {
+                    None
+                },
+                (ending.had_open_answer || ending.end == End::Limited(Limit::Substitution))
+                    .then(|| "trying only the most general answers".to_owned()),
+            ];
+            own.into_iter().flatten().for_each(|ground| grounds.extend((!grounds.contains(&ground)).then_some(ground)));
+        }
+        grounds
+    }
+
+    /// The derivations of the hypotheses, and why the claim fails.
+    pub fn evidence_text(&self, notation: Notation, width: usize, trees: bool) -> String {
+        let mut out = String::new();
+        let write = |exhibit: &Exhibit, out: &mut String| {
+            let mut text = self.sentence(exhibit, notation);
+            for certificate in exhibit.result.iter().flatten() {
+                text.push('\n');
+                write_derivation(self.table, certificate, notation, width.saturating_sub(4), trees, &mut text);
+            }
+            out.extend(text.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("    {line}\n") }));
+            out.push('\n');
+        };
+        if self.exhibits(true).next().is_some() {
+            out += "  The hypotheses:\n\n";
+        }
+        self.exhibits(true).for_each(|exhibit| write(exhibit, &mut out));
+        out += &format!("  The claim fails: {}\n\n", self.property.written.1);
+        let (exhibits, omitted) = self.claim_exhibits();
+        for (position, exhibit) in exhibits.into_iter().enumerate() {
+            if position == EXHIBITS_SHOWN && omitted > 0 {
+                out += &format!("    ... and {omitted} more like these\n\n");
+            }
+            write(exhibit, &mut out);
+        }
+        out
+    }
+
+    /// `None` if a derivation is too large to typeset.
+    fn evidence_latex(&self, trees: bool) -> Option<String> {
+        let line = |math: &str, text: &str| {
+            format!(
+                "\\begin{{flushleft}}\n${}$ {}\n\\end{{flushleft}}\n",
+                super::latex::breakable(math),
+                escape_text(text)
+            )
+        };
+        let mut out = String::new();
+        for (name, value) in self.values(self.property.universal.iter().copied(), Notation::Latex) {
+            out += &line(&format!("{} = {value}", self.table.printer(Notation::Latex).metavariable(&name)), "");
+        }
+        for (title, exhibits) in
+            [("The hypotheses.", self.exhibits(true).collect()), ("The claim fails.", self.claim_exhibits().0)]
+        {
+            out += &if exhibits.is_empty() { String::new() } else { format!("\\noindent\\emph{{{title}}}\n") };
+            for exhibit in exhibits {
+                out += &line(
+                    &self.phrases(exhibit, Notation::Latex).join(" \\quad\\text{and}\\quad "),
+                    &format!("{}.", self.verdict(exhibit)),
+                );
+                exhibit
+                    .result
+                    .iter()
+                    .flatten()
+                    .try_for_each(|certificate| derivation_latex(self.table, certificate, trees, &mut out))?;
+            }
+        }
+        Some(out)
+    }
+}
+
+fn headline(summary: &Summary) -> String {
+    let result = format!("{:?}", summary.result).to_lowercase();
+    let remark = match summary.expected {
+        Expected::Open => " (it is listed as open)".into(),
+        expected if !summary.is_as_expected() => {
+            format!(", BUT IT IS EXPECTED TO BE {}", format!("{expected:?}").to_uppercase())
+        }
+        Expected::Refuted => ", as expected".into(),
+        Expected::Passed => String::new(),
+    };
+    format!("{}: {result}{remark}", summary.property)
+}
+
+fn effort(summary: &Summary) -> Vec<String> {
+    let cases = counted(summary.tested as usize, "distinct case");
+    let mut parts = vec![match summary.exhaustive_to {
+        _ if summary.complete => format!("{cases} met the hypotheses, and there are no others"),
+        Some(size) => format!("{cases} met the hypotheses; exhaustive to size {size}"),
+        None => format!("{cases} met the hypotheses"),
+    }];
+    parts.extend((summary.result == TestResult::Inconclusive).then(|| "that is too few to count as passed".into()));
+    parts.extend(summary.with_two_answers.map(|count| format!("{count} of them had two different answers")));
+    parts.extend((summary.unknown > 0).then(|| format!("{} more were unknown", summary.unknown)));
+    parts.extend((summary.partial > 0).then(|| {
+        format!(
+            "for {} a hypothesis had more than the {ANSWERS_TAKEN} answers that were taken",
+            counted(summary.partial as usize, "input")
+        )
+    }));
+    parts.extend((summary.shard.1 > 1).then(|| format!("this is shard {}/{}", summary.shard.0, summary.shard.1)));
+    parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
+    let unused = (!summary.unused_rules.is_empty() && summary.refutation.is_none())
+        .then(|| format!("never used: {}", summary.unused_rules.join(", ")));
+    [parts.join("; ")].into_iter().chain(unused).collect()
+}
+
+fn grounds(rests_on: &[String]) -> String {
+    let rest = if rests_on.is_empty() {
+        String::new()
+    } else {
+        format!(" What does not hold rests on {}, and has no certificate.", rests_on.join(", and on "))
+    };
+    format!("What holds is verified.{rest}")
+}
+
+/// `evidence` stands between the values of a counterexample and what it rests on.
+pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &str, width: usize) -> String {
+    let paragraph = |text: &str| format!("  {}\n", wrap(text.split(' '), width.saturating_sub(4), "\n    "));
+    let mut out = format!("{}\n", headline(summary));
+    out.extend(effort(summary).iter().map(|line| paragraph(line)));
+    if let Some(refutation) = &summary.refutation {
+        out += &format!("  counterexample of size {}:\n", refutation.size);
+        out.extend(values.iter().map(|(name, value)| format!("    {name} = {value}\n")));
+        if !evidence.is_empty() {
+            out += &format!("\n{evidence}");
+        }
+        out += &format!("{}  {}\n", paragraph(&grounds(&refutation.rests_on)), refutation.replay);
+    }
+    out
+}
+
+pub fn finding_latex(summary: &Summary, refuted: Option<Refuted<'_>>, trees: bool) -> Option<String> {
+    let mut out = format!(
+        "\\paragraph{{{}.}} {}.\n\n",
+        escape_text(&headline(summary)),
+        escape_text(&effort(summary).join("; "))
+    );
+    if let Some((refuted, refutation)) = refuted.zip(summary.refutation.as_ref()) {
+        out += &format!(
+            "{}\\noindent {}\n\n",
+            refuted.evidence_latex(trees)?,
+            escape_text(&grounds(&refutation.rests_on))
+        );
+    }
+    Some(out)
+}
