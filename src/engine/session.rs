@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use num_bigint::BigUint;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::answers::Canonical;
 use super::chance::Chance;
@@ -30,8 +31,8 @@ pub struct Session<'p> {
     machine: Machine<'p>,
     /// The fuel that its searches have used.
     pub work: u64,
-    /// For each rule, the number of its uses in the derivations that were found.
-    pub uses: Vec<u64>,
+    /// One bit for each rule that has been used since the last `clear`.
+    used: Vec<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,12 +65,21 @@ pub enum View<'a> {
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
         let machine = Machine::new(Store::new(table, program, 64), &[], Allowance::new(ASSUMED_SIZE, None), Term::NONE);
-        Session { machine, work: 0, uses: vec![0; table.core().rules.len()] }
+        Session { machine, work: 0, used: vec![0; table.core().rules.len().div_ceil(64)] }
     }
 
     /// Forgets every term.
     pub fn clear(&mut self) {
         self.machine.clear();
+        self.used.fill(0);
+    }
+
+    /// The rules of the derivations that have been found since the last `clear`.
+    pub fn used_rules(&self) -> impl Iterator<Item = RuleId> {
+        let words = (0..).step_by(64).zip(&self.used).filter(|(_, word)| **word != 0);
+        words.flat_map(|(start, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| RuleId(start + bit))
+        })
     }
 
     pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {
@@ -140,7 +150,8 @@ impl<'p> Session<'p> {
         chance: Option<Chance<'p>>,
         keeps_steps: bool,
     ) -> (Vec<Answer>, End) {
-        let (mut found, mut uses): (Vec<(Option<Canonical>, Answer)>, _) = (Vec::new(), std::mem::take(&mut self.uses));
+        let mut found: Vec<(Option<Canonical>, Answer)> = Vec::new();
+        let mut rules: SmallVec<[RuleId; 64]> = SmallVec::new();
         let end = self.within(question, |machine| {
             // A random search makes terms up, and a search for one answer does best to try few looping rules first.
             machine.allowance.guesses = match (&chance, wanted) {
@@ -162,26 +173,20 @@ impl<'p> Session<'p> {
                 if !found.iter().any(|(known, _)| covers(known, &canonical))
                     && let Some(answer) = machine.answer(asked, keeps_steps)
                 {
-                    machine.count_uses(&mut uses);
+                    machine.list_rules(&mut rules);
                     found.retain(|(known, _)| !covers(&canonical, known));
                     found.push((canonical, answer));
                 }
                 found.len() >= wanted
             })
         });
-        self.uses = uses;
+        for rule in rules.into_iter().map(RuleId::index) {
+            self.used[rule / 64] |= 1 << (rule % 64);
+        }
         self.machine.store.fuel = i64::MAX;
         let answers: Vec<Answer> = found.into_iter().map(|(_, answer)| answer).collect();
         answers.iter().flat_map(|answer| &answer.values).for_each(|&value| self.machine.store.make_rigid(value));
         (answers, end)
-    }
-
-    /// The values of one random answer, made up with no count of the rules that it uses.
-    pub fn guess(&mut self, question: Question<'p, '_>, chance: Chance<'p>) -> Option<Vec<Term>> {
-        let uses = self.uses.clone();
-        let answer = self.answers(question, 1, Some(chance), false).0.pop();
-        self.uses = uses;
-        answer.map(|answer| answer.values)
     }
 
     /// For a question whose search was exhausted.
@@ -296,20 +301,20 @@ impl<'p> Machine<'p> {
         })
     }
 
-    fn count_uses(&self, uses: &mut [u64]) {
+    fn list_rules(&self, rules: &mut impl Extend<RuleId>) {
         let mut pending = vec![self.links[0]];
         while let Some(link) = pending.pop() {
             match link {
                 Link::Frame(id) => {
                     let frame = &self.frames[id as usize];
-                    uses[frame.compiled.id.index()] += 1;
+                    rules.extend([frame.compiled.id]);
                     pending.extend(
                         judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]),
                     );
                 }
                 Link::Step(step) => {
                     let (rule, premises) = self.steps.above(step);
-                    uses[rule.index()] += 1;
+                    rules.extend([rule]);
                     pending.extend(premises.iter().map(|&step| Link::Step(step)));
                 }
                 Link::None => {}

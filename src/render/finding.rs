@@ -10,7 +10,7 @@ use crate::suggest::counted;
 use crate::syntax::{Namer, Notation, escape_text};
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
-use crate::tester::{ANSWERS_TAKEN, Counterexample, Exhibit, Summary, TestResult};
+use crate::tester::{Counterexample, Exhibit, Summary, TestResult};
 
 const JUDGMENT_LIMIT: usize = 2_000;
 /// Of the answers that were tried in vain for a claim, this many searches are shown.
@@ -217,14 +217,11 @@ fn effort(summary: &Summary) -> Vec<String> {
     parts.extend(summary.with_two_answers.map(|count| format!("{count} of them had two different answers")));
     parts.extend((summary.unknown > 0).then(|| format!("{} more were unknown", summary.unknown)));
     parts.extend((summary.partial > 0).then(|| {
-        format!(
-            "for {} a hypothesis had more than the {ANSWERS_TAKEN} answers that were taken",
-            counted(summary.partial as usize, "input")
-        )
+        format!("for {} a hypothesis had more answers than were taken", counted(summary.partial as usize, "input"))
     }));
     parts.extend((summary.shard.1 > 1).then(|| format!("this is shard {}/{}", summary.shard.0, summary.shard.1)));
     parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
-    let unused = (!summary.unused_rules.is_empty() && summary.refutation.is_none())
+    let unused = (!summary.unused_rules.is_empty() && summary.result == TestResult::Passed)
         .then(|| format!("never used: {}", summary.unused_rules.join(", ")));
     [parts.join("; ")].into_iter().chain(unused).collect()
 }

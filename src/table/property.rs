@@ -17,6 +17,8 @@ pub struct Property {
     /// The inputs, and the variables that hypotheses find.
     pub universal: Vec<usize>,
     pub hypotheses: Vec<Formula>,
+    /// The positions of the hypotheses that only test inputs. They are cheap, so they are tried first.
+    pub filters: Vec<usize>,
     pub claim: Formula,
     pub bounds: Vec<(Vec<RuleId>, usize)>,
     pub claim_bounds: Vec<(Vec<RuleId>, usize)>,
@@ -33,7 +35,8 @@ pub struct Variable {
 #[derive(Debug)]
 pub struct Input {
     pub variable: usize,
-    /// The hypotheses as far as the first that mentions it. A value for which they cannot hold is of no use.
+    /// The first hypothesis that mentions it, with the earlier ones if it needs what they find. A value for which
+    /// this cannot hold is of no use.
     pub guard: Option<Conjunction>,
     /// If no hypothesis mentions it, the parts of the claim that do. Their derivations hold telling values.
     pub hints: Vec<Conjunction>,

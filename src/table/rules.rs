@@ -95,7 +95,13 @@ impl Elaborator<'_, '_> {
             let mut parts = vec![Pattern::Meta(MetaId(0)); judgment.is_output.len()];
             let is_input: Vec<bool> = judgment.is_output.iter().map(|output| !output).collect();
             let mut premises = self.side(phrase, node, &is_input, &mut parts, false)?;
-            let after = self.side(phrase, node, &judgment.is_output, &mut parts, true)?;
+            // An output that is computed tells the search what to look for. One that is a split list has to be found first.
+            let is_split = |premise: &Premise| {
+                matches!(premise, Premise::Condition(Condition::Compute(Operation::Concatenate, ..)))
+            };
+            let (after, before): (Vec<_>, Vec<_>) =
+                self.side(phrase, node, &judgment.is_output, &mut parts, true)?.into_iter().partition(is_split);
+            premises.extend(before.into_iter().rev());
             let pattern = Pattern::Node(judgment.form, parts);
             premises.push(if negated { Premise::Underivable(pattern) } else { Premise::Judgment(pattern) });
             premises.extend(after);

@@ -106,7 +106,11 @@ impl Compiler<'_> {
                     compiled.push(self.formula(part)?);
                 }
                 let has_new_input = guards.len() < self.inputs.len() && self.is_atom(part);
-                let guard = if has_new_input { Some(self.rule_of(&atoms)?) } else { None };
+                let stands_alone =
+                    matches!(compiled.last(), Some(Formula::Answer(own, _)) if self.needs_only_inputs(own));
+                let guard = has_new_input
+                    .then(|| self.rule_of(if stands_alone { &atoms[atoms.len() - 1..] } else { &atoms }))
+                    .transpose()?;
                 guards.resize(self.inputs.len(), guard);
             }
         }
@@ -130,12 +134,19 @@ impl Compiler<'_> {
             inputs: self.inputs.iter().enumerate().map(input).collect(),
             universal: universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect(),
             twins: self.twins(&compiled),
+            filters: (0..compiled.len()).filter(|&at| matches!(&compiled[at], Formula::Answer(own, None) if own.found.is_empty() && self.needs_only_inputs(own))).collect(),
             hypotheses: compiled,
             claim: formula,
             bounds: self.bounds(&declared.bounds)?,
             claim_bounds: self.bounds(&declared.claim_bounds)?,
             variables: self.variables,
         })
+    }
+
+    /// False if it uses what an earlier hypothesis has found.
+    fn needs_only_inputs(&self, conjunction: &Conjunction) -> bool {
+        let mut given = conjunction.variables.iter().enumerate().filter(|(meta, _)| !conjunction.found.contains(meta));
+        given.all(|(_, variable)| variable.is_none_or(|variable| self.inputs.contains(&variable)))
     }
 
     fn bounds(&self, declared: &[(Text, usize)]) -> Checked<Vec<(Vec<RuleId>, usize)>> {

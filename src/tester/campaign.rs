@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::cases::{Case, hash};
+use super::corpus::Corpus;
 use super::judge::{Judge, Judged, Truth};
 use super::stages::Worker;
 use super::{Budget, Subject, Tally};
@@ -19,7 +20,6 @@ const JOB_WORK: (u64, u64) = (3_000, 200_000);
 const HEAD_START: u64 = 300_000;
 /// After a random find, the work of looking among the small cases for a smaller one.
 const SECOND_LOOK: u64 = 30_000_000;
-const CORPUS_LIMIT: usize = 4_096;
 
 enum Job {
     Enumerate(Vec<Case>),
@@ -29,7 +29,6 @@ enum Job {
 
 struct Done {
     judged: Vec<(Case, Judged)>,
-    uses: Vec<u64>,
     work: u64,
     /// For an enumeration: what is left of it, and whether a larger size would give more.
     rest: Option<(Vec<Case>, bool)>,
@@ -47,7 +46,7 @@ pub struct Campaign<'p> {
     enumerated_work: u64,
     inputs_seen: FxHashSet<u64>,
     cases_seen: FxHashSet<u64>,
-    corpus: Vec<Case>,
+    corpus: Corpus,
     pub tally: Tally,
 }
 
@@ -58,13 +57,13 @@ impl<'p> Campaign<'p> {
             budget,
             dice: Dice::new(budget.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(budget.shard.0)),
             round: 0,
-            size: subject.space.largest(&subject.space.holes()),
+            size: subject.space.level(&subject.space.holes()),
             pending: vec![subject.space.holes()],
             has_larger: false,
             enumerated_work: 0,
             inputs_seen: FxHashSet::default(),
             cases_seen: FxHashSet::default(),
-            corpus: Vec::new(),
+            corpus: Corpus::default(),
             tally: Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() },
         }
     }
@@ -87,10 +86,7 @@ impl<'p> Campaign<'p> {
     pub fn minimise(&mut self, found: Case) -> Case {
         let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
         let (mut best, limit) = (judge.shrink(found, must_stop), self.enumerated_work + SECOND_LOOK);
-        while self.size < space.largest(&best)
-            && self.enumerated_work < limit
-            && !self.tally.is_complete
-            && !must_stop()
+        while self.size < space.level(&best) && self.enumerated_work < limit && !self.tally.is_complete && !must_stop()
         {
             if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
                 && judge.measure(&other) < judge.measure(&best)
@@ -112,8 +108,7 @@ impl<'p> Campaign<'p> {
         let done: Vec<Done> =
             jobs.into_par_iter().with_max_len(1).map(|job| self.work(job, allowance, must_stop)).collect();
         let mut found: Vec<Case> = Vec::new();
-        for Done { judged, uses, work, rest } in done {
-            self.tally.uses.iter_mut().zip(uses).for_each(|(total, more)| *total += more);
+        for Done { judged, work, rest } in done {
             if let Some((rest, has_larger)) = rest {
                 self.pending.extend(rest);
                 (self.has_larger, self.enumerated_work) = (self.has_larger || has_larger, self.enumerated_work + work);
@@ -152,6 +147,7 @@ impl<'p> Campaign<'p> {
             judge: Judge::new(self.subject),
             seen: &self.inputs_seen,
             judged: Vec::new(),
+            derivations: (0, 0),
             allowance,
             must_stop,
         };
@@ -168,13 +164,14 @@ impl<'p> Campaign<'p> {
                 worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
             }
         }
-        Done { judged: worker.judged, work: worker.judge.session.work, uses: worker.judge.session.uses, rest }
+        Done { judged: worker.judged, work: worker.judge.session.work, rest }
     }
 
     fn count(&mut self, case: Case, judged: Judged) {
         if !self.inputs_seen.insert(hash(&case)) {
             return;
         }
+        judged.rules.iter().for_each(|rule| self.tally.uses[rule.index()] += 1);
         // Any shard may hunt in a case, and one counts it.
         if self.budget.shard.owns(&case) == Some(true) {
             self.tally.unknown += u64::from(judged.is_undecided);
@@ -184,12 +181,8 @@ impl<'p> Campaign<'p> {
                 self.tally.with_two += u64::from(has_two && truth != Truth::Unknown);
             }
         }
-        // Changes mostly add to a case, so the corpus would drift to ones too large to be quick or telling.
-        if !judged.cases.is_empty() && self.subject.space.largest(&case) <= 10 + self.dice.below(20) {
-            match self.corpus.len() {
-                CORPUS_LIMIT => self.corpus[self.dice.below(CORPUS_LIMIT)] = case,
-                _ => self.corpus.push(case),
-            }
+        if !judged.cases.is_empty() {
+            self.corpus.offer(&self.subject.space, case, &judged.rules);
         }
     }
 }

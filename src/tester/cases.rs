@@ -43,6 +43,7 @@ pub struct Space<'a> {
     pub inputs: Vec<SortId>,
     /// For each sort, the size of its smallest term.
     pub least: Vec<usize>,
+    lists: Vec<bool>,
 }
 
 pub fn hash(tokens: &[Token]) -> u64 {
@@ -51,7 +52,15 @@ pub fn hash(tokens: &[Token]) -> u64 {
 
 impl<'a> Space<'a> {
     pub fn new(core: &'a CoreTable, inputs: Vec<SortId>) -> Self {
-        let mut space = Space { core, inputs, least: vec![LENGTH_LIMIT; core.sorts.len()] };
+        let is_list = |sort: &SortId| {
+            core.forms.iter().any(|form| form.role == Role::Empty && form.family == core.sorts[sort.index()].family)
+        };
+        let mut space = Space {
+            core,
+            lists: inputs.iter().map(is_list).collect(),
+            inputs,
+            least: vec![LENGTH_LIMIT; core.sorts.len()],
+        };
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (index, sort) in core.sorts.iter().enumerate() {
@@ -107,9 +116,23 @@ impl<'a> Space<'a> {
         self.split(case, 0, self.inputs.len())
     }
 
-    /// The size of the largest input.
-    pub fn largest(&self, case: &[Token]) -> usize {
-        self.values(case).into_iter().map(|value| self.size(&case[value])).max().unwrap_or(0)
+    pub fn is_list(&self, input: usize) -> bool {
+        self.lists[input]
+    }
+
+    /// The size of all the inputs that are lists, and that of the largest other one. Cases are enumerated by the sum
+    /// of the two: terms that a hypothesis relates are mostly of one size, and a context only adds to them.
+    pub fn sizes(&self, case: &[Token]) -> (usize, usize) {
+        let sizes = self.values(case).into_iter().map(|value| self.size(&case[value])).zip(&self.lists);
+        sizes.fold(
+            (0, 0),
+            |(lists, other), (size, &is_list)| if is_list { (lists + size, other) } else { (lists, other.max(size)) },
+        )
+    }
+
+    pub fn level(&self, case: &[Token]) -> usize {
+        let (lists, other) = self.sizes(case);
+        lists + other
     }
 
     pub fn holes(&self) -> Case {

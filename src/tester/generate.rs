@@ -38,7 +38,14 @@ impl Space<'_> {
         known.chain([Name(kind, unused_number(case))]).collect()
     }
 
-    /// Each way to give the first hole a top form, with no input larger than `limit`; and whether the limit left one out.
+    /// The level that the case has on account of the input that holds this token.
+    fn level_at(&self, case: &[Token], at: usize) -> usize {
+        let ((lists, other), mut values) = (self.sizes(case), self.values(case).into_iter().enumerate());
+        let own = values.find(|(input, value)| value.contains(&at) && !self.is_list(*input));
+        lists + own.map_or(other, |(_, value)| self.size(&case[value]))
+    }
+
+    /// Each way to give the first hole a top form, up to the level `limit`; and whether the limit left one out.
     pub fn refinements(&self, case: &[Token], limit: usize) -> (Vec<Case>, bool) {
         let Some((at, sort)) = case
             .iter()
@@ -47,8 +54,7 @@ impl Space<'_> {
         else {
             return (Vec::new(), false);
         };
-        let value = self.values(case).into_iter().find(|value| value.contains(&at)).unwrap_or_default();
-        let room = (limit + self.least[sort.index()]).saturating_sub(self.size(&case[value]));
+        let room = self.least[sort.index()] + limit.saturating_sub(self.level_at(case, at));
         let (mut cases, mut is_cut) = (Vec::new(), false);
         for member in self.members(sort) {
             let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
@@ -131,20 +137,32 @@ impl Space<'_> {
         places.iter().filter(|other| !other.is_binder && self.family(other) == self.family(place)).collect()
     }
 
-    /// The case with one small change: a subterm is made anew, is wrapped in a form, or becomes a copy of another,
+    /// The case with one small change: a subterm is made anew, is wrapped in a form or a binder, or becomes a copy of another,
     /// which may be from the other case. Half the time the change is made wherever the same subterm stands, so that
     /// inputs which were alike stay so.
     pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
         let places = self.places(case);
-        let place = dice.pick(&places).filter(|place| !place.is_binder)?;
+        // Later inputs can follow an earlier one, and a change to a name or a number seldom tells anything new.
+        let weights: Vec<usize> = places
+            .iter()
+            .map(|place| match case[place.tokens.start] {
+                _ if place.is_binder => 0,
+                Token::Form(_) => {
+                    (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
+                }
+                _ => 1,
+            })
+            .collect();
+        let place = &places[dice.weighted(&weights)?];
         let (old, hole) = (&case[place.tokens.clone()], [Token::Hole(place.sort)]);
-        let (with, growth) = match dice.below(4) {
+        let (with, growth) = match dice.below(5) {
             0 => (hole.to_vec(), dice.below(5)),
             1 => (case[dice.pick(&self.alike(&places, place))?.tokens.clone()].to_vec(), 0),
             2 => {
                 let theirs = self.places(other);
                 (other[dice.pick(&self.alike(&theirs, place))?.tokens.clone()].to_vec(), 0)
             }
+            3 => (self.abstracted(case, &places, place, dice)?, 0),
             _ => {
                 let Member::Node(form, sorts) = dice.pick(self.members(place.sort))? else { return None };
                 let wrapper = self.opened(*form, sorts, unused_number(case));
@@ -161,6 +179,30 @@ impl Space<'_> {
         (changed.len() <= LENGTH_LIMIT).then_some(changed)
     }
 
+    /// The subterm under a new binder, with the bound variable wherever one of its parts stood.
+    fn abstracted(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
+        let binds = |member: &&Member| matches!(member, Member::Node(form, _) if !self.core.forms[form.index()].binds.is_empty());
+        let Member::Node(form, sorts) =
+            dice.pick(&self.members(place.sort).iter().filter(binds).collect::<Vec<_>>())?
+        else {
+            return None;
+        };
+        let (&(binder, scope), wrapper) =
+            (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case)));
+        let inside = &places[place.tokens.clone()];
+        let part =
+            dice.pick(inside).filter(|_| self.core.sorts[sorts[scope].index()].family.index() == self.family(place))?;
+        let is_variable = |member: &&Member| matches!(member, Member::Node(_, own) if own[..] == [sorts[binder]]);
+        let Member::Node(variable, _) = self.members(part.sort).iter().find(is_variable)? else { return None };
+        let changed =
+            self.everywhere(case, inside, &case[part.tokens.clone()], &[Token::Form(*variable), wrapper[1 + binder]]);
+        Some(replaced(
+            &wrapper,
+            1 + scope..2 + scope,
+            &changed[place.tokens.start..self.end(&changed, place.tokens.start)],
+        ))
+    }
+
     /// The case with `new` wherever `old` stands.
     pub fn everywhere(&self, case: &[Token], places: &[Place], old: &[Token], new: &[Token]) -> Case {
         let same = places.iter().rev().filter(|place| !place.is_binder && case[place.tokens.clone()] == *old);
@@ -170,8 +212,7 @@ impl Space<'_> {
     /// The terms of a place that are at most this large.
     pub fn small_terms(&self, case: &[Token], place: &Place, size: usize) -> Vec<Case> {
         let emptied = replaced(case, place.tokens.clone(), &[Token::Hole(place.sort)]);
-        let limit = self.size(&emptied[self.values(&emptied)[place.input].clone()])
-            + size.saturating_sub(self.least[place.sort.index()]);
+        let limit = self.level_at(&emptied, place.tokens.start) + size.saturating_sub(self.least[place.sort.index()]);
         let (mut pending, mut terms) = (vec![emptied], Vec::new());
         while let Some(partial) = pending.pop().filter(|_| terms.len() < 64) {
             if partial.iter().any(Token::is_hole) {

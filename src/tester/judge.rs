@@ -6,13 +6,10 @@ use super::Subject;
 use super::cases::{Token, hash};
 use crate::engine::{Answer, Bound, Chance, Dice, End, Limit, Question, Session, Term};
 use crate::table::property::{Conjunction, Formula, Input};
+use crate::verifier::core_table::RuleId;
 
 const HYPOTHESIS_FUEL: u64 = 60_000;
 const CLAIM_FUEL: u64 = 150_000;
-/// Of each hypothesis, this many most general answers are taken.
-pub const ANSWERS_TAKEN: usize = 12;
-/// Where answers have open parts, this many random instances are taken too.
-const INSTANCES_TAKEN: usize = 2;
 const CASES_PER_INPUT: usize = 200;
 /// A claim about answers looks at one, and at more only if that does not settle it.
 /// With each number is how many times the usual fuel it gets.
@@ -37,6 +34,8 @@ pub struct Judged {
     pub is_undecided: bool,
     /// A hypothesis had more answers than were taken.
     pub is_partial: bool,
+    /// The rules that its derivations used, if it met the hypotheses.
+    pub rules: Vec<RuleId>,
     /// The values that refute the property.
     pub refutation: Option<Values>,
 }
@@ -64,11 +63,20 @@ pub struct Judge<'p> {
     /// If it is there, the facts of a refutation are kept in it.
     pub facts: Option<Vec<Fact<'p>>>,
     in_claim: bool,
+    /// Of each hypothesis, how many most general answers are taken, and how many random ones if those leave some
+    /// out. Small inputs are few, and get more.
+    taken: (usize, usize),
 }
 
 impl<'p> Judge<'p> {
     pub fn new(subject: &'p Subject<'p>) -> Self {
-        Judge { subject, session: Session::new(subject.table, subject.program), facts: None, in_claim: false }
+        Judge {
+            subject,
+            session: Session::new(subject.table, subject.program),
+            facts: None,
+            in_claim: false,
+            taken: (0, 0),
+        }
     }
 
     /// Starts on a case, which may have holes.
@@ -85,15 +93,11 @@ impl<'p> Judge<'p> {
         conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable])).collect()
     }
 
-    /// False only if no way to fill the holes meets the hypotheses that lead up to the first of them.
+    /// False only if no way to fill the holes meets the hypotheses. It tries the input that was last added to.
     pub fn may_hold(&mut self, case: &[Token]) -> bool {
         let Subject { space, property, .. } = self.subject;
-        let input = space.values(case).into_iter().position(|value| case[value].iter().any(Token::is_hole));
-        let Some(guard) =
-            input.and_then(|input| property.inputs[..=input].iter().rev().find_map(|input| input.guard.as_ref()))
-        else {
-            return true;
-        };
+        let input = space.values(case).into_iter().rposition(|value| !case[value.start].is_hole());
+        let Some(guard) = input.and_then(|input| property.inputs[input].guard.as_ref()) else { return true };
         let given = Self::given(guard, &self.load(case));
         self.session.may_hold(Question {
             rule: guard.rule,
@@ -108,11 +112,27 @@ impl<'p> Judge<'p> {
     pub fn judge(&mut self, case: &[Token]) -> Judged {
         let (values, mut judged) = (self.load(case), Judged::default());
         let Subject { space, property, .. } = self.subject;
+        self.taken = match space.level(case) {
+            0..=4 => (12, 16),
+            5..=6 => (12, 3),
+            _ => (3, 1),
+        };
         let is_sorted = |(input, &sort): (&Input, _)| {
             values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort))
         };
         if property.inputs.iter().zip(&space.inputs).all(is_sorted) {
-            self.suppose(0, &values, hash(case), &mut judged);
+            self.in_claim = false;
+            let mut filters =
+                property.filters.iter().filter(|_| self.facts.is_none()).collect::<SmallVec<[_; 8]>>().into_iter();
+            match filters.find_map(|&at| {
+                Some(self.truth(&property.hypotheses[at], &values)).filter(|&truth| truth != Truth::True)
+            }) {
+                None => self.suppose(0, &values, hash(case), &mut judged),
+                Some(truth) => judged.is_undecided = truth == Truth::Unknown,
+            }
+            if !judged.cases.is_empty() {
+                judged.rules = self.session.used_rules().collect();
+            }
         }
         judged
     }
@@ -122,6 +142,9 @@ impl<'p> Judge<'p> {
         self.in_claim = false;
         match self.subject.property.hypotheses.get(next) {
             None => return self.conclude(values, judged),
+            Some(_) if self.facts.is_none() && self.subject.property.filters.contains(&next) => {
+                self.suppose(next + 1, values, seed, judged)
+            }
             Some(Formula::Answer(conjunction, None)) if !conjunction.found.is_empty() => {
                 for answer in self.ways(conjunction, values, seed, judged) {
                     let values = self.extended(conjunction, values, &answer);
@@ -151,13 +174,13 @@ impl<'p> Judge<'p> {
     fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Vec<Answer> {
         let (given, keeps_steps) = (Self::given(conjunction, values), self.facts.is_some());
         let question = self.question_in(self.in_claim, conjunction, &given);
-        let (mut answers, end) = self.session.answers(question, ANSWERS_TAKEN, None, keeps_steps);
+        let (mut answers, end) = self.session.answers(question, self.taken.0, None, keeps_steps);
         let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_) | Limit::Substitution));
         judged.is_undecided |= answers.is_empty() && !is_whole;
         judged.is_partial |= !answers.is_empty() && !is_whole;
         if answers.iter().any(|answer| answer.is_open) || end == End::Enough {
             let mut dice = Dice::new(seed);
-            for _ in 0..INSTANCES_TAKEN {
+            for _ in 0..self.taken.1 {
                 let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
                 answers.extend(
                     self.session

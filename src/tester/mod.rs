@@ -2,6 +2,7 @@
 
 mod campaign;
 mod cases;
+mod corpus;
 mod evidence;
 mod generate;
 mod judge;
@@ -16,7 +17,6 @@ use campaign::Campaign;
 pub use cases::Case;
 use cases::Space;
 pub use evidence::{Counterexample, Exhibit};
-pub use judge::ANSWERS_TAKEN;
 use judge::{Judge, Truth};
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
@@ -66,7 +66,7 @@ pub struct Tally {
     /// There are no larger cases.
     pub is_complete: bool,
     pub is_refuted: bool,
-    /// For each rule, its uses in the derivations of hypotheses and claims.
+    /// For each rule, the number of inputs whose hypotheses or claim used it.
     pub uses: Vec<u64>,
 }
 
@@ -123,7 +123,9 @@ impl<'p> Subject<'p> {
             partial: judged.is_partial.into(),
             with_two: decided().filter(|case| case.2).count() as u64,
             is_refuted: judged.refutation.is_some(),
-            uses: judge.session.uses,
+            uses: (0..self.table.core().rules.len() as u32)
+                .map(|rule| judged.rules.contains(&RuleId(rule)).into())
+                .collect(),
             ..Tally::default()
         };
         Some((tally, self.examine(&case)))

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::cases::{Case, Token, hash, replaced};
+use super::corpus::Corpus;
 use super::judge::{Judge, Judged};
 use crate::engine::{Chance, Dice, Question};
-use crate::verifier::core_table::Role;
 
 const DERIVATION_FUEL: u64 = 6_000;
 /// A shard owns the cases that start with certain tokens, so it can tell early on which to leave to others.
@@ -30,6 +30,8 @@ pub struct Worker<'p> {
     /// The inputs that earlier rounds have judged.
     pub seen: &'p FxHashSet<u64>,
     pub judged: Vec<(Case, Judged)>,
+    /// How many random derivations it has tried, and how many it found.
+    pub derivations: (usize, usize),
     pub allowance: u64,
     pub must_stop: &'p (dyn Fn() -> bool + Sync),
 }
@@ -54,7 +56,7 @@ impl<'p> Worker<'p> {
         holds
     }
 
-    /// Goes through the cases that the partial ones stand for and whose largest input has this size, depth first.
+    /// Goes through the cases that the partial ones stand for and that are of this level, depth first.
     /// What it has no time for stays in `pending`. True if a larger size would give more.
     pub fn enumerate(&mut self, pending: &mut Vec<Case>, size: usize, shard: Shard) -> bool {
         let (space, mut is_cut) = (&self.judge.subject.space, false);
@@ -70,7 +72,7 @@ impl<'p> Worker<'p> {
                     pending.extend(refinements.into_iter().rev());
                     is_cut |= has_larger;
                 }
-            } else if space.largest(&case) == size && !self.offer(&case) {
+            } else if space.level(&case) == size && !self.offer(&case) {
                 break;
             }
         }
@@ -88,21 +90,27 @@ impl<'p> Worker<'p> {
         }
     }
 
-    pub fn vary(&mut self, dice: &mut Dice, corpus: &[Case], uses: &'p [u64]) {
-        let space = &self.judge.subject.space;
-        while let Some((case, other)) = dice.pick(corpus).zip(dice.pick(corpus)).filter(|_| self.has_time()) {
+    pub fn vary(&mut self, dice: &mut Dice, corpus: &Corpus, uses: &'p [u64]) {
+        while let Some((case, other)) = corpus.pick(dice).zip(corpus.pick(dice)).filter(|_| self.has_time()) {
             self.judge.session.work += 50 + 5 * case.len() as u64;
-            let changed =
-                if dice.chance(35) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) };
-            // A later input may have to follow the change.
-            let changed = changed.and_then(|changed| {
-                let from = 1 + dice.below(2 * space.inputs.len());
-                self.complete(self.emptied_from(&changed, from), dice, 1, uses)
-            });
-            if changed.is_some_and(|case| !self.offer(&case)) {
+            if self.variant(case, other, dice, uses).is_some_and(|case| !self.offer(&case)) {
                 break;
             }
         }
+    }
+
+    fn variant(&mut self, case: &[Token], other: &[Token], dice: &mut Dice, uses: &'p [u64]) -> Option<Case> {
+        let space = &self.judge.subject.space;
+        if space.inputs.len() > 1 && dice.chance(15) {
+            return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1, uses);
+        }
+        let changed =
+            if dice.chance(25) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
+        // The later inputs may have to follow the change.
+        let first_change = changed.iter().zip(case).position(|(new, old)| new != old)?;
+        let input = space.values(&changed).iter().position(|value| value.contains(&first_change))?;
+        let from = if dice.chance(60) { input + 1 } else { space.inputs.len() };
+        self.complete(self.emptied_from(&changed, from), dice, 1, uses)
     }
 
     /// The case with a hole for each input from this one on.
@@ -128,29 +136,38 @@ impl<'p> Worker<'p> {
     /// Fills every hole: by a random derivation of the hypotheses where there are any, and else from the grammar.
     fn complete(&mut self, mut case: Case, dice: &mut Dice, growth: usize, uses: &'p [u64]) -> Option<Case> {
         let (space, inputs) = (&self.judge.subject.space, &self.judge.subject.property.inputs);
+        let mut is_derived = false;
         for (position, input) in inputs.iter().enumerate() {
             if !case[space.values(&case)[position].clone()].iter().any(Token::is_hole) {
                 continue;
             }
+            if position > 0 && !is_derived && !self.judge.may_hold(&case) {
+                return None;
+            }
+            is_derived = false;
             let guide = input.guard.as_ref().or(dice.pick(&input.hints));
-            let is_list = space.core.forms.iter().any(|form| {
-                form.role == Role::Empty && form.family == space.core.sorts[space.inputs[position].index()].family
-            });
             let shares_guide = inputs
                 .get(position + 1)
                 .is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
-            // A context is seldom made up well by the judgment that uses it.
-            let Some(guide) = guide.filter(|_| {
-                !dice.chance(if is_list && shares_guide {
-                    90
-                } else if shares_guide {
-                    40
-                } else {
-                    20
-                })
-            }) else {
+            // A context is seldom made up well by the judgment that uses it, and some rules are hard to run backwards.
+            let from_grammar = match self.derivations {
+                (tried, found) if tried > 6 + 5 * found => 90,
+                _ if shares_guide && space.is_list(position) => 90,
+                _ if shares_guide => 40,
+                _ => 20,
+            };
+            let Some(guide) = guide.filter(|_| !dice.chance(from_grammar)) else {
                 self.judge.session.work += 30 * case.len() as u64;
-                case = space.fill(case, position, dice.below(6 + 4 * growth), dice)?;
+                case = space.fill(
+                    case,
+                    position,
+                    if space.is_list(position) {
+                        dice.below(4 + growth) * dice.below(3)
+                    } else {
+                        dice.below(6 + 4 * growth)
+                    },
+                    dice,
+                )?;
                 continue;
             };
             let mut values = self.judge.load(&case);
@@ -167,7 +184,9 @@ impl<'p> Worker<'p> {
             };
             let chance =
                 Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3 + growth / 2)], uses };
-            let answer = self.judge.session.guess(question, chance)?;
+            self.derivations.0 += 1;
+            let answer = self.judge.session.answers(question, 1, Some(chance), false).0.pop()?.values;
+            (self.derivations.1, is_derived) = (self.derivations.1 + 1, true);
             asked.iter().zip(answer).for_each(|(&meta, value)| {
                 guide.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value))
             });
