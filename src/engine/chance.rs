@@ -8,6 +8,7 @@ use super::matching::Fit;
 use super::program::CompiledRule;
 use super::terms::Term;
 use super::unknowns::Constraint;
+use crate::table::patterns::{judgments_above, parts_of};
 
 const SIDES: usize = 4096;
 /// `Gen` favours the ends of a range of integers, but picks evenly from a slice.
@@ -66,7 +67,7 @@ impl Dice {
 /// How a random search chooses.
 pub struct Chance<'p> {
     pub dice: Dice,
-    /// About how many levels of one judgment to make up: for those with outputs, and for the others.
+    /// About how many levels of one judgment to make up: for those that are asked, and for those that they use.
     pub heights: [usize; 2],
     /// For each rule, how often it has been used so far. The rare ones are favoured.
     pub uses: &'p [u64],
@@ -81,7 +82,19 @@ impl<'p> Machine<'p> {
             self.frames.get(frame.parent as usize)
         });
         let height = ancestors.take(16).take_while(|frame| self.store.form(frame.instance.arguments) == form).count();
-        let room = chance.heights[usize::from(self.side(attempt.goal, true).is_empty())].saturating_sub(height);
+        let table = self.store.table;
+        let is_asked = judgments_above(self.frames.first()?.rule)
+            .any(|(_, premise)| Some(table.judgment_of(premise).form) == form);
+        let room = chance.heights[usize::from(!is_asked)].saturating_sub(height);
+        // A rule that takes a known input apart cannot go on for ever, and keeps what is made up close to that input.
+        let follows_input = |rule: &CompiledRule| {
+            let mut slots = parts_of(&table.core().rules[rule.id.index()].conclusion).iter().enumerate();
+            slots.any(|(slot, part)| {
+                !parts_of(part).is_empty()
+                    && !self.judgment_of(attempt.goal).is_output[slot]
+                    && !self.store.is_unknown(self.store.child(attempt.goal, slot))
+            })
+        };
         let weight = |(at, &position): (usize, &u32)| {
             let rule = &procedure.rules[position as usize];
             let rarity = match chance.uses.get(rule.id.index()) {
@@ -93,6 +106,7 @@ impl<'p> Machine<'p> {
                 _ if attempt.tried >> (at % 64) & 1 == 1 || self.fit(rule, attempt.goal) == Fit::Never => 0,
                 _ if rule.is_looping => 6 * rarity,
                 _ if rule.is_leaf || !attempt.is_forced => 20 * rarity,
+                _ if follows_input(rule) => 120 * rarity,
                 _ => (1 + 20 * room * rule.branches.min(2)) * rarity,
             }
         };

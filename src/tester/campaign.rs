@@ -13,7 +13,8 @@ use super::stages::Worker;
 use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
 
-const JOBS_PER_STAGE: usize = 16;
+/// The jobs of a round that enumerate, that sample, and that change earlier cases.
+const JOBS: (usize, usize, usize) = (14, 10, 24);
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
@@ -100,8 +101,8 @@ impl<'p> Campaign<'p> {
     fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Case> {
         let mut jobs = self.enumeration_jobs();
         if is_random {
-            let mut seed = || self.dice.seed();
-            jobs.extend((0..JOBS_PER_STAGE).flat_map(|_| [Job::Sample(seed()), Job::Vary(seed())]));
+            jobs.extend((0..JOBS.1).map(|_| Job::Sample(self.dice.seed())));
+            jobs.extend((0..JOBS.2).map(|_| Job::Vary(self.dice.seed())));
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
@@ -135,7 +136,7 @@ impl<'p> Campaign<'p> {
 
     /// Deals the partial cases out like cards, so that each job gets some that stand for many.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
-        let mut hands = vec![Vec::new(); JOBS_PER_STAGE.min(self.pending.len())];
+        let mut hands = vec![Vec::new(); JOBS.0.min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
         self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));

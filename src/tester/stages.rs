@@ -109,8 +109,10 @@ impl<'p> Worker<'p> {
         // The later inputs may have to follow the change.
         let first_change = changed.iter().zip(case).position(|(new, old)| new != old)?;
         let input = space.values(&changed).iter().position(|value| value.contains(&first_change))?;
-        let from = if dice.chance(60) { input + 1 } else { space.inputs.len() };
-        self.complete(self.emptied_from(&changed, from), dice, 1, uses)
+        if dice.chance(40) && input + 1 < space.inputs.len() && self.judge.may_hold(&changed) {
+            return Some(changed);
+        }
+        self.complete(self.emptied_from(&changed, input + 1), dice, 1, uses)
     }
 
     /// The case with a hole for each input from this one on.
@@ -154,6 +156,7 @@ impl<'p> Worker<'p> {
                 (tried, found) if tried > 6 + 5 * found => 90,
                 _ if shares_guide && space.is_list(position) => 90,
                 _ if shares_guide => 40,
+                _ if position > 0 && !space.is_list(position - 1) => 5,
                 _ => 20,
             };
             let Some(guide) = guide.filter(|_| !dice.chance(from_grammar)) else {
@@ -182,8 +185,7 @@ impl<'p> Worker<'p> {
                 bounds: &self.judge.subject.guard_bounds,
                 fuel: DERIVATION_FUEL,
             };
-            let chance =
-                Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3 + growth / 2)], uses };
+            let chance = Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3)], uses };
             self.derivations.0 += 1;
             let answer = self.judge.session.answers(question, 1, Some(chance), false).0.pop()?.values;
             (self.derivations.1, is_derived) = (self.derivations.1 + 1, true);
