@@ -14,7 +14,10 @@ use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
 
 /// The jobs of a round that enumerate, that sample, and that change earlier cases.
-const JOBS: (usize, usize, usize) = (14, 10, 24);
+const JOBS: [usize; 3] = [14, 10, 24];
+const ENUMERATE: usize = 0;
+const SAMPLE: usize = 1;
+const VARY: usize = 2;
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
@@ -29,6 +32,7 @@ enum Job {
 }
 
 struct Done {
+    stage: usize,
     judged: Vec<(Case, Judged)>,
     work: u64,
     /// For an enumeration: what is left of it, and whether a larger size would give more.
@@ -44,7 +48,9 @@ pub struct Campaign<'p> {
     size: usize,
     pending: Vec<Case>,
     has_larger: bool,
-    enumerated_work: u64,
+    /// For each stage, the work that it has done and the new inputs that it has found.
+    work: [u64; 3],
+    finds: [u64; 3],
     inputs_seen: FxHashSet<u64>,
     cases_seen: FxHashSet<u64>,
     corpus: Corpus,
@@ -61,7 +67,8 @@ impl<'p> Campaign<'p> {
             size: subject.space.level(&subject.space.holes()),
             pending: vec![subject.space.holes()],
             has_larger: false,
-            enumerated_work: 0,
+            work: [0; 3],
+            finds: [0; 3],
             inputs_seen: FxHashSet::default(),
             cases_seen: FxHashSet::default(),
             corpus: Corpus::default(),
@@ -74,7 +81,7 @@ impl<'p> Campaign<'p> {
         let (budget, deadline) = (self.budget, Instant::now().checked_add(self.budget.time));
         let must_stop = || (budget.is_interrupted)() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         while !self.tally.is_complete && self.tally.tested < budget.cases && !must_stop() {
-            let found = self.play_round(self.enumerated_work >= HEAD_START, &must_stop);
+            let found = self.play_round(self.work[ENUMERATE] >= HEAD_START, &must_stop);
             (budget.on_round)(&self.tally);
             if found.is_some() {
                 return found;
@@ -86,8 +93,8 @@ impl<'p> Campaign<'p> {
     /// Shrinks a counterexample, and then looks for a smaller one that shrinking cannot reach.
     pub fn minimise(&mut self, found: Case) -> Case {
         let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
-        let (mut best, limit) = (judge.shrink(found, must_stop), self.enumerated_work + SECOND_LOOK);
-        while self.size < space.level(&best) && self.enumerated_work < limit && !self.tally.is_complete && !must_stop()
+        let (mut best, limit) = (judge.shrink(found, must_stop), self.work[ENUMERATE] + SECOND_LOOK);
+        while self.size < space.level(&best) && self.work[ENUMERATE] < limit && !self.tally.is_complete && !must_stop()
         {
             if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
                 && judge.measure(&other) < judge.measure(&best)
@@ -101,22 +108,26 @@ impl<'p> Campaign<'p> {
     fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Case> {
         let mut jobs = self.enumeration_jobs();
         if is_random {
-            jobs.extend((0..JOBS.1).map(|_| Job::Sample(self.dice.seed())));
-            jobs.extend((0..JOBS.2).map(|_| Job::Vary(self.dice.seed())));
+            jobs.extend((0..self.job_count(SAMPLE)).map(|_| Job::Sample(self.dice.seed())));
+            jobs.extend((0..self.job_count(VARY)).map(|_| Job::Vary(self.dice.seed())));
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
         let done: Vec<Done> =
-            jobs.into_par_iter().with_max_len(1).map(|job| self.work(job, allowance, must_stop)).collect();
+            jobs.into_par_iter().with_max_len(1).map(|job| self.run(job, allowance, must_stop)).collect();
         let mut found: Vec<Case> = Vec::new();
-        for Done { judged, work, rest } in done {
+        for Done { stage, judged, work, rest } in done {
+            self.work[stage] += work;
             if let Some((rest, has_larger)) = rest {
                 self.pending.extend(rest);
-                (self.has_larger, self.enumerated_work) = (self.has_larger || has_larger, self.enumerated_work + work);
+                self.has_larger |= has_larger;
             }
             for (case, judged) in judged {
                 found.extend(judged.refutation.is_some().then(|| case.clone()));
-                self.count(case, judged);
+                if self.inputs_seen.insert(hash(&case)) {
+                    self.finds[stage] += 1;
+                    self.count(case, judged);
+                }
             }
         }
         self.tally.is_refuted |= !found.is_empty();
@@ -124,6 +135,12 @@ impl<'p> Campaign<'p> {
             self.next_size();
         }
         found.into_iter().min_by_key(|case| self.subject.space.size(case))
+    }
+
+    /// A random stage that finds far fewer inputs for its work than enumeration does gets fewer jobs.
+    fn job_count(&self, stage: usize) -> usize {
+        let rate = |stage: usize| (self.finds[stage] + 1) as f64 / (self.work[stage] + 1) as f64;
+        (JOBS[stage] as f64 * (3.0 * rate(stage) / rate(ENUMERATE)).clamp(0.2, 1.0)).ceil() as usize
     }
 
     fn next_size(&mut self) {
@@ -136,14 +153,14 @@ impl<'p> Campaign<'p> {
 
     /// Deals the partial cases out like cards, so that each job gets some that stand for many.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
-        let mut hands = vec![Vec::new(); JOBS.0.min(self.pending.len())];
+        let mut hands = vec![Vec::new(); JOBS[ENUMERATE].min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
         self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
         hands.into_iter().map(Job::Enumerate).collect()
     }
 
-    fn work(&self, job: Job, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
+    fn run(&self, job: Job, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
         let mut worker = Worker {
             judge: Judge::new(self.subject),
             seen: &self.inputs_seen,
@@ -153,6 +170,11 @@ impl<'p> Campaign<'p> {
             must_stop,
         };
         let mut rest = None;
+        let stage = match job {
+            Job::Enumerate(_) => ENUMERATE,
+            Job::Sample(_) => SAMPLE,
+            Job::Vary(_) => VARY,
+        };
         match job {
             Job::Enumerate(mut pending) => {
                 let has_larger = worker.enumerate(&mut pending, self.size, self.budget.shard);
@@ -165,13 +187,10 @@ impl<'p> Campaign<'p> {
                 worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
             }
         }
-        Done { judged: worker.judged, work: worker.judge.session.work, rest }
+        Done { stage, judged: worker.judged, work: worker.judge.session.work, rest }
     }
 
     fn count(&mut self, case: Case, judged: Judged) {
-        if !self.inputs_seen.insert(hash(&case)) {
-            return;
-        }
         judged.rules.iter().for_each(|rule| self.tally.uses[rule.index()] += 1);
         // Any shard may hunt in a case, and one counts it.
         if self.budget.shard.owns(&case) == Some(true) {
