@@ -189,7 +189,11 @@ pub fn test(source: &str, arguments: &TestArguments) -> Result<Status, Failure> 
 
 fn save_certificates(finding: &Finding<'_>, folder: &Path) -> Result<(), Failure> {
     for (number, certificate) in (1..).zip(finding.certificates()?) {
-        let path = folder.join(format!("{}-{number}.ron", finding.property()));
+        let path = folder.join(format!(
+            "{}-{}-{number}.ron",
+            finding.system().replace(|c: char| !c.is_alphanumeric(), "-"),
+            finding.property()
+        ));
         std::fs::create_dir_all(folder)
             .and_then(|()| std::fs::write(&path, certificate))
             .map_err(|error| Failure::at(&path, error))?;

@@ -67,6 +67,11 @@ impl<'s> Finding<'s> {
         Ok(merged.into_iter().map(|summary| Finding { summary, evidence: None }).collect())
     }
 
+    /// The name of the system.
+    pub fn system(&self) -> &str {
+        &self.summary.system
+    }
+
     /// The name of the property.
     pub fn property(&self) -> &str {
         &self.summary.property

@@ -147,6 +147,15 @@ impl<'p> Worker<'p> {
                 return None;
             }
             is_derived = false;
+            // Hypotheses that hold only of equal or similar inputs are seldom met by chance.
+            let values = space.values(&case);
+            let twin = (0..position).rfind(|&earlier| {
+                space.inputs[earlier] == space.inputs[position] && case[values[position].start].is_hole()
+            });
+            if let Some(earlier) = twin.filter(|_| dice.chance(8)) {
+                case = replaced(&case, values[position].clone(), &case[values[earlier].clone()]);
+                continue;
+            }
             let guide = input.guard.as_ref().or(dice.pick(&input.hints));
             let shares_guide = inputs
                 .get(position + 1)

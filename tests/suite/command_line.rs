@@ -117,6 +117,8 @@ fn bad_usage_names_its_cause() {
         &["--system", "missing.ron", "? ~ ?"],
         &["--judgment", "consistncy", "? ~ ?"],
         &["--max-uses", "Genn=1", "? ~ ?"],
+        &["--max-uses", "Gen=1", "|- 1 : _A"],
+        &["--format", "ron"],
         &["|- a"],
         &["-1 ~ ?"],
         &["_A ~ forall _A. Int"],

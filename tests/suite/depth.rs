@@ -10,12 +10,17 @@ const DEPTH: usize = 100_000;
 fn a_deep_goal_goes_all_the_way_to_the_small_verifier() {
     let binders: String = (0..DEPTH).map(|number| format!(r"\x{number}:Int. ")).collect();
     let system = System::load("gtlc").unwrap();
-    let reply = system.query().ask(&format!("|- {binders}x0 : _T")).unwrap();
+    let goal = format!("|- {binders}x0 : _T");
+    let reply = system.query().ask(&goal).unwrap();
     assert!(reply.is_verified());
     assert_eq!(reply.answers()[0].get("_T"), Some(&*format!("{}Int", "Int -> ".repeat(DEPTH))));
     assert!(reply.render(&Style::new(Format::Text)).unwrap().contains("the rest is too long to show"));
     assert!(reply.render(&Style::new(Format::Json)).unwrap().ends_with("\"derivation\": null}\n"));
-    let folder = Folder::new().with("core.ron", system.core_table()).with("deep.ron", reply.certificate().unwrap());
+    let folder = Folder::new().with("core.ron", system.core_table()).with("goal", goal);
+    assert_eq!(
+        folder.derive(&["--system", "gtlc", "--batch", "goal", "--format", "ron", "--output", "deep.ron"]).status,
+        0
+    );
     let run = folder.run(DERIVE_VERIFY, &["core.ron", "deep.ron"]);
     assert_eq!(run.status, 0, "{}", run.err);
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{DERIVE, Folder, derive, files_in, project, run};
+use crate::support::{DERIVE, Folder, derive, files_in, has_program, project, run};
 
 /// Runs a shell command in the folder, with the built programs on the path.
 fn shell(folder: &Path, command: &str) -> String {
@@ -42,7 +42,10 @@ fn replayed(page: &str) -> String {
 #[test]
 fn the_manual_shows_what_its_commands_print() {
     for page in files_in("docs", "md").into_iter().chain([project().join("README.md")]) {
-        expect_test::expect_file![&page].assert_eq(&replayed(&std::fs::read_to_string(&page).unwrap()));
+        let text = std::fs::read_to_string(&page).unwrap();
+        if !text.contains("| parallel ") || has_program("parallel") {
+            expect_test::expect_file![&page].assert_eq(&replayed(&text));
+        }
     }
 }
 

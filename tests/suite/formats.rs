@@ -8,6 +8,23 @@ fn version_1() {
     let (table, core, certificate) = (file("table.ron"), file("core.ron"), file("certificate.ron"));
     let accepted = format!("{certificate}: accepted: . |- (\\x:Nat. succ x) 2 : Nat\n");
     assert_eq!(derive(&["verify", "--system", &table, &certificate]).out, accepted);
+    assert_eq!(
+        derive(&[
+            "test",
+            "--system",
+            &table,
+            "--properties",
+            &file("properties.ron"),
+            "--cases",
+            "200",
+            "--time",
+            "600"
+        ])
+        .status,
+        0
+    );
+    let merged = derive(&["merge", &file("report.json")]);
+    assert!(merged.status == 0 && merged.out.contains("e = succ 0"), "{merged:?}");
     assert_eq!(Folder::new().run(DERIVE_VERIFY, &[&core, &certificate]).out, accepted);
     assert_eq!(
         derive(&["--system", &table, "--summary", r"(\x:Nat. succ x) 2 ==> 3"]).out,

@@ -9,4 +9,5 @@ mod latex;
 mod search;
 mod support;
 mod tables;
+mod tester;
 mod verifier;

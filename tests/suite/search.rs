@@ -32,6 +32,46 @@ const ORDER: &str = r#"System(version: 1, name: "order",
     ],
 )"#;
 
+const LINEAR: &str = r#"System(version: 1, name: "linear",
+    grammar: [
+        Names(name: "variable", vars: ["x", "y"]),
+        Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: "(e1, e2)"), (form: "let x y in e", level: 1, binds: {"x": ["e"], "y": ["e"]})]),
+        List(name: "context", vars: ["G", "D"], entries: [(form: "x", declares: "x")]),
+    ],
+    judgments: [
+        Judgment(name: "split", form: "G = D1 + D2", outputs: ["D1", "D2"], rules: "
+            Nil    . = . + .
+            Left   G, x = D1, x + D2    if G = D1 + D2
+            Right  G, x = D1 + D2, x    if G = D1 + D2
+        "),
+        Judgment(name: "uses", form: "G |- e", rules: "
+            Var   x |- x
+            Pair  G |- (e1, e2)       if G = D1 + D2,  D1 |- e1,  D2 |- e2
+            Let   G |- let x y in e   if G, x, y |- e
+        "),
+    ],
+)"#;
+
+#[test]
+fn each_answer_of_a_shared_premise_has_its_own_derivation() {
+    let system = load(LINEAR);
+    let reply = system.query().all(100).ask("a, b, c, d = _D + _E").unwrap();
+    assert_eq!((reply.is_verified(), reply.answers().len()), (true, 16));
+    assert_eq!(outcome(&system.query(), "a, b, c |- (c, (b, a))"), "derivable");
+    assert_eq!(outcome(&system.query(), "a, b, c |- (c, (b, b))"), "underivable");
+}
+
+#[test]
+fn one_form_binds_distinct_names() {
+    let system = load(LINEAR);
+    assert_eq!(
+        system.query().ask("|- let x x in x").unwrap_err().summary(),
+        "goal:1:10: `x` is bound twice by one form"
+    );
+    assert_eq!(outcome(&system.query(), "|- let x _y in (x, x)"), "underivable");
+    assert_eq!(outcome(&system.query(), "|- let x _y in (z, x)"), "derivable; _y = z");
+}
+
 fn reason(system: &str, goal: &str) -> String {
     System::load(system).unwrap().query().ask(goal).unwrap().render(&Style::new(Format::Text).ascii(true)).unwrap()
 }
@@ -81,6 +121,7 @@ fn side_conditions_wait_and_are_then_given_small_values() {
 fn unknowns_stand_anywhere() {
     let system = System::load("gtlc").unwrap();
     assert_eq!(outcome(&system.query().all(10), "_A ~ Int"), "derivable; _A = Int; _A = ?");
+    assert_eq!(outcome(&system.query().all(2), "_G |- x : Int"), "derivable; _G = x:Int; _G = x:Int, x1:Int");
     assert_eq!(outcome(&system.query(), "_G |- x : Bool"), "derivable; _G = x:Bool");
     assert_eq!(outcome(&system.query(), r"|- \_x:Int. y : _T"), "derivable; _x = y; _T = Int -> Int");
     assert_eq!(outcome(&system.query(), r"|- \x:_A. x : _B -> Bool"), "derivable; _A = Bool; _B = Bool");

@@ -146,6 +146,9 @@ fn faults_of_the_file() {
         good.replace(r#"of: "type""#, r#"of: "typ""#),
         good.replace(r#"name: "mine","#, r#"name: "mine", extends: ["mine.ron"],"#),
         table("G |- zero : Int"),
+        table("Zero\u{a0} G |- zero : Int"),
+        table("Var  G |- x : T    if x:T in G, base T"),
+        table("x:T in G        base T\n-------- Var             ------ Zero\nG |- x : T               G |- zero : Int"),
     ];
     expect![[r#"
         error: this table is in version 2 of the format; this release reads version 1

@@ -1,0 +1,235 @@
+//! `derive test`, `merge` and `mutate`. Budgets are in cases, so that no result depends on the machine's speed.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use derive::{Budget, Format, Style, Suite, System, TestResult};
+use expect_test::expect;
+use serde_json::Value;
+
+use crate::support::{DERIVE, Folder, derive, files_in, project};
+
+fn budget(cases: u64) -> Budget {
+    Budget::default().time(Duration::from_secs(3_600)).cases(cases)
+}
+
+fn report(finding: &derive::Finding<'_>) -> Value {
+    serde_json::from_str(&finding.render(&Style::new(Format::Json)).unwrap()).unwrap()
+}
+
+/// Each property on a short budget, and each that is expected to be refuted until it is.
+fn every_property_is_as_expected(name: &str) {
+    let (suite, system) = (Suite::load(name, &[]).unwrap(), System::load(name).unwrap());
+    for property in suite.properties() {
+        let mut finding = property.test(&budget(150));
+        if report(&finding)["expected"] == "refuted" && finding.result() != TestResult::Refuted {
+            finding = property.test(&budget(400_000));
+        }
+        assert!(finding.is_as_expected() && !finding.is_rejected(), "{finding:?}");
+        for certificate in finding.certificates().unwrap() {
+            system.verify(&certificate).unwrap();
+        }
+    }
+}
+
+#[test]
+fn the_properties_of_gtlc() {
+    every_property_is_as_expected("gtlc");
+}
+
+#[test]
+fn the_properties_of_gpc() {
+    every_property_is_as_expected("gpc");
+}
+
+#[test]
+fn the_properties_of_the_draft() {
+    every_property_is_as_expected("gpc-draft");
+}
+
+#[test]
+fn each_seeded_fault_is_caught() {
+    for file in files_in("tests/faults", "ron") {
+        let text = std::fs::read_to_string(&file).unwrap();
+        let name = text.lines().next().unwrap().strip_prefix("// Noticed by ").unwrap();
+        let finding = Suite::load(file.to_str().unwrap(), &[])
+            .map(|suite| report(&suite.property(name).unwrap().test(&budget(30_000))));
+        assert_eq!(finding.unwrap()["verified"], true, "{}", file.display());
+    }
+}
+
+#[test]
+fn a_seed_gives_one_result_on_any_number_of_threads() {
+    let suite = Suite::load(project().join("tests/faults/14.ron").to_str().unwrap(), &[]).unwrap();
+    for name in ["dynamic-gradual-guarantee", "preservation"] {
+        let [one, five] =
+            [1, 5].map(|jobs| report(&suite.property(name).unwrap().test(&budget(5_000).seed(7).jobs(jobs))));
+        assert_eq!(one, five);
+    }
+}
+
+const COLOURS: &str = r#"System(version: 1, name: "colours",
+    grammar: [Sort(name: "colour", vars: ["c"], forms: [(form: "red"), (form: "green"), (form: "blue")])],
+    judgments: [
+        Judgment(name: "next", form: "c1 then c2", outputs: ["c2"], rules: "
+            Red    red then green
+            Green  green then blue
+            Stay   green then green
+        "),
+        Judgment(name: "endless", form: "endless c"),
+    ],
+)"#;
+
+fn colours(statements: &[&str], arguments: &[&str]) -> String {
+    let properties: String = (1..)
+        .zip(statements)
+        .map(|(number, text)| format!("(name: \"p{number}\", statement: \"{text}\"),\n"))
+        .collect();
+    let folder = Folder::new()
+        .with("colours.ron", COLOURS)
+        .with("mine.ron", format!("Properties(version: 1, properties: [\n{properties}])"));
+    folder.derive(&[&["test", "--system", "colours.ron", "--properties", "mine.ron"], arguments].concat()).shown()
+}
+
+#[test]
+fn connectives_mean_what_they_say() {
+    let claims = [
+        ("c = blue iff not c then c_", true),
+        ("c then c_ implies c != red", false),
+        ("c = blue or (there is c1 with c then c1 and (c1 = green or c1 = red))", true),
+        ("there is c1 with c1 then c and not c1 then c1", false),
+        ("for every answer of c then c1 we have c1 != red", true),
+        ("for every answer of c then c1 we have c1 = green", false),
+        ("c != blue implies for some answer of c then c1 we have c1 = green", true),
+        ("for some answer of c then c1 we have c1 = c1", false),
+    ];
+    let lines = colours(&claims.map(|claim| claim.0), &["--format", "json"]);
+    let results = lines
+        .lines()
+        .filter_map(|line| serde_json::from_str::<Value>(line).ok())
+        .map(|report| report["result"] == "passed");
+    assert_eq!(results.collect::<Vec<_>>(), claims.map(|claim| claim.1));
+}
+
+#[test]
+fn a_report_says_how_hard_it_tried() {
+    let statements = [
+        "blue then c\n---\nc = red",
+        "c then c1\n---\nendless c1",
+        "c then c1  c then c2\n---\nc1 != red",
+        "c then c1  c then c2\n---\nc1 = c2",
+    ];
+    expect![].assert_eq(&colours(&statements, &["--ascii"]));
+}
+
+#[test]
+fn faults_in_properties_are_all_shown_with_their_places() {
+    let statements = [
+        "c then c1",
+        "there is c with c then c1_ and",
+        "c then c1\n---\nthere is c1 with c then c1",
+        "there is d with red then c",
+        "c then c1\n---",
+        "there is c with not c then c",
+    ];
+    expect![].assert_eq(&colours(&statements, &[]));
+}
+
+#[test]
+fn a_refutation_that_rests_on_a_bound_says_so_and_can_be_replayed() {
+    let report: Value =
+        serde_json::from_str(&derive(&["test", "--property", "static-gradual-guarantee", "--format", "json"]).out)
+            .unwrap();
+    assert!(report["rests_on"].to_string().contains("at most 3 uses of T-Gen"), "{report}");
+    let command = format!("{} --format json", report["replay"].as_str().unwrap().replacen("derive", DERIVE, 1));
+    let replayed: Value = serde_json::from_str(&Folder::new().run("sh", &["-c", &command]).out).unwrap();
+    assert_eq!((&replayed["counterexample"], &replayed["verified"]), (&report["counterexample"], &Value::Bool(true)));
+    assert_eq!(derive(&["test", "--property", "static-gradual-guarantee", "--case", "e2 = 0"]).status, 2);
+}
+
+#[test]
+fn shards_share_the_cases_out_and_merge_checks_them() {
+    let folder = Folder::new().with("colours.ron", COLOURS).with(
+        "mine.ron",
+        r#"Properties(version: 1, properties: [(name: "p", statement: "c1 = c2 or c2 != c3 or c1 != c3")])"#,
+    );
+    let test = |shard: &str, seed: &str, file: &str| {
+        let arguments = [
+            "test",
+            "-s",
+            "colours.ron",
+            "--properties",
+            "mine.ron",
+            "--time",
+            "0.5",
+            "-f",
+            "json",
+            "--shard",
+            shard,
+            "--seed",
+            seed,
+            "-o",
+            file,
+        ];
+        assert!(folder.derive(&arguments).status < 2);
+    };
+    [("1/3", "1", "a"), ("2/3", "1", "b"), ("3/3", "1", "c"), ("3/3", "2", "seed")]
+        .into_iter()
+        .for_each(|(shard, seed, file)| test(shard, seed, file));
+    folder.derive(&[
+        "test", "-s", "gtlc", "-p", "progress", "--cases", "1", "--shard", "3/3", "-f", "json", "-o", "other",
+    ]);
+    let merges =
+        [&["a", "b", "c"][..], &["a", "c"], &["a", "b", "b"], &["a", "b", "seed"], &["a", "b", "other"], &["mine.ron"]];
+    expect![].assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
+}
+
+#[test]
+fn the_slurm_script_runs_the_shard_of_its_task() {
+    let folder = Folder::new();
+    for task in 1..=2 {
+        let script = project().join("scripts/slurm-test");
+        let command = format!(
+            "DERIVE='{DERIVE}' SLURM_ARRAY_JOB_ID=9 SLURM_ARRAY_TASK_ID={task} SLURM_ARRAY_TASK_MAX=2 '{}' -s gtlc -p progress --cases 100",
+            script.display()
+        );
+        assert_eq!(folder.run("sh", &["-c", &command]).status, 0);
+    }
+    assert_eq!(folder.derive(&["merge", "derive-test-9-1.json", "derive-test-9-2.json"]).status, 0);
+}
+
+#[test]
+fn an_interrupted_test_prints_its_report() {
+    let arguments =
+        ["test", "-s", "gtlc", "-p", "consistency-transitive", "-p", "progress", "--time", "3600", "-f", "json"];
+    let mut child = Command::new(DERIVE).args(arguments).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    // Once the first report is out, the handler is in place.
+    assert!(lines.next().unwrap().unwrap().contains("refuted"));
+    std::thread::sleep(Duration::from_millis(300));
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(lines.next().unwrap().unwrap().contains(r#""interrupted":true"#));
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn a_change_is_noticed_only_by_a_property_that_held_before() {
+    let properties = r#"Properties(version: 1, properties: [
+        (name: "false", statement: "c then c"),
+        (name: "red-goes-on", statement: "red then c_"),
+    ])"#;
+    let folder = Folder::new().with("colours.ron", COLOURS).with("mine.ron", properties);
+    expect![]
+        .assert_eq(&folder.derive(&["mutate", "-s", "colours.ron", "--properties", "mine.ron", "--time", "1"]).shown());
+}
+
+#[test]
+fn the_findings_list_every_property() {
+    let page = std::fs::read_to_string(project().join("docs/findings.md")).unwrap();
+    for name in ["gtlc", "gpc"] {
+        for property in Suite::load(name, &[]).unwrap().properties() {
+            assert!(page.contains(&format!("| `{}` |", property.name())), "{property:?}");
+        }
+    }
+}
