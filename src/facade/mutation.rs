@@ -14,7 +14,7 @@ use crate::tester::mutants::{self, Change};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
 /// Every property gets a short turn before any gets a longer one.
-const FIRST_TURN: Duration = Duration::from_millis(4);
+const FIRST_ROUNDS: usize = 5;
 
 /// One small change to one rule of a system.
 #[derive(Debug)]
@@ -90,17 +90,16 @@ impl<'s> Mutant<'s> {
             counterexample: Vec::new(),
             properties: watching.len(),
         };
-        let mut turn = FIRST_TURN;
-        while let Some(left) =
-            time.checked_sub(start.elapsed()).filter(|_| !watching.is_empty() && !budget.is_interrupted())
-        {
-            let share = turn.min(left / watching.len() as u32);
+        let mut rounds = FIRST_ROUNDS;
+        while !watching.is_empty() {
             for property in std::mem::take(&mut watching) {
+                let Some(left) = time.checked_sub(start.elapsed()).filter(|_| !budget.is_interrupted()) else {
+                    return Ok(fate);
+                };
                 let subject = Subject::new(&table, &program, property.inner);
-                let Some(case) =
-                    budget.run(share, u64::MAX, |budget| subject.hunt(budget)).map(|case| subject.shrink(case))
-                else {
-                    watching.push(property);
+                let hunt = budget.run(left, u64::MAX, |budget| subject.hunt(budget, rounds));
+                let Some(case) = hunt.found.map(|case| subject.shrink(case)) else {
+                    watching.extend((!hunt.is_complete).then_some(property));
                     continue;
                 };
                 if let (Some(found), None) = (
@@ -114,7 +113,7 @@ impl<'s> Mutant<'s> {
                     return Ok(fate);
                 }
             }
-            turn = turn.saturating_mul(4);
+            rounds = rounds.saturating_mul(2);
         }
         Ok(fate)
     }

@@ -5,7 +5,7 @@ use super::derivation::fill;
 use super::latex::derivation_latex;
 use super::reason::explanation_lines;
 use super::text::write_derivation;
-use crate::engine::{End, Limit};
+use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, Notation, escape_text};
 use crate::table::Table;
@@ -91,7 +91,16 @@ impl<'a> Refuted<'a> {
     fn sentence(&self, exhibit: &Exhibit, notation: Notation) -> String {
         let mut text = format!("{}  {}\n", self.phrases(exhibit, notation).join("  and  "), self.verdict(exhibit));
         if let Err((_, Some(explanation))) = &exhibit.result {
-            text.extend(explanation_lines(self.table, explanation, notation).into_iter().map(|line| line + "\n"));
+            // Of a single premise, the first line would only repeat that it is needed.
+            let first = explanation.path.first().and_then(|goal| goal.rules.first());
+            let is_repeated = self.table.written(exhibit.rule).is_some_and(|written| written.premises.len() == 1)
+                && first.is_some_and(|rule| {
+                    matches!(rule.detail, Detail::None | Detail::Underivable(_) | Detail::Computed(Some(_)))
+                });
+            let lines = explanation_lines(self.table, explanation, notation).into_iter().skip(is_repeated.into());
+            text.extend(lines.map(|line| {
+                format!("{}\n", line.strip_prefix("    ").filter(|_| is_repeated).map_or(&line[..], |_| &line[2..]))
+            }));
         }
         text
     }
@@ -215,7 +224,7 @@ fn effort(summary: &Summary) -> Vec<String> {
     }];
     parts.extend((summary.result == TestResult::Inconclusive).then(|| "that is too few to count as passed".into()));
     parts.extend(summary.with_two_answers.map(|count| format!("{count} of them had two different answers")));
-    parts.extend((summary.unknown > 0).then(|| format!("{} more were unknown", summary.unknown)));
+    parts.extend((summary.unknown > 0).then(|| format!("{} more unknown", summary.unknown)));
     parts.extend((summary.partial > 0).then(|| {
         format!("for {} a hypothesis had more answers than were taken", counted(summary.partial as usize, "input"))
     }));
@@ -253,7 +262,7 @@ pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &s
 
 pub fn finding_latex(summary: &Summary, refuted: Option<Refuted<'_>>, trees: bool) -> Option<String> {
     let mut out = format!(
-        "\\paragraph{{{}.}} {}.\n\n",
+        "\\begin{{flushleft}}\n\\textbf{{{}.}} {}.\n\\end{{flushleft}}\n",
         escape_text(&headline(summary)),
         escape_text(&effort(summary).join("; "))
     );

@@ -322,7 +322,7 @@ impl Compiler<'_> {
     /// With `bound`, it may find only those variables. Without, it finds all that stand in its outputs.
     fn conjunction(&mut self, atoms: &[Part<'_>], bound: Option<&[usize]>) -> Checked<Conjunction> {
         let mut conjunction = self.rule_of(atoms)?;
-        let Modes { needed, found } = self.modes(&conjunction);
+        let Modes { needed, found } = self.modes(&conjunction, bound);
         let is_bound = |variable: &usize| bound.is_some_and(|bound| bound.contains(variable));
         let variable_of = |meta: &usize| conjunction.variables[*meta];
         if let Some(stray) =
@@ -347,7 +347,7 @@ impl Compiler<'_> {
         Ok(conjunction)
     }
 
-    fn modes(&self, conjunction: &Conjunction) -> Modes {
+    fn modes(&self, conjunction: &Conjunction, bound: Option<&[usize]>) -> Modes {
         let (rule, mut modes) =
             (&self.loader.rules[conjunction.rule.index()], Modes { needed: Vec::new(), found: Vec::new() });
         let is_new = |modes: &Modes, meta: usize| {
@@ -370,6 +370,16 @@ impl Compiler<'_> {
                         })
                     };
                     (side(false).map(|(_, part)| part).collect(), side(true).map(|(_, part)| part).collect())
+                }
+                // In a claim, `A = B` compares two terms. It finds one only if the other is computed, or by `there is`.
+                Premise::Condition(Condition::Compute(Operation::Identity, sides, result))
+                    if bound.is_some()
+                        && [&sides[0], result]
+                            .into_iter()
+                            .flat_map(metas_of)
+                            .all(|meta| rule.metavariables[meta.index()].sort.is_some()) =>
+                {
+                    (vec![&sides[0], result], Vec::new())
                 }
                 Premise::Condition(Condition::Compute(Operation::Identity, sides, result))
                     if metas_of(result).all(|meta| !is_new(&modes, meta.index())) =>

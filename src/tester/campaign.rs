@@ -77,10 +77,10 @@ impl<'p> Campaign<'p> {
     }
 
     /// A counterexample as it was found, if one turns up before the budget is spent.
-    pub fn hunt(&mut self) -> Option<Case> {
+    pub fn hunt(&mut self, rounds: usize) -> Option<Case> {
         let (budget, deadline) = (self.budget, Instant::now().checked_add(self.budget.time));
         let must_stop = || (budget.is_interrupted)() || deadline.is_some_and(|deadline| Instant::now() > deadline);
-        while !self.tally.is_complete && self.tally.tested < budget.cases && !must_stop() {
+        while !self.tally.is_complete && self.tally.tested < budget.cases && self.round < rounds && !must_stop() {
             let found = self.play_round(self.work[ENUMERATE] >= HEAD_START, &must_stop);
             (budget.on_round)(&self.tally);
             if found.is_some() {

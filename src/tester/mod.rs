@@ -50,6 +50,12 @@ pub struct Budget<'a> {
     pub on_round: &'a (dyn Fn(&Tally) + Sync),
 }
 
+pub struct Hunt {
+    pub found: Option<Case>,
+    /// More rounds would try no other case.
+    pub is_complete: bool,
+}
+
 /// How hard a property has been tried.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
@@ -98,14 +104,16 @@ impl<'p> Subject<'p> {
 
     pub fn test(&self, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {
         let mut campaign = Campaign::new(self, budget);
-        let found = campaign.hunt();
+        let found = campaign.hunt(usize::MAX);
         let tally = campaign.tally.clone();
         (tally, found.and_then(|case| self.examine(&campaign.minimise(case))))
     }
 
-    /// A counterexample as it is first found.
-    pub fn hunt(&self, budget: &Budget<'_>) -> Option<Case> {
-        Campaign::new(self, budget).hunt()
+    /// A counterexample as it is first found, within so many rounds.
+    pub fn hunt(&self, budget: &Budget<'_>, rounds: usize) -> Hunt {
+        let mut campaign = Campaign::new(self, budget);
+        let found = campaign.hunt(rounds);
+        Hunt { found, is_complete: campaign.tally.is_complete }
     }
 
     pub fn shrink(&self, case: Case) -> Case {

@@ -146,6 +146,14 @@ fn bad_usage_names_its_cause() {
          = note: did you mean `Gen`?
         exit 2
 
+        error: no derivation of typing can use Gen
+         |
+         = note: did you mean to bound `T-Gen`?
+        exit 2
+
+        error: a certificate holds one derivation, so --format ron takes one goal, not 0
+        exit 2
+
         error: this fits both well-formed and context-well-formed
          --> goal:1:1
           |
@@ -169,7 +177,7 @@ fn bad_usage_names_its_cause() {
           |             ^^
         exit 2
 
-        error: a certificate holds one derivation, so --format ron takes one goal, and no --all
+        error: a certificate holds one derivation, so --format ron cannot go with --all
         exit 2
 
         error: --standalone needs --format latex

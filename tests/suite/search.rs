@@ -175,7 +175,7 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gtlc", r"|- \x:Int. x x : _T"));
     expect![[r#"
         underivable: |- 1 : Bool
-          T-B concludes |- 1 : typeof(1), which does not fit
+          T-B concludes |- 1 : typeof(1), which does not fit the goal
     "#]]
     .assert_eq(&reason("gtlc", "|- 1 : Bool"));
     expect![[r#"

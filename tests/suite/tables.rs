@@ -151,7 +151,7 @@ fn faults_of_the_file() {
         table("x:T in G        base T\n-------- Var             ------ Zero\nG |- x : T               G |- zero : Int"),
     ];
     expect![[r#"
-        error: this table is in version 2 of the format; this release reads version 1
+        error: this file is in version 2 of the format; this release reads version 1
          --> mine.ron:1:8
           |
         1 | System(version: 2, name: "mine",
@@ -206,6 +206,31 @@ fn faults_of_the_file() {
            |             ^^^^^^^^^^^^^^^
            |
            = note: write premises, a bar `--- Name` and a conclusion; or `Name  conclusion  if premise` on a line
+        exit 2
+
+        error: this is U+00A0, not a plain space; lay rules out with plain spaces
+          --> mine.ron:12:17
+           |
+        12 |             Zero  G |- zero : Int
+           |                 ^
+        exit 2
+
+        error: in rule Var: expected a context entry or a context, but found `base`
+          --> mine.ron:12:45
+           |
+        12 |             Var  G |- x : T    if x:T in G, base T
+           |                                             ^^^^
+           |
+           = note: if these are several premises, two spaces part one from the next
+        exit 2
+
+        error: this is in line with no bar, so its rule is unclear
+          --> mine.ron:12:29
+           |
+        12 |             x:T in G        base T
+           |                             ^^^^^^
+           |
+           = note: make the bar of its rule longer
         exit 2
     "#]].assert_eq(&faulty.map(|text| check(&text)).join("\n"));
 }

@@ -120,7 +120,48 @@ fn a_report_says_how_hard_it_tried() {
         "c then c1  c then c2\n---\nc1 != red",
         "c then c1  c then c2\n---\nc1 = c2",
     ];
-    expect![].assert_eq(&colours(&statements, &["--ascii"]));
+    expect![[r#"
+        p1: inconclusive, BUT IT IS EXPECTED TO BE PASSED
+          0 distinct cases met the hypotheses, and there are no others; that is too few to count as passed
+
+        p2: inconclusive, BUT IT IS EXPECTED TO BE PASSED
+          0 distinct cases met the hypotheses, and there are no others; that is too few to count as
+            passed; 3 more unknown
+
+        p3: passed
+          5 distinct cases met the hypotheses, and there are no others; 2 of them had two different
+            answers
+
+        p4: refuted, BUT IT IS EXPECTED TO BE PASSED
+          3 distinct cases met the hypotheses; 1 of them had two different answers
+          counterexample of size 1:
+            c = green
+            c1 = blue
+            c2 = green
+
+          The hypotheses:
+
+            green then blue  holds
+
+            --------------- Green
+            green then blue
+
+            green then green  holds
+
+            ---------------- Stay
+            green then green
+
+          The claim fails: c1 = c2
+
+            blue = green  does not hold
+
+          What holds is verified. What does not hold rests on an exhausted search, and has no certificate.
+          derive test --system colours.ron --properties mine.ron --property p4 --case 'c = green'
+
+        1 passed, 1 refuted, 2 inconclusive; not as expected: p1, p2, p4
+        exit 1
+    "#]]
+    .assert_eq(&colours(&statements, &["--ascii"]));
 }
 
 #[test]
@@ -133,7 +174,51 @@ fn faults_in_properties_are_all_shown_with_their_places() {
         "c then c1\n---",
         "there is c with not c then c",
     ];
-    expect![].assert_eq(&colours(&statements, &[]));
+    expect![[r#"
+        error: in property p1: no hypothesis gives `c1` a value
+         --> mine.ron:2:33
+          |
+        2 | (name: "p1", statement: "c then c1"),
+          |                                 ^^
+          |
+          = note: write `there is c1 with ...`, or `c1_` if nothing else mentions it
+
+        error: in property p2: expected a judgment, but the text ends
+         --> mine.ron:3:56
+          |
+        3 | (name: "p2", statement: "there is c with c then c1_ and"),
+          |                                                        ^
+
+        error: in property p3: `c1` has a value here already
+         --> mine.ron:6:10
+          |
+        6 | there is c1 with c then c1"),
+          |          ^^
+          |
+          = note: give this one another name
+
+        error: in property p4: metavariables, parted by commas, stand between `there is` and `with`
+         --> mine.ron:7:35
+          |
+        7 | (name: "p4", statement: "there is d with red then c"),
+          |                                   ^
+
+        error: in property p5: a property needs a claim, under its bar if it has one
+         --> mine.ron:8:26
+          |
+        8 |   (name: "p5", statement: "c then c1
+          |  __________________________^
+        9 | | ---"),
+          | |___^
+
+        error: in property p6: `c` stands in no judgment here that could find it
+          --> mine.ron:10:26
+           |
+        10 | (name: "p6", statement: "there is c with not c then c"),
+           |                          ^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+        exit 2
+    "#]]
+    .assert_eq(&colours(&statements, &[]));
 }
 
 #[test]
@@ -161,8 +246,6 @@ fn shards_share_the_cases_out_and_merge_checks_them() {
             "colours.ron",
             "--properties",
             "mine.ron",
-            "--time",
-            "0.5",
             "-f",
             "json",
             "--shard",
@@ -182,7 +265,28 @@ fn shards_share_the_cases_out_and_merge_checks_them() {
     ]);
     let merges =
         [&["a", "b", "c"][..], &["a", "c"], &["a", "b", "b"], &["a", "b", "seed"], &["a", "b", "other"], &["mine.ron"]];
-    expect![].assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
+    expect![[r#"
+        p: passed
+          27 distinct cases met the hypotheses, and there are no others
+
+        1 passed, 0 refuted, 0 inconclusive; all as expected
+        exit 0
+
+        error: p lacks these shards: 2/3
+        exit 2
+
+        error: b repeats shard 2/3 of p
+        exit 2
+
+        error: a and seed were made with different seeds, 1 and 2
+        exit 2
+
+        error: a and other were made with different rules or properties
+        exit 2
+
+        error: mine.ron:1: this is not a line of `derive test --format json`: expected value at column 1
+        exit 2
+    "#]].assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
 }
 
 #[test]
@@ -220,8 +324,14 @@ fn a_change_is_noticed_only_by_a_property_that_held_before() {
         (name: "red-goes-on", statement: "red then c_"),
     ])"#;
     let folder = Folder::new().with("colours.ron", COLOURS).with("mine.ron", properties);
-    expect![]
-        .assert_eq(&folder.derive(&["mutate", "-s", "colours.ron", "--properties", "mine.ron", "--time", "1"]).shown());
+    expect![[r#"
+        Red: the rule is dropped	noticed by red-goes-on
+        Green: the rule is dropped	SURVIVES
+        Stay: the rule is dropped	SURVIVES
+        3 changes: 1 noticed, 2 survived
+        exit 0
+    "#]]
+    .assert_eq(&folder.derive(&["mutate", "-s", "colours.ron", "--properties", "mine.ron", "--time", "1"]).shown());
 }
 
 #[test]
