@@ -100,6 +100,10 @@ impl<'p> Machine<'p> {
             self.store.suspend(Constraint::Goal(attempt.goal, attempt.site), attempt.goal, &missing);
             return true;
         }
+        if self.chance.is_some() {
+            // A random answer would not be the most general one.
+            return false;
+        }
         self.assume(Assumption::MostGeneral(self.form_of(attempt.goal)));
         let general = self.generalise(attempt.goal);
         self.push(Task::Unify(general, attempt.goal));

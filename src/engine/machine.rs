@@ -78,7 +78,7 @@ pub enum Task {
         from: u32,
         keep_choices: bool,
     },
-    /// Gives a value to each unknown of the term.
+    /// Gives a value to each unknown of a goal's outputs, for good.
     Close(Term),
     Commit(Commitment),
     /// Drops one choice, and keeps those after it.
@@ -274,7 +274,7 @@ impl<'p> Machine<'p> {
             Task::SettleGroup { group, keep_choices } => self.settle_group(group, keep_choices),
             Task::Generic { from, keep_choices } => self.try_generics(from, keep_choices),
             Task::Force { from, keep_choices } => self.force(from, keep_choices),
-            Task::Close(term) => self.close(term),
+            Task::Close(goal) => self.close_outputs(goal),
             Task::Commit(commitment) => self.commit(commitment),
             Task::Disarm(choice) => {
                 self.choices[choice as usize].alternative = Task::Fail;

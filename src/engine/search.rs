@@ -112,9 +112,7 @@ impl<'p> Search<'p> {
 
     fn solution(&self, machine: &mut Machine<'p>, asked: Term) -> Option<Solution> {
         let (values, is_open) = (machine.store.children(asked).to_vec(), machine.store.has_open_part(asked));
-        let has_plain_unknown =
-            machine.store.unknowns_in(asked).into_iter().any(|unknown| machine.generic_for(unknown).is_none());
-        let general = has_plain_unknown.then(|| {
+        let general = machine.has_plain_unknown(asked).then(|| {
             let mut snapshot = Snapshot::new(&[]);
             let values = values.iter().map(|&value| snapshot.add(&machine.store, value)).collect();
             let unknowns = machine.store.unknowns_in(asked).into_iter();

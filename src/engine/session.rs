@@ -51,6 +51,8 @@ pub struct Answer {
     pub values: Vec<Term>,
     /// Any term of their sorts would have done for some of their parts.
     pub is_open: bool,
+    /// Some such part has no generic name, so the values are just one instance.
+    pub is_instance: bool,
     /// The derivation, if it was to be kept.
     pub step: Option<u32>,
 }
@@ -131,6 +133,11 @@ impl<'p> Session<'p> {
 
     /// False only if no values for the unknowns make the premises hold within the bounds. It leaves what waits unsolved.
     pub fn may_hold(&mut self, question: Question<'p, '_>) -> bool {
+        // The engine cannot look under a binder whose name is unknown.
+        let (bound, store) = (&self.machine.compiled(question.rule).metas.bound, &self.machine.store);
+        if bound.iter().any(|meta| question.given[meta.index()].is_some_and(|name| store.is_unknown(name))) {
+            return true;
+        }
         self.within(question, |machine| {
             machine.guesses = machine.allowance.guesses;
             machine.or_else(Task::Fail);
@@ -264,6 +271,15 @@ impl<'p> Machine<'p> {
                 return false;
             }
         }
+        for meta in &compiled.metas.bound {
+            let kind = compiled.metas.each[meta.index()].kinds.first();
+            if let Some((name, &kind)) =
+                self.store.slot(instance, *meta).filter(|&name| self.store.is_unknown(name)).zip(kind)
+            {
+                let fresh = self.store.fresh(kind);
+                self.store.unify(name, fresh);
+            }
+        }
         let asked = question.asked.iter().map(|&meta| self.store.meta_value(instance, MetaId(meta as u32)));
         let asked: Vec<Term> = asked.collect();
         self.asked = self.store.tuple(&asked);
@@ -288,7 +304,7 @@ impl<'p> Machine<'p> {
     }
 
     fn answer(&mut self, asked: Term, keeps_step: bool) -> Option<Answer> {
-        let is_open = self.store.has_open_part(asked);
+        let (is_open, is_instance) = (self.store.has_open_part(asked), self.has_plain_unknown(asked));
         (self.chance.is_none() || self.roughen(asked)).then_some(())?;
         self.close(asked).then_some(())?;
         let step = if keeps_step { Some(self.close_and_freeze()?) } else { None };
@@ -297,6 +313,7 @@ impl<'p> Machine<'p> {
         (self.store.is_ground(asked) && self.store.fuel >= 0).then(|| Answer {
             values: self.store.children(asked).to_vec(),
             is_open,
+            is_instance,
             step,
         })
     }

@@ -113,7 +113,7 @@ impl Machine<'_> {
         generics.into_iter().all(|(unknown, generic)| self.store.unify(unknown, generic))
     }
 
-    pub fn generic_for(&mut self, unknown: Term) -> Option<Term> {
+    fn generic_for(&mut self, unknown: Term) -> Option<Term> {
         let (table, sorts) = (self.store.table, &self.store.program.sorts);
         let (family, demand) = (self.store.family_of(unknown)?, self.store.sorts_of(unknown));
         let own = table.sorts.iter().filter(|named| {
@@ -239,6 +239,27 @@ impl Machine<'_> {
                 None => self.give_up(Limit::Sorts),
             }
         })
+    }
+
+    /// The generic names of a most general answer are that answer, and stand for no other.
+    pub fn close_outputs(&mut self, goal: Term) -> bool {
+        let is_closed = self.close(goal);
+        let inputs = self.side(goal, false);
+        let inputs = self.store.tuple(&inputs);
+        for name in self.store.free_names(goal) {
+            if !self.store.is_free(name, inputs)
+                && let Some(name) =
+                    self.store.as_name_mut(name).filter(|name| matches!(name.origin, Origin::Generic(_)))
+            {
+                name.origin = Origin::Fresh;
+            }
+        }
+        is_closed
+    }
+
+    /// Whether the term has an unknown for which no generic name can stand.
+    pub fn has_plain_unknown(&mut self, term: Term) -> bool {
+        self.store.unknowns_in(term).into_iter().any(|unknown| self.generic_for(unknown).is_none())
     }
 
     /// Its names are fresh, so it meets any demand to avoid a name.

@@ -130,7 +130,7 @@ impl Fate {
         let values: Vec<String> = self.counterexample.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let fate = match &self.noticed_by {
             Some(property) => format!("noticed by {property}\t{}", values.join(",  ")),
-            None if self.properties == 0 => "SURVIVES: no property uses the rule".into(),
+            None if self.properties == 0 => "SURVIVES: no property that is expected to pass uses the rule".into(),
             None => "SURVIVES".into(),
         };
         match style.format {

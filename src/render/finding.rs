@@ -216,6 +216,18 @@ fn headline(summary: &Summary) -> String {
 }
 
 fn effort(summary: &Summary) -> Vec<String> {
+    if summary.replayed {
+        let unknown = if summary.unknown > 0 { format!("; {} unknown", summary.unknown) } else { String::new() };
+        let ways = format!(
+            "these inputs were tried with {} to meet the hypotheses{unknown}",
+            counted(summary.tested as usize, "way")
+        );
+        return vec![if summary.tested + summary.unknown == 0 {
+            "these inputs do not meet the hypotheses".into()
+        } else {
+            ways
+        }];
+    }
     let cases = counted(summary.tested as usize, "distinct case");
     let mut parts = vec![match summary.exhaustive_to {
         _ if summary.complete => format!("{cases} met the hypotheses, and there are no others"),
@@ -226,7 +238,7 @@ fn effort(summary: &Summary) -> Vec<String> {
     parts.extend(summary.with_two_answers.map(|count| format!("{count} of them had two different answers")));
     parts.extend((summary.unknown > 0).then(|| format!("{} more unknown", summary.unknown)));
     parts.extend((summary.partial > 0).then(|| {
-        format!("for {} a hypothesis had more answers than were taken", counted(summary.partial as usize, "input"))
+        format!("for {} a hypothesis had more answers than were tried", counted(summary.partial as usize, "input"))
     }));
     parts.extend((summary.shard.1 > 1).then(|| format!("this is shard {}/{}", summary.shard.0, summary.shard.1)));
     parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
@@ -266,12 +278,16 @@ pub fn finding_latex(summary: &Summary, refuted: Option<Refuted<'_>>, trees: boo
         escape_text(&headline(summary)),
         escape_text(&effort(summary).join("; "))
     );
-    if let Some((refuted, refutation)) = refuted.zip(summary.refutation.as_ref()) {
-        out += &format!(
-            "{}\\noindent {}\n\n",
-            refuted.evidence_latex(trees)?,
-            escape_text(&grounds(&refutation.rests_on))
-        );
+    if let Some(refutation) = &summary.refutation {
+        // A report that was read from JSON has its terms only as text.
+        let line = |(name, value): &(String, String)| {
+            format!("\\begin{{flushleft}}\\ttfamily {}\\end{{flushleft}}\n", escape_text(&format!("{name} = {value}")))
+        };
+        out += &refuted.map_or_else(
+            || Some(refutation.counterexample.iter().map(line).collect()),
+            |refuted| refuted.evidence_latex(trees),
+        )?;
+        out += &format!("\\noindent {}\n\n", escape_text(&grounds(&refutation.rests_on)));
     }
     Some(out)
 }

@@ -180,8 +180,16 @@ impl<'a> Printer<'a> {
     fn lay_out(&self, form: &'a Form, tree: &Tree, children: &[NodeId], tasks: &mut Vec<Task<'a>>) {
         let child = |slot: usize| {
             let asked = self.grammar.printed_ask(form, slot);
-            // An injection's child has parentheses of its own family, or none at all.
-            Task::Term(children[slot], if form.is_injection() && form.generic { 0 } else { asked })
+            // An injection's child has parentheses of its own family, or none at all. Nor has a part of a list.
+            Task::Term(
+                children[slot],
+                if form.generic && (form.is_injection() || self.grammar.family(form.slots[slot].family).list.is_some())
+                {
+                    0
+                } else {
+                    asked
+                },
+            )
         };
         if let (Notation::Latex, Some(template)) = (self.notation, &form.latex) {
             return tasks.extend(latex::template_parts(template).map(|part| part.map_or_else(Task::Text, child)));

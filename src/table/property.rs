@@ -22,6 +22,8 @@ pub struct Property {
     pub claim: Formula,
     pub bounds: Vec<(Vec<RuleId>, usize)>,
     pub claim_bounds: Vec<(Vec<RuleId>, usize)>,
+    /// Pairs of names that one judgment binds. As in a rule, they are distinct.
+    pub distinct: Vec<(usize, usize)>,
     /// Pairs of variables that two hypotheses find in the same slot of one judgment, from the same inputs.
     pub twins: Vec<(usize, usize)>,
 }

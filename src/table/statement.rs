@@ -40,6 +40,7 @@ struct Compiler<'a> {
     /// The variables that have a value at this point of the statement.
     known: Vec<usize>,
     inputs: Vec<usize>,
+    distinct: Vec<(usize, usize)>,
 }
 
 /// Which variables a conjunction needs and which it finds, by their metavariables.
@@ -57,8 +58,14 @@ impl Loader {
         let (mut properties, mut faults) = (Vec::<Property>::new(), Vec::new());
         for (position, (property, file)) in declared.iter().enumerate() {
             let (name, scope) = (&property.name, self.categories.scopes[*file].clone());
-            let compiler =
-                Compiler { loader: self, scope: &scope, variables: Vec::new(), known: Vec::new(), inputs: Vec::new() };
+            let compiler = Compiler {
+                loader: self,
+                scope: &scope,
+                variables: Vec::new(),
+                known: Vec::new(),
+                inputs: Vec::new(),
+                distinct: Vec::new(),
+            };
             if name.is_empty() || !name.chars().all(|c| is_word_part(c) || "-.".contains(c)) {
                 faults.push(name.fault("the name of a property is letters, digits, `-`, `_` and `.`"));
             } else if declared[..position].iter().any(|(earlier, _)| *earlier.name == **name) {
@@ -140,6 +147,7 @@ impl Compiler<'_> {
             bounds: self.bounds(&declared.bounds)?,
             claim_bounds: self.bounds(&declared.claim_bounds)?,
             variables: self.variables,
+            distinct: self.distinct,
         })
     }
 
@@ -427,14 +435,7 @@ impl Compiler<'_> {
         let last = judgments.len() - 1;
         let (rule, source) =
             Elaborator::new(&mut context, self.scope, &[]).rule(&written, &judgments[last], judgments)?;
-        if let (Some(meta), Some(&(sentence, node))) =
-            (bound_in(&categories.grammar, patterns_in(&rule)).first(), atoms.first())
-            && rule.metavariables[meta.index()].name.ends_with('_')
-        {
-            return Err(sentence
-                .phrase
-                .fault(node, "a name at a binder is a variable of the property, so it cannot end in `_`"));
-        }
+        let bound = bound_in(&categories.grammar, patterns_in(&rule));
         provenance.push(Provenance { written: judgments[last].written.len(), ..source });
         judgments[last].rules.push(RuleId(own as u32));
         judgments[last].written.push(written);
@@ -443,11 +444,17 @@ impl Compiler<'_> {
         let variable = |meta: &Metavariable| {
             meta.sort.filter(|_| !meta.name.ends_with('_')).map(|sort| self.variable(&meta.name, sort))
         };
-        Ok(Conjunction {
-            rule: RuleId(own as u32),
-            variables: metavariables.iter().map(variable).collect(),
-            found: Vec::new(),
-        })
+        let variables: Vec<Option<usize>> = metavariables.iter().map(variable).collect();
+        let Some(bound) = bound.iter().map(|meta| variables[meta.index()]).collect::<Option<Vec<usize>>>() else {
+            return Err(atoms[0]
+                .0
+                .phrase
+                .fault(atoms[0].1, "a name at a binder is a variable of the property, so it cannot end in `_`"));
+        };
+        self.distinct.extend(
+            bound.iter().enumerate().flat_map(|(at, &name)| bound[..at].iter().map(move |&other| (other, name))),
+        );
+        Ok(Conjunction { rule: RuleId(own as u32), variables, found: Vec::new() })
     }
 
     fn twins(&self, hypotheses: &[Formula]) -> Vec<(usize, usize)> {

@@ -33,7 +33,10 @@ pub struct Exhibit {
 impl Subject<'_> {
     /// `None` if the case does not refute the property.
     pub fn examine(&self, case: &[Token]) -> Option<Counterexample> {
-        let mut judge = Judge::new(self);
+        self.examine_with(Judge::new(self), case)
+    }
+
+    pub(super) fn examine_with<'p>(&self, mut judge: Judge<'p>, case: &[Token]) -> Option<Counterexample> {
         judge.facts = Some(Vec::new());
         let values = judge.judge(case).refutation?;
         let facts = judge.facts.take().unwrap_or_default();

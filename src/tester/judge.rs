@@ -62,6 +62,8 @@ pub struct Judge<'p> {
     pub session: Session<'p>,
     /// If it is there, the facts of a refutation are kept in it.
     pub facts: Option<Vec<Fact<'p>>>,
+    /// For a case that a user gives, which is worth more answers than one among thousands.
+    pub is_thorough: bool,
     in_claim: bool,
     /// Of each hypothesis, how many most general answers are taken, and how many random ones if those leave some
     /// out. Small inputs are few, and get more.
@@ -74,6 +76,7 @@ impl<'p> Judge<'p> {
             subject,
             session: Session::new(subject.table, subject.program),
             facts: None,
+            is_thorough: false,
             in_claim: false,
             taken: (0, 0),
         }
@@ -113,6 +116,7 @@ impl<'p> Judge<'p> {
         let (values, mut judged) = (self.load(case), Judged::default());
         let Subject { space, property, .. } = self.subject;
         self.taken = match space.level(case) {
+            _ if self.is_thorough => (100, 32),
             0..=4 => (12, 16),
             5..=6 => (12, 3),
             _ => (3, 1),
@@ -120,7 +124,8 @@ impl<'p> Judge<'p> {
         let is_sorted = |(input, &sort): (&Input, _)| {
             values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort))
         };
-        if property.inputs.iter().zip(&space.inputs).all(is_sorted) {
+        let are_distinct = property.distinct.iter().all(|&(a, b)| values[a].is_none() || values[a] != values[b]);
+        if are_distinct && property.inputs.iter().zip(&space.inputs).all(is_sorted) {
             self.in_claim = false;
             let mut filters =
                 property.filters.iter().filter(|_| self.facts.is_none()).collect::<SmallVec<[_; 8]>>().into_iter();
@@ -154,7 +159,7 @@ impl<'p> Judge<'p> {
                     }
                     self.drop_facts(before);
                     self.in_claim = false;
-                    if judged.cases.len() >= CASES_PER_INPUT {
+                    if judged.cases.len() >= CASES_PER_INPUT * (1 + self.taken.0 / 16) {
                         judged.is_partial = true;
                         return;
                     }
@@ -172,24 +177,31 @@ impl<'p> Judge<'p> {
     }
 
     fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Vec<Answer> {
-        let (given, keeps_steps) = (Self::given(conjunction, values), self.facts.is_some());
+        let given = Self::given(conjunction, values);
         let question = self.question_in(self.in_claim, conjunction, &given);
-        let (mut answers, end) = self.session.answers(question, self.taken.0, None, keeps_steps);
+        let (mut answers, end) = self.session.answers(
+            Question { fuel: question.fuel * (1 + self.taken.0 as u64 / 16), ..question },
+            self.taken.0,
+            None,
+            self.facts.is_some(),
+        );
         let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_) | Limit::Substitution));
         judged.is_undecided |= answers.is_empty() && !is_whole;
         judged.is_partial |= !answers.is_empty() && !is_whole;
         if answers.iter().any(|answer| answer.is_open) || end == End::Enough {
-            let mut dice = Dice::new(seed);
-            for _ in 0..self.taken.1 {
-                let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
-                answers.extend(
-                    self.session
-                        .answers(Question { fuel: HYPOTHESIS_FUEL / 8, ..question }, 1, Some(chance), keeps_steps)
-                        .0,
-                );
-            }
+            judged.is_partial = true;
+            answers.extend(self.instances(question, seed));
         }
         answers
+    }
+
+    fn instances(&mut self, question: Question<'p, '_>, seed: u64) -> Vec<Answer> {
+        let (mut dice, question) = (Dice::new(seed), Question { fuel: HYPOTHESIS_FUEL / 8, ..question });
+        let mut one = || {
+            let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
+            self.session.answers(question, 1, Some(chance), self.facts.is_some()).0
+        };
+        (0..self.taken.1).flat_map(|_| one()).collect()
     }
 
     pub fn question_in<'q>(
@@ -262,13 +274,17 @@ impl<'p> Judge<'p> {
         for (wanted, times) in ANSWERS_TRIED {
             self.drop_facts(start);
             let question = self.question_in(self.in_claim, conjunction, &given);
-            let (answers, end) = self.session.answers(
+            let (mut answers, end) = self.session.answers(
                 Question { fuel: times * question.fuel, ..question },
                 wanted,
                 None,
                 self.facts.is_some(),
             );
-            let mut is_known = true;
+            // What fails for one instance of an answer may hold for another.
+            let mut is_known = rest.is_none() || !answers.iter().any(|answer| answer.is_instance);
+            if !is_known {
+                answers.extend(self.instances(question, wanted as u64));
+            }
             for answer in &answers {
                 let own = self.fact_count();
                 let values = self.extended(conjunction, values, answer);

@@ -63,7 +63,7 @@ pub struct Tally {
     pub tested: u64,
     /// Cases whose claim was not decided, and inputs for which a hypothesis was not.
     pub unknown: u64,
-    /// Inputs for which a hypothesis had more answers than were taken.
+    /// Inputs for which a hypothesis had more answers, or instances of them, than were taken.
     pub partial: u64,
     /// Tested cases in which two hypotheses found different answers to one question.
     pub with_two: u64,
@@ -72,6 +72,8 @@ pub struct Tally {
     /// There are no larger cases.
     pub is_complete: bool,
     pub is_refuted: bool,
+    /// It is of one choice of inputs that a user gave.
+    pub is_replay: bool,
     /// For each rule, the number of inputs whose hypotheses or claim used it.
     pub uses: Vec<u64>,
 }
@@ -123,20 +125,25 @@ impl<'p> Subject<'p> {
     /// Judges the one case with these inputs. `None` if they are too large.
     pub fn replay(&self, inputs: &[(Tree, NodeId)]) -> Option<(Tally, Option<Counterexample>)> {
         let (case, mut judge) = (self.space.from_trees(inputs)?, Judge::new(self));
-        let judged = judge.judge(&case);
+        let mut judged = judge.judge(&case);
+        if judged.refutation.is_none() {
+            judge.is_thorough = true;
+            judged = judge.judge(&case);
+        }
         let decided = || judged.cases.iter().filter(|case| case.1 != Truth::Unknown);
         let tally = Tally {
             tested: decided().count() as u64,
             unknown: (judged.cases.len() - decided().count()) as u64 + u64::from(judged.is_undecided),
             partial: judged.is_partial.into(),
             with_two: decided().filter(|case| case.2).count() as u64,
+            is_replay: true,
             is_refuted: judged.refutation.is_some(),
             uses: (0..self.table.core().rules.len() as u32)
                 .map(|rule| judged.rules.contains(&RuleId(rule)).into())
                 .collect(),
             ..Tally::default()
         };
-        Some((tally, self.examine(&case)))
+        Some((tally, self.examine_with(judge, &case)))
     }
 
     /// Whether a derivation of a hypothesis or of the claim can use the rule.

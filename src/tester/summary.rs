@@ -42,6 +42,7 @@ pub struct Summary {
     pub complete: bool,
     pub unused_rules: Vec<String>,
     pub interrupted: bool,
+    pub replayed: bool,
     /// From 1, and the number of shards.
     pub shard: (u64, u64),
     pub digest: String,
@@ -73,7 +74,7 @@ impl Summary {
         self.result = match self.tested {
             _ if self.refutation.is_some() => TestResult::Refuted,
             ENOUGH_CASES.. => TestResult::Passed,
-            1.. if self.complete && self.unknown == 0 => TestResult::Passed,
+            1.. if (self.complete || self.replayed) && self.unknown == 0 => TestResult::Passed,
             _ => TestResult::Inconclusive,
         };
     }

@@ -98,7 +98,7 @@ fn connectives_mean_what_they_say() {
         ("c = blue iff not c then c_", true),
         ("c then c_ implies c != red", false),
         ("c = blue or (there is c1 with c then c1 and (c1 = green or c1 = red))", true),
-        ("there is c1 with c1 then c and not c1 then c1", false),
+        ("c != red implies there is c1 with c1 then c and not c1 then c1", false),
         ("for every answer of c then c1 we have c1 != red", true),
         ("for every answer of c then c1 we have c1 = green", false),
         ("c != blue implies for some answer of c then c1 we have c1 = green", true),
@@ -110,6 +110,38 @@ fn connectives_mean_what_they_say() {
         .filter_map(|line| serde_json::from_str::<Value>(line).ok())
         .map(|report| report["result"] == "passed");
     assert_eq!(results.collect::<Vec<_>>(), claims.map(|claim| claim.1));
+}
+
+/// The result of a statement about a built-in system, and whether it claims to have tried every case.
+fn verdict(system: &str, statement: &str) -> (TestResult, bool) {
+    let folder = Folder::new()
+        .with("p.ron", format!("Properties(version: 1, properties: [(name: \"p\", statement: r\"{statement}\")])"));
+    let suite = Suite::load(system, &[folder.path("p.ron")]).unwrap_or_else(|errors| panic!("{}", errors[0]));
+    let finding = suite.property("p").unwrap().test(&budget(500));
+    assert!(!finding.is_rejected());
+    (finding.result(), report(&finding)["complete"] == true)
+}
+
+#[test]
+fn a_statement_can_have_binders() {
+    assert_eq!(verdict("gtlc", "|- \\x:Int. \\y:Int. x : T\n---\nT = Int").0, TestResult::Refuted);
+    assert_eq!(verdict("gtlc", "|- (\\x:T. e) (\\y:S. d) : T2\n---\nx:T |- e : T2").0, TestResult::Passed);
+}
+
+#[test]
+fn one_instance_of_an_open_answer_does_not_stand_for_all() {
+    assert_eq!(
+        verdict("gtlc", "|- CastError :: T\n---\nT != Int -> Bool -> ? -> Int -> Int"),
+        (TestResult::Inconclusive, false)
+    );
+    assert_eq!(verdict("gtlc", "for every answer of |- CastError :: T we have T = Int").0, TestResult::Refuted);
+    assert_eq!(verdict("gtlc", "for every answer of |- CastError :: T we have T ~ ?").0, TestResult::Inconclusive);
+}
+
+#[test]
+fn a_most_general_answer_is_never_instantiated() {
+    let statement = "|- (\\x. 0) (0 : ?) : Int ~> s    least(.; (\\x. 0) (0 : ?); Int; s) = r\n---\nr =< s";
+    assert_ne!(verdict("gpc", statement).0, TestResult::Refuted);
 }
 
 #[test]
@@ -286,7 +318,8 @@ fn shards_share_the_cases_out_and_merge_checks_them() {
 
         error: mine.ron:1: this is not a line of `derive test --format json`: expected value at column 1
         exit 2
-    "#]].assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
+    "#]]
+    .assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
 }
 
 #[test]
