@@ -295,7 +295,7 @@ impl<'a> Space<'a> {
     }
 
     /// Terms that a user wrote, as tokens. `None` if they are too long.
-    pub fn from_trees(&self, values: &[(Tree, NodeId)]) -> Option<Case> {
+    pub fn read_trees(&self, values: &[(Tree, NodeId)]) -> Option<Case> {
         let (mut case, mut names) = (Vec::new(), FxHashMap::default());
         for (tree, node) in values.iter().flat_map(|(tree, root)| tree.descendants(*root).map(move |node| (tree, node)))
         {

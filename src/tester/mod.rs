@@ -124,7 +124,7 @@ impl<'p> Subject<'p> {
 
     /// Judges the one case with these inputs. `None` if they are too large.
     pub fn replay(&self, inputs: &[(Tree, NodeId)]) -> Option<(Tally, Option<Counterexample>)> {
-        let (case, mut judge) = (self.space.from_trees(inputs)?, Judge::new(self));
+        let (case, mut judge) = (self.space.read_trees(inputs)?, Judge::new(self));
         let mut judged = judge.judge(&case);
         if judged.refutation.is_none() {
             judge.is_thorough = true;
