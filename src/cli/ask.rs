@@ -60,6 +60,11 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
     }
 }
 
+/// A carriage return by itself ends a line too. Else a comment could hide every goal after it.
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('\r'))
+}
+
 /// `None` for a blank line or a comment.
 fn goal_of(line: &str) -> Option<&str> {
     Some(line.trim_start_matches('\u{feff}').trim_end())
@@ -70,7 +75,7 @@ fn goal_of(line: &str) -> Option<&str> {
 fn only_goal(path: &Path) -> Result<String, Failure> {
     let is_typed = path == Path::new("-") && io::stdin().is_terminal();
     let text = if is_typed { String::new() } else { read_text(path)? };
-    match text.lines().filter_map(goal_of).collect::<Vec<_>>()[..] {
+    match lines(&text).filter_map(goal_of).collect::<Vec<_>>()[..] {
         [goal] => Ok(goal.to_owned()),
         ref goals => Err(Failure::new(format_args!(
             "a certificate holds one derivation, so --format ron takes one goal, not {}",
@@ -131,7 +136,8 @@ impl Asker<'_> {
     fn batch(&mut self, input: impl Read, source: &str) -> Result<Option<Status>, Failure> {
         let (mut input, style) = (BufReader::with_capacity(1 << 16, input), self.style.clone().brief(true));
         let (mut counts, mut status, mut bytes, mut document) = (Counts::default(), None, Vec::new(), String::new());
-        for number in 1.. {
+        let mut number = 0;
+        loop {
             // A program that sends one goal at a time gets each reply before it sends the next.
             if input.buffer().is_empty() {
                 self.output.flush()?;
@@ -142,14 +148,16 @@ impl Asker<'_> {
             {
                 break;
             }
-            let line = String::from_utf8_lossy(&bytes);
-            let Some(line) = goal_of(&line) else { continue };
-            let (text, line_status) = self.line(line, (source, number), &style, &mut counts);
-            status = status.max(Some(line_status));
-            if self.arguments.layout.standalone {
-                document += &text;
-            } else if !self.arguments.summary {
-                self.output.write(&text)?;
+            for line in lines(&String::from_utf8_lossy(&bytes)) {
+                number += 1;
+                let Some(goal) = goal_of(line) else { continue };
+                let (text, line_status) = self.line(goal, (source, number), &style, &mut counts);
+                status = status.max(Some(line_status));
+                if self.arguments.layout.standalone {
+                    document += &text;
+                } else if !self.arguments.summary {
+                    self.output.write(&text)?;
+                }
             }
         }
         if status.is_none() && self.arguments.batch.is_none() && !self.arguments.summary {

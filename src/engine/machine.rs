@@ -390,7 +390,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Drops the other ways to solve a goal, unless one of them might use less of something that is bounded. The
-    /// guesses that it took are given back, and the limits that it met no longer hide anything.
+    /// guesses that it took are given back, and the limits that it met are forgotten: they hide nothing.
     pub fn commit(&mut self, commitment: Commitment) -> bool {
         if self.spent.len() as u32 == commitment.spent {
             self.choices.truncate(commitment.choices as usize);

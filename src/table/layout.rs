@@ -40,6 +40,10 @@ fn chunks(line: &str, offset: usize) -> Line {
     chunks
 }
 
+fn is_invisible(c: char) -> bool {
+    (c.is_whitespace() || c.is_control()) && c != ' ' && c != '\t'
+}
+
 /// Runs of lines, parted by blank ones.
 fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
     let (mut blocks, mut offset) = (vec![Vec::new()], 0);
@@ -48,10 +52,10 @@ fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
             let at = offset + line.len() - line.trim_start().len() + tab;
             return Err(text.slice(at..at + 1).fault("a tab has no fixed width; lay rules out with spaces"));
         }
-        if let Some((at, space)) = line.char_indices().find(|&(_, c)| c.is_whitespace() && !c.is_ascii()) {
+        if let Some((at, space)) = line.trim_end_matches(['\r', '\n']).char_indices().find(|&(_, c)| is_invisible(c)) {
             let place = text.slice(offset + at..offset + at + space.len_utf8());
             return Err(place.fault(format!(
-                "this is U+{:04X}, not a plain space; lay rules out with plain spaces",
+                "this is U+{:04X}, which cannot be seen; lay rules out with plain spaces and line feeds",
                 u32::from(space)
             )));
         }

@@ -22,8 +22,9 @@ const VARY: usize = 2;
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
 const HEAD_START: u64 = 300_000;
-/// After a random find, the work of looking among the small cases for a smaller one.
-const SECOND_LOOK: u64 = 30_000_000;
+/// After a random find, the least and the most work of looking among the small cases for a smaller one. Between
+/// them it is a multiple of what the find took, so a quick answer stays quick.
+const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
 
 enum Job {
     Enumerate(Vec<Case>),
@@ -93,7 +94,8 @@ impl<'p> Campaign<'p> {
     /// Shrinks a counterexample, and then looks for a smaller one that shrinking cannot reach.
     pub fn minimise(&mut self, found: Case) -> Case {
         let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
-        let (mut best, limit) = (judge.shrink(found, must_stop), self.work[ENUMERATE] + SECOND_LOOK);
+        let second_look = (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
+        let (mut best, limit) = (judge.shrink(found, must_stop), self.work[ENUMERATE] + second_look);
         while self.size < space.level(&best) && self.work[ENUMERATE] < limit && !self.tally.is_complete && !must_stop()
         {
             if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))

@@ -74,6 +74,10 @@ fn a_batch_answers_every_line() {
     assert_eq!(verdicts, ["derivable", "error", "error", "underivable", "derivable"]);
     assert_eq!((run.status, &replies[1]["goal"], replies[0].get("derivation")), (2, &json!("Int ~ \"\\"), None));
     assert!(replies[1]["message"].as_str().unwrap().starts_with("stdin:4:7: "));
+    assert_eq!(
+        piped(&["--summary"], "# old line ends\r? ~ ?\rInt ~ %s\r").out,
+        "1 derivable, 1 underivable, 0 unknown, 0 errors\n"
+    );
     let summary = piped(&["--system", "gtlc", "--batch", "-", "--summary"], goals);
     assert_eq!(summary.out, "2 derivable, 1 underivable, 0 unknown, 2 errors\n");
     expect![[r#"

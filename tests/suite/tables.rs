@@ -208,7 +208,7 @@ fn faults_of_the_file() {
            = note: write premises, a bar `--- Name` and a conclusion; or `Name  conclusion  if premise` on a line
         exit 2
 
-        error: this is U+00A0, not a plain space; lay rules out with plain spaces
+        error: this is U+00A0, which cannot be seen; lay rules out with plain spaces and line feeds
           --> mine.ron:12:17
            |
         12 |             Zero  G |- zero : Int
