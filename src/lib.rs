@@ -32,6 +32,7 @@ mod facade;
 #[cfg(test)]
 mod random_tests;
 mod render;
+mod solver;
 mod suggest;
 mod syntax;
 mod table;

@@ -3,12 +3,14 @@
 //! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
 //! `evaluate`, `builtins`, `binding` and `terms`. `validate` checks the table, and `print` shows the conclusion.
 
+pub mod arithmetic;
 mod binding;
 mod builtins;
 pub mod certificate;
 pub mod core_table;
 mod evaluate;
 mod format;
+pub mod formula;
 mod print;
 mod steps;
 mod terms;

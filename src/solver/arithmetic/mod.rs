@@ -1,0 +1,36 @@
+//! Decides validity in quantifier-free linear integer arithmetic with uninterpreted functions.
+
+use num_bigint::BigInt;
+
+use crate::verifier::formula::{Formula, Inference, NodeId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Decision {
+    Valid(Vec<Inference>),
+    Invalid(Model),
+    Unknown(Cause),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The fuel ran out.
+    Budget,
+    /// The answer depends on a product without a constant side, or on a divisor that is not a positive constant.
+    Fragment,
+}
+
+/// Values under which the root fails. Applications of one function to equal arguments have one value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model(Vec<BigInt>);
+
+impl Model {
+    /// The value of any node of the formula.
+    pub fn value(&self, node: NodeId) -> BigInt {
+        self.0[node.index()].clone()
+    }
+}
+
+/// The interface only, so far: it gives up at once.
+pub fn decide(_formula: &Formula, _root: NodeId, _fuel: &mut i64) -> Decision {
+    Decision::Unknown(Cause::Budget)
+}

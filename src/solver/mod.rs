@@ -1,0 +1,3 @@
+//! Decision procedures for side conditions. Each gives evidence that the verifier replays.
+
+pub mod arithmetic;
