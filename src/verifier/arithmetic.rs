@@ -15,7 +15,7 @@ type Linear = BTreeMap<Option<NodeId>, BigInt>;
 type Clause = BTreeSet<Rc<Linear>>;
 
 /// `Gap(a, b, n)` is `a - b >= n`. Side 0 is the number 0, side 1 is a node, and sides 2 and 3 are its parts.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Gap(pub usize, pub usize, pub i8);
 
 pub const HOLDS: Gap = Gap(1, 0, 1);
