@@ -95,9 +95,8 @@ impl<'r> Replay<'r> {
                 let is_defined = *operator != Operator::Remainder || self.divisor(parts).is_some();
                 require(is_defined, "the divisor is not a positive constant")?;
                 let sides = [None, Some(*id), parts.first().copied(), parts.get(1).copied()];
-                for &Gap(a, b, gap) in
-                    *definition(*operator).get(*position as usize).ok_or("there is no such clause")?
-                {
+                let gaps = definition(*operator).get(*position as usize).ok_or("there is no such clause")?;
+                for &Gap(a, b, gap) in *gaps {
                     clause.insert(self.row(sides[a], sides[b], gap)?);
                 }
             }
@@ -128,16 +127,18 @@ impl<'r> Replay<'r> {
             }
             Inference::Resolve(earlier) => {
                 for (position, &cited) in earlier.iter().enumerate() {
-                    let mut needs_pivot = position > 0;
+                    let (mut needs_pivot, mut rest) = (position > 0, Vec::new());
                     for row in self.clauses.get(cited as usize).ok_or("it cites no earlier inference")?.clone() {
                         let opposite = self.opposite(&row)?;
                         if needs_pivot && clause.remove(&opposite) {
                             needs_pivot = false;
                         } else {
-                            clause.insert(row);
+                            rest.push(row);
                         }
                     }
                     require(!needs_pivot, "a cited clause has no row to resolve on")?;
+                    // Only now, or the pivot could take out a row of its own clause.
+                    clause.extend(rest);
                 }
                 require(!earlier.is_empty(), "it cites nothing")?;
             }
