@@ -49,49 +49,17 @@ impl Language for Term {
     }
 }
 
-/// Pairs of applications of one function. There are none if the values are those of functions, and otherwise at least
-/// one pair has equal arguments and different values.
-pub fn steps(terms: &Terms, used: &[NodeId], values: &[Integer], fuel: &mut Fuel) -> Fueled<Vec<(NodeId, NodeId)>> {
-    let applications = applications_around_clash(terms, used, values, fuel)?;
-    if applications.is_empty() {
-        return Ok(Vec::new());
+/// Applications in order, of which two have equal arguments and different values. None is alone with its function.
+pub struct Clash(Vec<(NodeId, Head)>);
+
+impl Clash {
+    pub fn size(&self) -> usize {
+        self.0.len()
     }
-    let graph = EGraph::default().with_explanations_enabled().without_explanation_length_optimization();
-    let mut closure = Closure { graph, ids: FxHashMap::default(), nodes: FxHashMap::default(), steps: Vec::new() };
-    let mut all_arguments = Vec::new();
-    for &(node, head) in &applications {
-        let parts = terms.nodes[node.index()].parts();
-        fuel.spend(FUEL_PER_TERM * (1 + parts.len()))?;
-        let children = parts.iter().map(|&part| closure.add(part, Term(Head::Leaf(part), SmallVec::new()))).collect();
-        closure.add(node, Term(head, children));
-        all_arguments.extend_from_slice(parts);
-    }
-    let (reason, mut with_value) = (Symbol::from("equal values"), FxHashMap::default());
-    for argument in all_arguments {
-        let id = closure.ids[&argument];
-        closure.graph.union_trusted(*with_value.entry(&values[argument.index()]).or_insert(id), id, reason);
-    }
-    closure.graph.rebuild();
-    let mut first_of_class = FxHashMap::default();
-    for (node, _) in applications {
-        let first = *first_of_class.entry(closure.graph.find(closure.ids[&node])).or_insert(node);
-        if values[first.index()] != values[node.index()] {
-            let explanation = closure.graph.explain_id_equivalence(closure.ids[&first], closure.ids[&node]);
-            let mut ends = FxHashMap::default();
-            closure.collect(&explanation.explanation_trees, &mut ends);
-            fuel.spend(FUEL_PER_TERM * ends.len())?;
-        }
-    }
-    Ok(closure.steps)
 }
 
-/// The applications that share their function with another, in order, if two have equal arguments and different values.
-fn applications_around_clash(
-    terms: &Terms,
-    used: &[NodeId],
-    values: &[Integer],
-    fuel: &mut Fuel,
-) -> Fueled<Vec<(NodeId, Head)>> {
+/// `None` if the values are those of functions.
+pub fn clash(terms: &Terms, used: &[NodeId], values: &[Integer], fuel: &mut Fuel) -> Fueled<Option<Clash>> {
     let (mut applications, mut clash) = (Vec::new(), None);
     let (mut counts, mut firsts) = (FxHashMap::<Head, usize>::default(), FxHashMap::default());
     for &id in used.iter().filter(|&&id| terms.is_opaque(id)) {
@@ -107,13 +75,45 @@ fn applications_around_clash(
         *counts.entry(head).or_default() += 1;
         applications.push((id, head));
     }
-    let Some((first, second)) = clash else { return Ok(Vec::new()) };
+    let Some((first, second)) = clash else { return Ok(None) };
     applications.retain(|(_, head)| counts[head] > 1);
     if applications.len() > MOST_APPLICATIONS {
         applications.retain(|&(id, _)| id == first || id >= second);
         applications.truncate(MOST_APPLICATIONS);
     }
-    Ok(applications)
+    Ok(Some(Clash(applications)))
+}
+
+/// Pairs of applications of one function. At least one pair has equal arguments and different values.
+pub fn steps(terms: &Terms, clash: &Clash, values: &[Integer], fuel: &mut Fuel) -> Fueled<Vec<(NodeId, NodeId)>> {
+    let graph = EGraph::default().with_explanations_enabled().without_explanation_length_optimization();
+    let mut closure = Closure { graph, ids: FxHashMap::default(), nodes: FxHashMap::default(), steps: Vec::new() };
+    let mut all_arguments = Vec::new();
+    for &(node, head) in &clash.0 {
+        let parts = terms.nodes[node.index()].parts();
+        // Each merge of an argument makes the graph look at the whole application again.
+        fuel.spend((FUEL_PER_TERM + parts.len() / 2).saturating_mul(1 + parts.len()))?;
+        let children = parts.iter().map(|&part| closure.add(part, Term(Head::Leaf(part), SmallVec::new()))).collect();
+        closure.add(node, Term(head, children));
+        all_arguments.extend_from_slice(parts);
+    }
+    let (reason, mut with_value) = (Symbol::from("equal values"), FxHashMap::default());
+    for argument in all_arguments {
+        let id = closure.ids[&argument];
+        closure.graph.union_trusted(*with_value.entry(&values[argument.index()]).or_insert(id), id, reason);
+    }
+    closure.graph.rebuild();
+    let mut first_of_class = FxHashMap::default();
+    for &(node, _) in &clash.0 {
+        let first = *first_of_class.entry(closure.graph.find(closure.ids[&node])).or_insert(node);
+        if values[first.index()] != values[node.index()] {
+            let explanation = closure.graph.explain_id_equivalence(closure.ids[&first], closure.ids[&node]);
+            let mut ends = FxHashMap::default();
+            closure.collect(&explanation.explanation_trees, &mut ends);
+            fuel.spend(FUEL_PER_TERM * ends.len())?;
+        }
+    }
+    Ok(closure.steps)
 }
 
 struct Closure {

@@ -19,6 +19,9 @@ const MAY_HOLD: u8 = 1;
 const MAY_FAIL: u8 = 2;
 const AS_NUMBER: u8 = 4 | MAY_HOLD | MAY_FAIL;
 
+/// Small values are often equal by accident, and each accident costs a congruence step. Few applications have few.
+const FEW_APPLICATIONS: usize = 4;
+
 /// `a - b >= n`, where `None` is 0.
 type Comparison = (Option<NodeId>, Option<NodeId>, i8);
 
@@ -31,6 +34,8 @@ pub struct Search<'f> {
     /// It has the bounds of the first literals of the trail.
     simplex: Simplex,
     congruent: FxHashSet<(NodeId, NodeId)>,
+    /// The atoms whose values are kept apart, along with all other forms, once small values have made a large clash.
+    scattered: Option<Vec<bool>>,
 }
 
 impl<'f> Search<'f> {
@@ -44,6 +49,7 @@ impl<'f> Search<'f> {
             clauses: Clauses::new(count + 2),
             simplex: Simplex::new(count),
             congruent: FxHashSet::default(),
+            scattered: None,
         };
         let mut uses = vec![0; count];
         uses[root.index()] = MAY_FAIL;
@@ -191,12 +197,13 @@ impl<'f> Search<'f> {
                 return Ok(literal);
             }
         }
-        Ok(literals[0])
+        Ok(literals[literals.len() - 1])
     }
 
     /// All the clauses hold at a rational point. Gives the answer, or else branches or adds clauses.
     fn examine(&mut self, fuel: &mut Fuel) -> Fueled<Option<Decision>> {
-        self.simplex.settle(fuel)?;
+        let is_scattered = |variable| self.scattered.as_ref().is_some_and(|atoms| atoms.get(variable) != Some(&false));
+        self.simplex.settle(is_scattered, fuel)?;
         let conflict = self.simplex.check(fuel)?;
         debug_assert!(conflict.is_none(), "the bounds have not changed");
         let atoms = match lattice::step(&self.simplex, &self.literals, fuel)? {
@@ -207,11 +214,14 @@ impl<'f> Search<'f> {
             return Ok(Some(Decision::Invalid(model)));
         }
         let values = self.terms.abstract_values(&self.used, &atoms, fuel)?;
-        let steps = congruence::steps(&self.terms, &self.used, &values, fuel)?;
-        if steps.is_empty() {
+        let Some(clash) = congruence::clash(&self.terms, &self.used, &values, fuel)? else {
             return Ok(Some(Decision::Unknown(Cause::Fragment)));
+        };
+        if clash.size() > FEW_APPLICATIONS && self.scattered.is_none() {
+            self.scattered = Some(self.terms.within_arguments(&self.used));
+            return Ok(None);
         }
-        for (a, b) in steps {
+        for (a, b) in congruence::steps(&self.terms, &clash, &values, fuel)? {
             if self.congruent.insert((a, b)) {
                 self.add_congruence(a, b, fuel)?;
                 self.add_congruence(b, a, fuel)?;
@@ -232,7 +242,7 @@ impl<'f> Search<'f> {
     fn add_congruence(&mut self, first: NodeId, second: NodeId, fuel: &mut Fuel) -> Fueled<()> {
         let [left, right] = [first, second].map(|id| self.terms.nodes[id.index()].parts());
         let differences = left.iter().zip(right).flat_map(|(&a, &b)| [(Some(a), Some(b), 1), (Some(b), Some(a), 1)]);
-        let clause = [(Some(second), Some(first), 0)].into_iter().chain(differences);
+        let clause = differences.chain([(Some(second), Some(first), 0)]);
         self.add_clause(clause, Origin::Congruence(first, second), fuel)
     }
 }

@@ -134,17 +134,30 @@ impl Simplex {
         Ok(None)
     }
 
-    /// Forgets where bounds that are gone have left the point, so that the values of a model are small. It needs a
-    /// `check` afterwards.
-    pub fn settle(&mut self, fuel: &mut Fuel) -> Fueled<()> {
+    /// Moves the variables outside the basis: those that `is_scattered` accepts apart from each other and from their
+    /// bounds, and the rest as near to 0 as they may be. It needs a `check` afterwards.
+    pub fn settle(&mut self, is_scattered: impl Fn(Variable) -> bool, fuel: &mut Fuel) -> Fueled<()> {
         fuel.spend(self.columns.len() / 2)?;
+        let mut distance = ZERO;
         for variable in 0..self.columns.len() {
             let column = &self.columns[variable];
-            let mut bounds = column.bounds.iter().flatten();
-            let nearest = bounds.find(|bound| is_beyond(&ZERO, &bound.limit, bound.reason.is_upper()));
-            let nearest = nearest.map_or(&ZERO, |bound| &bound.limit);
-            if column.row.is_none() && column.value != *nearest {
-                self.move_to(variable, nearest.clone(), fuel)?;
+            if column.row.is_some() {
+                continue;
+            }
+            let limits = column.bounds.each_ref().map(|bound| bound.as_ref().map(|bound| &bound.limit));
+            let target = if is_scattered(variable) {
+                distance = &distance + &ONE;
+                match limits {
+                    [Some(lower), Some(upper)] => lower + &distance.modulo(&(&(upper - lower) + &ONE)),
+                    [None, Some(upper)] => upper - &distance,
+                    [lower, None] => lower.unwrap_or(&ZERO) + &distance,
+                }
+            } else {
+                let at_least = limits[0].map_or(&ZERO, |lower| lower.max(&ZERO));
+                limits[1].map_or(at_least, |upper| upper.min(at_least)).clone()
+            };
+            if column.value != target {
+                self.move_to(variable, target, fuel)?;
             }
         }
         Ok(())

@@ -87,6 +87,17 @@ impl<'f> Terms<'f> {
         }
     }
 
+    /// For each node, whether it is used somewhere in an argument of an opaque one.
+    pub fn within_arguments(&self, used: &[NodeId]) -> Vec<bool> {
+        let mut is_within = vec![false; self.nodes.len()];
+        for &id in used.iter().rev() {
+            if is_within[id.index()] || self.is_opaque(id) {
+                self.nodes[id.index()].parts().iter().for_each(|part| is_within[part.index()] = true);
+            }
+        }
+        is_within
+    }
+
     /// `a - b`, as a form over atoms and a constant. Parents come first, so that each node is expanded once.
     pub fn difference(&mut self, a: Option<NodeId>, b: Option<NodeId>, fuel: &mut Fuel) -> Fueled<(Linear, Integer)> {
         let (mut form, mut constant, mut pending) = (Linear::default(), ZERO, std::mem::take(&mut self.pending));

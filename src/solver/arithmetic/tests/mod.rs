@@ -1,4 +1,6 @@
 mod against_z3;
+mod examples;
+mod forgeries;
 mod random;
 
 use std::collections::HashMap;

@@ -51,7 +51,7 @@ impl Maker {
         }
     }
 
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         *self.generator.choose(&(0..count).collect::<Vec<_>>()).unwrap()
     }
 
