@@ -49,7 +49,7 @@ impl Arbitrary for Case {
     fn arbitrary(generator: &mut Gen) -> Case {
         let system = below(generator, SYSTEMS.len());
         let (table, mut tree) = (&SYSTEMS[system].0, Tree::default());
-        let judgment = generator.choose(&table.judgments).unwrap();
+        let judgment = *generator.choose(&table.own_judgments().collect::<Vec<_>>()).unwrap();
         let slot = |&sort: &SortId| term(table, sort, below(generator, 4), &mut tree, generator);
         let slots: Vec<NodeId> = judgment.slot_sorts.iter().map(slot).collect();
         let root = tree.add_form(judgment.form, &slots);

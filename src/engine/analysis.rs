@@ -28,6 +28,10 @@ impl CallGraph {
             let from = index_of(table, &rule.conclusion);
             for (_, premise) in judgments_above(rule) {
                 all[from].push(index_of(table, premise));
+                // A solver answers at once, whatever the shape of its rules.
+                if table.judgments[from].solver.is_some() {
+                    continue;
+                }
                 level[from].extend((!descends(table, rule, premise)).then(|| index_of(table, premise)));
             }
         }
@@ -35,10 +39,11 @@ impl CallGraph {
     }
 
     pub fn returns_level(&self, table: &Table, rule: &Rule) -> bool {
-        judgments_above(rule).any(|(_, premise)| {
-            self.reaches_level[index_of(table, premise)][index_of(table, &rule.conclusion)]
-                && !descends(table, rule, premise)
-        })
+        table.judgment_of(&rule.conclusion).solver.is_none()
+            && judgments_above(rule).any(|(_, premise)| {
+                self.reaches_level[index_of(table, premise)][index_of(table, &rule.conclusion)]
+                    && !descends(table, rule, premise)
+            })
     }
 
     pub fn is_looping(&self, table: &Table, id: RuleId) -> bool {

@@ -23,7 +23,7 @@ struct Item {
 #[derive(PartialEq, Eq)]
 enum Token {
     Form(FormId),
-    Integer(num_bigint::BigUint),
+    Integer(num_bigint::BigInt),
     Written(KindId, Term),
     /// By how many binders lie between it and its own.
     Bound(usize),

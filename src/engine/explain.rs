@@ -1,5 +1,7 @@
 //! Why a goal is underivable. The search is run again with a recorder, which notes how far each rule got.
 
+use num_bigint::BigInt;
+
 use super::import::Snapshot;
 use super::machine::Machine;
 use super::terms::Term;
@@ -31,6 +33,8 @@ pub struct FailedRule {
     pub premise: usize,
     pub values: Vec<Option<NodeId>>,
     pub detail: Detail,
+    /// If the premise is a formula: its variables and applications, with values for which it fails.
+    pub model: Option<Vec<(NodeId, BigInt)>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +80,7 @@ struct AttemptRecord {
     asked: Option<(Term, usize)>,
     computed: Option<Option<Term>>,
     escaping: Option<Term>,
+    model: Option<Vec<(Term, BigInt)>>,
 }
 
 fn set(items: &mut Vec<usize>, at: usize, item: usize) {
@@ -138,6 +143,13 @@ impl Machine<'_> {
         self.recorder = Some(recorder);
     }
 
+    pub(super) fn record_model(&mut self, model: impl Iterator<Item = (Term, BigInt)>) {
+        if let Some((id, recorder)) = self.recorder.as_mut().and_then(|recorder| Some((recorder.furthest?, recorder))) {
+            self.store.pin();
+            recorder.attempts[id].model = Some(model.collect());
+        }
+    }
+
     pub(super) fn record_escape(&mut self, frame: u32, name: Term) {
         if let Some(recorder) = &mut self.recorder {
             self.store.pin();
@@ -187,6 +199,7 @@ impl Machine<'_> {
             asked: None,
             computed: None,
             escaping: None,
+            model: None,
         });
         self.recorder = Some(recorder);
     }
@@ -277,6 +290,8 @@ impl Recorder {
             _ => attempt.escaping.map_or(Detail::None, |name| Detail::Escapes(add(name))),
         };
         let values = attempt.values.iter().map(|value| value.map(&mut *add)).collect();
-        FailedRule { rule: attempt.rule, premise: attempt.premise.unwrap_or(usize::MAX), values, detail }
+        let model =
+            attempt.model.as_ref().map(|model| model.iter().map(|(term, value)| (add(*term), value.clone())).collect());
+        FailedRule { rule: attempt.rule, premise: attempt.premise.unwrap_or(usize::MAX), values, detail, model }
     }
 }

@@ -1,5 +1,7 @@
 //! Operations, tests and metafunctions on ground terms. Calls nest on a stack of their own.
 
+use num_integer::Integer;
+use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -61,7 +63,9 @@ impl<'p> Store<'p> {
                     None
                 }
             }
-            (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => self.arithmetic(operation, a, b),
+            (Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Remainder, &[a, b]) => {
+                self.arithmetic(operation, a, b)
+            }
             (Operation::Count(sort), &[term]) => {
                 let count = self.free_names(term).into_iter().filter(|&name| in_sort(self, name, sort)).count();
                 Some(self.integer(count.into()))
@@ -85,7 +89,8 @@ impl<'p> Store<'p> {
         let value = match operation {
             Operation::Add => a + b,
             Operation::Multiply => a * b,
-            _ => (a >= b).then(|| a - b)?,
+            Operation::Remainder => b.is_positive().then(|| a.mod_floor(b))?,
+            _ => (a >= b || self.table.core().signed).then(|| a - b)?,
         };
         Some(self.integer(value))
     }

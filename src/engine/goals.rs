@@ -58,8 +58,19 @@ impl<'p> Machine<'p> {
             return self.push(Task::Solve(goal, site));
         }
         let attempt = Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs };
-        if judgment.most_general {
-            return self.solve_most_general(attempt);
+        if judgment.needs_ground_inputs() {
+            let inputs = self.side(goal, false);
+            let inputs = self.store.tuple(&inputs);
+            let missing = self.store.unknowns_in(inputs);
+            if !missing.is_empty() {
+                self.record_waiting();
+                self.store.suspend(Constraint::Goal(goal, site), goal, &missing);
+                return true;
+            }
+            return match &judgment.solver {
+                Some(solver) => self.solve_by_equations(goal, site, solver),
+                None => self.solve_most_general(attempt),
+            };
         }
         let mut missing = self.side(goal, false);
         missing.retain(|input| self.store.is_unknown(*input));
@@ -93,13 +104,6 @@ impl<'p> Machine<'p> {
 
     /// Takes the first answer that is found with the outputs left open, and only then looks at the given outputs.
     fn solve_most_general(&mut self, attempt: Attempt) -> bool {
-        let inputs = self.side(attempt.goal, false);
-        let inputs = self.store.tuple(&inputs);
-        let missing = self.store.unknowns_in(inputs);
-        if !missing.is_empty() {
-            self.store.suspend(Constraint::Goal(attempt.goal, attempt.site), attempt.goal, &missing);
-            return true;
-        }
         if self.chance.is_some() {
             // A random answer would not be the most general one.
             return false;

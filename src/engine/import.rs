@@ -31,30 +31,40 @@ impl Store<'_> {
     /// Each binder gets a name that no binder around it has, so that opening it copies nothing. That is left out if
     /// an unknown is under a binder, because the unknown's value is shown with the names as they are written.
     pub fn import(&mut self, Goal { tree, root, .. }: &Goal) -> Imported {
-        let key = |node| if let Label::Name(kind, _) = tree.label(node) { Some((kind, tree.text(node))) } else { None };
+        let key = |node| match tree.label(node) {
+            Label::Name(kind, serial) => Some((kind, serial, tree.text(node))),
+            _ => None,
+        };
         if tree.node_count() > LARGE_GOAL {
             let free = free_names(&self.table.grammar, tree, *root, usize::MAX);
-            free.into_iter().filter_map(key).for_each(|(kind, text)| _ = self.written(kind, text));
+            free.into_iter().filter_map(key).for_each(|(kind, _, text)| _ = self.written(kind, text));
         }
         let renames = !self.has_unknown_under_binder(tree, *root);
         let mut imported =
             Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new(), distinct: Vec::new() };
         let mut unknowns: FxHashMap<&str, Term> = FxHashMap::default();
-        let mut scopes: FxHashMap<(KindId, &str), Vec<Term>> = FxHashMap::default();
-        let mut by_depth: FxHashMap<(KindId, &str, usize), Term> = FxHashMap::default();
+        let mut scopes: FxHashMap<(KindId, u32, &str), Vec<Term>> = FxHashMap::default();
+        let mut by_depth: FxHashMap<(KindId, u32, &str, usize), Term> = FxHashMap::default();
+        // The names in scope that sugar binds. The user cannot write them, so no unknown can hold them.
+        let mut hidden: Vec<Term> = Vec::new();
         let (mut tasks, mut built, mut depth) = (vec![Task::Visit(*root)], Vec::new(), 0);
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Enter(node, _) | Task::Leave(node) if !renames || key(node).is_none() => {}
+                Task::Enter(node, _) | Task::Leave(node)
+                    if key(node).is_none_or(|(_, serial, _)| serial == 0 && !renames) => {}
                 Task::Enter(node, depth) => {
-                    let Some((kind, text)) = key(node) else { continue };
-                    let name = *by_depth.entry((kind, text, depth)).or_insert_with(|| {
+                    let Some((kind, serial, text)) = key(node) else { continue };
+                    let name = *by_depth.entry((kind, serial, text, depth)).or_insert_with(|| {
                         let spelling = self.spell(text);
                         self.name(kind, spelling, Origin::Fresh)
                     });
-                    scopes.entry((kind, text)).or_default().push(name);
+                    scopes.entry((kind, serial, text)).or_default().push(name);
+                    hidden.extend((serial > 0).then_some(name));
                 }
-                Task::Leave(node) => _ = key(node).and_then(|key| scopes.get_mut(&key)?.pop()),
+                Task::Leave(node) => {
+                    key(node).and_then(|key| scopes.get_mut(&key)?.pop());
+                    hidden.truncate(hidden.len() - usize::from(key(node).is_some_and(|key| key.1 > 0)));
+                }
                 Task::Build(node) => {
                     let Some(form) = tree.form(node) else { continue };
                     let start = built.len() - tree.children(node).len();
@@ -86,19 +96,24 @@ impl Store<'_> {
                             tasks.extend(binders.map(|binder| Task::Enter(binder, depth)));
                         }
                     }
-                    Label::Name(kind, _) => {
-                        let bound = scopes.get(&(kind, tree.text(node))).and_then(|names| names.last().copied());
+                    Label::Name(kind, serial) => {
+                        let bound =
+                            scopes.get(&(kind, serial, tree.text(node))).and_then(|names| names.last().copied());
                         built.push(bound.unwrap_or_else(|| self.written(kind, tree.text(node))));
                     }
                     Label::Integer => built.push(self.decimal(tree.text(node))),
-                    Label::Unknown(family) | Label::Meta(family) => built.push(match tree.text(node) {
-                        "_" => self.unknown(family, 0),
-                        text => *unknowns.entry(text).or_insert_with(|| {
-                            let unknown = self.unknown(family, 0);
-                            imported.unknowns.push((text.to_owned(), unknown));
-                            unknown
-                        }),
-                    }),
+                    Label::Unknown(family) | Label::Meta(family) => {
+                        let unknown = match tree.text(node) {
+                            "_" => self.unknown(family, 0),
+                            text => *unknowns.entry(text).or_insert_with(|| {
+                                let unknown = self.unknown(family, 0);
+                                imported.unknowns.push((text.to_owned(), unknown));
+                                unknown
+                            }),
+                        };
+                        hidden.iter().for_each(|&name| self.forbid(unknown, name));
+                        built.push(unknown);
+                    }
                 },
             }
         }
@@ -112,7 +127,10 @@ impl Store<'_> {
                 Label::Unknown(_) if is_under => return true,
                 Label::Form(form) => {
                     let binds = &self.program.forms[form.index()].binds;
-                    let is_bound = |slot: usize| binds.iter().any(|bind| bind.0 == slot || bind.1 == slot);
+                    let is_written =
+                        |binder: usize| !matches!(tree.label(tree.children(node)[binder]), Label::Name(_, 1..));
+                    let is_bound =
+                        |slot| binds.iter().any(|bind| (bind.0 == slot || bind.1 == slot) && is_written(bind.0));
                     pending.extend(
                         tree.children(node)
                             .iter()

@@ -16,6 +16,12 @@ pub enum Limit {
     Uses(usize),
     Undefined(FormId),
     Negation(RuleId),
+    /// The equations of this judgment neither joined two terms nor showed them to differ.
+    Saturation(FormId),
+    /// The procedure for validity used up its share of the fuel.
+    Arithmetic,
+    /// A formula is not linear arithmetic, or has a form without a meaning.
+    Fragment,
     /// A trace came back to a term that it had reached before.
     Cycle,
     /// A substitution into an unknown was solved only in its two simplest ways.

@@ -2,7 +2,7 @@
 
 use super::chance::Chance;
 use super::explain::Recorder;
-use super::limits::{Allowance, Cutoffs};
+use super::limits::{Allowance, Cutoffs, Limit};
 use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
@@ -44,7 +44,7 @@ pub enum Task {
     },
     /// Tries each value for the unknown, with the names of the second term at hand.
     Label(Term, Term),
-    /// Gives the unknown this integer, or a larger one.
+    /// Gives the unknown the integer at this position, or a later one.
     Count(Term, u32),
     /// Makes the entry the last one of the list, or an earlier one.
     Pick {
@@ -97,6 +97,8 @@ pub enum Task {
     },
     /// The search for a remembered goal has no more answers.
     Complete(u32),
+    Refute(Term, Site),
+    GiveUp(Limit),
     Fail,
 }
 
@@ -286,6 +288,8 @@ impl<'p> Machine<'p> {
                 self.memo.complete(entry, self.allowance.cutoff_count);
                 false
             }
+            Task::Refute(goal, site) => self.refute(goal, site),
+            Task::GiveUp(limit) => self.give_up(limit),
             Task::Fail => false,
         }
     }

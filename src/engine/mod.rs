@@ -1,13 +1,15 @@
 //! Searches the rules of a core table for derivations. Nothing here is trusted: the verifier checks what it finds.
 //!
 //! `terms`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and `premises`
-//! apply rules; `constraints` and `settle` solve what had to wait. `search` asks one goal, and `session` many.
+//! apply rules; `constraints` and `settle` solve what had to wait; `equations` and `validity` call the solvers.
+//! `search` asks one goal, and `session` many.
 
 mod analysis;
 mod answers;
 mod binding;
 mod chance;
 mod constraints;
+mod equations;
 mod explain;
 mod functions;
 mod goals;
@@ -20,6 +22,7 @@ mod memo;
 mod premises;
 mod program;
 mod proof;
+mod rewriting;
 mod search;
 mod session;
 mod settle;
@@ -27,6 +30,7 @@ mod sorts;
 mod terms;
 mod unify;
 mod unknowns;
+mod validity;
 mod walk;
 
 use std::time::Duration;
@@ -82,6 +86,7 @@ pub enum Assumption {
     /// The lemma at this position of a judgment.
     Lemma(FormId, usize),
     MostGeneral(FormId),
+    Confluent(FormId),
 }
 
 #[derive(Debug)]

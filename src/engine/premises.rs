@@ -88,8 +88,26 @@ impl<'p> Machine<'p> {
                 })
             }
             &Premise::New { name, like, .. } => self.new_name(frame, site, name, like),
-            Premise::Judgment(_) | Premise::Underivable(_) => self.give_up(Limit::Negation(frame.compiled.id)).into(),
+            Premise::Judgment(pattern) | Premise::Underivable(pattern) | Premise::Valid(pattern, _) => {
+                let mut term = [self.store.build(pattern, frame.instance)];
+                match (self.resolve_all(&mut term), &frame.rule.premises[site.premise as usize]) {
+                    (true, Premise::Valid(_, readings)) => self.is_valid(term[0], readings).into(),
+                    (false, Premise::Valid(..)) => self.wait(site, &term),
+                    (true, _) => Flow::Branches(Task::Refute(term[0], site)),
+                    (false, _) => self.give_up(Limit::Negation(frame.compiled.id)).into(),
+                }
+            }
         }
+    }
+
+    /// A negated judgment that needs a search. If it holds, the rule fails. If not, no certificate can show that.
+    pub fn refute(&mut self, goal: Term, site: Site) -> bool {
+        let before = self.commitment();
+        self.or_else(Task::GiveUp(Limit::Negation(self.frames[site.frame as usize].compiled.id)));
+        self.push(Task::Fail);
+        self.push(Task::Commit(before));
+        self.push(Task::Settle { from: self.store.since().waiting, keep_choices: false });
+        self.push(Task::Solve(goal, site))
     }
 
     fn wait(&mut self, site: Site, terms: &[Term]) -> Flow {

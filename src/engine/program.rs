@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::analysis::{CallGraph, shared_premises, substituted_away};
+use super::equations::Equations;
 use super::sorts::{SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
 use crate::table::{Judgment, Table};
@@ -64,6 +65,7 @@ pub struct Procedure {
     pub key_slot: Option<usize>,
     /// For each form at that input, the positions of the rules that can take it. The last entry has them all.
     pub by_form: Vec<Vec<u32>>,
+    pub equations: Equations,
 }
 
 #[derive(Debug)]
@@ -176,7 +178,12 @@ impl Program {
             };
             (0..rules.len() as u32).filter(|&position| takes(&rules[position as usize])).collect()
         };
-        Procedure { by_form: (0..self.forms.len()).map(taking).collect(), key_slot, rules }
+        Procedure {
+            by_form: (0..self.forms.len()).map(taking).collect(),
+            key_slot,
+            rules,
+            equations: Equations::new(table, judgment),
+        }
     }
 
     fn rule(&self, table: &Table, judgment: &Judgment, id: RuleId) -> CompiledRule {

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::machine::{Frame, Machine};
+use super::machine::Machine;
+use super::matching::Instance;
 use super::terms::{Head, Origin, Store, Term};
 use super::walk::Walk;
 use crate::table::patterns::judgments_above;
 use crate::verifier::certificate::{self, CERTIFICATE_VERSION, Certificate, NameId, StepId, TermId};
-use crate::verifier::core_table::{MetaId, RuleId};
+use crate::verifier::core_table::{MetaId, Premise, RuleId};
+use crate::verifier::formula::Inference;
 
 /// The derivation of a premise.
 #[derive(Clone, Copy)]
@@ -38,6 +40,15 @@ impl Steps {
         self.steps.clear();
         self.values.clear();
         self.premises.clear();
+    }
+
+    pub fn add(&mut self, rule: RuleId, values: &[Term], premises: &[u32]) -> u32 {
+        let (first_value, first_premise) = (self.values.len(), self.premises.len());
+        self.values.extend(values);
+        self.premises.extend(premises);
+        let (values, premises) = (first_value..self.values.len(), first_premise..self.premises.len());
+        self.steps.push(Step { rule, values, premises });
+        self.steps.len() as u32 - 1
     }
 
     pub fn above(&self, step: u32) -> (RuleId, &[u32]) {
@@ -99,7 +110,9 @@ impl<'p> Machine<'p> {
             }
             let premises = self.steps.premises.len()..self.steps.premises.len() + above.count();
             self.steps.premises.extend(done.drain(done.len() - premises.len()..));
-            let values = self.freeze_values(&frame, walk)?;
+            let start = self.steps.values.len();
+            self.store.ground_values(frame.instance, walk, &mut self.steps.values)?;
+            let values = start..self.steps.values.len();
             done.push(self.steps.steps.len() as u32);
             self.steps.steps.push(Step { rule: frame.compiled.id, values, premises });
             self.store.spend(1);
@@ -107,25 +120,17 @@ impl<'p> Machine<'p> {
         done.pop()
     }
 
-    fn freeze_values(&mut self, frame: &Frame<'p>, walk: Walk) -> Option<Range<usize>> {
-        let (start, instance) = (self.steps.values.len(), frame.instance);
-        for meta in (0..frame.rule.metavariables.len() as u32).map(MetaId) {
-            let value = self.store.resolve_in(walk, self.store.slot(instance, meta)?);
-            self.store.is_ground(value).then(|| self.steps.values.push(value))?;
+    /// One proof for each premise of the step that a formula is valid.
+    fn evidence(&mut self, step: usize) -> Vec<Vec<Inference>> {
+        let (Step { rule: id, values, .. }, mut evidence) = (&self.steps.steps[step], Vec::new());
+        for premise in &self.store.table.core().rules[id.index()].premises {
+            let Premise::Valid(pattern, readings) = premise else { continue };
+            let (metas, slots) = (&self.compiled(*id).metas, self.store.add_slots(0));
+            self.store.unknowns.slots.extend(&self.steps.values[values.clone()]);
+            let formula = self.store.build(pattern, Instance { metas, slots, arguments: Term::NONE, postponed: 0 });
+            evidence.push(self.store.evidence(formula, readings));
         }
-        for meta in &instance.metas.bound {
-            let Some(scope) = &instance.metas.each[meta.index()].substituted_in else { continue };
-            let (name, goal) =
-                (self.steps.values[start + meta.index()], self.store.resolve_in(walk, instance.arguments));
-            if self.store.is_free(name, goal) {
-                let fresh = self.store.fresh_like(name);
-                self.steps.values[start + meta.index()] = fresh;
-                for body in scope.iter().map(|body| start + body.index()) {
-                    self.steps.values[body] = self.store.swap([name, fresh], self.steps.values[body]);
-                }
-            }
-        }
-        Some(start..self.steps.values.len())
+        evidence
     }
 
     /// The certificate that ends in this step, and where each of `answers` is in it. Its digest is empty.
@@ -142,6 +147,8 @@ impl<'p> Machine<'p> {
                     .for_each(|&used| is_used[used as usize] = true);
             }
         }
+        let evidence = (0..=last).filter(|&step| is_used[step]).map(|step| self.evidence(step));
+        let mut evidence = evidence.collect::<Vec<_>>().into_iter();
         let mut export =
             Export { store: &self.store, ids: Vec::new(), terms: Vec::new(), names: Vec::new(), pending: Vec::new() };
         let (mut steps, mut positions) = (Vec::new(), vec![StepId(0); last + 1]);
@@ -154,6 +161,7 @@ impl<'p> Machine<'p> {
                     .iter()
                     .map(|&used| positions[used as usize])
                     .collect(),
+                evidence: evidence.next().unwrap_or_default(),
             });
         }
         let (claim, answers) = (export.term(goal), answers.into_iter().map(|answer| export.term(answer)).collect());
@@ -168,6 +176,29 @@ impl<'p> Machine<'p> {
             claim,
         };
         (certificate, answers)
+    }
+}
+
+impl<'p> Store<'p> {
+    /// Appends the value of each metavariable. `None` if one is not ground.
+    pub fn ground_values(&mut self, instance: Instance<'p>, walk: Walk, values: &mut Vec<Term>) -> Option<()> {
+        let start = values.len();
+        for meta in (0..instance.metas.each.len() as u32).map(MetaId) {
+            let value = self.resolve_in(walk, self.slot(instance, meta)?);
+            self.is_ground(value).then(|| values.push(value))?;
+        }
+        for meta in &instance.metas.bound {
+            let Some(scope) = &instance.metas.each[meta.index()].substituted_in else { continue };
+            let (name, goal) = (values[start + meta.index()], self.resolve_in(walk, instance.arguments));
+            if self.is_free(name, goal) {
+                let fresh = self.fresh_like(name);
+                values[start + meta.index()] = fresh;
+                for body in scope.iter().map(|body| start + body.index()) {
+                    values[body] = self.swap([name, fresh], values[body]);
+                }
+            }
+        }
+        Some(())
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use num_bigint::BigUint;
+use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
@@ -61,7 +61,7 @@ pub struct Answer {
 pub enum View<'a> {
     Form(FormId, &'a [Term]),
     Name(KindId),
-    Integer(&'a BigUint),
+    Integer(&'a BigInt),
 }
 
 impl<'p> Session<'p> {
@@ -94,7 +94,7 @@ impl<'p> Session<'p> {
         store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Rigid)
     }
 
-    pub fn integer(&mut self, value: u64) -> Term {
+    pub fn integer(&mut self, value: i64) -> Term {
         self.machine.store.integer(value.into())
     }
 
@@ -251,7 +251,7 @@ impl<'p> Session<'p> {
 }
 
 impl<'p> Machine<'p> {
-    fn compiled(&self, id: RuleId) -> &'p CompiledRule {
+    pub fn compiled(&self, id: RuleId) -> &'p CompiledRule {
         let table = self.store.table;
         let procedure =
             self.store.program.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);

@@ -132,7 +132,7 @@ impl Machine<'_> {
         let live = self.live_from(from);
         let Some(&oldest) = live.first() else { return true };
         self.push(Task::Settle { from, keep_choices });
-        let can_be_forced = |id: &u32| matches!(self.waiting(*id).constraint, Constraint::Goal(goal, _) if !self.judgment_of(goal).most_general);
+        let can_be_forced = |id: &u32| matches!(self.waiting(*id).constraint, Constraint::Goal(goal, _) if !self.judgment_of(goal).needs_ground_inputs());
         let (goals, conditions): (Vec<u32>, Vec<u32>) = live.iter().copied().partition(can_be_forced);
         let terms = self.terms_of(&conditions);
         let unknowns = self.store.unknowns_in(terms);
@@ -181,7 +181,9 @@ impl Machine<'_> {
         let (core, family) = (self.store.table.core(), self.store.family_of(unknown));
         let mut options = Vec::new();
         match self.class_of(unknown) {
-            Some(Class::Integers) => options.extend((0..3u32).map(|value| self.store.integer(value.into()))),
+            Some(Class::Integers) => {
+                options.extend((-i32::from(core.signed)..3).map(|value| self.store.integer(value.into())))
+            }
             Some(Class::Names) => {
                 options = self.store.written_names();
                 self.store.look(around, None, |store, term| {
@@ -225,7 +227,14 @@ impl Machine<'_> {
             return false;
         }
         self.or_else(Task::Count(unknown, from + 1));
-        let integer = self.store.integer(from.into());
+        // Signed integers come in the order 0, 1, -1, 2, -2.
+        let (position, is_signed) = (i64::from(from), self.store.table.core().signed);
+        let value = match position % 2 {
+            _ if !is_signed => position,
+            0 => -position / 2,
+            _ => (position + 1) / 2,
+        };
+        let integer = self.store.integer(value.into());
         self.store.unify(unknown, integer)
     }
 

@@ -3,7 +3,7 @@
 //! Bound names are ordinary names. Each node carries a summary (its sorts, its free names, a hash of its shape), so
 //! that most questions about a term are answered without walking it.
 
-use num_bigint::BigUint;
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
@@ -100,7 +100,7 @@ pub struct Store<'p> {
     nodes: Vec<Node>,
     children: Vec<Term>,
     pub names: Vec<Name<'p>>,
-    integers: Vec<BigUint>,
+    integers: Vec<BigInt>,
     pub runs: Vec<super::lists::Run>,
     spellings: Vec<String>,
     written: FxHashMap<(KindId, String), Term>,
@@ -188,7 +188,7 @@ impl<'p> Store<'p> {
         if let Head::Name(name) = self.head(term) { Some(&mut self.names[name as usize]) } else { None }
     }
 
-    pub fn as_integer(&self, term: Term) -> Option<&BigUint> {
+    pub fn as_integer(&self, term: Term) -> Option<&BigInt> {
         if let Head::Integer(integer) = self.head(term) { Some(&self.integers[integer as usize]) } else { None }
     }
 
@@ -287,7 +287,7 @@ impl<'p> Store<'p> {
         names
     }
 
-    pub fn integer(&mut self, value: BigUint) -> Term {
+    pub fn integer(&mut self, value: BigInt) -> Term {
         let shape = value.iter_u32_digits().fold(7, mix);
         self.integers.push(value);
         self.leaf(Head::Integer(self.integers.len() as u32 - 1), self.program.sorts.of_integers, shape)

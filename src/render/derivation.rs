@@ -2,7 +2,7 @@
 
 use crate::syntax::{Label, Namer, NodeId, Printer, Tree};
 use crate::table::patterns::{judgments_above, metas_of};
-use crate::table::{Phrase, Table};
+use crate::table::{Phrase, Solver, Table};
 use crate::verifier::certificate::{Certificate, StepId, Term, TermId};
 use crate::verifier::core_table::{Pattern, Rule};
 
@@ -110,21 +110,35 @@ impl<'a> Derivation<'a> {
         instantiate(&mut self.tree, pattern, &values).expect("a step gives every value")
     }
 
+    fn is_hidden(&self, step: StepId) -> bool {
+        self.table.judgment_of(&self.rule(step).conclusion).is_hidden
+    }
+
+    /// The premises as the rule writes them, with those of each entry in the place of an ellipsis.
     fn above(&mut self, id: StepId) -> Vec<Above> {
         let step = &self.certificate.steps[id.index()];
-        let Some(written) = self.table.written(step.rule) else { return Vec::new() };
-        let (provenance, rule) = (&self.table.provenance[step.rule.index()], self.rule(id));
-        let premise = |(position, phrase): (usize, &Phrase)| {
+        let Some(written) = self.table.written(step.rule) else {
+            return step.premises.iter().copied().map(Above::Step).collect();
+        };
+        let (provenance, rule, mut above) = (&self.table.provenance[step.rule.index()], self.rule(id), Vec::new());
+        for (position, phrase) in written.premises.iter().enumerate() {
             let mut cited = judgments_above(rule).zip(&step.premises);
             match cited.find(|((core, _), _)| provenance.premise_of[*core] == Some(position)) {
-                Some((_, &cited)) => Above::Step(cited),
+                Some((_, &cited)) if self.is_hidden(cited) => above.extend(self.above_each_entry(cited)),
+                Some((_, &cited)) => above.push(Above::Step(cited)),
+                None if provenance.swept.contains(&position) => {}
                 None => {
                     let values = self.values(id);
-                    Above::Condition(fill(&mut self.tree, phrase, &provenance.values[position], &values))
+                    above.push(Above::Condition(fill(&mut self.tree, phrase, &provenance.values[position], &values)));
                 }
             }
-        };
-        written.premises.iter().enumerate().map(premise).collect()
+        }
+        above
+    }
+
+    fn above_each_entry(&mut self, last: StepId) -> Vec<Above> {
+        let entries: Vec<StepId> = std::iter::successors(Some(last), |&step| self.continuation(step)).collect();
+        entries.into_iter().rev().flat_map(|entry| self.above(entry)).collect()
     }
 
     /// The tree, parents first, for as long as it fits in `budget` bytes; and whether that is all of it.
@@ -152,7 +166,21 @@ impl<'a> Derivation<'a> {
     }
 
     pub fn is_trace(&self) -> bool {
-        self.table.judgment_of(&self.rule(self.root()).conclusion).trace && self.continuation(self.root()).is_some()
+        let judgment = self.table.judgment_of(&self.rule(self.root()).conclusion);
+        (judgment.trace || judgment.solver.is_some()) && self.continuation(self.chain_start()).is_some()
+    }
+
+    /// The smallest form of a term is shown by the rewrites that lead to it.
+    fn chain_start(&self) -> StepId {
+        match self.table.judgment_of(&self.rule(self.root()).conclusion).solver {
+            Some(Solver::Smallest(_)) => self.certificate.steps[self.root().index()].premises[0],
+            _ => self.root(),
+        }
+    }
+
+    /// Whether the rows of its trace are equal terms, and not steps of a reduction.
+    pub fn is_equational(&self) -> bool {
+        self.table.judgment_of(&self.rule(self.root()).conclusion).solver.is_some()
     }
 
     /// The last premise that is of the step's own judgment.
@@ -167,13 +195,18 @@ impl<'a> Derivation<'a> {
 
     /// The rows that fit in `budget` bytes, and the number of those that do not.
     pub fn trace(&mut self, printer: Printer<'_>, mut budget: usize) -> (Vec<Row<'a>>, usize) {
-        let chain: Vec<StepId> = std::iter::successors(Some(self.root()), |&step| self.continuation(step)).collect();
+        let chain: Vec<StepId> =
+            std::iter::successors(Some(self.chain_start()), |&step| self.continuation(step)).collect();
         let (mut rows, mut namer) = (Vec::new(), Namer::default());
         for (position, &step) in chain.iter().enumerate() {
             let rule = position.checked_sub(1).map_or("", |before| self.innermost_rule(chain[before], step));
             let (conclusion, judgment) = (self.conclusion(step), self.table.judgment_of(&self.rule(step).conclusion));
             let slots = self.tree.children(conclusion).iter().zip(&judgment.is_output);
-            let inputs = slots.filter(|(_, is_output)| !**is_output);
+            let inputs = slots.filter(|(_, is_output)| !**is_output).take(if judgment.solver.is_some() {
+                1
+            } else {
+                usize::MAX
+            });
             let inputs: Vec<String> =
                 inputs.map(|(&input, _)| printer.within(budget).print_with(&mut namer, &self.tree, input)).collect();
             let text = inputs.join(" ; ");
@@ -188,6 +221,10 @@ impl<'a> Derivation<'a> {
     /// The rule that does the work of a step, inside whatever congruence rules lead to it.
     fn innermost_rule(&self, step: StepId, next: StepId) -> &'a str {
         let first = self.certificate.steps[step.index()].premises.iter().copied().find(|&premise| premise != next);
-        &self.rule(std::iter::successors(first, |&step| self.continuation(step)).last().unwrap_or(step)).name
+        let inner = |&step: &StepId| match self.table.written(self.certificate.steps[step.index()].rule) {
+            Some(_) => self.continuation(step),
+            None => self.certificate.steps[step.index()].premises.first().copied(),
+        };
+        &self.rule(std::iter::successors(first, inner).last().unwrap_or(step)).name
     }
 }

@@ -5,7 +5,7 @@ use super::derivation::{fill, instantiate};
 use crate::engine::{Assumption, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
-use crate::table::Table;
+use crate::table::{Solver, Table};
 use crate::verifier::core_table::RuleId;
 
 const JUDGMENT_LIMIT: usize = 300;
@@ -86,8 +86,20 @@ fn limit_reached(report: Report<'_>, limit: Limit) -> String {
             format!("the search reached {}, which is declared and has no rules", table.judgment(form).name)
         }
         Limit::Negation(rule) => {
-            format!("{} negates a judgment, and no certificate can show that", rule_name(table, rule))
+            format!(
+                "{} negates a judgment that needs a search, and no certificate can show that",
+                rule_name(table, rule)
+            )
         }
+        Limit::Saturation(form) => {
+            let (name, advice) = (
+                &table.judgment(form).name,
+                "--fuel gives more; only `confluent` equations, or reversible ones, can show two terms to differ",
+            );
+            format!("rewriting with {name} came to no verdict ({advice})")
+        }
+        Limit::Arithmetic => "a formula was too hard to decide (--fuel gives more)".into(),
+        Limit::Fragment => "a formula is outside linear arithmetic with uninterpreted functions".into(),
         Limit::Cycle => "the trace comes back to a term that it has reached before".into(),
         Limit::Substitution => {
             "where a substitution met an unknown, the unknown was taken to be the variable or to be free of it".into()
@@ -101,6 +113,7 @@ fn assumptions(report: Report<'_>) -> Option<String> {
     let sentence = |assumption: &Assumption| match *assumption {
         Assumption::Invertible(rule) => format!("{} is invertible", rule_name(table, rule)),
         Assumption::Lemma(form, lemma) => table.judgment(form).lemmas[lemma].text.clone(),
+        Assumption::Confluent(form) => format!("the equations of {} are confluent", table.judgment(form).name),
         Assumption::MostGeneral(form) => format!("{} has only its most general answer", table.judgment(form).name),
     };
     let sentences: Vec<String> = report.outcome.assumed.iter().map(sentence).collect();
@@ -146,17 +159,38 @@ impl Writer<'_> {
                 continue;
             }
             if let (Some(form), []) = (self.tree.form(failed.goal), &failed.rules[..]) {
-                self.line(level, format!("no rule of {} matches", self.table.judgment(form).name));
+                let judgment = self.table.judgment(form);
+                self.line(
+                    level,
+                    match &judgment.solver {
+                        Some(Solver::Equations(_)) => "the equations do not make these equal".into(),
+                        Some(Solver::Smallest(_)) => "this is not the smallest form".into(),
+                        None if judgment.is_hidden => {
+                            format!("the lists of {} differ in length or in form", judgment.name)
+                        }
+                        None => format!("no rule of {} matches", judgment.name),
+                    },
+                );
             }
             let mut sentences: Vec<String> = Vec::new();
             for (position, rule) in failed.rules.iter().enumerate() {
-                let sentence = self.sentence(rule, position + 1 == failed.rules.len() && at + 1 < path.len());
+                let goes_on = position + 1 == failed.rules.len() && at + 1 < path.len();
+                // The next lines say which entry of an ellipsis fails.
+                if goes_on && self.is_hidden(path[at + 1].goal) {
+                    continue;
+                }
+                let sentence = self.sentence(rule, goes_on);
                 sentences.retain(|earlier| *earlier != sentence);
                 sentences.push(sentence);
             }
+            let is_shown = !sentences.is_empty();
             sentences.into_iter().for_each(|sentence| self.line(level, sentence));
-            level += 1;
+            level += usize::from(is_shown);
         }
+    }
+
+    fn is_hidden(&self, goal: NodeId) -> bool {
+        self.tree.form(goal).is_some_and(|form| self.table.judgment(form).is_hidden)
     }
 
     /// With `goes_on`, the next lines say why the premise fails.
@@ -164,10 +198,20 @@ impl Writer<'_> {
         let (rule, provenance) =
             (&self.table.core().rules[failed.rule.index()], &self.table.provenance[failed.rule.index()]);
         let (name, values) = (&rule.name, &failed.values);
+        if let Some(model) = &failed.model {
+            let values: Vec<String> =
+                model.iter().map(|(term, value)| format!("{} = {value}", self.print(*term))).collect();
+            return if values.is_empty() {
+                "it is false".into()
+            } else {
+                format!("it fails when {}", values.join(", "))
+            };
+        }
         let Some(written) = self.table.written(failed.rule) else {
             return match failed.detail {
                 Detail::Computed(Some(value)) => format!("{name} gives {}", self.print(value)),
                 Detail::Computed(None) => format!("{name} is undefined on these arguments"),
+                Detail::Underivable(goal) | Detail::Derived(goal, _) => format!("{name} needs {}", self.print(goal)),
                 _ => format!("no clause of {name} applies"),
             };
         };

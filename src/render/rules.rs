@@ -47,13 +47,11 @@ fn productions(table: &Table, printer: Printer<'_>) -> Vec<Production> {
         let forms = frames.forms.iter().map(|phrase| print(printer, phrase)).collect();
         productions.push(production(&frames.name, &mut frames.vars.iter().map(|var| &**var), forms));
     }
-    for (form, tree, root) in &table.grammar.abbreviations {
-        let body = printer.unfolding(*form).print(tree, *root);
-        productions.push(production(
-            "abbreviation",
-            &mut std::iter::once(&*table.grammar.form(*form).name),
-            vec![body],
-        ));
+    for sugar in &table.grammar.sugar {
+        let (mut tree, printer) = (sugar.tree.clone(), printer.unfolding(sugar.form));
+        let short = tree.add_form(sugar.form, &sugar.slots);
+        let (metavariables, forms) = (printer.print(&tree, short), vec![printer.print(&tree, sugar.root)]);
+        productions.push(Production { name: "abbreviation".into(), metavariables, forms });
     }
     productions
 }

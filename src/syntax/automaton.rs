@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 use super::grammar::{ATOM, Grammar, Item, ListForms, Mode, Part, Slot, SymbolId};
 use crate::verifier::core_table::{Class, FamilyId, FormId};
 
+/// Each list that a form may leave out doubles its productions.
+const OMISSION_LIMIT: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
     Token(SymbolId),
@@ -22,9 +25,8 @@ pub enum Read {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    Build(FormId),
-    /// The first slot was left out, and is this empty list.
-    BuildAfterEmpty(FormId, FormId),
+    /// With one bit for each slot that was left out, and is the empty list.
+    Build(FormId, u32),
     Group,
     Accept,
 }
@@ -253,7 +255,7 @@ impl Automaton {
 
 impl Production {
     fn builds(&self) -> Option<FormId> {
-        if let Action::Build(form) | Action::BuildAfterEmpty(form, _) = self.action { Some(form) } else { None }
+        if let Action::Build(form, _) = self.action { Some(form) } else { None }
     }
 }
 
@@ -283,9 +285,9 @@ fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
         {
             add(family, ATOM, vec![Expected::Token(open), whole(family), Expected::Token(close)], Action::Group);
         }
-        if let Some(ListForms { empty, extend, entries }) = declared.list {
+        if let Some(ListForms { extend, entries, .. }) = declared.list {
             let level = grammar.form(extend).level.unwrap_or(ATOM);
-            add(family, level, vec![whole(entries)], Action::BuildAfterEmpty(extend, empty));
+            add(family, level, vec![whole(entries)], Action::Build(extend, 1));
         }
     }
     for (index, form) in grammar.forms.iter().enumerate().filter(|(_, form)| form.is_visible(mode)) {
@@ -294,15 +296,18 @@ fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
             Part::Token(symbol) => Expected::Token(symbol),
             Part::Slot(slot) => Expected::Slot(form.slots[slot]),
         };
+        let mut omissions = vec![0u32];
+        for slot in (0..form.slots.len().min(32)).filter(|&slot| grammar.may_omit(form, slot)).take(OMISSION_LIMIT) {
+            omissions.extend(omissions.clone().into_iter().map(|omitted| omitted | 1 << slot));
+        }
         for items in form.unicode.iter().chain([&form.items]) {
-            add(form.family, level, items.iter().map(expected).collect(), Action::Build(id));
-            if let Some(list) = grammar.optional_list(form) {
-                add(
-                    form.family,
-                    level,
-                    items[1..].iter().map(expected).collect(),
-                    Action::BuildAfterEmpty(id, list.empty),
-                );
+            for &omitted in &omissions {
+                let is_kept = |item: &&Item| !matches!(item.part, Part::Slot(slot @ ..32) if omitted >> slot & 1 == 1);
+                let body: Vec<Expected> = items.iter().filter(is_kept).map(expected).collect();
+                let is_itself = matches!(body[..], [Expected::Slot(only)] if only.family == form.family);
+                if !body.is_empty() && !is_itself {
+                    add(form.family, level, body, Action::Build(id, omitted));
+                }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The description of a grammar. The table loader makes one; the parser and the printer follow it.
 
-use super::tree::{NodeId, Tree};
+use super::sugar::Sugar;
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role};
 
 /// The level of a form that never needs parentheses.
@@ -13,8 +13,10 @@ pub struct Grammar {
     /// The forms of the core table come first, at the positions that they have there.
     pub forms: Vec<Form>,
     pub symbols: Vec<Symbol>,
-    /// A form without slots, and the closed term that it stands for.
-    pub abbreviations: Vec<(FormId, Tree, NodeId)>,
+    /// In the order of their forms.
+    pub sugar: Vec<Sugar>,
+    /// Whether its integers can be negative.
+    pub is_signed: bool,
 }
 
 #[derive(Debug)]
@@ -31,6 +33,8 @@ pub struct ListForms {
     pub empty: FormId,
     pub extend: FormId,
     pub entries: FamilyId,
+    /// Inside a term, the empty list may be left out.
+    pub is_optional: bool,
 }
 
 #[derive(Debug)]
@@ -64,6 +68,8 @@ pub enum Mode {
 pub enum Visible {
     Everywhere,
     Only(Mode),
+    /// It is never read.
+    Nowhere,
 }
 
 #[derive(Clone, Debug)]
@@ -141,16 +147,19 @@ impl Grammar {
         self.family_ids().find(|&family| self.family(family).class == class)
     }
 
-    /// The list that a judgment may leave out when it is empty: one that stands first, before a turnstile.
-    pub fn optional_list(&self, form: &Form) -> Option<ListForms> {
-        match form.items[..] {
-            [Item { part: Part::Slot(slot), .. }, Item { part: Part::Token(next), .. }, ..]
-                if self.symbol(next).ascii.contains("|-") =>
-            {
-                self.family(form.slots[slot].family).list
+    /// Whether the slot holds a list that may be left out when it is empty: one that stands first, before a turnstile,
+    /// or an optional one inside a term.
+    pub fn may_omit(&self, form: &Form, slot: usize) -> bool {
+        let Some(list) = self.family(form.slots[slot].family).list else { return false };
+        let is_before_turnstile = match form.items[..] {
+            [first, Item { part: Part::Token(next), .. }, ..] => {
+                first.part == Part::Slot(slot) && self.symbol(next).ascii.contains("|-")
             }
-            _ => None,
-        }
+            _ => false,
+        };
+        let family = self.family(form.family);
+        let is_term = family.class == Class::Forms && family.list.is_none() && !form.generic && form.items.len() > 1;
+        is_before_turnstile || (list.is_optional && is_term)
     }
 
     /// The level that a slot asks of what is printed in it.

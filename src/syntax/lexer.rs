@@ -25,6 +25,8 @@ pub enum TokenClass {
     /// A position in [`Lexer::prefixes`], and where the spelling starts.
     Name(usize, usize),
     Integer,
+    /// A negative integer in parentheses.
+    Bracketed,
     Unknown,
     Meta(FamilyId),
     End,
@@ -33,6 +35,7 @@ pub enum TokenClass {
 #[derive(Debug)]
 pub struct Lexer {
     mode: Mode,
+    is_signed: bool,
     words: FxHashMap<String, TokenClass>,
     /// By first byte, longest first.
     symbols: Vec<Vec<(String, SymbolId)>>,
@@ -42,6 +45,12 @@ pub struct Lexer {
 
 pub fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '\''
+}
+
+/// The length of the `-` and the digits that start the text.
+fn negative_length(text: &str) -> Option<usize> {
+    let digits = text.strip_prefix('-')?.bytes().take_while(u8::is_ascii_digit).count();
+    (digits > 0).then_some(digits + 1)
 }
 
 /// The declared metavariable of which this one is a variant, as `A1'` and `A_left` are of `A`.
@@ -68,6 +77,7 @@ impl Lexer {
         }
         let mut lexer = Lexer {
             mode,
+            is_signed: grammar.is_signed,
             words: FxHashMap::default(),
             symbols: vec![Vec::new(); 256],
             prefixes: vec![(String::new(), Vec::new())],
@@ -130,6 +140,15 @@ impl Lexer {
         let fault = |length: usize, message| Err(SyntaxError::new(start..start + length, message));
         let Some(first) = rest.chars().next() else { return token(TokenClass::End, 0) };
         let symbol = self.symbol_at(rest);
+        if self.is_signed {
+            // Where `-` is a sign of the grammar, only parentheses tell a negative number from a difference.
+            let inside = rest.strip_prefix('(').and_then(negative_length).filter(|&n| rest[n + 1..].starts_with(')'));
+            if let Some(length) = inside {
+                return token(TokenClass::Bracketed, length + 2);
+            } else if let Some(length) = negative_length(rest).filter(|_| symbol.is_none()) {
+                return token(TokenClass::Integer, length);
+            }
+        }
         let word = self.prefixed_word(rest, symbol.is_none() && self.mode == Mode::Goal);
         if let Some((prefix, word)) = word.filter(|(_, word)| symbol.is_none_or(|(length, _)| length <= word.start)) {
             let written = &rest[..word.end];

@@ -7,6 +7,7 @@ mod lexer;
 mod names;
 mod parser;
 mod print;
+mod sugar;
 mod tree;
 
 pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Symbol, Visible};
@@ -15,4 +16,5 @@ pub use lexer::{Metavariables, is_word_part, stem_of};
 pub use names::{Namer, free_names};
 pub use parser::{Parser, Start, SyntaxError};
 pub use print::{Notation, Printer};
+pub use sugar::Sugar;
 pub use tree::{Label, NodeId, Tree};

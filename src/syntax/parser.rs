@@ -157,7 +157,7 @@ impl Run<'_> {
                 let kinds = self.parser.lexer.prefixes[prefix].1.iter();
                 kinds.map(|&kind| leaf(self.grammar.kind(kind).family, Label::Name(kind, 0))).collect()
             }
-            TokenClass::Integer => {
+            TokenClass::Integer | TokenClass::Bracketed => {
                 self.grammar.of_class(Class::Integers).map(|family| leaf(family, Label::Integer)).into_iter().collect()
             }
             TokenClass::Unknown => {
@@ -172,13 +172,17 @@ impl Run<'_> {
     fn shift(&mut self, token: &Token, shifted: &mut Vec<u32>) {
         let readings = self.readings(token);
         self.reduce_all(Some(&readings));
-        let spelling = if let TokenClass::Name(_, start) = token.class { start } else { token.span.start };
+        let spelling = match token.class {
+            TokenClass::Name(_, start) => start..token.span.end,
+            TokenClass::Bracketed => token.span.start + 1..token.span.end - 1,
+            _ => token.span.clone(),
+        };
         for &(read, label) in &readings {
             let mut term = None;
             for &below in &self.tops {
                 let Some(state) = self.automaton.advance(self.entries[below as usize].state, read) else { continue };
                 if let (Some(label), Read::Term(family, _), None) = (label, read, term) {
-                    term = Some((self.tree.push(label, &[], spelling..token.span.end), family));
+                    term = Some((self.tree.push(label, &[], spelling.clone()), family));
                 }
                 shifted.push(self.entries.len() as u32);
                 self.entries.push(Entry { state, below, term, start: token.span.start as u32, size: 1 });
@@ -224,11 +228,13 @@ impl Run<'_> {
         let span = start as usize..self.end;
         let node = match action {
             Action::Group | Action::Accept => children[0],
-            Action::Build(form) | Action::BuildAfterEmpty(form, _) => {
-                if let Action::BuildAfterEmpty(_, empty) = action {
-                    children.push(self.tree.push(Label::Form(empty), &[], span.start..span.start));
-                }
+            Action::Build(form, omitted) => {
                 children.reverse();
+                for (slot, part) in self.grammar.form(form).slots.iter().enumerate().take(32) {
+                    if let Some(list) = self.grammar.family(part.family).list.filter(|_| omitted >> slot & 1 == 1) {
+                        children.insert(slot, self.tree.push(Label::Form(list.empty), &[], span.start..span.start));
+                    }
+                }
                 self.tree.push(Label::Form(form), &children, span)
             }
         };
@@ -251,8 +257,9 @@ impl Run<'_> {
         let Entry { term: Some((kept, _)), size: kept_size, .. } = self.entries[twin] else { return };
         let is_generic = |node| self.tree.form(node).is_some_and(|form| self.grammar.form(form).generic);
         let rival_forms = self.tree.form(kept) != self.tree.form(node);
-        if rival_forms && is_generic(kept) && is_generic(node) {
-            if size < kept_size {
+        // A table's own form wins over built-in notation, which then applies to a part of it or not at all.
+        if rival_forms && (is_generic(kept) || is_generic(node)) {
+            if is_generic(kept) && (!is_generic(node) || size < kept_size) {
                 self.tree.overwrite(kept, node);
                 self.other_readings.remove(&kept);
                 self.entries[twin].size = size;
@@ -307,7 +314,7 @@ impl Run<'_> {
                 Expected::Slot(slot) => (&mut families, with_article(&self.grammar.family(slot.family).name)),
                 Expected::Token(symbol) => (&mut symbols, format!("`{}`", self.grammar.symbol(symbol).ascii)),
             };
-            if !list.contains(&text) {
+            if !list.contains(&text) && text != "`...`" {
                 list.push(text);
             }
         }

@@ -1,10 +1,13 @@
 //! Prints trees by their grammar, with the fewest parentheses.
 
+use smallvec::SmallVec;
+
 use super::grammar::{ATOM, Form, Grammar, Item, Part, SymbolId};
 use super::latex;
 use super::lexer::is_word_part;
 use super::names::Namer;
 use super::parser::Parser;
+use super::sugar::Folder;
 use super::tree::{Label, NodeId, Tree};
 use crate::verifier::core_table::{Class, FamilyId, FormId, Role};
 
@@ -67,9 +70,9 @@ impl<'a> Printer<'a> {
         self.cut_at(self.limit.min(limit))
     }
 
-    /// Folds only the abbreviations that are declared before this one.
-    pub fn unfolding(self, abbreviation: FormId) -> Self {
-        Printer { first_unfolded: abbreviation, ..self }
+    /// Folds only the sugar that is declared before this form.
+    pub fn unfolding(self, sugar: FormId) -> Self {
+        Printer { first_unfolded: sugar, ..self }
     }
 
     pub fn print(&self, tree: &Tree, root: NodeId) -> String {
@@ -86,6 +89,7 @@ impl<'a> Printer<'a> {
     pub fn print_with(&self, namer: &mut Namer, tree: &Tree, root: NodeId) -> String {
         let lexer = &self.parser.lexer;
         namer.begin(self.grammar, lexer, tree, root, self.limit.saturating_mul(4));
+        let mut folder = Folder::new(self.grammar, tree, root, self.limit.saturating_mul(4));
         let (mut out, mut tasks) = (Output { text: String::new(), last_token: 0 }, vec![Task::Term(root, 0)]);
         while let Some(task) = tasks.pop() {
             if out.text.len() > self.limit {
@@ -98,11 +102,15 @@ impl<'a> Printer<'a> {
                 Task::Token(symbol, before, after) => self.token(&mut out, symbol, before, after),
                 Task::Leave(name) => namer.leave(tree, name),
                 Task::Term(node, asked) => {
-                    let Some(form) = self.folded(tree, node) else {
+                    let Some(form) = tree.form(node) else {
                         self.emit(&mut out, &self.leaf(namer, tree, node));
                         continue;
                     };
-                    let (form, children) = (self.grammar.form(form), tree.children(node));
+                    let folded = folder.fold(node, self.first_unfolded);
+                    let (form, children) = match &folded {
+                        Some((sugar, children)) => (self.grammar.form(*sugar), &children[..]),
+                        None => (self.grammar.form(form), tree.children(node)),
+                    };
                     if self.needs_parentheses(form, asked, node == root) {
                         tasks.push(Task::Text(")"));
                         self.emit(&mut out, "(");
@@ -132,30 +140,11 @@ impl<'a> Printer<'a> {
                 && family.class != Class::Judgments)
     }
 
-    /// The node's form, or that of the abbreviation which stands for the node.
-    fn folded(&self, tree: &Tree, node: NodeId) -> Option<FormId> {
-        let form = tree.form(node)?;
-        let stands_for = |(_, body, root): &&(FormId, Tree, NodeId)| {
-            let heads =
-                |tree: &Tree, node| tree.descendants(node).take(6).map(|node| tree.form(node)).collect::<Vec<_>>();
-            body.form(*root) == Some(form)
-                && heads(body, *root) == heads(tree, node)
-                && body.equivalent(self.grammar, *root, tree, node)
-        };
-        Some(
-            self.grammar
-                .abbreviations
-                .iter()
-                .take_while(|(short, ..)| *short < self.first_unfolded)
-                .find(stands_for)
-                .map_or(form, |&(short, ..)| short),
-        )
-    }
-
     fn leaf(&self, namer: &Namer, tree: &Tree, node: NodeId) -> String {
         let text = match tree.label(node) {
             // The mark of a metavariable that is meant to be used once.
             Label::Meta(_) => tree.text(node).trim_end_matches('_'),
+            Label::Integer if tree.text(node).starts_with('-') => return format!("({})", tree.text(node)),
             _ => namer.text(tree, node),
         };
         let kind = match tree.label(node) {
@@ -195,14 +184,19 @@ impl<'a> Printer<'a> {
             return tasks.extend(latex::template_parts(template).map(|part| part.map_or_else(Task::Text, child)));
         }
         let respelled = form.unicode.first().filter(|_| self.notation != Notation::Ascii);
-        let mut items: &[Item] = respelled.unwrap_or(&form.items);
-        let starts_empty = || tree.form(children[0]).is_some_and(|first| self.grammar.form(first).role == Role::Empty);
-        if form.role == Role::Extend && starts_empty() {
+        let is_empty =
+            |slot: usize| tree.form(children[slot]).is_some_and(|list| self.grammar.form(list).role == Role::Empty);
+        if form.role == Role::Extend && is_empty(0) {
             return tasks.push(child(1));
         }
-        if self.grammar.optional_list(form).is_some() && starts_empty() {
-            items = &items[1..];
+        let mut items: SmallVec<[Item; 8]> = respelled.unwrap_or(&form.items)[..].into();
+        for slot in (0..children.len()).filter(|&slot| is_empty(slot) && self.grammar.may_omit(form, slot)) {
+            // What is left has to be more than one term, or it would read as that term.
+            if items.len() > 2 || items.iter().any(|item| matches!(item.part, Part::Token(_))) {
+                items.retain(|item| item.part != Part::Slot(slot));
+            }
         }
+        let items = &items[..];
         for (index, item) in items.iter().enumerate() {
             let spaced = index > 0 && item.space_before;
             if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || form.binds.is_empty()) {

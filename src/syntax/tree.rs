@@ -122,6 +122,10 @@ impl Tree {
         })
     }
 
+    pub fn is_same_leaf(&self, a: NodeId, b: NodeId) -> bool {
+        self.label(a) == self.label(b) && self.text(a) == self.text(b)
+    }
+
     pub(super) fn same_shape(&self, a: NodeId, b: NodeId) -> bool {
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {

@@ -4,21 +4,20 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::categories::Categories;
-use super::definitions::{Body, Definitions, scope_for};
+use super::definitions::{Body, Definitions, hidden_form, scope_for};
 use super::elaborate::{Context, Elaborator, Phrase};
+use super::ellipses::Auxiliary;
 use super::file::{Category, File};
 use super::layout::LaidOut;
 use super::notation::{Builder, Meaning, Relation};
-use super::patterns::parts_of;
 use super::read::Files;
 use super::source::{Checked, Fault, Text};
 use super::statement;
-use super::{Frames, Judgment, Lemma, Provenance, Table, Written, parse_pattern};
+use super::sugar::Unread;
+use super::{Frames, Judgment, Provenance, Table, Written, parse_pattern};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::nearest;
-use crate::syntax::{
-    self, ATOM, Grammar, Label, Metavariables, Mode, Parser, Part, Start, Visible, free_names, stem_of,
-};
+use crate::syntax::{self, Grammar, Label, Metavariables, Mode, Parser, Part, Start, stem_of};
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
 
@@ -28,11 +27,13 @@ const CASE_LIMIT: usize = 1_000;
 pub struct Loader {
     pub categories: Categories,
     pub definitions: Definitions,
-    parser: Parser,
-    judgment_family: FamilyId,
+    pub parser: Parser,
+    pub judgment_family: FamilyId,
     frames: Vec<(FamilyId, Frames)>,
     pub rules: Vec<Rule>,
     pub provenance: Vec<Provenance>,
+    /// It is made early if an abbreviation needs it.
+    goal_parser: OnceLock<Parser>,
 }
 
 impl Table {
@@ -51,14 +52,23 @@ impl Table {
 
     fn build(Files { sources, files, main, properties, revised, .. }: Files) -> Result<Table, Vec<Diagnostic>> {
         let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
-        let mut loader = Loader::declare(&files, !properties.is_empty()).map_err(|fault| located(vec![fault]))?;
-        let faults: Vec<Fault> =
-            (0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)).collect();
-        if !faults.is_empty() {
-            return Err(located(faults));
-        }
+        let mut spare = vec![0; files.len()];
+        // Only elaboration tells how many hidden judgments the ellipses need, and their forms have to come first.
+        let mut loader = loop {
+            let mut loader = Loader::declare(&files, &spare, !properties.is_empty()).map_err(located)?;
+            let mut faults = std::mem::take(&mut loader.definitions.faults);
+            faults.extend((0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)));
+            if !faults.is_empty() {
+                return Err(located(faults));
+            }
+            let lacking = || loader.definitions.spare.iter().map(|forms| forms.start - forms.end);
+            if lacking().all(|count| count == 0) {
+                break loader;
+            }
+            spare = lacking().collect();
+        };
+        loader.decide_negations();
         let properties = loader.properties(&properties, &revised).map_err(located)?;
-        let goal_parser = loader.abbreviations(&files).map_err(|fault| located(vec![fault]))?;
         let name = &files[main].name;
         let checker = Checker::new(loader.core(name)).map_err(|fault| located(vec![name.fault(fault.to_string())]))?;
         Ok(Table {
@@ -71,7 +81,7 @@ impl Table {
             provenance: loader.provenance,
             properties,
             rule_parser: loader.parser,
-            goal_parser,
+            goal_parser: loader.goal_parser,
             scopes: loader.categories.scopes,
             sources,
         })
@@ -79,22 +89,37 @@ impl Table {
 }
 
 impl Loader {
-    fn declare(files: &[File], has_properties: bool) -> Checked<Loader> {
+    fn declare(files: &[File], spare: &[u32], has_properties: bool) -> Result<Loader, Vec<Fault>> {
         let mut categories = Categories::declare(files)?;
-        let terms: Vec<FamilyId> = categories.grammar.family_ids().collect();
         let judgment_family = categories.add_family("judgment", Class::Judgments, false);
-        let mut definitions = Definitions::declare(files, &mut categories, judgment_family)?;
+        let definitions = Definitions::declare(files, spare, &mut categories, judgment_family)?;
+        Loader::new(files, categories, definitions, has_properties).map_err(|fault| vec![fault])
+    }
+
+    /// Adds the notation of rules, and reads what needs it: subsorts, sugar and frames.
+    fn new(
+        files: &[File],
+        mut categories: Categories,
+        mut definitions: Definitions,
+        has_properties: bool,
+    ) -> Checked<Loader> {
+        let mut terms: Vec<FamilyId> = categories.grammar.family_ids().collect();
+        let judgment_family = terms.pop().expect("the family of judgments is the last");
         let mut builder = Builder { categories: &mut categories, meanings: &mut definitions.meanings };
         builder.built_ins(&terms, judgment_family);
         if has_properties {
             builder.connectives(judgment_family);
         }
-        let mut unparsed_frames = Vec::new();
+        let (mut unparsed_frames, mut unread) = (Vec::new(), Vec::new());
         for (index, file) in files.iter().enumerate() {
             for category in &file.grammar {
                 let Category::Frames { name, vars, of, forms } = category else { continue };
                 let sort = builder.categories.find(of)?;
-                let family = builder.frames(name, builder.categories.family_of(sort));
+                let earlier = unparsed_frames
+                    .iter()
+                    .find(|(_, _, own, known, _): &&(_, _, _, Frames, _)| *known.name == **name && *own == sort);
+                let family =
+                    earlier.map_or_else(|| builder.frames(name, builder.categories.family_of(sort)), |known| known.1);
                 for var in vars {
                     if builder.categories.declared[index].insert(var.to_string(), (family, sort)).is_some() {
                         return Err(var.fault(format!("the metavariable `{var}` is declared twice in this file")));
@@ -111,17 +136,13 @@ impl Loader {
                     forms,
                 ));
             }
+            let is_own = |(_, sugar): &mut (_, Unread)| sugar.pattern.as_ref().is_some_and(|(_, own)| *own == index);
+            for (form, sugar) in builder.categories.sugar.extract_if(.., is_own).collect::<Vec<_>>() {
+                unread.push((builder.sugar(form), sugar));
+            }
             for abbreviation in &file.abbreviations {
-                let name = &abbreviation.name;
-                if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_ascii_alphanumeric()) {
-                    return Err(name.fault("the name of an abbreviation is a word of letters and digits"));
-                }
-                if builder.categories.grammar.forms.iter().any(|form| form.name == **name && form.slots.is_empty()) {
-                    return Err(name.fault(format!("`{name}` is a form or an abbreviation already")));
-                }
-                let family = builder.categories.family_of(builder.categories.find(&abbreviation.of)?);
-                let form = builder.add(name, family, ATOM, &[], Meaning::Any);
-                (form.visible, form.generic) = (Visible::Only(Mode::Goal), false);
+                unread
+                    .push((builder.abbreviation(abbreviation)?, Unread { is: abbreviation.is.clone(), pattern: None }));
             }
         }
         let parser = Parser::new(&categories.grammar, Mode::Rule);
@@ -137,15 +158,20 @@ impl Loader {
             frames: Vec::new(),
             rules: Vec::new(),
             provenance: Vec::new(),
+            goal_parser: OnceLock::new(),
         };
+        loader.goal_parser = loader.read_sugar(unread)?;
         for (file, family, sort, mut frames, texts) in unparsed_frames {
             frames.forms = texts.iter().map(|text| loader.frame(text, sort, file)).collect::<Checked<_>>()?;
-            loader.frames.push((family, frames));
+            match loader.frames.iter_mut().find(|(known, _)| *known == family) {
+                Some((_, earlier)) => earlier.forms.extend(frames.forms),
+                None => loader.frames.push((family, frames)),
+            }
         }
         Ok(loader)
     }
 
-    fn phrase(&self, text: &Text, start: Start, scope: &Metavariables) -> Checked<Phrase> {
+    pub fn phrase(&self, text: &Text, start: Start, scope: &Metavariables) -> Checked<Phrase> {
         let (tree, root) = parse_pattern(&self.parser, &self.categories.grammar, text, start, scope)?;
         Ok(Phrase { text: text.clone(), tree, root })
     }
@@ -183,6 +209,7 @@ impl Loader {
                 .definitions
                 .judgments
                 .iter()
+                .filter(|judgment| !judgment.is_hidden)
                 .map(|judgment| (skeleton(&judgment.written_form(grammar)), judgment))
                 .collect();
             let best = nearest(&skeleton(text), forms.iter().map(|(skeleton, _)| skeleton.as_str()));
@@ -205,20 +232,64 @@ impl Loader {
                 Some(function) => {
                     (format!("a clause of {}", judgment.name), self.add_clause(index, function, &body, entry, &scope))
                 }
-                None => (format!("rule {}", entry.name), self.add_rule(index, entry, &scope)),
+                None if judgment.solver.is_some() => {
+                    (format!("equation {}", entry.name), self.add_equation(index, entry, &scope))
+                }
+                None => (format!("rule {}", entry.name), self.add_rule(index, entry, &scope, *file)),
             };
             faults.extend(added.err().map(|fault| fault.within(what)));
         }
-        if let Some(function) = self.definitions.judgments[index].function {
-            self.add_calling_rule(index, function, body.call.is_some());
-        }
-        if faults.is_empty() {
-            faults.extend(self.add_hints(index, &body).err());
+        if faults.is_empty() && !self.definitions.judgments[index].is_hidden {
+            faults.extend(self.complete(index, &body).err());
         }
         faults
     }
 
-    fn written(&self, entry: &LaidOut, start: Start, scope: &Metavariables) -> Checked<Written> {
+    /// Adds the rules and clauses that the table implies, and its hints.
+    fn complete(&mut self, index: usize, body: &Body) -> Checked<()> {
+        if let Some(function) = self.definitions.judgments[index].function {
+            self.add_calling_rule(index, function, body.call.is_some());
+            body.call
+                .filter(|_| body.is_homomorphic)
+                .map_or(Ok(()), |call| self.extend_to_parts(index, call, function))?;
+        }
+        self.close_theory(index);
+        body.under.iter().try_for_each(|under| self.add_smallest(index, under))?;
+        body.meanings.iter().try_for_each(|meanings| self.add_validity(index, meanings, body.file))?;
+        self.add_hints(index, body)
+    }
+
+    /// With a file, ellipses can take the forms that are set aside for it.
+    pub fn context(&mut self, file: Option<usize>) -> (Context<'_>, &[Judgment]) {
+        context_of(&mut self.categories, &mut self.definitions, file)
+    }
+
+    fn position_of(&self, form: FormId) -> usize {
+        form.index() - self.definitions.judgments[0].form.index()
+    }
+
+    pub fn install(&mut self, form: FormId, rule: Rule, source: Provenance) -> RuleId {
+        let (id, judgment) = (RuleId(self.rules.len() as u32), self.position_of(form));
+        self.definitions.judgments[judgment].rules.push(id);
+        self.rules.push(rule);
+        self.provenance.push(source);
+        id
+    }
+
+    fn install_hidden(&mut self, Auxiliary { form, slots, is_output, rules, written }: Auxiliary) {
+        let families: Vec<FamilyId> = slots.iter().map(|slot| slot.family).collect();
+        let (template, grammar) =
+            (format!("... ({})", vec!["_"; slots.len()].join("; ")), &mut self.categories.grammar);
+        grammar.forms[form.index()] = hidden_form(grammar, self.judgment_family, &template, &families);
+        let position = self.position_of(form);
+        let judgment = &mut self.definitions.judgments[position];
+        judgment.slot_names = slots.into_iter().map(|slot| Text::made(slot.name)).collect();
+        (judgment.name, judgment.is_output, judgment.written) =
+            (Text::made(&rules[0].0.name), is_output, vec![written]);
+        rules.into_iter().for_each(|(rule, source)| _ = self.install(form, rule, source));
+    }
+
+    pub fn written(&self, entry: &LaidOut, start: Start, scope: &Metavariables) -> Checked<Written> {
         let conclusion = self.phrase(&entry.conclusion, start, scope).map_err(|fault| {
             let grammar = &self.categories.grammar;
             let Start::Judgment(form) = start else { return fault };
@@ -231,7 +302,7 @@ impl Loader {
         Ok(Written { name: entry.name.clone(), premises, conclusion })
     }
 
-    fn add_rule(&mut self, index: usize, entry: &LaidOut, scope: &Metavariables) -> Checked<()> {
+    fn add_rule(&mut self, index: usize, entry: &LaidOut, scope: &Metavariables, file: usize) -> Checked<()> {
         let written = self.written(entry, Start::Judgment(self.definitions.judgments[index].form), scope)?;
         let mut cases: Vec<Vec<(String, &Phrase)>> = vec![Vec::new()];
         for (phrase, node) in written.metavariables() {
@@ -246,17 +317,20 @@ impl Loader {
                 return Err(phrase.fault(node, format!("the frames of this rule make over {CASE_LIMIT} cases")));
             }
         }
-        let Definitions { judgments, meanings, functions, core_forms, .. } = &mut self.definitions;
-        let Categories { grammar, sorts, .. } = &mut self.categories;
-        let mut context = Context { grammar, meanings, core_forms: *core_forms, sorts, functions };
-        for case in &cases {
-            let (rule, provenance) =
-                Elaborator::new(&mut context, scope, case).rule(&written, &judgments[index], judgments)?;
-            judgments[index].rules.push(RuleId(self.rules.len() as u32));
-            self.rules.push(rule);
-            self.provenance.push(Provenance { written: judgments[index].written.len(), ..provenance });
+        let (mut context, judgments) = context_of(&mut self.categories, &mut self.definitions, Some(file));
+        let Judgment { form, is_output, written: earlier, .. } = &judgments[index];
+        let elaborated = cases
+            .iter()
+            .map(|case| Elaborator::new(&mut context, scope, case).rule(&written, *form, is_output, judgments));
+        let (rules, form, position) = (elaborated.collect::<Checked<Vec<_>>>()?, *form, Some(earlier.len()));
+        let auxiliaries = context.auxiliaries;
+        for (rule, source) in rules {
+            self.install(form, rule, Provenance { written: position, ..source });
         }
-        judgments[index].written.push(written);
+        if self.definitions.spare[file].start <= self.definitions.spare[file].end {
+            auxiliaries.into_iter().for_each(|auxiliary| self.install_hidden(auxiliary));
+        }
+        self.definitions.judgments[index].written.push(written);
         Ok(())
     }
 
@@ -284,18 +358,15 @@ impl Loader {
                 return Err(text.fault(format!("this does not have the form `{form}`")));
             }
         };
-        let Definitions { judgments, meanings, functions, core_forms, .. } = &mut self.definitions;
-        let Categories { grammar, sorts, .. } = &mut self.categories;
-        let mut context = Context { grammar, meanings, core_forms: *core_forms, sorts, functions };
-        let clause = Elaborator::new(&mut context, scope, &[]).clause(&written, head, result)?;
-        functions[function.index()].clauses.push(clause);
-        judgments[index].written.push(written);
+        let clause = Elaborator::new(&mut self.context(None).0, scope, &[]).clause(&written, head, result)?;
+        self.definitions.functions[function.index()].clauses.push(clause);
+        self.definitions.judgments[index].written.push(written);
         Ok(())
     }
 
     /// The one rule by which a goal can ask a function or a predicate.
     fn add_calling_rule(&mut self, index: usize, function: FunctionId, has_result: bool) {
-        let judgment = &mut self.definitions.judgments[index];
+        let judgment = &self.definitions.judgments[index];
         let slots = self.categories.grammar.form(judgment.form).slots.iter().zip(&judgment.slot_names);
         let metavariables =
             slots.map(|(slot, name)| Metavariable { name: name.to_string(), family: slot.family, sort: None });
@@ -307,121 +378,37 @@ impl Loader {
             }
             None => Condition::Holds(Test::Predicate(function), parts.clone()),
         };
-        judgment.rules.push(RuleId(self.rules.len() as u32));
-        self.provenance.push(Provenance { premise_of: vec![None], ..Provenance::default() });
-        self.rules.push(Rule {
+        let rule = Rule {
             name: judgment.name.to_string(),
             metavariables: metavariables.collect(),
             premises: vec![Premise::Condition(condition)],
             conclusion: Pattern::Node(judgment.form, parts),
             escapes: Vec::new(),
-        });
-    }
-
-    fn add_hints(&mut self, index: usize, body: &Body) -> Checked<()> {
-        let lemmas = body.lemmas.iter().map(|text| self.lemma(index, text, &self.categories.scopes[body.file]));
-        let lemmas = lemmas.collect::<Checked<_>>()?;
-        let judgment = &mut self.definitions.judgments[index];
-        judgment.lemmas = lemmas;
-        for name in &body.invertible {
-            let named = judgment.rules.iter().filter(|rule| self.rules[rule.index()].name == **name);
-            let before = judgment.invertible.len();
-            judgment.invertible.extend(named);
-            if judgment.invertible.len() == before {
-                let note = crate::suggest::hint(name, judgment.written.iter().map(|written| &*written.name));
-                return Err(name.fault(format!("`{}` has no rule {name}", judgment.name)).note(note));
-            }
-        }
-        let is_chain = |rule: &RuleId| parts_of(&self.rules[rule.index()].conclusion).len() >= 2;
-        if judgment.trace && !judgment.rules.iter().all(is_chain) {
-            return Err(judgment.name.fault("a trace relates a term to its result, so it needs two slots"));
-        }
-        Ok(())
-    }
-
-    fn lemma(&self, index: usize, text: &Text, scope: &Metavariables) -> Checked<Lemma> {
-        let Phrase { tree, root, .. } = self.phrase(text, Start::Family(self.judgment_family), scope)?;
-        let meaning = |node| tree.form(node).map(|form| &self.definitions.meanings[form.index()]);
-        let lemma = || {
-            let &[instance, claim] = tree.children(root) else { return None };
-            let is_lemma = meaning(root) == Some(&Meaning::Gives)
-                && meaning(claim) == Some(&Meaning::Relation(Relation::Equal, true));
-            (is_lemma && tree.form(instance) == Some(self.definitions.judgments[index].form)).then_some(())?;
-            let slots: Vec<&str> = tree.children(instance).iter().map(|&slot| tree.text(slot)).collect();
-            slots.iter().enumerate().all(|(at, slot)| !slots[..at].contains(slot)).then_some(())?;
-            let side = |side: usize| slots.iter().position(|&slot| slot == tree.text(tree.children(claim)[side]));
-            let sort = |(&node, slot): (&syntax::NodeId, &&str)| {
-                stem_of(slot, scope).filter(|_| tree.form(node).is_none()).map(|&(_, sort)| sort)
-            };
-            let sorts = tree.children(instance).iter().zip(&slots).map(sort).collect::<Option<_>>()?;
-            Some(Lemma { text: text.to_string(), sorts, equal: (side(0)?, side(1)?) })
         };
-        let note = "its slots are distinct metavariables, as in `G |- t1 <: t2 gives t1 = t2`";
-        lemma().ok_or_else(|| {
-            text.fault("a lemma is this judgment, `gives`, and an equation between two of its slots").note(note)
-        })
-    }
-
-    /// Parses each abbreviation, which may use earlier ones. The parser of goals is made only if one is there.
-    fn abbreviations(&mut self, files: &[File]) -> Checked<OnceLock<Parser>> {
-        let (parser, grammar) = (OnceLock::new(), &mut self.categories.grammar);
-        for declared in files.iter().flat_map(|file| &file.abbreviations) {
-            let parser = parser.get_or_init(|| Parser::new(grammar, Mode::Goal));
-            let is_it = |form: &syntax::Form| form.name == *declared.name && form.slots.is_empty();
-            let Some(id) = grammar.forms.iter().position(is_it).map(|id| FormId(id as u32)) else { continue };
-            let start = Start::Family(grammar.form(id).family);
-            let (mut tree, root) = parse_pattern(parser, grammar, &declared.is, start, &Metavariables::default())?;
-            super::goal::expand(grammar, &mut tree, root);
-            let is_unknown = |&node: &_| matches!(tree.label(node), Label::Unknown(_));
-            let is_later = |&node: &_| tree.form(node).is_some_and(|form| form.index() >= self.definitions.core_forms);
-            let open = free_names(grammar, &tree, root, usize::MAX).first().copied();
-            if let Some(node) = open.or_else(|| tree.descendants(root).find(|node| is_unknown(node) || is_later(node)))
-            {
-                let message = "an abbreviation holds no free name, no unknown, and only earlier abbreviations";
-                return Err(declared.is.slice(tree.span(node)).fault(message));
-            }
-            grammar.abbreviations.push((id, tree, root));
-        }
-        Ok(parser)
-    }
-
-    fn core(&mut self, name: &str) -> CoreTable {
-        let grammar = &self.categories.grammar;
-        let families = grammar.families[..=self.judgment_family.index()].iter();
-        CoreTable {
-            version: CORE_VERSION,
-            system: name.to_owned(),
-            families: families.map(|family| Family { name: family.name.clone(), class: family.class }).collect(),
-            kinds: grammar.kinds.iter().map(|kind| Kind { family: kind.family, prefix: kind.prefix.clone() }).collect(),
-            forms: grammar.forms[..self.definitions.core_forms].iter().map(|form| core_form(grammar, form)).collect(),
-            sorts: std::mem::take(&mut self.categories.sorts.all),
-            functions: std::mem::take(&mut self.definitions.functions),
-            rules: std::mem::take(&mut self.rules),
-        }
+        self.add_unwritten(judgment.form, rule);
     }
 }
 
-fn core_form(grammar: &Grammar, form: &syntax::Form) -> Form {
-    let mut notation = Vec::new();
-    for item in &form.items {
-        let space = if item.space_before { " " } else { "" };
-        match item.part {
-            Part::Token(symbol) => notation.push(Piece::Text(format!("{space}{}", grammar.symbol(symbol).ascii))),
-            Part::Slot(slot) => {
-                notation.extend(item.space_before.then(|| Piece::Text(space.into())));
-                notation.push(Piece::Slot(slot, grammar.printed_ask(form, slot)));
-            }
-        }
-    }
-    Form {
-        name: form.name.clone(),
-        family: form.family,
-        slots: form.slots.iter().map(|slot| slot.family).collect(),
-        binds: form.binds.clone(),
-        role: form.role,
-        level: form.level.unwrap_or(0),
-        notation,
-    }
+fn context_of<'a>(
+    categories: &'a mut Categories,
+    definitions: &'a mut Definitions,
+    file: Option<usize>,
+) -> (Context<'a>, &'a [Judgment]) {
+    let (Categories { grammar, sorts, .. }, Definitions { judgments, meanings, functions, core_forms, spare, .. }) =
+        (categories, definitions);
+    let next_auxiliary = file.map(|file| &mut spare[file].start);
+    (
+        Context {
+            grammar,
+            meanings,
+            core_forms: *core_forms,
+            sorts,
+            functions,
+            next_auxiliary,
+            auxiliaries: Vec::new(),
+        },
+        judgments,
+    )
 }
 
 impl Judgment {

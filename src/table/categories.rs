@@ -6,10 +6,11 @@ use super::file::{self, Category, File};
 use super::forms::Shape;
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
+use super::sugar::Unread;
 use super::{NamedSort, notation};
 use crate::suggest::hint;
 use crate::syntax::{
-    ATOM, Family, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of,
+    ATOM, Family, Form, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of,
 };
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Member, Role, SortId};
 
@@ -26,6 +27,8 @@ pub struct Categories {
     pub declared: Vec<Metavariables>,
     /// The file, the sort and the sort that it widens.
     widenings: Vec<(usize, SortId, SortId)>,
+    /// Forms that stand for other terms. They join the grammar after the forms of the core table.
+    pub sugar: Vec<(Form, Unread)>,
 }
 
 fn entries_of(list: &Text) -> Text {
@@ -33,17 +36,20 @@ fn entries_of(list: &Text) -> Text {
 }
 
 impl Categories {
-    pub fn declare(files: &[File]) -> Checked<Categories> {
-        let mut this = Categories::default();
+    pub fn declare(files: &[File]) -> Result<Categories, Vec<Fault>> {
+        let (mut this, mut faults) = (Categories::default(), Vec::new());
         let mut shared = Metavariables::default();
         for (index, file) in files.iter().enumerate() {
-            file.symbols.iter().try_for_each(|symbol| this.symbol(symbol))?;
+            faults.extend(file.symbols.iter().filter_map(|symbol| this.symbol(symbol).err()));
             this.declared.push(Metavariables::default());
-            file.grammar.iter().try_for_each(|category| this.sorts_of(category, index))?;
+            let mut sound = Vec::new();
+            for category in &file.grammar {
+                this.sorts_of(category, index).map_or_else(|fault| faults.push(fault), |()| sound.push(category));
+            }
             for (name, vars) in &file.vars {
                 let place = |fault: Fault| vars.iter().take(1).fold(fault, Fault::moved_to);
-                let sort = this.find(&Text::made(name)).map_err(place)?;
-                this.add_vars(vars, "", sort, index)?;
+                let sort = this.find(&Text::made(name)).map_err(place);
+                faults.extend(sort.and_then(|sort| this.add_vars(vars, "", sort, index)).err());
             }
             let mut scope = shared.clone();
             for (stem, &meaning) in &this.declared[index] {
@@ -52,9 +58,9 @@ impl Categories {
                 scope.insert(stem.clone(), meaning);
             }
             this.scopes.push(scope);
-            file.grammar.iter().try_for_each(|category| this.forms_of(category, index))?;
+            sound.into_iter().for_each(|category| faults.extend(this.forms_of(category, index)));
         }
-        Ok(this)
+        if faults.is_empty() { Ok(this) } else { Err(faults) }
     }
 
     fn symbol(&mut self, declared: &file::Symbol) -> Checked<()> {
@@ -156,27 +162,33 @@ impl Categories {
     fn sorts_of(&mut self, category: &Category, file: usize) -> Checked<()> {
         let (sort, vars) = match category {
             Category::Names { name, vars, kinds } => (self.names(name, kinds, file)?, vars),
-            Category::Integers { name, vars } => {
+            Category::Integers { name, vars, signed } => {
                 if self.grammar.of_class(Class::Integers).is_some() {
                     return Err(name.fault("a system has only one sort of integers"));
                 }
+                self.grammar.is_signed = *signed;
                 let family = self.add_family(name, Class::Integers, false);
                 (self.add_sort(name, family, vec![Member::Integer])?, vars)
             }
             Category::Sort { name, vars, widens, .. } => (self.open_sort(name, widens.as_ref(), file, false)?, vars),
             Category::Subsort { name, vars, of, .. } => {
                 let whole = self.find(of)?;
-                let sort = self.add_sort(name, self.family_of(whole), Vec::new())?;
+                let earlier = self.named.iter().find(|named| *named.name == **name && named.part_of == Some(whole));
+                let sort = match earlier {
+                    Some(named) => named.sort,
+                    None => self.add_sort(name, self.family_of(whole), Vec::new())?,
+                };
                 self.named_mut(sort).part_of = Some(whole);
                 (sort, vars)
             }
-            Category::List { name, vars, entry_vars, widens, .. } => {
+            Category::List { name, vars, entry_vars, widens, separator, optional, .. } => {
                 let sort = self.open_sort(name, widens.as_ref(), file, true)?;
                 let entries =
                     self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
                 self.add_vars(entry_vars, "", entries, file)?;
                 self.named_mut(entries).entry_of = Some(sort);
-                let list = self.list_forms(self.family_of(sort), self.family_of(entries));
+                let list =
+                    self.list_forms([sort, entries].map(|sort| self.family_of(sort)), separator.as_ref(), *optional)?;
                 self.sorts.add_member(sort, Member::Node(list.empty, Vec::new()));
                 self.sorts.add_member(sort, Member::Node(list.extend, vec![sort, entries]));
                 (sort, vars)
@@ -212,48 +224,105 @@ impl Categories {
         Ok(all)
     }
 
-    fn list_forms(&mut self, family: FamilyId, entries: FamilyId) -> ListForms {
+    fn list_forms(
+        &mut self,
+        [family, entries]: [FamilyId; 2],
+        separator: Option<&Text>,
+        is_optional: bool,
+    ) -> Checked<ListForms> {
         if let Some(list) = self.grammar.family(family).list {
-            return list;
+            return separator.map_or(Ok(list), |text| Err(text.fault("this list has its separator already")));
+        }
+        if let Some(text) = separator.filter(|text| text.contains(|c| is_word_part(c) || "().".contains(c))) {
+            return Err(text.fault("a separator is a run of signs, or is empty"));
         }
         let mut empty = notation::form(&mut self.grammar, ".", family, ATOM, &[]);
         empty.unicode = ["•", "∅"].map(|sign| notation::form(&mut self.grammar, sign, family, ATOM, &[]).items).into();
         (empty.role, empty.latex) = (Role::Empty, Some(r"\bullet".into()));
         let slots = [Slot { family, asks: 1 }, Slot { family: entries, asks: 0 }];
-        let mut extend = notation::form(&mut self.grammar, "_, _", family, 1, &slots);
+        let mut extend =
+            notation::form(&mut self.grammar, &format!("_{} _", separator.map_or(",", |text| text)), family, 1, &slots);
         extend.role = Role::Extend;
         let first = self.grammar.forms.len() as u32;
         self.grammar.forms.extend([empty, extend]);
-        let list = ListForms { empty: FormId(first), extend: FormId(first + 1), entries };
+        let list = ListForms { empty: FormId(first), extend: FormId(first + 1), entries, is_optional };
         self.grammar.families[family.index()].list = Some(list);
         self.grammar.families[entries.index()].groups = false;
-        list
+        // Parentheses around a list inside a term would be taken for those of an entry.
+        self.grammar.families[family.index()].groups = separator.is_none() && !is_optional;
+        Ok(list)
     }
 
-    fn forms_of(&mut self, category: &Category, file: usize) -> Checked<()> {
+    fn forms_of(&mut self, category: &Category, file: usize) -> Vec<Fault> {
         let (sort, forms) = match category {
-            Category::Sort { name, forms, .. } => (self.find(name)?, forms),
-            Category::List { name, entries, .. } => (self.find(&entries_of(name))?, entries),
-            _ => return Ok(()),
+            Category::Sort { name, forms, .. } => (name.clone(), forms),
+            Category::List { name, entries, .. } => (entries_of(name), entries),
+            _ => return Vec::new(),
         };
+        let is_entry = matches!(category, Category::List { .. });
+        forms.iter().filter_map(|declared| self.add_form(&sort, declared, is_entry, file).err()).collect()
+    }
+
+    fn add_form(&mut self, sort: &Text, declared: &file::Form, is_entry: bool, file: usize) -> Checked<()> {
+        if let (Some(name), false) = (&declared.declares, is_entry) {
+            return Err(name.fault("only an entry of a `List` declares a name").note("a term binds one with `binds`"));
+        }
+        let (sort, shape) = (self.find(sort)?, Shape::read(&mut self.grammar, &declared.form, &self.scopes[file])?);
         let family = self.family_of(sort);
-        for declared in forms {
-            if let (Some(name), Category::Sort { .. }) = (&declared.declares, category) {
-                return Err(name
-                    .fault("only an entry of a `List` declares a name")
-                    .note("a term binds one with `binds`"));
+        let is_it = |form: &Form| form.family == family && shape.is_that_of(form);
+        let known = self.grammar.forms.iter().position(is_it);
+        let has_own_syntax =
+            declared.left.or(declared.right).or(declared.level).is_some() || !declared.binds.is_empty();
+        if self.sugar.iter().any(|(form, _)| is_it(form))
+            || (known.is_some() && (has_own_syntax || declared.is.is_some()))
+        {
+            return Err(declared.form.fault("this form is declared already, with its precedence and binders"));
+        }
+        if known.is_none() {
+            let mut form = shape.term_form(&mut self.grammar, declared, family, &self.scopes[file])?;
+            if form.is_injection() {
+                self.check_injection(&mut form, declared)?;
             }
-            let shape = Shape::read(&mut self.grammar, &declared.form, &self.scopes[file])?;
-            let known = self.grammar.forms.iter().position(|form| form.family == family && shape.is_that_of(form));
-            if known.is_none() {
-                let form = shape.term_form(&mut self.grammar, declared, family, &self.scopes[file])?;
-                self.grammar.forms.push(form);
-            } else if declared.left.or(declared.right).or(declared.level).is_some() || !declared.binds.is_empty() {
-                return Err(declared.form.fault("this form is declared already, with its precedence and binders"));
+            match &declared.is {
+                Some(is) if !form.binds.is_empty() || declared.declares.is_some() => {
+                    return Err(is.fault("sugar binds and declares what this does, so it has no `binds` or `declares`"));
+                }
+                Some(is) => {
+                    let slots = shape.slots.into_iter().map(|slot| slot.name).collect();
+                    self.sugar.push((form, Unread { is: is.clone(), pattern: Some((slots, file)) }));
+                    return Ok(());
+                }
+                None => self.grammar.forms.push(form),
             }
-            let form = FormId(known.unwrap_or(self.grammar.forms.len() - 1) as u32);
-            self.sorts.add_member(sort, Member::Node(form, shape.sorts()));
-            self.named_mut(sort).forms.push((declared.form.clone(), file));
+        }
+        let form = FormId(known.unwrap_or(self.grammar.forms.len() - 1) as u32);
+        self.sorts.add_member(sort, Member::Node(form, shape.sorts()));
+        self.named_mut(sort).forms.push((declared.form.clone(), file));
+        Ok(())
+    }
+
+    /// Forms without a token must not lead from a sort back to itself: its terms could be read in endless ways.
+    fn check_injection(&self, form: &mut Form, declared: &file::Form) -> Checked<()> {
+        let forms = || self.grammar.forms.iter().chain(self.sugar.iter().map(|(form, _)| form));
+        let (mut reached, mut next) = (vec![form.slots[0].family], 0);
+        while let Some(&family) = reached.get(next) {
+            let parts = forms().filter(|own| own.family == family && own.is_injection()).map(|own| own.slots[0].family);
+            let entries = self.grammar.family(family).list.map(|list| list.entries);
+            reached.extend(parts.chain(entries).filter(|part| !reached.contains(part)).collect::<Vec<_>>());
+            next += 1;
+        }
+        if reached.contains(&form.family) {
+            let [own, other] = [form.family, reached[0]].map(|family| &self.grammar.family(family).name);
+            let message =
+                format!("the grammar has a cycle: with no token, `{own}` holds `{other}`, which holds `{own}`");
+            return Err(declared.form.fault(message).note("put a token around one of them, or use `Subsort`"));
+        }
+        // Entries that only a space parts need their own parentheses.
+        let mut lists = self.grammar.families.iter().filter_map(|family| family.list);
+        if lists.any(|list| list.entries == form.family && self.grammar.form(list.extend).items.len() == 2)
+            && declared.levels.is_empty()
+        {
+            form.slots[0].asks = ATOM;
         }
         Ok(())
     }
@@ -276,9 +345,10 @@ impl Categories {
                     self.sorts.add_member(sort, Member::Node(form, children));
                 }
             }
-            let generic = generic.iter().map(|var| self.generic_name(var, sort, scope)).collect::<Checked<_>>()?;
+            let generic = generic.iter().map(|var| self.generic_name(var, sort, scope)).collect::<Checked<Vec<_>>>()?;
             let named = self.named_mut(sort);
-            (named.generic, named.forms) = (generic, forms.iter().map(|text| (text.clone(), index)).collect());
+            named.generic.extend(generic);
+            named.forms.extend(forms.iter().map(|text| (text.clone(), index)));
         }
         inclusions.extend(self.widenings.iter().map(|&(file, sort, parent)| (Some(file), sort, parent)));
         let count = |this: &Self| this.sorts.all.iter().map(|sort| sort.members.len()).sum::<usize>();

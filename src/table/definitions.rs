@@ -1,14 +1,17 @@
 //! Declares the judgments, functions and predicates of a system, and applies amendments to their text.
 
+use std::ops::Range;
+
 use super::Judgment;
 use super::categories::Categories;
-use super::file::{self, Definition, File};
+use super::file::{self, Definition, File, Sense};
 use super::forms::Shape;
 use super::layout::{self, LaidOut};
-use super::notation::Meaning;
-use super::source::{Checked, Text};
-use crate::suggest::hint;
-use crate::syntax::{ATOM, Form, Metavariables, Mode, Part, Visible};
+use super::notation::{self, Meaning};
+use super::solvers::{Solver, Theory};
+use super::source::{Checked, Fault, Text};
+use crate::suggest::{counted, hint};
+use crate::syntax::{ATOM, Form, Grammar, Metavariables, Mode, Part, Slot, Visible};
 use crate::verifier::core_table::{FamilyId, FormId, Function, FunctionId, Operation};
 
 /// The text of a judgment, to be parsed once the grammar is whole.
@@ -21,6 +24,11 @@ pub struct Body {
     pub lemmas: Vec<Text>,
     /// The form of a function's calls.
     pub call: Option<FormId>,
+    pub is_homomorphic: bool,
+    /// The equations that it takes the smallest term under.
+    pub under: Option<Text>,
+    /// What the forms of its formulas mean.
+    pub meanings: Option<Vec<(Text, Sense)>>,
 }
 
 #[derive(Default)]
@@ -30,22 +38,36 @@ pub struct Definitions {
     pub functions: Vec<Function>,
     pub meanings: Vec<Meaning>,
     pub core_forms: usize,
+    /// For each file, the forms that are set aside for the ellipses of its rules and are not yet taken.
+    pub spare: Vec<Range<u32>>,
+    /// Faults in the layout of rules, which leave the other judgments readable.
+    pub faults: Vec<Fault>,
     calls: Vec<(usize, Form, FunctionId)>,
 }
 
 impl Definitions {
-    pub fn declare(files: &[File], categories: &mut Categories, family: FamilyId) -> Checked<Definitions> {
+    /// `spare` is the number of hidden judgments that the rules of each file need.
+    pub fn declare(
+        files: &[File],
+        spare: &[u32],
+        categories: &mut Categories,
+        family: FamilyId,
+    ) -> Result<Definitions, Vec<Fault>> {
         let mut this =
             Definitions { meanings: vec![Meaning::Constructor; categories.grammar.forms.len()], ..Default::default() };
+        let mut is_whole = true;
         for (index, file) in files.iter().enumerate() {
             for definition in &file.judgments {
-                match definition {
-                    Definition::Judgment(declared) => this.judgment(categories, declared, family, index)?,
-                    Definition::Function(declared) => this.function(categories, declared, family, index, true)?,
-                    Definition::Predicate(declared) => this.function(categories, declared, family, index, false)?,
-                    Definition::Amend(amendment) => this.amend(amendment, index)?,
-                }
+                let declared = this.definition(categories, definition, family, index);
+                is_whole &= declared.is_ok() || matches!(definition, Definition::Amend(_));
+                this.faults.extend(declared.err());
             }
+            let start = categories.grammar.forms.len() as u32;
+            (0..spare[index]).for_each(|_| _ = this.hidden(categories, family, "...", &[]));
+            this.spare.push(start..start + spare[index]);
+        }
+        if !is_whole {
+            return Err(this.faults);
         }
         this.core_forms = categories.grammar.forms.len();
         for (judgment, form, function) in std::mem::take(&mut this.calls) {
@@ -54,6 +76,71 @@ impl Definitions {
             categories.grammar.forms.push(form);
         }
         Ok(this)
+    }
+
+    fn definition(
+        &mut self,
+        categories: &mut Categories,
+        definition: &Definition,
+        family: FamilyId,
+        file: usize,
+    ) -> Checked<()> {
+        let own = self.judgments.len();
+        match definition {
+            Definition::Judgment(declared) => self.judgment(categories, declared, family, file)?,
+            Definition::Function(declared) => self.function(categories, declared, family, file, true)?,
+            Definition::Predicate(declared) => self.function(categories, declared, family, file, false)?,
+            Definition::Amend(amendment) => self.amend(amendment, file)?,
+            Definition::Equations(declared) => {
+                let heading = file::Judgment { rules: Some(declared.rules.clone()), ..declared.heading() };
+                let terms = self.solved(categories, &heading, family, file, 2)?;
+                let (reaches, form) = (notation::reach(&categories.grammar), self.judgments[own].form);
+                let mut theory =
+                    Theory { is_confluent: declared.confluent, judgments: vec![(terms, form)], ..Theory::default() };
+                for other in categories.grammar.family_ids().filter(|&other| other != terms) {
+                    if reaches[terms.index()][other.index()] && reaches[other.index()][terms.index()] {
+                        theory.judgments.push((other, self.hidden(categories, family, "_ = _", &[other; 2])));
+                    }
+                }
+                self.judgments[own].solver = Some(Solver::Equations(theory));
+            }
+            Definition::Smallest(declared) => {
+                self.solved(categories, &declared.heading(), family, file, 2)?;
+                (self.judgments[own].is_output[1], self.bodies[own].under) = (true, Some(declared.under.clone()));
+            }
+            Definition::Validity(declared) => {
+                self.solved(categories, &declared.heading(), family, file, 1)?;
+                self.bodies[own].meanings = Some(declared.meanings.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// A judgment with so many slots of one family, which it gives.
+    fn solved(
+        &mut self,
+        categories: &mut Categories,
+        heading: &file::Judgment,
+        family: FamilyId,
+        file: usize,
+        count: usize,
+    ) -> Checked<FamilyId> {
+        self.judgment(categories, heading, family, file)?;
+        let slots = &categories.grammar.forms[categories.grammar.forms.len() - 1].slots;
+        if slots.len() != count || slots.iter().any(|slot| slot.family != slots[0].family) {
+            return Err(heading.form.fault(format!("this form needs {} of one sort", counted(count, "metavariable"))));
+        }
+        Ok(slots[0].family)
+    }
+
+    fn hidden(&mut self, categories: &mut Categories, family: FamilyId, template: &str, slots: &[FamilyId]) -> FormId {
+        let (id, grammar) = (FormId(categories.grammar.forms.len() as u32), &mut categories.grammar);
+        let form = hidden_form(grammar, family, template, slots);
+        grammar.forms.push(form);
+        self.meanings.push(Meaning::Constructor);
+        self.bodies.push(Body::default());
+        self.judgments.push(Judgment { is_hidden: true, ..Judgment::new(Text::made(template), id, slots.len()) });
+        id
     }
 
     fn add(
@@ -76,25 +163,15 @@ impl Definitions {
             return Err(shape.text.fault("the form of a judgment needs a token"));
         }
         let grammar = &mut categories.grammar;
-        if let Some(twin) = self.judgments.iter().find(|known| shape.is_that_of(grammar.form(known.form))) {
+        if let Some(twin) =
+            self.judgments.iter().find(|known| !known.is_hidden && shape.is_that_of(grammar.form(known.form)))
+        {
             return Err(shape.text.fault(format!("`{}` has the same form, so a premise could mean either", twin.name)));
         }
         self.judgments.push(Judgment {
-            name: name.clone(),
-            about: String::new(),
-            example: None,
-            form: FormId(grammar.forms.len() as u32),
             slot_names: shape.slots.iter().map(|slot| slot.name.clone()).collect(),
             slot_sorts: shape.sorts(),
-            is_output: vec![false; shape.slots.len()],
-            function: None,
-            is_defined: true,
-            written: Vec::new(),
-            rules: Vec::new(),
-            invertible: Vec::new(),
-            lemmas: Vec::new(),
-            trace: false,
-            most_general: false,
+            ..Judgment::new(name.clone(), FormId(grammar.forms.len() as u32), shape.slots.len())
         });
         grammar.forms.push(form);
         self.bodies.push(body);
@@ -113,13 +190,13 @@ impl Definitions {
         let shape = Shape::read(grammar, &declared.form, scope)?;
         let mut form = shape.closed_form(&declared.name, family, declared.latex.as_ref())?;
         form.unicode = shape.respellings(grammar, &declared.unicode, scope)?;
-        let entries = laid_out_rules(declared.rules.as_ref(), file)?;
+        let entries = self.or_noted(laid_out_rules(declared.rules.as_ref(), file));
         let body = Body {
             file,
             entries,
             invertible: declared.invertible.clone(),
             lemmas: declared.lemmas.clone(),
-            call: None,
+            ..Body::default()
         };
         self.meanings.push(Meaning::Constructor);
         let judgment = self.add(categories, &declared.name, &shape, form, body)?;
@@ -151,12 +228,21 @@ impl Definitions {
             form.latex = form.latex.map(|call| format!("{call} = #{}", shape.slots.len()));
         }
         self.meanings.push(if has_result { Meaning::Constructor } else { Meaning::Predicate(id) });
-        let entries = layout::clauses(&declared.clauses)?.into_iter().map(|clause| (clause, file)).collect();
-        let judgment = self.add(categories, &declared.name, &shape, form, Body { file, entries, ..Body::default() })?;
+        let entries =
+            self.or_noted(layout::clauses(&declared.clauses)).into_iter().map(|clause| (clause, file)).collect();
+        if declared.homomorphic && !has_result {
+            return Err(declared.name.fault("only a function can be homomorphic"));
+        }
+        let body = Body { file, entries, is_homomorphic: declared.homomorphic, ..Body::default() };
+        let judgment = self.add(categories, &declared.name, &shape, form, body)?;
         (judgment.about, judgment.example) = (declared.about.to_string(), declared.example.clone());
         judgment.function = Some(id);
         judgment.is_output.last_mut().into_iter().for_each(|output| *output = has_result);
         Ok(())
+    }
+
+    fn or_noted<T>(&mut self, entries: Checked<Vec<T>>) -> Vec<T> {
+        entries.map_err(|fault| self.faults.push(fault)).unwrap_or_default()
     }
 
     fn amend(&mut self, amendment: &file::Amendment, file: usize) -> Checked<()> {
@@ -174,9 +260,19 @@ impl Definitions {
             }
             _ => {}
         }
+        if let Some(text) = &amendment.first_clauses {
+            judgment.function.ok_or_else(|| text.fault(format!("`{name}` has rules, not clauses")))?;
+            body.entries.splice(0..0, layout::clauses(text)?.into_iter().map(|clause| (clause, file)));
+        }
+        if let (Some(text), true) = (&amendment.rules, body.under.is_some() || body.meanings.is_some()) {
+            return Err(text.fault(format!("a solver decides `{name}`, so it takes no rules")));
+        }
         // A hint is a claim about the rules as they stood, so it does not outlive a change to them.
         body.invertible = amendment.invertible.clone().unwrap_or_default();
         body.lemmas = amendment.lemmas.clone().unwrap_or_default();
+        if let Some(Solver::Equations(theory)) = &mut judgment.solver {
+            theory.is_confluent = amendment.confluent;
+        }
         let position = |body: &Body, name: &str| body.entries.iter().position(|(rule, _)| *rule.name == *name);
         for dropped in &amendment.drop {
             let Some(at) = position(body, dropped) else {
@@ -193,6 +289,35 @@ impl Definitions {
             }
         }
         Ok(())
+    }
+}
+
+pub fn hidden_form(grammar: &mut Grammar, family: FamilyId, template: &str, slots: &[FamilyId]) -> Form {
+    let slots: Vec<Slot> = slots.iter().map(|&family| Slot { family, asks: 0 }).collect();
+    Form { visible: Visible::Nowhere, ..notation::form(grammar, template, family, ATOM, &slots) }
+}
+
+impl Judgment {
+    fn new(name: Text, form: FormId, slots: usize) -> Judgment {
+        Judgment {
+            name,
+            about: String::new(),
+            example: None,
+            form,
+            slot_names: vec![Text::made("_"); slots],
+            slot_sorts: Vec::new(),
+            is_output: vec![false; slots],
+            function: None,
+            is_defined: true,
+            written: Vec::new(),
+            rules: Vec::new(),
+            invertible: Vec::new(),
+            lemmas: Vec::new(),
+            trace: false,
+            most_general: false,
+            solver: None,
+            is_hidden: false,
+        }
     }
 }
 

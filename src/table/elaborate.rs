@@ -3,8 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::ellipses::Auxiliary;
 use super::notation::{Meaning, Relation};
-use super::patterns::as_meta;
+use super::patterns::{as_meta, parts_of};
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
 use crate::syntax::{Grammar, Label, Metavariables, NodeId, Tree, stem_of};
@@ -35,6 +36,17 @@ pub struct Context<'a> {
     pub core_forms: usize,
     pub sorts: &'a mut Sorts,
     pub functions: &'a mut Vec<Function>,
+    /// The next form that is set aside for a hidden judgment. Only the rules of a judgment can have these.
+    pub next_auxiliary: Option<&'a mut u32>,
+    pub auxiliaries: Vec<Auxiliary>,
+}
+
+impl Context<'_> {
+    pub fn auxiliary_form(&mut self) -> FormId {
+        let next = self.next_auxiliary.as_deref_mut().expect("a rule refuses ellipses where there is none");
+        *next += 1;
+        FormId(*next - 1)
+    }
 }
 
 /// The state of one rule or clause.
@@ -53,6 +65,12 @@ pub struct Elaborator<'a, 'c> {
     pub values: Vec<(NodeId, Pattern)>,
     /// While a frame is elaborated: its metavariable, and what fills its hole.
     filling: Option<(String, Pattern)>,
+    /// The patterns are the arguments of a clause.
+    pub is_matching: bool,
+    /// In a clause: each list with an ellipsis that is no argument, and the call that computes it.
+    pub built_lists: Vec<(String, FunctionId, Vec<Pattern>)>,
+    /// The names that the entries of an ellipsis bind.
+    pub bound_in_entries: Vec<String>,
 }
 
 impl<'a, 'c> Elaborator<'a, 'c> {
@@ -67,7 +85,15 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             pending: Vec::new(),
             values: Vec::new(),
             filling: None,
+            is_matching: false,
+            built_lists: Vec::new(),
+            bound_in_entries: Vec::new(),
         }
+    }
+
+    /// For a rule or a clause that this one needs.
+    pub fn inner(&mut self) -> Elaborator<'_, 'c> {
+        Elaborator::new(self.context, self.scope, &[])
     }
 
     pub fn meaning(&self, phrase: &Phrase, node: NodeId) -> Option<&'c Meaning> {
@@ -75,7 +101,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         phrase.tree.form(node).map(|form| &meanings[form.index()])
     }
 
-    fn meta(&mut self, name: String, family: FamilyId, sort: Option<SortId>) -> MetaId {
+    pub fn meta(&mut self, name: String, family: FamilyId, sort: Option<SortId>) -> MetaId {
         let known = self.metavariables.iter().position(|meta| meta.name == name);
         MetaId(known.unwrap_or_else(|| {
             self.metavariables.push(Metavariable { name, family, sort });
@@ -83,7 +109,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         }) as u32)
     }
 
-    fn compute(&mut self, operation: Operation, arguments: Vec<Pattern>, family: FamilyId) -> Pattern {
+    pub fn compute(&mut self, operation: Operation, arguments: Vec<Pattern>, family: FamilyId) -> Pattern {
         let known = self.computed.iter().find(|(op, args, _)| *op == operation && *args == arguments);
         if let Some(&(.., result)) = known {
             return Pattern::Meta(result);
@@ -131,20 +157,22 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let (operation, arguments) = match &self.context.meanings[id.index()] {
             Meaning::Constructor => {
                 let parts = self.patterns(phrase, children)?;
-                for &(binder, _) in &form.binds {
-                    self.named(phrase, children[binder])?;
-                    if form.binds.iter().any(|&(other, _)| other != binder && parts[other] == parts[binder]) {
-                        return Err(phrase.fault(children[binder], "this name is bound twice"));
-                    }
-                }
-                return Ok(Pattern::Node(id, parts));
+                return self.node(phrase, node, id, parts);
+            }
+            Meaning::Sugar => {
+                let sugar = self.context.grammar.sugar_of(id);
+                let sugar = sugar.ok_or_else(|| phrase.fault(node, "sugar cannot stand here"))?;
+                return self.expanded(phrase, node, sugar);
             }
             Meaning::Any => return self.pattern(phrase, children[0]),
             Meaning::Operation(operation) => (operation.clone(), self.patterns(phrase, children)?),
             &Meaning::SubstituteFor(variable) => {
                 (Operation::Substitute(variable), self.patterns(phrase, &[children[0], children[2], children[1]])?)
             }
-            Meaning::Splice => (Operation::Concatenate, self.patterns(phrase, children)?),
+            Meaning::Splice => {
+                let (front, back) = (self.pattern(phrase, children[0])?, self.pattern(phrase, children[1])?);
+                return Ok(self.joined(front, back, form.family));
+            }
             Meaning::Count => {
                 (Operation::Count(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?)
             }
@@ -152,11 +180,11 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 (Operation::First(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?)
             }
             Meaning::Unused => (self.unused(phrase, children[0])?, self.patterns(phrase, &children[1..])?),
-            meaning @ (Meaning::Hole | Meaning::Plug) => {
-                let value = if *meaning == Meaning::Hole {
-                    self.with_holes(phrase, node)?
-                } else {
-                    self.plugged(phrase, node)?
+            meaning @ (Meaning::Hole | Meaning::Plug | Meaning::Ellipsis) => {
+                let value = match meaning {
+                    Meaning::Hole => self.with_holes(phrase, node)?,
+                    Meaning::Plug => self.plugged(phrase, node)?,
+                    _ => self.ellipsis(phrase, node)?,
                 };
                 self.values.push((node, value.clone()));
                 return Ok(value);
@@ -167,7 +195,38 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             }
             _ => return Err(phrase.fault(node, "a term must stand here")),
         };
+        if self.is_matching {
+            let note = "name the argument, and state the rest after `if`";
+            return Err(phrase.fault(node, "the arguments of a clause are forms and metavariables only").note(note));
+        }
         Ok(self.compute(operation, arguments, form.family))
+    }
+
+    /// `at` is where it is written.
+    pub fn node(&self, phrase: &Phrase, at: NodeId, form: FormId, parts: Vec<Pattern>) -> Checked<Pattern> {
+        let binds = &self.context.grammar.form(form).binds;
+        for &(binder, _) in binds {
+            if as_meta(&parts[binder]).is_none_or(|meta| self.metavariables[meta.index()].sort.is_none()) {
+                return Err(phrase.fault(at, "a metavariable must stand where this binds a name"));
+            } else if binds.iter().any(|&(other, _)| other != binder && parts[other] == parts[binder]) {
+                return Err(phrase.fault(at, "this binds one name twice"));
+            }
+        }
+        Ok(Pattern::Node(form, parts))
+    }
+
+    /// One list after the other.
+    pub fn joined(&mut self, front: Pattern, back: Pattern, family: FamilyId) -> Pattern {
+        let (mut entries, mut start) = (Vec::new(), &front);
+        while let [rest, entry] = parts_of(start) {
+            entries.insert(0, entry.clone());
+            start = rest;
+        }
+        match self.context.grammar.family(family).list.filter(|_| matches!(start, Pattern::Node(..))) {
+            Some(_) if entries.is_empty() => back,
+            Some(list) if self.is_matching => self.taken_from_front(entries, back, family, list),
+            _ => self.compute(Operation::Concatenate, vec![front, back], family),
+        }
     }
 
     fn leaf(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Pattern> {
@@ -297,7 +356,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
 
     /// `c1 or c2` is a predicate of its own, with a clause for each side.
     fn disjunction(&mut self, phrase: &Phrase, node: NodeId) -> Checked<(Test, Vec<Pattern>)> {
-        let mut inner = Elaborator::new(self.context, self.scope, &[]);
+        let mut inner = self.inner();
         let mut sides = Vec::new();
         for &side in phrase.tree.children(node) {
             let condition = inner.condition(phrase, side, true)?;

@@ -101,6 +101,8 @@ pub enum Category {
     Integers {
         name: Text,
         vars: Vec<Text>,
+        #[serde(default)]
+        signed: bool,
     },
     Sort {
         name: Text,
@@ -112,6 +114,7 @@ pub enum Category {
     },
     Subsort {
         name: Text,
+        #[serde(default)]
         vars: Vec<Text>,
         of: Text,
         forms: Vec<Text>,
@@ -126,9 +129,13 @@ pub enum Category {
         entry_vars: Vec<Text>,
         widens: Option<Text>,
         entries: Vec<Form>,
+        separator: Option<Text>,
+        #[serde(default)]
+        optional: bool,
     },
     Frames {
         name: Text,
+        #[serde(default)]
         vars: Vec<Text>,
         of: Text,
         forms: Vec<Text>,
@@ -164,8 +171,11 @@ pub struct Form {
     pub right: Option<u16>,
     pub level: Option<u16>,
     #[serde(default)]
+    pub levels: BTreeMap<String, u16>,
+    #[serde(default)]
     pub binds: BTreeMap<String, Vec<Text>>,
     pub declares: Option<Text>,
+    pub is: Option<Text>,
     #[serde(default)]
     pub unicode: Vec<Text>,
     pub latex: Option<Text>,
@@ -184,6 +194,9 @@ pub enum Definition {
     Judgment(Judgment),
     Function(Function),
     Predicate(Function),
+    Equations(Equations),
+    Smallest(Smallest),
+    Validity(Validity),
     Amend(Amendment),
 }
 
@@ -220,7 +233,73 @@ pub struct Function {
     pub about: Text,
     pub example: Option<Text>,
     pub latex: Option<Text>,
+    #[serde(default)]
     pub clauses: Text,
+    #[serde(default)]
+    pub homomorphic: bool,
+}
+
+/// A judgment that a solver decides: the fields that name and show it, and then its own.
+macro_rules! solved {
+    ($name:ident { $($fields:tt)* }) => {
+        #[derive(Debug, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub struct $name {
+            pub name: Text,
+            pub form: Text,
+            #[serde(default)]
+            pub about: Text,
+            pub example: Option<Text>,
+            #[serde(default)]
+            pub unicode: Vec<Text>,
+            pub latex: Option<Text>,
+            $($fields)*
+        }
+
+        impl $name {
+            pub fn heading(&self) -> Judgment {
+                Judgment {
+                    name: self.name.clone(),
+                    form: self.form.clone(),
+                    about: self.about.clone(),
+                    example: self.example.clone(),
+                    unicode: self.unicode.clone(),
+                    latex: self.latex.clone(),
+                    rules: Some(Text::default()),
+                    ..Judgment::default()
+                }
+            }
+        }
+    };
+}
+
+solved!(Equations { pub rules: Text, #[serde(default)] pub confluent: bool });
+solved!(Smallest { pub under: Text });
+solved!(Validity { pub meanings: Vec<(Text, Sense)> });
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sense {
+    Number,
+    Uninterpreted,
+    Truth,
+    Falsity,
+    Plus,
+    Minus,
+    Times,
+    Remainder,
+    Negative,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Not,
+    And,
+    Or,
+    Implies,
+    Iff,
 }
 
 #[derive(Debug, Deserialize)]
@@ -231,6 +310,9 @@ pub struct Amendment {
     pub drop: Vec<Text>,
     pub rules: Option<Text>,
     pub clauses: Option<Text>,
+    pub first_clauses: Option<Text>,
     pub invertible: Option<Vec<Text>>,
     pub lemmas: Option<Vec<Text>>,
+    #[serde(default)]
+    pub confluent: bool,
 }

@@ -25,7 +25,8 @@ pub struct WrittenSlot {
     pub sort: SortId,
 }
 
-/// The words and signs of a form. A run of signs is one token, but brackets and commas stand alone.
+/// The words and signs of a form. A run of signs is one token, but parentheses, braces, commas and
+/// semicolons stand alone.
 pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
     let word_at = |rest: &str| {
         let named = |prefix: &&str| rest.strip_prefix(*prefix).filter(|rest| rest.starts_with(is_word_part));
@@ -34,7 +35,7 @@ pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
         let changes_script = |c: char| c.is_alphabetic() && c.is_ascii() != word.starts_with(|c: char| c.is_ascii());
         Some(rest.len() - word.len() + word.find(|c| !is_word_part(c) || changes_script(c)).unwrap_or(word.len()))
     };
-    let stands_alone = |rest: &str| rest.starts_with(['(', ')', ',', ';']);
+    let stands_alone = |rest: &str| rest.starts_with(['(', ')', '{', '}', ',', ';']);
     let (mut pieces, mut start) = (Vec::new(), 0);
     while let Some(skipped) = text[start..].find(|c: char| !c.is_whitespace()) {
         start += skipped;
@@ -146,7 +147,11 @@ impl Shape {
     ) -> Checked<Form> {
         let mut form = self.closed_form(&self.text, family, declared.latex.as_ref())?;
         form.unicode = self.respellings(grammar, &declared.unicode, scope)?;
-        self.set_precedence(&mut form, declared)?;
+        self.set_precedence(&mut form, declared, grammar.family(family).groups)?;
+        for (name, &level) in &declared.levels {
+            let slot = self.slot_named(&Text::made(name)).map_err(|fault| fault.moved_to(&self.text))?;
+            form.slots[slot].asks = u32::from(level) + 1;
+        }
         let name_slot = |name: &Text| {
             let slot = self.slot_named(name)?;
             let is_name = grammar.family(self.slots[slot].family).class == Class::Names;
@@ -171,7 +176,7 @@ impl Shape {
         Ok(form)
     }
 
-    fn set_precedence(&self, form: &mut Form, declared: &file::Form) -> Checked<()> {
+    fn set_precedence(&self, form: &mut Form, declared: &file::Form, groups: bool) -> Checked<()> {
         if form.is_injection() {
             if form.slots[0].family == form.family {
                 return Err(self
@@ -179,7 +184,9 @@ impl Shape {
                     .fault("a sort cannot be one of its own forms")
                     .note("declare a part of a sort with `Subsort`"));
             }
-            form.slots[0].asks = ATOM;
+            // The entry of a list has no parentheses of its own, and the separators keep it apart.
+            form.slots[0].asks = if declared.level.is_some() || !groups { 0 } else { ATOM };
+            form.level = Some(declared.level.map_or(ATOM, |level| u32::from(level) + 1));
             return Ok(());
         }
         let edge = |item: Option<&Item>| match item?.part {

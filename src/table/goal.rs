@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::{Judgment, Table};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::{hint, with_article};
-use crate::syntax::{Grammar, Label, Metavariables, NodeId, Start, SyntaxError, Tree};
+use crate::syntax::{Label, Metavariables, NodeId, Start, SyntaxError, Tree};
 use crate::verifier::core_table::{Class, Form, FormId, SortId};
 
-/// A judgment with names and unknowns in it, and no abbreviations.
+/// A judgment with names and unknowns in it, and no sugar.
 #[derive(Clone, Debug)]
 pub struct Goal {
     pub tree: Tree,
@@ -16,22 +16,10 @@ pub struct Goal {
     pub form: FormId,
 }
 
-pub(super) fn expand(grammar: &Grammar, tree: &mut Tree, root: NodeId) {
-    let Some(&(first, ..)) = grammar.abbreviations.first() else { return };
-    let short: Vec<NodeId> =
-        tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|form| form >= first)).collect();
-    for node in short {
-        if let Some((_, body, root)) = grammar.abbreviations.iter().find(|(form, ..)| tree.form(node) == Some(*form)) {
-            let copy = tree.graft(body, *root, &mut |_| None);
-            tree.overwrite(node, copy);
-        }
-    }
-}
-
 impl Table {
     pub fn find_judgment(&self, name: &str) -> Result<&Judgment, Diagnostic> {
-        self.judgments.iter().find(|judgment| *judgment.name == *name).ok_or_else(|| {
-            let note = hint(name, self.judgments.iter().map(|judgment| &*judgment.name));
+        self.own_judgments().find(|judgment| *judgment.name == *name).ok_or_else(|| {
+            let note = hint(name, self.own_judgments().map(|judgment| &*judgment.name));
             Diagnostic::error(format!("{} has no judgment `{name}`", self.core().system)).with_notes([note])
         })
     }
@@ -52,8 +40,7 @@ impl Table {
         if let Some(unknown) = tree.descendants(root).find(|&node| matches!(tree.label(node), Label::Unknown(_))) {
             return Err(located(SyntaxError::new(tree.span(unknown), "a case has no unknowns".into())));
         }
-        self.check_binders(&tree, root).map_err(located)?;
-        expand(&self.grammar, &mut tree, root);
+        self.expand(&mut tree, root).map_err(located)?;
         Ok((tree, root))
     }
 
@@ -75,10 +62,16 @@ impl Table {
         if text.contains('_') {
             self.check_unknowns(&tree, root)?;
         }
-        self.check_binders(&tree, root)?;
-        expand(&self.grammar, &mut tree, root);
+        self.expand(&mut tree, root)?;
         let form = tree.form(root).expect("a judgment has no leaves of its own");
         Ok(Goal { tree, root, form })
+    }
+
+    fn expand(&self, tree: &mut Tree, root: NodeId) -> Result<(), SyntaxError> {
+        self.check_binders(tree, root)?;
+        let span = tree.span(root);
+        let too_large = || SyntaxError::new(span, "its abbreviations stand for over ten million nodes".into());
+        self.grammar.expand(tree, root).then_some(()).ok_or_else(too_large)
     }
 
     fn check_binders(&self, tree: &Tree, root: NodeId) -> Result<(), SyntaxError> {

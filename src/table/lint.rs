@@ -55,7 +55,7 @@ impl Table {
             faults.push(named.name.warning(format!("the sort `{}` has no finite term", named.name)));
         }
         let usable = self.usable_rules(&overlap);
-        for judgment in &self.judgments {
+        for judgment in self.own_judgments() {
             if let Some((example, Err(error))) =
                 judgment.example.as_ref().map(|text| (text, self.parse_goal(Some(judgment), text)))
             {
@@ -69,7 +69,7 @@ impl Table {
                 );
             }
             for (index, written) in judgment.written.iter().enumerate().filter(|_| judgment.function.is_none()) {
-                let cases = judgment.rules.iter().filter(|rule| self.provenance[rule.index()].written == index);
+                let cases = judgment.rules.iter().filter(|rule| self.provenance[rule.index()].written == Some(index));
                 let cases: Vec<RuleId> = cases.copied().collect();
                 let Some(&first) = cases.first() else { continue };
                 let never = (!cases.iter().any(|rule| usable[rule.index()]))
@@ -185,6 +185,8 @@ impl Table {
             });
             excused.extend(splits.flatten().flat_map(metas_of));
         }
+        let swept = judgments_above(rule).filter(|(_, premise)| self.judgment_of(premise).is_hidden);
+        excused.extend(swept.flat_map(|(_, premise)| metas_of(premise)));
         let is_lone = |&(phrase, node): &(&super::Phrase, NodeId)| {
             let name = phrase.tree.text(node);
             let meta = rule.metavariables.iter().position(|meta| meta.name == name).map(|meta| MetaId(meta as u32));

@@ -3,10 +3,14 @@
 mod build;
 mod categories;
 mod definitions;
+mod derived;
 mod elaborate;
+mod ellipses;
+mod emit;
 mod file;
 mod forms;
 mod goal;
+mod hints;
 mod layout;
 mod lint;
 mod notation;
@@ -14,20 +18,23 @@ pub mod patterns;
 pub mod property;
 mod read;
 mod rules;
+mod solvers;
 mod sorts;
 mod source;
 mod statement;
+mod sugar;
 
 use std::sync::OnceLock;
 
 pub use elaborate::Phrase;
 pub use goal::Goal;
 pub use read::built_in_names;
+pub use solvers::{Solver, Theory};
 use source::{Checked, Source, Text};
 
 use crate::syntax::{Grammar, Label, Metavariables, Mode, NodeId, Notation, Parser, Printer, Start, Tree};
 use crate::verifier::Checker;
-use crate::verifier::core_table::{CoreTable, FormId, FunctionId, KindId, Pattern, RuleId, SortId};
+use crate::verifier::core_table::{CoreTable, FormId, FunctionId, KindId, Pattern, Rule, RuleId, SortId};
 
 /// Patterns are walked by recursion. Holes and frames deepen one, and the verifier takes up to 64 levels.
 const PATTERN_DEPTH_LIMIT: usize = 30;
@@ -102,6 +109,9 @@ pub struct Judgment {
     pub lemmas: Vec<Lemma>,
     pub trace: bool,
     pub most_general: bool,
+    pub solver: Option<Solver>,
+    /// The loader made it, for an ellipsis or for equations. No goal can ask it.
+    pub is_hidden: bool,
 }
 
 /// Where each slot is of its sort here, the judgment holds only if the two slots are equal.
@@ -122,13 +132,27 @@ pub struct Written {
 /// How a core rule came from a written one.
 #[derive(Debug, Default)]
 pub struct Provenance {
-    /// A position in [`Judgment::written`].
-    pub written: usize,
+    /// A position in [`Judgment::written`], unless the loader made the rule.
+    pub written: Option<usize>,
     /// For each core premise, the written premise that it is part of, or `None` for the conclusion.
     pub premise_of: Vec<Option<usize>>,
     /// For each written premise, the places where a value stands.
     pub values: Vec<Vec<(NodeId, Pattern)>>,
     pub conclusion_values: Vec<(NodeId, Pattern)>,
+    /// The written premises that make up ellipses.
+    pub swept: Vec<usize>,
+}
+
+impl Provenance {
+    fn unwritten(rule: &Rule) -> Provenance {
+        Provenance { premise_of: vec![None; rule.premises.len()], ..Provenance::default() }
+    }
+}
+
+impl Judgment {
+    pub fn needs_ground_inputs(&self) -> bool {
+        self.most_general || self.solver.is_some()
+    }
 }
 
 impl Written {
@@ -166,6 +190,11 @@ impl Table {
         Printer::new(&self.grammar, self.goal_parser(), notation)
     }
 
+    /// Those that a goal can ask.
+    pub fn own_judgments(&self) -> impl Iterator<Item = &Judgment> {
+        self.judgments.iter().filter(|judgment| !judgment.is_hidden)
+    }
+
     pub fn judgment_index(&self, form: FormId) -> usize {
         form.index() - self.judgments[0].form.index()
     }
@@ -180,10 +209,10 @@ impl Table {
         self.judgment(*form)
     }
 
-    /// `None` for the rule that calls a function.
+    /// `None` for a rule that the loader made.
     pub fn written(&self, rule: RuleId) -> Option<&Written> {
         let judgment = self.judgment_of(&self.core().rules[rule.index()].conclusion);
-        judgment.function.is_none().then(|| &judgment.written[self.provenance[rule.index()].written])
+        self.provenance[rule.index()].written.map(|position| &judgment.written[position])
     }
 
     /// The forms that the table gives for a sort.

@@ -1,7 +1,9 @@
 //! The notation that rules have beside the system's own: side conditions, substitution, holes and arithmetic.
 
 use super::categories::Categories;
+use super::file::Abbreviation;
 use super::forms::pieces;
+use super::source::Checked;
 use crate::syntax::{ATOM, Form, Grammar, Item, Mode, Part, Slot, Visible};
 use crate::verifier::core_table::{Class, FamilyId, FormId, FunctionId, Operation, Role};
 
@@ -14,7 +16,12 @@ pub enum Meaning {
     /// `e[v/x]`, which has the replacement first.
     SubstituteFor(FormId),
     Predicate(FunctionId),
+    Sugar,
     Splice,
+    /// A list with its first entry, and the last entry.
+    Ellipsis,
+    /// An ellipsis between two premises.
+    Dots,
     Hole,
     Plug,
     FrameHole,
@@ -82,7 +89,7 @@ pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32,
 }
 
 /// `[a][b]`: whether a term of family `a` can hold one of family `b`.
-fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
+pub fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
     let families = grammar.families.len();
     let mut reaches: Vec<Vec<bool>> = (0..families).map(|a| (0..families).map(|b| a == b).collect()).collect();
     for form in grammar.forms.iter().filter(|form| form.is_visible(Mode::Goal)) {
@@ -122,6 +129,24 @@ impl Builder<'_> {
         &mut grammar.forms[last]
     }
 
+    pub fn sugar(&mut self, form: Form) -> FormId {
+        self.meanings.push(Meaning::Sugar);
+        self.categories.grammar.forms.push(form);
+        FormId(self.meanings.len() as u32 - 1)
+    }
+
+    pub fn abbreviation(&mut self, Abbreviation { name, of, .. }: &Abbreviation) -> Checked<FormId> {
+        if !name.starts_with(char::is_alphabetic) || !name.chars().all(char::is_alphanumeric) {
+            return Err(name.fault("the name of an abbreviation is a word of letters and digits"));
+        }
+        let (family, grammar) = (self.categories.family_of(self.categories.find(of)?), &mut self.categories.grammar);
+        if grammar.forms.iter().any(|form| form.family == family && form.name == **name && form.slots.is_empty()) {
+            return Err(name.fault(format!("`{name}` is a form or an abbreviation already")));
+        }
+        let word = form(grammar, name, family, ATOM, &[]);
+        Ok(self.sugar(word))
+    }
+
     /// A family for the frames of a sort, with `[]` and `F[e]`.
     pub fn frames(&mut self, name: &str, of: FamilyId) -> FamilyId {
         let frames = self.categories.add_family(name, Class::Forms, false);
@@ -149,6 +174,7 @@ impl Builder<'_> {
         }
         self.relation("_ in fv(_)", "_ not in fv(_)", judgments, [name, any], Relation::Free);
         self.add("_ may occur in _", judgments, ATOM, &[whole(name), whole(any)], Meaning::Escapes);
+        self.add("...", judgments, ATOM, &[], Meaning::Dots);
         self.add("not _", judgments, 5, &[tight(judgments)], Meaning::Not);
         let sides = [Slot { family: judgments, asks: 4 }, Slot { family: judgments, asks: 3 }];
         self.add("_ or _", judgments, 3, &sides, Meaning::Or);
@@ -201,17 +227,21 @@ impl Builder<'_> {
     }
 
     fn integers(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
-        let operators =
-            [("_ + _", 1, Operation::Add), ("_ - _", 1, Operation::Subtract), ("_ * _", 2, Operation::Multiply)];
+        let operators = [
+            ("_ + _", 1, Operation::Add),
+            ("_ - _", 1, Operation::Subtract),
+            ("_ * _", 2, Operation::Multiply),
+            ("_ mod _", 2, Operation::Remainder),
+        ];
         for (template, level, operation) in operators {
             let sides = [Slot { family, asks: level }, Slot { family, asks: level + 1 }];
             // Where terms have the same sign, parentheses around it have to mean the term.
-            let grammar = &self.categories.grammar;
+            let Categories { grammar, sugar, .. } = &*self.categories;
             let sign = grammar.find_symbol(template.trim_matches(['_', ' '])).map(Part::Token);
             let has_sign = |form: &Form| {
                 form.visible == Visible::Everywhere && form.items.iter().any(|item| Some(item.part) == sign)
             };
-            if !grammar.forms.iter().any(has_sign) {
+            if !grammar.forms.iter().chain(sugar.iter().map(|(form, _)| form)).any(has_sign) {
                 self.add(&format!("({template})"), family, ATOM, &sides, Meaning::Operation(operation.clone()));
             }
             self.add(template, family, level, &sides, Meaning::Operation(operation));
@@ -222,7 +252,10 @@ impl Builder<'_> {
 
     fn lists(&mut self, family: FamilyId, [any, name, judgments]: [FamilyId; 3]) {
         let Some(list) = self.categories.grammar.family(family).list else { return };
-        self.add("_, _", family, 1, &[Slot { family, asks: 1 }, tight(family)], Meaning::Splice);
+        let (joined, front) = (self.categories.grammar.form(list.extend).name.clone(), Slot { family, asks: 1 });
+        self.add(&joined, family, 1, &[front, tight(family)], Meaning::Splice);
+        let dotted = format!("{} ...{}", joined.trim_end_matches(" _"), &joined[1..]);
+        self.add(&dotted, family, 1, &[front, whole(list.entries)], Meaning::Ellipsis);
         self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
         self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
         self.relation("_ in _", "_ not in _", judgments, [list.entries, family], Relation::Member);

@@ -42,7 +42,9 @@ pub fn patterns_in(rule: &Rule) -> Vec<&Pattern> {
     let mut patterns = vec![&rule.conclusion];
     for premise in &rule.premises {
         match premise {
-            Premise::Judgment(pattern) | Premise::Underivable(pattern) => patterns.push(pattern),
+            Premise::Judgment(pattern) | Premise::Underivable(pattern) | Premise::Valid(pattern, _) => {
+                patterns.push(pattern)
+            }
             Premise::Condition(condition) => patterns.extend(patterns_of(condition)),
             Premise::New { .. } => {}
         }

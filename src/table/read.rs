@@ -117,7 +117,8 @@ impl Files {
         Ok(position)
     }
 
-    /// Adds the properties of each built-in system that has been read, and then those of these files.
+    /// Adds the properties of each table that has been read, and then those of these files. Those of `NAME.ron` are
+    /// in `NAME.properties.ron`.
     pub fn add_properties(&mut self, paths: &[PathBuf]) -> Result<(), Diagnostic> {
         let own = |origin: &Origin| match origin {
             Origin::Embedded(path) if path.matches('/').count() == 1 => {
@@ -125,10 +126,17 @@ impl Files {
             }
             _ => None,
         };
+        let beside = |origin: &Origin| match origin {
+            Origin::Disk(path) => Some(path.with_extension("properties.ron")).filter(|path| path.exists()),
+            Origin::Embedded(_) => None,
+        };
+        let folder = std::env::current_dir().unwrap_or_default();
+        let shown = |path: PathBuf| path.strip_prefix(&folder).map_or_else(|_| path.clone(), Path::to_owned);
+        let found: Vec<PathBuf> = self.done.iter().filter_map(beside).map(shown).collect();
         for (origin, source) in self.done.iter().filter_map(own).collect::<Vec<_>>() {
             self.add_property_file(origin, source)?;
         }
-        for path in paths {
+        for path in found.iter().chain(paths) {
             let (origin, source) = from_disk(path.clone()).map_err(|(message, _)| Diagnostic::error(message))?;
             self.add_property_file(origin, source)?;
         }
@@ -145,8 +153,11 @@ impl Files {
         self.sources.push(source);
         self.done.push(origin.clone());
         // The system's own forms and rules keep their positions, so certificates about them hold for the system alone.
-        let changes =
-            grammar.iter().filter(|category| !matches!(category, Category::Subsort { .. })).map(Category::name);
+        let is_declared =
+            |name: &Text| self.files.iter().flat_map(|file| &file.grammar).any(|own| **own.name() == **name);
+        let is_change =
+            |category: &&Category| !matches!(category, Category::Subsort { name, .. } if !is_declared(name));
+        let changes = grammar.iter().filter(is_change).map(Category::name);
         let mut changes = changes.chain(judgments.iter().filter_map(|definition| {
             if let Definition::Amend(amendment) = definition { Some(&amendment.name) } else { None }
         }));

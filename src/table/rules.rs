@@ -3,27 +3,27 @@
 use super::elaborate::{Elaborator, Phrase};
 use super::notation::Meaning;
 use super::patterns::{bound_in, metas_of};
-use super::source::Checked;
+use super::source::{Checked, Fault};
 use super::{Judgment, Provenance, Written};
 use crate::syntax::NodeId;
 use crate::verifier::core_table::*;
 
 /// The premises of a rule in the order in which a search takes them, each with the written premise that it is from.
 #[derive(Default)]
-struct Premises {
-    core: Vec<Premise>,
-    from: Vec<Option<usize>>,
+pub struct Premises {
+    pub core: Vec<Premise>,
+    pub from: Vec<Option<usize>>,
 }
 
 impl Premises {
-    fn push(&mut self, premise: Premise, from: Option<usize>) {
-        self.core.push(premise);
-        self.from.push(from);
+    pub fn extend(&mut self, premises: Vec<Premise>, from: Option<usize>) {
+        self.core.extend(premises);
+        self.from.resize(self.core.len(), from);
     }
 }
 
 impl Elaborator<'_, '_> {
-    /// Fills the inputs or the outputs of a judgment. Terms that are to be taken apart are computed outermost first.
+    /// Fills the inputs or the outputs of a judgment.
     fn side(
         &mut self,
         phrase: &Phrase,
@@ -35,37 +35,54 @@ impl Elaborator<'_, '_> {
         for slot in (0..parts.len()).filter(|&slot| slots[slot]) {
             parts[slot] = self.pattern(phrase, phrase.tree.children(node)[slot])?;
         }
+        Ok(self.take_pending(taken_apart))
+    }
+
+    /// Terms that are to be taken apart are computed outermost first.
+    pub fn take_pending(&mut self, taken_apart: bool) -> Vec<Premise> {
         let mut conditions = std::mem::take(&mut self.pending);
         if taken_apart {
             conditions.reverse();
         }
-        Ok(conditions.into_iter().map(Premise::Condition).collect())
+        conditions.into_iter().map(Premise::Condition).collect()
     }
 
-    pub fn rule(mut self, written: &Written, own: &Judgment, judgments: &[Judgment]) -> Checked<(Rule, Provenance)> {
-        let (conclusion, mut premises) = (&written.conclusion, Premises::default());
-        let mut parts = vec![Pattern::Meta(MetaId(0)); own.is_output.len()];
-        let is_input: Vec<bool> = own.is_output.iter().map(|output| !output).collect();
-        for condition in self.side(conclusion, conclusion.root, &is_input, &mut parts, true)? {
-            premises.push(condition, None);
+    pub fn rule(
+        mut self,
+        written: &Written,
+        form: FormId,
+        is_output: &[bool],
+        judgments: &[Judgment],
+    ) -> Checked<(Rule, Provenance)> {
+        let (conclusion, mut premises, sweeps) = (&written.conclusion, Premises::default(), self.sweeps(written)?);
+        if !sweeps.is_empty() && self.context.next_auxiliary.is_none() {
+            return Err(written.occurrence_of_dots().fault("an ellipsis can stand only in a rule or a clause"));
         }
+        let mut parts = vec![Pattern::Meta(MetaId(0)); is_output.len()];
+        let is_input: Vec<bool> = is_output.iter().map(|output| !output).collect();
+        premises.extend(self.side(conclusion, conclusion.root, &is_input, &mut parts, true)?, None);
         let inputs: Vec<Pattern> =
             parts.iter().zip(&is_input).filter(|(_, input)| **input).map(|(p, _)| p.clone()).collect();
         let mut conclusion_values = std::mem::take(&mut self.values);
-        let (mut values, mut escaping) = (Vec::new(), Vec::new());
+        let (mut values, mut escaping, mut unswept) = (Vec::new(), Vec::new(), sweeps.iter().collect::<Vec<_>>());
         for (index, phrase) in written.premises.iter().enumerate() {
+            while let Some(at) = unswept.iter().position(|sweep| self.can_start(sweep) || sweep.covers(index)) {
+                let sweep = unswept.remove(at);
+                premises.extend(self.sweep(written, sweep, judgments)?, sweep.covers(index).then_some(index));
+            }
             if self.meaning(phrase, phrase.root) == Some(&Meaning::Escapes) {
                 let &[name, place] = phrase.tree.children(phrase.root) else { continue };
                 escaping.push((phrase, self.named(phrase, name)?, self.named(phrase, place)?));
-            } else {
-                let core = self.premise(phrase, judgments, &inputs)?;
-                core.into_iter().for_each(|premise| premises.push(premise, Some(index)));
+            } else if !sweeps.iter().any(|sweep| sweep.covers(index)) {
+                premises.extend(self.premise(phrase, judgments, &inputs)?, Some(index));
             }
             values.push(std::mem::take(&mut self.values));
         }
-        for condition in self.side(conclusion, conclusion.root, &own.is_output, &mut parts, false)? {
-            premises.push(condition, None);
+        for sweep in unswept {
+            premises.extend(self.sweep(written, sweep, judgments)?, None);
         }
+        premises.extend(self.side(conclusion, conclusion.root, is_output, &mut parts, false)?, None);
+        self.check_strays(written, &sweeps)?;
         conclusion_values.append(&mut self.values);
         let mut escapes = Vec::new();
         for (phrase, name, place) in escaping {
@@ -80,13 +97,14 @@ impl Elaborator<'_, '_> {
             name: written.name.to_string(),
             metavariables: self.metavariables,
             premises: premises.core,
-            conclusion: Pattern::Node(own.form, parts),
+            conclusion: Pattern::Node(form, parts),
             escapes,
         };
-        Ok((rule, Provenance { written: 0, premise_of: premises.from, values, conclusion_values }))
+        let swept = (0..values.len()).filter(|&premise| sweeps.iter().any(|sweep| sweep.covers(premise))).collect();
+        Ok((rule, Provenance { written: None, premise_of: premises.from, values, conclusion_values, swept }))
     }
 
-    fn premise(&mut self, phrase: &Phrase, judgments: &[Judgment], inputs: &[Pattern]) -> Checked<Vec<Premise>> {
+    pub fn premise(&mut self, phrase: &Phrase, judgments: &[Judgment], inputs: &[Pattern]) -> Checked<Vec<Premise>> {
         let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
         let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
         let node = if negated { children[0] } else { root };
@@ -121,34 +139,44 @@ impl Elaborator<'_, '_> {
 
     /// `head` is the call that the clause defines, and `result` what it equals.
     pub fn clause(mut self, written: &Written, head: NodeId, result: Option<NodeId>) -> Checked<Clause> {
-        let conclusion = &written.conclusion;
+        let (conclusion, sweeps) = (&written.conclusion, self.sweeps(written)?);
+        self.is_matching = true;
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
-        if !self.pending.is_empty() {
-            let note = "name the argument, and state the rest after `if`";
-            return Err(conclusion
-                .fault(head, "the arguments of a clause are forms and metavariables only")
-                .note(note));
-        }
-        let mut guards = Vec::new();
-        for phrase in &written.premises {
-            let condition = self.condition(phrase, phrase.root, true)?;
-            guards.extend(self.pending.drain(..).chain([condition]));
+        self.is_matching = false;
+        let mut guards = std::mem::take(&mut self.pending);
+        let mut swept = sweeps
+            .iter()
+            .map(|sweep| Ok((sweep.premises.first(), self.sweep_arguments(written, sweep)?)))
+            .collect::<Checked<Vec<_>>>()?;
+        guards.extend(swept.extract_if(.., |(at, _)| at.is_none()).map(|(_, condition)| condition));
+        for (index, phrase) in written.premises.iter().enumerate() {
+            guards.extend(swept.extract_if(.., |(at, _)| *at == Some(&index)).map(|(_, condition)| condition));
+            if !sweeps.iter().any(|sweep| sweep.covers(index)) {
+                let condition = self.condition(phrase, phrase.root, true)?;
+                guards.extend(self.pending.drain(..).chain([condition]));
+            }
         }
         let result = result.map(|result| self.pattern(conclusion, result)).transpose()?;
         let mut clause = Clause { metavariables: self.metavariables, parameters, guards, body: self.pending, result };
-        match orient(self.context.grammar, &mut clause) {
-            Ok(()) => Ok(clause),
-            Err(unknown) => {
-                let name = &clause.metavariables[unknown.index()].name;
-                let note = "a clause cannot guess: take it from an argument, or from an earlier `=`";
-                Err(written.occurrence(name).fault(format!("`{name}` has no value here")).note(note))
-            }
-        }
+        orient(self.context.grammar, &mut clause).map_err(|unknown| written.lacks_value(&clause, unknown))?;
+        Ok(clause)
+    }
+}
+
+impl Written {
+    pub fn lacks_value(&self, clause: &Clause, meta: MetaId) -> Fault {
+        let name = &clause.metavariables[meta.index()].name;
+        let note = "a clause cannot guess: take it from an argument, or from an earlier `=`";
+        self.occurrence(name).fault(format!("`{name}` has no value here")).note(note)
+    }
+
+    fn occurrence_of_dots(&self) -> &super::source::Text {
+        &self.phrases().find(|phrase| phrase.text.contains("...")).unwrap_or(&self.conclusion).text
     }
 }
 
 /// Turns each equation so that it computes its known side. Fails with a metavariable that is used without a value.
-fn orient(grammar: &crate::syntax::Grammar, clause: &mut Clause) -> Result<(), MetaId> {
+pub fn orient(grammar: &crate::syntax::Grammar, clause: &mut Clause) -> Result<(), MetaId> {
     let in_conditions = clause.guards.iter().chain(&clause.body).flat_map(super::patterns::patterns_of);
     let mut known = bound_in(grammar, clause.parameters.iter().chain(in_conditions).chain(&clause.result));
     known.extend(clause.parameters.iter().flat_map(metas_of));

@@ -2,7 +2,7 @@
 
 use super::source::{Checked, Text};
 use crate::syntax::{Grammar, Label, Metavariables, NodeId, Tree, stem_of};
-use crate::verifier::core_table::{FamilyId, FormId, Member, Sort, SortId};
+use crate::verifier::core_table::{FamilyId, FormId, KindId, Member, Sort, SortId};
 
 const SORTS_PER_FAMILY: usize = 64;
 
@@ -31,6 +31,11 @@ impl Sorts {
         }
         self.all.push(Sort { name: name.to_string(), family, members });
         Ok(SortId(self.all.len() as u32 - 1))
+    }
+
+    /// The sort of just the names of this kind.
+    pub fn of_kind(&self, kind: KindId) -> Option<SortId> {
+        self.all.iter().position(|sort| sort.members == [Member::Name(kind)]).map(|sort| SortId(sort as u32))
     }
 
     pub fn add_member(&mut self, sort: SortId, member: Member) {
@@ -66,7 +71,7 @@ impl Sorts {
             return Err(pattern
                 .text
                 .slice(pattern.tree.span(node))
-                .fault("a sort is made of forms and metavariables only"));
+                .fault("a sort is made of forms and metavariables only, without sugar"));
         };
         let children = pattern.tree.children(node).iter().map(|&child| self.of_pattern(grammar, pattern, child));
         Ok((form, children.collect::<Checked<_>>()?))

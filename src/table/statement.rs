@@ -2,7 +2,7 @@
 //! extra judgment, so the engine and the verifier treat it like any other.
 
 use super::build::Loader;
-use super::elaborate::{Context, Elaborator, Phrase};
+use super::elaborate::{Elaborator, Phrase};
 use super::file::{self, Definition, Expected, File};
 use super::notation::{Connective, Meaning};
 use super::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in};
@@ -397,8 +397,25 @@ impl Compiler<'_> {
                 Premise::Condition(Condition::Compute(_, arguments, result)) => {
                     (arguments.iter().collect(), vec![result])
                 }
+                // A hypothesis that looks a name up finds the rest of its entry.
+                Premise::Condition(Condition::Holds(Test::Member, sides)) if bound.is_none() => {
+                    let key = match &sides[0] {
+                        Pattern::Node(form, parts) => match self.loader.categories.grammar.form(*form).role {
+                            Role::Declares(slot) => Some(&parts[slot]),
+                            _ => None,
+                        },
+                        _ => None,
+                    };
+                    (key.into_iter().chain([&sides[1]]).collect(), vec![&sides[0]])
+                }
+                // That a hidden name is not free in a part of its sugar neither needs that part nor finds it.
+                Premise::Condition(Condition::Fails(Test::Free, sides))
+                    if metas_of(&sides[0]).all(|meta| conjunction.variables[meta.index()].is_none()) =>
+                {
+                    continue;
+                }
                 Premise::Condition(condition) => (arguments_of(condition).iter().collect(), Vec::new()),
-                Premise::New { .. } => (Vec::new(), Vec::new()),
+                Premise::New { .. } | Premise::Valid(..) => (Vec::new(), Vec::new()),
             };
             for (patterns, are_found) in [(inputs, false), (outputs, true)] {
                 for meta in patterns.into_iter().flat_map(metas_of).map(MetaId::index) {
@@ -423,26 +440,20 @@ impl Compiler<'_> {
             premises,
             conclusion: self.loader.premise(&Text::made(QUESTION), self.scope)?,
         };
-        let Loader { categories, definitions, rules, provenance, .. } = &mut *self.loader;
-        let (judgments, own) = (&mut definitions.judgments, rules.len());
-        let mut context = Context {
-            grammar: &categories.grammar,
-            meanings: &definitions.meanings,
-            core_forms: definitions.core_forms,
-            sorts: &mut categories.sorts,
-            functions: &mut definitions.functions,
-        };
-        let last = judgments.len() - 1;
-        let (rule, source) =
-            Elaborator::new(&mut context, self.scope, &[]).rule(&written, &judgments[last], judgments)?;
-        let bound = bound_in(&categories.grammar, patterns_in(&rule));
-        provenance.push(Provenance { written: judgments[last].written.len(), ..source });
-        judgments[last].rules.push(RuleId(own as u32));
-        judgments[last].written.push(written);
-        let metavariables = rule.metavariables.clone();
-        rules.push(rule);
+        let (mut context, judgments) = self.loader.context(None);
+        let (last, question) = (judgments.len() - 1, &judgments[judgments.len() - 1]);
+        let (form, position) = (question.form, Some(question.written.len()));
+        let (rule, source) = Elaborator::new(&mut context, self.scope, &[]).rule(&written, form, &[], judgments)?;
+        let (mut bound, metavariables) = (bound_in(context.grammar, patterns_in(&rule)), rule.metavariables.clone());
+        // The names that sugar hides are no variables of the property.
+        let is_hidden = |meta: &Metavariable| meta.name.starts_with("hidden.");
+        bound.retain(|meta| !is_hidden(&metavariables[meta.index()]));
+        let own = self.loader.install(form, rule, Provenance { written: position, ..source });
+        self.loader.definitions.judgments[last].written.push(written);
         let variable = |meta: &Metavariable| {
-            meta.sort.filter(|_| !meta.name.ends_with('_')).map(|sort| self.variable(&meta.name, sort))
+            meta.sort
+                .filter(|_| !meta.name.ends_with('_') && !is_hidden(meta))
+                .map(|sort| self.variable(&meta.name, sort))
         };
         let variables: Vec<Option<usize>> = metavariables.iter().map(variable).collect();
         let Some(bound) = bound.iter().map(|meta| variables[meta.index()]).collect::<Option<Vec<usize>>>() else {
@@ -454,7 +465,7 @@ impl Compiler<'_> {
         self.distinct.extend(
             bound.iter().enumerate().flat_map(|(at, &name)| bound[..at].iter().map(move |&other| (other, name))),
         );
-        Ok(Conjunction { rule: RuleId(own as u32), variables, found: Vec::new() })
+        Ok(Conjunction { rule: own, variables, found: Vec::new() })
     }
 
     fn twins(&self, hypotheses: &[Formula]) -> Vec<(usize, usize)> {

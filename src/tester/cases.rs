@@ -17,7 +17,7 @@ pub const LENGTH_LIMIT: usize = 400;
 pub enum Token {
     Form(FormId),
     Name(Name),
-    Integer(u32),
+    Integer(i32),
     Hole(SortId),
 }
 
@@ -76,12 +76,12 @@ impl<'a> Space<'a> {
         self.cost(Token::Form(*form)) + sorts.iter().map(|sort| self.least[sort.index()]).sum::<usize>()
     }
 
-    /// A form counts 1, but for those of a list. A name counts nothing, and an integer its value.
+    /// A form counts 1, but for those of a list. A name counts nothing, and an integer its magnitude.
     fn cost(&self, token: Token) -> usize {
         match token {
             Token::Form(form) => usize::from(!matches!(self.core.forms[form.index()].role, Role::Empty | Role::Extend)),
             Token::Name(_) => 0,
-            Token::Integer(value) => value as usize,
+            Token::Integer(value) => value.unsigned_abs() as usize,
             Token::Hole(sort) => self.least[sort.index()],
         }
     }
@@ -302,7 +302,9 @@ impl<'a> Space<'a> {
             let count = names.len() as u32;
             case.push(match tree.label(node) {
                 Label::Form(form) => Token::Form(form),
-                Label::Name(kind, _) => Token::Name(Name(kind, *names.entry(tree.text(node)).or_insert(count))),
+                Label::Name(kind, serial) => {
+                    Token::Name(Name(kind, *names.entry((serial, tree.text(node))).or_insert(count)))
+                }
                 _ => Token::Integer(tree.text(node).parse().ok()?),
             });
         }

@@ -68,7 +68,11 @@ impl Space<'_> {
                     .into_iter()
                     .for_each(|name| add(&[Token::Name(name)])),
                 Member::Integer => {
-                    (0..=room as u32).for_each(|value| add(&[Token::Integer(value)]));
+                    add(&[Token::Integer(0)]);
+                    for value in 1..=room as i32 {
+                        add(&[Token::Integer(value)]);
+                        self.core.signed.then(|| add(&[Token::Integer(-value)]));
+                    }
                     is_cut = true;
                 }
             }
@@ -95,7 +99,10 @@ impl Space<'_> {
                 [dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?]
             {
                 Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(&case)),
-                Member::Integer => vec![Token::Integer(dice.weighted(&[8, 2, 1])? as u32)],
+                Member::Integer => {
+                    let weights = [usize::from(self.core.signed), 8, 2, 1];
+                    vec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]
+                }
                 Member::Name(kind) => {
                     let names = self.names_for(&case, &places, at, *kind);
                     let declares = at > 0

@@ -1,7 +1,7 @@
 //! Small general ways to break a rule.
 
-use crate::table::Table;
 use crate::table::patterns::{bound_in, metas_of, patterns_in};
+use crate::table::{Solver, Table};
 use crate::verifier::core_table::{MetaId, Pattern, Rule, RuleId, SortId};
 
 /// One change to a written rule, which is a change to each of its cases.
@@ -24,13 +24,15 @@ pub enum Change {
 /// The mutants of the first `count` judgments.
 pub fn mutants(table: &Table, count: usize) -> Vec<Mutant> {
     let mut mutants = Vec::new();
-    for judgment in table.judgments[..count].iter().filter(|judgment| judgment.function.is_none()) {
+    for judgment in
+        table.judgments[..count].iter().filter(|judgment| judgment.function.is_none() && !judgment.is_hidden)
+    {
         for (position, written) in judgment.written.iter().enumerate() {
             let rules: Vec<RuleId> = judgment
                 .rules
                 .iter()
                 .copied()
-                .filter(|rule| table.provenance[rule.index()].written == position)
+                .filter(|rule| table.provenance[rule.index()].written == Some(position))
                 .collect();
             let Some(first) = rules.first() else { continue };
             let (rule, premise_of) = (&table.core().rules[first.index()], &table.provenance[first.index()].premise_of);
@@ -98,6 +100,9 @@ impl Mutant {
             let find = |name: &str| rule.metavariables.iter().position(|meta| meta.name == name);
             // The hints were claims about the rules as they stood.
             judgment.invertible.retain(|&invertible| invertible != id);
+            if let Some(Solver::Equations(theory)) = &mut judgment.solver {
+                theory.is_confluent = false;
+            }
             match &self.change {
                 Change::DropRule => judgment.rules.retain(|&other| other != id),
                 &Change::DropPremise(written) => {

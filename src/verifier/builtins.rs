@@ -1,6 +1,6 @@
 //! The operations and tests that every table has. The core format documents each.
 
-use num_bigint::BigUint;
+use num_bigint::BigInt;
 
 use super::certificate::Name;
 use super::core_table::{Operation, Test};
@@ -17,7 +17,7 @@ impl Terms<'_> {
             (Operation::Rename, &[term, name, other]) => self.replace(term, name, None, other)?,
             (Operation::Concatenate, &[front, back]) => Some(self.concatenate(front, back)?),
             (Operation::UpTo, &[name, list]) => self.look_up(list, name)?,
-            (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => {
+            (Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Remainder, &[a, b]) => {
                 self.arithmetic(operation, a, b)?
             }
             (&Operation::Count(sort), &[term]) => {
@@ -38,12 +38,13 @@ impl Terms<'_> {
     }
 
     fn arithmetic(&mut self, operation: &Operation, a: Id, b: Id) -> Work<Option<Id>> {
-        let words = |term| self.as_integer(term).map_or(1, |value: &BigUint| value.bits() / 64 + 1);
+        let words = |term| self.as_integer(term).map_or(1, |value: &BigInt| value.bits() / 64 + 1);
         self.spend(words(a).saturating_mul(words(b)))?;
         let value = match (operation, self.as_integer(a), self.as_integer(b)) {
             (Operation::Add, Some(a), Some(b)) => a + b,
             (Operation::Multiply, Some(a), Some(b)) => a * b,
-            (Operation::Subtract, Some(a), Some(b)) if a >= b => a - b,
+            (Operation::Subtract, Some(a), Some(b)) => a - b,
+            (Operation::Remainder, Some(a), Some(b)) if *b > BigInt::ZERO => (a % b + b) % b,
             _ => return Ok(None),
         };
         Ok(self.integer(value))

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::core_table::{FormId, KindId, RuleId, index_types};
+use super::formula::Inference;
 
 /// The version of the certificate format that this release writes.
 pub const CERTIFICATE_VERSION: u32 = 1;
@@ -45,7 +46,7 @@ pub struct Name {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Term {
     Name(NameId),
-    /// Decimal digits.
+    /// Decimal digits, after `-` if it is negative.
     Integer(String),
     Node(FormId, Vec<TermId>),
 }
@@ -58,4 +59,7 @@ pub struct Step {
     pub values: Vec<TermId>,
     /// One earlier step for each `Judgment` premise of the rule.
     pub premises: Vec<StepId>,
+    /// One proof for each `Valid` premise of the rule.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub evidence: Vec<Vec<Inference>>,
 }

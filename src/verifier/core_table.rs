@@ -4,6 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::formula::Operator;
+
 /// The version of the core format that this release writes.
 pub const CORE_VERSION: u32 = 1;
 
@@ -45,6 +47,9 @@ index_types! {
 pub struct CoreTable {
     pub version: u32,
     pub system: String,
+    /// Whether its integers can be negative.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub signed: bool,
     pub families: Vec<Family>,
     pub kinds: Vec<Kind>,
     pub forms: Vec<Form>,
@@ -66,7 +71,7 @@ pub struct Family {
 pub enum Class {
     Forms,
     Names,
-    /// The natural numbers. A table has at most one such family.
+    /// A table has at most one such family.
     Integers,
     /// Forms that rules conclude. A table has one such family.
     Judgments,
@@ -147,7 +152,7 @@ pub struct Metavariable {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pattern {
     Meta(MetaId),
-    /// Decimal digits.
+    /// Decimal digits, after `-` if it is negative.
     Integer(String),
     /// A slot that binds holds a `Meta`: a *bound metavariable* of its rule or clause.
     Node(FormId, Vec<Pattern>),
@@ -176,12 +181,24 @@ pub enum Premise {
     /// The judgment has no derivation. No step can show that, so a rule with this premise is never accepted.
     Underivable(Pattern),
     Condition(Condition),
+    /// The term, read as a formula, holds for all integers and functions. Each part of it is read by the first
+    /// pattern that matches, whose metavariables stand for its operands, from left to right. They are not the rule's.
+    Valid(Pattern, Vec<(Pattern, Reading)>),
     /// The name is free in none of the patterns, and is of the same kind as the name `like`.
     New {
         name: MetaId,
         like: Option<MetaId>,
         apart_from: Vec<Pattern>,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reading {
+    Operator(Operator),
+    /// It means what its one operand does. An integer means itself.
+    Operand,
+    /// A function of the largest terms inside it that are of its own family. The rest of it tells which function.
+    Uninterpreted,
 }
 
 /// A premise that is decided by computing.
@@ -209,10 +226,12 @@ pub enum Operation {
     UpTo,
     /// `(integer, integer)`
     Add,
-    /// `(integer, integer)`. Undefined below zero.
+    /// `(integer, integer)`. Undefined below zero, unless the table is `signed`.
     Subtract,
     /// `(integer, integer)`
     Multiply,
+    /// `(integer, integer)`: from 0 to one less than the second. Undefined unless that is positive.
+    Remainder,
     /// `(term)`: the number of distinct free names that are in the sort.
     Count(SortId),
     /// `(term)`: the first free name that is in the sort, taking slots from left to right. Undefined if there is none.

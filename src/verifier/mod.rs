@@ -12,6 +12,7 @@ mod evaluate;
 mod format;
 pub mod formula;
 mod print;
+pub mod reading;
 mod steps;
 mod terms;
 mod validate;

@@ -38,7 +38,10 @@ pub fn print(terms: &Terms<'_>, term: Id) -> String {
                 format!("{text}#{}", name.serial)
             }
             (Some(text), _) => text,
-            _ => terms.as_integer(id).map(ToString::to_string).unwrap_or_default(),
+            _ => {
+                let digits = terms.as_integer(id).map(ToString::to_string).unwrap_or_default();
+                if digits.starts_with('-') { format!("({digits})") } else { digits }
+            }
         },
     };
     leaves.iter().map(show).collect()

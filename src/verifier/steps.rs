@@ -1,8 +1,10 @@
 //! Checks a certificate's terms, and then each step against its rule.
 
+use super::arithmetic::replay;
 use super::certificate::{Certificate, Step, Term};
 use super::core_table::{MetaId, Premise, Rule};
 use super::evaluate::Evaluator;
+use super::reading::read_formula;
 use super::terms::{Exhausted, Id, Terms};
 use super::validate::{Tables, is_decimal, is_spelling};
 
@@ -82,7 +84,7 @@ impl<'t> Proof<'t> {
                 require!(is_decimal(digits), "{digits:?} is not decimal digits");
                 terms.spend((digits.len() as u64 / 100).pow(2))?;
                 let integer = digits.parse().ok().and_then(|value| terms.integer(value));
-                integer.ok_or_else(|| Flaw("the system has no integers".into()))
+                integer.ok_or_else(|| Flaw("it is not an integer of the system".into()))
             }
             Term::Node(id, parts) => {
                 let Some(form) = terms.tables.core.forms.get(id.index()) else {
@@ -139,7 +141,7 @@ impl<'t> Proof<'t> {
     }
 
     fn premises(&mut self, step: &Step, rule: &Rule) -> Result<(), Flaw> {
-        let (mut cited, mut new_names) = (step.premises.iter(), Vec::new());
+        let (mut cited, mut evidence, mut new_names) = (step.premises.iter(), step.evidence.iter(), Vec::new());
         for (number, premise) in (1..).zip(&rule.premises) {
             match premise {
                 Premise::Judgment(pattern) => {
@@ -155,6 +157,16 @@ impl<'t> Proof<'t> {
                 Premise::Condition(condition) => {
                     require!(self.evaluator.holds(condition, &self.values)?, "side condition {number} does not hold");
                 }
+                Premise::Valid(pattern, readings) => {
+                    let (term, terms) = (self.evaluator.build(pattern, &self.values)?, &mut self.evaluator.terms);
+                    let mut work = terms.work_left;
+                    let read = read_formula(terms, term, readings, &mut work);
+                    let read = read.map_err(|_| Flaw(format!("premise {number} is no formula that can be checked")))?;
+                    let replayed =
+                        replay(&read.formula, read.root, evidence.next().map_or(&[], Vec::as_slice), &mut work);
+                    replayed.map_err(|flaw| Flaw(format!("premise {number} is not shown to be valid: {flaw}")))?;
+                    terms.work_left = work;
+                }
                 Premise::New { name, like, apart_from } => {
                     let (value, written) = (self.value(*name), &rule.metavariables[name.index()].name);
                     let kind = |name| self.evaluator.terms.kind(name);
@@ -169,7 +181,7 @@ impl<'t> Proof<'t> {
                 }
             }
         }
-        require!(cited.next().is_none(), "it cites more steps than the rule has premises");
+        require!(cited.next().is_none() && evidence.next().is_none(), "it proves more premises than the rule has");
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
-use num_bigint::BigUint;
+use num_bigint::BigInt;
 
 use super::certificate::Name;
 use super::core_table::{FamilyId, FormId, KindId, Role, SortId};
@@ -56,9 +56,9 @@ pub struct Terms<'t> {
     by_hash: Map<u64, Id>,
     names: Vec<Name>,
     by_name: HashMap<Name, Id>,
-    integers: Vec<BigUint>,
-    by_integer: HashMap<BigUint, Id>,
-    work_left: u64,
+    integers: Vec<BigInt>,
+    by_integer: HashMap<BigInt, Id>,
+    pub work_left: u64,
 }
 
 impl<'t> Terms<'t> {
@@ -111,7 +111,7 @@ impl<'t> Terms<'t> {
         self.as_name(term).map(|name| name.kind)
     }
 
-    pub fn as_integer(&self, term: Id) -> Option<&BigUint> {
+    pub fn as_integer(&self, term: Id) -> Option<&BigInt> {
         if let Head::Integer(index) = self.head(term) { Some(&self.integers[index]) } else { None }
     }
 
@@ -158,12 +158,12 @@ impl<'t> Terms<'t> {
         Ok(self.name(&Name { kind, spelling: String::new(), serial: self.names.len() as u32 }))
     }
 
-    /// `None` if the table has no integers.
-    pub fn integer(&mut self, value: BigUint) -> Option<Id> {
+    /// `None` if it is not one of the table's integers.
+    pub fn integer(&mut self, value: BigInt) -> Option<Id> {
         if let Some(&id) = self.by_integer.get(&value) {
             return Some(id);
         }
-        let (family, sorts) = self.tables.integers?;
+        let (family, sorts) = self.tables.integers.filter(|_| self.tables.core.signed || value >= BigInt::ZERO)?;
         let id = self.leaf(Head::Integer(self.integers.len()), family, sorts, 0, 0);
         self.integers.push(value.clone());
         self.by_integer.insert(value, id);

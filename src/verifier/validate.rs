@@ -143,6 +143,7 @@ impl Tables {
             match premise {
                 Premise::Judgment(pattern) | Premise::Underivable(pattern) => walk.judgment(pattern)?,
                 Premise::Condition(condition) => walk.condition(condition)?,
+                Premise::Valid(pattern, _) => _ = walk.pattern(pattern, false, 0)?,
                 Premise::New { name, like, apart_from } => {
                     for meta in like.iter().chain([name]) {
                         let family = walk.pattern(&Pattern::Meta(*meta), false, 0)?;
@@ -203,6 +204,7 @@ impl<'a> Walk<'a> {
             }
             Pattern::Integer(digits) => {
                 require(is_decimal(digits), "an integer is not decimal digits")?;
+                require(self.tables.core.signed || !digits.starts_with('-'), "an integer is negative")?;
                 Ok(self.tables.integers.ok_or("there is no family of integers")?.0)
             }
             Pattern::Node(form, parts) => {
@@ -264,7 +266,7 @@ impl<'a> Walk<'a> {
                     (Operation::Rename, &[_, name, other]) => is(name, Class::Names) && name == other,
                     (Operation::UpTo, &[name, _]) => is(name, Class::Names),
                     (Operation::Concatenate, [front, back]) => front == back,
-                    (Operation::Add | Operation::Subtract | Operation::Multiply, &[a, b]) => {
+                    (Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Remainder, &[a, b]) => {
                         is(a, Class::Integers) && a == b
                     }
                     (Operation::Count(sort) | Operation::First(sort), [_]) => sort.index() < tables.bits.len(),
@@ -285,7 +287,8 @@ impl<'a> Walk<'a> {
     }
 }
 
-pub fn is_decimal(digits: &str) -> bool {
+pub fn is_decimal(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 

@@ -144,7 +144,12 @@ impl Forger {
         let value =
             |name: &str| values.iter().find(|(own, _)| *own == name).unwrap_or_else(|| panic!("no value for {name}")).1;
         let values = rule.metavariables.iter().map(|meta| value(&meta.name)).collect();
-        self.certificate.steps.push(Step { rule: RuleId(id), values, premises: premises.to_vec() });
+        self.certificate.steps.push(Step {
+            rule: RuleId(id),
+            values,
+            premises: premises.to_vec(),
+            evidence: Vec::new(),
+        });
         StepId(self.certificate.steps.len() as u32 - 1)
     }
 

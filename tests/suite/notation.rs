@@ -1,0 +1,258 @@
+//! Sugar, lists, ellipses, signed integers, homomorphic functions and negation.
+
+use derive::{Format, Style, System};
+use expect_test::expect;
+
+use crate::support::{Folder, load, outcome};
+
+fn table(judgments: &str) -> String {
+    format!(
+        r#"System(version: 1, name: "test", grammar: [
+            Names(name: "variable", vars: ["x", "y"]),
+            Integers(name: "integer", vars: ["n", "m"], signed: true),
+            List(name: "terms", vars: ["es"], entries: [(form: "e")], separator: ";", optional: true),
+            Sort(name: "term", vars: ["e", "A", "B"], forms: [
+                (form: "x"), (form: "n"), (form: "e1 e2", left: 30), (form: "[es]"),
+                (form: "up e", level: 30, levels: {{"e": 40}}),
+                (form: "forall (x:A). B", level: 10, binds: {{"x": ["B"]}}),
+                (form: "A -> B", right: 10, is: "forall (x:A). B"),
+                (form: "let x = e1 in e2", level: 10, is: "(forall (x:0). e2) e1"),
+            ]),
+            Subsort(name: "literal", vars: ["v"], of: "term", forms: ["n"]),
+        ], abbreviations: [(name: "top", of: "term", is: "forall (x:0). x")],
+        judgments: [Judgment(name: "same", form: "e1 == e2", rules: "Same  e == e"), {judgments}])"#
+    )
+}
+
+fn outcomes(system: &System, goals: &[&str]) -> String {
+    goals.iter().map(|goal| format!("{goal}:  {}\n", outcome(&system.query(), goal))).collect()
+}
+
+fn errors(table: &str) -> String {
+    let folder = Folder::new().with("t.ron", table);
+    let errors = System::load(folder.path("t.ron").to_str().unwrap()).unwrap_err();
+    errors.iter().map(|error| format!("{}\n", error.summary().split_once(": ").unwrap().1)).collect()
+}
+
+#[test]
+fn sugar_hides_its_names() {
+    let system = load(&table(
+        r#"Judgment(name: "result", form: "A has B", outputs: ["B"], rules: "Arrow  A -> B has B"),
+           Function(name: "flip", form: "flip(A) = B", clauses: "
+               flip(A -> B) = B -> A
+               flip(top)    = 1
+               flip(A)      = 0")"#,
+    ));
+    let goals = [
+        "_e == forall (y:a). x",
+        "_e == forall (y:a). y",
+        "_e == forall (y:0). y",
+        "_e == x -> x -> (x -> x) -> x",
+        "_e == (forall (y:0). y y) y",
+        "forall (x:a). x == a -> x",
+        "forall (x:a). x == a -> _B",
+        "forall (x:a). x has _B",
+        "forall (y:a). x has _B",
+        "flip(a -> x) = _B",
+        "flip(forall (y:0). y) = _B",
+        "flip(forall (y:1). y) = _B",
+    ];
+    expect![[r#"
+        _e == forall (y:a). x:  derivable; _e = a -> x
+        _e == forall (y:a). y:  derivable; _e = forall (y:a). y
+        _e == forall (y:0). y:  derivable; _e = top
+        _e == x -> x -> (x -> x) -> x:  derivable; _e = x -> x -> (x -> x) -> x
+        _e == (forall (y:0). y y) y:  derivable; _e = let y1 = y in y1 y1
+        forall (x:a). x == a -> x:  underivable
+        forall (x:a). x == a -> _B:  underivable
+        forall (x:a). x has _B:  underivable
+        forall (y:a). x has _B:  derivable; _B = x
+        flip(a -> x) = _B:  derivable; _B = x -> a
+        flip(forall (y:0). y) = _B:  derivable; _B = 1
+        flip(forall (y:1). y) = _B:  derivable; _B = 0
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+}
+
+#[test]
+fn lists_operands_and_negative_numbers_read_back() {
+    let system = load(&table(
+        r#"Function(name: "sum", form: "sum(es) = n", clauses: "
+               sum(.)     = 0
+               sum(n; es) = n - sum(es)"),
+           Function(name: "rest", form: "rest(n, m) = n'", clauses: "rest(n, m) = n mod m")"#,
+    ));
+    let goals = [
+        "_e == [[]; [.]; (f x)]",
+        "_e == (up f) (up (f x))",
+        "sum(1; 5; (-2)) = _n",
+        "rest(-7, 3) = _n",
+        "rest(7, 0) = _n",
+    ];
+    expect![[r#"
+        _e == [[]; [.]; (f x)]:  derivable; _e = [[]; []; f x]
+        _e == (up f) (up (f x)):  derivable; _e = up f (up (f x))
+        sum(1; 5; (-2)) = _n:  derivable; _n = (-6)
+        rest(-7, 3) = _n:  derivable; _n = 2
+        rest(7, 0) = _n:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+}
+
+#[test]
+fn ellipses_walk_lists_in_step() {
+    let system = load(&table(
+        r#"Judgment(name: "step", form: "e1 ~> e2", outputs: ["e2"], rules: "
+               Up    up e ~> e
+               Zip   [A1; ...; A_k] [B1; ...; B_k] ~> [A1 B1; ...; A_k B_k]
+               All   1 [A1; ...; A_k] ~> [B1; ...; B_k]    if A1 ~> B1,  ...,  A_k ~> B_k
+               Next  2 [v1; ...; v_k; up e; e1; ...; e_m] ~> [v1; ...; v_k; e; e1; ...; e_m]
+               Find  x_j [x1 e1; ...; x_k e_k] ~> e_j"),
+           Function(name: "spread", form: "spread(e1, e2) = e", clauses: "
+               spread(e, [n1; ...; n_k]) = [e (n1 + 1); ...; e (n_k + 1)]    if 0 < n1,  ...,  0 < n_k
+               spread(e, e')             = e")"#,
+    ));
+    let goals = [
+        "[a; b] [c; d] ~> _e",
+        "[a; b] [c] ~> _e",
+        "[] [] ~> _e",
+        "_A _B ~> [a c; b d]",
+        "1 [up a; up b] ~> _e",
+        "2 [1; 2; up a; up b] ~> _e",
+        "2 [1; a; up b] ~> _e",
+        "b [a 1; b 2; c 3] ~> _e",
+        "d [a 1] ~> _e",
+        "spread(f, [1; 2]) = _e",
+        "spread(f, [1; 0]) = _e",
+        "spread(f, [1; a]) = _e",
+    ];
+    expect![[r#"
+        [a; b] [c; d] ~> _e:  derivable; _e = [a c; b d]
+        [a; b] [c] ~> _e:  underivable
+        [] [] ~> _e:  derivable; _e = []
+        _A _B ~> [a c; b d]:  derivable; _A = [a; b]; _B = [c; d]
+        1 [up a; up b] ~> _e:  derivable; _e = [a; b]
+        2 [1; 2; up a; up b] ~> _e:  derivable; _e = [1; 2; a; up b]
+        2 [1; a; up b] ~> _e:  underivable
+        b [a 1; b 2; c 3] ~> _e:  derivable; _e = 2
+        d [a 1] ~> _e:  underivable
+        spread(f, [1; 2]) = _e:  derivable; _e = [f 2; f 3]
+        spread(f, [1; 0]) = _e:  derivable; _e = f
+        spread(f, [1; a]) = _e:  derivable; _e = f
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+    let shown = |goal| system.query().ask(goal).unwrap().render(&Style::new(Format::Text).ascii(true)).unwrap();
+    expect![[r#"
+        --------- Up    --------- Up
+        up a ~> a       up b ~> b
+        ------------------------- All
+        1 [up a; up b] ~> [a; b]
+
+        derivable (6 steps, verified)
+          _e = [a; b]
+        underivable: 1 [up a; b] ~> _e
+          All... needs b ~> _2
+            no rule of step matches
+    "#]]
+    .assert_eq(&(shown("1 [up a; up b] ~> _e") + &shown("1 [up a; b] ~> _e")));
+    assert!(system.check().is_empty());
+}
+
+#[test]
+fn faulty_ellipses_and_sugar_are_explained() {
+    let rules = r#"Judgment(name: "j", form: "e ok", rules: "
+        A  [e1; ...; A_k] ok
+        B  [e1; ...; e_k] e1 ok
+        C  e ok    if A1 ok,  ...,  A_k ok
+        D  [e1; ...; e_k] [e1; ...; e_m] ok")"#;
+    expect![[r#"
+        in rule A: this does not go with `e1` before the ellipsis; the two ends are alike but for their indices, as in `x1:A1, ..., x_k:A_k`
+        in rule B: `e1` belongs to an ellipsis, and also stands outside it; an entry at some position has an index of its own, as in `e_j`
+        in rule C: no list ends in the index `k`, so nothing says how many these are
+        in rule D: `e_m` belongs to an ellipsis, and also stands outside it; an entry at some position has an index of its own, as in `e_j`
+    "#]].assert_eq(&errors(&table(rules)));
+    let sugar = |is| errors(&table("").replace(r#"is: "forall (x:A). B""#, &format!("is: {is:?}")));
+    expect![[r#"
+        `A` must stand exactly once in `is`
+        `x` is free here, and is not a slot of the form
+        `e` is neither a slot of the form nor a name of one kind
+    "#]]
+    .assert_eq(&[sugar("A A B"), sugar("A B x"), sugar("A B e")].concat());
+}
+
+#[test]
+fn a_homomorphic_function_goes_through_binders_and_other_sorts() {
+    let system =
+        load(&table(r#"Function(name: "put", form: "put(e1, e2) = e", homomorphic: true, clauses: "put(0, e) = e")"#));
+    expect![[r#"
+        put(forall (x:0). [x; up 0], x) = _e:  derivable; _e = forall (x1:x). [x1; up x]
+    "#]]
+    .assert_eq(&outcomes(&system, &["put(forall (x:0). [x; up 0], x) = _e"]));
+}
+
+#[test]
+fn a_negated_judgment_has_evidence_unless_it_needs_a_search() {
+    let system = load(&table(
+        r#"Judgment(name: "flat", form: "e flat", rules: "
+               Number  n flat
+               Apply   e1 e2 flat    if e1 flat,  not e2 flat"),
+           Judgment(name: "inside", form: "e inside", rules: "Inside  up e inside    if e e_ flat"),
+           Judgment(name: "odd", form: "e odd", rules: "Odd  e odd    if not e inside")"#,
+    ));
+    expect![[r#"
+        1 x flat:  derivable
+        1 2 flat:  underivable
+        1 (2 3) flat:  derivable
+        up 1 odd:  underivable
+        up x odd:  unknown
+    "#]]
+    .assert_eq(&outcomes(&system, &["1 x flat", "1 2 flat", "1 (2 3) flat", "up 1 odd", "up x odd"]));
+}
+
+#[test]
+fn the_faults_of_a_grammar_come_in_one_run() {
+    let table = r#"System(version: 1, name: "t", grammar: [
+        Sort(name: "a", vars: ["A"], forms: [(form: "B"), (form: "A1 + A2", left: 1, right: 1)]),
+        Sort(name: "b", vars: ["B"], forms: [(form: "A")]),
+        Subsort(name: "c", vars: ["C"], of: "d", forms: []),
+    ])"#;
+    expect![[r#"
+        no sort `d` is declared before this; the choices are a, b
+        a form takes only one of `left`, `right` and `level`
+        the grammar has a cycle: with no token, `b` holds `a`, which holds `b`; put a token around one of them, or use `Subsort`
+    "#]].assert_eq(&errors(table));
+}
+
+#[test]
+fn an_abbreviation_that_doubles_is_refused() {
+    let doubled =
+        (1..60).map(|n| format!(r#"(name: "a{n}", of: "term", is: "a{0} a{0}"),"#, n - 1)).collect::<String>();
+    let table = table("")
+        .replace("abbreviations: [", &format!(r#"abbreviations: [(name: "a0", of: "term", is: "0"), {doubled}"#));
+    expect![[r#"
+        this stands for a term of 10000 nodes or more
+    "#]]
+    .assert_eq(&errors(&table));
+}
+
+#[test]
+fn a_later_file_adds_to_subsorts_frames_and_functions() {
+    let base = table(
+        r#"Function(name: "f", form: "f(e) = n", clauses: "f(v) = 1\nf(e) = 0"),
+           Judgment(name: "step", form: "e1 ~> e2", outputs: ["e2"], rules: "In  F[0] ~> F[1]")"#,
+    )
+    .replace("], abbreviations", r#"Frames(name: "frame", vars: ["F"], of: "term", forms: ["[] e"])], abbreviations"#)
+    .replace(r#"(form: "[es]")"#, r#"(form: "{es}")"#);
+    let more = r#"System(version: 1, name: "more", extends: ["base.ron"], grammar: [
+        Subsort(name: "literal", of: "term", forms: ["up v"]), Frames(name: "frame", of: "term", forms: ["up []"]),
+    ], judgments: [Amend(name: "f", first_clauses: "f(7) = 2")])"#;
+    let folder = Folder::new().with("base.ron", base).with("more.ron", more);
+    let system = System::load(folder.path("more.ron").to_str().unwrap()).unwrap();
+    expect![[r#"
+        f(up 1) = _n:  derivable; _n = 1
+        f(7) = _n:  derivable; _n = 2
+        f(x) = _n:  derivable; _n = 0
+        up 0 ~> _e:  derivable; _e = up 1
+        0 x ~> _e:  derivable; _e = 1 x
+    "#]].assert_eq(&outcomes(&system, &["f(up 1) = _n", "f(7) = _n", "f(x) = _n", "up 0 ~> _e", "0 x ~> _e"]));
+}
