@@ -161,3 +161,9 @@ fn too_little_fuel_gives_unknown_and_nothing_else() {
         assert!(fuel < 0);
     }
 }
+
+#[test]
+fn the_manual_shows_real_evidence() {
+    let shown = include_str!("../../../../docs/arithmetic.md").split("```").find_map(|block| block.strip_prefix("ron"));
+    assert_eq!(evidence("(=> (> x 1) (> x 0))", 2_000), ron::from_str::<Vec<Inference>>(shown.unwrap()).unwrap());
+}
