@@ -41,15 +41,7 @@ pub enum Command {
     /// Lists the systems with their judgments
     Systems,
     /// Prints the grammar and the rules
-    Rules {
-        /// Only the rules of this judgment
-        #[arg(long, short, value_name = "NAME")]
-        judgment: Option<String>,
-        #[arg(long, short, value_enum, default_value = "text")]
-        format: RulesFormat,
-        #[command(flatten)]
-        layout: Layout,
-    },
+    Rules(RulesArguments),
     /// Checks a rule table, and warns of likely slips
     Check {
         /// Also checks a file of properties; may be repeated
@@ -81,10 +73,31 @@ pub enum Command {
         #[command(flatten)]
         effort: Effort,
         #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
-        format: ReportFormat,
+        format: LineFormat,
         #[command(flatten)]
         layout: Layout,
     },
+}
+
+#[derive(Args)]
+pub struct RulesArguments {
+    /// Only the rules of this judgment
+    #[arg(long, short, value_name = "NAME")]
+    pub judgment: Option<String>,
+
+    /// Only this rule; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub rule: Vec<String>,
+
+    #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
+    pub format: RulesFormat,
+
+    /// Writes LaTeX for a preamble: a macro for the grammar, each judgment and each rule
+    #[arg(long, conflicts_with = "standalone", help_heading = "Output")]
+    pub macros: bool,
+
+    #[command(flatten)]
+    pub layout: Layout,
 }
 
 #[derive(Args)]
@@ -152,8 +165,18 @@ pub enum ReportFormat {
     Text,
     /// One object a line
     Json,
-    /// For the mathpartir package
+    /// A fragment of a paper
     Latex,
+    /// One page with no other files
+    Html,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LineFormat {
+    /// For the terminal
+    Text,
+    /// One object a line
+    Json,
 }
 
 #[derive(Args)]
@@ -225,6 +248,21 @@ pub struct Layout {
     /// Makes LaTeX a whole document
     #[arg(long, help_heading = "Output")]
     pub standalone: bool,
+
+    /// The package that LaTeX is written for [default: mathpartir]
+    #[arg(long, value_enum, value_name = "PACKAGE", help_heading = "Output")]
+    pub style: Option<ProofPackage>,
+
+    /// The width that LaTeX may take, in points [default: 345]
+    #[arg(long, value_name = "POINTS", value_parser = clap::value_parser!(u16).range(150..=5000), help_heading = "Output")]
+    pub line_width: Option<u16>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ProofPackage {
+    Mathpartir,
+    Bussproofs,
+    Ebproof,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -235,15 +273,17 @@ pub enum ReplyFormat {
     Json,
     /// The certificate
     Ron,
-    /// For the mathpartir package
+    /// A fragment of a paper
     Latex,
+    /// One page with no other files, in which subtrees fold
+    Html,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum RulesFormat {
     /// As on paper
     Text,
-    /// For the mathpartir package
+    /// A fragment of a paper
     Latex,
     /// The input of derive-verify
     Core,

@@ -29,11 +29,12 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
         ReplyFormat::Text | ReplyFormat::Ron => Format::Text,
         ReplyFormat::Json => Format::Json,
         ReplyFormat::Latex => Format::Latex,
+        ReplyFormat::Html => Format::Html,
     };
     if arguments.format == ReplyFormat::Ron && arguments.all {
         return Err(Failure::new("a certificate holds one derivation, so --format ron cannot go with --all"));
     }
-    let inputs: Vec<&Path> = arguments.batch.as_deref().into_iter().chain([Path::new(source)]).collect();
+    let inputs: Vec<&Path> = arguments.batch.as_deref().into_iter().chain(system.files()).collect();
     let mut asker = Asker {
         arguments,
         query: query(system, arguments)?,
@@ -153,7 +154,7 @@ impl Asker<'_> {
                 let Some(goal) = goal_of(line) else { continue };
                 let (text, line_status) = self.line(goal, (source, number), &style, &mut counts);
                 status = status.max(Some(line_status));
-                if self.arguments.layout.standalone {
+                if self.arguments.layout.is_framed(&style) {
                     document += &text;
                 } else if !self.arguments.summary {
                     self.output.write(&text)?;
@@ -198,7 +199,7 @@ impl Asker<'_> {
             }
             Err(error) => {
                 let error = error.on_line(source, number);
-                if self.arguments.summary || self.arguments.format == ReplyFormat::Latex {
+                if self.arguments.summary || matches!(self.arguments.format, ReplyFormat::Latex | ReplyFormat::Html) {
                     complain(&error);
                 }
                 counts.errors += 1;

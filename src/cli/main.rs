@@ -5,10 +5,10 @@ mod ask;
 mod output;
 mod testing;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, Layout, RulesFormat};
+use arguments::{Arguments, Command, RulesArguments, RulesFormat};
 use derive::{Format, Suite, System, VerifyError};
 use output::{Failure, Output, Status, complain, counted, read_text};
 
@@ -28,9 +28,7 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         None => ask::run(&load()?, source, &arguments.query),
         Some(Command::Systems) if has_system => systems([source]),
         Some(Command::Systems) => systems(System::built_in().collect::<Vec<_>>()),
-        Some(Command::Rules { judgment, format, layout }) => {
-            rules(&load()?, source, judgment.as_deref(), *format, layout)
-        }
+        Some(Command::Rules(arguments)) => rules(&load()?, arguments),
         Some(Command::Check { properties }) => {
             let system = load()?;
             if !properties.is_empty() {
@@ -60,21 +58,21 @@ fn systems<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Status, Failu
     Ok(Status::Yes)
 }
 
-fn rules(
-    system: &System,
-    source: &str,
-    judgment: Option<&str>,
-    format: RulesFormat,
-    layout: &Layout,
-) -> Result<Status, Failure> {
-    let style = layout.style(if format == RulesFormat::Latex { Format::Latex } else { Format::Text })?;
+fn rules(system: &System, arguments: &RulesArguments) -> Result<Status, Failure> {
+    let RulesArguments { judgment, rule, format, macros, layout } = arguments;
+    if *macros && *format != RulesFormat::Latex {
+        return Err(Failure::new("--macros needs --format latex"));
+    }
+    let style = layout.style(if *format == RulesFormat::Latex { Format::Latex } else { Format::Text })?.macros(*macros);
+    let names: Vec<&str> = rule.iter().map(String::as_str).collect();
     let text = match (format, judgment) {
+        (RulesFormat::Core, None) if names.is_empty() => system.core_table(),
+        (RulesFormat::Core, None) => return Err(Failure::new("a core table is always whole; leave --rule out")),
         (RulesFormat::Core, Some(_)) => return Err(Failure::new("a core table is always whole; leave --judgment out")),
-        (RulesFormat::Core, None) => system.core_table(),
-        (_, Some(name)) => system.judgment(name)?.render(&style)?,
-        (_, None) => system.render(&style)?,
+        (_, Some(name)) => system.judgment(name)?.render_rules(&names, &style)?,
+        (_, None) => system.render_rules(&names, &style)?,
     };
-    Output::new(layout, &[Path::new(source)])?.finish(&layout.framed(&style, text))?;
+    Output::new(layout, &system.files().collect::<Vec<_>>())?.finish(&layout.framed(&style, text))?;
     Ok(Status::Yes)
 }
 

@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use derive::{Diagnostic, Format, Style};
+use derive::{Diagnostic, Format, Package, Style};
 
-use crate::arguments::Layout;
+use crate::arguments::{Layout, ProofPackage};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -113,17 +113,33 @@ impl Output {
 
 impl Layout {
     pub fn style(&self, format: Format) -> Result<Style, Failure> {
-        if self.standalone && format != Format::Latex {
-            return Err(Failure::new("--standalone needs --format latex"));
+        // A page of HTML is always whole.
+        let for_latex = [
+            ("--standalone", self.standalone && format != Format::Html),
+            ("--style", self.style.is_some()),
+            ("--line-width", self.line_width.is_some()),
+        ];
+        if let Some((option, _)) = for_latex.iter().find(|(_, is_given)| *is_given && format != Format::Latex) {
+            return Err(Failure::new(format_args!("{option} needs --format latex")));
         }
         let is_terminal = self.output.is_none() && io::stdout().is_terminal();
         let columns =
             self.width.or_else(|| terminal_size::terminal_size().filter(|_| is_terminal).map(|(width, _)| width.0));
-        let style = Style::new(format).ascii(self.ascii);
+        let style = Style::new(format).ascii(self.ascii).package(match self.style {
+            None | Some(ProofPackage::Mathpartir) => Package::Mathpartir,
+            Some(ProofPackage::Bussproofs) => Package::Bussproofs,
+            Some(ProofPackage::Ebproof) => Package::Ebproof,
+        });
+        let style = self.line_width.into_iter().fold(style, Style::line_width);
         Ok(columns.into_iter().fold(style, |style, columns| style.width(columns.into())))
     }
 
+    /// Whether what is rendered has to be collected, to stand in one document.
+    pub fn is_framed(&self, style: &Style) -> bool {
+        self.standalone || style.format() == Format::Html
+    }
+
     pub fn framed(&self, style: &Style, text: String) -> String {
-        if self.standalone { style.document(&text) } else { text }
+        if self.is_framed(style) { style.document(&text) } else { text }
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use derive::{Budget, Finding, Format, Property, Style, Suite, TestResult};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::arguments::{Effort, Layout, ReportFormat, TestArguments};
+use crate::arguments::{Effort, Layout, LineFormat, ReportFormat, TestArguments};
 use crate::output::{Failure, Output, Status, complain, counted, read_text};
 
 /// A suite, and what stops and shows its tests.
@@ -26,6 +26,7 @@ impl ReportFormat {
             ReportFormat::Text => Format::Text,
             ReportFormat::Json => Format::Json,
             ReportFormat::Latex => Format::Latex,
+            ReportFormat::Html => Format::Html,
         })
     }
 }
@@ -112,7 +113,7 @@ impl<'a> Report<'a> {
         self.results.push(finding.result());
         self.unexpected.extend((!finding.is_as_expected()).then(|| finding.property().to_owned()));
         let text = finding.render(style)? + if self.format == ReportFormat::Text { "\n" } else { "" };
-        if self.layout.standalone {
+        if self.layout.is_framed(style) {
             self.document += &text;
             return Ok(());
         }
@@ -218,10 +219,11 @@ pub fn mutate(
     source: &str,
     effort: &Effort,
     judgment: Option<&str>,
-    format: ReportFormat,
+    format: LineFormat,
     layout: &Layout,
 ) -> Result<Status, Failure> {
-    let (run, style) = (Run::new(source, effort)?, format.style(layout)?);
+    let style = layout.style(if format == LineFormat::Text { Format::Text } else { Format::Json })?;
+    let run = Run::new(source, effort)?;
     let (properties, mut output, mut mutants) =
         (run.chosen(effort)?, Output::new(layout, &inputs(source, effort))?, run.suite.mutants()?);
     if let Some(name) = judgment {
@@ -243,6 +245,6 @@ pub fn mutate(
     }
     run.bar.finish_and_clear();
     let total = format!("{}: {noticed} noticed, {} survived\n", counted(tried, "change"), tried - noticed);
-    output.finish(if format == ReportFormat::Text { &total } else { "" })?;
+    output.finish(if format == LineFormat::Text { &total } else { "" })?;
     Ok(if run.is_interrupted() { Status::Unknown } else { Status::Yes })
 }

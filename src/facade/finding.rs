@@ -14,7 +14,7 @@ use crate::verifier::write_certificate;
 pub struct Finding<'s> {
     summary: Summary,
     /// A finding that was read from a report has only its summary.
-    evidence: Option<(Property<'s>, Counterexample)>,
+    evidence: Option<(Property<'s>, Option<Counterexample>)>,
 }
 
 impl<'s> Finding<'s> {
@@ -53,7 +53,7 @@ impl<'s> Finding<'s> {
             version: REPORT_VERSION,
         };
         summary.decide();
-        Finding { summary, evidence: found.map(|found| (property, found)) }
+        Finding { summary, evidence: Some((property, found)) }
     }
 
     /// Joins the JSON reports of all the shards of one run. Each comes with a name for error messages.
@@ -106,7 +106,7 @@ impl<'s> Finding<'s> {
 
     /// A certificate for each judgment of the system that the counterexample needs to hold.
     pub fn certificates(&self) -> Result<Vec<String>, Vec<Diagnostic>> {
-        let Some((property, found)) = &self.evidence else { return Ok(Vec::new()) };
+        let Some((property, Some(found))) = &self.evidence else { return Ok(Vec::new()) };
         // Properties add to the system after its own forms and rules, so only the digest differs.
         let system = Table::load(&property.suite.source)?;
         let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
@@ -120,10 +120,8 @@ impl<'s> Finding<'s> {
 
     /// A brief style leaves the derivations out. It fails on a rejected derivation, and on one too large to typeset.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        let refuted = self.evidence.as_ref().map(|(property, found)| Refuted {
-            table: &property.suite.table,
-            property: property.inner,
-            found,
+        let refuted = self.evidence.as_ref().and_then(|(property, found)| {
+            Some(Refuted { table: &property.suite.table, property: property.inner, found: found.as_ref()? })
         });
         if let Some(rejection) = refuted.and_then(|refuted| refuted.found.rejection.as_ref()) {
             return Err(super::query::rejected(rejection)
@@ -131,9 +129,16 @@ impl<'s> Finding<'s> {
         }
         match style.format {
             Format::Json => Ok(render::json_line(&self.summary)),
-            Format::Latex => {
-                render::finding_latex(&self.summary, refuted, style.has_trees).ok_or_else(super::query::too_large)
-            }
+            Format::Latex => render::latex::finding_latex(&self.summary, refuted, style.page, style.has_trees)
+                .ok_or_else(super::query::too_large),
+            Format::Html => Ok(render::html::finding_html(
+                &self.summary,
+                self.evidence.as_ref().map(|(property, _)| property.inner),
+                refuted,
+                style.notation,
+                style.is_brief,
+                style.has_trees,
+            )),
             Format::Text => {
                 let stored = || {
                     self.summary.refutation.iter().flat_map(|refutation| refutation.counterexample.clone()).collect()

@@ -7,6 +7,7 @@ mod style;
 mod suite;
 mod system;
 
+pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;
 pub use finding::Finding;
 pub use mutation::{Fate, Mutant};

@@ -136,7 +136,7 @@ impl Fate {
         match style.format {
             Format::Text => Ok(format!("{}: {}\t{}\n", self.rule, self.change, fate.trim_end())),
             Format::Json => Ok(render::json_line(self)),
-            Format::Latex => Err(Diagnostic::error("mutants are reported as text or as JSON")),
+            Format::Latex | Format::Html => Err(Diagnostic::error("mutants are reported as text or as JSON")),
         }
     }
 }

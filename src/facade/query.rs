@@ -55,7 +55,8 @@ pub(super) fn rejected(rejection: &Rejection) -> Diagnostic {
 }
 
 pub(super) fn too_large() -> Diagnostic {
-    Diagnostic::error("the derivation is too large to typeset").with_notes(["a certificate can hold it".to_owned()])
+    Diagnostic::error("the derivation is too large to typeset")
+        .with_notes(["HTML or a certificate can hold it".to_owned()])
 }
 
 impl<'s> Query<'s> {
@@ -175,7 +176,8 @@ impl Reply<'_> {
             return Err(rejection.clone());
         }
         let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
-        let gives_reason = style.format == Format::Json || (style.format == Format::Text && !is_brief);
+        let gives_reason =
+            matches!(style.format, Format::Json | Format::Html) || (style.format == Format::Text && !is_brief);
         let needs_explanation = gives_reason && self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted;
         let explanation =
             needs_explanation.then(|| system.program.explain(&system.table, &self.goal, options)).flatten();
@@ -192,7 +194,8 @@ impl Reply<'_> {
             Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
             Format::Text => Ok(render::reply_text(report, style.notation, style.width, style.has_trees)),
             Format::Json => Ok(render::reply_json(report, !is_brief)),
-            Format::Latex => render::reply_latex(report, style.has_trees).ok_or_else(too_large),
+            Format::Latex => render::latex::reply_latex(report, style.page, style.has_trees).ok_or_else(too_large),
+            Format::Html => Ok(render::html::reply_html(report, style.notation, style.is_brief, style.has_trees)),
         }
     }
 }

@@ -1,5 +1,6 @@
 use crate::diagnostic::Diagnostic;
-use crate::render;
+use crate::render::latex::{self, Package, Page};
+use crate::render::{self, html};
 use crate::syntax::Notation;
 
 /// What a reply or a table is rendered as.
@@ -10,8 +11,10 @@ pub enum Format {
     Text,
     /// One JSON object on one line.
     Json,
-    /// A fragment for the `mathpartir` package.
+    /// A fragment of a paper. It defines the macros that it uses.
     Latex,
+    /// A section of a page. [`Style::document`] adds what draws it.
+    Html,
 }
 
 /// How a reply or a table is rendered.
@@ -23,15 +26,30 @@ pub struct Style {
     pub(super) width: usize,
     pub(super) is_brief: bool,
     pub(super) has_trees: bool,
+    pub(super) page: Page,
+    pub(super) as_macros: bool,
 }
 
 impl Style {
-    /// Text is in Unicode, and 100 columns wide.
+    /// Text is in Unicode, and 100 columns wide. LaTeX is for `mathpartir`, on a line of 345 pt.
     pub fn new(format: Format) -> Style {
-        Style { format, notation: Notation::Unicode, width: 100, is_brief: false, has_trees: false }
+        Style {
+            format,
+            notation: Notation::Unicode,
+            width: 100,
+            is_brief: false,
+            has_trees: false,
+            page: Page::default(),
+            as_macros: false,
+        }
     }
 
-    /// Text uses the table's ASCII spellings. JSON always does.
+    /// The format that it was made with.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Text and HTML use the table's ASCII spellings. JSON always does.
     pub fn ascii(self, ascii: bool) -> Style {
         Style { notation: if ascii { Notation::Ascii } else { Notation::Unicode }, ..self }
     }
@@ -39,6 +57,21 @@ impl Style {
     /// The columns that text may take. A tree that is wider becomes an outline.
     pub fn width(self, width: usize) -> Style {
         Style { width, ..self }
+    }
+
+    /// The package that LaTeX is written for.
+    pub fn package(self, package: Package) -> Style {
+        Style { page: Page { package, ..self.page }, ..self }
+    }
+
+    /// The width that LaTeX may take, in points at a font size of 10 pt. A tree that is wider is cut into parts.
+    pub fn line_width(self, points: u16) -> Style {
+        Style { page: Page { line_width: points, ..self.page }, ..self }
+    }
+
+    /// Rules in LaTeX become definitions for a preamble: a macro for the grammar, each judgment and each rule.
+    pub fn macros(self, as_macros: bool) -> Style {
+        Style { as_macros, ..self }
     }
 
     /// Leaves the derivation out, as a batch does. Text is then one line.
@@ -56,12 +89,17 @@ impl Style {
         match self.format {
             Format::Json => render::error_json(goal, &error.summary()),
             Format::Text => format!("error\t{goal}\t{}\n", error.summary()),
-            Format::Latex => render::comment("error", goal),
+            Format::Latex => latex::comment("error", goal),
+            Format::Html => html::error_html(goal, &error.summary()),
         }
     }
 
-    /// A whole LaTeX document around some fragments. In another format, the text as it is.
+    /// A whole LaTeX document or HTML page around some fragments. In another format, the text as it is.
     pub fn document(&self, fragments: &str) -> String {
-        if self.format == Format::Latex { render::document(fragments) } else { fragments.to_owned() }
+        match self.format {
+            Format::Latex => latex::document(fragments, self.page),
+            Format::Html => html::document(fragments),
+            Format::Text | Format::Json => fragments.to_owned(),
+        }
     }
 }

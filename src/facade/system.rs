@@ -1,10 +1,11 @@
 use std::fmt;
+use std::path::Path;
 
 use super::{Format, Query, Style};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
-use crate::render;
-use crate::suggest::shell_word;
+use crate::render::{self, Selection};
+use crate::suggest::{hint, shell_word};
 use crate::table::{self, Table};
 use crate::verifier::{read_certificate, write_core};
 
@@ -56,9 +57,14 @@ impl System {
         &self.table.about
     }
 
+    /// The files that it was read from, with those that it extends and its parts. Built-in ones are left out.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.table.files().map(Path::new)
+    }
+
     /// In the order of the table.
     pub fn judgments(&self) -> impl Iterator<Item = Judgment<'_>> {
-        self.table.judgments.iter().map(|inner| Judgment { table: &self.table, inner })
+        self.table.own_judgments().map(|inner| Judgment { table: &self.table, inner })
     }
 
     /// The error suggests the nearest name.
@@ -89,17 +95,30 @@ impl System {
         write_core(self.table.core())
     }
 
-    /// The grammar and all the rules, as text or LaTeX.
+    /// The grammar and all the rules, in any format but JSON.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        render_rules(&self.table, None, style)
+        render_rules(&self.table, &Selection::default(), style)
+    }
+
+    /// The rules of these names alone, in this order. The error suggests the nearest name.
+    pub fn render_rules(&self, names: &[&str], style: &Style) -> Result<String, Diagnostic> {
+        render_rules(&self.table, &Selection { judgment: None, rules: names }, style)
     }
 }
 
-fn render_rules(table: &Table, only: Option<&table::Judgment>, style: &Style) -> Result<String, Diagnostic> {
+fn render_rules(table: &Table, selection: &Selection<'_>, style: &Style) -> Result<String, Diagnostic> {
+    let known = Selection { rules: &[], ..*selection }.named_rules(table);
+    if let Some(name) = selection.rules.iter().find(|name| known.iter().all(|rule| *rule.name != ***name)) {
+        let owner = selection.judgment.map_or(&*table.core().system, |judgment| &judgment.name);
+        let note = hint(name, known.iter().map(|rule| &*rule.name));
+        return Err(Diagnostic::error(format!("{owner} has no rule `{name}`")).with_notes([note]));
+    }
+    let text = || render::rules_text(table, selection, style.notation, style.width);
     match style.format {
-        Format::Text => Ok(render::rules_text(table, only, style.notation, style.width)),
-        Format::Latex => Ok(render::rules_latex(table, only)),
-        Format::Json => Err(Diagnostic::error("rules are rendered as text or as LaTeX")),
+        Format::Text => Ok(text()),
+        Format::Html => Ok(render::html::preformatted(&text())),
+        Format::Latex => Ok(render::latex::rules_latex(table, selection, style.page, style.as_macros)),
+        Format::Json => Err(Diagnostic::error("rules are rendered as text, LaTeX or HTML")),
     }
 }
 
@@ -131,9 +150,14 @@ impl<'s> Judgment<'s> {
         Some(format!("derive{option} --judgment {} {}", shell_word(self.name()), shell_word(self.example()?)))
     }
 
-    /// Its form and its rules, as text or LaTeX.
+    /// Its form and its rules, in any format but JSON.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        render_rules(self.table, Some(self.inner), style)
+        self.render_rules(&[], style)
+    }
+
+    /// As [`System::render_rules`], where another judgment has a rule of the same name.
+    pub fn render_rules(&self, names: &[&str], style: &Style) -> Result<String, Diagnostic> {
+        render_rules(self.table, &Selection { judgment: Some(self.inner), rules: names }, style)
     }
 }
 

@@ -228,3 +228,32 @@ impl<'a> Derivation<'a> {
         &self.rule(std::iter::successors(first, inner).last().unwrap_or(step)).name
     }
 }
+
+/// For renderers that work on terms, and not on their text.
+impl<'a> Derivation<'a> {
+    pub fn last_step(&self) -> StepId {
+        self.root()
+    }
+
+    /// The conclusion of a step, and what stands above its bar.
+    pub fn inference(&mut self, step: StepId) -> (NodeId, Vec<Above>) {
+        (self.conclusion(step), self.above(step))
+    }
+
+    /// Each metavariable of the step's core rule, with its value.
+    pub fn instantiation(&mut self, step: StepId) -> Vec<(&'a str, NodeId)> {
+        let names = self.rule(step).metavariables.iter().map(|metavariable| metavariable.name.as_str());
+        names.zip(self.values(step).into_iter().flatten()).collect()
+    }
+
+    /// The step of each row of the trace, with the rule that leads to it. The first has no rule.
+    pub fn trace_steps(&self) -> Vec<(StepId, &'a str)> {
+        let mut step = self.chain_start();
+        let mut rows = vec![(step, "")];
+        while let Some(next) = self.continuation(step) {
+            rows.push((next, self.innermost_rule(step, next)));
+            step = next;
+        }
+        rows
+    }
+}

@@ -2,12 +2,11 @@
 
 use super::boxes::wrap;
 use super::derivation::fill;
-use super::latex::derivation_latex;
 use super::reason::explanation_lines;
 use super::text::write_derivation;
 use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
-use crate::syntax::{Namer, Notation, escape_text};
+use crate::syntax::{Namer, NodeId, Notation, Tree};
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
 use crate::tester::{Counterexample, Exhibit, Summary, TestResult};
@@ -38,22 +37,27 @@ impl<'a> Refuted<'a> {
     }
 
     /// The judgments and conditions of an exhibit, with their values in them.
-    fn phrases(&self, exhibit: &Exhibit, notation: Notation) -> Vec<String> {
-        let (mut tree, mut namer) = (exhibit.tree.clone(), Namer::default());
+    pub(super) fn phrase_trees(&self, exhibit: &Exhibit) -> (Tree, Vec<NodeId>) {
+        let mut tree = exhibit.tree.clone();
         let premises = self.table.written(exhibit.rule).into_iter().flat_map(|written| &written.premises);
-        let phrase = |(phrase, places): (_, &Vec<_>)| {
-            let node = fill(&mut tree, phrase, places, &exhibit.values);
-            self.table.printer(notation).cut_at(JUDGMENT_LIMIT).print_with(&mut namer, &tree, node)
-        };
-        premises.zip(&self.table.provenance[exhibit.rule.index()].values).map(phrase).collect()
+        let places = &self.table.provenance[exhibit.rule.index()].values;
+        let roots =
+            premises.zip(places).map(|(phrase, places)| fill(&mut tree, phrase, places, &exhibit.values)).collect();
+        (tree, roots)
     }
 
-    fn exhibits(&self, hypotheses: bool) -> impl Iterator<Item = &'a Exhibit> + use<'a> {
+    fn phrases(&self, exhibit: &Exhibit, notation: Notation) -> Vec<String> {
+        let ((tree, roots), mut namer) = (self.phrase_trees(exhibit), Namer::default());
+        let printer = self.table.printer(notation).cut_at(JUDGMENT_LIMIT);
+        roots.into_iter().map(|root| printer.print_with(&mut namer, &tree, root)).collect()
+    }
+
+    pub(super) fn exhibits(&self, hypotheses: bool) -> impl Iterator<Item = &'a Exhibit> + use<'a> {
         self.found.exhibits.iter().filter(move |exhibit| exhibit.is_hypothesis == hypotheses)
     }
 
     /// The first few searches of the claim, the last, and the number of those between them.
-    fn claim_exhibits(&self) -> (Vec<&'a Exhibit>, usize) {
+    pub(super) fn claim_exhibits(&self) -> (Vec<&'a Exhibit>, usize) {
         let mut exhibits: Vec<&Exhibit> = self.exhibits(false).collect();
         let omitted = exhibits
             .drain(
@@ -71,7 +75,7 @@ impl<'a> Refuted<'a> {
     }
 
     /// What is said of an exhibit after its text.
-    fn verdict(&self, exhibit: &Exhibit) -> String {
+    pub(super) fn verdict(&self, exhibit: &Exhibit) -> String {
         let Err((ending, _)) = &exhibit.result else { return "holds".into() };
         let within = if let End::Limited(Limit::Uses(bound)) = ending.end {
             format!(" with {}", self.bound(exhibit, bound))
@@ -88,7 +92,7 @@ impl<'a> Refuted<'a> {
         }
     }
 
-    fn sentence(&self, exhibit: &Exhibit, notation: Notation) -> String {
+    pub(super) fn sentence(&self, exhibit: &Exhibit, notation: Notation) -> String {
         let mut text = format!("{}  {}\n", self.phrases(exhibit, notation).join("  and  "), self.verdict(exhibit));
         if let Err((_, Some(explanation))) = &exhibit.result {
             // Of a single premise, the first line would only repeat that it is needed.
@@ -168,41 +172,9 @@ impl<'a> Refuted<'a> {
         }
         out
     }
-
-    /// `None` if a derivation is too large to typeset.
-    fn evidence_latex(&self, trees: bool) -> Option<String> {
-        let line = |math: &str, text: &str| {
-            format!(
-                "\\begin{{flushleft}}\n${}$ {}\n\\end{{flushleft}}\n",
-                super::latex::breakable(math),
-                escape_text(text)
-            )
-        };
-        let mut out = String::new();
-        for (name, value) in self.values(self.property.universal.iter().copied(), Notation::Latex) {
-            out += &line(&format!("{} = {value}", self.table.printer(Notation::Latex).metavariable(&name)), "");
-        }
-        for (title, exhibits) in
-            [("The hypotheses.", self.exhibits(true).collect()), ("The claim fails.", self.claim_exhibits().0)]
-        {
-            out += &if exhibits.is_empty() { String::new() } else { format!("\\noindent\\emph{{{title}}}\n") };
-            for exhibit in exhibits {
-                out += &line(
-                    &self.phrases(exhibit, Notation::Latex).join(" \\quad\\text{and}\\quad "),
-                    &format!("{}.", self.verdict(exhibit)),
-                );
-                exhibit
-                    .result
-                    .iter()
-                    .flatten()
-                    .try_for_each(|certificate| derivation_latex(self.table, certificate, trees, &mut out))?;
-            }
-        }
-        Some(out)
-    }
 }
 
-fn headline(summary: &Summary) -> String {
+pub(super) fn headline(summary: &Summary) -> String {
     let result = format!("{:?}", summary.result).to_lowercase();
     let remark = match summary.expected {
         Expected::Open => " (it is listed as open)".into(),
@@ -215,7 +187,7 @@ fn headline(summary: &Summary) -> String {
     format!("{}: {result}{remark}", summary.property)
 }
 
-fn effort(summary: &Summary) -> Vec<String> {
+pub(super) fn effort(summary: &Summary) -> Vec<String> {
     if summary.replayed {
         let unknown = if summary.unknown > 0 { format!("; {} unknown", summary.unknown) } else { String::new() };
         let ways = format!(
@@ -247,7 +219,7 @@ fn effort(summary: &Summary) -> Vec<String> {
     [parts.join("; ")].into_iter().chain(unused).collect()
 }
 
-fn grounds(rests_on: &[String]) -> String {
+pub(super) fn grounds(rests_on: &[String]) -> String {
     let rest = if rests_on.is_empty() {
         String::new()
     } else {
@@ -270,24 +242,4 @@ pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &s
         out += &format!("{}  {}\n", paragraph(&grounds(&refutation.rests_on)), refutation.replay);
     }
     out
-}
-
-pub fn finding_latex(summary: &Summary, refuted: Option<Refuted<'_>>, trees: bool) -> Option<String> {
-    let mut out = format!(
-        "\\begin{{flushleft}}\n\\textbf{{{}.}} {}.\n\\end{{flushleft}}\n",
-        escape_text(&headline(summary)),
-        escape_text(&effort(summary).join("; "))
-    );
-    if let Some(refutation) = &summary.refutation {
-        // A report that was read from JSON has its terms only as text.
-        let line = |(name, value): &(String, String)| {
-            format!("\\begin{{flushleft}}\\ttfamily {}\\end{{flushleft}}\n", escape_text(&format!("{name} = {value}")))
-        };
-        out += &refuted.map_or_else(
-            || Some(refutation.counterexample.iter().map(line).collect()),
-            |refuted| refuted.evidence_latex(trees),
-        )?;
-        out += &format!("\\noindent {}\n\n", escape_text(&grounds(&refutation.rests_on)));
-    }
-    Some(out)
 }

@@ -1,18 +1,20 @@
-//! Replies and rule tables as text, JSON and LaTeX.
+//! Replies and rule tables as text, JSON, LaTeX and HTML.
 
 mod boxes;
 mod derivation;
 mod finding;
+pub mod html;
 mod json;
-mod latex;
+pub mod latex;
 mod reason;
 mod rules;
+mod steps;
+mod terms;
 mod text;
 
-pub use finding::{Refuted, finding_latex, finding_text};
+pub use finding::{Refuted, finding_text};
 pub use json::{error_json, json_line, reply_json};
-pub use latex::{comment, document, reply_latex};
-pub use rules::{rules_latex, rules_text};
+pub use rules::{Selection, rules_text};
 pub use text::{reply_line, reply_text};
 
 use crate::engine::{Explanation, Options, Outcome, Solution};

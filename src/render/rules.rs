@@ -1,176 +1,182 @@
-//! A table's grammar and rules, as figures.
+//! A table's grammar and rules as text, and the parts of them that LaTeX shares.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::boxes::{Block, wrap};
-use super::latex::{Figure, room_beside};
-use crate::syntax::{Label, Notation, Printer, Tree, escape_text};
-use crate::table::{Judgment, Phrase, Table};
+use crate::syntax::{Label, NodeId, Notation, Printer, Tree};
+use crate::table::{Judgment, Phrase, Table, Written};
+use crate::verifier::core_table::FamilyId;
+
+/// What is shown of a table. With a judgment or some rules, the grammar is left out.
+#[derive(Default)]
+pub struct Selection<'a> {
+    pub judgment: Option<&'a Judgment>,
+    pub rules: &'a [&'a str],
+}
 
 /// A line of the grammar.
-struct Production {
-    name: String,
-    metavariables: String,
-    forms: Vec<String>,
+pub struct Production {
+    pub name: String,
+    pub head: String,
+    pub forms: Vec<String>,
+    /// The head stands for its one form.
+    pub is_sugar: bool,
+}
+
+/// Prints a pattern.
+type Spell<'a> = &'a dyn Fn(Printer<'_>, &Tree, NodeId) -> String;
+
+impl Selection<'_> {
+    pub fn is_all(&self) -> bool {
+        self.judgment.is_none() && self.rules.is_empty()
+    }
+
+    pub fn judgments<'t>(&self, table: &'t Table) -> impl Iterator<Item = &'t Judgment> {
+        table.own_judgments().filter(move |judgment| self.judgment.is_none_or(|only| only.form == judgment.form))
+    }
+
+    /// The rules that are named, in that order, or else all those of the judgments.
+    pub fn named_rules<'t>(&self, table: &'t Table) -> Vec<&'t Written> {
+        let judgments = self.judgments(table).filter(|judgment| judgment.function.is_none());
+        let all: Vec<&Written> = judgments.flat_map(|judgment| &judgment.written).collect();
+        if self.rules.is_empty() {
+            return all;
+        }
+        self.rules.iter().flat_map(|name| all.iter().copied().filter(|written| *written.name == **name)).collect()
+    }
 }
 
 fn print(printer: Printer<'_>, phrase: &Phrase) -> String {
     printer.print(&phrase.tree, phrase.root)
 }
 
-fn productions(table: &Table, printer: Printer<'_>) -> Vec<Production> {
-    let word = |text: &str| printer.metavariable(text);
-    let production = |name: &str, vars: &mut dyn Iterator<Item = &str>, forms| Production {
+pub fn productions(table: &Table, printer: Printer<'_>, spell: Spell<'_>) -> Vec<Production> {
+    let phrase = |phrase: &Phrase| spell(printer, &phrase.tree, phrase.root);
+    let word = |text: &str| {
+        let mut tree = Tree::default();
+        // Printing does not look at the family.
+        let node = tree.add_leaf(Label::Meta(FamilyId(0)), text);
+        spell(printer, &tree, node)
+    };
+    let production = |name: &str, vars: Vec<String>, forms| Production {
         name: name.to_owned(),
-        metavariables: vars.map(word).collect::<Vec<_>>().join(", "),
+        head: vars.join(", "),
         forms,
+        is_sugar: false,
     };
     let mut productions = Vec::new();
     for named in table.sorts.iter().filter(|named| !named.vars.is_empty() && named.entry_of.is_none()) {
         let family = table.grammar.family(table.core().sorts[named.sort.index()].family);
-        let mut forms: Vec<String> = table.forms_of(named).iter().map(|phrase| print(printer, phrase)).collect();
+        let mut forms: Vec<String> = named.widens.then(|| "...".to_owned()).into_iter().collect();
+        forms.extend(table.forms_of(named).iter().map(phrase));
         if let Some(list) = family.list {
-            let entries = table.sorts.iter().filter(|entries| entries.entry_of == Some(named.sort));
-            let (mut tree, own) = (Tree::default(), word(&named.vars[0]));
+            let mut tree = Tree::default();
             let empty = tree.add_form(list.empty, &[]);
             forms.extend((!named.widens).then(|| printer.print(&tree, empty)));
-            forms.extend(
-                entries
-                    .flat_map(|entries| table.forms_of(entries))
-                    .map(|entry| format!("{own}, {}", print(printer, &entry))),
-            );
+            for entries in table.sorts.iter().filter(|entries| entries.entry_of == Some(named.sort)) {
+                for Phrase { mut tree, root, .. } in table.forms_of(entries) {
+                    let front = tree.add_leaf(Label::Meta(FamilyId(0)), &named.vars[0]);
+                    let extended = tree.add_form(list.extend, &[front, root]);
+                    forms.push(spell(printer, &tree, extended));
+                }
+            }
         }
-        forms.splice(0..0, named.widens.then(|| "...".to_owned()));
-        productions.push(production(&named.name, &mut named.vars.iter().map(|var| &**var), forms));
+        productions.push(production(&named.name, named.vars.iter().map(|var| word(var)).collect(), forms));
     }
     for frames in &table.frames {
-        let forms = frames.forms.iter().map(|phrase| print(printer, phrase)).collect();
-        productions.push(production(&frames.name, &mut frames.vars.iter().map(|var| &**var), forms));
+        let vars = frames.vars.iter().map(|var| word(var)).collect();
+        productions.push(production(&frames.name, vars, frames.forms.iter().map(phrase).collect()));
     }
     for sugar in &table.grammar.sugar {
         let (mut tree, printer) = (sugar.tree.clone(), printer.unfolding(sugar.form));
         let short = tree.add_form(sugar.form, &sugar.slots);
-        let (metavariables, forms) = (printer.print(&tree, short), vec![printer.print(&tree, sugar.root)]);
-        productions.push(Production { name: "abbreviation".into(), metavariables, forms });
+        let (head, body) = (spell(printer, &tree, short), spell(printer, &tree, sugar.root));
+        productions.push(Production { is_sugar: true, ..production("abbreviation", vec![head], vec![body]) });
     }
     productions
 }
 
-fn form_of(table: &Table, judgment: &Judgment, printer: Printer<'_>) -> String {
+/// The form of a judgment, with a metavariable in each slot.
+pub fn judgment_tree(table: &Table, judgment: &Judgment) -> (Tree, NodeId) {
     let (mut tree, slots) = (Tree::default(), &table.grammar.form(judgment.form).slots);
     let names = slots.iter().zip(&judgment.slot_names);
     let children: Vec<_> = names.map(|(slot, name)| tree.add_leaf(Label::Meta(slot.family), name)).collect();
     let root = tree.add_form(judgment.form, &children);
-    printer.print(&tree, root)
+    (tree, root)
 }
 
-fn chosen<'a>(table: &'a Table, only: Option<&'a Judgment>) -> impl Iterator<Item = &'a Judgment> {
-    table.judgments.iter().filter(move |judgment| only.is_none_or(|only| only.form == judgment.form))
+pub fn rules_text(table: &Table, selection: &Selection<'_>, notation: Notation, width: usize) -> String {
+    let mut writer = Writer { table, printer: table.printer(notation), notation, width, out: String::new() };
+    if selection.is_all() {
+        writer.grammar();
+    }
+    if selection.rules.is_empty() {
+        selection.judgments(table).for_each(|judgment| writer.judgment(judgment));
+    } else {
+        writer.rules(selection.named_rules(table));
+    }
+    writer.out
 }
 
-/// With one judgment, the grammar is left out.
-pub fn rules_text(table: &Table, only: Option<&Judgment>, notation: Notation, width: usize) -> String {
-    let (printer, mut out) = (table.printer(notation), String::new());
-    if only.is_none() {
-        let productions = productions(table, printer);
-        let names = productions.iter().map(|line| line.name.width()).max().unwrap_or(0);
-        let vars = productions.iter().map(|line| line.metavariables.width()).max().unwrap_or(0);
-        for Production { name, metavariables, forms } in productions {
-            let head = format!("{name:names$}  {metavariables:vars$} ::= ");
-            let choices: Vec<String> = forms
-                .iter()
-                .enumerate()
-                .map(|(at, form)| if at == 0 { form.clone() } else { format!("| {form}") })
-                .collect();
-            let newline = format!("\n{}", " ".repeat(head.width() - 2));
-            let body = wrap(choices.iter().map(String::as_str), width.saturating_sub(head.width()), &newline);
-            out += if forms.is_empty() { head.trim_end_matches([' ', ':', '=']).to_owned() } else { head + &body }
-                .as_str();
-            out.push('\n');
+struct Writer<'a> {
+    table: &'a Table,
+    printer: Printer<'a>,
+    notation: Notation,
+    width: usize,
+    out: String,
+}
+
+impl Writer<'_> {
+    fn blank_line(&mut self) {
+        if !self.out.is_empty() {
+            self.out.push('\n');
         }
     }
-    for judgment in chosen(table, only) {
+
+    fn grammar(&mut self) {
+        let productions = productions(self.table, self.printer, &|printer, tree, root| printer.print(tree, root));
+        let names = productions.iter().map(|line| line.name.width()).max().unwrap_or(0);
+        let heads = productions.iter().map(|line| line.head.width()).max().unwrap_or(0);
+        for Production { name, head, mut forms, .. } in productions {
+            let start = format!("{name:names$}  {head:heads$} ::= ");
+            forms.iter_mut().skip(1).for_each(|form| form.insert_str(0, "| "));
+            let newline = format!("\n{}", " ".repeat(start.width() - 2));
+            let body = wrap(forms.iter().map(String::as_str), self.width.saturating_sub(start.width()), &newline);
+            let start = if forms.is_empty() { start.trim_end_matches([' ', ':', '=']) } else { &start };
+            self.out += &format!("{start}{body}\n");
+        }
+    }
+
+    fn judgment(&mut self, judgment: &Judgment) {
         let outputs = judgment.slot_names.iter().zip(&judgment.is_output).filter(|(_, is_output)| **is_output);
         let outputs: Vec<&str> = outputs.map(|(name, _)| &**name).collect();
-        out += &format!(
-            "{}{}:  {}",
-            if out.is_empty() { "" } else { "\n" },
-            judgment.name,
-            form_of(table, judgment, printer)
-        );
-        out += &if outputs.is_empty() { "\n".into() } else { format!("    (finds {})\n", outputs.join(", ")) };
-        out += &if judgment.about.is_empty() { String::new() } else { format!("{}\n", judgment.about) };
-        let premises = |written: &crate::table::Written| {
-            written.premises.iter().map(|phrase| print(printer, phrase)).collect::<Vec<_>>()
-        };
-        if judgment.function.is_some() {
-            out.push('\n');
-            for written in &judgment.written {
-                let guards = if written.premises.is_empty() {
-                    String::new()
-                } else {
-                    format!("    if {}", premises(written).join(",  "))
-                };
-                out += &format!("{}{guards}\n", print(printer, &written.conclusion));
-            }
-            continue;
+        let finds = if outputs.is_empty() { String::new() } else { format!("    (finds {})", outputs.join(", ")) };
+        let (tree, root) = judgment_tree(self.table, judgment);
+        self.blank_line();
+        self.out += &format!("{}:  {}{finds}\n", judgment.name, self.printer.print(&tree, root));
+        if !judgment.about.is_empty() {
+            self.out += &format!("{}\n", judgment.about);
         }
-        let blocks = judgment.written.iter().map(|written| {
-            let rows = Block::rows_of(
-                premises(written).iter().map(|premise| Block::line(premise)),
-                width.saturating_sub(written.name.width() + 1),
-            );
-            Block::rule(Block::stacked(rows), &written.name, &print(printer, &written.conclusion), notation)
-        });
-        for row in Block::rows_of(blocks, width) {
-            out.push('\n');
-            row.write(&mut out);
+        if judgment.function.is_none() {
+            return self.rules(&judgment.written);
+        }
+        self.blank_line();
+        for clause in &judgment.written {
+            let guards: Vec<String> = clause.premises.iter().map(|guard| print(self.printer, guard)).collect();
+            let guards = if guards.is_empty() { String::new() } else { format!("    if {}", guards.join(",  ")) };
+            self.out += &format!("{}{guards}\n", print(self.printer, &clause.conclusion));
         }
     }
-    out
-}
 
-pub fn rules_latex(table: &Table, only: Option<&Judgment>) -> String {
-    let (printer, mut out) = (table.printer(Notation::Latex), String::new());
-    if only.is_none() {
-        out += "\\begin{flushleft}\n";
-        for Production { name, metavariables, forms } in productions(table, printer) {
-            let body = if forms.is_empty() { String::new() } else { format!(" ::= {}", forms.join(" \\mid ")) };
-            out += &format!(
-                "\\hangindent=16em \\makebox[14em][l]{{{}}}${metavariables}{body}$\\par\n",
-                escape_text(&name)
-            );
-        }
-        out += "\\end{flushleft}\n";
-    }
-    for judgment in chosen(table, only) {
-        out += &format!(
-            "\n\\noindent\\fbox{{${}$}}\\quad {}\n",
-            form_of(table, judgment, printer),
-            escape_text(&judgment.name)
-        );
-        let figure = |written: &crate::table::Written| {
-            let (premises, conclusion) =
-                (written.premises.iter().map(|phrase| print(printer, phrase)), print(printer, &written.conclusion));
-            if judgment.function.is_none() {
-                let premises: Vec<Figure> =
-                    premises.map(|premise| Figure::judgment(&premise, room_beside(&written.name))).collect();
-                return Figure::rule(&premises, &written.name, &conclusion).code;
-            }
-            let guards = premises.collect::<Vec<_>>().join(", ");
-            Figure::judgment(
-                &if guards.is_empty() { conclusion } else { format!("{conclusion}\\;\\quad\\text{{if }} {guards}") },
-                room_beside(""),
-            )
-            .code
+    fn rules<'r>(&mut self, rules: impl IntoIterator<Item = &'r Written>) {
+        let block = |rule: &Written| {
+            let premises = rule.premises.iter().map(|premise| Block::line(&print(self.printer, premise)));
+            let rows = Block::rows_of(premises, self.width.saturating_sub(rule.name.width() + 1));
+            Block::rule(Block::stacked(rows), &rule.name, &print(self.printer, &rule.conclusion), self.notation)
         };
-        let between = if judgment.function.is_some() { "\n\\\\\n" } else { "\n\\and\n" };
-        if !judgment.written.is_empty() {
-            out += &format!(
-                "\\begin{{mathpar}}\n{}\n\\end{{mathpar}}\n",
-                judgment.written.iter().map(figure).collect::<Vec<_>>().join(between)
-            );
+        for row in Block::rows_of(rules.into_iter().map(block), self.width) {
+            self.blank_line();
+            row.write(&mut self.out);
         }
     }
-    out
 }

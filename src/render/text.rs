@@ -63,7 +63,7 @@ pub fn reply_line(report: Report<'_>, notation: Notation) -> String {
     format!("{}\t{}{answers}\n", report.verdict(), report.text)
 }
 
-fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
+pub(super) fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
     let General { tree, values, unknowns } = solution.general.as_ref()?;
     let (printer, mut namer) = (report.table.printer(notation).cut_at(JUDGMENT_LIMIT), Namer::default());
     let value =
@@ -89,7 +89,11 @@ pub fn write_derivation(
     if derivation.is_trace() && !trees {
         let (rows, omitted) = derivation.trace(printer, DERIVATION_LIMIT);
         let column = rows.iter().map(|row| row.rule.width()).max().unwrap_or(0);
-        let arrow = if notation == Notation::Ascii { "-->" } else { "⟶" };
+        let arrow = match notation {
+            _ if derivation.is_equational() => "=",
+            Notation::Ascii => "-->",
+            _ => "⟶",
+        };
         for row in rows {
             let lead = if row.rule.is_empty() { " ".repeat(arrow.width()) } else { arrow.to_owned() };
             *out += &format!("{}{}  {lead} {}\n", row.rule, " ".repeat(column - row.rule.width()), row.text);

@@ -6,7 +6,7 @@ use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role};
 /// The level of a form that never needs parentheses.
 pub const ATOM: u32 = u32::MAX;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Grammar {
     pub families: Vec<Family>,
     pub kinds: Vec<Kind>,
@@ -19,7 +19,7 @@ pub struct Grammar {
     pub is_signed: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Family {
     pub name: String,
     pub class: Class,
@@ -37,7 +37,7 @@ pub struct ListForms {
     pub is_optional: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Kind {
     pub family: FamilyId,
     pub prefix: String,
@@ -49,7 +49,7 @@ pub struct Kind {
 pub struct SymbolId(pub u32);
 
 /// A fixed token: a word or a run of other characters.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Symbol {
     pub ascii: String,
     /// All are read, and the first is printed.

@@ -2,7 +2,7 @@
 
 mod automaton;
 mod grammar;
-mod latex;
+pub mod latex;
 mod lexer;
 mod names;
 mod parser;
@@ -16,5 +16,5 @@ pub use lexer::{Metavariables, is_word_part, stem_of};
 pub use names::{Namer, free_names};
 pub use parser::{Parser, Start, SyntaxError};
 pub use print::{Notation, Printer};
-pub use sugar::Sugar;
+pub use sugar::{Folder, Sugar};
 pub use tree::{Label, NodeId, Tree};

@@ -9,7 +9,7 @@ use super::names::Namer;
 use super::parser::Parser;
 use super::sugar::Folder;
 use super::tree::{Label, NodeId, Tree};
-use crate::verifier::core_table::{Class, FamilyId, FormId, Role};
+use crate::verifier::core_table::{Class, FormId, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -77,13 +77,6 @@ impl<'a> Printer<'a> {
 
     pub fn print(&self, tree: &Tree, root: NodeId) -> String {
         self.print_with(&mut Namer::default(), tree, root)
-    }
-
-    pub fn metavariable(&self, name: &str) -> String {
-        let mut tree = Tree::default();
-        // Printing does not look at the family.
-        let node = tree.add_leaf(Label::Meta(FamilyId(0)), name);
-        self.print(&tree, node)
     }
 
     pub fn print_with(&self, namer: &mut Namer, tree: &Tree, root: NodeId) -> String {

@@ -50,7 +50,7 @@ impl Grammar {
 }
 
 /// Finds the sugar for the nodes of one term.
-pub(super) struct Folder<'a> {
+pub struct Folder<'a> {
     grammar: &'a Grammar,
     tree: &'a Tree,
     root: NodeId,

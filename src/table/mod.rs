@@ -246,3 +246,16 @@ fn parse_pattern(
     }
     Ok((tree, root))
 }
+
+impl Table {
+    /// A printer for a copy of the grammar that differs only in its LaTeX.
+    pub fn latex_printer<'a>(&'a self, grammar: &'a Grammar) -> Printer<'a> {
+        Printer::new(grammar, self.goal_parser(), Notation::Latex)
+    }
+
+    /// The paths of the files that were read from disk.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        let from_disk = self.sources.iter().filter(|source| matches!(source.text, std::borrow::Cow::Owned(_)));
+        from_disk.map(|source| source.path.as_str())
+    }
+}

@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::support::{DERIVE, Folder, derive, files_in, has_program, project, run};
 
 /// Runs a shell command in the folder, with the built programs on the path.
-fn shell(folder: &Path, command: &str) -> String {
+pub fn shell(folder: &Path, command: &str) -> String {
     let path = format!("{}:{}", Path::new(DERIVE).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let command = command.replace("cargo run --release --", "derive");
     run(Command::new("sh").args(["-c", &format!("exec 2>&1\n{command}")]).current_dir(folder).env("PATH", path), b"")

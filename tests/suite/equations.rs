@@ -83,7 +83,8 @@ fn terms_differ_only_after_saturation_in_both_directions() {
         a + (b + 2) == 3 + b + a:  derivable
         a + b == a + a:  underivable
         _e + a == a + 2:  derivable; _e = 1
-    "#]].assert_eq(&outcomes(&system(rules, false), &goals));
+    "#]]
+    .assert_eq(&outcomes(&system(rules, false), &goals));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod depth;
 mod documents;
 mod equations;
 mod formats;
+mod html;
 mod latex;
 mod notation;
 mod search;

@@ -254,5 +254,6 @@ fn a_later_file_adds_to_subsorts_frames_and_functions() {
         f(x) = _n:  derivable; _n = 0
         up 0 ~> _e:  derivable; _e = up 1
         0 x ~> _e:  derivable; _e = 1 x
-    "#]].assert_eq(&outcomes(&system, &["f(up 1) = _n", "f(7) = _n", "f(x) = _n", "up 0 ~> _e", "0 x ~> _e"]));
+    "#]]
+    .assert_eq(&outcomes(&system, &["f(up 1) = _n", "f(7) = _n", "f(x) = _n", "up 0 ~> _e", "0 x ~> _e"]));
 }

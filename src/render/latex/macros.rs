@@ -1,0 +1,320 @@
+//! The macros that stand for a table's notation, and those that lay a fragment out.
+//!
+//! A fragment starts with a `\providecommand` for each that it uses, so it compiles by itself, and a definition by the
+//! author comes first. The name of the system starts each macro for its notation, so systems can share a paper.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::syntax::latex::{self, as_relation, command_of, sole_command};
+use crate::syntax::{Form, Grammar, Part, Symbol, template_parts};
+use crate::table::Table;
+use crate::verifier::core_table::{Class, KindId, Member, Role};
+
+/// Each may use those before it. `mathpartir` expands a premise once, and must not find a bare `\\` then.
+const LAYOUT: [(&str, usize, &str); 8] = [
+    ("deriveName", 1, r"\textnormal{\scshape#1}"),
+    ("derivePart", 1, r"\mathcal{D}_{#1}"),
+    (
+        "derivePartIs",
+        2,
+        r"\vbox{\hbox{\fboxsep=2pt \fbox{$\derivePart{#1}$}}\kern3pt\nointerlineskip\hbox{$\displaystyle#2$}}",
+    ),
+    ("deriveLines", 1, r"\mathord{\begin{array}[b]{@{}l@{}}#1\end{array}}"),
+    ("deriveStack", 1, r"\mathord{\begin{array}[b]{@{}c@{}}#1\end{array}}"),
+    (
+        "deriveFit",
+        1,
+        "\\leavevmode{\\sbox0{$\\displaystyle#1$}%\n  \\ifdim\\wd0>\\linewidth \\ifdefined\\resizebox \
+         \\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\\usebox0}",
+    ),
+    (
+        "deriveFigure",
+        1,
+        "\\begin{center}\\lineskiplimit=1.5em \\lineskip=1.5em \\nointerlineskip\n  \
+         \\def\\and{\\unskip\\hskip 2em plus 1fil\\relax}#1\\end{center}",
+    ),
+    (
+        "deriveRow",
+        3,
+        "\\par{\\raggedright\\noindent\\deriveFit{\\makebox[4em][r]{$#1{}$}#2}%\n  \
+         \\hfill\\penalty0\\mbox{}\\nobreak\\hfill\\mbox{#3}\\par}",
+    ),
+];
+const DIGITS: [&str; 10] = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"];
+const SIGNS: &str = "!Bang \"Quote #Hash $Dollar %Percent &And 'Prime (Open )Close *Star +Plus ,Comma -Dash .Dot /Slash \
+    :Colon ;Semicolon <Less =Equal >Greater ?Query @At [Left \\Backslash ]Right ^Hat `Tick {LeftBrace |Bar }RightBrace \
+    ~Tilde";
+/// These are written as they are, unless the table gives code for them.
+const PUNCTUATION: &str = "()[]{},.;:=/'";
+
+pub struct Macro {
+    pub name: String,
+    pub parameters: usize,
+    pub body: String,
+    /// Whether it is a token of some term, and so a poor place to break a judgment.
+    pub is_in_terms: bool,
+}
+
+pub struct Macros {
+    /// The table's grammar, with a call of a macro in each `latex` field.
+    pub grammar: Grammar,
+    pub all: Vec<Macro>,
+    pub prefix: String,
+    positions: FxHashMap<String, usize>,
+    /// The call for each stem of a metavariable that has a macro.
+    metavariables: FxHashMap<String, String>,
+}
+
+fn capitalised(word: &str) -> String {
+    let mut letters = word.chars();
+    letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+}
+
+/// `\lambda` and `\Lambda` need two names.
+fn command_name(command: &str) -> String {
+    if command.starts_with(|c: char| c.is_ascii_uppercase()) { format!("Big{command}") } else { capitalised(command) }
+}
+
+/// The words of the text in letters alone, as the name of a macro has to be.
+fn camel_case(text: &str) -> String {
+    let (mut name, mut starts_word) = (String::new(), true);
+    for c in text.nfkd().filter(|&c| !unicode_normalization::char::is_combining_mark(c)) {
+        match (c, command_of(c)) {
+            ('0'..='9', _) => name += DIGITS[usize::from(c as u8 - b'0')],
+            ('a'..='z' | 'A'..='Z', _) => name.push(if starts_word { c.to_ascii_uppercase() } else { c }),
+            (_, Some(command)) => name += &command_name(command),
+            _ if !c.is_ascii() => name += &camel_case(&format!("u{:x}", u32::from(c))),
+            _ => {}
+        }
+        starts_word = !c.is_ascii_alphabetic();
+    }
+    name
+}
+
+fn symbol_name(symbol: &Symbol) -> String {
+    if symbol.ascii.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return camel_case(&symbol.ascii);
+    }
+    if let Some(command) = sole_command(symbol_code(symbol).trim_matches(['{', '}'])) {
+        return command_name(command);
+    }
+    let sign = |c: char| SIGNS.split(' ').find_map(|entry| entry.strip_prefix(c));
+    symbol.ascii.chars().map(|c| sign(c).map_or_else(|| camel_case(&c.to_string()), str::to_owned)).collect()
+}
+
+fn prefix_for(system: &str) -> String {
+    let name = camel_case(system);
+    let start = name.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(name.len());
+    let prefix = name[..start].to_lowercase() + &name[start..];
+    // LaTeX defines no command that starts with `end`, and has many such as `\nRightarrow` and `\varGamma`.
+    if prefix.len() < 2 || prefix.starts_with("end") || prefix == "var" { format!("system{name}") } else { prefix }
+}
+
+/// The code for a symbol, from the best of its spellings that TeX has.
+fn symbol_code(symbol: &Symbol) -> String {
+    let is_known = |spelling: &&String| spelling.chars().all(|c| c.is_ascii() || command_of(c).is_some());
+    let spelling = symbol.unicode.iter().find(is_known).unwrap_or(&symbol.ascii);
+    let mut characters = spelling.chars();
+    match (&symbol.latex, characters.next().and_then(command_of), characters.next()) {
+        (Some(latex), ..) => latex.clone(),
+        (None, Some(command), None) => format!(r"\{command}"),
+        _ if spelling == "..." => r"\ldots".into(),
+        _ if spelling.starts_with(char::is_alphabetic) => latex::keyword(spelling),
+        _ => latex::symbol(spelling),
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    spaced: bool,
+    tight: bool,
+    in_terms: bool,
+}
+
+fn uses_of_symbols(grammar: &Grammar) -> Vec<Uses> {
+    let mut uses = vec![Uses::default(); grammar.symbols.len()];
+    for form in grammar.forms.iter().filter(|form| form.latex.is_none()) {
+        let items = form.unicode.first().unwrap_or(&form.items);
+        for (at, item) in items.iter().enumerate() {
+            let Part::Token(symbol) = item.part else { continue };
+            let is_spaced = item.space_before && items.get(at + 1).is_some_and(|next| next.space_before);
+            let uses = &mut uses[symbol.0 as usize];
+            (uses.spaced, uses.tight) = (uses.spaced || is_spaced, uses.tight || !is_spaced);
+            uses.in_terms |= grammar.family(form.family).class != Class::Judgments;
+        }
+    }
+    uses
+}
+
+impl Macros {
+    pub fn new(table: &Table) -> Macros {
+        let mut macros = Macros {
+            grammar: table.grammar.clone(),
+            all: Vec::new(),
+            prefix: prefix_for(&table.core().system),
+            positions: FxHashMap::default(),
+            metavariables: FxHashMap::default(),
+        };
+        for (name, parameters, body) in LAYOUT {
+            macros.insert(Macro { name: name.into(), parameters, body: body.into(), is_in_terms: false });
+        }
+        // `rules.rs` defines these.
+        for name in ["Grammar", "Rules", "Rule"] {
+            macros.positions.insert(format!("{}{name}", macros.prefix), usize::MAX);
+        }
+        macros.add_symbols(&table.grammar);
+        macros.add_metavariables(table);
+        macros.add_kinds(table);
+        macros.add_forms(table);
+        macros
+    }
+
+    fn insert(&mut self, new: Macro) {
+        self.positions.insert(new.name.clone(), self.all.len());
+        self.all.push(new);
+    }
+
+    /// Gives the command. A name that is taken gets a number, unless its macro is the same.
+    fn define(&mut self, name: &str, parameters: usize, body: String, is_in_terms: bool) -> String {
+        let (mut full, mut number) = (format!("{}{name}", self.prefix), 1);
+        while let Some(&position) = self.positions.get(&full) {
+            if self.all.get(position).is_some_and(|known| known.body == body && known.parameters == parameters) {
+                return format!(r"\{full}");
+            }
+            number += 1;
+            full = format!("{}{name}{}", self.prefix, camel_case(&number.to_string()));
+        }
+        let command = format!(r"\{full}");
+        self.insert(Macro { name: full, parameters, body, is_in_terms });
+        command
+    }
+
+    fn add_symbols(&mut self, grammar: &Grammar) {
+        for (index, (symbol, uses)) in grammar.symbols.iter().zip(uses_of_symbols(grammar)).enumerate() {
+            let is_punctuation = symbol.ascii.len() == 1 && PUNCTUATION.contains(&symbol.ascii);
+            if !(uses.spaced || uses.tight) || (is_punctuation && symbol.latex.is_none() && symbol.unicode.is_empty()) {
+                continue;
+            }
+            let mut body = symbol_code(symbol);
+            // The printer puts spaces around a word that stays one.
+            let is_word = symbol.ascii.starts_with(char::is_alphabetic) && symbol.unicode.is_empty();
+            let needs_class = uses.spaced && !is_word && as_relation(&body) != body;
+            if needs_class && !uses.tight {
+                let is_operator = matches!(&*body, "{+}" | "{-}" | "{*}");
+                body = if is_operator { symbol.ascii.clone() } else { as_relation(&body) };
+            }
+            let command = self.define(&symbol_name(symbol), 0, body, uses.in_terms);
+            // In braces it is ordinary, and the printer makes it a relation where it has spaces.
+            let call = if needs_class && uses.tight { format!("{{{command}}}") } else { command };
+            self.grammar.symbols[index].latex = Some(call);
+        }
+    }
+
+    /// A table spells a metavariable by declaring a symbol of that name. A list always has a macro.
+    fn add_metavariables(&mut self, table: &Table) {
+        let is_list = |sort: &crate::table::NamedSort| {
+            table.grammar.family(table.core().sorts[sort.sort.index()].family).list.is_some()
+        };
+        let of_sorts = table.sorts.iter().flat_map(|sort| sort.vars.iter().map(move |var| (var, is_list(sort))));
+        let of_frames = table.frames.iter().flat_map(|frames| frames.vars.iter().map(|var| (var, false)));
+        for (var, is_list) in of_sorts.chain(of_frames) {
+            let body = match (table.grammar.find_symbol(var), &**var) {
+                (Some(symbol), _) => symbol_code(table.grammar.symbol(symbol)),
+                _ if !is_list => continue,
+                (None, "G") => r"\Gamma".into(),
+                (None, "D") => r"\Delta".into(),
+                (None, _) => plain_stem(var),
+            };
+            let command = self.define(&format!("Var{}", camel_case(var)), 0, body, true);
+            self.metavariables.insert(var.to_string(), command);
+        }
+    }
+
+    fn add_kinds(&mut self, table: &Table) {
+        for (index, kind) in table.grammar.kinds.iter().enumerate() {
+            let Some(template) = &kind.latex else { continue };
+            let only = [Member::Name(KindId(index as u32))];
+            let sort = table.core().sorts.iter().rfind(|sort| sort.members == only);
+            let name = camel_case(sort.map_or("name", |sort| &sort.name));
+            self.grammar.kinds[index].latex = Some(self.define(&name, 1, template.clone(), true) + "{#1}");
+        }
+    }
+
+    fn add_forms(&mut self, table: &Table) {
+        for (index, form) in table.grammar.forms.iter().enumerate().filter(|(_, form)| !form.generic) {
+            let Some(template) = &form.latex else { continue };
+            let judgment = table.own_judgments().find(|judgment| *judgment.name == form.name);
+            // The judgment of a function is its call and its result, and shares the macro of the call.
+            let result = format!(" = #{}", form.slots.len());
+            let is_equation = judgment.is_some_and(|own| own.function.is_some() && own.form.index() == index);
+            let (body, slots, after) = match template.strip_suffix(&result).filter(|_| is_equation) {
+                Some(call) => (call, form.slots.len() - 1, result.as_str()),
+                None => (template.as_str(), form.slots.len(), ""),
+            };
+            let name = if judgment.is_some() { camel_case(&form.name) } else { form_name(&table.grammar, form) };
+            let mut call = self.define(&name, slots.min(9), body.to_owned(), true);
+            for slot in 0..slots.min(9) {
+                let is_shown = template_parts(body).any(|part| part == Ok(slot));
+                call += &if is_shown { format!("{{#{}}}", slot + 1) } else { "{}".into() };
+            }
+            self.grammar.forms[index].latex = Some(call + after);
+        }
+    }
+
+    /// `T1'` and `e_left` have subscripts. A stem such as `tau` is a Greek letter.
+    pub fn metavariable(&self, written: &str) -> String {
+        let written = written.trim_end_matches('_');
+        let kinds = self.grammar.kinds.iter().filter(|kind| !kind.prefix.is_empty());
+        let kind = kinds.filter(|kind| written.starts_with(&kind.prefix)).max_by_key(|kind| kind.prefix.len());
+        let prefix = kind.map_or("", |kind| &kind.prefix);
+        let word = &written[prefix.len()..];
+        let (head, tail) = word.split_once('_').unwrap_or((word, ""));
+        let primes = "'".repeat(tail.matches('\'').count());
+        let labels = tail.split('_').map(|label| label.replace('\'', "")).filter(|label| !label.is_empty());
+        let below = labels.map(|label| latex::identifier(&label)).collect::<Vec<_>>().join(",");
+        let (stem, scripts) = latex::split_name(&format!("{head}{primes}"), &below);
+        let own = self.metavariables.get(&format!("{prefix}{stem}"));
+        let spelling = own.cloned().unwrap_or_else(|| plain_stem(&stem)) + &scripts;
+        match kind.and_then(|kind| kind.latex.as_ref()) {
+            Some(template) => format!("{{{}}}", template.replace("#1", &spelling)),
+            None => latex::symbol(prefix) + &spelling,
+        }
+    }
+
+    /// The definitions that the code needs.
+    pub fn definitions(&self, code: &str) -> String {
+        let mut used: FxHashSet<&str> = commands_in(code).collect();
+        let mut lines = Vec::new();
+        for Macro { name, parameters, body, .. } in self.all.iter().rev() {
+            if used.contains(name.as_str()) {
+                used.extend(commands_in(body));
+                let count = if *parameters == 0 { String::new() } else { format!("[{parameters}]") };
+                lines.push(format!("\\providecommand{{\\{name}}}{count}{{{body}}}%\n"));
+            }
+        }
+        lines.into_iter().rev().collect()
+    }
+}
+
+fn plain_stem(stem: &str) -> String {
+    if latex::is_greek(stem) { format!(r"{{\{stem}}}") } else { latex::identifier(stem) }
+}
+
+/// The sort of the form, and its tokens.
+fn form_name(grammar: &Grammar, form: &Form) -> String {
+    let mut name = camel_case(&grammar.family(form.family).name);
+    if form.role == Role::Empty {
+        return format!("Empty{name}");
+    }
+    for item in &form.items {
+        if let Part::Token(symbol) = item.part {
+            name += &symbol_name(grammar.symbol(symbol));
+        }
+    }
+    name
+}
+
+fn commands_in(code: &str) -> impl Iterator<Item = &str> {
+    code.split('\\').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_ascii_alphabetic()).next())
+}
