@@ -108,13 +108,9 @@ fn shared_texts_read_as_the_whole_judgments_do() {
 #[test]
 fn ten_thousand_levels_need_few_elements() {
     let binders: String = (0..10_000).map(|number| format!(r"\x{number}:Int. ")).collect();
-    let page =
-        piped(&["--system", "gtlc", "--format", "html", "--ascii", "--trees"], format!("|- {binders}x0 : _T")).out;
+    let page = piped(&["--system", "gtlc", "--format", "html", "--ascii"], format!("|- {binders}x0 : _T")).out;
     assert!(page.len() < 3_000_000, "{} bytes", page.len());
     let function = r#"
-        all(".result")[0].open = true;
-        all(".result")[0].dispatchEvent(new Event("toggle"));
-        all(".tree")[0].focus();
         press("*", "End", "ArrowUp");
         const [row, frame] = [chosen(), document.activeElement].map((element) => element.getBoundingClientRect());
         return [place(), row.top >= frame.top && row.bottom <= frame.bottom, all("*").length < 1000, conclusion()];

@@ -93,7 +93,7 @@ const NOTATION: &str = r#"System(version: 1, name: "notation", grammar: [
 ], judgments: [
     Judgment(name: "fine", form: "e fine", rules: "
         List  [e1; ...; e_k] fine    if e1 fine,  ...,  e_k fine
-        Any   e fine
+        All   forall (x:A). B fine
     "),
     Equations(name: "equal", form: "e1 == e2", confluent: true, rules: "Zero  e + 0 = e"),
 ])"#;
@@ -101,7 +101,9 @@ const NOTATION: &str = r#"System(version: 1, name: "notation", grammar: [
 fn derived_notation(style: &Style) -> String {
     let (system, entries) = (load(NOTATION), vec!["a -> (-1)"; 40].join("; "));
     let goals = [format!("[{entries}] fine"), "[a + 0; b + 0] == [a; b]".to_owned()];
-    system.render(style).unwrap() + &goals.map(|goal| typeset(&system, &goal, style)).concat()
+    let derivations = goals.map(|goal| typeset(&system, &goal, style));
+    assert!(derivations[0].contains(r"\deriveStack{"), "{}", derivations[0]);
+    system.render(style).unwrap() + &derivations.concat()
 }
 
 fn rules_and_examples(style: &Style) -> String {

@@ -15,7 +15,7 @@ use crate::verifier::certificate::Certificate;
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 /// A heading is cut after this many bytes. The derivation has all of it.
-const HEADING_LIMIT: usize = 240;
+const HEADING_LIMIT: usize = 120;
 
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
@@ -73,7 +73,7 @@ pub fn error_html(goal: &str, message: &str) -> String {
     section("error", "bad", goal, "", true, &preformatted(message))
 }
 
-/// In a batch a reply starts folded, and has its derivation only with `trees`.
+/// In a batch a reply starts folded.
 pub fn reply_html(report: Report<'_>, notation: Notation, is_brief: bool, trees: bool) -> String {
     let Report { table, goal, outcome, .. } = report;
     let title = table.printer(notation).cut_at(HEADING_LIMIT).print(&goal.tree, goal.root);
@@ -95,9 +95,7 @@ pub fn reply_html(report: Report<'_>, notation: Notation, is_brief: bool, trees:
         if let Some(general) = general_answer(report, solution, notation) {
             body += &paragraph(&format!("This is one instance of {general}"));
         }
-        if trees || !is_brief {
-            body += &derivation(table, &solution.certificate, notation, trees);
-        }
+        body += &derivation(table, &solution.certificate, notation, trees);
     }
     if is_listing {
         body += &paragraph(&format!("{}; {}", counted(outcome.solutions.len(), "answer"), completeness(report)));

@@ -7,8 +7,8 @@ const ROW_HEIGHT = 24;
 const ROW_LIMIT = 500000;
 // An outline with no more rows than this is drawn whole, so that it can be searched and printed.
 const FEW_ROWS = 300;
-const ROW_CHARACTERS = 110;
-const STEP_CHARACTERS = 400;
+const ROW_CHARACTERS = 90;
+const STEP_CHARACTERS = 200;
 const TEXT_LIMIT = 2000000;
 const KEYS = "↑ ↓ move, ← → fold and unfold, * unfolds a subtree, - folds it, Home, End";
 
@@ -39,8 +39,9 @@ class Texts {
 
   // The start or the end of a text.
   cut(text, limit, fromEnd) {
-    const pending = [text], found = [];
-    for (let length = 0; pending.length > 0 && length < limit; ) {
+    const pending = [text],
+      found = [];
+    for (let length = 0; pending.length > 0 && length < limit;) {
       const piece = pending.pop();
       if (typeof piece === "string") {
         found.push(piece);
@@ -54,15 +55,19 @@ class Texts {
     return fromEnd ? "…" + found.reverse().join("") : found.join("") + "…";
   }
 
-  // The large parts share the room. A list or an application grows at its end, so that is the end to show.
+  // A list or an application grows at its end, so that is the end to show.
+  part(text, limit) {
+    return this.cut(text, limit, typeof this.texts[text][0] !== "string");
+  }
+
+  // A judgment whose large parts share the room.
   short(text, limit) {
     if (this.lengths[text] <= limit) return this.cut(text, Infinity, false);
-    const pieces = this.texts[text], parts = pieces.filter((piece) => typeof piece !== "string");
-    const own = this.lengths[text] === Infinity ? 0 : pieces.reduce((sum, p) => sum + (typeof p === "string" ? p.length : 0), 0);
+    const pieces = this.texts[text],
+      parts = pieces.filter((piece) => typeof piece !== "string");
+    const own = pieces.filter((piece) => typeof piece === "string").join("").length;
     const room = Math.max(12, (limit - own) / parts.length);
-    const shown = (piece) =>
-      typeof piece === "string" ? piece : this.cut(piece, room, typeof this.texts[piece][0] !== "string");
-    return pieces.map(shown).join("");
+    return pieces.map((piece) => (typeof piece === "string" ? piece : this.part(piece, room))).join("");
   }
 }
 
@@ -100,7 +105,7 @@ class Outline {
 
   unfoldByLevels() {
     let level = this.tops;
-    for (let count = level.length; level.length > 0; ) {
+    for (let count = level.length; level.length > 0;) {
       const next = level.flatMap((row) => this.children(row));
       count += next.length;
       if (count > FEW_ROWS && level !== this.tops) break;
@@ -116,8 +121,8 @@ class Outline {
     for (let count = 0; pending.length > 0 && (!isOpen || count < ROW_LIMIT); count++) {
       const row = pending.pop();
       row.isOpen = isOpen;
-      const children = isOpen ? this.children(row) : row.children ?? [];
-      for (let at = children.length; at-- > 0; ) pending.push(children[at]);
+      const children = isOpen ? this.children(row) : (row.children ?? []);
+      for (let at = children.length; at-- > 0;) pending.push(children[at]);
     }
   }
 
@@ -125,9 +130,10 @@ class Outline {
     const pending = [...this.tops].reverse();
     this.rows = [];
     while (pending.length > 0) {
-      const row = pending.pop(), children = row.isOpen ? this.children(row) : [];
+      const row = pending.pop(),
+        children = row.isOpen ? this.children(row) : [];
       row.at = this.rows.push(row) - 1;
-      for (let at = children.length; at-- > 0; ) pending.push(children[at]);
+      for (let at = children.length; at-- > 0;) pending.push(children[at]);
     }
   }
 }
@@ -158,23 +164,50 @@ class Viewer {
 
   onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const { rows } = this.outline, row = this.selected;
+    const { rows } = this.outline,
+      row = this.selected;
     const page = Math.max(1, Math.floor(this.tree.clientHeight / ROW_HEIGHT) - 1);
     const move = (by) => this.select(rows[Math.max(0, Math.min(rows.length - 1, row.at + by))]);
     const canFold = this.outline.children(row).length > 0;
     switch (event.key) {
-      case "ArrowDown": move(1); break;
-      case "ArrowUp": move(-1); break;
-      case "PageDown": move(page); break;
-      case "PageUp": move(-page); break;
-      case "End": move(rows.length); break;
-      case "Home": move(-rows.length); break;
-      case "ArrowRight": if (canFold && row.isOpen) move(1); else this.setOpen(row, true); break;
-      case "ArrowLeft": if (canFold && row.isOpen) this.setOpen(row, false); else this.select(row.parent ?? row); break;
-      case "Enter": case " ": this.setOpen(row, !row.isOpen); break;
-      case "*": this.setAll([row], true); break;
-      case "-": this.setAll([row], false); break;
-      default: return;
+      case "ArrowDown":
+        move(1);
+        break;
+      case "ArrowUp":
+        move(-1);
+        break;
+      case "PageDown":
+        move(page);
+        break;
+      case "PageUp":
+        move(-page);
+        break;
+      case "End":
+        move(rows.length);
+        break;
+      case "Home":
+        move(-rows.length);
+        break;
+      case "ArrowRight":
+        if (canFold && row.isOpen) move(1);
+        else this.setOpen(row, true);
+        break;
+      case "ArrowLeft":
+        if (canFold && row.isOpen) this.setOpen(row, false);
+        else this.select(row.parent ?? row);
+        break;
+      case "Enter":
+      case " ":
+        this.setOpen(row, !row.isOpen);
+        break;
+      case "*":
+        this.setAll([row], true);
+        break;
+      case "-":
+        this.setAll([row], false);
+        break;
+      default:
+        return;
     }
     event.preventDefault();
   }
@@ -201,7 +234,8 @@ class Viewer {
   }
 
   select(row) {
-    const { tree } = this, top = row.at * ROW_HEIGHT;
+    const { tree } = this,
+      top = row.at * ROW_HEIGHT;
     this.selected = row;
     this.sheet.style.height = `${this.outline.rows.length * ROW_HEIGHT}px`;
     this.drawStep(row, STEP_CHARACTERS);
@@ -210,7 +244,8 @@ class Viewer {
   }
 
   drawRows() {
-    const { tree } = this, { rows } = this.outline;
+    const { tree } = this,
+      { rows } = this.outline;
     const first = Math.floor(tree.scrollTop / ROW_HEIGHT);
     const last = first + Math.ceil(tree.clientHeight / ROW_HEIGHT);
     const drawn = rows.length <= FEW_ROWS ? rows : rows.slice(Math.max(0, first - 10), last + 10);
@@ -231,9 +266,16 @@ class Viewer {
   }
 
   drawRow(row) {
-    const isStep = typeof row.item === "number", premises = this.outline.premises(row);
+    const isStep = typeof row.item === "number",
+      premises = this.outline.premises(row);
     const depth = element("span", "depth", this.isDeep ? row.depth : "");
-    const made = element("div", isStep ? "row" : "row condition", depth, element("span", "guides"), element("span", "twisty"));
+    const made = element(
+      "div",
+      isStep ? "row" : "row condition",
+      depth,
+      element("span", "guides"),
+      element("span", "twisty"),
+    );
     if (isStep) made.append(element("span", "name", this.data.rules[this.data.steps[row.item][0]].name));
     made.append(element("span", "judgment", this.texts.short(this.text(row.item), ROW_CHARACTERS)));
     if (row.via) made.append(element("span", "folded", `after ${row.via}`));
@@ -252,32 +294,54 @@ class Viewer {
   // A side condition is shown in the step that it belongs to.
   drawStep(selected, limit) {
     const row = typeof selected.item === "number" ? selected : selected.parent;
-    const [position, conclusion, premises, values] = this.data.steps[row.item], rule = this.data.rules[position];
+    const [position, conclusion, premises, values] = this.data.steps[row.item],
+      rule = this.data.rules[position];
     let isCut = false;
     const shown = (text, isJudgment) => {
       isCut ||= this.texts.lengths[text] > limit;
-      return isJudgment ? this.texts.short(text, limit) : this.texts.cut(text, limit, typeof this.data.texts[text][0] !== "string");
+      return isJudgment ? this.texts.short(text, limit) : this.texts.part(text, limit);
     };
     const inference = (above, below) =>
-      element("div", "inference", element("div", "premises", ...above), element("div", "conclusion", below), element("span", "name", rule.name));
+      element(
+        "div",
+        "inference",
+        element("div", "premises", ...above),
+        element("div", "conclusion", below),
+        element("span", "name", rule.name),
+      );
     const above = premises.map((item) => {
       const made = element("span", typeof item === "number" ? "" : "condition", shown(this.text(item), true));
-      const child = this.outline.children(row).find((own) => own.item === item) ?? this.outline.tops.find((top) => top.item === item);
+      const child =
+        this.outline.children(row).find((own) => own.item === item) ??
+        this.outline.tops.find((top) => top.item === item);
       if (typeof item === "number") {
         made.dataset.premise = "";
-        made.addEventListener("click", () => { this.setOpen(row, true, child); this.tree.focus(); });
+        made.addEventListener("click", () => {
+          this.setOpen(row, true, child);
+          this.tree.focus();
+        });
       }
       return made;
     });
     const parts = [element("h4", "", `This step of ${rule.judgment}`), inference(above, shown(conclusion, true))];
     if (rule.conclusion !== null) {
-      parts.push(element("h4", "", "Its rule"), inference(rule.premises.map((text) => element("span", "", text)), rule.conclusion));
+      parts.push(
+        element("h4", "", "Its rule"),
+        inference(
+          rule.premises.map((text) => element("span", "", text)),
+          rule.conclusion,
+        ),
+      );
     }
     if (values.length > 0) {
-      const pairs = values.flatMap((text, at) => [element("dt", "", rule.metavariables[at]), element("dd", "", shown(text, false))]);
+      const pairs = values.flatMap((text, at) => [
+        element("dt", "", rule.metavariables[at]),
+        element("dd", "", shown(text, false)),
+      ]);
       parts.push(element("h4", "", "Instantiation"), element("dl", "", ...pairs));
     }
-    if (isCut && limit < TEXT_LIMIT) parts.push(button("Show the whole terms", () => this.drawStep(selected, TEXT_LIMIT)));
+    if (isCut && limit < TEXT_LIMIT)
+      parts.push(button("Show the whole terms", () => this.drawStep(selected, TEXT_LIMIT)));
     this.panel.replaceChildren(...parts);
   }
 }
@@ -286,17 +350,20 @@ function start() {
   const results = [...document.querySelectorAll(".result")];
   if (results.length > 1) {
     const counts = new Map();
-    for (const { textContent } of document.querySelectorAll(".badge")) counts.set(textContent, (counts.get(textContent) ?? 0) + 1);
+    for (const { textContent } of document.querySelectorAll(".badge"))
+      counts.set(textContent, (counts.get(textContent) ?? 0) + 1);
     document.title = [...counts].map(([badge, count]) => `${count} ${badge}`).join(", ");
     document.querySelector("main").prepend(element("h1", "", document.title));
   } else if (results.length === 1) {
     document.title = results[0].querySelector("h2").textContent;
+    results[0].open = true;
   }
   let count = 0;
   for (const result of results) {
     const draw = () => {
       if (!result.open) return;
-      for (const data of result.querySelectorAll(".derivation > script")) new Viewer(data.parentElement, `row${count++}`);
+      for (const data of result.querySelectorAll(".derivation > script"))
+        new Viewer(data.parentElement, `row${count++}`);
     };
     result.addEventListener("toggle", draw);
     draw();

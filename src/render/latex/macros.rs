@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::syntax::latex::{self, as_relation, command_of, sole_command};
+use crate::syntax::latex::{self, Spacing, as_relation, command_of, sole_command};
 use crate::syntax::{Form, Grammar, Part, Symbol, template_parts};
 use crate::table::Table;
 use crate::verifier::core_table::{Class, KindId, Member, Role};
@@ -204,6 +204,10 @@ impl Macros {
                 let is_operator = matches!(&*body, "{+}" | "{-}" | "{*}");
                 body = if is_operator { symbol.ascii.clone() } else { as_relation(&body) };
             }
+            let is_operator = |name| latex::commands().any(|known| known == (name, Spacing::Operator));
+            if symbol.latex.is_none() && !uses.spaced && sole_command(&body).is_some_and(is_operator) {
+                body = format!("{{{body}}}");
+            }
             let command = self.define(&symbol_name(symbol), 0, body, uses.in_terms);
             // In braces it is ordinary, and the printer makes it a relation where it has spaces.
             let call = if needs_class && uses.tight { format!("{{{command}}}") } else { command };
@@ -253,7 +257,9 @@ impl Macros {
                 None => (template.as_str(), form.slots.len(), ""),
             };
             let name = if judgment.is_some() { camel_case(&form.name) } else { form_name(&table.grammar, form) };
-            let mut call = self.define(&name, slots.min(9), body.to_owned(), true);
+            // A constant such as `\bullet` is not to be spaced as an operator.
+            let code = if slots == 0 { format!("{{{body}}}") } else { body.to_owned() };
+            let mut call = self.define(&name, slots.min(9), code, true);
             for slot in 0..slots.min(9) {
                 let is_shown = template_parts(body).any(|part| part == Ok(slot));
                 call += &if is_shown { format!("{{#{}}}", slot + 1) } else { "{}".into() };
