@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint};
 use derive::System;
 
 const AFTER_HELP: &str = r"Examples:
@@ -29,7 +29,7 @@ pub struct Arguments {
     pub command: Option<Command>,
 
     /// A built-in system, or the path of a .ron table
-    #[arg(long, short, global = true, value_name = "NAME", default_value = System::DEFAULT)]
+    #[arg(long, short, global = true, value_name = "NAME", default_value = System::DEFAULT, value_hint = ValueHint::FilePath)]
     pub system: String,
 
     #[command(flatten)]
@@ -38,11 +38,18 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Writes a small system and its properties, to start from
+    New {
+        /// The files are NAME.ron and NAME.properties.ron. Neither is ever overwritten
+        name: PathBuf,
+    },
+    /// Asks goals at a prompt, and reloads the table when it changes
+    Repl(ReplArguments),
     /// Lists the systems with their judgments
     Systems,
     /// Prints the grammar and the rules
     Rules(RulesArguments),
-    /// Checks a rule table, and warns of likely slips
+    /// Checks a rule table and its properties, and warns of likely slips
     Check {
         /// Also checks a file of properties; may be repeated
         #[arg(long, value_name = "FILE")]
@@ -77,6 +84,8 @@ pub enum Command {
         #[command(flatten)]
         layout: Layout,
     },
+    /// Prints the script that makes a shell complete these commands
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -200,21 +209,8 @@ pub struct QueryArguments {
     #[arg(long, value_name = "N", default_value_t = 20, requires = "all", value_parser = clap::value_parser!(u32).range(1..), help_heading = "Search")]
     pub limit: u32,
 
-    /// Allows a derivation at most N uses of a rule; may be repeated
-    #[arg(long, value_name = "RULE=N", value_parser = rule_and_count, help_heading = "Search")]
-    pub max_uses: Vec<(String, usize)>,
-
-    /// The work that one search may do [default: 20 million, and more for a large goal]
-    #[arg(long, value_name = "N", help_heading = "Search")]
-    pub fuel: Option<u64>,
-
-    /// The time that one search may take, in place of the default fuel
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Search")]
-    pub time: Option<Duration>,
-
-    /// Skips the verifier
-    #[arg(long, help_heading = "Search")]
-    pub no_verify: bool,
+    #[command(flatten)]
+    pub search: Search,
 
     #[arg(long, short, value_enum, default_value = "text", help_heading = "Output")]
     pub format: ReplyFormat,
@@ -231,12 +227,48 @@ pub struct QueryArguments {
     pub layout: Layout,
 }
 
-#[derive(Args)]
-pub struct Layout {
-    /// Writes to a file
-    #[arg(long, short, value_name = "FILE", help_heading = "Output")]
-    pub output: Option<PathBuf>,
+#[derive(Args, Clone)]
+pub struct Search {
+    /// Allows a derivation at most N uses of a rule; may be repeated
+    #[arg(long, value_name = "RULE=N", value_parser = rule_and_count, help_heading = "Search")]
+    pub max_uses: Vec<(String, usize)>,
 
+    /// The work that one search may do [default: 20 million, and more for a large goal]
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    pub fuel: Option<u64>,
+
+    /// The time that one search may take, in place of the default fuel
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Search")]
+    pub time: Option<Duration>,
+
+    /// Skips the verifier
+    #[arg(long, help_heading = "Search")]
+    pub no_verify: bool,
+}
+
+#[derive(Args)]
+pub struct ReplArguments {
+    /// The judgment that goals are read as; needed where their form does not tell
+    #[arg(long, short, value_name = "NAME")]
+    pub judgment: Option<String>,
+
+    #[command(flatten)]
+    pub search: Search,
+
+    /// The most answers that :all lists
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..), help_heading = "Search")]
+    pub limit: u32,
+
+    /// Shows whole derivation trees, also in a list of answers and in place of a trace
+    #[arg(long, help_heading = "Output")]
+    pub trees: bool,
+
+    #[command(flatten)]
+    pub text: TextLayout,
+}
+
+#[derive(Args)]
+pub struct TextLayout {
     /// Prints text in ASCII
     #[arg(long, help_heading = "Output")]
     pub ascii: bool,
@@ -244,6 +276,16 @@ pub struct Layout {
     /// The columns that text may take [default: those of the terminal, or 100]
     #[arg(long, value_name = "N", help_heading = "Output")]
     pub width: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Layout {
+    /// Writes to a file
+    #[arg(long, short, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub text: TextLayout,
 
     /// Makes LaTeX a whole document
     #[arg(long, help_heading = "Output")]
@@ -333,6 +375,12 @@ impl Arguments {
             command.error(ErrorKind::ArgumentConflict, format!("{argument} cannot stand before `{name}`")).exit();
         }
         (Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), is_given("system"))
+    }
+
+    pub fn completions(shell: clap_complete::Shell) -> String {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "derive", &mut script);
+        String::from_utf8_lossy(&script).into_owned()
     }
 
     pub fn help() -> String {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use derive::{Format, Query, Style, System, Verdict};
 
-use crate::arguments::{Arguments, QueryArguments, ReplyFormat};
+use crate::arguments::{Arguments, QueryArguments, ReplyFormat, Search};
 use crate::output::{Failure, Output, Status, complain, read_text};
 
 struct Asker<'a> {
@@ -35,9 +35,10 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
         return Err(Failure::new("a certificate holds one derivation, so --format ron cannot go with --all"));
     }
     let inputs: Vec<&Path> = arguments.batch.as_deref().into_iter().chain(system.files()).collect();
+    let query = arguments.search.query(system, arguments.judgment.as_deref())?;
     let mut asker = Asker {
         arguments,
-        query: query(system, arguments)?,
+        query: if arguments.all { query.all(arguments.limit as usize) } else { query },
         style: arguments.layout.style(format)?.trees(arguments.trees),
         output: Output::new(&arguments.layout, &inputs)?,
     };
@@ -62,12 +63,12 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
 }
 
 /// A carriage return by itself ends a line too. Else a comment could hide every goal after it.
-fn lines(text: &str) -> impl Iterator<Item = &str> {
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().flat_map(|line| line.split('\r'))
 }
 
 /// `None` for a blank line or a comment.
-fn goal_of(line: &str) -> Option<&str> {
+pub fn goal_of(line: &str) -> Option<&str> {
     Some(line.trim_start_matches('\u{feff}').trim_end())
         .filter(|line| !line.is_empty() && !line.trim_start().starts_with('#'))
 }
@@ -85,17 +86,16 @@ fn only_goal(path: &Path) -> Result<String, Failure> {
     }
 }
 
-fn query<'s>(system: &'s System, arguments: &QueryArguments) -> Result<Query<'s>, Failure> {
-    let mut query = system.query().verify(!arguments.no_verify);
-    if let Some(name) = &arguments.judgment {
-        query = query.judgment(name)?;
+impl Search {
+    pub fn query<'s>(&self, system: &'s System, judgment: Option<&str>) -> Result<Query<'s>, Failure> {
+        let mut query = system.query().verify(!self.no_verify);
+        if let Some(name) = judgment {
+            query = query.judgment(name)?;
+        }
+        query = self.fuel.into_iter().fold(query, Query::fuel);
+        query = self.time.into_iter().fold(query, Query::time);
+        Ok(self.max_uses.iter().try_fold(query, |query, (rule, uses)| query.max_uses(rule, *uses))?)
     }
-    if arguments.all {
-        query = query.all(arguments.limit as usize);
-    }
-    query = arguments.fuel.into_iter().fold(query, Query::fuel);
-    query = arguments.time.into_iter().fold(query, Query::time);
-    Ok(arguments.max_uses.iter().try_fold(query, |query, (rule, uses)| query.max_uses(rule, *uses))?)
 }
 
 impl Asker<'_> {
@@ -112,7 +112,7 @@ impl Asker<'_> {
         // These two formats hold nothing but derivations, so the reason for having none goes to the terminal.
         let is_aside = status != Status::Yes && matches!(format, ReplyFormat::Ron | ReplyFormat::Latex);
         if is_aside {
-            self.style = Style::new(Format::Text).ascii(layout.ascii);
+            self.style = Style::new(Format::Text).ascii(layout.text.ascii);
         }
         let rendered =
             asked.and_then(|reply| match (format == ReplyFormat::Ron).then(|| reply.certificate()).flatten() {
@@ -166,12 +166,11 @@ impl Asker<'_> {
         }
         let Counts { derivable, underivable, unknown, errors } = counts;
         let summary = format!("{derivable} derivable, {underivable} underivable, {unknown} unknown, {errors} errors\n");
-        self.output.write(&if self.arguments.summary {
+        self.output.finish(&if self.arguments.summary {
             summary
         } else {
             self.arguments.layout.framed(&style, document)
         })?;
-        self.output.flush()?;
         Ok(status.or(Some(Status::Yes)))
     }
 
@@ -212,7 +211,7 @@ impl Asker<'_> {
     }
 
     /// The form of the judgment, its rules, and its example worked out.
-    fn introduce(self, system: &System, source: &str) -> Result<Status, Failure> {
+    fn introduce(mut self, system: &System, source: &str) -> Result<Status, Failure> {
         let Some(name) = &self.arguments.judgment else { return Err(Failure(Arguments::help())) };
         let (judgment, is_text) = (system.judgment(name)?, self.arguments.format == ReplyFormat::Text);
         let mut text =

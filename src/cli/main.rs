@@ -2,7 +2,10 @@
 
 mod arguments;
 mod ask;
+mod files;
 mod output;
+mod repl;
+mod starter;
 mod testing;
 
 use std::path::PathBuf;
@@ -26,14 +29,17 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
     let load = || System::load(source);
     match &arguments.command {
         None => ask::run(&load()?, source, &arguments.query),
+        Some(Command::New { name }) => starter::write(name),
+        Some(Command::Repl(arguments)) => repl::run(source, arguments),
+        Some(Command::Completions { shell }) => {
+            Output::default().finish(&Arguments::completions(*shell)).map(|()| Status::Yes)
+        }
         Some(Command::Systems) if has_system => systems([source]),
         Some(Command::Systems) => systems(System::built_in().collect::<Vec<_>>()),
         Some(Command::Rules(arguments)) => rules(&load()?, arguments),
         Some(Command::Check { properties }) => {
             let system = load()?;
-            if !properties.is_empty() {
-                Suite::load(source, properties)?;
-            }
+            Suite::load(source, properties)?;
             check(&system)
         }
         Some(Command::Test(arguments)) => testing::test(source, arguments),
@@ -45,14 +51,17 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
     }
 }
 
+fn judgment_list(system: &System) -> String {
+    let column = system.judgments().map(|judgment| judgment.name().chars().count()).max().unwrap_or(0);
+    system.judgments().map(|judgment| format!("  {:column$}  {}\n", judgment.name(), judgment.form())).collect()
+}
+
 fn systems<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Status, Failure> {
     let mut sections = Vec::new();
     for name in names {
         let system = System::load(name)?;
-        let column = system.judgments().map(|judgment| judgment.name().chars().count()).max().unwrap_or(0);
-        let lines = system.judgments().map(|judgment| format!("  {:column$}  {}\n", judgment.name(), judgment.form()));
         let mark = if name == System::DEFAULT { " (the default)" } else { "" };
-        sections.push(format!("{}{mark}: {}\n{}", system.name(), system.about(), lines.collect::<String>()));
+        sections.push(format!("{}{mark}: {}\n{}", system.name(), system.about(), judgment_list(&system)));
     }
     Output::default().finish(&sections.join("\n"))?;
     Ok(Status::Yes)

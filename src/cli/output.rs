@@ -1,13 +1,13 @@
 //! Where results go, and how a run ends.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use derive::{Diagnostic, Format, Package, Style};
 
-use crate::arguments::{Layout, ProofPackage};
+use crate::arguments::{Layout, ProofPackage, TextLayout};
+use crate::files::Draft;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -59,55 +59,77 @@ pub fn complain(message: impl Display) {
     _ = writeln!(io::stderr(), "{}", message.to_string().trim_end());
 }
 
-/// A file is opened at the first write, so a run that has nothing to put there leaves it as it was.
-#[derive(Default)]
+/// A file changes only at `finish`, so a run that fails or has nothing to put there leaves it as it was.
 pub struct Output {
-    path: Option<PathBuf>,
-    writer: Option<BufWriter<Box<dyn Write>>>,
+    name: PathBuf,
+    sink: Sink,
     /// The reader of a pipe has left. That is no error, and the exit status still gives the verdict.
     pub is_closed: bool,
 }
 
+enum Sink {
+    Standard(BufWriter<io::Stdout>),
+    File(BufWriter<Draft>),
+}
+
+impl Default for Output {
+    fn default() -> Output {
+        Output { name: "standard output".into(), sink: Sink::Standard(BufWriter::new(io::stdout())), is_closed: false }
+    }
+}
+
 impl Output {
     pub fn new(layout: &Layout, inputs: &[&Path]) -> Result<Output, Failure> {
-        let target = layout.output.as_ref().and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file());
-        match inputs.iter().find(|input| target.is_some() && input.canonicalize().ok() == target) {
-            Some(input) => Err(Failure::at(input, "this is an input, and --output would overwrite it")),
-            None => {
-                Ok(Output { path: layout.output.clone().filter(|path| path != Path::new("-")), ..Output::default() })
-            }
+        let Some(path) = layout.output.as_ref().filter(|path| *path != Path::new("-")) else {
+            return Ok(Output::default());
+        };
+        let target = path.canonicalize().ok().filter(|path| path.is_file());
+        if let Some(input) = inputs.iter().find(|input| target.is_some() && input.canonicalize().ok() == target) {
+            return Err(Failure::at(input, "this is an input, and --output would overwrite it"));
+        }
+        let draft = Draft::new(path).map_err(|error| Failure::at(path, error))?;
+        Ok(Output { name: path.clone(), sink: Sink::File(BufWriter::new(draft)), is_closed: false })
+    }
+
+    fn writer(&mut self) -> &mut dyn Write {
+        match &mut self.sink {
+            Sink::Standard(writer) => writer,
+            Sink::File(writer) => writer,
         }
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Failure> {
-        let writer = match (&mut self.writer, &self.path) {
-            (Some(writer), _) => writer,
-            (unopened, Some(path)) => {
-                unopened.insert(BufWriter::new(Box::new(File::create(path).map_err(|error| Failure::at(path, error))?)))
-            }
-            (unopened, None) => unopened.insert(BufWriter::new(Box::new(io::stdout()))),
-        };
-        let result = writer.write_all(text.as_bytes());
+        let result = self.writer().write_all(text.as_bytes());
         self.settle(result)
     }
 
     pub fn flush(&mut self) -> Result<(), Failure> {
-        let result = self.writer.as_mut().map_or(Ok(()), Write::flush);
+        let result = self.writer().flush();
         self.settle(result)
     }
 
-    pub fn finish(mut self, text: &str) -> Result<(), Failure> {
+    pub fn finish(&mut self, text: &str) -> Result<(), Failure> {
         self.write(text)?;
-        self.flush()
+        self.flush()?;
+        let result = if let Sink::File(writer) = &mut self.sink { writer.get_mut().publish() } else { Ok(()) };
+        self.settle(result)
     }
 
     fn settle(&mut self, result: io::Result<()>) -> Result<(), Failure> {
         match result {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
-            Err(error) => return Err(Failure::at(self.path.as_deref().unwrap_or(Path::new("standard output")), error)),
+            Err(error) => return Err(Failure::at(&self.name, error)),
             Ok(()) => {}
         }
         Ok(())
+    }
+}
+
+impl TextLayout {
+    pub fn style(&self, format: Format, is_standard_output: bool) -> Style {
+        let terminal = terminal_size::terminal_size().filter(|_| is_standard_output && io::stdout().is_terminal());
+        let columns = self.width.or(terminal.map(|(width, _)| width.0));
+        columns.into_iter().fold(Style::new(format).ascii(self.ascii), |style, columns| style.width(columns.into()))
     }
 }
 
@@ -122,16 +144,12 @@ impl Layout {
         if let Some((option, _)) = for_latex.iter().find(|(_, is_given)| *is_given && format != Format::Latex) {
             return Err(Failure::new(format_args!("{option} needs --format latex")));
         }
-        let is_terminal = self.output.is_none() && io::stdout().is_terminal();
-        let columns =
-            self.width.or_else(|| terminal_size::terminal_size().filter(|_| is_terminal).map(|(width, _)| width.0));
-        let style = Style::new(format).ascii(self.ascii).package(match self.style {
+        let style = self.text.style(format, self.output.is_none()).package(match self.style {
             None | Some(ProofPackage::Mathpartir) => Package::Mathpartir,
             Some(ProofPackage::Bussproofs) => Package::Bussproofs,
             Some(ProofPackage::Ebproof) => Package::Ebproof,
         });
-        let style = self.line_width.into_iter().fold(style, Style::line_width);
-        Ok(columns.into_iter().fold(style, |style, columns| style.width(columns.into())))
+        Ok(self.line_width.into_iter().fold(style, Style::line_width))
     }
 
     /// Whether what is rendered has to be collected, to stand in one document.

@@ -10,6 +10,7 @@ use derive::{Budget, Finding, Format, Property, Style, Suite, TestResult};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::arguments::{Effort, Layout, LineFormat, ReportFormat, TestArguments};
+use crate::files;
 use crate::output::{Failure, Output, Status, complain, counted, read_text};
 
 /// A suite, and what stops and shows its tests.
@@ -36,7 +37,7 @@ impl Run {
         let (suite, interruption) = (Suite::load(source, &effort.properties)?, Arc::new(AtomicBool::new(false)));
         if suite.properties().next().is_none() {
             return Err(Failure::new(format_args!(
-                "{source} has no properties; give a file of them with --properties"
+                "{source} has no properties; put them in NAME.properties.ron beside NAME.ron, or give a file with --properties"
             )));
         }
         let flag = Arc::clone(&interruption);
@@ -121,7 +122,7 @@ impl<'a> Report<'a> {
         self.output.flush()
     }
 
-    fn finish(self) -> Result<Status, Failure> {
+    fn finish(mut self) -> Result<Status, Failure> {
         let count = |result| self.results.iter().filter(|&&own| own == result).count();
         let [passed, refuted, inconclusive] =
             [TestResult::Passed, TestResult::Refuted, TestResult::Inconclusive].map(count);
@@ -141,14 +142,12 @@ impl<'a> Report<'a> {
     }
 }
 
-fn inputs<'a>(source: &'a str, effort: &'a Effort) -> Vec<&'a Path> {
-    effort.properties.iter().map(PathBuf::as_path).chain([Path::new(source)]).collect()
-}
-
 pub fn test(source: &str, arguments: &TestArguments) -> Result<Status, Failure> {
     let (run, TestArguments { effort, case, .. }) = (Run::new(source, &arguments.effort)?, arguments);
-    let (properties, mut report) =
-        (run.chosen(effort)?, Report::new(arguments.format, &arguments.layout, &inputs(source, effort))?);
+    let (properties, mut report) = (
+        run.chosen(effort)?,
+        Report::new(arguments.format, &arguments.layout, &run.suite.files().collect::<Vec<_>>())?,
+    );
     if arguments.list {
         let line =
             |property: &Property<'_>| format!("{}\t{}\t{}\n", property.name(), property.statement(), property.about());
@@ -196,7 +195,7 @@ fn save_certificates(finding: &Finding<'_>, folder: &Path) -> Result<(), Failure
             finding.property()
         ));
         std::fs::create_dir_all(folder)
-            .and_then(|()| std::fs::write(&path, certificate))
+            .and_then(|()| files::replace(&path, &certificate))
             .map_err(|error| Failure::at(&path, error))?;
     }
     Ok(())
@@ -225,7 +224,7 @@ pub fn mutate(
     let style = layout.style(if format == LineFormat::Text { Format::Text } else { Format::Json })?;
     let run = Run::new(source, effort)?;
     let (properties, mut output, mut mutants) =
-        (run.chosen(effort)?, Output::new(layout, &inputs(source, effort))?, run.suite.mutants()?);
+        (run.chosen(effort)?, Output::new(layout, &run.suite.files().collect::<Vec<_>>())?, run.suite.mutants()?);
     if let Some(name) = judgment {
         derive::System::load(source)?.judgment(name)?;
         mutants.retain(|mutant| mutant.judgment() == name);

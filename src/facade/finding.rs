@@ -11,6 +11,18 @@ use crate::verifier::certificate::Certificate;
 use crate::verifier::write_certificate;
 
 /// What the test of one property found, and how hard it tried.
+///
+/// ```
+/// use derive::{Budget, Finding, Format, Style};
+///
+/// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+/// let finding = suite.property("consistency-transitive")?.test(&Budget::default());
+/// assert!(finding.is_as_expected());
+///
+/// let report = finding.render(&Style::new(Format::Json))?;
+/// assert_eq!(Finding::merge(&[("report", &report)])?[0].counterexample("S"), Some("?"));
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 pub struct Finding<'s> {
     summary: Summary,
     /// A finding that was read from a report has only its summary.

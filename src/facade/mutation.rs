@@ -17,6 +17,15 @@ const DEFAULT_TIME: Duration = Duration::from_secs(3);
 const FIRST_ROUNDS: usize = 5;
 
 /// One small change to one rule of a system.
+///
+/// ```
+/// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+/// let mutants = suite.mutants().unwrap();
+/// let mutant = mutants.iter().find(|mutant| mutant.judgment() == "consistency").unwrap();
+/// let fate = mutant.test(&[suite.property("consistency-upper-bound")?], &derive::Budget::default()).unwrap();
+/// assert_eq!(fate.noticed_by(), Some("consistency-upper-bound"));
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Debug)]
 pub struct Mutant<'s> {
     suite: &'s Suite,

@@ -12,6 +12,17 @@ use crate::verifier::core_table::{Rule, RuleId};
 use crate::verifier::{Rejection, write_certificate};
 
 /// How goals are read and searched. One query can ask any number of goals.
+///
+/// ```
+/// use derive::Verdict;
+///
+/// # let system = derive::System::load("gtlc").unwrap();
+/// let query = system.query().judgment("consistency")?.fuel(10_000);
+/// assert_eq!(query.ask("Int -> ? ~ ? -> Bool")?.verdict(), Verdict::Derivable);
+/// assert_eq!(query.ask("Int ~ Bool")?.verdict(), Verdict::Underivable);
+/// assert!(query.ask("Int ~").is_err());
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query<'s> {
@@ -36,6 +47,16 @@ pub enum Verdict {
 }
 
 /// The result of asking a goal.
+///
+/// ```
+/// use derive::{Format, Style};
+///
+/// # let system = derive::System::load("gtlc").unwrap();
+/// let reply = system.query().ask("|- 1 2 : _T")?;
+/// assert!(reply.answers().is_empty());
+/// assert!(reply.render(&Style::new(Format::Text))?.contains("T-App1"));
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Debug)]
 pub struct Reply<'s> {
     query: Query<'s>,
@@ -46,6 +67,14 @@ pub struct Reply<'s> {
 }
 
 /// Values for the unknowns of a goal, in ASCII goal notation.
+///
+/// ```
+/// # let system = derive::System::load("gtlc").unwrap();
+/// let answers = system.query().all(10).ask("_A ~ Int")?.answers();
+/// let types: Vec<_> = answers.iter().filter_map(|answer| answer.get("_A")).collect();
+/// assert_eq!(types, ["Int", "?"]);
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Answer(Vec<(String, String)>);
 

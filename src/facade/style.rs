@@ -18,6 +18,20 @@ pub enum Format {
 }
 
 /// How a reply or a table is rendered.
+///
+/// ```
+/// use derive::{Format, Package, Style};
+///
+/// # let system = derive::System::load("gtlc").unwrap();
+/// let reply = system.query().ask("Int ~ ?")?;
+///
+/// let latex = Style::new(Format::Latex).package(Package::Bussproofs).line_width(240);
+/// assert!(reply.render(&latex)?.contains(r"\UnaryInfC"));
+///
+/// let html = Style::new(Format::Html);
+/// assert!(html.document(&reply.render(&html)?).starts_with("<!DOCTYPE html>"));
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Style {

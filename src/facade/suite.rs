@@ -1,5 +1,5 @@
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -17,6 +17,11 @@ const DEFAULT_CASES: u64 = 200_000;
 const THREAD_LIMIT: usize = 48;
 
 /// A system with its properties.
+///
+/// ```
+/// let suite = derive::Suite::load("gtlc", &[]).unwrap();
+/// assert!(suite.properties().any(|property| property.name() == "progress"));
+/// ```
 pub struct Suite {
     pub(super) table: Table,
     pub(super) program: Program,
@@ -32,6 +37,17 @@ pub struct Property<'s> {
 }
 
 /// How hard a property is tried. A test ends at a counterexample, or when its time or its cases are used up.
+///
+/// ```
+/// use derive::{Budget, TestResult};
+///
+/// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+/// let budget = Budget::default().seed(7).cases(200).jobs(1);
+/// let finding = suite.property("progress")?.test(&budget);
+/// assert_eq!(finding.result(), TestResult::Passed);
+/// assert!(finding.tested() >= 200);
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Budget {
@@ -50,6 +66,11 @@ impl Suite {
     pub fn load(system: &str, files: &[PathBuf]) -> Result<Suite, Vec<Diagnostic>> {
         let table = Table::load_with_properties(system, files)?;
         Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec() })
+    }
+
+    /// The files that the system and the properties were read from. Built-in ones are left out.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.table.files().map(Path::new)
     }
 
     /// In the order of their files.
@@ -103,6 +124,14 @@ impl<'s> Property<'s> {
     }
 
     /// Judges one case, given as the name and the value of each input.
+    ///
+    /// ```
+    /// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+    /// let property = suite.property("never-fails")?;
+    /// let finding = property.replay(&[("e", r"(\x:?. x) true true")])?;
+    /// assert_eq!(finding.result(), derive::TestResult::Refuted);
+    /// # Ok::<(), derive::Diagnostic>(())
+    /// ```
     pub fn replay(&self, inputs: &[(&str, &str)]) -> Result<Finding<'s>, Diagnostic> {
         let variables: Vec<_> = self.inner.inputs.iter().map(|input| &self.inner.variables[input.variable]).collect();
         let names = variables.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>().join(", ");

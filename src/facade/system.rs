@@ -10,12 +10,28 @@ use crate::table::{self, Table};
 use crate::verifier::{read_certificate, write_core};
 
 /// A rule table that has been loaded and checked. Threads can share one.
+///
+/// ```
+/// let system = derive::System::load("gtlc").unwrap();
+/// assert!(system.judgments().any(|judgment| judgment.name() == "typing"));
+///
+/// let errors = derive::System::load("missing.ron").unwrap_err();
+/// assert!(errors[0].summary().contains("cannot read missing.ron"));
+/// ```
 pub struct System {
     pub(super) table: Table,
     pub(super) program: Program,
 }
 
 /// A judgment, function or predicate that a goal can ask.
+///
+/// ```
+/// # let system = derive::System::load("gtlc").unwrap();
+/// let matching = system.judgment("matching")?;
+/// assert_eq!(matching.form(), "T |> S");
+/// assert_eq!(matching.rules().collect::<Vec<_>>(), ["M-Fun", "M-Dyn"]);
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Judgment<'s> {
     table: &'s Table,
@@ -62,6 +78,11 @@ impl System {
         self.table.files().map(Path::new)
     }
 
+    /// The words that have a meaning in a goal.
+    pub fn keywords(&self) -> impl Iterator<Item = &str> {
+        self.table.grammar.symbols.iter().map(|symbol| symbol.ascii.as_str()).filter(|word| self.table.is_keyword(word))
+    }
+
     /// In the order of the table.
     pub fn judgments(&self) -> impl Iterator<Item = Judgment<'_>> {
         self.table.own_judgments().map(|inner| Judgment { table: &self.table, inner })
@@ -83,6 +104,16 @@ impl System {
     }
 
     /// Checks the text of a certificate against this system's rules, and gives the judgment that it proves.
+    ///
+    /// ```
+    /// # let system = derive::System::load("gtlc").unwrap();
+    /// let certificate = system.query().ask("Int ~ ?")?.certificate().unwrap();
+    /// assert_eq!(system.verify(&certificate).unwrap(), "Int ~ ?");
+    ///
+    /// let other = derive::System::load("gpc").unwrap();
+    /// assert!(matches!(other.verify(&certificate), Err(derive::VerifyError::Rejected(_))));
+    /// # Ok::<(), derive::Diagnostic>(())
+    /// ```
     pub fn verify(&self, certificate: &str) -> Result<String, VerifyError> {
         let certificate = read_certificate(certificate).map_err(|error| VerifyError::Unreadable(error.to_string()))?;
         let verified =
@@ -101,6 +132,15 @@ impl System {
     }
 
     /// The rules of these names alone, in this order. The error suggests the nearest name.
+    ///
+    /// ```
+    /// use derive::{Format, Style};
+    ///
+    /// # let system = derive::System::load("gtlc").unwrap();
+    /// let rule = system.render_rules(&["C-DynL"], &Style::new(Format::Text).ascii(true))?;
+    /// assert_eq!(rule, "----- C-DynL\n? ~ T\n");
+    /// # Ok::<(), derive::Diagnostic>(())
+    /// ```
     pub fn render_rules(&self, names: &[&str], style: &Style) -> Result<String, Diagnostic> {
         render_rules(&self.table, &Selection { judgment: None, rules: names }, style)
     }
@@ -136,6 +176,12 @@ impl<'s> Judgment<'s> {
     /// The table's description of it, which may be empty.
     pub fn about(&self) -> &'s str {
         &self.inner.about
+    }
+
+    /// The names of its rules. The clauses of a function have none.
+    pub fn rules(&self) -> impl Iterator<Item = &'s str> + use<'s> {
+        let is_function = self.inner.function.is_some();
+        self.inner.written.iter().filter(move |_| !is_function).map(|rule| &*rule.name)
     }
 
     /// A goal that the table offers as an example.

@@ -1,0 +1,99 @@
+//! Files that appear whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+/// As many as Linux follows.
+const LINK_LIMIT: usize = 40;
+
+/// What is written to a path.
+pub struct Draft {
+    /// For a regular file it has no name, so a run that is killed leaves nothing behind.
+    file: File,
+    /// The regular file that it will replace. A pipe or a device is written to at once.
+    target: Option<PathBuf>,
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The regular file that the path leads to, which need not exist yet.
+fn regular_file(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = path.to_owned();
+    for _ in 0..LINK_LIMIT {
+        // `/dev/stdout` leads to an open descriptor. Its owner would not see a new file in the place of the old.
+        let folder = folder_of(&path).canonicalize()?;
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        match path.symlink_metadata() {
+            Ok(found) if found.is_symlink() => path = folder.join(path.read_link()?),
+            Ok(found) => return Ok(found.is_file().then_some(path)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Some(path)),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(None)
+}
+
+/// A hidden file beside the target, with all of the content on disk.
+fn beside(target: &Path, content: &mut impl Read) -> io::Result<NamedTempFile> {
+    // Unlike the crate's own way to open one, this gives the usual permissions.
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(".derive-").make_in(folder_of(target), create)?;
+    if let Ok(old) = target.metadata() {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    io::copy(content, file.as_file_mut())?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+impl Draft {
+    /// Fails now if the path cannot be written, and not after the work is done.
+    pub fn new(path: &Path) -> io::Result<Draft> {
+        let Some(target) = regular_file(path)? else {
+            return Ok(Draft { file: OpenOptions::new().append(true).open(path)?, target: None });
+        };
+        if target.exists() {
+            OpenOptions::new().append(true).open(&target)?;
+        }
+        Ok(Draft { file: tempfile::tempfile_in(folder_of(&target))?, target: Some(target) })
+    }
+
+    /// Until this succeeds, a regular file is as it was.
+    pub fn publish(&mut self) -> io::Result<()> {
+        if let Some(target) = &self.target {
+            self.file.rewind()?;
+            beside(target, &mut self.file)?.persist(target)?;
+        }
+        Ok(())
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+pub fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let mut draft = Draft::new(path)?;
+    draft.write_all(text.as_bytes())?;
+    draft.publish()
+}
+
+/// Fails if the path is taken.
+pub fn create_new(path: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(folder_of(path))?;
+    beside(path, &mut text.as_bytes())?.persist_noclobber(path)?;
+    Ok(())
+}

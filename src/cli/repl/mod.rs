@@ -1,0 +1,203 @@
+//! `derive repl`: goals at a prompt, with a table that is read again when its files change.
+
+mod names;
+mod prompt;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::PathBuf;
+
+use derive::{Format, Style, System, Verdict};
+use names::Names;
+use prompt::{Prompt, Words};
+
+use crate::arguments::{ReplArguments, Search};
+use crate::ask::{goal_of, lines};
+use crate::output::{Failure, Output, Status, complain};
+
+/// The name, what follows it, and what it does.
+const COMMANDS: [(&str, &str, &str); 7] = [
+    (":let", "NAME = TERM", "names a term, which may use the last answer; alone, lists the names"),
+    (":all", "GOAL", "lists the distinct answers"),
+    (":judgment", "NAME", "reads goals as this judgment; alone, lets their form tell"),
+    (":rules", "NAME", "shows a judgment or a rule; alone, shows the whole table"),
+    (":load", "SYSTEM", "changes to a built-in system or a .ron table"),
+    (":help", "", "shows this, and the judgments"),
+    (":quit", "", "ends, as Ctrl-D does"),
+];
+
+/// A system, with what its files held when it was read.
+struct Loaded {
+    source: String,
+    system: System,
+    files: Vec<(PathBuf, Option<Vec<u8>>)>,
+}
+
+impl Loaded {
+    fn new(source: &str) -> Result<Loaded, Failure> {
+        let system = System::load(source)?;
+        let files = system.files().map(|path| (path.to_owned(), std::fs::read(path).ok())).collect();
+        Ok(Loaded { source: source.to_owned(), system, files })
+    }
+
+    /// While the files have errors this fails, so no answer rests on old rules.
+    fn refresh(&mut self) -> Result<(), Failure> {
+        if self.files.iter().any(|(path, known)| std::fs::read(path).ok() != *known) {
+            *self = Loaded::new(&self.source)?;
+            complain(format_args!("reloaded {}", self.source));
+        }
+        Ok(())
+    }
+}
+
+struct Session<'a> {
+    arguments: &'a ReplArguments,
+    loaded: Loaded,
+    search: Search,
+    judgment: Option<String>,
+    names: Names,
+    output: Output,
+    has_ended: bool,
+}
+
+pub fn run(source: &str, arguments: &ReplArguments) -> Result<Status, Failure> {
+    let mut session = Session {
+        arguments,
+        loaded: Loaded::new(source)?,
+        search: arguments.search.clone(),
+        judgment: arguments.judgment.clone(),
+        names: Names::default(),
+        output: Output::default(),
+        has_ended: false,
+    };
+    _ = session.search.query(&session.loaded.system, session.judgment.as_deref())?;
+    if io::stdin().is_terminal() { session.at_terminal() } else { session.on_pipe() }
+}
+
+impl Session<'_> {
+    fn at_terminal(&mut self) -> Result<Status, Failure> {
+        let mut prompt = Prompt::new()?;
+        self.output.write("Write a goal, with unknowns such as _T. :help lists the commands, and Tab completes.\n")?;
+        self.output.flush()?;
+        while !self.has_ended {
+            let judgment = self.judgment.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
+            let Some(text) = prompt.read(&format!("{}{judgment}> ", self.loaded.system.name()), self.words())? else {
+                break;
+            };
+            self.answer(&text)?;
+        }
+        Ok(Status::Yes)
+    }
+
+    /// As in a batch, the status says only whether every line could be read.
+    fn on_pipe(&mut self) -> Result<Status, Failure> {
+        let mut status = Status::Yes;
+        for line in io::stdin().lock().split(b'\n') {
+            let line = line.map_err(|error| Failure::new(format_args!("standard input: {error}")))?;
+            status = status.max(self.answer(&String::from_utf8_lossy(&line))?);
+            if self.has_ended {
+                break;
+            }
+        }
+        Ok(status)
+    }
+
+    /// What is pasted can be several lines. It fails only if the answer cannot be written.
+    fn answer(&mut self, text: &str) -> Result<Status, Failure> {
+        let mut status = Status::Yes;
+        for line in lines(text).filter_map(goal_of) {
+            match self.line(line.trim()) {
+                Ok(reply) => self.output.write(&reply).and_then(|()| self.output.flush())?,
+                Err(Failure(message)) => {
+                    complain(message);
+                    status = Status::BadInput;
+                }
+            }
+            self.has_ended |= self.output.is_closed;
+            if self.has_ended {
+                break;
+            }
+        }
+        Ok(status)
+    }
+
+    fn line(&mut self, line: &str) -> Result<String, Failure> {
+        let (word, rest) = line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()));
+        let is_command = word.starts_with(':') && word[1..].starts_with(char::is_alphabetic);
+        let command = if is_command { Some(command(word)?) } else { None };
+        if !matches!(command, Some(":quit" | ":load" | ":help")) {
+            self.loaded.refresh()?;
+        }
+        let system = &self.loaded.system;
+        match (command, rest) {
+            (None, _) => return self.ask(line, false),
+            (Some(":all"), goal) => return self.ask(goal, true),
+            (Some(":let"), "") => return Ok(self.names.list()),
+            (Some(":let"), definition) => return self.names.define(system, definition),
+            (Some(":rules"), name) => return self.rules(name),
+            (Some(":judgment"), "") => self.judgment = None,
+            (Some(":judgment"), name) => self.judgment = Some(system.judgment(name)?.name().to_owned()),
+            (Some(":load"), "") => return Err(Failure::new("write `:load` and the name or the path of a system")),
+            (Some(":load"), source) => {
+                (self.loaded, self.judgment) = (Loaded::new(source)?, None);
+                self.search.max_uses.clear();
+            }
+            (Some(":quit"), _) => self.has_ended = true,
+            (Some(_), _) => return Ok(self.help()),
+        }
+        Ok(String::new())
+    }
+
+    /// The terminal may have been resized since the last line.
+    fn style(&self) -> Style {
+        self.arguments.text.style(Format::Text, true).trees(self.arguments.trees)
+    }
+
+    fn ask(&mut self, goal: &str, all: bool) -> Result<String, Failure> {
+        let query = self.search.query(&self.loaded.system, self.judgment.as_deref())?;
+        let query = if all { query.all(self.arguments.limit as usize) } else { query };
+        let reply = self.names.ask(goal, |goal| query.ask(goal))?;
+        if reply.verdict() == Verdict::Derivable {
+            self.names.last_answer = reply.answers().into_iter().next();
+        }
+        Ok(reply.render(&self.style())?)
+    }
+
+    fn rules(&self, name: &str) -> Result<String, Failure> {
+        let (system, style) = (&self.loaded.system, self.style());
+        let is_rule = system.judgments().any(|judgment| judgment.rules().any(|rule| rule == name));
+        Ok(match name {
+            "" => system.render(&style)?,
+            _ if is_rule => system.render_rules(&[name], &style)?,
+            _ => system.judgment(name)?.render(&style)?,
+        })
+    }
+
+    fn help(&self) -> String {
+        let line =
+            |(name, operand, effect): (&str, &str, &str)| format!("  {:18}{effect}\n", format!("{name} {operand}"));
+        let commands: String = COMMANDS.map(line).concat();
+        format!(
+            "{commands}\nThe judgments of {}:\n{}",
+            self.loaded.system.name(),
+            crate::judgment_list(&self.loaded.system)
+        )
+    }
+
+    fn words(&self) -> Words {
+        let system = &self.loaded.system;
+        Words {
+            judgments: system.judgments().map(|judgment| judgment.name().to_owned()).collect(),
+            rules: system.judgments().flat_map(|judgment| judgment.rules()).map(str::to_owned).collect(),
+            terms: system.keywords().chain(self.names.all()).map(str::to_owned).collect(),
+        }
+    }
+}
+
+/// Any start of a command that no other shares will do.
+fn command(word: &str) -> Result<&'static str, Failure> {
+    let names = COMMANDS.map(|(name, ..)| name);
+    match names.into_iter().filter(|name| name.starts_with(word)).collect::<Vec<_>>()[..] {
+        [name] => Ok(name),
+        _ => Err(Failure::new(format_args!("`{word}` is not one of the commands {}", names.join(", ")))),
+    }
+}

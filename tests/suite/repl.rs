@@ -1,0 +1,135 @@
+//! The prompt, on a pipe and on a terminal.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use expect_test::expect;
+
+use crate::support::{DERIVE, Folder, piped};
+
+#[test]
+fn terms_have_names_and_a_bad_line_ends_nothing() {
+    let lines = r"
+        :let id = \x:?. x
+        :let G = y:Int, idle:Bool
+        G |- id idle : _T
+        :let F = _T -> _T
+        :judgment matching
+        F |> _S
+        :let Int = ?
+        :l
+        :j
+        :all _A ~ Int
+        :rules C-DynL
+        :load gpc
+        :let
+        :quit
+        Int ~ Int";
+    expect![[r#"
+        id = \x:?. x
+        G = y:Int, idle:Bool
+        [T-App1] y:Int, idle:Bool |- (\x:?. x) idle : ?
+        +- [T-Abs] y:Int, idle:Bool |- \x:?. x : ? -> ?
+        |  `- [T-Var] y:Int, idle:Bool, x:? |- x : ?
+        |     `- x:? in y:Int, idle:Bool, x:?
+        +- [T-Var] y:Int, idle:Bool |- idle : Bool
+        |  `- idle:Bool in y:Int, idle:Bool
+        `- [C-DynR] Bool ~ ?
+
+        derivable (5 steps, verified)
+          _T = ?
+        F = (?) -> (?)
+        ---------------- M-Fun
+        ? -> ? |> ? -> ?
+
+        derivable (1 step, verified)
+          _S = ? -> ?
+        answer 1 (1 step, verified)
+          _A = Int
+
+        answer 2 (1 step, verified)
+          _A = ?
+
+        derivable: 2 answers; there are no others
+        ----- C-DynL
+        ? ~ T
+        F = (?) -> (?)
+        G = y:Int, idle:Bool
+        id = \x:?. x
+        error: `Int` is a keyword of gtlc
+        error: `:l` is not one of the commands :let, :all, :judgment, :rules, :load, :help, :quit
+        exit 2
+    "#]]
+    .assert_eq(&piped(&["repl", "--system", "gtlc", "--ascii"], lines).shown());
+}
+
+#[test]
+fn a_name_that_doubles_is_refused() {
+    let run = piped(&["repl"], ":let T = Int\n".to_owned() + &":let T = T -> T\n".repeat(22));
+    assert!(run.status == 2 && run.err.contains("longer than 16 MB"), "{}", run.err);
+}
+
+#[test]
+fn a_table_is_read_again_when_any_of_its_files_changes() {
+    let base = |rule: &str| {
+        let grammar = r#"grammar: [Sort(name: "term", vars: ["e"], forms: [(form: "a"), (form: "b")])]"#;
+        format!(
+            r#"System(version: 1, name: "base", {grammar}, judgments: [Judgment(name: "ok", form: "e ok", rules: "{rule}")])"#
+        )
+    };
+    let top = r#"System(version: 1, name: "top", extends: ["base.ron"])"#;
+    let folder = Folder::new().with("base.ron", base("R  a ok")).with("top.ron", top);
+    let (reader, writer) = std::io::pipe().unwrap();
+    let mut child = (Command::new(DERIVE).args(["repl", "--system", "top.ron"]).current_dir(folder.path("")))
+        .stdin(Stdio::piped())
+        .stdout(writer.try_clone().unwrap())
+        .stderr(writer)
+        .spawn()
+        .unwrap();
+    let mut replies = BufReader::new(reader).lines().map(Result::unwrap);
+    let mut ask = || {
+        // An unknown command marks the end of the reply.
+        child.stdin.as_mut().unwrap().write_all(b"b ok\n:end\n").unwrap();
+        replies.by_ref().take_while(|line| !line.contains("`:end`")).collect::<Vec<_>>().join("\n")
+    };
+    assert!(ask().starts_with("underivable"));
+    std::fs::write(folder.path("base.ron"), base("R  b ok")).unwrap();
+    assert_eq!(ask(), "reloaded top.ron\n──── R\nb ok\n\nderivable (1 step, verified)");
+    std::fs::write(folder.path("base.ron"), base("R  c ok")).unwrap();
+    assert!([ask(), ask()].iter().all(|reply| reply.contains("base.ron:1") && !reply.contains("derivable")));
+    std::fs::write(folder.path("base.ron"), base("R  a ok")).unwrap();
+    assert!(ask().starts_with("reloaded top.ron\nunderivable"));
+    assert_eq!(child.wait().unwrap().code(), Some(2));
+}
+
+/// `script` gives the program a terminal. Each line is typed once its prompt has appeared.
+#[cfg(target_os = "linux")]
+fn typed(folder: &Folder, lines: &[&str]) -> String {
+    let mut command = Command::new("script");
+    command.args(["-qec", &format!("'{DERIVE}' repl --system gtlc --ascii --width 80"), "/dev/null"]);
+    command.env("XDG_STATE_HOME", folder.path("")).env("TERM", "xterm").stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let (mut screen, mut seen) = (BufReader::new(child.stdout.take().unwrap()), Vec::new());
+    for (number, line) in lines.iter().chain([&":quit"]).enumerate() {
+        // The editor turns bracketed paste on each time that it starts to read a line.
+        while String::from_utf8_lossy(&seen).matches("\x1b[?2004h").count() <= number {
+            assert!(screen.read_until(b'h', &mut seen).unwrap() > 0, "{}", String::from_utf8_lossy(&seen));
+        }
+        child.stdin.as_mut().unwrap().write_all(format!("{line}\r").as_bytes()).unwrap();
+    }
+    screen.read_until(0, &mut seen).unwrap();
+    assert!(child.wait().unwrap().success());
+    String::from_utf8_lossy(&seen).into_owned()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_has_completion_and_history() {
+    if crate::support::has_program("script") {
+        let folder = Folder::new();
+        let screen = typed(&folder, &[":le\tnumber = 7", ":ju\tcast-t\t", "|- num\t :: _T", ":j", "Bo\t ~ _Last"]);
+        assert!(screen.contains("gtlc cast-typing> ") && screen.contains("|- 7 :: Int"), "{screen}");
+        let screen = typed(&folder, &["\x1b[A\x1b[A"]);
+        assert!(screen.contains("_Last = Bool"), "{screen}");
+    }
+}
