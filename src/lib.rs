@@ -43,6 +43,6 @@ mod verifier;
 
 pub use diagnostic::Diagnostic;
 pub use facade::{
-    Answer, Budget, Fate, Finding, Format, Judgment, Mutant, Package, Property, Query, Reply, Style, Suite, System,
-    TestResult, Verdict, VerifyError,
+    Answer, Batch, Budget, Fate, Finding, Format, Judgment, Mutant, Package, Property, Query, Reply, Style, Suite,
+    System, TestResult, Verdict, VerifyError,
 };

@@ -149,6 +149,10 @@ pub struct TestArguments {
     #[arg(long, value_name = "NAME=TERM", value_parser = name_and_term, conflicts_with_all = ["shard", "cases", "list"])]
     pub case: Vec<(String, String)>,
 
+    /// Reports a counterexample as it is first found
+    #[arg(long)]
+    pub no_shrink: bool,
+
     /// Lists the properties with their statements
     #[arg(long, conflicts_with = "format")]
     pub list: bool,
@@ -200,6 +204,10 @@ pub struct QueryArguments {
     /// Asks each line of a file; `-` is standard input. Blank lines and lines that start with # are skipped
     #[arg(long, value_name = "FILE", conflicts_with = "goal")]
     pub batch: Option<PathBuf>,
+
+    /// The number of threads that answer a batch
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub jobs: u16,
 
     /// Lists every distinct answer, up to --limit
     #[arg(long, help_heading = "Search")]

@@ -1,12 +1,13 @@
 //! One goal, a batch of them, or the introduction to a judgment.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use derive::{Format, Query, Style, System, Verdict};
 
 use crate::arguments::{Arguments, QueryArguments, ReplyFormat, Search};
+use crate::batch::{self, goal_of, lines};
 use crate::output::{Failure, Output, Status, complain, read_text};
 
 struct Asker<'a> {
@@ -14,14 +15,6 @@ struct Asker<'a> {
     query: Query<'a>,
     style: Style,
     output: Output,
-}
-
-#[derive(Default)]
-struct Counts {
-    derivable: u64,
-    underivable: u64,
-    unknown: u64,
-    errors: u64,
 }
 
 pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<Status, Failure> {
@@ -60,17 +53,6 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
             piped.map_or_else(|| asker.introduce(system, source), Ok)
         }
     }
-}
-
-/// A carriage return by itself ends a line too. Else a comment could hide every goal after it.
-pub fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.split('\r'))
-}
-
-/// `None` for a blank line or a comment.
-pub fn goal_of(line: &str) -> Option<&str> {
-    Some(line.trim_start_matches('\u{feff}').trim_end())
-        .filter(|line| !line.is_empty() && !line.trim_start().starts_with('#'))
 }
 
 /// A goal can be too long for the command line.
@@ -133,81 +115,8 @@ impl Asker<'_> {
         Ok(status)
     }
 
-    /// `None` if there was no goal and none was promised by `--batch` or `--summary`.
     fn batch(&mut self, input: impl Read, source: &str) -> Result<Option<Status>, Failure> {
-        let (mut input, style) = (BufReader::with_capacity(1 << 16, input), self.style.clone().brief(true));
-        let (mut counts, mut status, mut bytes, mut document) = (Counts::default(), None, Vec::new(), String::new());
-        let mut number = 0;
-        loop {
-            // A program that sends one goal at a time gets each reply before it sends the next.
-            if input.buffer().is_empty() {
-                self.output.flush()?;
-            }
-            bytes.clear();
-            if self.output.is_closed
-                || input.read_until(b'\n', &mut bytes).map_err(|error| Failure::at(Path::new(source), error))? == 0
-            {
-                break;
-            }
-            for line in lines(&String::from_utf8_lossy(&bytes)) {
-                number += 1;
-                let Some(goal) = goal_of(line) else { continue };
-                let (text, line_status) = self.line(goal, (source, number), &style, &mut counts);
-                status = status.max(Some(line_status));
-                if self.arguments.layout.is_framed(&style) {
-                    document += &text;
-                } else if !self.arguments.summary {
-                    self.output.write(&text)?;
-                }
-            }
-        }
-        if status.is_none() && self.arguments.batch.is_none() && !self.arguments.summary {
-            return Ok(None);
-        }
-        let Counts { derivable, underivable, unknown, errors } = counts;
-        let summary = format!("{derivable} derivable, {underivable} underivable, {unknown} unknown, {errors} errors\n");
-        self.output.finish(&if self.arguments.summary {
-            summary
-        } else {
-            self.arguments.layout.framed(&style, document)
-        })?;
-        Ok(status.or(Some(Status::Yes)))
-    }
-
-    fn line(
-        &self,
-        goal: &str,
-        (source, number): (&str, usize),
-        style: &Style,
-        counts: &mut Counts,
-    ) -> (String, Status) {
-        let asked = self.query.ask(goal);
-        let verdict = asked.as_ref().ok().map(|reply| reply.verdict());
-        let is_silent = self.arguments.summary && verdict != Some(Verdict::Rejected);
-        match asked.and_then(|reply| if is_silent { Ok(String::new()) } else { reply.render(style) }) {
-            Ok(mut text) => {
-                match verdict {
-                    Some(Verdict::Derivable) => counts.derivable += 1,
-                    Some(Verdict::Underivable) => counts.underivable += 1,
-                    _ => counts.unknown += 1,
-                }
-                if self.arguments.trees && self.arguments.format == ReplyFormat::Text {
-                    text.push('\n');
-                }
-                (text, Status::Yes)
-            }
-            Err(error) => {
-                let error = error.on_line(source, number);
-                if self.arguments.summary || matches!(self.arguments.format, ReplyFormat::Latex | ReplyFormat::Html) {
-                    complain(&error);
-                }
-                counts.errors += 1;
-                (
-                    style.error(goal, &error),
-                    if verdict == Some(Verdict::Rejected) { Status::OwnDerivationRejected } else { Status::BadInput },
-                )
-            }
-        }
+        batch::run((&self.query, &self.style, self.arguments), (input, source), &mut self.output)
     }
 
     /// The form of the judgment, its rules, and its example worked out.

@@ -12,17 +12,22 @@ use super::unknowns::{Constraint, Substitution};
 use super::walk::{Look, Rewrite};
 use crate::verifier::core_table::{FamilyId, Member, SortId};
 
+/// Most terms are small, and recursion is the fastest way through them. It stops after this many nodes.
+const SMALL: u32 = 200;
+
 impl Store<'_> {
     /// False only if the name is not free in the term, whatever its unknowns become.
-    fn may_hold(&self, term: Term, name: Term) -> bool {
+    #[inline]
+    pub fn may_hold(&self, term: Term, name: Term) -> bool {
         let (node, own) = (self.node(term), self.node(name));
         (own.free_end <= node.free_end && own.free_bits & node.free_bits != 0)
-            || (node.open != 0
+            || (!node.is_ground()
                 && self.as_name(name).is_some_and(|name| name.family_bit & node.open != 0)
                 && !self.avoided(term).any(|avoided| avoided == name))
     }
 
     /// Looks for a free occurrence of the name. `at_unknown` says whether an unknown that could hold it counts.
+    #[inline]
     fn find_free(&mut self, name: Term, term: Term, mut at_unknown: impl FnMut(&mut Self, Term) -> bool) -> bool {
         self.may_hold(self.value(term), name)
             && self.look(term, Some(name), |store, term| match term {
@@ -33,10 +38,12 @@ impl Store<'_> {
             })
     }
 
+    #[inline]
     pub fn is_free(&mut self, name: Term, term: Term) -> bool {
         self.find_free(name, term, |_, _| false)
     }
 
+    #[inline]
     pub fn may_be_free(&mut self, name: Term, term: Term) -> bool {
         self.find_free(name, term, |_, _| true)
     }
@@ -100,7 +107,34 @@ impl Store<'_> {
     }
 
     /// True if the terms are equal up to the renaming of bound names, whatever their unknowns become.
+    #[inline]
     pub fn equal(&mut self, left: Term, right: Term) -> bool {
+        left == right || self.compare_small(left, right, &mut { SMALL }).unwrap_or_else(|| self.compare(left, right))
+    }
+
+    /// `None` where that takes a renaming, an unknown, or more nodes than are `left`.
+    fn compare_small(&self, a: Term, b: Term, left: &mut u32) -> Option<bool> {
+        let (x, y) = (self.node(a), self.node(b));
+        (x.is_ground() && y.is_ground()).then_some(())?;
+        match (x.head(), y.head()) {
+            _ if x.shape != y.shape => Some(false),
+            (Head::Form(f), Head::Form(g)) if f == g && self.arity(a) == self.arity(b) => {
+                *left = left.checked_sub(1)?;
+                let (xs, ys) = (self.children(a), self.children(b));
+                self.info(a).binds.iter().all(|&(binder, _)| xs[binder] == ys[binder]).then_some(())?;
+                for (&x, &y) in xs.iter().zip(ys) {
+                    if x != y && !self.compare_small(x, y, left)? {
+                        return Some(false);
+                    }
+                }
+                Some(true)
+            }
+            (Head::Integer(_), Head::Integer(_)) => Some(self.as_integer(a) == self.as_integer(b)),
+            _ => Some(a == b),
+        }
+    }
+
+    fn compare(&mut self, left: Term, right: Term) -> bool {
         enum Task {
             Compare(Term, Term),
             /// Sets the binders of a name of each side, and counts a renaming in or out.
@@ -122,11 +156,11 @@ impl Store<'_> {
                 Task::Compare(a, b) => (a, b),
             };
             let (x, y) = (self.node(a), self.node(b));
-            if a == b && (renamings == 0 || (x.is_ground && x.free_end == 0)) {
+            if a == b && (renamings == 0 || (x.is_ground() && x.free_end == 0)) {
                 continue;
             }
-            is_equal = match (x.head, y.head) {
-                _ if x.is_ground && y.is_ground && x.shape != y.shape => false,
+            is_equal = match (x.head(), y.head()) {
+                _ if x.is_ground() && y.is_ground() && x.shape != y.shape => false,
                 (Head::Name(i), Head::Name(j)) => {
                     let (here, there) = (self.names[i as usize].binders[0], self.names[j as usize].binders[1]);
                     here == there && (here != 0 || i == j)
@@ -234,7 +268,9 @@ impl Store<'_> {
         children[binder] = name;
         for &(_, scope) in binds.iter().filter(|bind| bind.0 == binder) {
             self.avoid(name, children[scope]).then_some(())?;
-            children[scope] = self.swap([own, name], children[scope]);
+            let renaming = Substitution { within: None, name: own, replacement: name };
+            let renamed = self.substitute_small(&renaming, self.value(children[scope]), &mut { SMALL });
+            children[scope] = renamed.unwrap_or_else(|| self.swap([own, name], children[scope]));
         }
         Some(self.make(self.form(term)?, &children))
     }
@@ -249,6 +285,9 @@ impl Store<'_> {
     /// `None` if the name is also free outside the form that the substitution replaces.
     pub fn substitute(&mut self, substitution: Substitution, body: Term) -> Option<Term> {
         let Substitution { within, name, replacement } = substitution;
+        if let Some(result) = self.substitute_small(&substitution, self.value(body), &mut { SMALL }) {
+            return Some(result);
+        }
         let walk = self.new_walk();
         self.copy(walk, body, Some(name), |store, mut term| {
             let is_variable = within.is_some() && store.form(term) == within;
@@ -274,6 +313,31 @@ impl Store<'_> {
             }
             Rewrite::Inside(term)
         })
+    }
+
+    /// `None` where that takes a renaming, an unknown of the body, or more nodes than are `left`.
+    fn substitute_small(&mut self, substitution: &Substitution, term: Term, left: &mut u32) -> Option<Term> {
+        let Substitution { within, name, replacement } = *substitution;
+        if !self.may_hold(term, name) {
+            return Some(term);
+        }
+        let Some(form) = self.form(term) else {
+            return (within.is_none() && self.is_ground(term)).then_some(if term == name { replacement } else { term });
+        };
+        let (mut children, arity) = ([Term::NONE; 4], self.arity(term));
+        *left = left.checked_sub(1).filter(|_| arity <= children.len())?;
+        self.unpack(term, &mut children);
+        if Some(form) == within {
+            return self.is_ground(term).then_some(if children[0] == name { replacement } else { term });
+        }
+        for (slot, binders) in &self.program.forms[form.index()].scopes {
+            let mut bound = binders.iter().map(|&binder| self.value(children[binder]));
+            if !bound.clone().any(|own| own == name) {
+                bound.all(|own| !self.is_unknown(own) && !self.may_hold(replacement, own)).then_some(())?;
+                children[*slot] = self.substitute_small(substitution, self.value(children[*slot]), left)?;
+            }
+        }
+        Some(if self.children(term) == &children[..arity] { term } else { self.make(form, &children[..arity]) })
     }
 
     fn substituted_unknown(&mut self, substitution: Substitution, body: Term) -> Term {

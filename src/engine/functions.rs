@@ -1,46 +1,15 @@
-//! Operations, tests and metafunctions on ground terms. Calls nest on a stack of their own.
+//! The built-in operations and tests.
 
 use num_integer::Integer;
 use num_traits::Signed;
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 
 use super::lists::{Declares, LookUp};
-use super::matching::Instance;
 use super::terms::{Store, Term};
 use super::unknowns::Substitution;
-use crate::table::patterns::arguments_of;
-use crate::verifier::core_table::{Clause, Condition, FunctionId, Operation, SortId, Test};
+use crate::verifier::core_table::{Operation, SortId, Test};
 
-const SHORT_EVALUATION: usize = 10_000;
-
-/// The value of a function, or any term for a predicate that holds. `None` if it is undefined or false.
-type Outcome = Option<Term>;
-
-struct Call {
-    function: FunctionId,
-    arguments: Term,
-    slots: u32,
-    clause: usize,
-    /// How many of the clause's conditions hold. `None` until its parameters are matched.
-    passed: Option<usize>,
-}
-
-enum Progress {
-    Returns(Outcome),
-    Calls(FunctionId, Term),
-}
-
-fn called(condition: &Condition) -> Option<FunctionId> {
-    match condition {
-        Condition::Compute(Operation::Call(function), ..)
-        | Condition::Holds(Test::Predicate(function), _)
-        | Condition::Fails(Test::Predicate(function), _) => Some(*function),
-        _ => None,
-    }
-}
-
-impl<'p> Store<'p> {
+impl Store<'_> {
     pub fn operate(&mut self, operation: &Operation, arguments: &[Term]) -> Option<Term> {
         let in_sort = |store: &Self, name: Term, sort: &SortId| {
             store.family_of(name) == Some(store.table.core().sorts[sort.index()].family)
@@ -158,101 +127,5 @@ impl<'p> Store<'p> {
                 (is_known && !self.is_unknown(list)).then_some(false)
             }
         }
-    }
-
-    fn call(&mut self, function: FunctionId, arguments: &[Term]) -> Outcome {
-        let arguments = self.tuple(arguments);
-        let (mut calls, mut progress) = (Vec::<Call>::new(), Progress::Calls(function, arguments));
-        // A short evaluation is not worth remembering. A long one may be walking a term with much sharing.
-        let (mut outcomes, mut count) = (FxHashMap::<_, Outcome>::default(), 0);
-        let key =
-            |store: &Self, function, arguments| (function, SmallVec::<[Term; 4]>::from(store.children(arguments)));
-        loop {
-            let returned = match progress {
-                Progress::Calls(function, arguments)
-                    if count > SHORT_EVALUATION && outcomes.contains_key(&key(self, function, arguments)) =>
-                {
-                    Some(outcomes[&key(self, function, arguments)])
-                }
-                Progress::Calls(function, arguments) => {
-                    count += 1;
-                    calls.push(Call { function, arguments, slots: self.add_slots(0), clause: 0, passed: None });
-                    None
-                }
-                Progress::Returns(outcome) => {
-                    let finished = calls.pop()?;
-                    self.unknowns.slots.truncate(finished.slots as usize);
-                    if calls.is_empty() {
-                        return outcome;
-                    }
-                    if count > SHORT_EVALUATION {
-                        outcomes.insert(key(self, finished.function, finished.arguments), outcome);
-                    }
-                    Some(outcome)
-                }
-            };
-            progress = if self.spend(1) { self.resume(calls.last_mut()?, returned) } else { Progress::Returns(None) };
-        }
-    }
-
-    /// Runs a call until it ends or calls another. `returned` is the outcome of the one that it last called.
-    fn resume(&mut self, call: &mut Call, mut returned: Option<Outcome>) -> Progress {
-        let clauses = &self.table.core().functions[call.function.index()].clauses;
-        while let Some(clause) = clauses.get(call.clause) {
-            let metas = &self.program.functions[call.function.index()][call.clause];
-            let instance = Instance { metas, slots: call.slots, arguments: call.arguments, postponed: 0 };
-            let Some(passed) = call.passed else {
-                if self.enter(clause, instance) {
-                    call.passed = Some(0);
-                } else {
-                    call.clause += 1;
-                }
-                continue;
-            };
-            let Some(condition) = clause.guards.iter().chain(&clause.body).nth(passed) else {
-                return Progress::Returns(self.result(clause, instance));
-            };
-            let outcome = match returned.take() {
-                Some(outcome) => outcome,
-                None => {
-                    let arguments = self.build_all(arguments_of(condition), instance);
-                    match (called(condition), condition) {
-                        (Some(function), _) => return Progress::Calls(function, self.tuple(&arguments)),
-                        (_, Condition::Compute(operation, ..)) => self.operate(operation, &arguments),
-                        (_, Condition::Holds(test, _) | Condition::Fails(test, _)) => {
-                            (self.test(test, &arguments) == Some(true)).then_some(call.arguments)
-                        }
-                    }
-                }
-            };
-            let holds = match condition {
-                Condition::Compute(_, _, result) => outcome.is_some_and(|value| self.take(result, value, instance)),
-                Condition::Holds(..) => outcome.is_some(),
-                Condition::Fails(..) => outcome.is_none(),
-            };
-            if holds {
-                call.passed = Some(passed + 1);
-            } else if passed < clause.guards.len() {
-                (call.clause, call.passed) = (call.clause + 1, None);
-            } else {
-                break;
-            }
-        }
-        Progress::Returns(None)
-    }
-
-    fn enter(&mut self, clause: &Clause, instance: Instance<'p>) -> bool {
-        self.unknowns.slots.truncate(instance.slots as usize);
-        self.add_slots(clause.metavariables.len());
-        let mut parameters = clause.parameters.iter().enumerate();
-        parameters.all(|(slot, parameter)| self.take(parameter, self.child(instance.arguments, slot), instance))
-            && instance.metas.bound.iter().all(|&name| self.meta_value(instance, name) != Term::NONE)
-    }
-
-    fn result(&mut self, clause: &Clause, instance: Instance<'p>) -> Outcome {
-        let Some(pattern) = &clause.result else { return Some(instance.arguments) };
-        let result = self.build(pattern, instance);
-        let escapes = |&meta: &_| self.slot(instance, meta).is_some_and(|name| self.is_free(name, result));
-        (!instance.metas.bound.iter().any(escapes)).then_some(result)
     }
 }

@@ -1,15 +1,16 @@
-//! Between syntax trees and the terms of a search.
+//! From text and syntax trees to the terms of a search, and back.
 
 use rustc_hash::FxHashMap;
 
 use super::terms::{Head, Origin, Store, Term};
-use crate::syntax::{Label, NodeId, Tree, free_names};
+use crate::syntax::{Build, Label, NodeId, Reader, Start, Tree, free_names};
 use crate::table::Goal;
-use crate::verifier::core_table::{FamilyId, KindId};
+use crate::verifier::core_table::{FamilyId, FormId, KindId};
 
 /// Above this size the free names of a goal are numbered first, which keeps the summaries of its subterms tight.
 const LARGE_GOAL: usize = 1_000;
 
+#[derive(Default)]
 pub struct Imported {
     pub goal: Term,
     /// Those that have a name, in the order in which they are first written.
@@ -27,7 +28,74 @@ enum Task {
     Leave(NodeId),
 }
 
+/// Makes terms while a goal is read. Names stay as they are written.
+struct Builder<'s, 'p> {
+    store: &'s mut Store<'p>,
+    unknowns: &'s mut Vec<(String, Term)>,
+    nodes: usize,
+    /// The names at binders.
+    bound: &'s mut Vec<Term>,
+}
+
+impl Build for Builder<'_, '_> {
+    type Term = Term;
+
+    fn leaf(&mut self, label: Label, text: &str) -> Option<Term> {
+        self.nodes += 1;
+        Some(match label {
+            Label::Name(kind, _) => self.store.written(kind, text),
+            Label::Unknown(family) => match self.unknowns.iter().find(|(name, _)| name == text) {
+                Some(&(_, known)) => Some(known).filter(|&known| self.store.family_of(known) == Some(family))?,
+                None if self.unknowns.len() > LARGE_GOAL => return None,
+                None => {
+                    let unknown = self.store.unknown(family, 0);
+                    self.unknowns.extend((text != "_").then(|| (text.to_owned(), unknown)));
+                    unknown
+                }
+            },
+            _ => self.store.decimal(text),
+        })
+    }
+
+    /// Sugar, unknown binders and forms that bind several names need the checks that a syntax tree gets.
+    #[inline(always)]
+    fn node(&mut self, form: FormId, children: &[Term]) -> Option<Term> {
+        self.nodes += 1;
+        (form < self.store.program.tuple).then_some(())?;
+        if let [(binder, _), others @ ..] = &self.store.program.forms[form.index()].binds[..] {
+            (!self.store.is_unknown(children[*binder]) && others.iter().all(|other| other.0 == *binder))
+                .then_some(())?;
+            self.bound.push(children[*binder]);
+        }
+        Some(self.store.make(form, children))
+    }
+}
+
 impl Store<'_> {
+    /// The quick way to a goal, with no syntax tree. Gives its size, or `None` if it needs `import`.
+    pub fn read(
+        &mut self,
+        reader: &mut Reader<'_, Term>,
+        start: Start,
+        text: &str,
+        into: &mut Imported,
+    ) -> Option<usize> {
+        into.unknowns.clear();
+        into.binders.clear();
+        into.distinct.clear();
+        let mut builder = Builder { store: self, unknowns: &mut into.unknowns, nodes: 0, bound: &mut into.binders };
+        into.goal = reader.read(text, start, &mut builder)?;
+        let (nodes, bound) = (builder.nodes, &mut into.binders);
+        // Opening a binder copies its body if its name is taken. Only in a large goal is that worth a renaming.
+        if nodes > LARGE_GOAL {
+            bound.sort_unstable();
+            let is_tight = bound.first().is_none_or(|&first| self.node(into.goal).free_end < self.node(first).free_end);
+            (is_tight && bound.windows(2).all(|pair| pair[0] != pair[1])).then_some(())?;
+        }
+        bound.clear();
+        Some(nodes)
+    }
+
     /// Each binder gets a name that no binder around it has, so that opening it copies nothing. That is left out if
     /// an unknown is under a binder, because the unknown's value is shown with the names as they are written.
     pub fn import(&mut self, Goal { tree, root, .. }: &Goal) -> Imported {
@@ -40,8 +108,7 @@ impl Store<'_> {
             free.into_iter().filter_map(key).for_each(|(kind, _, text)| _ = self.written(kind, text));
         }
         let renames = !self.has_unknown_under_binder(tree, *root);
-        let mut imported =
-            Imported { goal: Term::NONE, unknowns: Vec::new(), binders: Vec::new(), distinct: Vec::new() };
+        let mut imported = Imported::default();
         let mut unknowns: FxHashMap<&str, Term> = FxHashMap::default();
         let mut scopes: FxHashMap<(KindId, u32, &str), Vec<Term>> = FxHashMap::default();
         let mut by_depth: FxHashMap<(KindId, u32, &str, usize), Term> = FxHashMap::default();

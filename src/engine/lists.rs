@@ -46,7 +46,7 @@ impl Store<'_> {
     }
 
     fn run(&self, list: Term) -> Option<&Run> {
-        (self.info(list).role == Role::Extend).then(|| &self.runs[self.node(list).run as usize])
+        (self.info(list).role == Role::Extend).then(|| &self.runs[self.node(list).run()])
     }
 
     pub fn run_after(&self, list: Term, entry: Term) -> Run {

@@ -2,11 +2,12 @@
 
 use super::chance::Chance;
 use super::explain::Recorder;
+use super::export::Selection;
 use super::limits::{Allowance, Cutoffs, Limit};
 use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
-use super::proof::{Link, Steps};
+use super::proof::Link;
 use super::terms::{Store, Term};
 use super::unknowns::{Mark, Since, Site};
 use super::{Assumption, Bound};
@@ -194,7 +195,7 @@ pub struct Machine<'p> {
     /// The names that are free in the outputs of the goal.
     pub output_names: Vec<Term>,
     pub memo: Memo,
-    pub steps: Steps,
+    pub selection: Selection,
     pub assumed: Vec<Assumption>,
     pub recorder: Option<Box<Recorder>>,
 }
@@ -208,8 +209,9 @@ pub enum Halt {
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(store: Store<'p>, bounds: &'p [Bound], allowance: Allowance, asked: Term) -> Self {
+    pub fn new(store: Store<'p>, bounds: &'p [Bound], allowance: Allowance) -> Self {
         Machine {
+            asked: Term::constant(store.program.tuple),
             store,
             bounds,
             chance: None,
@@ -223,10 +225,9 @@ impl<'p> Machine<'p> {
             tasks: Vec::with_capacity(32),
             next: DONE,
             choices: Vec::new(),
-            asked,
             output_names: Vec::new(),
             memo: Memo::default(),
-            steps: Steps::default(),
+            selection: Selection::default(),
             assumed: Vec::new(),
             recorder: None,
         }
@@ -371,7 +372,10 @@ impl<'p> Machine<'p> {
         self.rewind(Mark::default());
         self.store.clear_terms();
         self.memo.clear();
-        self.steps.clear();
+        self.assumed.clear();
+        self.output_names.clear();
+        self.asked = Term::constant(self.store.program.tuple);
+        self.store.unknowns.new_slots = 0;
     }
 
     pub fn choice_count(&self) -> u32 {

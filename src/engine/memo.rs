@@ -45,8 +45,9 @@ enum State {
 
 impl Memo {
     pub fn clear(&mut self) {
-        self.entries.clear();
-        self.by_hash.clear();
+        if !self.entries.is_empty() {
+            *self = Memo::default();
+        }
     }
 
     pub fn complete(&mut self, entry: u32, cutoffs_now: u64) {

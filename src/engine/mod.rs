@@ -2,15 +2,17 @@
 //!
 //! `terms`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and `premises`
 //! apply rules; `constraints` and `settle` solve what had to wait; `equations` and `validity` call the solvers.
-//! `search` asks one goal, and `session` many.
+//! `direct` takes the goals that need no unknown. `search` asks a user's goals, and `session` the tester's.
 
 mod analysis;
 mod answers;
 mod binding;
 mod chance;
 mod constraints;
+mod direct;
 mod equations;
 mod explain;
+mod export;
 mod functions;
 mod goals;
 mod import;
@@ -39,7 +41,8 @@ pub use chance::{Chance, Dice};
 pub use explain::{Detail, Explanation, FailedGoal, FailedRule};
 pub use limits::Limit;
 pub use program::Program;
-pub use session::{Answer, Question, Session, View};
+pub use search::Searcher;
+pub use session::{Answer, Answers, Prepared, Question, Session, View};
 pub use terms::Term;
 
 use crate::syntax::{NodeId, Tree};
@@ -53,6 +56,8 @@ pub struct Options {
     pub fuel: Option<u64>,
     pub time: Option<Duration>,
     pub bounds: Vec<Bound>,
+    /// Never evaluate directly, so that the search can be watched or compared.
+    pub is_general: bool,
 }
 
 /// A derivation may use these rules so many times in all.

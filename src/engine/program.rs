@@ -3,14 +3,16 @@
 use std::sync::OnceLock;
 
 use super::analysis::{CallGraph, shared_premises, substituted_away};
+use super::direct::Routines;
 use super::equations::Equations;
 use super::sorts::{SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
 use crate::table::{Judgment, Table};
 use crate::verifier::core_table::*;
 
-/// One bit for each family of names. Families share a bit if there are over 32, which only costs time.
+/// One bit for each family of names. Families share a bit if there are over 31, which only costs time.
 pub type NameFamilies = u32;
+pub const HAS_UNKNOWN: NameFamilies = 1 << 31;
 
 #[derive(Debug)]
 pub struct Program {
@@ -23,7 +25,10 @@ pub struct Program {
     pub(super) names_in: Vec<NameFamilies>,
     /// For each kind, the spelling of the names that the search makes up.
     pub(super) stems: Vec<String>,
-    pub(super) functions: Vec<Vec<Metas>>,
+    functions: Vec<OnceLock<Vec<Metas>>>,
+    pub(super) routines: Routines,
+    /// Whether some rule asks that a formula is valid.
+    pub(super) has_formulas: bool,
     /// Whether some rule asks for a new name, or lets a bound one escape.
     pub(super) makes_names: bool,
     graph: CallGraph,
@@ -33,7 +38,11 @@ pub struct Program {
 #[derive(Debug)]
 pub struct FormInfo {
     pub binds: Vec<(usize, usize)>,
+    /// Each slot that binds nothing, with the slots whose names are bound in it.
+    pub scopes: Vec<(usize, Vec<usize>)>,
     pub role: Role,
+    /// For each way to be in a sort: that sort, and then what it demands of each child.
+    pub members: Vec<SortSet>,
     /// The sorts that hold some node of this form.
     pub possible: SortSet,
 }
@@ -87,7 +96,7 @@ pub struct CompiledRule {
 }
 
 pub fn family_bit(family: FamilyId) -> NameFamilies {
-    1 << (family.0 % 32)
+    1 << (family.0 % 31)
 }
 
 impl Program {
@@ -96,11 +105,13 @@ impl Program {
         let sorts = Sorts::new(core);
         let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| FormInfo {
             binds: form.binds.clone(),
+            scopes: scopes(form),
             role: form.role,
+            members: members.iter().flat_map(|(bit, demands)| std::iter::once(bit).chain(demands)).copied().collect(),
             possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
         };
         let mut forms: Vec<FormInfo> = core.forms.iter().zip(&sorts.members).map(info).collect();
-        forms.push(FormInfo { binds: Vec::new(), role: Role::Plain, possible: 0 });
+        forms.push(FormInfo { binds: vec![], scopes: vec![], role: Role::Plain, members: vec![], possible: 0 });
         let stem_of_kind = |kind: usize| {
             let holding = table
                 .sorts
@@ -109,27 +120,40 @@ impl Program {
             let narrowest = holding.min_by_key(|named| core.sorts[named.sort.index()].members.len());
             stem(narrowest.and_then(|named| named.vars.first()).map_or("", |var| var))
         };
-        let mut program = Program {
+        Program {
             forms,
             tuple: FormId(core.forms.len() as u32),
             names_in: names_in(core),
             stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
             sorts,
-            functions: Vec::new(),
+            functions: core.functions.iter().map(|_| OnceLock::new()).collect(),
+            routines: Routines::new(table),
+            has_formulas: core
+                .rules
+                .iter()
+                .flat_map(|rule| &rule.premises)
+                .any(|premise| matches!(premise, Premise::Valid(..))),
             makes_names: core.rules.iter().any(|rule| {
                 !rule.escapes.is_empty() || rule.premises.iter().any(|premise| matches!(premise, Premise::New { .. }))
             }),
             graph: CallGraph::new(table),
             judgments: table.judgments.iter().map(|_| OnceLock::new()).collect(),
-        };
+        }
+    }
+
+    pub(super) fn clauses(&self, table: &Table, function: usize) -> &[Metas] {
+        let core = table.core();
         let clause = |clause: &Clause| {
             let conditions = clause.guards.iter().chain(&clause.body).flat_map(patterns_of);
             let patterns = clause.parameters.iter().chain(conditions).chain(&clause.result);
-            program.metas(core, &clause.metavariables, bound_in(&table.grammar, patterns))
+            self.metas(core, &clause.metavariables, bound_in(&table.grammar, patterns))
         };
-        program.functions =
-            core.functions.iter().map(|function| function.clauses.iter().map(clause).collect()).collect();
-        program
+        self.functions[function].get_or_init(|| core.functions[function].clauses.iter().map(clause).collect())
+    }
+
+    pub(super) fn compiled(&self, table: &Table, id: RuleId) -> &CompiledRule {
+        let procedure = self.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
+        procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
     }
 
     /// Whether a derivation of the first judgment can hold one of the second.
@@ -210,6 +234,12 @@ impl Program {
             metas,
         }
     }
+}
+
+fn scopes(form: &Form) -> Vec<(usize, Vec<usize>)> {
+    let binders = |slot| form.binds.iter().filter(|bind| bind.1 == slot).map(|bind| bind.0).collect();
+    let slots = (0..form.slots.len()).filter(|&slot| form.binds.iter().all(|bind| bind.0 != slot));
+    slots.map(|slot| (slot, binders(slot))).collect()
 }
 
 /// The letters of a metavariable, without its prefix, number or primes.

@@ -1,131 +1,227 @@
-//! The search for one goal, from its syntax tree to certificates.
+//! The search for goals, one after the other, from their text to certificates.
 
 use super::answers::Canonical;
+use super::direct::Found;
 use super::import::{Imported, Snapshot};
 use super::limits::{Allowance, Limit};
 use super::machine::{Machine, ROOT, Task};
+use super::proof::Link;
 use super::terms::{Store, Term};
 use super::{End, Explanation, General, Options, Outcome, Program, Solution};
-use crate::table::{Goal, Table};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Reader;
+use crate::table::{Goal, Judgment, Table};
+use crate::verifier::core_table::FormId;
+use crate::verifier::{Proof, Rejection};
 
 /// A unit of fuel is about one node made or visited.
 const DEFAULT_FUEL: u64 = 20_000_000;
 const DEFAULT_FUEL_PER_NODE: u64 = 2_000;
 const TIMED_FUEL: u64 = 1 << 60;
 
-struct Search<'p> {
+/// It keeps its memory from one goal to the next.
+pub struct Searcher<'p> {
+    machine: Machine<'p>,
     options: &'p Options,
+    reader: Reader<'p, Term>,
     imported: Imported,
-    fuel: u64,
-    found: Vec<(Option<Canonical>, Solution)>,
+    /// The nodes of the goal.
+    size: usize,
 }
 
 impl Program {
+    #[cfg(test)]
     pub fn search(&self, table: &Table, goal: &Goal, options: &Options) -> Outcome {
-        let (mut search, mut machine) = Search::new(table, self, goal, options);
-        let end = search.run(&mut machine);
-        let solutions = search.found.into_iter().map(|(_, solution)| solution).collect();
-        Outcome { solutions, end, assumed: machine.assumed }
+        Searcher::of(table, self, options, goal).search()
     }
 
     /// For a goal whose search was exhausted.
     pub fn explain(&self, table: &Table, goal: &Goal, options: &Options) -> Option<Explanation> {
-        let (mut search, mut machine) = Search::new(table, self, goal, options);
-        machine.store.fuel = machine.store.fuel.saturating_mul(2);
-        machine.recorder = Some(Box::default());
-        search.run(&mut machine);
-        machine.explanation(Snapshot::new(&search.imported.unknowns))
+        let mut searcher = Searcher::of(table, self, options, goal);
+        searcher.machine.recorder = Some(Box::default());
+        searcher.run(2, |_, _| true);
+        searcher.machine.explanation(Snapshot::new(&searcher.imported.unknowns))
     }
 }
 
-impl<'p> Search<'p> {
-    fn new(table: &'p Table, program: &'p Program, goal: &Goal, options: &'p Options) -> (Self, Machine<'p>) {
-        let size = goal.tree.node_count();
-        let mut store = Store::new(table, program, size);
-        let imported = store.import(goal);
-        let asked = store.tuple(&imported.unknowns.iter().map(|&(_, unknown)| unknown).collect::<Vec<_>>());
-        let mut machine = Machine::new(store, &options.bounds, Allowance::new(size, options.time), asked);
-        if program.makes_names {
-            let outputs = machine.side(imported.goal, true);
-            let outputs = machine.store.tuple(&outputs);
-            machine.output_names = machine.store.free_names(outputs);
-        }
-        let default = if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL };
-        let fuel = options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * size as u64);
-        machine.store.fuel = fuel.try_into().unwrap_or(i64::MAX);
-        (Search { options, imported, fuel, found: Vec::new() }, machine)
+impl<'p> Searcher<'p> {
+    pub fn new(table: &'p Table, program: &'p Program, options: &'p Options) -> Self {
+        let machine = Machine::new(Store::new(table, program), &options.bounds, Allowance::new(0, None));
+        Searcher { machine, options, reader: table.reader(), imported: Imported::default(), size: 0 }
     }
 
-    fn run(&mut self, machine: &mut Machine<'p>) -> End {
-        let (goal, binders, wanted) =
-            (self.imported.goal, self.imported.binders.clone(), self.options.all.unwrap_or(1));
+    fn of(table: &'p Table, program: &'p Program, options: &'p Options, goal: &Goal) -> Self {
+        let mut searcher = Searcher::new(table, program, options);
+        searcher.load(goal);
+        searcher
+    }
+
+    fn load(&mut self, goal: &Goal) {
+        self.machine.clear();
+        (self.imported, self.size) = (self.machine.store.import(goal), goal.tree.node_count());
+    }
+
+    /// Takes the next goal, and tells its judgment.
+    pub fn read(&mut self, judgment: Option<&Judgment>, text: &str) -> Result<FormId, Diagnostic> {
+        self.machine.clear();
+        let table = self.machine.store.table;
+        match self.machine.store.read(&mut self.reader, table.start(judgment), text, &mut self.imported) {
+            Some(size) => self.size = size,
+            None => self.load(&table.read_goal(judgment, text)?),
+        }
+        Ok(self.machine.judgment_of(self.imported.goal).form)
+    }
+
+    pub fn search(&mut self) -> Outcome {
+        let (mut found, options) = (Vec::new(), self.options);
+        let end = self.run(1, |machine, imported| {
+            machine.collect(imported, options.all.is_some(), &mut found);
+            found.len() >= options.all.unwrap_or(1)
+        });
+        let solutions = found.into_iter().map(|(_, solution)| solution).collect();
+        Outcome { solutions, end, assumed: std::mem::take(&mut self.machine.assumed) }
+    }
+
+    /// `End::Enough` if there is an answer. Its steps go straight to the verifier, with no certificate in between.
+    pub fn decide(&mut self, mut verifier: Option<&mut Proof<'p>>) -> Result<End, Rejection> {
+        let mut checked = Ok(());
+        let end = self.run(1, |machine, imported| {
+            machine.unmetered(|machine| {
+                let Some(last) = machine.close_and_freeze(imported.goal) else { return false };
+                if let Some(proof) = verifier.as_deref_mut() {
+                    checked = machine.submit(last, imported.goal, proof);
+                }
+                true
+            })
+        });
+        checked.map(|()| end)
+    }
+
+    /// With so many times the usual fuel, until `is_enough` says so of an answer.
+    fn run(&mut self, times: u64, mut is_enough: impl FnMut(&mut Machine<'p>, &Imported) -> bool) -> End {
+        let Searcher { machine, options, imported, size, .. } = self;
+        let (goal, wanted) = (imported.goal, options.all.unwrap_or(1));
         for (slot, &sort) in machine.judgment_of(goal).slot_sorts.iter().enumerate() {
             let store = &mut machine.store;
-            if !store.constrain(store.child(goal, slot), store.program.sorts.bit(sort)) && store.spend(0) {
+            if !store.constrain(store.child(goal, slot), store.program.sorts.bit(sort)) {
                 return End::IllSorted(slot);
             }
         }
         machine.store.unknowns.woken.clear();
-        let distinct = self.imported.distinct.clone();
+        if wanted > 1 || !imported.unknowns.is_empty() {
+            machine.asked =
+                machine.store.tuple(&imported.unknowns.iter().map(|&(_, unknown)| unknown).collect::<Vec<_>>());
+        }
+        let fuel =
+            |default: u64| options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * *size as u64).saturating_mul(times);
+        if options.is_direct() && machine.recorder.is_none() && imported.binders.is_empty() {
+            // It reads no clock, so a limit on time does not lift its fuel.
+            match machine.derive_directly(goal, *size, fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX)) {
+                Found::One(_) if is_enough(machine, imported) => return End::Enough,
+                Found::One(_) | Found::None => return End::Exhausted,
+                Found::Blocked | Found::GaveUp => {}
+            }
+        }
+        if machine.store.program.makes_names {
+            let outputs = machine.side(goal, true);
+            let outputs = machine.store.tuple(&outputs);
+            machine.output_names = machine.store.free_names(outputs);
+        }
+        let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
+        (machine.allowance, machine.store.fuel) =
+            (Allowance::new(*size, options.time), fuel.try_into().unwrap_or(i64::MAX));
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, ROOT));
-            distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b)))
-                && binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
+            imported.distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b)))
+                && imported.binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
         };
-        let end = machine.deepen(start, |machine| {
-            self.collect(machine);
-            self.found.len() >= wanted
-        });
-        match (end, self.options.time) {
+        match (machine.deepen(start, |machine| is_enough(machine, imported)), options.time) {
             (End::Limited(Limit::Fuel(_, rule)), Some(time)) if machine.store.fuel >= 0 => {
                 End::Limited(Limit::Time(time, rule))
             }
-            (End::Limited(Limit::Fuel(_, rule)), _) => End::Limited(Limit::Fuel(self.fuel, rule)),
-            _ => end,
+            (End::Limited(Limit::Fuel(_, rule)), _) => End::Limited(Limit::Fuel(fuel, rule)),
+            (end, _) => end,
         }
     }
+}
 
-    /// Keeps the answer of the present branch, unless it is an instance of an earlier one.
-    fn collect(&mut self, machine: &mut Machine<'p>) {
-        let asked = machine.store.resolve(machine.asked);
-        let canonical = self.options.all.map(|_| machine.store.canonical(asked));
+impl Options {
+    fn is_direct(&self) -> bool {
+        self.bounds.is_empty() && !self.is_general
+    }
+}
+
+impl Machine<'_> {
+    /// Finds the outputs from the inputs, and only then looks at those that are given. If it gives up, nothing has changed.
+    fn derive_directly(&mut self, goal: Term, size: usize, fuel: i64) -> Found {
+        let (inputs, judgment) = (self.side(goal, false), self.judgment_of(goal));
+        if self.store.unknowns.live > 0 || !inputs.iter().all(|&input| self.store.is_ground(input)) {
+            return Found::GaveUp;
+        }
+        let (mark, store) = (self.store.term_mark(), &mut self.store);
+        store.fuel = fuel;
+        let found = store.derive(judgment.form, &inputs, size);
+        store.fuel = i64::MAX;
+        match found {
+            Found::One(step) => {
+                let outputs = (0..judgment.is_output.len()).filter(|&slot| judgment.is_output[slot]);
+                if !outputs.enumerate().all(|(at, slot)| store.unify(store.child(goal, slot), store.output(at))) {
+                    return Found::None;
+                }
+                self.links[0] = Link::Step(step);
+            }
+            Found::None => {}
+            Found::Blocked | Found::GaveUp => {
+                store.forget_terms(mark);
+                store.steps.clear();
+            }
+        }
+        found
+    }
+
+    /// A derivation that has been found is written out whatever that costs.
+    fn unmetered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let fuel = std::mem::replace(&mut self.store.fuel, i64::MAX);
+        let result = work(self);
+        self.store.fuel = fuel;
+        result
+    }
+
+    /// Keeps the answer of the present branch. Among several, one that is an instance of another is left out.
+    fn collect(&mut self, imported: &Imported, has_several: bool, found: &mut Vec<(Option<Canonical>, Solution)>) {
+        let asked = self.store.resolve(self.asked);
+        let canonical = has_several.then(|| self.store.canonical(asked));
         if let Some(new) = &canonical {
-            let earlier = || self.found.iter().filter_map(|(known, _)| known.as_ref());
-            if !machine.store.spend(earlier().map(Canonical::size).sum::<usize>() / 8)
+            let earlier = || found.iter().filter_map(|(known, _)| known.as_ref());
+            if !self.store.spend(earlier().map(Canonical::size).sum::<usize>() / 8)
                 || earlier().any(|known| known.covers(new))
             {
                 return;
             }
         }
-        // A derivation that has been found is written out whatever that costs.
-        let fuel = std::mem::replace(&mut machine.store.fuel, i64::MAX);
-        let solution = self.solution(machine, asked);
-        machine.store.fuel = fuel;
-        if let Some(solution) = solution {
-            self.found.retain(|(known, _)| {
+        if let Some(solution) = self.unmetered(|machine| machine.solution(imported, asked)) {
+            found.retain(|(known, _)| {
                 !canonical.as_ref().zip(known.as_ref()).is_some_and(|(new, known)| new.covers(known))
             });
-            self.found.push((canonical, solution));
+            found.push((canonical, solution));
         }
     }
 
-    fn solution(&self, machine: &mut Machine<'p>, asked: Term) -> Option<Solution> {
-        let (values, is_open) = (machine.store.children(asked).to_vec(), machine.store.has_open_part(asked));
-        let general = machine.has_plain_unknown(asked).then(|| {
+    fn solution(&mut self, imported: &Imported, asked: Term) -> Option<Solution> {
+        let (values, is_open) = (self.store.children(asked).to_vec(), self.store.has_open_part(asked));
+        let general = self.has_plain_unknown(asked).then(|| {
             let mut snapshot = Snapshot::new(&[]);
-            let values = values.iter().map(|&value| snapshot.add(&machine.store, value)).collect();
-            let unknowns = machine.store.unknowns_in(asked).into_iter();
+            let values = values.iter().map(|&value| snapshot.add(&self.store, value)).collect();
+            let unknowns = self.store.unknowns_in(asked).into_iter();
             let unknowns = unknowns
-                .filter_map(|unknown| {
-                    Some((snapshot.add(&machine.store, unknown), machine.store.narrowest_sort(unknown)?))
-                })
+                .filter_map(|unknown| Some((snapshot.add(&self.store, unknown), self.store.narrowest_sort(unknown)?)))
                 .collect();
             General { tree: snapshot.tree, values, unknowns }
         });
-        let last = machine.close(self.imported.goal).then(|| machine.close_and_freeze())??;
-        let (certificate, answers) = machine.certificate(last, self.imported.goal, &values);
-        let names = self.imported.unknowns.iter().map(|(name, _)| name.clone());
+        let last = self.close_and_freeze(imported.goal)?;
+        let (certificate, answers) = self.certificate(last, imported.goal, &values);
+        let names = imported.unknowns.iter().map(|(name, _)| name.clone());
         Some(Solution { certificate, answer: names.zip(answers).collect(), is_open, general })
     }
 }

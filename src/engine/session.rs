@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::answers::Canonical;
 use super::chance::Chance;
+use super::direct::{Code, Found};
 use super::import::Snapshot;
 use super::limits::{Allowance, Limit};
 use super::machine::{Frame, Halt, Machine, ROOT, Task};
@@ -26,6 +27,8 @@ use crate::verifier::core_table::{FormId, KindId, MetaId, RuleId, SortId};
 
 /// Questions are about small terms, and a round with too little depth only costs another round.
 const ASSUMED_SIZE: usize = 30;
+/// A unit of fuel takes less time in direct evaluation, and work is meant to be in step with time.
+const DIRECT_DISCOUNT: u64 = 2;
 
 pub struct Session<'p> {
     machine: Machine<'p>,
@@ -38,6 +41,7 @@ pub struct Session<'p> {
 #[derive(Clone, Copy)]
 pub struct Question<'p, 'q> {
     pub rule: RuleId,
+    pub prepared: Option<&'p Prepared>,
     /// For each metavariable of the rule. A value may hold unknowns.
     pub given: &'q [Option<Term>],
     /// The metavariables that make up an answer.
@@ -46,9 +50,23 @@ pub struct Question<'p, 'q> {
     pub fuel: u64,
 }
 
+/// The code of a question, for the case that just these metavariables are given.
+pub struct Prepared {
+    code: Code,
+    is_given: Vec<bool>,
+}
+
+impl Program {
+    pub fn prepare(&self, table: &Table, rule: RuleId, is_given: Vec<bool>) -> Prepared {
+        Prepared { code: self.question(table, rule, &is_given), is_given }
+    }
+}
+
+pub type Answers = SmallVec<[Answer; 1]>;
+
 pub struct Answer {
     /// Ground values for the metavariables that were asked.
-    pub values: Vec<Term>,
+    pub values: SmallVec<[Term; 4]>,
     /// Any term of their sorts would have done for some of their parts.
     pub is_open: bool,
     /// Some such part has no generic name, so the values are just one instance.
@@ -66,7 +84,7 @@ pub enum View<'a> {
 
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
-        let machine = Machine::new(Store::new(table, program, 64), &[], Allowance::new(ASSUMED_SIZE, None), Term::NONE);
+        let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE, None));
         Session { machine, work: 0, used: vec![0; table.core().rules.len().div_ceil(64)] }
     }
 
@@ -133,6 +151,10 @@ impl<'p> Session<'p> {
 
     /// False only if no values for the unknowns make the premises hold within the bounds. It leaves what waits unsolved.
     pub fn may_hold(&mut self, question: Question<'p, '_>) -> bool {
+        match self.directly(question) {
+            Found::GaveUp => {}
+            found => return !matches!(found, Found::None),
+        }
         // The engine cannot look under a binder whose name is unknown.
         let (bound, store) = (&self.machine.compiled(question.rule).metas.bound, &self.machine.store);
         if bound.iter().any(|meta| question.given[meta.index()].is_some_and(|name| store.is_unknown(name))) {
@@ -156,7 +178,18 @@ impl<'p> Session<'p> {
         wanted: usize,
         chance: Option<Chance<'p>>,
         keeps_steps: bool,
-    ) -> (Vec<Answer>, End) {
+    ) -> (Answers, End) {
+        match chance.is_none().then(|| self.directly(question)) {
+            Some(Found::One(step)) => {
+                let (store, used) = (&self.machine.store, &mut self.used);
+                store.steps.for_each_rule(step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
+                let values = question.asked.iter().map(|&meta| store.output(meta)).collect();
+                let answer = Answer { values, is_open: false, is_instance: false, step: keeps_steps.then_some(step) };
+                return (smallvec::smallvec![answer], End::Exhausted);
+            }
+            Some(Found::None) => return (Answers::new(), End::Exhausted),
+            _ => {}
+        }
         let mut found: Vec<(Option<Canonical>, Answer)> = Vec::new();
         let mut rules: SmallVec<[RuleId; 64]> = SmallVec::new();
         let end = self.within(question, |machine| {
@@ -191,9 +224,29 @@ impl<'p> Session<'p> {
             self.used[rule / 64] |= 1 << (rule % 64);
         }
         self.machine.store.fuel = i64::MAX;
-        let answers: Vec<Answer> = found.into_iter().map(|(_, answer)| answer).collect();
+        let answers: Answers = found.into_iter().map(|(_, answer)| answer).collect();
         answers.iter().flat_map(|answer| &answer.values).for_each(|&value| self.machine.store.make_rigid(value));
         (answers, end)
+    }
+
+    fn directly(&mut self, question: Question<'p, '_>) -> Found {
+        // It would not count the uses of a rule, but it gives up at one that loops.
+        let is_looping = |&rule: &RuleId| self.machine.compiled(rule).is_looping;
+        let suits = |prepared: &&Prepared| {
+            question.given.iter().map(Option::is_some).eq(prepared.is_given.iter().copied())
+                && question.bounds.iter().flat_map(|bound| &bound.rules).all(is_looping)
+        };
+        let Some(prepared) = question.prepared.filter(suits) else { return Found::GaveUp };
+        let (store, inputs) =
+            (&mut self.machine.store, question.given.iter().flatten().copied().collect::<SmallVec<[_; 8]>>());
+        let (mark, fuel) = (store.term_mark(), question.fuel as i64 / 2);
+        store.fuel = fuel;
+        let found = store.answer(&prepared.code, &inputs, question.given.len(), ASSUMED_SIZE);
+        self.work += (fuel - store.fuel.max(0)) as u64 / DIRECT_DISCOUNT;
+        if !matches!(found, Found::One(_)) {
+            store.forget_terms(mark);
+        }
+        found
     }
 
     /// For a question whose search was exhausted.
@@ -237,7 +290,8 @@ impl<'p> Session<'p> {
     pub fn certificates(&mut self, step: u32) -> (Vec<Term>, Certificate, Vec<Certificate>) {
         let machine = &mut self.machine;
         machine.store.fuel = i64::MAX;
-        let (id, values, premises) = machine.steps.parts(step);
+        let (id, values, premises) = machine.store.steps.get(step);
+        let (values, premises) = (values.to_vec(), premises.to_vec());
         let (rule, slots) = (&machine.store.table.core().rules[id.index()], machine.store.add_slots(0));
         machine.store.unknowns.slots.extend(&values);
         let instance = Instance { metas: &machine.compiled(id).metas, slots, arguments: Term::NONE, postponed: 0 };
@@ -252,10 +306,7 @@ impl<'p> Session<'p> {
 
 impl<'p> Machine<'p> {
     pub fn compiled(&self, id: RuleId) -> &'p CompiledRule {
-        let table = self.store.table;
-        let procedure =
-            self.store.program.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
-        procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
+        self.store.program.compiled(self.store.table, id)
     }
 
     /// Makes the first frame. False if a given value is not of its sort.
@@ -307,11 +358,11 @@ impl<'p> Machine<'p> {
         let (is_open, is_instance) = (self.store.has_open_part(asked), self.has_plain_unknown(asked));
         (self.chance.is_none() || self.roughen(asked)).then_some(())?;
         self.close(asked).then_some(())?;
-        let step = if keeps_step { Some(self.close_and_freeze()?) } else { None };
+        let step = if keeps_step { Some(self.close_and_freeze(asked)?) } else { None };
         let asked = self.store.resolve(asked);
         self.store.pin();
         (self.store.is_ground(asked) && self.store.fuel >= 0).then(|| Answer {
-            values: self.store.children(asked).to_vec(),
+            values: self.store.children(asked).into(),
             is_open,
             is_instance,
             step,
@@ -329,11 +380,7 @@ impl<'p> Machine<'p> {
                         judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]),
                     );
                 }
-                Link::Step(step) => {
-                    let (rule, premises) = self.steps.above(step);
-                    rules.extend([rule]);
-                    pending.extend(premises.iter().map(|&step| Link::Step(step)));
-                }
+                Link::Step(step) => self.store.steps.for_each_rule(step, |rule| rules.extend([rule])),
                 Link::None => {}
             }
         }

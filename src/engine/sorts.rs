@@ -18,6 +18,8 @@ pub struct Sorts {
     bits: Vec<SortSet>,
     pub of_kind: Vec<SortSet>,
     pub of_integers: SortSet,
+    /// For each family, sorts that hold all its terms.
+    pub of_all: Vec<SortSet>,
     /// For each form: a sort, and what it demands of each child.
     pub members: Vec<Vec<(SortSet, Vec<SortSet>)>>,
     signatures: Vec<Vec<Signature>>,
@@ -50,6 +52,7 @@ impl Sorts {
             bits: core.sorts.iter().map(next_bit).collect(),
             of_kind: vec![0; core.kinds.len()],
             of_integers: 0,
+            of_all: Vec::new(),
             members: vec![Vec::new(); core.forms.len() + 1],
             signatures: core.families.iter().map(|_| Vec::new()).collect(),
             is_complete: true,
@@ -67,11 +70,17 @@ impl Sorts {
             }
         }
         sorts.list_signatures(core);
+        sorts.of_all =
+            (0..core.families.len() as u32).map(|family| sorts.implied(FamilyId(family), 0).unwrap_or(0)).collect();
         sorts
     }
 
     pub fn bit(&self, sort: SortId) -> SortSet {
         self.bits[sort.index()]
+    }
+
+    pub fn of_constant(&self, form: FormId) -> SortSet {
+        self.of_node(form, |_| 0)
     }
 
     /// The sorts of a node whose children are in the given sorts.

@@ -3,22 +3,32 @@
 //! Bound names are ordinary names. Each node carries a summary (its sorts, its free names, a hash of its shape), so
 //! that most questions about a term are answered without walking it.
 
-use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
 
+use num_bigint::BigInt;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use super::direct::Direct;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
+use super::proof::Steps;
 use super::sorts::SortSet;
 use super::unknowns::Unknowns;
 use super::walk::Scratch;
 use crate::table::Table;
 use crate::verifier::core_table::{FormId, KindId, Role};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Term(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(pub(super) u32);
 
 impl Term {
     /// The value of a metavariable or an unknown that has none yet.
     pub const NONE: Term = Term(u32::MAX);
+
+    /// A form without slots has one node, at its own position.
+    pub fn constant(form: FormId) -> Term {
+        Term(form.0)
+    }
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -34,14 +44,22 @@ pub enum Head {
     Unknown(u32),
 }
 
-#[derive(Clone, Copy)]
+/// The top two bits of `Node::head` tell its kind. Those of a form are 0.
+const NAME: u32 = 1 << 30;
+const INTEGER: u32 = 2 << 30;
+const UNKNOWN: u32 = 3 << 30;
+/// A node with more children keeps them in `Store::spilled`.
+const INLINE: usize = 3;
+/// Below this number each name has a bit of `Node::free_bits` to itself.
+const EXACT_NAMES: u32 = 64;
+
+#[derive(Clone, Copy, Debug)]
 pub struct Node {
-    pub head: Head,
-    start: u32,
+    head: u32,
     arity: u32,
-    /// It held no unknown when it was made. The summaries below are exact only then.
-    pub is_ground: bool,
-    /// The names that its unknowns could bring in.
+    /// The last place of a list has its position in `Store::runs`.
+    children: [Term; INLINE],
+    /// The names that its unknowns could bring in, with `HAS_UNKNOWN`. The summaries are exact only if this is 0.
     pub open: NameFamilies,
     /// Sorts that hold it, whatever its unknowns become.
     pub sorts: SortSet,
@@ -51,11 +69,37 @@ pub struct Node {
     pub free_end: u32,
     /// A hash that leaves names out, so renaming keeps it.
     pub shape: u32,
-    /// For a list, its position in `Store::runs`.
-    pub run: u32,
-    /// The last walk that passed here, and what it made of the node.
-    pub walk: u64,
-    pub image: Term,
+}
+
+impl Node {
+    pub fn leaf(head: Head, sorts: SortSet, shape: u32) -> Node {
+        let head = match head {
+            Head::Form(form) => form.0,
+            Head::Name(number) => NAME | number,
+            Head::Integer(number) => INTEGER | number,
+            Head::Unknown(number) => UNKNOWN | number,
+        };
+        Node { head, arity: 0, children: [Term::NONE; INLINE], open: 0, sorts, free_bits: 0, free_end: 0, shape }
+    }
+
+    pub fn head(&self) -> Head {
+        let number = self.head & !UNKNOWN;
+        match self.head & UNKNOWN {
+            0 => Head::Form(FormId(number)),
+            NAME => Head::Name(number),
+            INTEGER => Head::Integer(number),
+            _ => Head::Unknown(number),
+        }
+    }
+
+    /// It held no unknown when it was made.
+    pub fn is_ground(&self) -> bool {
+        self.open == 0
+    }
+
+    pub fn run(&self) -> usize {
+        self.children[INLINE - 1].index()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -71,7 +115,8 @@ pub struct Name<'p> {
 #[derive(Clone, Copy)]
 pub enum Spelling<'p> {
     Table(&'p str),
-    Goal(u32),
+    /// A range of `Store::spellings`.
+    Goal(u32, u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +133,7 @@ pub enum Origin {
 #[derive(Clone, Copy, Default)]
 pub struct TermMark {
     nodes: u32,
-    children: u32,
+    spilled: u32,
     names: u32,
     integers: u32,
     runs: u32,
@@ -98,16 +143,19 @@ pub struct Store<'p> {
     pub table: &'p Table,
     pub program: &'p Program,
     nodes: Vec<Node>,
-    children: Vec<Term>,
+    spilled: Vec<Term>,
     pub names: Vec<Name<'p>>,
     integers: Vec<BigInt>,
     pub runs: Vec<super::lists::Run>,
-    spellings: Vec<String>,
-    written: FxHashMap<(KindId, String), Term>,
+    spellings: String,
+    /// By a hash of kind and spelling. Where two have one hash, the later takes the next that is free.
+    written: FxHashMap<u64, Term>,
     /// Backtracking keeps the terms before this.
     pinned: TermMark,
     pub unknowns: Unknowns,
     pub scratch: Scratch,
+    pub steps: Steps,
+    pub direct: Direct<'p>,
     /// Work that is still allowed. Once it is below zero a walk may give up with any result, and the search stops.
     pub fuel: i64,
 }
@@ -117,20 +165,23 @@ fn mix(hash: u32, word: u32) -> u32 {
 }
 
 impl<'p> Store<'p> {
-    pub fn new(table: &'p Table, program: &'p Program, expected_nodes: usize) -> Self {
+    pub fn new(table: &'p Table, program: &'p Program) -> Self {
+        let constant = |form| Node::leaf(Head::Form(form), program.sorts.of_constant(form), mix(!0, form.0));
         Store {
             table,
             program,
-            nodes: Vec::with_capacity(4 * expected_nodes),
-            children: Vec::with_capacity(8 * expected_nodes),
+            nodes: (0..program.forms.len() as u32).map(FormId).map(constant).collect(),
+            spilled: Vec::new(),
             names: Vec::new(),
             integers: Vec::new(),
             runs: Vec::new(),
-            spellings: Vec::new(),
+            spellings: String::new(),
             written: FxHashMap::default(),
-            pinned: TermMark::default(),
+            pinned: TermMark { nodes: program.forms.len() as u32, ..TermMark::default() },
             unknowns: Unknowns::default(),
             scratch: Scratch::default(),
+            steps: Steps::default(),
+            direct: Direct::default(),
             fuel: i64::MAX,
         }
     }
@@ -145,31 +196,49 @@ impl<'p> Store<'p> {
         &self.nodes[term.index()]
     }
 
-    pub fn node_mut(&mut self, term: Term) -> &mut Node {
-        &mut self.nodes[term.index()]
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn head(&self, term: Term) -> Head {
-        self.node(term).head
+        self.node(term).head()
     }
 
     pub fn form(&self, term: Term) -> Option<FormId> {
-        if let Head::Form(form) = self.head(term) { Some(form) } else { None }
+        Some(FormId(self.node(term).head)).filter(|form| form.0 < NAME)
+    }
+
+    pub fn has_form(&self, term: Term, form: FormId) -> bool {
+        self.node(term).head == form.0
     }
 
     /// Terms that are not forms bind nothing and have no role, like a tuple.
     pub fn info(&self, term: Term) -> &'p FormInfo {
-        &self.program.forms[self.form(term).unwrap_or(self.program.tuple).index()]
+        &self.program.forms[self.node(term).head.min(self.program.tuple.0) as usize]
     }
 
     pub fn is_ground(&self, term: Term) -> bool {
-        self.node(term).is_ground
+        self.node(term).is_ground()
     }
 
     /// As they were when the node was made: an unknown among them may have a value by now.
     pub fn children(&self, term: Term) -> &[Term] {
         let node = self.node(term);
-        &self.children[node.start as usize..(node.start + node.arity) as usize]
+        node.children
+            .get(..node.arity as usize)
+            .unwrap_or_else(|| &self.spilled[node.children[0].index()..][..node.arity as usize])
+    }
+
+    /// Copies the children to the first places.
+    #[inline(always)]
+    pub fn unpack(&self, term: Term, places: &mut [Term]) {
+        match *self.children(term) {
+            [] => {}
+            [a] => places[0] = a,
+            [a, b] => places[..2].copy_from_slice(&[a, b]),
+            [a, b, c] => places[..3].copy_from_slice(&[a, b, c]),
+            ref many => places[..many.len()].copy_from_slice(many),
+        }
     }
 
     pub fn arity(&self, term: Term) -> usize {
@@ -177,7 +246,8 @@ impl<'p> Store<'p> {
     }
 
     pub fn child(&self, term: Term, slot: usize) -> Term {
-        self.value(self.children[self.node(term).start as usize + slot])
+        let child = self.children(term)[slot];
+        if self.is_ground(term) { child } else { self.value(child) }
     }
 
     pub fn as_name(&self, term: Term) -> Option<&Name<'p>> {
@@ -195,27 +265,12 @@ impl<'p> Store<'p> {
     pub fn spelling(&self, name: &Name<'p>) -> &str {
         match name.spelling {
             Spelling::Table(text) => text,
-            Spelling::Goal(index) => &self.spellings[index as usize],
+            Spelling::Goal(start, end) => &self.spellings[start as usize..end as usize],
         }
     }
 
-    pub fn leaf(&mut self, head: Head, sorts: SortSet, shape: u32) -> Term {
+    pub fn add(&mut self, node: Node) -> Term {
         self.fuel -= 1;
-        let (start, image) = (self.children.len() as u32, Term::NONE);
-        let node = Node {
-            head,
-            start,
-            arity: 0,
-            is_ground: true,
-            open: 0,
-            sorts,
-            free_bits: 0,
-            free_end: 0,
-            shape,
-            run: 0,
-            walk: 0,
-            image,
-        };
         self.nodes.push(node);
         Term(self.nodes.len() as u32 - 1)
     }
@@ -223,10 +278,8 @@ impl<'p> Store<'p> {
     pub fn name(&mut self, kind: KindId, spelling: Spelling<'p>, origin: Origin) -> Term {
         let (index, family_bit) = (self.names.len() as u32, family_bit(self.table.core().kinds[kind.index()].family));
         self.names.push(Name { kind, family_bit, spelling, origin, binders: [0; 2] });
-        let term = self.leaf(Head::Name(index), self.program.sorts.of_kind[kind.index()], kind.0);
-        let node = self.node_mut(term);
-        (node.free_bits, node.free_end) = (1 << (index % 64), index + 1);
-        term
+        let leaf = Node::leaf(Head::Name(index), self.program.sorts.of_kind[kind.index()], kind.0);
+        self.add(Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
     }
 
     pub fn fresh(&mut self, kind: KindId) -> Term {
@@ -240,21 +293,31 @@ impl<'p> Store<'p> {
     }
 
     pub fn spell(&mut self, text: &str) -> Spelling<'p> {
-        self.spellings.push(text.to_owned());
-        Spelling::Goal(self.spellings.len() as u32 - 1)
+        self.spellings.push_str(text);
+        Spelling::Goal((self.spellings.len() - text.len()) as u32, self.spellings.len() as u32)
+    }
+
+    /// The name that is known by this spelling, or else the key for it.
+    fn find_written(&self, kind: KindId, text: &str) -> Result<Term, u64> {
+        let mut key = FxBuildHasher.hash_one((kind, text));
+        while let Some(&known) = self.written.get(&key) {
+            if self.as_name(known).is_some_and(|name| name.kind == kind && self.spelling(name) == text) {
+                return Ok(known);
+            }
+            key = key.wrapping_add(1);
+        }
+        Err(key)
     }
 
     /// The one name that is known by this spelling.
     pub fn written(&mut self, kind: KindId, text: &str) -> Term {
-        let key = (kind, text.to_owned());
-        if let Some(&name) = self.written.get(&key) {
-            return name;
-        }
-        let spelling = self.spell(text);
-        let name = self.name(kind, spelling, Origin::Written);
-        self.written.insert(key, name);
-        self.pin();
-        name
+        self.find_written(kind, text).unwrap_or_else(|key| {
+            let spelling = self.spell(text);
+            let name = self.name(kind, spelling, Origin::Written);
+            self.written.insert(key, name);
+            self.pin();
+            name
+        })
     }
 
     /// Makes each free name of the term one that is known by its spelling.
@@ -263,11 +326,11 @@ impl<'p> Store<'p> {
             let Some(&name) = self.as_name(term).filter(|name| name.origin != Origin::Written) else { continue };
             let stem = self.spelling(&name).to_owned();
             let spellings = (0..).map(|number| if number == 0 { stem.clone() } else { format!("{stem}{number}") });
-            let mut unused = spellings
-                .filter(|text| !self.table.is_keyword(text) && !self.written.contains_key(&(name.kind, text.clone())));
-            let text = unused.next().unwrap_or_default();
+            let unused = spellings.filter(|text| !self.table.is_keyword(text));
+            let mut unused = unused.filter_map(|text| Some((self.find_written(name.kind, &text).err()?, text)));
+            let (key, text) = unused.next().unwrap_or_default();
             let spelling = self.spell(&text);
-            self.written.insert((name.kind, text), term);
+            self.written.insert(key, term);
             self.as_name_mut(term)
                 .into_iter()
                 .for_each(|name| (name.spelling, name.origin) = (spelling, Origin::Written));
@@ -275,10 +338,17 @@ impl<'p> Store<'p> {
     }
 
     pub fn clear_terms(&mut self) {
-        self.pinned = TermMark::default();
-        self.forget_terms(TermMark::default());
+        self.pinned = TermMark { nodes: self.program.forms.len() as u32, ..TermMark::default() };
+        self.forget_terms(self.pinned);
         self.spellings.clear();
+        self.steps.clear();
+        self.direct.clear();
+        // Clearing takes time for all the room that a large goal has left.
+        if self.written.capacity() > 1_000 {
+            self.written = FxHashMap::default();
+        }
         self.written.clear();
+        self.fuel = i64::MAX;
     }
 
     pub fn written_names(&self) -> Vec<Term> {
@@ -290,46 +360,89 @@ impl<'p> Store<'p> {
     pub fn integer(&mut self, value: BigInt) -> Term {
         let shape = value.iter_u32_digits().fold(7, mix);
         self.integers.push(value);
-        self.leaf(Head::Integer(self.integers.len() as u32 - 1), self.program.sorts.of_integers, shape)
+        self.add(Node::leaf(Head::Integer(self.integers.len() as u32 - 1), self.program.sorts.of_integers, shape))
     }
 
     pub fn decimal(&mut self, digits: &str) -> Term {
-        self.integer(digits.parse().expect("the lexer reads only digits as an integer"))
+        let small = digits.parse::<i64>().map(BigInt::from);
+        self.integer(small.or_else(|_| digits.parse()).expect("the lexer reads only digits as an integer"))
     }
 
+    #[inline]
     pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {
-        let info = &self.program.forms[form.index()];
-        let term = self.leaf(Head::Form(form), 0, mix(!0, form.0));
-        let mut node = *self.node(term);
-        for &child in children {
-            self.children.push(self.value(child));
+        match *children {
+            [] => Term::constant(form),
+            [a] => self.make_of(form, [a]),
+            [a, b] => self.make_of(form, [a, b]),
+            [a, b, c] => self.make_of(form, [a, b, c]),
+            _ => self.make_wide(form, children),
         }
-        let children = &self.children[node.start as usize..];
-        for (slot, &child) in children.iter().enumerate() {
-            let child = self.node(child);
-            node.is_ground &= child.is_ground;
-            node.open |= child.open;
-            node.shape = mix(node.shape, child.shape);
-            let mut free_end = child.free_end;
-            if info.binds.iter().any(|&(binder, _)| binder == slot) {
-                continue;
-            }
-            let binds_last =
-                |&(binder, scope): &(usize, usize)| scope == slot && self.node(children[binder]).free_end == free_end;
-            if free_end > 0 && info.binds.iter().any(binds_last) {
-                free_end -= 1;
-            }
-            node.free_bits |= child.free_bits;
-            node.free_end = node.free_end.max(free_end);
-        }
-        node.arity = children.len() as u32;
-        node.sorts = self.program.sorts.of_node(form, |slot| self.sorts_of(children[slot]));
-        if let (Role::Extend, &[list, entry]) = (info.role, children) {
-            node.run = self.runs.len() as u32;
+    }
+
+    /// The number of children is a constant, so that the loops over them are unrolled.
+    pub fn make_of<const N: usize>(&mut self, form: FormId, mut children: [Term; N]) -> Term {
+        let mut sorts = [0; N];
+        let mut node = self.summary(form, &mut children, &mut sorts);
+        node.children[..N].copy_from_slice(&children);
+        if let (&[list, entry], Role::Extend) = (&children[..], self.program.forms[form.index()].role) {
+            node.children[INLINE - 1] = Term(self.runs.len() as u32);
             self.runs.push(self.run_after(list, entry));
         }
-        *self.node_mut(term) = node;
-        term
+        self.add(node)
+    }
+
+    fn make_wide(&mut self, form: FormId, children: &[Term]) -> Term {
+        let (mut children, mut sorts) =
+            (SmallVec::<[Term; 8]>::from(children), SmallVec::<[SortSet; 8]>::from_elem(0, children.len()));
+        let mut node = self.summary(form, &mut children, &mut sorts);
+        node.children[0] = Term(self.spilled.len() as u32);
+        self.spilled.extend_from_slice(&children);
+        self.add(node)
+    }
+
+    /// A node without its children. It replaces each of those by its value.
+    #[inline(always)]
+    fn summary(&self, form: FormId, children: &mut [Term], sorts: &mut [SortSet]) -> Node {
+        let mut node = Node { arity: children.len() as u32, ..Node::leaf(Head::Form(form), 0, mix(!0, form.0)) };
+        for (child, sorts) in children.iter_mut().zip(&mut *sorts) {
+            let mut part = self.node(*child);
+            *sorts = part.sorts;
+            if part.head >= UNKNOWN {
+                *child = self.value(*child);
+                (part, *sorts) = (self.node(*child), self.sorts_of(*child));
+            }
+            node.open |= part.open;
+            node.shape = mix(node.shape, part.shape);
+            node.free_bits |= part.free_bits;
+            node.free_end = node.free_end.max(part.free_end);
+        }
+        let info = &self.program.forms[form.index()];
+        if !info.binds.is_empty() {
+            (node.free_bits, node.free_end) = self.free_outside(info, children);
+        }
+        for member in info.members.chunks_exact(children.len() + 1) {
+            let holds = member[1..].iter().zip(&*sorts).fold(true, |holds, (needed, own)| holds & (needed & own != 0));
+            node.sorts |= if holds { member[0] } else { 0 };
+        }
+        node
+    }
+
+    /// The summary of the free names of a node that binds some.
+    fn free_outside(&self, info: &FormInfo, children: &[Term]) -> (u64, u32) {
+        let (mut all_bits, mut all_end) = (0, 0);
+        for (slot, binders) in &info.scopes {
+            let Node { free_bits: mut bits, free_end: mut end, .. } = *self.node(children[*slot]);
+            for name in binders.iter().map(|&binder| self.node(children[binder])) {
+                if end > EXACT_NAMES {
+                    end -= u32::from(name.free_end == end);
+                } else if name.free_end <= EXACT_NAMES {
+                    bits &= !name.free_bits;
+                    end = end.min(u64::BITS - bits.leading_zeros());
+                }
+            }
+            (all_bits, all_end) = (all_bits | bits, all_end.max(end));
+        }
+        (all_bits, all_end)
     }
 
     pub fn tuple(&mut self, terms: &[Term]) -> Term {
@@ -339,7 +452,7 @@ impl<'p> Store<'p> {
     pub fn term_mark(&self) -> TermMark {
         TermMark {
             nodes: self.nodes.len() as u32,
-            children: self.children.len() as u32,
+            spilled: self.spilled.len() as u32,
             names: self.names.len() as u32,
             integers: self.integers.len() as u32,
             runs: self.runs.len() as u32,
@@ -354,7 +467,7 @@ impl<'p> Store<'p> {
     pub fn forget_terms(&mut self, mark: TermMark) {
         let mark = if mark.nodes < self.pinned.nodes { self.pinned } else { mark };
         self.nodes.truncate(mark.nodes as usize);
-        self.children.truncate(mark.children as usize);
+        self.spilled.truncate(mark.spilled as usize);
         self.names.truncate(mark.names as usize);
         self.integers.truncate(mark.integers as usize);
         self.runs.truncate(mark.runs as usize);

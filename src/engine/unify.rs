@@ -46,7 +46,7 @@ impl Store<'_> {
 
     /// Demands that the term is in all of the sorts.
     pub fn constrain(&mut self, term: Term, sorts: SortSet) -> bool {
-        if self.node(term).is_ground {
+        if self.is_ground(term) {
             return self.node(term).sorts & sorts == sorts;
         }
         let mut demands: SmallVec<[(Term, SortSet); 8]> = smallvec![(term, sorts)];
@@ -100,7 +100,7 @@ impl Store<'_> {
     pub fn may_be(&self, term: Term, sorts: SortSet) -> bool {
         let node = self.node(term);
         match self.as_unknown(term) {
-            _ if node.is_ground => node.sorts & sorts == sorts,
+            _ if node.is_ground() => node.sorts & sorts == sorts,
             Some(own) => {
                 own.sorts & sorts == sorts || self.program.sorts.implied(own.family, own.sorts | sorts).is_some()
             }

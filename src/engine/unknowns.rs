@@ -1,7 +1,8 @@
 //! Unknowns, the values of metavariables, the constraints that wait on unknowns, and the trail that undoes it all.
 
+use super::program::HAS_UNKNOWN;
 use super::sorts::SortSet;
-use super::terms::{Head, Store, Term, TermMark};
+use super::terms::{Head, Node, Store, Term, TermMark};
 use crate::verifier::core_table::{FamilyId, FormId};
 
 const END: u32 = u32::MAX;
@@ -105,12 +106,10 @@ pub struct Since {
 
 impl Store<'_> {
     pub fn unknown(&mut self, family: FamilyId, sorts: SortSet) -> Term {
-        let term = self.leaf(Head::Unknown(self.unknowns.all.len() as u32), 0, 0);
+        let mut node = Node::leaf(Head::Unknown(self.unknowns.all.len() as u32), 0, 0);
+        node.open = self.program.names_in[family.index()] | HAS_UNKNOWN;
         self.unknowns.all.push(Unknown { value: Term::NONE, family, sorts, avoids: END, watchers: END });
-        let open = self.program.names_in[family.index()];
-        let node = self.node_mut(term);
-        (node.is_ground, node.open) = (false, open);
-        term
+        self.add(node)
     }
 
     /// The term itself, or what has been found for it if it is an unknown.

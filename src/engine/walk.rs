@@ -8,6 +8,8 @@ use super::terms::{Store, Term};
 #[derive(Default)]
 pub struct Scratch {
     walks: u64,
+    /// For each node, the last walk that passed it, and what that made of it.
+    marks: Vec<(u64, Term)>,
     /// A walk may start inside another, so each uses only the top of these.
     pub terms: Vec<Term>,
     copying: Vec<Copying>,
@@ -43,6 +45,17 @@ impl Store<'_> {
         Walk(self.scratch.walks)
     }
 
+    fn image(&self, term: Term, walk: u64) -> Option<Term> {
+        self.scratch.marks.get(term.index()).filter(|mark| mark.0 == walk).map(|mark| mark.1)
+    }
+
+    fn set_image(&mut self, term: Term, walk: u64, image: Term) {
+        if self.scratch.marks.len() <= term.index() {
+            self.scratch.marks.resize(self.node_count() + 64, (0, Term::NONE));
+        }
+        self.scratch.marks[term.index()] = (walk, image);
+    }
+
     /// Whether the name, if it is free in this child of the term, is free in the term.
     pub fn reaches(&self, name: Term, term: Term, slot: usize) -> bool {
         let hides =
@@ -56,7 +69,9 @@ impl Store<'_> {
         let (base, Walk(walk)) = (self.scratch.terms.len(), self.new_walk());
         self.scratch.terms.push(self.value(term));
         while self.scratch.terms.len() > base {
-            let Some(term) = self.scratch.terms.pop().filter(|&term| self.node(term).walk != walk) else { continue };
+            let Some(term) = self.scratch.terms.pop().filter(|&term| self.image(term, walk).is_none()) else {
+                continue;
+            };
             match visit(self, term) {
                 Look::Skip => {}
                 Look::Inside => {
@@ -71,7 +86,7 @@ impl Store<'_> {
                     return true;
                 }
             }
-            self.node_mut(term).walk = walk;
+            self.set_image(term, walk, term);
             self.fuel -= 1;
         }
         false
@@ -94,7 +109,7 @@ impl Store<'_> {
                     self.scratch.terms.push(term);
                     continue;
                 }
-                Copying::Visit(term) if self.node(term).walk == walk => (term, self.node(term).image),
+                Copying::Visit(term) if self.image(term, walk).is_some() => (term, self.image(term, walk)?),
                 Copying::Visit(term) => match visit(self, term) {
                     Rewrite::Put(copy) => (term, copy),
                     Rewrite::Inside(node) => {
@@ -123,8 +138,7 @@ impl Store<'_> {
                     (term, changed.map_or(node, |form| self.make(form, &children)))
                 }
             };
-            let node = self.node_mut(met);
-            (node.walk, node.image) = (walk, copy);
+            self.set_image(met, walk, copy);
             self.scratch.terms.push(copy);
         }
         self.scratch.terms.pop()
@@ -149,6 +163,9 @@ impl Store<'_> {
     /// Each once, from left to right.
     pub fn unknowns_in(&mut self, term: Term) -> SmallVec<[Term; 4]> {
         let mut unknowns = SmallVec::new();
+        if self.is_ground(term) {
+            return unknowns;
+        }
         self.look(term, None, |store, term| {
             unknowns.extend(store.is_unknown(term).then_some(term));
             if store.is_ground(term) { Look::Skip } else { Look::Inside }

@@ -1,5 +1,6 @@
 //! All that the library exports. Whatever is public here has to keep working.
 
+mod batch;
 mod finding;
 mod mutation;
 mod query;
@@ -9,6 +10,7 @@ mod system;
 
 pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;
+pub use batch::Batch;
 pub use finding::Finding;
 pub use mutation::{Fate, Mutant};
 pub use query::{Answer, Query, Reply, Verdict};

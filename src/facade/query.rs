@@ -1,14 +1,14 @@
 use std::time::Duration;
 
-use super::{Format, Style, System};
+use super::{Batch, Format, Style, System};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Bound, End, Options, Outcome};
 use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
-use crate::table::{Goal, Judgment};
+use crate::table::Judgment;
 use crate::verifier::certificate::Certificate;
-use crate::verifier::core_table::{Rule, RuleId};
+use crate::verifier::core_table::{FormId, Rule, RuleId};
 use crate::verifier::{Rejection, write_certificate};
 
 /// How goals are read and searched. One query can ask any number of goals.
@@ -26,10 +26,10 @@ use crate::verifier::{Rejection, write_certificate};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query<'s> {
-    system: &'s System,
-    judgment: Option<&'s Judgment>,
-    options: Options,
-    verifies: bool,
+    pub(super) system: &'s System,
+    pub(super) judgment: Option<&'s Judgment>,
+    pub(super) options: Options,
+    pub(super) verifies: bool,
 }
 
 /// What the search of a goal came to.
@@ -59,11 +59,10 @@ pub enum Verdict {
 /// ```
 #[derive(Debug)]
 pub struct Reply<'s> {
-    query: Query<'s>,
-    text: String,
-    goal: Goal,
-    outcome: Outcome,
-    rejection: Option<Diagnostic>,
+    pub(super) query: Query<'s>,
+    pub(super) text: String,
+    pub(super) outcome: Outcome,
+    pub(super) rejection: Option<Diagnostic>,
 }
 
 /// Values for the unknowns of a goal, in ASCII goal notation.
@@ -136,9 +135,12 @@ impl<'s> Query<'s> {
     }
 
     /// Bounds that are all beside the point, when a rule of a like name is not, must have been meant for that one.
-    fn check_bounds(&self, goal: &Goal) -> Result<(), Diagnostic> {
+    pub(super) fn check_bounds(&self, form: FormId) -> Result<(), Diagnostic> {
+        if self.options.bounds.is_empty() {
+            return Ok(());
+        }
         let (System { table, program }, bounds) = (self.system, &self.options.bounds);
-        let is_usable = |rule: &&Rule| program.leads_to(table, goal.form, table.judgment_of(&rule.conclusion).form);
+        let is_usable = |rule: &&Rule| program.leads_to(table, form, table.judgment_of(&rule.conclusion).form);
         let bounded: Vec<&Rule> =
             bounds.iter().flat_map(|bound| &bound.rules).map(|rule| &table.core().rules[rule.index()]).collect();
         let Some(first) = bounded.first().filter(|_| !bounded.iter().any(is_usable)) else { return Ok(()) };
@@ -150,7 +152,7 @@ impl<'s> Query<'s> {
             .find(|rule| rule.name.contains(&first.name) || first.name.contains(&rule.name))
         {
             Some(meant) => {
-                let message = format!("no derivation of {} can use {}", table.judgment(goal.form).name, first.name);
+                let message = format!("no derivation of {} can use {}", table.judgment(form).name, first.name);
                 Err(Diagnostic::error(message).with_notes([format!("did you mean to bound `{}`?", meant.name)]))
             }
             None => Ok(()),
@@ -159,14 +161,12 @@ impl<'s> Query<'s> {
 
     /// The error is for a goal that cannot be read.
     pub fn ask(&self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
-        let (table, text) = (&self.system.table, goal.to_owned());
-        let goal = table.read_goal(self.judgment, goal)?;
-        self.check_bounds(&goal)?;
-        let outcome = self.system.program.search(table, &goal, &self.options);
-        let mut checked = outcome.solutions.iter().filter(|_| self.verifies);
-        let rejection = checked.find_map(|solution| table.checker.check_steps(&solution.certificate).err());
-        let rejection = rejection.as_ref().map(rejected);
-        Ok(Reply { query: self.clone(), text, goal, outcome, rejection })
+        self.batch().ask(goal)
+    }
+
+    /// For many goals.
+    pub fn batch(&self) -> Batch<'_, 's> {
+        Batch::new(self)
     }
 }
 
@@ -207,13 +207,15 @@ impl Reply<'_> {
         let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
         let gives_reason =
             matches!(style.format, Format::Json | Format::Html) || (style.format == Format::Text && !is_brief);
-        let needs_explanation = gives_reason && self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted;
-        let explanation =
-            needs_explanation.then(|| system.program.explain(&system.table, &self.goal, options)).flatten();
+        // Only a reason and a heading need the goal as it is written.
+        let needs_goal = style.format == Format::Html || (gives_reason && self.outcome.solutions.is_empty());
+        let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
+        let failed = goal.as_ref().filter(|_| self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted);
+        let explanation = failed.and_then(|goal| system.program.explain(&system.table, goal, options));
         let report = Report {
             table: &system.table,
             text: &self.text,
-            goal: &self.goal,
+            goal: goal.as_ref(),
             options,
             outcome: &self.outcome,
             is_verified: self.query.verifies,

@@ -55,6 +55,7 @@ pub struct Budget {
     pub(super) time: Option<Duration>,
     cases: Option<u64>,
     jobs: usize,
+    shrinks: bool,
     pub(super) shard: (u64, u64),
     interruption: Arc<AtomicBool>,
     on_progress: Arc<dyn Fn(u64) + Send + Sync>,
@@ -165,6 +166,7 @@ impl Default for Budget {
             time: None,
             cases: None,
             jobs: 0,
+            shrinks: true,
             shard: (1, 1),
             interruption: Arc::default(),
             on_progress: Arc::new(|_| ()),
@@ -191,6 +193,11 @@ impl Budget {
     /// The number of threads. 0 is one for each core.
     pub fn jobs(self, jobs: usize) -> Budget {
         Budget { jobs, ..self }
+    }
+
+    /// With `false`, a counterexample stays as it is first found.
+    pub fn shrink(self, shrinks: bool) -> Budget {
+        Budget { shrinks, ..self }
     }
 
     /// Does one part of the work. `index` is from 1 to `count`.
@@ -225,6 +232,7 @@ impl Budget {
     ) -> T {
         let budget = tester::Budget {
             seed: self.seed,
+            shrinks: self.shrinks,
             time,
             cases: self.cases.unwrap_or(default_cases),
             shard: Shard(self.shard.0 - 1, self.shard.1),

@@ -29,7 +29,8 @@ const ANSWER_LIMIT: usize = 1 << 26;
 pub struct Report<'a> {
     pub table: &'a Table,
     pub text: &'a str,
-    pub goal: &'a Goal,
+    /// It is there if a reason is to be given.
+    pub goal: Option<&'a Goal>,
     pub options: &'a Options,
     pub outcome: &'a Outcome,
     pub is_verified: bool,

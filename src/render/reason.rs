@@ -13,7 +13,7 @@ const JUDGMENT_LIMIT: usize = 300;
 const LEVELS_SHOWN: (usize, usize) = (3, 6);
 
 pub fn reason(report: Report<'_>, notation: Notation) -> String {
-    let (table, goal) = (report.table, report.goal);
+    let (table, Some(goal)) = (report.table, report.goal) else { return report.text.to_owned() };
     let printer = table.printer(notation).cut_at(JUDGMENT_LIMIT);
     let mut lines = vec![printer.print(&goal.tree, goal.root)];
     match (report.outcome.end, report.explanation) {

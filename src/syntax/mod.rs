@@ -7,6 +7,7 @@ mod lexer;
 mod names;
 mod parser;
 mod print;
+mod reader;
 mod sugar;
 mod tree;
 
@@ -16,5 +17,6 @@ pub use lexer::{Metavariables, is_word_part, stem_of};
 pub use names::{Namer, free_names};
 pub use parser::{Parser, Start, SyntaxError};
 pub use print::{Notation, Printer};
+pub use reader::{Build, Reader};
 pub use sugar::{Folder, Sugar};
 pub use tree::{Label, NodeId, Tree};

@@ -4,7 +4,7 @@
 //! one stack, and are an error if that stack is the one that reaches the end.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -37,10 +37,19 @@ impl SyntaxError {
 }
 
 /// What a text must be.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
     Family(FamilyId),
     Judgment(FormId),
+}
+
+impl Start {
+    pub(super) fn state(self, grammar: &Grammar, automaton: &mut Automaton) -> StateId {
+        match self {
+            Start::Family(family) => automaton.start(family, None),
+            Start::Judgment(form) => automaton.start(grammar.form(form).family, Some(form)),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -82,6 +91,30 @@ impl Parser {
         self.lexer.is_keyword(word)
     }
 
+    pub(super) fn automaton(&self) -> MutexGuard<'_, Automaton> {
+        self.automaton.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn readings(&self, grammar: &Grammar, token: &Token) -> Readings {
+        let leaf = |family, label| (Read::Term(family, ATOM), Some(label));
+        match token.class {
+            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => [(Read::Token(symbol), None)][..].into(),
+            TokenClass::Name(prefix, _) => {
+                let kinds = self.lexer.prefixes[prefix].1.iter();
+                kinds.map(|&kind| leaf(grammar.kind(kind).family, Label::Name(kind, 0))).collect()
+            }
+            TokenClass::Integer | TokenClass::Bracketed => {
+                grammar.of_class(Class::Integers).map(|family| leaf(family, Label::Integer)).into_iter().collect()
+            }
+            TokenClass::Unknown => {
+                let of_terms = |&family: &FamilyId| grammar.family(family).class != Class::Judgments;
+                grammar.family_ids().filter(of_terms).map(|family| leaf(family, Label::Unknown(family))).collect()
+            }
+            TokenClass::Meta(family) => [leaf(family, Label::Meta(family))][..].into(),
+            TokenClass::End => Readings::new(),
+        }
+    }
+
     pub fn parse(
         &self,
         grammar: &Grammar,
@@ -92,11 +125,8 @@ impl Parser {
         if text.len() > LENGTH_LIMIT {
             return Err(SyntaxError::new(0..0, "this is longer than a gigabyte".into()));
         }
-        let mut automaton = self.automaton.lock().unwrap_or_else(PoisonError::into_inner);
-        let state = match start {
-            Start::Family(family) => automaton.start(family, None),
-            Start::Judgment(form) => automaton.start(grammar.form(form).family, Some(form)),
-        };
+        let mut automaton = self.automaton();
+        let state = start.state(grammar, &mut automaton);
         let mut entries = Vec::with_capacity(text.len());
         entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
         let run = Run {
@@ -149,40 +179,15 @@ impl Run<'_> {
         }
     }
 
-    fn readings(&self, token: &Token) -> Readings {
-        let leaf = |family, label| (Read::Term(family, ATOM), Some(label));
-        match token.class {
-            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => [(Read::Token(symbol), None)][..].into(),
-            TokenClass::Name(prefix, _) => {
-                let kinds = self.parser.lexer.prefixes[prefix].1.iter();
-                kinds.map(|&kind| leaf(self.grammar.kind(kind).family, Label::Name(kind, 0))).collect()
-            }
-            TokenClass::Integer | TokenClass::Bracketed => {
-                self.grammar.of_class(Class::Integers).map(|family| leaf(family, Label::Integer)).into_iter().collect()
-            }
-            TokenClass::Unknown => {
-                let of_terms = |&family: &FamilyId| self.grammar.family(family).class != Class::Judgments;
-                self.grammar.family_ids().filter(of_terms).map(|family| leaf(family, Label::Unknown(family))).collect()
-            }
-            TokenClass::Meta(family) => [leaf(family, Label::Meta(family))][..].into(),
-            TokenClass::End => Readings::new(),
-        }
-    }
-
     fn shift(&mut self, token: &Token, shifted: &mut Vec<u32>) {
-        let readings = self.readings(token);
+        let readings = self.parser.readings(self.grammar, token);
         self.reduce_all(Some(&readings));
-        let spelling = match token.class {
-            TokenClass::Name(_, start) => start..token.span.end,
-            TokenClass::Bracketed => token.span.start + 1..token.span.end - 1,
-            _ => token.span.clone(),
-        };
         for &(read, label) in &readings {
             let mut term = None;
             for &below in &self.tops {
                 let Some(state) = self.automaton.advance(self.entries[below as usize].state, read) else { continue };
                 if let (Some(label), Read::Term(family, _), None) = (label, read, term) {
-                    term = Some((self.tree.push(label, &[], spelling.clone()), family));
+                    term = Some((self.tree.push(label, &[], token.spelling()), family));
                 }
                 shifted.push(self.entries.len() as u32);
                 self.entries.push(Entry { state, below, term, start: token.span.start as u32, size: 1 });

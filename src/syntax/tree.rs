@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+#[cfg(test)]
 use super::grammar::Grammar;
 use crate::verifier::core_table::{FamilyId, FormId, KindId};
 
@@ -139,6 +140,7 @@ impl Tree {
     }
 
     /// Equality up to the renaming of bound names.
+    #[cfg(test)]
     pub fn equivalent(&self, grammar: &Grammar, root: NodeId, other: &Tree, other_root: NodeId) -> bool {
         // Siblings share the scope around them, so it is persistent.
         type Scope<'a> = im::OrdMap<(u32, u32, &'a str), usize>;

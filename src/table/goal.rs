@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Judgment, Table};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::{hint, with_article};
-use crate::syntax::{Label, Metavariables, NodeId, Start, SyntaxError, Tree};
+use crate::syntax::{Label, Metavariables, NodeId, Reader, Start, SyntaxError, Tree};
 use crate::verifier::core_table::{Class, Form, FormId, SortId};
 
 /// A judgment with names and unknowns in it, and no sugar.
@@ -22,6 +22,15 @@ impl Table {
             let note = hint(name, self.own_judgments().map(|judgment| &*judgment.name));
             Diagnostic::error(format!("{} has no judgment `{name}`", self.core().system)).with_notes([note])
         })
+    }
+
+    pub fn start(&self, judgment: Option<&Judgment>) -> Start {
+        let any = || Start::Family(self.grammar.of_class(Class::Judgments).expect("every table has its judgments"));
+        judgment.map_or_else(any, |judgment| Start::Judgment(judgment.form))
+    }
+
+    pub fn reader<T: Copy>(&self) -> Reader<'_, T> {
+        Reader::new(&self.grammar, self.goal_parser())
     }
 
     /// Without a judgment, the form of the text has to tell which one it is.
@@ -45,10 +54,7 @@ impl Table {
     }
 
     pub(super) fn parse_goal(&self, judgment: Option<&Judgment>, text: &str) -> Result<Goal, SyntaxError> {
-        let any = self.grammar.of_class(Class::Judgments).map(Start::Family);
-        let start = judgment.map(|judgment| Start::Judgment(judgment.form)).or(any);
-        let start = start.expect("every table has a family of judgments");
-        let parsed = self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default());
+        let parsed = self.goal_parser().parse(&self.grammar, text, self.start(judgment), &Metavariables::default());
         let (mut tree, root) = parsed.map_err(|mut error| {
             if let Some((one, other)) = error.rivals {
                 let (one, other) = (&self.judgment(one).name, &self.judgment(other).name);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Subject;
 use super::cases::{Token, hash};
-use crate::engine::{Answer, Bound, Chance, Dice, End, Limit, Question, Session, Term};
+use crate::engine::{Answer, Answers, Bound, Chance, Dice, End, Limit, Question, Session, Term};
 use crate::table::property::{Conjunction, Formula, Input};
 use crate::verifier::core_table::RuleId;
 
@@ -29,21 +29,21 @@ pub enum Truth {
 #[derive(Default)]
 pub struct Judged {
     /// Each way to meet the hypotheses: its fingerprint, the truth of the claim, and whether two answers differed.
-    pub cases: Vec<(u64, Truth, bool)>,
+    pub cases: SmallVec<[(u64, Truth, bool); 1]>,
     /// The search for a hypothesis reached a limit before it had an answer.
     pub is_undecided: bool,
     /// A hypothesis had more answers than were taken.
     pub is_partial: bool,
     /// The rules that its derivations used, if it met the hypotheses.
-    pub rules: Vec<RuleId>,
+    pub rules: SmallVec<[RuleId; 16]>,
     /// The values that refute the property.
-    pub refutation: Option<Values>,
+    pub refutation: Option<Box<Values>>,
 }
 
 /// A search on which a verdict rests.
 pub struct Fact<'p> {
     pub conjunction: &'p Conjunction,
-    pub given: Vec<Option<Term>>,
+    pub given: Values,
     pub is_hypothesis: bool,
     /// The derivation of an answer, or else how the search for any other ended.
     pub result: Result<u32, Ending>,
@@ -92,7 +92,7 @@ impl<'p> Judge<'p> {
         values
     }
 
-    pub fn given(conjunction: &Conjunction, values: &Values) -> Vec<Option<Term>> {
+    pub fn given(conjunction: &Conjunction, values: &Values) -> Values {
         conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable])).collect()
     }
 
@@ -104,6 +104,7 @@ impl<'p> Judge<'p> {
         let given = Self::given(guard, &self.load(case));
         self.session.may_hold(Question {
             rule: guard.rule,
+            prepared: self.subject.prepared.get(&guard.rule),
             given: &given,
             asked: &[],
             bounds: &self.subject.guard_bounds,
@@ -176,7 +177,7 @@ impl<'p> Judge<'p> {
         }
     }
 
-    fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Vec<Answer> {
+    fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Answers {
         let given = Self::given(conjunction, values);
         let question = self.question_in(self.in_claim, conjunction, &given);
         let (mut answers, end) = self.session.answers(
@@ -212,7 +213,14 @@ impl<'p> Judge<'p> {
     ) -> Question<'p, 'q> {
         let (bounds, fuel): (&'p [Bound], _) =
             if in_claim { (&self.subject.claim_bounds, CLAIM_FUEL) } else { (&self.subject.bounds, HYPOTHESIS_FUEL) };
-        Question { rule: conjunction.rule, given, asked: &conjunction.found, bounds, fuel }
+        Question {
+            rule: conjunction.rule,
+            prepared: self.subject.prepared.get(&conjunction.rule),
+            given,
+            asked: &conjunction.found,
+            bounds,
+            fuel,
+        }
     }
 
     fn extended(&mut self, conjunction: &'p Conjunction, values: &Values, answer: &Answer) -> Values {
@@ -237,7 +245,7 @@ impl<'p> Judge<'p> {
         self.in_claim = true;
         let truth = self.truth(&property.claim, values);
         judged.cases.push((fingerprint, truth, has_two));
-        judged.refutation = (truth == Truth::False).then(|| values.clone());
+        judged.refutation = (truth == Truth::False).then(|| Box::new(values.clone()));
     }
 
     /// Of the facts that it notes, it keeps those that decide.

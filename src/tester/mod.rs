@@ -13,6 +13,8 @@ mod summary;
 
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use campaign::Campaign;
 pub use cases::Case;
 use cases::Space;
@@ -21,11 +23,11 @@ use judge::{Judge, Truth};
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
 
-use crate::engine::{Bound, Program};
+use crate::engine::{Bound, Prepared, Program};
 use crate::syntax::{NodeId, Tree};
 use crate::table::Table;
 use crate::table::patterns::judgments_above;
-use crate::table::property::Property;
+use crate::table::property::{Conjunction, Property};
 use crate::verifier::core_table::RuleId;
 
 /// A property with its system.
@@ -38,10 +40,13 @@ pub struct Subject<'p> {
     claim_bounds: Vec<Bound>,
     /// For several hypotheses at once, each of which has the bounds to itself.
     guard_bounds: Vec<Bound>,
+    /// The code of its questions, by their rules.
+    prepared: FxHashMap<RuleId, Prepared>,
 }
 
 pub struct Budget<'a> {
     pub seed: u64,
+    pub shrinks: bool,
     pub time: Duration,
     /// It stops after the round in which it has tested this many.
     pub cases: u64,
@@ -90,7 +95,17 @@ impl<'p> Subject<'p> {
         let users = |rules: &[RuleId]| {
             guards.clone().map(|guard| leading_to(table, program, guard.rule, rules[0])).max().unwrap_or(1).max(1)
         };
+        let formulas = property.hypotheses.iter().chain([&property.claim]).flat_map(|formula| formula.conjunctions());
+        let given = |own: &Conjunction, is_given: &dyn Fn(usize, usize) -> bool| {
+            let metas = own.variables.iter().enumerate();
+            let is_given =
+                metas.map(|(meta, variable)| variable.is_some_and(|variable| is_given(meta, variable))).collect();
+            (own.rule, program.prepare(table, own.rule, is_given))
+        };
+        let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
+        let prepared = formulas.map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
         Subject {
+            prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
             table,
             program,
             property,
@@ -108,7 +123,7 @@ impl<'p> Subject<'p> {
         let mut campaign = Campaign::new(self, budget);
         let found = campaign.hunt(usize::MAX);
         let tally = campaign.tally.clone();
-        (tally, found.and_then(|case| self.examine(&campaign.minimise(case))))
+        (tally, found.and_then(|case| self.examine(&if budget.shrinks { campaign.minimise(case) } else { case })))
     }
 
     /// A counterexample as it is first found, within so many rounds.

@@ -189,6 +189,7 @@ impl<'p> Worker<'p> {
             let given = Judge::given(guide, &values);
             let question = Question {
                 rule: guide.rule,
+                prepared: None,
                 given: &given,
                 asked: &asked,
                 bounds: &self.judge.subject.guard_bounds,

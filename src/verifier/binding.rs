@@ -4,10 +4,12 @@ use super::core_table::FormId;
 use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
 
 impl Terms<'_> {
+    #[inline]
     pub fn is_free(&mut self, name: Id, term: Id) -> Work<bool> {
-        if !self.may_hold(term, name) {
-            return Ok(false);
-        }
+        Ok(self.may_hold(term, name) && self.search_for(name, term)?)
+    }
+
+    fn search_for(&mut self, name: Id, term: Id) -> Work<bool> {
         let (mut pending, mut seen) = (vec![term], Map::default());
         while let Some(term) = pending.pop() {
             self.spend(1)?;

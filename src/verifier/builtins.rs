@@ -2,7 +2,6 @@
 
 use num_bigint::BigInt;
 
-use super::certificate::Name;
 use super::core_table::{Operation, Test};
 use super::terms::{Head, Id, Terms, Work};
 
@@ -30,7 +29,7 @@ impl Terms<'_> {
             (Operation::Unused(kind, stem), &[term]) => {
                 let free: std::collections::HashSet<Id> = self.free_names(term)?.into_iter().collect();
                 let spellings = (0..).map(|n| if n == 0 { stem.clone() } else { format!("{stem}{n}") });
-                let mut names = spellings.map(|spelling| self.name(&Name { kind: *kind, spelling, serial: 0 }));
+                let mut names = spellings.map(|spelling| self.name(*kind, &spelling, 0));
                 names.find(|name| !free.contains(name))
             }
             _ => None,

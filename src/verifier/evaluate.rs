@@ -33,34 +33,66 @@ impl<'t> Evaluator<'t> {
         Evaluator { terms, outcomes: Map::default(), scratch: Vec::new() }
     }
 
+    pub fn restart(&mut self, expected: usize) {
+        self.terms.restart(expected);
+        self.scratch.clear();
+        if !self.outcomes.is_empty() {
+            self.outcomes = Map::default();
+        }
+    }
+
+    #[inline]
     pub fn admits(&self, metavariable: &Metavariable, term: Id) -> bool {
-        self.terms.family(term) == metavariable.family
-            && metavariable.sort.is_none_or(|sort| self.terms.in_sort(term, sort))
+        metavariable
+            .sort
+            .map_or_else(|| self.terms.family(term) == metavariable.family, |sort| self.terms.in_sort(term, sort))
     }
 
     /// Validation has shown that each metavariable of the pattern has a value by now.
+    #[inline]
     pub fn build(&mut self, pattern: &Pattern, values: &[Option<Id>]) -> Work<Id> {
-        Ok(match pattern {
-            Pattern::Meta(meta) => values[meta.index()].expect("a validated pattern uses known values"),
+        match pattern {
+            Pattern::Meta(meta) => Ok(values[meta.index()].expect("a validated pattern uses known values")),
             Pattern::Integer(digits) => {
                 let value = digits.parse().ok().and_then(|value| self.terms.integer(value));
-                value.expect("a validated pattern holds a number only if the table has numbers")
+                Ok(value.expect("a validated pattern holds a number only if the table has numbers"))
             }
-            Pattern::Node(form, parts) => {
-                let start = self.scratch.len();
-                for part in parts {
-                    let child = self.build(part, values)?;
-                    self.scratch.push(child);
-                }
-                let term = self.terms.make(*form, &self.scratch[start..]);
-                self.scratch.truncate(start);
-                term?
-            }
-        })
+            Pattern::Node(form, parts) => self.with_built(parts, values, |terms, children| terms.make(*form, children)),
+        }
     }
 
-    fn build_all(&mut self, patterns: &[Pattern], values: &[Option<Id>]) -> Work<Vec<Id>> {
-        patterns.iter().map(|pattern| self.build(pattern, values)).collect()
+    fn with_built<T>(
+        &mut self,
+        patterns: &[Pattern],
+        values: &[Option<Id>],
+        act: impl FnOnce(&mut Terms<'t>, &[Id]) -> Work<T>,
+    ) -> Work<T> {
+        let start = self.scratch.len();
+        for pattern in patterns {
+            let term = self.build(pattern, values)?;
+            self.scratch.push(term);
+        }
+        let result = act(&mut self.terms, &self.scratch[start..]);
+        self.scratch.truncate(start);
+        result
+    }
+
+    /// Whether the pattern with these values is the term, up to renaming.
+    pub fn is_instance(&mut self, pattern: &Pattern, values: &[Option<Id>], term: Id) -> Work<bool> {
+        if self.is_exactly(pattern, values, term) {
+            return Ok(true);
+        }
+        let built = self.build(pattern, values)?;
+        self.terms.equal(built, term)
+    }
+
+    #[inline]
+    fn is_exactly(&self, pattern: &Pattern, values: &[Option<Id>], term: Id) -> bool {
+        let Pattern::Node(form, parts) = pattern else {
+            return matches!(pattern, Pattern::Meta(meta) if values[meta.index()] == Some(term));
+        };
+        self.terms.head(term) == Head::Node(*form)
+            && parts.iter().zip(self.terms.children(term)).all(|(part, &child)| self.is_exactly(part, values, child))
     }
 
     /// Decides a condition of a rule, all of whose metavariables have values.
@@ -72,10 +104,7 @@ impl<'t> Evaluator<'t> {
             }
         };
         match (condition, outcome) {
-            (Condition::Compute(_, _, result), Outcome::Value(value)) => {
-                let expected = self.build(result, values)?;
-                self.terms.equal(value, expected)
-            }
+            (Condition::Compute(_, _, result), Outcome::Value(value)) => self.is_instance(result, values, value),
             _ => Ok(passes(condition, outcome)),
         }
     }
@@ -84,19 +113,21 @@ impl<'t> Evaluator<'t> {
     fn outcome(&mut self, condition: &Condition, values: &[Option<Id>]) -> Work<Result<Outcome, Call>> {
         let (Condition::Compute(_, patterns, _) | Condition::Holds(_, patterns) | Condition::Fails(_, patterns)) =
             condition;
-        let arguments = self.build_all(patterns, values)?;
         Ok(match condition {
             Condition::Compute(Operation::Call(function), ..)
             | Condition::Holds(Test::Predicate(function), _)
             | Condition::Fails(Test::Predicate(function), _) => {
-                let call = (*function, arguments);
+                let call = (*function, self.with_built(patterns, values, |_, arguments| Ok(arguments.to_vec()))?);
                 self.outcomes.get(&call).copied().ok_or(call)
             }
             Condition::Compute(operation, ..) => {
-                Ok(self.terms.operate(operation, &arguments)?.map_or(Outcome::Undefined, Outcome::Value))
+                let value =
+                    self.with_built(patterns, values, |terms, arguments| terms.operate(operation, arguments))?;
+                Ok(value.map_or(Outcome::Undefined, Outcome::Value))
             }
             Condition::Holds(test, _) | Condition::Fails(test, _) => {
-                Ok(if self.terms.test(test, &arguments)? { Outcome::Holds } else { Outcome::Undefined })
+                let holds = self.with_built(patterns, values, |terms, arguments| terms.test(test, arguments))?;
+                Ok(if holds { Outcome::Holds } else { Outcome::Undefined })
             }
         })
     }
@@ -185,10 +216,7 @@ impl<'t> Evaluator<'t> {
                 // A bound name that is met before its binder would be free in the arguments.
                 return Ok(self.admits(&scope.clause.metavariables[meta.index()], term) && !scope.bound.contains(meta));
             }
-            _ => {
-                let known = self.build(pattern, scope.values)?;
-                return self.terms.equal(known, term);
-            }
+            _ => return self.is_instance(pattern, scope.values, term),
         };
         if self.terms.head(term) != Head::Node(form) {
             return Ok(false);

@@ -1,7 +1,8 @@
 //! The proof checker. It imports nothing else of the project, and does no search.
 //!
 //! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
-//! `evaluate`, `builtins`, `binding` and `terms`. `validate` checks the table, and `print` shows the conclusion.
+//! `evaluate`, `builtins`, `binding` and `terms`. A premise that a formula is valid goes through `reading`, `formula`
+//! and `arithmetic`. `validate` checks the table, and `print` shows the conclusion.
 
 pub mod arithmetic;
 mod binding;
@@ -25,8 +26,9 @@ use sha2::{Digest, Sha256};
 use certificate::{CERTIFICATE_VERSION, Certificate};
 use core_table::CoreTable;
 pub use format::{read_certificate, read_core, write_certificate, write_core};
-use steps::{Flaw, Proof};
-use terms::{Id, Terms};
+pub use steps::Proof;
+pub use terms::Id;
+use terms::Terms;
 use validate::Tables;
 
 /// Checks certificates against one core table.
@@ -79,8 +81,13 @@ impl Checker {
 
     /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.
     pub fn check_steps(&self, certificate: &Certificate) -> Result<Verified<'_>, Rejection> {
-        let (terms, claim) = Proof::check(&self.tables, certificate).map_err(|Flaw(flaw)| Rejection(flaw))?;
-        Ok(Verified { terms, claim })
+        let mut proof = self.proof();
+        let claim = proof.follow(certificate)?;
+        Ok(Verified { terms: proof.evaluator.terms, claim })
+    }
+
+    pub fn proof(&self) -> Proof<'_> {
+        Proof::new(&self.tables)
     }
 }
 

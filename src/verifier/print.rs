@@ -18,7 +18,7 @@ pub fn print(terms: &Terms<'_>, term: Id) -> String {
     let core = &terms.tables.core;
     let leaves = leaves(terms, term);
     let spelled =
-        |id| terms.as_name(id).map(|name| format!("{}{}", core.kinds[name.kind.index()].prefix, name.spelling));
+        |id| terms.as_name(id).map(|name| format!("{}{}", core.kinds[name.kind.index()].prefix, terms.spelling(name)));
     let mut bearers: HashMap<String, HashSet<u32>> = HashMap::new();
     for leaf in &leaves {
         if let Part::Term(id, _) = *leaf

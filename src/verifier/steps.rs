@@ -1,9 +1,13 @@
-//! Checks a certificate's terms, and then each step against its rule.
+//! A proof while it is checked: its terms, and then each step against its rule.
 
+use num_bigint::BigInt;
+
+use super::Rejection;
 use super::arithmetic::replay;
-use super::certificate::{Certificate, Step, Term};
-use super::core_table::{MetaId, Premise, Rule};
+use super::certificate::{Certificate, StepId, Term, TermId};
+use super::core_table::{FormId, KindId, MetaId, Premise, Rule, RuleId};
 use super::evaluate::Evaluator;
+use super::formula::Inference;
 use super::reading::read_formula;
 use super::terms::{Exhausted, Id, Terms};
 use super::validate::{Tables, is_decimal, is_spelling};
@@ -12,121 +16,142 @@ use super::validate::{Tables, is_decimal, is_spelling};
 const WORK_ALLOWED: u64 = 200_000_000;
 const WORK_ALLOWED_PER_ITEM: u64 = 2_000;
 
-/// What is wrong, as a sentence without its place.
-pub struct Flaw(pub String);
+type Checked<T = ()> = Result<T, Rejection>;
 
-impl From<Exhausted> for Flaw {
+impl From<Exhausted> for Rejection {
     fn from(_: Exhausted) -> Self {
-        Flaw("checking it takes more work than is allowed; a metafunction may not end".into())
+        Rejection("checking it takes more work than is allowed; a metafunction may not end".into())
     }
 }
 
 macro_rules! require {
     ($holds:expr, $($message:tt)*) => {
         if !$holds {
-            return Err(Flaw(format!($($message)*)));
+            return Err(Rejection(format!($($message)*)));
         }
     };
 }
 
-fn earlier(items: &[Id], index: usize, what: &str) -> Result<Id, Flaw> {
-    items.get(index).copied().ok_or_else(|| Flaw(format!("there is no earlier {what} {index}")))
+fn earlier(items: &[Id], index: usize, what: &str) -> Checked<Id> {
+    items.get(index).copied().ok_or_else(|| Rejection(format!("there is no earlier {what} {index}")))
 }
 
+/// Each of its conclusions follows from the table. It can be fed from a certificate, or by a search as it goes.
 pub struct Proof<'t> {
-    pub evaluator: Evaluator<'t>,
-    terms: Vec<Id>,
+    pub(super) evaluator: Evaluator<'t>,
     conclusions: Vec<Id>,
     values: Vec<Option<Id>>,
 }
 
 impl<'t> Proof<'t> {
-    /// The checked terms, and the claim among them.
-    pub fn check(tables: &'t Tables, certificate: &Certificate) -> Result<(Terms<'t>, Id), Flaw> {
-        let items = certificate.terms.len() + certificate.steps.len();
-        let mut terms = Terms::new(tables, items, WORK_ALLOWED + WORK_ALLOWED_PER_ITEM * items as u64);
-        let mut names = Vec::with_capacity(certificate.names.len());
-        for (index, name) in certificate.names.iter().enumerate() {
-            require!(name.kind.index() < tables.core.kinds.len(), "name {index}: there is no kind {}", name.kind.0);
-            require!(is_spelling(&name.spelling), "name {index}: {:?} is not an identifier", name.spelling);
-            names.push(terms.name(name));
-        }
-        let mut proof = Proof {
-            evaluator: Evaluator::new(terms),
-            terms: Vec::with_capacity(certificate.terms.len()),
-            conclusions: Vec::with_capacity(certificate.steps.len()),
-            values: Vec::new(),
+    pub(super) fn new(tables: &'t Tables) -> Self {
+        let mut proof = Proof { evaluator: Evaluator::new(Terms::new(tables)), conclusions: vec![], values: vec![] };
+        proof.restart(0);
+        proof
+    }
+
+    /// Starts on another proof, of about so many terms and steps.
+    pub fn restart(&mut self, items: usize) {
+        self.evaluator.restart(items);
+        self.evaluator.terms.work_left = WORK_ALLOWED + WORK_ALLOWED_PER_ITEM * items as u64;
+        self.conclusions.clear();
+    }
+
+    /// Gives the claim.
+    pub(super) fn follow(&mut self, certificate: &Certificate) -> Checked<Id> {
+        self.restart(certificate.terms.len() + certificate.steps.len());
+        let within = |what, index| move |Rejection(flaw)| Rejection(format!("{what} {index}: {flaw}"));
+        let look_up = |terms: &[Id], ids: &[TermId]| -> Checked<Vec<Id>> {
+            ids.iter().map(|id| earlier(terms, id.index(), "term")).collect()
         };
-        let mut children = Vec::new();
+        let (mut names, mut terms) = (Vec::new(), Vec::new());
+        for (index, name) in certificate.names.iter().enumerate() {
+            names.push(self.name(name.kind, &name.spelling, name.serial).map_err(within("name", index))?);
+        }
         for (index, term) in certificate.terms.iter().enumerate() {
-            let term = proof.term(term, &names, &mut children);
-            proof.terms.push(term.map_err(|Flaw(flaw)| Flaw(format!("term {index}: {flaw}")))?);
+            let term = match term {
+                Term::Name(name) => earlier(&names, name.index(), "name"),
+                Term::Integer(digits) => self.decimal(digits),
+                Term::Node(form, parts) => look_up(&terms, parts).and_then(|children| self.node(*form, &children)),
+            };
+            terms.push(term.map_err(within("term", index))?);
         }
         for (index, step) in certificate.steps.iter().enumerate() {
-            let Some(rule) = tables.core.rules.get(step.rule.index()) else {
-                return Err(Flaw(format!("step {index}: there is no rule {}", step.rule.0)));
-            };
-            let conclusion = proof.step(step, rule, &tables.bound_in_rule[step.rule.index()]);
-            let place = |Flaw(flaw)| Flaw(format!("step {index} ({}): {flaw}", rule.name));
-            proof.conclusions.push(conclusion.map_err(place)?);
+            let values = look_up(&terms, &step.values).map_err(within("step", index))?;
+            self.step(step.rule, &values, &step.premises, &step.evidence)?;
         }
-        let Some(&last) = proof.conclusions.last() else { return Err(Flaw("it has no steps".into())) };
-        let claim = earlier(&proof.terms, certificate.claim.index(), "term")?;
-        require!(proof.evaluator.terms.equal(claim, last)?, "the last step does not conclude the claim");
-        Ok((proof.evaluator.terms, claim))
+        let claim = earlier(&terms, certificate.claim.index(), "term")?;
+        self.concludes(claim).map(|()| claim)
     }
 
-    fn term(&mut self, term: &Term, names: &[Id], children: &mut Vec<Id>) -> Result<Id, Flaw> {
+    pub fn name(&mut self, kind: KindId, spelling: &str, serial: u32) -> Checked<Id> {
+        require!(kind.index() < self.evaluator.terms.tables.core.kinds.len(), "there is no kind {}", kind.0);
+        require!(is_spelling(spelling), "{spelling:?} is not an identifier");
+        Ok(self.evaluator.terms.name(kind, spelling, serial))
+    }
+
+    fn decimal(&mut self, digits: &str) -> Checked<Id> {
+        require!(is_decimal(digits), "{digits:?} is not decimal digits");
+        self.evaluator.terms.spend((digits.len() as u64 / 100).pow(2))?;
+        self.integer(digits.parse().unwrap_or_default())
+    }
+
+    pub fn integer(&mut self, value: BigInt) -> Checked<Id> {
+        self.evaluator.terms.integer(value).ok_or_else(|| Rejection("it is not an integer of the system".into()))
+    }
+
+    #[inline]
+    pub fn node(&mut self, id: FormId, children: &[Id]) -> Checked<Id> {
         let terms = &mut self.evaluator.terms;
-        match term {
-            Term::Name(name) => earlier(names, name.index(), "name"),
-            Term::Integer(digits) => {
-                require!(is_decimal(digits), "{digits:?} is not decimal digits");
-                terms.spend((digits.len() as u64 / 100).pow(2))?;
-                let integer = digits.parse().ok().and_then(|value| terms.integer(value));
-                integer.ok_or_else(|| Flaw("it is not an integer of the system".into()))
-            }
-            Term::Node(id, parts) => {
-                let Some(form) = terms.tables.core.forms.get(id.index()) else {
-                    return Err(Flaw(format!("there is no form {}", id.0)));
-                };
-                children.clear();
-                for part in parts {
-                    children.push(earlier(&self.terms, part.index(), "term")?);
-                }
-                let families = children.iter().map(|&child| terms.family(child));
-                require!(families.eq(form.slots.iter().copied()), "these are not the parts of `{}`", form.name);
-                let clash = |a: usize| form.binds.iter().any(|&(b, _)| a != b && children[a] == children[b]);
-                require!(!form.binds.iter().any(|&(binder, _)| clash(binder)), "it binds one name twice");
-                Ok(terms.make(*id, children)?)
-            }
-        }
+        require!(id.index() < terms.tables.core.forms.len(), "there is no form {}", id.0);
+        let (form, families) =
+            (&terms.tables.core.forms[id.index()], children.iter().map(|&child| terms.family(child)));
+        require!(families.eq(form.slots.iter().copied()), "these are not the parts of `{}`", form.name);
+        let clash = |a: usize| form.binds.iter().any(|&(b, _)| a != b && children[a] == children[b]);
+        require!(!form.binds.iter().any(|&(binder, _)| clash(binder)), "it binds one name twice");
+        Ok(terms.make(id, children)?)
     }
 
-    fn step(&mut self, step: &Step, rule: &Rule, bound: &[MetaId]) -> Result<Id, Flaw> {
+    pub fn step(
+        &mut self,
+        id: RuleId,
+        values: &[Id],
+        cited: &[StepId],
+        evidence: &[Vec<Inference>],
+    ) -> Checked<StepId> {
+        let (tables, index) = (self.evaluator.terms.tables, self.conclusions.len());
+        require!(id.index() < tables.core.rules.len(), "step {index}: there is no rule {}", id.0);
+        let rule = &tables.core.rules[id.index()];
+        let conclusion = self.conclusion(rule, values).and_then(|conclusion| {
+            self.variable_convention(rule, &tables.bound_in_rule[id.index()], conclusion)?;
+            self.premises(rule, cited, evidence).map(|()| conclusion)
+        });
+        self.conclusions.push(conclusion.map_err(|flaw| Rejection(format!("step {index} ({}): {flaw}", rule.name)))?);
+        Ok(StepId(index as u32))
+    }
+
+    pub fn concludes(&mut self, claim: Id) -> Checked {
+        let Some(&last) = self.conclusions.last() else { return Err(Rejection("it has no steps".into())) };
+        require!(self.evaluator.terms.equal(claim, last)?, "the last step does not conclude the claim");
+        Ok(())
+    }
+
+    fn conclusion(&mut self, rule: &Rule, values: &[Id]) -> Checked<Id> {
         let expected = rule.metavariables.len();
-        require!(step.values.len() == expected, "it gives {} values for {expected} metavariables", step.values.len());
-        self.values.clear();
-        for (metavariable, value) in rule.metavariables.iter().zip(&step.values) {
-            let value = earlier(&self.terms, value.index(), "term")?;
-            require!(
-                self.evaluator.admits(metavariable, value),
-                "the value of {} is not of its sort",
-                metavariable.name
-            );
-            self.values.push(Some(value));
+        require!(values.len() == expected, "it gives {} values for {expected} metavariables", values.len());
+        for (meta, &value) in rule.metavariables.iter().zip(values) {
+            require!(self.evaluator.admits(meta, value), "the value of {} is not of its sort", meta.name);
         }
-        let conclusion = self.evaluator.build(&rule.conclusion, &self.values)?;
-        self.variable_convention(rule, bound, conclusion)?;
-        self.premises(step, rule)?;
-        Ok(conclusion)
+        self.values.clear();
+        self.values.extend(values.iter().copied().map(Some));
+        Ok(self.evaluator.build(&rule.conclusion, &self.values)?)
     }
 
     fn value(&self, meta: MetaId) -> Id {
         self.values[meta.index()].expect("a step gives every value")
     }
 
-    fn variable_convention(&mut self, rule: &Rule, bound: &[MetaId], conclusion: Id) -> Result<(), Flaw> {
+    fn variable_convention(&mut self, rule: &Rule, bound: &[MetaId], conclusion: Id) -> Checked {
         for (index, &meta) in bound.iter().enumerate() {
             let (name, written) = (self.value(meta), &rule.metavariables[meta.index()].name);
             let distinct = bound[..index].iter().all(|&other| self.value(other) != name);
@@ -140,19 +165,20 @@ impl<'t> Proof<'t> {
         Ok(())
     }
 
-    fn premises(&mut self, step: &Step, rule: &Rule) -> Result<(), Flaw> {
-        let (mut cited, mut evidence, mut new_names) = (step.premises.iter(), step.evidence.iter(), Vec::new());
+    fn premises(&mut self, rule: &Rule, cited: &[StepId], evidence: &[Vec<Inference>]) -> Checked {
+        let (mut cited, mut evidence, mut new_names) = (cited.iter(), evidence.iter(), Vec::new());
         for (number, premise) in (1..).zip(&rule.premises) {
             match premise {
                 Premise::Judgment(pattern) => {
-                    let Some(cited) = cited.next() else { return Err(Flaw(format!("premise {number} has no step"))) };
+                    let Some(cited) = cited.next() else {
+                        return Err(Rejection(format!("premise {number} has no step")));
+                    };
                     let proved = earlier(&self.conclusions, cited.index(), "step")?;
-                    let needed = self.evaluator.build(pattern, &self.values)?;
-                    let same = self.evaluator.terms.equal(needed, proved)?;
+                    let same = self.evaluator.is_instance(pattern, &self.values, proved)?;
                     require!(same, "premise {number} is not what step {} concludes", cited.0);
                 }
                 Premise::Underivable(_) => {
-                    return Err(Flaw(format!("premise {number} is negated, and no step can show that")));
+                    return Err(Rejection(format!("premise {number} is negated, and no step can show that")));
                 }
                 Premise::Condition(condition) => {
                     require!(self.evaluator.holds(condition, &self.values)?, "side condition {number} does not hold");
@@ -161,10 +187,11 @@ impl<'t> Proof<'t> {
                     let (term, terms) = (self.evaluator.build(pattern, &self.values)?, &mut self.evaluator.terms);
                     let mut work = terms.work_left;
                     let read = read_formula(terms, term, readings, &mut work);
-                    let read = read.map_err(|_| Flaw(format!("premise {number} is no formula that can be checked")))?;
+                    let read =
+                        read.map_err(|_| Rejection(format!("premise {number} is no formula that can be checked")))?;
                     let replayed =
                         replay(&read.formula, read.root, evidence.next().map_or(&[], Vec::as_slice), &mut work);
-                    replayed.map_err(|flaw| Flaw(format!("premise {number} is not shown to be valid: {flaw}")))?;
+                    replayed.map_err(|flaw| Rejection(format!("premise {number} is not shown to be valid: {flaw}")))?;
                     terms.work_left = work;
                 }
                 Premise::New { name, like, apart_from } => {

@@ -1,22 +1,19 @@
 //! The checker's own terms. Identical terms are stored once, so identity is a comparison of two numbers.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use super::certificate::Name;
 use super::core_table::{FamilyId, FormId, KindId, Role, SortId};
 use super::validate::Tables;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Id(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Id(pub(super) u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Head {
-    Name(usize),
-    Integer(usize),
+    Name(u32),
+    Integer(u32),
     Node(FormId),
 }
 
@@ -25,55 +22,68 @@ pub enum Head {
 pub struct Exhausted;
 pub type Work<T> = Result<T, Exhausted>;
 
-pub type Map<K, V> = HashMap<K, V, BuildHasherDefault<Mixer>>;
-
 struct Node {
     head: Head,
-    children: Range<u32>,
+    hash: u32,
     family: FamilyId,
+    children: Range<u32>,
     /// One bit for each sort of the family that holds this term.
     sorts: u64,
     /// Bit `n % 64` is set if the name `n` may be free.
     free_bits: u64,
     /// No name from this one on is free.
     free_end: u32,
-    run: Run,
+    /// For a list, a position in `Terms::runs`. Position 0 is a run without entries.
+    run: u32,
 }
 
-/// For a list: a stretch of entries at its right end, which a look-up skips at once if the name is outside `keys`.
+/// A stretch of entries at the right end of a list, which a look-up skips at once if the name is outside `keys`.
 /// The lengths of the stretches are those of a skew-binary number.
-#[derive(Clone)]
+#[derive(Default)]
 struct Run {
     length: u32,
     before: Id,
     keys: Range<u32>,
 }
 
+pub struct Name {
+    pub kind: KindId,
+    spelling: Range<usize>,
+    pub serial: u32,
+}
+
 pub struct Terms<'t> {
     pub tables: &'t Tables,
     nodes: Vec<Node>,
     children: Vec<Id>,
-    by_hash: Map<u64, Id>,
+    /// A hash table of the nodes, at most half full. Its size is a power of two.
+    places: Vec<u32>,
+    runs: Vec<Run>,
     names: Vec<Name>,
-    by_name: HashMap<Name, Id>,
+    spellings: String,
     integers: Vec<BigInt>,
-    by_integer: HashMap<BigInt, Id>,
     pub work_left: u64,
 }
 
+const EMPTY: u32 = u32::MAX;
+
 impl<'t> Terms<'t> {
-    pub fn new(tables: &'t Tables, expected: usize, work: u64) -> Self {
-        Terms {
-            tables,
-            nodes: Vec::with_capacity(expected),
-            children: Vec::with_capacity(2 * expected),
-            by_hash: Map::with_capacity_and_hasher(expected, Default::default()),
-            names: Vec::new(),
-            by_name: HashMap::new(),
-            integers: Vec::new(),
-            by_integer: HashMap::new(),
-            work_left: work,
-        }
+    pub fn new(tables: &'t Tables) -> Self {
+        let (nodes, children, places, runs, names, spellings, integers) = Default::default();
+        Terms { tables, nodes, children, places, runs, names, spellings, integers, work_left: 0 }
+    }
+
+    /// Forgets every term, and makes room for so many.
+    pub fn restart(&mut self, expected: usize) {
+        self.nodes.clear();
+        self.children.clear();
+        self.places.clear();
+        self.places.resize((2 * expected + 1).next_power_of_two(), EMPTY);
+        self.runs.clear();
+        self.runs.push(Run::default());
+        self.names.clear();
+        self.spellings.clear();
+        self.integers.clear();
     }
 
     pub fn spend(&mut self, work: u64) -> Work<()> {
@@ -99,12 +109,16 @@ impl<'t> Terms<'t> {
     }
 
     pub fn in_sort(&self, term: Id, sort: SortId) -> bool {
-        let node = self.node(term);
-        node.family == self.tables.core.sorts[sort.index()].family && node.sorts & self.tables.bits[sort.index()] != 0
+        let (node, (family, bit)) = (self.node(term), self.tables.bits[sort.index()]);
+        node.family == family && node.sorts & bit != 0
     }
 
     pub fn as_name(&self, term: Id) -> Option<&Name> {
-        if let Head::Name(index) = self.head(term) { Some(&self.names[index]) } else { None }
+        if let Head::Name(index) = self.head(term) { Some(&self.names[index as usize]) } else { None }
+    }
+
+    pub fn spelling(&self, name: &Name) -> &str {
+        &self.spellings[name.spelling.clone()]
     }
 
     pub fn kind(&self, term: Id) -> Option<KindId> {
@@ -112,7 +126,7 @@ impl<'t> Terms<'t> {
     }
 
     pub fn as_integer(&self, term: Id) -> Option<&BigInt> {
-        if let Head::Integer(index) = self.head(term) { Some(&self.integers[index]) } else { None }
+        if let Head::Integer(index) = self.head(term) { Some(&self.integers[index as usize]) } else { None }
     }
 
     pub fn role(&self, term: Id) -> Role {
@@ -133,82 +147,120 @@ impl<'t> Terms<'t> {
         name.free_end <= node.free_end && name.free_bits & node.free_bits != 0
     }
 
-    fn leaf(&mut self, head: Head, family: FamilyId, sorts: u64, free_bits: u64, free_end: u32) -> Id {
-        let id = Id(self.nodes.len() as u32);
-        let run = Run { length: 0, before: id, keys: 0..0 };
-        self.nodes.push(Node { head, children: 0..0, family, sorts, free_bits, free_end, run });
-        id
+    /// The term with this hash that passes the test, or else the empty place for it.
+    #[inline(always)]
+    fn find(&self, hash: u32, is_it: impl Fn(Id) -> bool) -> Result<Id, usize> {
+        let mut place = hash as usize;
+        loop {
+            place &= self.places.len() - 1;
+            match self.places[place] {
+                EMPTY => return Err(place),
+                known if self.nodes[known as usize].hash == hash && is_it(Id(known)) => return Ok(Id(known)),
+                _ => place += 1,
+            }
+        }
     }
 
-    pub fn name(&mut self, name: &Name) -> Id {
-        if let Some(&id) = self.by_name.get(name) {
-            return id;
+    #[inline(always)]
+    fn add(&mut self, place: usize, node: Node) -> Id {
+        self.places[place] = self.nodes.len() as u32;
+        self.nodes.push(node);
+        if 2 * self.nodes.len() > self.places.len() {
+            self.places = vec![EMPTY; 4 * self.places.len()];
+            for (id, node) in (0..).zip(&self.nodes) {
+                let place = self.find(node.hash, |_| false).err().unwrap_or_default();
+                self.places[place] = id;
+            }
         }
-        let (index, kind) = (self.names.len(), name.kind.index());
-        let (family, sorts) = (self.tables.core.kinds[kind].family, self.tables.sorts_of_kind[kind]);
-        let id = self.leaf(Head::Name(index), family, sorts, 1 << (index % 64), index as u32 + 1);
-        self.names.push(name.clone());
-        self.by_name.insert(name.clone(), id);
-        id
+        Id(self.nodes.len() as u32 - 1)
+    }
+
+    /// The kind must be one of the table's.
+    pub fn name(&mut self, kind: KindId, spelling: &str, serial: u32) -> Id {
+        let hash = spelling.bytes().fold(mix(mix(0, kind.0), serial), |hash, byte| mix(hash, byte.into()));
+        let is_it = |name: &Name| name.kind == kind && name.serial == serial && self.spelling(name) == spelling;
+        self.find(hash, |known| self.as_name(known).is_some_and(is_it)).unwrap_or_else(|place| {
+            let (index, start) = (self.names.len() as u32, self.spellings.len());
+            self.spellings.push_str(spelling);
+            self.names.push(Name { kind, spelling: start..self.spellings.len(), serial });
+            let (family, sorts) =
+                (self.tables.core.kinds[kind.index()].family, self.tables.sorts_of_kind[kind.index()]);
+            let leaf = leaf(Head::Name(index), hash, family, sorts);
+            self.add(place, Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
+        })
     }
 
     /// A name that no term holds. No certificate can spell it.
     pub fn fresh(&mut self, kind: KindId) -> Work<Id> {
         self.spend(20)?;
-        Ok(self.name(&Name { kind, spelling: String::new(), serial: self.names.len() as u32 }))
+        Ok(self.name(kind, "", self.names.len() as u32))
     }
 
     /// `None` if it is not one of the table's integers.
     pub fn integer(&mut self, value: BigInt) -> Option<Id> {
-        if let Some(&id) = self.by_integer.get(&value) {
-            return Some(id);
-        }
         let (family, sorts) = self.tables.integers.filter(|_| self.tables.core.signed || value >= BigInt::ZERO)?;
-        let id = self.leaf(Head::Integer(self.integers.len()), family, sorts, 0, 0);
-        self.integers.push(value.clone());
-        self.by_integer.insert(value, id);
-        Some(id)
+        let hash = value.iter_u32_digits().fold(mix(0, 0), mix);
+        Some(self.find(hash, |known| self.as_integer(known) == Some(&value)).unwrap_or_else(|place| {
+            self.integers.push(value);
+            self.add(place, leaf(Head::Integer(self.integers.len() as u32 - 1), hash, family, sorts))
+        }))
     }
 
     /// The children must be in the families of the form's slots.
+    #[inline]
     pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
-        let mut hash = children.iter().fold(mix(1, form.0.into()), |hash, child| mix(hash, child.0.into()));
-        while let Some(&known) = self.by_hash.get(&hash) {
-            if self.head(known) == Head::Node(form) && self.children(known) == children {
-                return Ok(known);
-            }
-            hash = hash.wrapping_add(1);
+        // The same three times, so that the compiler unrolls the loops of the common cases.
+        match *children {
+            [a] => self.make_unrolled(form, &[a]),
+            [a, b] => self.make_unrolled(form, &[a, b]),
+            _ => self.make_unrolled(form, children),
         }
+    }
+
+    #[inline(always)]
+    fn make_unrolled(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
+        let hash = children.iter().fold(mix(0, form.0), |hash, child| mix(hash, child.0));
+        let is_it = |known| self.head(known) == Head::Node(form) && self.children(known).iter().eq(children);
+        let place = match self.find(hash, is_it) {
+            Ok(known) => return Ok(known),
+            Err(place) => place,
+        };
         self.spend(10)?;
-        let tables = self.tables;
-        let declared = &tables.core.forms[form.index()];
-        let holds = |needs: &[u64]| needs.iter().zip(children).all(|(bit, &child)| self.node(child).sorts & bit != 0);
-        let members = tables.members_of_form[form.index()].iter();
-        let sorts = members.filter(|(_, needs)| holds(needs)).fold(0, |sorts, (bit, _)| sorts | bit);
-        let (mut free_bits, mut free_end) = (0, 0);
+        let declared = &self.tables.core.forms[form.index()];
+        let mut node = leaf(Head::Node(form), hash, declared.family, 0);
+        for member in self.tables.members_of_form[form.index()].chunks_exact(children.len() + 1) {
+            let holds = member[1..].iter().zip(children).all(|(bit, &child)| self.node(child).sorts & bit != 0);
+            node.sorts |= if holds { member[0] } else { 0 };
+        }
         for (slot, &child) in children.iter().enumerate().filter(|&(slot, _)| !is_binder(&declared.binds, slot)) {
-            let mut end = self.node(child).free_end;
-            if binders(&declared.binds, slot).any(|binder| self.node(children[binder]).free_end == end) {
-                end -= 1;
+            let (mut bits, mut end) = (self.node(child).free_bits, self.node(child).free_end);
+            for name in binders(&declared.binds, slot).map(|binder| self.node(children[binder])) {
+                // Among the first 64 names, each has its bit to itself.
+                if end > 64 {
+                    end -= u32::from(name.free_end == end);
+                } else if name.free_end <= 64 {
+                    bits &= !name.free_bits;
+                    end = end.min(64 - bits.leading_zeros());
+                }
             }
-            free_bits |= self.node(child).free_bits;
-            free_end = free_end.max(end);
+            (node.free_bits, node.free_end) = (node.free_bits | bits, node.free_end.max(end));
         }
-        let id = self.leaf(Head::Node(form), declared.family, sorts, free_bits, free_end);
-        let start = self.children.len() as u32;
-        self.children.extend_from_slice(children);
-        self.nodes[id.0 as usize].children = start..self.children.len() as u32;
+        node.children = self.children.len() as u32..(self.children.len() + children.len()) as u32;
+        self.children.extend(children);
         if let (Role::Extend, &[list, entry]) = (declared.role, children) {
-            self.nodes[id.0 as usize].run = self.run_after(list, entry);
+            node.run = self.runs.len() as u32;
+            self.runs.push(self.run_after(list, entry));
         }
-        self.by_hash.insert(hash, id);
-        Ok(id)
+        Ok(self.add(place, node))
+    }
+
+    fn run(&self, list: Id) -> &Run {
+        &self.runs[self.node(list).run as usize]
     }
 
     fn run_after(&self, list: Id, entry: Id) -> Run {
         let own = self.declared_by(entry).map_or(0..0, |name| name.0..name.0 + 1);
-        let near = &self.node(list).run;
-        let far = &self.node(near.before).run;
+        let (near, far) = (self.run(list), self.run(self.run(list).before));
         if near.length == 0 || near.length != far.length {
             return Run { length: 1, before: list, keys: own };
         }
@@ -223,25 +275,27 @@ impl<'t> Terms<'t> {
 
     /// The list without its last entry, and that entry.
     pub fn split_last(&self, list: Id) -> Option<(Id, Id)> {
-        if let (Role::Extend, &[rest, entry]) = (self.role(list), self.children(list)) {
-            Some((rest, entry))
-        } else {
-            None
-        }
+        (self.node(list).run != 0).then(|| (self.children(list)[0], self.children(list)[1]))
     }
 
     /// The list as far as the rightmost entry that declares the name.
     pub fn look_up(&mut self, mut list: Id, name: Id) -> Work<Option<Id>> {
         while let Some((rest, entry)) = self.split_last(list) {
             self.spend(1)?;
-            if self.declared_by(entry) == Some(name) {
+            if !self.run(list).keys.contains(&name.0) {
+                list = self.run(list).before;
+            } else if self.declared_by(entry) == Some(name) {
                 return Ok(Some(list));
+            } else {
+                list = rest;
             }
-            let run = &self.node(list).run;
-            list = if run.keys.contains(&name.0) { rest } else { run.before };
         }
         Ok(None)
     }
+}
+
+fn leaf(head: Head, hash: u32, family: FamilyId, sorts: u64) -> Node {
+    Node { head, hash, family, children: 0..0, sorts, free_bits: 0, free_end: 0, run: 0 }
 }
 
 pub fn is_binder(binds: &[(usize, usize)], slot: usize) -> bool {
@@ -253,17 +307,18 @@ pub fn binders(binds: &[(usize, usize)], slot: usize) -> impl Iterator<Item = us
     binds.iter().filter(move |&&(_, scope)| scope == slot).map(|&(binder, _)| binder)
 }
 
-fn mix(hash: u64, word: u64) -> u64 {
-    (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+fn mix(hash: u32, word: u32) -> u32 {
+    ((u64::from(hash) << 32 | u64::from(word ^ hash) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
-/// Keys are a few small numbers, for which the standard hasher takes most of a check's time.
+/// Hashes a few small numbers, for which the standard hasher would take most of a check's time.
 #[derive(Default)]
-pub struct Mixer(u64);
+pub struct Mixer(u32);
+pub type Map<K, V> = std::collections::HashMap<K, V, std::hash::BuildHasherDefault<Mixer>>;
 
-impl Hasher for Mixer {
+impl std::hash::Hasher for Mixer {
     fn finish(&self) -> u64 {
-        self.0
+        u64::from(self.0) << 32 | u64::from(self.0)
     }
 
     fn write(&mut self, bytes: &[u8]) {
@@ -271,10 +326,6 @@ impl Hasher for Mixer {
     }
 
     fn write_u32(&mut self, word: u32) {
-        self.write_u64(word.into());
-    }
-
-    fn write_u64(&mut self, word: u64) {
         self.0 = mix(self.0, word);
     }
 }

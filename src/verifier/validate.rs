@@ -12,13 +12,13 @@ type Fault<T = ()> = Result<T, String>;
 #[derive(Debug)]
 pub struct Tables {
     pub core: CoreTable,
-    /// For each sort, its bit among the sorts of its family.
-    pub bits: Vec<u64>,
+    /// For each sort, its family and its bit among the sorts of that.
+    pub bits: Vec<(FamilyId, u64)>,
     pub sorts_of_kind: Vec<u64>,
     /// The family of the integers, and the sorts that hold them.
     pub integers: Option<(FamilyId, u64)>,
-    /// For each form: a sort's bit, and the bit that each child needs for the node to be in that sort.
-    pub members_of_form: Vec<Vec<(u64, Vec<u64>)>>,
+    /// For each form and each way to be in a sort: that sort's bit, and then the bit that each child needs.
+    pub members_of_form: Vec<Vec<u64>>,
     pub bound_in_rule: Vec<Vec<MetaId>>,
     pub bound_in_clause: Vec<Vec<Vec<MetaId>>>,
 }
@@ -71,7 +71,7 @@ impl Tables {
     pub fn some_kind(&self, metavariable: &Metavariable) -> Option<KindId> {
         let fits = |&kind: &usize| {
             self.core.kinds[kind].family == metavariable.family
-                && metavariable.sort.is_none_or(|sort| self.sorts_of_kind[kind] & self.bits[sort.index()] != 0)
+                && metavariable.sort.is_none_or(|sort| self.sorts_of_kind[kind] & self.bits[sort.index()].1 != 0)
         };
         (0..self.core.kinds.len()).find(fits).map(|kind| KindId(kind as u32))
     }
@@ -104,10 +104,13 @@ impl Tables {
         let mut counts = vec![0; self.core.families.len()];
         for sort in &self.core.sorts {
             self.class(sort.family)?;
-            self.bits.push(1u64.checked_shl(counts[sort.family.index()]).ok_or("a family has over 64 sorts")?);
+            self.bits.push((
+                sort.family,
+                1u64.checked_shl(counts[sort.family.index()]).ok_or("a family has over 64 sorts")?,
+            ));
             counts[sort.family.index()] += 1;
         }
-        for (sort, &bit) in self.core.sorts.iter().zip(&self.bits) {
+        for (sort, &(_, bit)) in self.core.sorts.iter().zip(&self.bits) {
             for member in &sort.members {
                 let family = match member {
                     Member::Name(kind) => {
@@ -125,8 +128,8 @@ impl Tables {
                         let family_of = |child: &SortId| Ok(at(&self.core.sorts, child.index(), "sort")?.family);
                         let families = children.iter().map(family_of).collect::<Fault<Vec<_>>>()?;
                         require(families == declared.slots, "a sort gives a form the wrong children")?;
-                        let needs = children.iter().map(|child| self.bits[child.index()]).collect();
-                        self.members_of_form[form.index()].push((bit, needs));
+                        let needs = children.iter().map(|child| self.bits[child.index()].1);
+                        self.members_of_form[form.index()].extend([bit].into_iter().chain(needs));
                         declared.family
                     }
                 };

@@ -11,7 +11,7 @@ use names::Names;
 use prompt::{Prompt, Words};
 
 use crate::arguments::{ReplArguments, Search};
-use crate::ask::{goal_of, lines};
+use crate::batch::{goal_of, lines};
 use crate::output::{Failure, Output, Status, complain};
 
 /// The name, what follows it, and what it does.

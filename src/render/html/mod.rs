@@ -76,7 +76,8 @@ pub fn error_html(goal: &str, message: &str) -> String {
 /// In a batch a reply starts folded.
 pub fn reply_html(report: Report<'_>, notation: Notation, is_brief: bool, trees: bool) -> String {
     let Report { table, goal, outcome, .. } = report;
-    let title = table.printer(notation).cut_at(HEADING_LIMIT).print(&goal.tree, goal.root);
+    let printer = table.printer(notation).cut_at(HEADING_LIMIT);
+    let title = goal.map_or_else(|| report.text.to_owned(), |goal| printer.print(&goal.tree, goal.root));
     let (system, verdict) = (&table.core().system, report.verdict());
     if outcome.solutions.is_empty() {
         let tone = if verdict == "unknown" { "open" } else { "bad" };

@@ -1,0 +1,422 @@
+//! From rules and clauses to code.
+
+use super::code::{Code, Conclusion, Op, REGISTERS, Register, Registers, Routine, Routines};
+use crate::engine::Program;
+use crate::engine::program::Metas;
+use crate::engine::sorts::SortSet;
+use crate::table::Table;
+use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
+use crate::verifier::core_table::*;
+
+/// A rule or a clause, with its patterns in the order of the registers.
+struct Case<'a> {
+    metas: &'a Metas,
+    inputs: Vec<&'a Pattern>,
+    outputs: Vec<&'a Pattern>,
+    body: Body<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Body<'a> {
+    Rule(RuleId, &'a Rule),
+    Clause(&'a Clause),
+    /// If its inputs match, the general search has to take over.
+    Beyond,
+}
+
+/// The code cannot go on: a term needs an unknown, or the registers are used up.
+struct Stuck;
+
+pub struct Compiler<'a> {
+    table: &'a Table,
+    program: &'a Program,
+    code: Code,
+    /// How many registers are inputs, and how many are inputs or children of the key.
+    inputs: usize,
+    common: usize,
+    /// The calls that take only common registers, each with the register of its result. No rule reuses those.
+    calls: Vec<(u32, Registers, Register)>,
+    /// The registers from `next` on are free. A case starts at `floor`, which is above all shared results.
+    next: usize,
+    floor: usize,
+    /// For the present case, the register of each metavariable that has a value.
+    values: Vec<Option<Register>>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(table: &'a Table, program: &'a Program, inputs: usize, common: usize) -> Self {
+        let code = Code { registers: common, ..Code::default() };
+        Compiler {
+            table,
+            program,
+            code,
+            inputs,
+            common,
+            calls: Vec::new(),
+            next: common,
+            floor: common,
+            values: Vec::new(),
+        }
+    }
+
+    pub fn routine(table: &'a Table, program: &'a Program, id: usize) -> Routine {
+        let (judgment, core) = (table.judgments.get(id), table.core());
+        let cases = match judgment {
+            Some(judgment) => rules_of(table, program, judgment),
+            None => clauses_of(table, program, id - table.judgments.len()),
+        };
+        let constructors =
+            |&slot: &usize| cases.iter().filter(|case| matches!(case.inputs[slot], Pattern::Node(..))).count();
+        let inputs = cases.first().map_or(0, |case| case.inputs.len());
+        let key = (0..inputs).rev().max_by_key(constructors).filter(|slot| constructors(slot) > 0);
+        let is_beyond = judgment.is_some_and(|judgment| !judgment.is_defined || judgment.needs_ground_inputs());
+        let code_for = |form: Option<FormId>| {
+            let common = inputs + form.map_or(0, |form| core.forms[form.index()].slots.len());
+            let mut compiler = Compiler::new(table, program, inputs, common);
+            if is_beyond || common >= REGISTERS {
+                return compiler.finish(Op::GiveUp);
+            }
+            cases.iter().for_each(|case| compiler.case(case, key.zip(form)));
+            compiler.finish(Op::Return)
+        };
+        let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
+        let family = cases.iter().find_map(keyed).map(|form| core.forms[form.index()].family);
+        let (mut by_form, mut codes) = (vec![0; program.forms.len()], vec![code_for(None)]);
+        for (id, _) in (0..).map(FormId).zip(&core.forms).filter(|(_, form)| Some(form.family) == family) {
+            by_form[id.index()] = codes.len() as u16;
+            codes.push(code_for(Some(id)));
+        }
+        let (outputs, is_trace) =
+            (cases.first().map_or(0, |case| case.outputs.len()), judgment.is_some_and(|own| own.trace));
+        Routine { key, by_form, codes, outputs, is_trace, is_function: judgment.is_none() }
+    }
+
+    pub fn question(table: &'a Table, program: &'a Program, id: RuleId, is_given: &[bool]) -> Code {
+        let (rule, metas) = (&table.core().rules[id.index()], &program.compiled(table, id).metas);
+        let given = || (0..is_given.len()).filter(|&meta| is_given[meta]);
+        let mut compiler = Compiler::new(table, program, given().count(), given().count());
+        compiler.values = vec![None; is_given.len()];
+        let mut compile = || {
+            (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
+            (0..).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
+            let (premises, values) = (compiler.premises(rule, metas)?, compiler.all_values(metas)?);
+            Ok(Conclusion { rule: Some(id), outputs: values.clone(), values, premises, is_final: true })
+        };
+        let last = compile().map_or_else(|Stuck| Op::GiveUp, |conclusion| Op::Conclude(Box::new(conclusion)));
+        compiler.emit(last);
+        compiler.close_case(0);
+        compiler.finish(Op::Return)
+    }
+
+    fn finish(mut self, last: Op) -> Code {
+        let end = self.code.ops.len() as u32;
+        for (op, otherwise) in &mut self.code.ops {
+            *otherwise = end.min(*otherwise);
+            if let Op::Conclude(conclusion) = op {
+                conclusion.is_final |= *otherwise == end;
+            }
+        }
+        self.emit(last);
+        self.code
+    }
+
+    fn emit(&mut self, op: Op) {
+        self.code.ops.push((op, 0));
+    }
+
+    /// What has been emitted since `start` goes on from here if it fails.
+    fn close_case(&mut self, start: usize) {
+        let end = self.code.ops.len() as u32;
+        self.code.ops[start..].iter_mut().for_each(|(_, otherwise)| *otherwise = end.max(*otherwise));
+    }
+
+    fn registers(&mut self, count: usize) -> Result<Register, Stuck> {
+        (self.next + count < REGISTERS).then_some(()).ok_or(Stuck)?;
+        self.next += count;
+        self.code.registers = self.code.registers.max(self.next);
+        Ok((self.next - count) as Register)
+    }
+
+    /// `key` is an input that is known to have a form.
+    fn case(&mut self, case: &Case<'_>, key: Option<(usize, FormId)>) {
+        let can_fit = key.is_none_or(|(slot, form)| match case.inputs[slot] {
+            Pattern::Node(own, _) => *own == form,
+            Pattern::Meta(meta) => {
+                case.metas.each[meta.index()].sorts & !self.program.forms[form.index()].possible == 0
+            }
+            Pattern::Integer(_) => false,
+        });
+        if can_fit {
+            let start = self.code.ops.len();
+            self.next = self.floor;
+            self.values = vec![None; case.metas.each.len()];
+            let last = self.body(case, key).map_or_else(|Stuck| Op::GiveUp, |done| Op::Conclude(Box::new(done)));
+            self.emit(last);
+            self.close_case(start);
+        }
+    }
+
+    fn body(&mut self, case: &Case<'_>, key: Option<(usize, FormId)>) -> Result<Conclusion, Stuck> {
+        let metas = case.metas;
+        // A name that may escape need not be fresh for the inputs, so even they cannot be matched.
+        if matches!(case.body, Body::Rule(_, rule) if !rule.escapes.is_empty()) {
+            return Err(Stuck);
+        }
+        for (slot, pattern) in case.inputs.iter().enumerate() {
+            match (pattern, key) {
+                (Pattern::Node(form, parts), Some((own, _))) if own == slot && self.binds(*form).is_empty() => {
+                    self.take_all(metas, parts, self.inputs as Register)?
+                }
+                _ => self.take(metas, pattern, slot as Register)?,
+            }
+        }
+        let (rule, premises, committed) = match case.body {
+            Body::Beyond => return Err(Stuck),
+            Body::Rule(id, rule) => (Some(id), self.premises(rule, metas)?, None),
+            Body::Clause(clause) => {
+                clause.guards.iter().try_for_each(|guard| self.condition(metas, guard))?;
+                let committed = self.code.ops.len();
+                clause.body.iter().try_for_each(|part| self.condition(metas, part))?;
+                (None, Registers::default(), Some(committed))
+            }
+        };
+        let outputs = self.build_all(metas, case.outputs.iter().copied())?;
+        for name in metas.bound.iter().filter_map(|meta| self.values[meta.index()]).collect::<Vec<_>>() {
+            self.code.ops.extend((!outputs.is_empty()).then(|| (Op::NotFree { name, terms: outputs.clone() }, 0)));
+        }
+        // Once its guards hold, no later clause is tried.
+        if let Some(from) = committed {
+            self.code.ops[from..].iter_mut().for_each(|(_, otherwise)| *otherwise = u32::MAX);
+        }
+        let values = if rule.is_some() { self.all_values(metas)? } else { Registers::default() };
+        Ok(Conclusion { is_final: rule.is_none() || outputs.is_empty(), rule, outputs, values, premises })
+    }
+
+    fn all_values(&mut self, metas: &Metas) -> Result<Registers, Stuck> {
+        (0..metas.each.len() as u32).map(|meta| self.value(metas, MetaId(meta))).collect()
+    }
+
+    fn binds(&self, form: FormId) -> &'a [(usize, usize)] {
+        &self.program.forms[form.index()].binds
+    }
+
+    fn is_known(&self, metas: &Metas, pattern: &Pattern) -> bool {
+        metas_of(pattern).all(|meta| self.values[meta.index()].is_some() || metas.bound.contains(&meta))
+    }
+
+    /// Takes each premise as soon as its inputs are known. Gives the registers with the steps of its judgments.
+    fn premises(&mut self, rule: &Rule, metas: &Metas) -> Result<Registers, Stuck> {
+        let (mut waiting, mut steps): (Vec<usize>, _) =
+            ((0..rule.premises.len()).collect(), vec![None; rule.premises.len()]);
+        while let Some(at) = waiting.iter().position(|&premise| self.is_ready(metas, &rule.premises[premise])) {
+            let premise = waiting.remove(at);
+            match &rule.premises[premise] {
+                Premise::Judgment(pattern) => {
+                    let (judgment, parts) = (self.table.judgment_of(pattern), parts_of(pattern).iter());
+                    let side =
+                        |is_output| parts.clone().zip(&judgment.is_output).filter(move |(_, own)| **own == is_output);
+                    let inputs = self.build_all(metas, side(false).map(|(part, _)| part))?;
+                    let routine = self.table.judgment_index(judgment.form) as u32;
+                    let result = self.call(routine, inputs, side(true).count(), true)?;
+                    (result + 1..)
+                        .zip(side(true))
+                        .try_for_each(|(output, (part, _))| self.take(metas, part, output))?;
+                    steps[premise] = Some(result);
+                }
+                Premise::Condition(condition) => self.condition(metas, condition)?,
+                _ => return Err(Stuck),
+            }
+        }
+        if waiting.is_empty() { Ok(steps.into_iter().flatten().collect()) } else { Err(Stuck) }
+    }
+
+    fn is_ready(&self, metas: &Metas, premise: &Premise) -> bool {
+        let is_known = |pattern: &Pattern| self.is_known(metas, pattern);
+        match premise {
+            Premise::Judgment(pattern) => {
+                let mut slots = parts_of(pattern).iter().zip(&self.table.judgment_of(pattern).is_output);
+                slots.all(|(part, &is_output)| is_output || is_known(part))
+            }
+            Premise::Condition(Condition::Compute(Operation::Identity, left, right)) => {
+                is_known(&left[0]) || is_known(right)
+            }
+            Premise::Condition(Condition::Holds(Test::Member, sides)) => {
+                is_known(self.declared(&sides[0]).unwrap_or(&sides[0])) && is_known(&sides[1])
+            }
+            Premise::Condition(condition) => arguments_of(condition).iter().all(is_known),
+            _ => true,
+        }
+    }
+
+    fn declared<'p>(&self, entry: &'p Pattern) -> Option<&'p Pattern> {
+        let Pattern::Node(form, parts) = entry else { return None };
+        if let Role::Declares(slot) = self.program.forms[form.index()].role { Some(&parts[slot]) } else { None }
+    }
+
+    fn call(&mut self, routine: u32, inputs: Registers, outputs: usize, holds: bool) -> Result<Register, Stuck> {
+        let is_shared =
+            inputs.iter().all(|&input| usize::from(input) < self.common) && self.code.registers < REGISTERS / 2;
+        let known = self.calls.iter().find(|call| call.0 == routine && call.1 == inputs).map(|call| call.2);
+        let result = match known {
+            Some(result) => result,
+            None if is_shared => {
+                // No earlier case may write over it before it is read.
+                self.next = self.code.registers;
+                let result = self.registers(1 + outputs)?;
+                self.calls.push((routine, inputs.clone(), result));
+                self.code.shared.push(result);
+                self.floor = self.next;
+                result
+            }
+            None => self.registers(1 + outputs)?,
+        };
+        self.emit(Op::Call { routine, result, is_shared: is_shared || known.is_some(), holds, inputs });
+        Ok(result)
+    }
+
+    fn condition(&mut self, metas: &Metas, condition: &Condition) -> Result<(), Stuck> {
+        let (holds, routine) = (!matches!(condition, Condition::Fails(..)), |id| Routines::of_function(self.table, id));
+        match condition {
+            Condition::Compute(Operation::Identity, left, right) => {
+                let (known, other) = if self.is_known(metas, &left[0]) { (&left[0], right) } else { (right, &left[0]) };
+                let value = self.build(metas, known)?;
+                self.take(metas, other, value)
+            }
+            &Condition::Compute(Operation::Call(function), ref arguments, ref result) => {
+                let (routine, inputs) = (routine(function), self.build_all(metas, arguments)?);
+                let called = self.call(routine, inputs, 1, true)?;
+                self.take(metas, result, called + 1)
+            }
+            Condition::Compute(operation, arguments, result) => {
+                let (arguments, to) = (self.build_all(metas, arguments)?, self.registers(1)?);
+                self.emit(Op::Operate { to, operation: Box::new((operation.clone(), arguments)) });
+                self.take(metas, result, to)
+            }
+            Condition::Holds(Test::Member, sides) if self.declared(&sides[0]).is_some() => {
+                let name = self.build(metas, self.declared(&sides[0]).ok_or(Stuck)?)?;
+                let (list, to) = (self.build(metas, &sides[1])?, self.registers(1)?);
+                self.emit(Op::LookUp { list, name, to });
+                self.take(metas, &sides[0], to)
+            }
+            Condition::Holds(test, arguments) | Condition::Fails(test, arguments) => {
+                if let &Test::Predicate(function) = test {
+                    let (routine, inputs) = (routine(function), self.build_all(metas, arguments)?);
+                    return self.call(routine, inputs, 0, holds).map(drop);
+                }
+                let arguments = self.build_all(metas, arguments)?;
+                self.emit(Op::Test { holds, test: Box::new((test.clone(), arguments)) });
+                Ok(())
+            }
+        }
+    }
+
+    /// What a bound name has to be fresh for: the inputs, and the other bound names.
+    fn apart(&self, metas: &Metas) -> Registers {
+        (0..self.inputs as Register).chain(metas.bound.iter().filter_map(|meta| self.values[meta.index()])).collect()
+    }
+
+    fn value(&mut self, metas: &Metas, id: MetaId) -> Result<Register, Stuck> {
+        if let Some(register) = self.values[id.index()] {
+            return Ok(register);
+        }
+        let meta = &metas.each[id.index()];
+        let &kind = meta.kinds.first().filter(|_| metas.bound.contains(&id)).ok_or(Stuck)?;
+        let to = self.registers(1)?;
+        self.emit(Op::Fresh { to, name: Box::new((kind, meta.stem.clone(), self.apart(metas))) });
+        self.values[id.index()] = Some(to);
+        Ok(to)
+    }
+
+    fn build(&mut self, metas: &Metas, pattern: &Pattern) -> Result<Register, Stuck> {
+        let (parts, to) = match pattern {
+            Pattern::Meta(meta) => return self.value(metas, *meta),
+            _ => (self.build_all(metas, parts_of(pattern))?, self.registers(1)?),
+        };
+        self.emit(match pattern {
+            Pattern::Integer(digits) => Op::Number { to, value: Box::new(digits.parse().unwrap_or_default()) },
+            Pattern::Node(form, _) => Op::Make { to, form: *form, parts },
+            Pattern::Meta(_) => return Err(Stuck),
+        });
+        Ok(to)
+    }
+
+    fn build_all<'p>(
+        &mut self,
+        metas: &Metas,
+        patterns: impl IntoIterator<Item = &'p Pattern>,
+    ) -> Result<Registers, Stuck> {
+        patterns.into_iter().map(|pattern| self.build(metas, pattern)).collect()
+    }
+
+    fn assign(&mut self, metas: &Metas, id: MetaId, term: Register) {
+        let meta = &metas.each[id.index()];
+        let sorts: SortSet = meta.sorts & !self.program.sorts.of_all[meta.family.index()];
+        self.code.ops.extend((sorts != 0).then_some((Op::InSorts { term, sorts }, 0)));
+        self.values[id.index()] = Some(term);
+    }
+
+    fn take(&mut self, metas: &Metas, pattern: &Pattern, mut term: Register) -> Result<(), Stuck> {
+        let (form, parts) = match pattern {
+            Pattern::Meta(meta) if self.values[meta.index()].is_none() && !metas.bound.contains(meta) => {
+                self.assign(metas, *meta, term);
+                return Ok(());
+            }
+            Pattern::Node(form, parts) => (*form, parts),
+            _ => {
+                let known = self.build(metas, pattern)?;
+                self.code.ops.extend((known != term).then_some((Op::Same(known, term), 0)));
+                return Ok(());
+            }
+        };
+        // The children will be in the registers after those of the renamed terms.
+        let mut binders: Vec<usize> = self.binds(form).iter().map(|bind| bind.0).collect();
+        binders.dedup();
+        let (renamed, children) = (self.registers(binders.len())?, self.registers(parts.len())?);
+        for (to, &slot) in (renamed..).zip(&binders) {
+            let (meta, binder) = (as_meta(&parts[slot]).ok_or(Stuck)?, slot as u8);
+            let op = match self.values[meta.index()] {
+                Some(name) => Op::Rebind { term, form, binder, name, to },
+                None => Op::Open { term, form, binder, to, apart: self.apart(metas) },
+            };
+            self.emit(op);
+            self.emit(Op::Unpack { term: to, form, to: children });
+            if self.values[meta.index()].is_none() {
+                self.assign(metas, meta, children + binder);
+            }
+            term = to;
+        }
+        if binders.is_empty() {
+            self.emit(if parts.is_empty() { Op::Is { term, form } } else { Op::Unpack { term, form, to: children } });
+        }
+        let mut others = (children..).zip(parts).enumerate().filter(|(slot, _)| !binders.contains(slot));
+        others.try_for_each(|(_, (child, part))| self.take(metas, part, child))
+    }
+
+    fn take_all(&mut self, metas: &Metas, parts: &[Pattern], first: Register) -> Result<(), Stuck> {
+        (first..).zip(parts).try_for_each(|(child, part)| self.take(metas, part, child))
+    }
+}
+
+/// Those that need no premise come first, as in the general search.
+fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::table::Judgment) -> Vec<Case<'a>> {
+    let mut rules: Vec<_> = program.procedure(table, judgment.form).rules.iter().collect();
+    rules.sort_by_key(|rule| !rule.is_decisive);
+    let case = |compiled: &'a crate::engine::program::CompiledRule| {
+        let rule = &table.core().rules[compiled.id.index()];
+        let slots = || parts_of(&rule.conclusion).iter().zip(&judgment.is_output);
+        let side = |is_output| slots().filter(|(_, own)| **own == is_output).map(|(part, _)| part).collect();
+        let body = if compiled.is_looping { Body::Beyond } else { Body::Rule(compiled.id, rule) };
+        Case { metas: &compiled.metas, inputs: side(false), outputs: side(true), body }
+    };
+    rules.into_iter().map(case).collect()
+}
+
+fn clauses_of<'a>(table: &'a Table, program: &'a Program, function: usize) -> Vec<Case<'a>> {
+    let case = |(clause, metas): (&'a Clause, &'a Metas)| Case {
+        metas,
+        inputs: clause.parameters.iter().collect(),
+        outputs: clause.result.iter().collect(),
+        body: Body::Clause(clause),
+    };
+    table.core().functions[function].clauses.iter().zip(program.clauses(table, function)).map(case).collect()
+}

@@ -1,0 +1,12 @@
+//! Evaluation without unknowns. Where the inputs of a goal decide everything, rules are compiled to straight-line
+//! code, and a goal is a call that gives one answer or none. Metafunctions always run this way.
+//!
+//! It tries every rule that could give another answer, so its "none" and its "one" are both exhaustive. At anything
+//! else (a guess, a second answer, a rule that loops) it gives up, and the general search starts from the top.
+
+mod code;
+mod compile;
+mod run;
+
+pub use code::{Code, Routines};
+pub use run::{Direct, Found};

@@ -1,0 +1,66 @@
+use std::fmt;
+
+use super::query::rejected;
+use super::{Query, Reply, Verdict};
+use crate::diagnostic::Diagnostic;
+use crate::engine::{End, Searcher};
+use crate::verifier::Proof;
+
+/// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
+///
+/// ```
+/// use derive::{System, Verdict};
+///
+/// let system = System::load("gtlc").unwrap();
+/// let query = system.query();
+/// let mut batch = query.batch();
+/// assert_eq!(batch.verdict("Int ~ ?").unwrap(), Verdict::Derivable);
+/// assert_eq!(batch.ask("|- 1 : _T").unwrap().answers()[0].get("_T"), Some("Int"));
+/// ```
+pub struct Batch<'q, 's> {
+    query: &'q Query<'s>,
+    searcher: Searcher<'q>,
+    proof: Proof<'q>,
+}
+
+impl<'q, 's> Batch<'q, 's> {
+    pub(super) fn new(query: &'q Query<'s>) -> Self {
+        let table = &query.system.table;
+        Batch {
+            query,
+            searcher: Searcher::new(table, &query.system.program, &query.options),
+            proof: table.checker.proof(),
+        }
+    }
+
+    /// As [`Query::ask`].
+    pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
+        self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
+        let (outcome, checker) = (self.searcher.search(), &self.query.system.table.checker);
+        let mut checked = outcome.solutions.iter().filter(|_| self.query.verifies);
+        let rejection = checked.find_map(|solution| checker.check_steps(&solution.certificate).err());
+        Ok(Reply {
+            query: self.query.clone(),
+            text: goal.to_owned(),
+            outcome,
+            rejection: rejection.as_ref().map(rejected),
+        })
+    }
+
+    /// The verdict alone, which is quicker. The first derivation is still made and verified, but is not kept.
+    pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
+        self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
+        Ok(match self.searcher.decide(self.query.verifies.then_some(&mut self.proof)) {
+            Err(_) => Verdict::Rejected,
+            Ok(End::Enough) => Verdict::Derivable,
+            Ok(End::Limited(_)) => Verdict::Unknown,
+            Ok(End::Exhausted | End::IllSorted(_)) => Verdict::Underivable,
+        })
+    }
+}
+
+impl fmt::Debug for Batch<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Batch").field(self.query).finish()
+    }
+}
