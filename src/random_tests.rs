@@ -2,8 +2,8 @@
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
-use crate::engine::{End, Options, Program};
-use crate::render::answer;
+use crate::engine::{End, Options, Program, Searcher, Solution};
+use crate::render::{Derivation, answer};
 use crate::syntax::{Label, NodeId, Notation, Tree};
 use crate::table::{Goal, Judgment, Table, built_in_names};
 use crate::verifier::core_table::{Member, SortId};
@@ -102,6 +102,12 @@ impl Case {
         goal
     }
 
+    fn with_open_outputs(&self) -> Goal {
+        let slots = self.goal.tree.children(self.goal.root).iter().zip(&self.judgment().is_output);
+        let outputs: Vec<NodeId> = slots.filter(|(_, is_output)| **is_output).map(|(&slot, _)| slot).collect();
+        self.with_holes(&self.goal, &outputs)
+    }
+
     /// How the search ends, and the first answer put into the goal. Each derivation has to be accepted.
     fn search(&self, goal: &Goal) -> (End, Option<String>) {
         let (table, options) = (self.table(), Options { fuel: Some(100_000), ..Options::default() });
@@ -158,9 +164,7 @@ fn no_pair_of_parentheses_can_be_left_out() {
 #[test]
 fn a_goal_with_a_derivable_instance_is_never_underivable() {
     check(|case| {
-        let slots = case.goal.tree.children(case.goal.root).iter().zip(&case.judgment().is_output);
-        let outputs: Vec<NodeId> = slots.filter(|(_, is_output)| **is_output).map(|(&slot, _)| slot).collect();
-        let (_, Some(instance)) = case.search(&case.with_holes(&case.goal, &outputs)) else {
+        let (_, Some(instance)) = case.search(&case.with_open_outputs()) else {
             return TestResult::discard();
         };
         let instance = case.table().read_goal(Some(case.judgment()), &instance).unwrap();
@@ -180,5 +184,37 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
             }
         }
         TestResult::passed()
+    });
+}
+
+/// Direct evaluation and the quick reader against the general search and the general parser.
+#[test]
+fn the_fast_paths_agree_with_the_general_ones() {
+    check(|case| {
+        let (table, program) = &SYSTEMS[case.system];
+        let goal = if case.seed % 4 == 0 { case.goal.clone() } else { case.with_open_outputs() };
+        let options = Options { fuel: Some(100_000), all: Some(3), ..Options::default() };
+        let general = program.search(table, &goal, &Options { is_general: true, ..options.clone() });
+        let mut searcher = Searcher::new(table, program, &options);
+        searcher.read(Some(case.judgment()), &case.text(&goal)).unwrap();
+        let quick = searcher.search();
+        if general.end != End::Exhausted || general.solutions.len() > 1 {
+            return TestResult::discard();
+        }
+        let claim = |solution: &Solution| {
+            table.checker.check_steps(&solution.certificate).unwrap();
+            let mut derivation = Derivation::new(table, &solution.certificate);
+            let root = derivation.term(solution.certificate.claim);
+            (derivation.tree, root)
+        };
+        let agree = |(a, b): (&Solution, &Solution)| {
+            let ((ours, our_root), (theirs, their_root)) = (claim(a), claim(b));
+            // What a search puts in open places may differ.
+            a.is_open || ours.equivalent(&table.grammar, our_root, &theirs, their_root)
+        };
+        let same_count = quick.solutions.len() == general.solutions.len();
+        TestResult::from_bool(
+            quick.end == End::Exhausted && same_count && quick.solutions.iter().zip(&general.solutions).all(agree),
+        )
     });
 }

@@ -12,6 +12,8 @@ mod steps;
 mod terms;
 mod text;
 
+#[cfg(test)]
+pub use derivation::Derivation;
 pub use finding::{Refuted, finding_text};
 pub use json::{error_json, json_line, reply_json};
 pub use rules::{Selection, rules_text};

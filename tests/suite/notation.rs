@@ -62,7 +62,7 @@ fn sugar_hides_its_names() {
         _e == forall (y:a). y:  derivable; _e = forall (y:a). y
         _e == forall (y:0). y:  derivable; _e = top
         _e == x -> x -> (x -> x) -> x:  derivable; _e = x -> x -> (x -> x) -> x
-        _e == (forall (y:0). y y) y:  derivable; _e = let y1 = y in y1 y1
+        _e == (forall (y:0). y y) y:  derivable; _e = let y = y in y y
         forall (x:a). x == a -> x:  underivable
         forall (x:a). x == a -> _B:  underivable
         forall (x:a). x has _B:  underivable

@@ -201,7 +201,6 @@ fn an_underivable_goal_is_explained() {
         underivable: a |- a <: forall a. a
           S-ForallR needs a, a1 |- a <: a1
             no rule of subtyping matches
-          This takes the table's word that S-ForallR is invertible.
     "#]]
     .assert_eq(&reason("gpc", "a |- a <: forall a. a"));
     expect![[r#"
