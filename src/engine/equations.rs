@@ -11,7 +11,7 @@ use super::proof::Link;
 use super::rewriting::Rewriting;
 use super::terms::{Head, Store, Term};
 use super::unknowns::Site;
-use crate::solver::equations::{self as egraph, Expression, Graph, Rewrite};
+use crate::solver::equations::{self as egraph, Expression, Graph, Reach, Rewrite};
 use crate::table::patterns::{bound_in, parts_of};
 use crate::table::{Judgment, Solver, Table, Theory};
 use crate::verifier::core_table::{FormId, KindId, Member, Metavariable, RuleId};
@@ -206,6 +206,7 @@ impl<'p> Machine<'p> {
                 by_normal_forms = Some(Rewriting::meeting(normal));
             }
         }
+        let reaches: &[Reach] = if theory.is_confluent { &[Reach::Direct] } else { &[Reach::Forward, Reach::Whole] };
         for round in 0..ROUND_LIMIT {
             let before = chains.each_ref().map(Rewriting::len);
             if !self.store.equal(chains[0].last, chains[1].last) {
@@ -216,7 +217,7 @@ impl<'p> Machine<'p> {
             } else if round > 0 && before == chains.each_ref().map(Rewriting::len) {
                 break;
             }
-            match self.saturate(equations, &mut chains, !theory.is_confluent) {
+            match self.saturate(equations, &mut chains, reaches) {
                 _ if self.store.equal(chains[0].last, chains[1].last) => return Ok(Some(Rewriting::meeting(chains))),
                 // Saturation from left to right alone would miss `b = c` where `a = b` and `a = c`.
                 Some(true) if !theory.is_confluent && equations.are_reversible() => return Ok(None),
@@ -228,14 +229,14 @@ impl<'p> Machine<'p> {
 
     /// Takes the first term to the second if there are two and they meet, and else each to its smallest form. Tells
     /// whether nothing was left to find.
-    fn saturate(&mut self, equations: &Equations, chains: &mut [Rewriting], both_ways: bool) -> Option<bool> {
+    fn saturate(&mut self, equations: &Equations, chains: &mut [Rewriting], reaches: &[Reach]) -> Option<bool> {
         let mut coding = Coding::default();
         let terms =
             chains.iter().map(|chain| coding.encode(&mut self.store, chain.last)).collect::<Option<Vec<_>>>()?;
         let mut graph = Graph::new(self.store.table.core(), &equations.rewrites, &terms);
-        let mut is_whole = self.with_share(|fuel| graph.saturate(false, fuel));
-        if both_ways {
-            is_whole = self.with_share(|fuel| graph.saturate(true, fuel));
+        let mut is_whole = false;
+        for &reach in reaches {
+            is_whole = self.with_share(|fuel| graph.saturate(reach, fuel));
         }
         if graph.has_joined_them() {
             let steps = self.with_share(|fuel| graph.proof(fuel))?;
@@ -249,8 +250,8 @@ impl<'p> Machine<'p> {
         Some(is_whole)
     }
 
-    /// The rewrites to the smallest term that rewriting from left to right reaches. A given term that equals it and
-    /// is as small will do too.
+    /// The rewrites to the smallest term that saturation finds. A given term that equals it and is no larger will do
+    /// too.
     fn reach_smallest(
         &mut self,
         theory: &Theory,
@@ -258,6 +259,7 @@ impl<'p> Machine<'p> {
         [term, given]: [Term; 2],
     ) -> Result<Option<Rewriting>, Cut> {
         let mut chain = [Rewriting::from(term)];
+        let reach = if theory.is_confluent { Reach::Downward } else { Reach::Forward };
         for round in 0.. {
             let before = chain[0].len();
             if round == ROUND_LIMIT || !self.normalise(theory, &equations.others, &mut chain[0]) {
@@ -265,13 +267,13 @@ impl<'p> Machine<'p> {
             } else if round > 0 && chain[0].len() == before {
                 break;
             }
-            self.saturate(equations, &mut chain, false).filter(|&is_whole| is_whole).ok_or(Cut)?;
+            self.saturate(equations, &mut chain, &[reach]).filter(|&is_whole| is_whole).ok_or(Cut)?;
         }
         let [chain] = chain;
         if !self.store.is_ground(given) || self.store.equal(given, chain.last) {
             return Ok(self.store.unify(given, chain.last).then_some(chain));
         }
-        let is_as_small = self.store.canonical(given).size() == self.store.canonical(chain.last).size();
+        let is_as_small = self.store.canonical(given).size() <= self.store.canonical(chain.last).size();
         if is_as_small { self.join(theory, equations, [term, given]) } else { Ok(None) }
     }
 }

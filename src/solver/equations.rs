@@ -3,10 +3,11 @@
 //! `egg` knows no binders. Here a name is a constant, also at its binder, and no pattern holds a form that binds. An
 //! equation has no hypothesis about any name, so it holds under a binder too, and no rewrite moves a name across one.
 
-use egg::{AstSize, EGraph, ENodeOrVar, Extractor, Id, Language, PatternAst, RecExpr, Symbol, TreeTerm, Var};
+use egg::{AstSize, EGraph, ENodeOrVar, Extractor, Id, Language, PatternAst, RecExpr, Subst, Symbol, TreeTerm, Var};
 use num_bigint::BigInt;
 use smallvec::SmallVec;
 
+use crate::table::patterns::{as_meta, metas_of, parts_of, subpatterns};
 use crate::verifier::core_table::{CoreTable, FamilyId, FormId, Pattern, RuleId};
 
 /// What a node and a match cost, in the fuel of a search.
@@ -63,8 +64,25 @@ impl Language for Node {
 pub struct Rewrite {
     inner: egg::Rewrite<Node, ()>,
     equation: RuleId,
-    pub is_forward: bool,
+    is_forward: bool,
     family: FamilyId,
+    /// Whether it can make a term larger.
+    can_grow: bool,
+    /// Whether its result has a part that the graph may lack. Only such rewrites can go on for ever.
+    makes_parts: bool,
+}
+
+/// Which rewrites a saturation makes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// From left to right.
+    Forward,
+    /// In both directions, so that two terms which it does not join differ.
+    Whole,
+    /// From left to right, with no detour. This is for confluent equations, where one way ends as well as another.
+    Direct,
+    /// As `Direct`, and also from right to left where that makes no term larger.
+    Downward,
 }
 
 /// One use of an equation.
@@ -79,13 +97,26 @@ pub struct Step {
 impl Rewrite {
     /// `None` if the side that it gives has a metavariable which the other lacks.
     pub fn new(equation: RuleId, family: FamilyId, sides: &[Pattern], is_forward: bool) -> Option<Rewrite> {
-        let [from, to] = [!is_forward, is_forward].map(|is_right| {
+        let [from, to] = [!is_forward, is_forward].map(|is_right| &sides[usize::from(is_right)]);
+        let [searcher, applier] = [from, to].map(|side| {
             let mut tree = PatternAst::default();
-            add_pattern(&mut tree, &sides[usize::from(is_right)]);
+            add_pattern(&mut tree, side);
             egg::Pattern::new(tree)
         });
-        let inner = egg::Rewrite::new(format!("{} {is_forward}", equation.0), from, to).ok()?;
-        Some(Rewrite { inner, equation, is_forward, family })
+        let inner = egg::Rewrite::new(format!("{} {is_forward}", equation.0), searcher, applier).ok()?;
+        let uses = |side, meta| metas_of(side).filter(|&own| own == meta).count();
+        let can_grow = subpatterns(to).count() > subpatterns(from).count()
+            || metas_of(to).any(|meta| uses(to, meta) > uses(from, meta));
+        let makes_parts = parts_of(to).iter().any(|part| as_meta(part).is_none() && metas_of(part).next().is_some());
+        Some(Rewrite { inner, equation, is_forward, family, can_grow, makes_parts })
+    }
+
+    fn is_within(&self, reach: Reach) -> bool {
+        match reach {
+            Reach::Forward | Reach::Direct => self.is_forward,
+            Reach::Downward => self.is_forward || !self.can_grow,
+            Reach::Whole => true,
+        }
     }
 }
 
@@ -119,11 +150,12 @@ impl<'a> Graph<'a> {
     }
 
     /// Rewrites until the two terms meet or nothing is new. False if a limit came first.
-    pub fn saturate(&mut self, both_ways: bool, fuel: &mut i64) -> bool {
+    pub fn saturate(&mut self, reach: Reach, fuel: &mut i64) -> bool {
         while !self.has_joined_them() {
             let (mut found, mut has_changed, before) = (Vec::new(), false, self.graph.nodes().len());
-            for rewrite in self.rewrites.iter().filter(|rewrite| both_ways || rewrite.is_forward) {
-                let affordable = (*fuel / MATCH_FUEL).clamp(0, NODE_LIMIT as i64) as usize;
+            let sizes = matches!(reach, Reach::Direct | Reach::Downward).then(|| Extractor::new(&self.graph, AstSize));
+            for rewrite in self.rewrites.iter().filter(|rewrite| rewrite.is_within(reach)) {
+                let affordable = (*fuel / MATCH_FUEL).max(0) as usize;
                 let mut matches = rewrite.inner.search_with_limit(&self.graph, affordable + 1);
                 let count: usize = matches.iter().map(|class| class.substs.len()).sum();
                 *fuel -= MATCH_FUEL * count as i64 + self.graph.total_size() as i64;
@@ -132,20 +164,54 @@ impl<'a> Graph<'a> {
                 }
                 // A side that is only a metavariable matches the terms of every family.
                 matches.retain(|class| self.family_of(class.eclass) == Some(rewrite.family));
+                if let Some(sizes) = sizes.as_ref().filter(|_| rewrite.makes_parts) {
+                    for class in &mut matches {
+                        class.substs.retain(|values| !self.is_detour(rewrite, values, sizes));
+                    }
+                }
                 found.push((rewrite, matches));
             }
             for (rewrite, matches) in found {
-                has_changed |= !rewrite.inner.apply(&mut self.graph, &matches).is_empty();
+                for class in matches.chunks(1) {
+                    has_changed |= !rewrite.inner.apply(&mut self.graph, class).is_empty();
+                    if self.graph.total_size() > NODE_LIMIT {
+                        self.graph.rebuild();
+                        *fuel -= NODE_FUEL * (self.graph.nodes().len() - before) as i64;
+                        return self.has_joined_them();
+                    }
+                }
             }
             self.graph.rebuild();
             *fuel -= NODE_FUEL * (self.graph.nodes().len() - before) as i64;
             if !has_changed {
                 break;
-            } else if *fuel < 0 || self.graph.total_size() > NODE_LIMIT {
+            } else if *fuel < 0 {
                 return self.has_joined_them();
             }
         }
         true
+    }
+
+    /// Whether the match passes through a term that has a part as large as the smallest form of the whole, such as
+    /// `a * 1` once that is known to equal `a`. A class that holds one stands for ever larger terms, and distributing
+    /// over those, say, would not end even if the equations do.
+    fn is_detour(&self, rewrite: &Rewrite, values: &Subst, sizes: &Extractor<'_, AstSize, Node, ()>) -> bool {
+        let mut classes: SmallVec<[Id; 16]> = SmallVec::new();
+        for part in rewrite.inner.searcher.get_pattern_ast().into_iter().flatten() {
+            let node = match part {
+                ENodeOrVar::Var(var) => {
+                    classes.push(values[*var]);
+                    continue;
+                }
+                ENodeOrVar::ENode(node) => node.clone().map_children(|child| classes[usize::from(child)]),
+            };
+            let class = self.graph.lookup(node.clone()).expect("a match is in the graph");
+            if node.any(|child| sizes.find_best_cost(child) >= sizes.find_best_cost(class)) {
+                return true;
+            }
+            classes.push(class);
+        }
+        false
     }
 
     fn family_of(&self, class: Id) -> Option<FamilyId> {

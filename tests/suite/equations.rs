@@ -99,6 +99,32 @@ fn a_saturation_that_is_cut_is_unknown() {
 }
 
 #[test]
+fn saturation_of_confluent_equations_ends_despite_units() {
+    // Composition, with `0` as its unit, and pairs, with the projections `1` and `2`.
+    let rules = "UnitL  0 e = e\nUnitR  e 0 = e\nGroup  e1 (e2 e3) = e1 e2 e3\nFirst  (e + d) 1 = e\n\
+        Second  (e + d) 2 = d\nSpread  e (d1 + d2) = e d1 + e d2\nBoth  1 + 2 = 0\nWhole  e 1 + e 2 = e";
+    let goals = [
+        "1 0 + 2 ~> _d",
+        "(2 + 1) (2 + 1) ~> _d",
+        "a b c + a d ~> _d",
+        "a b c + a d ~> a b c + a d",
+        "a b c + a b c d ~> a b c (0 + d)",
+        "a (1 0 + 2) b == a b",
+    ];
+    expect![[r#"
+        1 0 + 2 ~> _d:  derivable; _d = 0
+        (2 + 1) (2 + 1) ~> _d:  derivable; _d = 0
+        a b c + a d ~> _d:  derivable; _d = a (b c + d)
+        a b c + a d ~> a b c + a d:  underivable
+        a b c + a b c d ~> a b c (0 + d):  derivable
+        a (1 0 + 2) b == a b:  derivable
+    "#]]
+    .assert_eq(&outcomes(&system(rules, true), &goals));
+    // Without the hint a detour may be the only way, so each is taken.
+    assert_eq!(outcome(&system(rules, false).query().fuel(1_000_000), goals[0]), "unknown");
+}
+
+#[test]
 fn a_certificate_with_another_rewrite_is_rejected() {
     let system = system("Zero  e + 0 = e\nOne  e + 1 = e", true);
     let certificate = system.query().ask(r"\x. x + 0 == \x. x").unwrap().certificate().unwrap();
