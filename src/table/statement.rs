@@ -104,6 +104,7 @@ impl Compiler<'_> {
         let (hypotheses, claim) = layout::statement(&declared.statement)?;
         let sentences = hypotheses.iter().map(|text| self.sentence(text)).collect::<Checked<Vec<_>>>()?;
         let (mut compiled, mut atoms, mut guards) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut shaping, mut latest) = (Vec::new(), 0);
         for sentence in &sentences {
             for part in self.conjuncts((sentence, sentence.phrase.root)) {
                 if self.is_atom(part) {
@@ -112,12 +113,24 @@ impl Compiler<'_> {
                 } else {
                     compiled.push(self.formula(part)?);
                 }
-                let has_new_input = guards.len() < self.inputs.len() && self.is_atom(part);
-                let stands_alone =
-                    matches!(compiled.last(), Some(Formula::Answer(own, _)) if self.needs_only_inputs(own));
-                let guard = has_new_input
-                    .then(|| self.rule_of(if stands_alone { &atoms[atoms.len() - 1..] } else { &atoms }))
-                    .transpose()?;
+                let own = if let Some(Formula::Answer(own, None)) = compiled.last() { Some(own) } else { None };
+                let stands_alone = own.is_some_and(|own| self.needs_only_inputs(own));
+                let is_test = stands_alone && own.is_some_and(|own| own.found.is_empty());
+                // What shapes the latest inputs: the first hypothesis about them, and the tests that follow it.
+                if guards.len() < self.inputs.len() {
+                    latest = guards.len();
+                    shaping = match (self.is_atom(part), stands_alone) {
+                        (false, _) => Vec::new(),
+                        (true, true) => vec![part],
+                        (true, false) => atoms.clone(),
+                    };
+                } else if is_test && self.is_atom(part) && !shaping.is_empty() {
+                    shaping.push(part);
+                } else {
+                    continue;
+                }
+                let guard = (!shaping.is_empty()).then(|| self.rule_of(&shaping)).transpose()?;
+                guards.truncate(latest);
                 guards.resize(self.inputs.len(), guard);
             }
         }
