@@ -4,7 +4,7 @@ use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use crate::engine::{End, Options, Program, Searcher, Solution};
 use crate::render::{Derivation, answer};
-use crate::syntax::{Label, NodeId, Notation, Tree};
+use crate::syntax::{Label, NodeId, Notation, Tree, free_names};
 use crate::table::{Goal, Judgment, Table, built_in_names};
 use crate::verifier::core_table::{Member, SortId};
 
@@ -28,12 +28,25 @@ fn below(generator: &mut Gen, count: usize) -> usize {
     *generator.choose(&(0..count).collect::<Vec<_>>()).unwrap()
 }
 
+/// Whether the member has a term of at most this many levels.
+fn fits_in(table: &Table, member: &Member, levels: usize) -> bool {
+    let Member::Node(_, children) = member else { return true };
+    let ends =
+        |sort: &SortId| table.core().sorts[sort.index()].members.iter().any(|own| fits_in(table, own, levels - 1));
+    levels > 0 && children.iter().all(ends)
+}
+
 /// Few names are used, so that they meet and shadow each other.
 fn term(table: &Table, sort: SortId, depth: usize, tree: &mut Tree, generator: &mut Gen) -> NodeId {
     let members = &table.core().sorts[sort.index()].members;
     let is_recursive = |member: &&Member| matches!(member, Member::Node(_, children) if children.len() > 1);
     let wants_recursion = depth > 0 && below(generator, 3) > 0;
-    let suited: Vec<&Member> = members.iter().filter(|member| is_recursive(member) == wants_recursion).collect();
+    let mut suited: Vec<&Member> = members.iter().filter(|member| is_recursive(member) == wants_recursion).collect();
+    // Where even a form of one slot holds its own sort, only the shallowest forms are sure to end.
+    if depth == 0 {
+        let shallow = |levels| members.iter().filter(|member| fits_in(table, member, levels)).collect::<Vec<_>>();
+        suited = (1..).map(shallow).find(|found| !found.is_empty()).unwrap();
+    }
     match generator.choose(&suited).copied().unwrap_or_else(|| generator.choose(members).unwrap()) {
         &Member::Name(kind) => tree.add_leaf(Label::Name(kind, 0), generator.choose(&["a", "a", "b"]).unwrap()),
         Member::Integer => tree.add_leaf(Label::Integer, generator.choose(&["1", "2"]).unwrap()),
@@ -168,8 +181,13 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
             return TestResult::discard();
         };
         let instance = case.table().read_goal(Some(case.judgment()), &instance).unwrap();
+        // No unknown can mention a name that sugar hides.
+        let can_be_written = |&part: &NodeId| {
+            let free = free_names(&case.table().grammar, &instance.tree, part, usize::MAX);
+            free.into_iter().all(|name| matches!(instance.tree.label(name), Label::Name(_, 0)))
+        };
         let (parts, mut generator) = (
-            instance.tree.descendants(instance.root).skip(1).collect::<Vec<_>>(),
+            instance.tree.descendants(instance.root).skip(1).filter(can_be_written).collect::<Vec<_>>(),
             Gen::from_size_and_seed(10, case.seed),
         );
         for holes in [0, 1, 1, 2, 3] {
