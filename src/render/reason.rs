@@ -173,17 +173,18 @@ impl Writer<'_> {
                 );
             }
             let mut sentences: Vec<String> = Vec::new();
+            let is_ellipsis_next = path.get(at + 1).is_some_and(|next| self.is_hidden(next.goal));
             for (position, rule) in failed.rules.iter().enumerate() {
                 let goes_on = position + 1 == failed.rules.len() && at + 1 < path.len();
                 // The next lines say which entry of an ellipsis fails.
-                if goes_on && self.is_hidden(path[at + 1].goal) {
+                if goes_on && is_ellipsis_next {
                     continue;
                 }
                 let sentence = self.sentence(rule, goes_on);
                 sentences.retain(|earlier| *earlier != sentence);
                 sentences.push(sentence);
             }
-            let is_shown = !sentences.is_empty();
+            let is_shown = !sentences.is_empty() && !is_ellipsis_next;
             sentences.into_iter().for_each(|sentence| self.line(level, sentence));
             level += usize::from(is_shown);
         }

@@ -30,8 +30,13 @@ fn identity(tree: &Tree, node: NodeId) -> Option<Identity> {
 impl Namer {
     /// Starts on a new term: its free names are in use throughout it. Those that the user wrote choose first.
     pub(super) fn begin(&mut self, grammar: &Grammar, lexer: &Lexer, tree: &Tree, root: NodeId, limit: usize) {
-        self.live.clear();
         let mut free = free_names(grammar, tree, root, limit);
+        // A term such as `x new` brings in a name that will meet those of the term before it.
+        let is_new =
+            |&node: &NodeId| identity(tree, node).is_some_and(|name| name.1 != 0 && !self.chosen.contains_key(&name));
+        if free.is_empty() || !free.iter().all(is_new) {
+            self.live.clear();
+        }
         free.sort_by_key(|&node| !matches!(tree.label(node), Label::Name(_, 0)));
         free.into_iter().for_each(|node| self.enter(lexer, tree, node));
     }

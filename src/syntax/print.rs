@@ -189,6 +189,9 @@ impl<'a> Printer<'a> {
                 items.retain(|item| item.part != Part::Slot(slot));
             }
         }
+        if self.notation == Notation::Latex {
+            self.set_angle_brackets(&mut items);
+        }
         let items = &items[..];
         for (index, item) in items.iter().enumerate() {
             let spaced = index > 0 && item.space_before;
@@ -201,6 +204,21 @@ impl<'a> Printer<'a> {
                     Task::Token(symbol, item.space_before, items.get(index + 1).is_some_and(|next| next.space_before))
                 }
             });
+        }
+    }
+
+    /// A `<` and a `>` that touch what stands between them are brackets, and no comparisons.
+    fn set_angle_brackets(&self, items: &mut [Item]) {
+        let [less, greater, left, right] =
+            ["<", ">", "⟨", "⟩"].map(|sign| self.grammar.find_symbol(sign).map(Part::Token));
+        let (Some((left, right)), mut open) = (left.zip(right), None) else { return };
+        for at in 0..items.len() {
+            let part = Some(items[at].part);
+            if part == less && items.get(at + 1).is_some_and(|next| !next.space_before) {
+                open = Some(at);
+            } else if let Some(start) = open.take_if(|_| part == greater && !items[at].space_before) {
+                (items[start].part, items[at].part) = (left, right);
+            }
         }
     }
 

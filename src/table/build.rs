@@ -11,6 +11,7 @@ use super::file::{Category, File};
 use super::layout::LaidOut;
 use super::notation::{Builder, Meaning, Relation};
 use super::read::Files;
+use super::rules::Value;
 use super::source::{Checked, Fault, Text};
 use super::statement;
 use super::sugar::Unread;
@@ -347,12 +348,16 @@ impl Loader {
             if body.call.is_some() { Start::Family(self.judgment_family) } else { Start::Judgment(judgment.form) };
         let written = self.written(entry, start, scope)?;
         let Phrase { tree, root, text } = &written.conclusion;
-        let is_equation = tree
-            .form(*root)
-            .is_some_and(|form| self.definitions.meanings[form.index()] == Meaning::Relation(Relation::Equal, true));
-        let (head, result) = match (body.call, tree.children(*root)) {
-            (None, _) => (*root, None),
-            (call, &[head, result]) if is_equation && tree.form(head) == call => (head, Some(result)),
+        let meaning = tree.form(*root).map(|form| &self.definitions.meanings[form.index()]);
+        let is_call = |node| tree.form(node) == body.call;
+        let (head, result) = match (meaning, tree.children(*root)) {
+            _ if body.call.is_none() => (*root, Value::Holds),
+            (Some(Meaning::Relation(Relation::Equal, true)), &[head, result]) if is_call(head) => {
+                (head, Value::Term(result))
+            }
+            (Some(Meaning::Undefined), &[any, _]) if is_call(tree.children(any)[0]) => {
+                (tree.children(any)[0], Value::Undefined)
+            }
             _ => {
                 let form = judgment.written_form(&self.categories.grammar);
                 return Err(text.fault(format!("this does not have the form `{form}`")));

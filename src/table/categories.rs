@@ -267,7 +267,8 @@ impl Categories {
         if let (Some(name), false) = (&declared.declares, is_entry) {
             return Err(name.fault("only an entry of a `List` declares a name").note("a term binds one with `binds`"));
         }
-        let (sort, shape) = (self.find(sort)?, Shape::read(&mut self.grammar, &declared.form, &self.scopes[file])?);
+        let sort = self.find(sort)?;
+        let shape = Shape::read_apart(&mut self.grammar, &declared.form, &declared.apart, &self.scopes[file])?;
         let family = self.family_of(sort);
         let is_it = |form: &Form| form.family == family && shape.is_that_of(form);
         let known = self.grammar.forms.iter().position(is_it);

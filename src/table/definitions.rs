@@ -222,7 +222,11 @@ impl Definitions {
         let shape = Shape::read(&mut categories.grammar, &declared.form, &categories.scopes[file])?;
         let mut form = shape.closed_form(&declared.name, family, declared.latex.as_ref())?;
         if has_result {
-            self.calls.push((self.judgments.len(), call_form(categories, &shape, declared)?, id));
+            let call = call_form(categories, &shape, declared)?;
+            if declared.level.is_some() {
+                form.slots[..call.slots.len()].copy_from_slice(&call.slots);
+            }
+            self.calls.push((self.judgments.len(), call, id));
             // In a rule, the same text is an equation with a call on its left.
             form.visible = Visible::Only(Mode::Goal);
             form.latex = form.latex.map(|call| format!("{call} = #{}", shape.slots.len()));
@@ -230,8 +234,8 @@ impl Definitions {
         self.meanings.push(if has_result { Meaning::Constructor } else { Meaning::Predicate(id) });
         let entries =
             self.or_noted(layout::clauses(&declared.clauses)).into_iter().map(|clause| (clause, file)).collect();
-        if declared.homomorphic && !has_result {
-            return Err(declared.name.fault("only a function can be homomorphic"));
+        if (declared.homomorphic || declared.level.is_some()) && !has_result {
+            return Err(declared.name.fault("only a function can be homomorphic, or have a level"));
         }
         let body = Body { file, entries, is_homomorphic: declared.homomorphic, ..Body::default() };
         let judgment = self.add(categories, &declared.name, &shape, form, body)?;
@@ -331,7 +335,7 @@ fn laid_out_rules(text: Option<&Text>, file: usize) -> Checked<Vec<(LaidOut, usi
     Ok(rules.into_iter().map(|rule| (rule, file)).collect())
 }
 
-/// A function's form without its `= result`. A call binds tightly, so `[G]A -> B` applies `G` to `A` alone.
+/// A function's form without its `= result`. With no `level` a call binds tightly, so `[G]A -> B` applies `G` to `A` alone.
 fn call_form(categories: &Categories, shape: &Shape, declared: &file::Function) -> Checked<Form> {
     let equals = categories.grammar.find_symbol("=").map(Part::Token);
     let mut call = shape.clone();
@@ -343,9 +347,11 @@ fn call_form(categories: &Categories, shape: &Shape, declared: &file::Function) 
     };
     let mut form = call.closed_form(&declared.name, result.family, declared.latex.as_ref())?;
     form.visible = Visible::Only(Mode::Rule);
+    let level = declared.level.map_or(ATOM, |level| u32::from(level) + 1);
+    form.level = Some(level);
     for item in [form.items[0], form.items[form.items.len() - 1]] {
         if let Part::Slot(slot) = item.part {
-            form.slots[slot].asks = ATOM;
+            form.slots[slot].asks = level.saturating_add(1);
         }
     }
     Ok(form)

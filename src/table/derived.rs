@@ -13,12 +13,12 @@ use crate::syntax::{self, Grammar, ListForms};
 use crate::verifier::core_table::*;
 
 /// A metavariable for any term of each family.
-fn any_of(families: impl IntoIterator<Item = FamilyId>) -> Vec<Metavariable> {
+pub fn any_of(families: impl IntoIterator<Item = FamilyId>) -> Vec<Metavariable> {
     let any = |(number, family): (usize, _)| Metavariable { name: format!("#{number}"), family, sort: None };
     (1..).zip(families).map(any).collect()
 }
 
-fn meta(position: usize) -> Pattern {
+pub fn meta(position: usize) -> Pattern {
     Pattern::Meta(MetaId(position as u32))
 }
 
@@ -149,6 +149,13 @@ fn as_clause(grammar: &Grammar, rule: &Rule, predicate: &mut impl FnMut(FormId) 
 }
 
 impl Elaborator<'_, '_> {
+    /// The call of a function that has no clause.
+    pub fn undefined(&mut self, family: FamilyId) -> Pattern {
+        let function = FunctionId(self.context.functions.len() as u32);
+        self.context.functions.push(Function { name: "undefined".into(), clauses: Vec::new() });
+        self.compute(Operation::Call(function), Vec::new(), family)
+    }
+
     /// An argument of a clause that starts with some entries and goes on with a list.
     pub fn taken_from_front(
         &mut self,

@@ -101,6 +101,19 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         phrase.tree.form(node).map(|form| &meanings[form.index()])
     }
 
+    /// The family of a term, wherever it stands.
+    pub fn family_of(&self, phrase: &Phrase, mut node: NodeId) -> FamilyId {
+        while self.meaning(phrase, node) == Some(&Meaning::Any) {
+            node = phrase.tree.children(node)[0];
+        }
+        match phrase.tree.label(node) {
+            Label::Form(form) => self.context.grammar.form(form).family,
+            Label::Meta(family) | Label::Unknown(family) => family,
+            Label::Name(kind, _) => self.context.grammar.kind(kind).family,
+            Label::Integer => self.context.grammar.of_class(Class::Integers).expect("the parser has read an integer"),
+        }
+    }
+
     pub fn meta(&mut self, name: String, family: FamilyId, sort: Option<SortId>) -> MetaId {
         let known = self.metavariables.iter().position(|meta| meta.name == name);
         MetaId(known.unwrap_or_else(|| {
@@ -121,7 +134,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     }
 
     /// The family and sort of a node that has to be a metavariable.
-    fn declared(&self, phrase: &Phrase, mut node: NodeId) -> Checked<(FamilyId, SortId)> {
+    pub fn declared(&self, phrase: &Phrase, mut node: NodeId) -> Checked<(FamilyId, SortId)> {
         while self.meaning(phrase, node) == Some(&Meaning::Any) {
             node = phrase.tree.children(node)[0];
         }
@@ -180,6 +193,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
                 (Operation::First(self.declared(phrase, children[0])?.1), self.patterns(phrase, &children[1..])?)
             }
             Meaning::Unused => (self.unused(phrase, children[0])?, self.patterns(phrase, &children[1..])?),
+            Meaning::Subterms => {
+                (self.subterms(phrase, children[0], children[1])?, self.patterns(phrase, &children[1..])?)
+            }
             meaning @ (Meaning::Hole | Meaning::Plug | Meaning::Ellipsis) => {
                 let value = match meaning {
                     Meaning::Hole => self.with_holes(phrase, node)?,

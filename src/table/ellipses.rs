@@ -204,8 +204,17 @@ impl Elaborator<'_, '_> {
     }
 
     /// The premise that walks the lists, and one for each position that the rule picks.
-    pub fn sweep(&mut self, written: &Written, sweep: &Sweep<'_>, judgments: &[Judgment]) -> Checked<Vec<Premise>> {
-        let mut premises = vec![self.walk(written, sweep, judgments)?];
+    pub fn sweep(
+        &mut self,
+        written: &Written,
+        sweep: &Sweep<'_>,
+        judgments: &[Judgment],
+        inputs: &[Pattern],
+    ) -> Checked<Vec<Premise>> {
+        let inputs =
+            if self.makes_names(written, sweep)? { self.named_inputs(written, judgments, inputs) } else { Vec::new() };
+        let mut premises = self.take_pending(false);
+        premises.push(self.walk(written, sweep, judgments, &inputs)?);
         let mut picks: Vec<(&str, &String, &str)> = Vec::new();
         for name in written.metavariables().map(|(phrase, node)| phrase.tree.text(node)) {
             picks.extend(sweep.picked(name).map(|(column, index)| (index, column, name)));
@@ -218,7 +227,50 @@ impl Elaborator<'_, '_> {
         Ok(premises)
     }
 
-    fn walk(&mut self, written: &Written, sweep: &Sweep<'_>, judgments: &[Judgment]) -> Checked<Premise> {
+    /// Whether each entry gets a new name. Nothing would keep those apart from the new names of another premise.
+    fn makes_names(&self, written: &Written, sweep: &Sweep<'_>) -> Checked<bool> {
+        let premises = written.premises.iter().enumerate();
+        let new = premises.filter(|(_, phrase)| self.meaning(phrase, phrase.root) == Some(&Meaning::New));
+        let (own, others): (Vec<_>, Vec<_>) = new.partition(|&(at, _)| sweep.covers(at));
+        if let (Some(_), Some((_, other))) = (own.first(), others.first()) {
+            return Err(other.text.fault("a rule that has new names under an ellipsis can have no others"));
+        }
+        for (_, phrase) in own.iter().skip(1).step_by(2) {
+            let name = phrase.tree.text(phrase.tree.children(phrase.root)[0]);
+            let holds_it = |list: &List<'_>| {
+                list.phrase.tree.descendants(list.last).any(|node| list.phrase.tree.text(node) == name)
+            };
+            if !sweep.lists.iter().any(holds_it) {
+                return Err(phrase.text.fault(format!("no list holds `{name}`, so these names have no use")));
+            }
+        }
+        Ok(!own.is_empty())
+    }
+
+    /// A metavariable for each input of the conclusion, which the entries can share.
+    fn named_inputs(&mut self, written: &Written, judgments: &[Judgment], inputs: &[Pattern]) -> Vec<Metavariable> {
+        let Phrase { tree, root, .. } = &written.conclusion;
+        let own = judgments.iter().find(|judgment| Some(judgment.form) == tree.form(*root));
+        let is_input = |&(slot, _): &(usize, _)| own.map_or(slot == 0, |own| !own.is_output[slot]);
+        let mut named = Vec::new();
+        for ((slot, &node), input) in tree.children(*root).iter().enumerate().filter(is_input).zip(inputs) {
+            let family = self.family_of(&written.conclusion, node);
+            let meta = Metavariable { name: format!("input.{}", slot + 1), family, sort: None };
+            let whole = Pattern::Meta(self.adopt(&meta));
+            self.pending.push(Condition::Compute(Operation::Identity, vec![input.clone()], whole));
+            named.push(meta);
+        }
+        named
+    }
+
+    /// New names avoid the `inputs`.
+    fn walk(
+        &mut self,
+        written: &Written,
+        sweep: &Sweep<'_>,
+        judgments: &[Judgment],
+        inputs: &[Metavariable],
+    ) -> Checked<Premise> {
         let (form, name) = (self.context.auxiliary_form(), format!("{}...", written.name));
         let is_given: Vec<bool> = sweep.lists.iter().map(|list| self.is_known(&list.whole)).collect();
         let (mut each, mut premises) = (self.inner(), Premises::default());
@@ -234,10 +286,14 @@ impl Elaborator<'_, '_> {
         entries(&mut each, &mut premises, true)?;
         let (earlier, mut values) = (premises.core.len(), Vec::new());
         let phrases: Vec<Phrase> = sweep.premises.iter().map(|&first| written.premises[first + 2].clone()).collect();
+        let inputs: Vec<Pattern> = inputs.iter().map(|input| Pattern::Meta(each.adopt(input))).collect();
+        let rests: Vec<MetaId> = sweep.lists.iter().map(|list| each.unnamed(list.whole.family)).collect();
         for (at, phrase) in phrases.iter().enumerate() {
-            let core = each.premise(phrase, judgments, &[])?;
-            if core.iter().any(|premise| matches!(premise, Premise::New { .. })) {
-                return Err(phrase.text.fault("a new name cannot be asked for under an ellipsis"));
+            let mut core = each.premise(phrase, judgments, &inputs)?;
+            if let [Premise::New { name, .. }] = core[..] {
+                let is_absent =
+                    |rest| Premise::Condition(Condition::Fails(Test::Free, vec![Pattern::Meta(name), rest]));
+                core.extend(metas(&rests).map(is_absent));
             }
             premises.extend(core, Some(at));
             values.push(std::mem::take(&mut each.values));
@@ -249,7 +305,6 @@ impl Elaborator<'_, '_> {
         let bound =
             bound_in(each.context.grammar, std::iter::empty().chain(&lasts).chain(patterns_in(&more).split_off(1)));
         let shared = each.shared(sweep, &bound);
-        let rests: Vec<MetaId> = sweep.lists.iter().map(|list| each.unnamed(list.whole.family)).collect();
         let longer = sweep.lists.iter().zip(&rests).zip(lasts).map(|((list, &rest), last)| list.extended(rest, last));
         more.conclusion = Pattern::Node(form, metas(&shared).chain(longer).collect());
         more.premises

@@ -177,6 +177,8 @@ pub struct Form {
     pub declares: Option<Text>,
     pub is: Option<Text>,
     #[serde(default)]
+    pub apart: Vec<Text>,
+    #[serde(default)]
     pub unicode: Vec<Text>,
     pub latex: Option<Text>,
 }
@@ -237,6 +239,7 @@ pub struct Function {
     pub clauses: Text,
     #[serde(default)]
     pub homomorphic: bool,
+    pub level: Option<u16>,
 }
 
 /// A judgment that a solver decides: the fields that name and show it, and then its own.

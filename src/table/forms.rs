@@ -55,11 +55,33 @@ pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
     pieces
 }
 
+/// Cuts each run of signs that starts with one of `apart` after it.
+fn cut_apart(text: &Text, mut pieces: Vec<Range<usize>>, apart: &[Text]) -> Checked<Vec<Range<usize>>> {
+    for sign in apart {
+        let is_sign = !sign.is_empty() && !sign.contains(is_word_part);
+        let starts_with_it =
+            |piece: &Range<usize>| piece.len() > sign.len() && text[piece.clone()].starts_with(&**sign);
+        if !is_sign || !pieces.iter().any(starts_with_it) {
+            return Err(sign.fault(format!("no longer run of signs in `{text}` starts with this")));
+        }
+        while let Some(at) = pieces.iter().position(starts_with_it) {
+            let Range { start, end } = pieces[at];
+            pieces.splice(at..=at, [start..start + sign.len(), start + sign.len()..end]);
+        }
+    }
+    Ok(pieces)
+}
+
 impl Shape {
     pub fn read(grammar: &mut Grammar, text: &Text, scope: &Metavariables) -> Checked<Shape> {
+        Shape::read_apart(grammar, text, &[], scope)
+    }
+
+    /// The signs of `apart` are tokens of their own, though other signs follow them.
+    pub fn read_apart(grammar: &mut Grammar, text: &Text, apart: &[Text], scope: &Metavariables) -> Checked<Shape> {
         let prefixes: Vec<&str> = grammar.kinds.iter().map(|kind| kind.prefix.as_str()).collect();
         let mut shape = Shape { text: text.clone(), items: Vec::new(), slots: Vec::new() };
-        for piece in pieces(text, &prefixes) {
+        for piece in cut_apart(text, pieces(text, &prefixes), apart)? {
             let written = &text[piece.clone()];
             let part = if let Some(&(family, sort)) = stem_of(written, scope) {
                 shape.slots.push(WrittenSlot { name: text.slice(piece.clone()), family, sort });

@@ -22,6 +22,7 @@ mod solvers;
 mod sorts;
 mod source;
 mod statement;
+mod subterms;
 mod sugar;
 
 use std::sync::OnceLock;

@@ -28,6 +28,7 @@ pub enum Meaning {
     Count,
     First,
     Unused,
+    Subterms,
     /// Its one slot, taken as a name or as a term of any family.
     Any,
     /// False if it is negated.
@@ -37,6 +38,8 @@ pub enum Meaning {
     New,
     Escapes,
     Gives,
+    /// A clause that leaves its function without a value.
+    Undefined,
     /// Only properties have these.
     Connective(Connective),
 }
@@ -174,6 +177,9 @@ impl Builder<'_> {
         }
         self.relation("_ in fv(_)", "_ not in fv(_)", judgments, [name, any], Relation::Free);
         self.add("_ may occur in _", judgments, ATOM, &[whole(name), whole(any)], Meaning::Escapes);
+        let nothing = self.categories.add_family("lack of a value", Class::Forms, false);
+        self.add("undefined", nothing, ATOM, &[], Meaning::Undefined);
+        self.add("_ = _", judgments, ATOM, &[whole(any), whole(nothing)], Meaning::Undefined);
         self.add("...", judgments, ATOM, &[], Meaning::Dots);
         self.add("not _", judgments, 5, &[tight(judgments)], Meaning::Not);
         let sides = [Slot { family: judgments, asks: 4 }, Slot { family: judgments, asks: 3 }];
@@ -258,6 +264,7 @@ impl Builder<'_> {
         self.add(&dotted, family, 1, &[front, whole(list.entries)], Meaning::Ellipsis);
         self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
         self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
+        self.add("subterms(_, _)", family, ATOM, &[whole(family), whole(any)], Meaning::Subterms);
         self.relation("_ in _", "_ not in _", judgments, [list.entries, family], Relation::Member);
         self.relation("_ in dom(_)", "_ not in dom(_)", judgments, [name, family], Relation::Declared);
         self.relation("fv(_) within dom(_)", "fv(_) not within dom(_)", judgments, [any, family], Relation::Scoped);

@@ -22,6 +22,14 @@ impl Premises {
     }
 }
 
+/// What a clause says of the call that it defines.
+pub enum Value {
+    /// The call is of a predicate.
+    Holds,
+    Term(NodeId),
+    Undefined,
+}
+
 impl Elaborator<'_, '_> {
     /// Fills the inputs or the outputs of a judgment.
     fn side(
@@ -68,7 +76,7 @@ impl Elaborator<'_, '_> {
         for (index, phrase) in written.premises.iter().enumerate() {
             while let Some(at) = unswept.iter().position(|sweep| self.can_start(sweep) || sweep.covers(index)) {
                 let sweep = unswept.remove(at);
-                premises.extend(self.sweep(written, sweep, judgments)?, sweep.covers(index).then_some(index));
+                premises.extend(self.sweep(written, sweep, judgments, &inputs)?, sweep.covers(index).then_some(index));
             }
             if self.meaning(phrase, phrase.root) == Some(&Meaning::Escapes) {
                 let &[name, place] = phrase.tree.children(phrase.root) else { continue };
@@ -79,7 +87,7 @@ impl Elaborator<'_, '_> {
             values.push(std::mem::take(&mut self.values));
         }
         for sweep in unswept {
-            premises.extend(self.sweep(written, sweep, judgments)?, None);
+            premises.extend(self.sweep(written, sweep, judgments, &inputs)?, None);
         }
         premises.extend(self.side(conclusion, conclusion.root, is_output, &mut parts, false)?, None);
         self.check_strays(written, &sweeps)?;
@@ -137,8 +145,8 @@ impl Elaborator<'_, '_> {
         Ok(self.pending.drain(..).chain([condition]).map(Premise::Condition).collect())
     }
 
-    /// `head` is the call that the clause defines, and `result` what it equals.
-    pub fn clause(mut self, written: &Written, head: NodeId, result: Option<NodeId>) -> Checked<Clause> {
+    /// `head` is the call that the clause defines.
+    pub fn clause(mut self, written: &Written, head: NodeId, value: Value) -> Checked<Clause> {
         let (conclusion, sweeps) = (&written.conclusion, self.sweeps(written)?);
         self.is_matching = true;
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
@@ -156,7 +164,11 @@ impl Elaborator<'_, '_> {
                 guards.extend(self.pending.drain(..).chain([condition]));
             }
         }
-        let result = result.map(|result| self.pattern(conclusion, result)).transpose()?;
+        let result = match value {
+            Value::Holds => None,
+            Value::Term(result) => Some(self.pattern(conclusion, result)?),
+            Value::Undefined => Some(self.undefined(self.family_of(conclusion, head))),
+        };
         let mut clause = Clause { metavariables: self.metavariables, parameters, guards, body: self.pending, result };
         orient(self.context.grammar, &mut clause).map_err(|unknown| written.lacks_value(&clause, unknown))?;
         Ok(clause)

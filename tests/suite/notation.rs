@@ -210,6 +210,146 @@ fn a_negated_judgment_has_evidence_unless_it_needs_a_search() {
 }
 
 #[test]
+fn signs_that_touch_can_be_tokens_of_their_own() {
+    let with = |apart: &str| {
+        let forms = format!(r#"(form: "<e>"), (form: "do <e1>. e2", level: 10, apart: {apart}), (form: "x")"#);
+        table("").replace(r#"(form: "x")"#, &forms)
+    };
+    expect![[r#"
+        _e == forall (x:0). do <<x>>. <x>:  derivable; _e = forall (x:0). do <<x>>. <x>
+    "#]]
+    .assert_eq(&outcomes(&load(&with(r#"[">"]"#)), &["_e == forall (x:0). do <<x>>. <x>"]));
+    let system = load(&with(r#"[">"]"#));
+    let reply = system.query().ask("do <a>. b == _e").unwrap();
+    let latex = reply.render(&Style::new(Format::Latex)).unwrap();
+    assert!(latex.contains(r"\langle a\rangle"), "{latex}");
+    expect![[r#"
+        no longer run of signs in `do <e1>. e2` starts with this
+        no longer run of signs in `do <e1>. e2` starts with this
+        no longer run of signs in `do <e1>. e2` starts with this
+    "#]]
+    .assert_eq(&[r#"["<"]"#, r#"[""]"#, r#"["d"]"#].map(|apart| errors(&with(apart))).concat());
+}
+
+#[test]
+fn a_call_can_have_a_level_and_a_clause_can_be_undefined() {
+    let system = load(&table(
+        r#"Function(name: "join", form: "A & B = e", level: 20, clauses: "
+               0 & B = B
+               up A & B = undefined
+               A & B = A B & 0    if B != 0
+               A & B = A"),
+           Function(name: "copy", form: "copy(A) = e", homomorphic: true, clauses: "copy(0) = undefined")"#,
+    ));
+    let goals = ["0 & f x = _e", "f x & y = _e", "up x & y = _e", "copy([1; x]) = _e", "copy([1; 0]) = _e"];
+    expect![[r#"
+        0 & f x = _e:  derivable; _e = f x
+        f x & y = _e:  derivable; _e = f x y
+        up x & y = _e:  underivable
+        copy([1; x]) = _e:  derivable; _e = [1; x]
+        copy([1; 0]) = _e:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+}
+
+#[test]
+fn subterms_are_gathered_from_left_to_right() {
+    let with = |clauses: &str| {
+        table(&format!(r#"Function(name: "all", form: "all(e) = vs", clauses: "{clauses}")"#)).replace(
+            "], abbreviations",
+            r#"List(name: "literals", vars: ["vs"], entries: [(form: "v")]),
+               List(name: "pairs", vars: ["ps"], entries: [(form: "x:n")])], abbreviations"#,
+        )
+    };
+    let goals = ["all(forall (x:1). [2; up 3 x; 1]) = _vs", "all(f x) = _vs", "all(7) = _vs"];
+    expect![[r#"
+        all(forall (x:1). [2; up 3 x; 1]) = _vs:  derivable; _vs = 1, 2, 3, 1
+        all(f x) = _vs:  derivable; _vs = .
+        all(7) = _vs:  derivable; _vs = 7
+    "#]]
+    .assert_eq(&outcomes(&load(&with("all(e) = subterms(vs, e)")), &goals));
+    let faulty = r"all(e) = .    if subterms(ps, e) = .\nall(n) = subterms(vs, n)";
+    expect![[r#"
+        in a clause of all: this list has no entry that is just one term, so no subterm fits in it
+        in a clause of all: this can hold no entry of `vs`
+    "#]]
+    .assert_eq(&errors(&with(faulty)));
+}
+
+#[test]
+fn each_entry_of_an_ellipsis_can_have_a_new_name() {
+    let with =
+        |rule: &str| table(&format!(r#"Judgment(name: "name", form: "e ~> A", outputs: ["A"], rules: "{rule}")"#));
+    let system = load(&with("Name  e [A1; ...; A_k] ~> [x1 A1; ...; x_k A_k]    if x1 new,  ...,  x_k new"));
+    let goals = [
+        "x [a; b; c] ~> _A",
+        "x [a; b] ~> [y a; z b]",
+        "x [a; b] ~> [y a; y b]",
+        "x [a; b] ~> [y a; x b]",
+        "x [a; b] ~> [b a; z b]",
+    ];
+    expect![[r#"
+        x [a; b; c] ~> _A:  derivable; _A = [x1 a; x2 b; x3 c]
+        x [a; b] ~> [y a; z b]:  derivable
+        x [a; b] ~> [y a; y b]:  underivable
+        x [a; b] ~> [y a; x b]:  underivable
+        x [a; b] ~> [b a; z b]:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+    let system =
+        load(&with(r"Name  e [A1; ...; A_k] ~> e    if x1 new,  ...,  x_k new,  e [x1; ...; x_k] == e [x1; ...; x_k]"));
+    let reply = system.query().ask("x [a; b] ~> _A").unwrap();
+    expect![[r#"
+                            ------------------------ Same
+        x1 new    x2 new    x [x1; x2] == x [x1; x2]
+        -------------------------------------------- Name
+                       x [a; b] ~> x
+
+        derivable (5 steps, verified)
+          _A = x
+    "#]]
+    .assert_eq(&reply.render(&Style::new(Format::Text).ascii(true)).unwrap());
+    let faulty = r"One  [A1; ...; A_k] ~> y [x1; ...; x_k]    if y new,  x1 new,  ...,  x_k new
+                   \nTwo  [A1; ...; A_k] ~> 0    if x1 new,  ...,  x_k new";
+    expect![[r#"
+        in rule One: a rule that has new names under an ellipsis can have no others
+        in rule Two: no list holds `x_k`, so these names have no use
+    "#]]
+    .assert_eq(&errors(&with(faulty)));
+}
+
+#[test]
+fn an_ellipsis_that_fails_is_no_part_of_the_rule_before_it() {
+    let system = load(&table(
+        r#"Judgment(name: "fine", form: "e fine", rules: "
+               Zero  e fine    if e == 0
+               All   [e1; ...; e_k] fine    if e1 fine,  ...,  e_k fine")"#,
+    ));
+    let reply = system.query().ask("[0; [1]] fine").unwrap();
+    expect![[r#"
+        underivable: [0; [1]] fine
+          Zero needs [0; [1]] == 0, which fails
+          All... needs [1] fine
+            Zero needs [1] == 0, which fails
+            All... needs 1 fine
+              Zero needs 1 == 0
+                no rule of same matches
+    "#]]
+    .assert_eq(&reply.render(&Style::new(Format::Text).ascii(true)).unwrap());
+}
+
+#[test]
+fn the_tests_after_a_hypothesis_narrow_its_inputs() {
+    let properties = r#"Properties(version: 1, properties: [
+        (name: "few", statement: "T ~ ?    T [= Int -> Bool\n---\nT ~ T"),
+    ])"#;
+    let folder = Folder::new().with("p.ron", properties);
+    let run =
+        folder.derive(&["test", "--system", "gtlc", "--properties", "p.ron", "--property", "few", "--format", "json"]);
+    assert!(run.out.contains(r#""tested":5,"#) && run.out.contains(r#""complete":true"#), "{}", run.out);
+}
+
+#[test]
 fn the_faults_of_a_grammar_come_in_one_run() {
     let table = r#"System(version: 1, name: "t", grammar: [
         Sort(name: "a", vars: ["A"], forms: [(form: "B"), (form: "A1 + A2", left: 1, right: 1)]),
