@@ -15,7 +15,7 @@ use crate::syntax::{
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Member, Role, SortId};
 
 /// Relations between families are kept as square tables.
-const FAMILY_LIMIT: usize = 256;
+const FAMILY_LIMIT: usize = 1024;
 
 #[derive(Default)]
 pub struct Categories {
