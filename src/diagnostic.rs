@@ -63,6 +63,10 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn line(&self) -> Option<usize> {
+        self.0.place.as_ref().map(|place| place.line)
+    }
+
     /// False for a warning.
     pub fn is_error(&self) -> bool {
         self.0.severity == Severity::Error

@@ -1,0 +1,343 @@
+//! The sections of Ott files, as they are written. Rules stay lines of text until the grammar is known.
+
+use super::scanner::{SECTIONS, Scanner, Word};
+use crate::import::sources::{Checked, Place, Sources};
+
+const LINE_LIMIT: usize = 200;
+
+/// The `{{ name text }}` of one declaration.
+#[derive(Clone, Debug, Default)]
+pub struct Homs(pub Vec<(String, String)>);
+
+impl Homs {
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.iter().find(|(own, _)| own == name).map(|(_, text)| text.as_str())
+    }
+
+    /// The texts for proof assistants and programming languages, which is where Ott keeps meanings.
+    pub fn code(&self) -> impl Iterator<Item = &str> {
+        let targets = ["coq", "rocq", "hol", "isa", "lem", "ocaml", "icho", "ichlo", "ich", "ichl", "ic", "ch", "ih"];
+        self.0.iter().filter(move |(name, _)| targets.contains(&name.as_str())).map(|(_, text)| text.as_str())
+    }
+}
+
+#[derive(Default)]
+pub struct Document {
+    pub(super) categories: Vec<Declaration>,
+    pub(super) classes: Vec<Class>,
+    pub(super) functions: Vec<Function>,
+    /// The lower and the upper nonterminal.
+    pub(super) subrules: Vec<[Word; 2]>,
+    /// The sort of the replacement, the sort of the name, and the name of the function.
+    pub(super) substitutions: Vec<[Word; 3]>,
+    pub(super) priorities: Vec<(Word, &'static str, Word)>,
+    /// Binding specifications and homs for productions that stand elsewhere. The names are whole.
+    pub(super) additions: Vec<Written>,
+    /// Each word that has to name a nonterminal or a metavariable, and says nothing more to us.
+    pub(super) mentions: Vec<Word>,
+}
+
+/// A `metavar`, an `indexvar` or a rule of a `grammar`.
+pub(super) struct Declaration {
+    pub section: &'static str,
+    pub roots: Vec<Word>,
+    pub prefix: String,
+    pub homs: Homs,
+    pub productions: Vec<Written>,
+}
+
+/// A production, or the form of a judgment or a function.
+pub(super) struct Written {
+    pub elements: Vec<Word>,
+    pub flags: Vec<String>,
+    pub name: Word,
+    pub bindings: Vec<Vec<Word>>,
+    pub homs: Homs,
+    pub place: Place,
+}
+
+pub(super) struct Class {
+    pub name: Word,
+    pub prefix: String,
+    /// Each with the prefix of its rules.
+    pub judgments: Vec<(Written, String, Vec<RuleText>)>,
+}
+
+pub(super) struct Function {
+    pub form: Written,
+    pub result: Word,
+    pub clauses: Vec<Place>,
+}
+
+#[derive(Clone)]
+pub(super) struct RuleText {
+    /// A rule without a bar has none.
+    pub name: Option<String>,
+    pub about: Option<String>,
+    pub premises: Vec<Place>,
+    pub conclusion: Vec<Place>,
+    pub place: Place,
+}
+
+/// Lines with no blank one between them.
+type Block = Vec<Place>;
+
+impl Document {
+    pub fn read(sources: &Sources) -> Checked<Document> {
+        let mut document = Document::default();
+        for (file, source) in sources.0.iter().enumerate() {
+            let mut scanner = Scanner::new(file, &source.text);
+            while let Some(section) = next_section(&mut scanner)? {
+                document.section(&mut scanner, section)?;
+            }
+        }
+        Ok(document)
+    }
+
+    fn section(&mut self, scanner: &mut Scanner<'_>, section: &'static str) -> Checked<()> {
+        match section {
+            "metavar" | "indexvar" => {
+                let roots = roots(scanner)?;
+                scanner.expect("::=", "after the names of a metavariable")?;
+                let homs = homs(scanner)?;
+                self.categories.push(Declaration { section, roots, prefix: String::new(), homs, productions: vec![] });
+            }
+            "embed" => _ = homs(scanner)?,
+            "defns" => self.classes.push(class(scanner)?),
+            "funs" => self.functions(scanner)?,
+            "homs" => {
+                let prefix = scanner.name("the prefix of some productions")?.text;
+                while scanner.eat("::")? {
+                    let mut addition = named(scanner, Vec::new(), Vec::new(), scanner.ahead(0))?;
+                    addition.name.text.insert_str(0, &prefix);
+                    self.additions.push(addition);
+                }
+            }
+            "substitutions" => {
+                while scanner.keyword("single")? || scanner.keyword("multiple")? {
+                    self.substitutions.push(two_sorts_and_name(scanner)?);
+                }
+            }
+            "begincoqsection" | "endcoqsection" | "coqvariable" => _ = scanner.name("a name")?,
+            _ => {
+                while scanner.has_name()? {
+                    self.entry(scanner, section)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// One entry of a section whose entries start with a name.
+    fn entry(&mut self, scanner: &mut Scanner<'_>, section: &'static str) -> Checked<()> {
+        match section {
+            "grammar" => self.categories.push(nonterminal(scanner)?),
+            "freevars" => self.mentions.extend(two_sorts_and_name(scanner)?.into_iter().take(2)),
+            "subrules" => {
+                let lower = scanner.name("a nonterminal")?;
+                scanner.expect("<::", "between the two nonterminals of a subrule")?;
+                self.subrules.push([lower, scanner.name("a nonterminal")?]);
+                homs(scanner)?;
+            }
+            "contextrules" => {
+                self.mentions.push(scanner.name("a nonterminal")?);
+                for sign in ["_::", "::"] {
+                    scanner.expect(sign, "in a rule for contexts")?;
+                    self.mentions.push(scanner.name("a nonterminal")?);
+                }
+            }
+            _ => {
+                let (first, mut relation) = (scanner.name("a production")?, scanner.eat("<=")?.then_some("<="));
+                for word in ["left", "right", "non"] {
+                    if relation.is_none() && scanner.keyword(word)? {
+                        relation = Some(word);
+                    }
+                }
+                let relation = relation.ok_or_else(|| scanner.unexpected("`<=`, `left`, `right` or `non`"))?;
+                self.priorities.push((first, relation, scanner.name("a production")?));
+            }
+        }
+        Ok(())
+    }
+
+    fn functions(&mut self, scanner: &mut Scanner<'_>) -> Checked<()> {
+        scanner.name("the name of these functions")?;
+        scanner.expect("::=", "after the name of these functions")?;
+        homs(scanner)?;
+        while scanner.keyword("fun")? {
+            let (elements, place) = elements(scanner, "fun")?;
+            let result = scanner.name("the sort of the result")?;
+            scanner.expect("::", "before the name of the function")?;
+            let form = named(scanner, elements, vec!["M".to_owned()], place)?;
+            self.functions.push(Function { form, result, clauses: body(scanner)?.concat() });
+        }
+        Ok(())
+    }
+}
+
+fn next_section(scanner: &mut Scanner<'_>) -> Checked<Option<&'static str>> {
+    for section in SECTIONS {
+        if scanner.keyword(section)? {
+            return Ok(Some(section));
+        }
+    }
+    if scanner.rest().is_empty() {
+        return Ok(None);
+    }
+    Err(scanner.unexpected("a section such as `metavar`, `grammar` or `defns`, or more of the one before"))
+}
+
+fn homs(scanner: &mut Scanner<'_>) -> Checked<Homs> {
+    let mut homs = Vec::new();
+    while let Some(hom) = scanner.hom()? {
+        homs.push(hom);
+    }
+    Ok(Homs(homs))
+}
+
+fn roots(scanner: &mut Scanner<'_>) -> Checked<Vec<Word>> {
+    let mut roots = Vec::new();
+    while roots.is_empty() || scanner.eat(",")? {
+        match scanner.name("the name of a metavariable or a nonterminal")? {
+            root if root.text.is_empty() => return Err(root.place.remark("this name cannot be empty")),
+            root => roots.push(root),
+        }
+        homs(scanner)?;
+    }
+    Ok(roots)
+}
+
+fn two_sorts_and_name(scanner: &mut Scanner<'_>) -> Checked<[Word; 3]> {
+    let (term, name) = (scanner.name("a nonterminal")?, scanner.name("a metavariable")?);
+    scanner.expect("::", "before the name of the function")?;
+    let function = scanner.name("the name of the function")?;
+    homs(scanner)?;
+    Ok([term, name, function])
+}
+
+/// `opener` has just been read.
+fn elements(scanner: &mut Scanner<'_>, opener: &str) -> Checked<(Vec<Word>, Place)> {
+    let here = scanner.ahead(0);
+    let start = Place { start: here.start - opener.len(), ..here };
+    let elements = scanner.elements(start)?;
+    let ends = elements.first().zip(elements.last());
+    let place = ends.map_or(start, |(first, last)| Place { end: last.place.end, ..first.place });
+    Ok((elements, place))
+}
+
+fn flags(scanner: &mut Scanner<'_>) -> Checked<Vec<String>> {
+    let mut flags = Vec::new();
+    while scanner.has_name()? {
+        flags.push(scanner.name("a flag")?.text);
+    }
+    scanner.expect("::", "between the flags and the name")?;
+    Ok(flags)
+}
+
+fn named(scanner: &mut Scanner<'_>, elements: Vec<Word>, flags: Vec<String>, place: Place) -> Checked<Written> {
+    let (name, mut bindings) = (scanner.name("a name")?, Vec::new());
+    while scanner.eat("(+")? {
+        bindings.push(scanner.binding()?);
+    }
+    Ok(Written { elements, flags, name, bindings, homs: homs(scanner)?, place })
+}
+
+fn nonterminal(scanner: &mut Scanner<'_>) -> Checked<Declaration> {
+    let roots = roots(scanner)?;
+    scanner.expect("::", "after the names of a nonterminal")?;
+    let prefix = scanner.name("a prefix for the names of the productions, or `''`")?.text;
+    scanner.expect("::=", "after the prefix")?;
+    let (homs, mut productions) = (homs(scanner)?, Vec::new());
+    while scanner.eat("|")? {
+        let (elements, place) = elements(scanner, "|")?;
+        // Elements that run on over lines have most likely swallowed what follows the production.
+        let runs_on = scanner.within(place).rest().contains('\n');
+        let unended =
+            || Place { end: place.start, ..place }.remark("this production has no `::`, with spaces around it");
+        let flags = flags(scanner).map_err(|error| if runs_on { unended() } else { error })?;
+        productions.push(named(scanner, elements, flags, place)?);
+    }
+    Ok(Declaration { section: "grammar", roots, prefix, homs, productions })
+}
+
+fn class(scanner: &mut Scanner<'_>) -> Checked<Class> {
+    let name = scanner.name("the name of these judgments")?;
+    scanner.expect("::", "after the name of these judgments")?;
+    let prefix = scanner.name("a prefix for their names, or `''`")?.text;
+    scanner.expect("::=", "after the prefix")?;
+    homs(scanner)?;
+    let mut judgments = Vec::new();
+    while scanner.keyword("defn")? {
+        let (elements, place) = elements(scanner, "defn")?;
+        let flags = flags(scanner)?;
+        let mut form = named(scanner, elements, flags, place)?;
+        scanner.expect("::", "after the name of the judgment")?;
+        let prefix = scanner.name("a prefix for the names of the rules, or `''`")?.text;
+        form.homs = homs(scanner)?;
+        let rules = body(scanner)?.iter().map(|block| rule(scanner, block)).collect::<Checked<_>>()?;
+        judgments.push((form, prefix, rules));
+    }
+    Ok(Class { name, prefix, judgments })
+}
+
+/// `by`, and the lines up to the next keyword that starts one.
+fn body(scanner: &mut Scanner<'_>) -> Checked<Vec<Block>> {
+    if !scanner.keyword("by")? {
+        return Err(scanner.unexpected("`by`"));
+    }
+    let mut blocks = vec![Block::new()];
+    while !scanner.rest().is_empty() {
+        let line = scanner.line().trim_ascii();
+        let first = line.split_ascii_whitespace().next().unwrap_or_default();
+        if SECTIONS.contains(&first) || first == "defn" || first == "fun" {
+            break;
+        }
+        let is_comment = |rest: &str| rest.split_ascii_whitespace().next() == Some("com");
+        if line == ">>" {
+            scanner.skip_spaces();
+            scanner.skip_block_comment()?;
+        } else if line.strip_prefix("{{").is_some_and(is_comment) {
+            scanner.hom()?;
+        } else {
+            match blocks.last_mut() {
+                _ if line.is_empty() => blocks.push(Block::new()),
+                Some(block) if !line.starts_with('%') => {
+                    scanner.skip_spaces();
+                    block.push(scanner.take(line.len()));
+                }
+                _ => {}
+            }
+            scanner.skip_line();
+        }
+    }
+    blocks.retain(|block| !block.is_empty());
+    Ok(blocks)
+}
+
+fn rule(scanner: &Scanner<'_>, block: &[Place]) -> Checked<RuleText> {
+    if let Some(line) = block.get(LINE_LIMIT) {
+        return Err(line.remark(format!("a rule can have at most {LINE_LIMIT} lines; is a blank one missing?")));
+    }
+    let is_bar = |line: &Place| scanner.within(*line).rest().starts_with("----");
+    let Some(bar) = block.iter().position(is_bar) else {
+        return Ok(RuleText { name: None, about: None, premises: vec![], conclusion: block.to_vec(), place: block[0] });
+    };
+    let (place, below) = (block[bar], &block[bar + 1..]);
+    if let Some(second) = below.iter().find(|line| is_bar(line)) {
+        return Err(second.remark("a blank line must stand between this rule and the one above it"));
+    }
+    match below {
+        [] => return Err(place.remark("this rule has no conclusion under its bar")),
+        [_] => {}
+        [_, second, ..] => return Err(second.remark("a rule has one line under its bar, and then a blank one")),
+    }
+    let mut label = scanner.within(place);
+    label.take(label.rest().len() - label.rest().trim_start_matches('-').len());
+    flags(&mut label)?;
+    let name = label.name("the name of the rule")?.text;
+    let about = homs(&mut label)?.get("com").map(str::to_owned);
+    if !label.rest().is_empty() {
+        return Err(label.unexpected("the end of the line"));
+    }
+    Ok(RuleText { name: Some(name), about, premises: block[..bar].to_vec(), conclusion: below.to_vec(), place })
+}

@@ -1,0 +1,17 @@
+//! Reads Ott as Ott does: the sections of its files, the grammar that they declare, and the rules in that grammar.
+
+mod chart;
+mod document;
+mod earley;
+mod embedded;
+mod language;
+mod productions;
+mod rules;
+mod scanner;
+mod tree;
+
+pub use document::Document;
+pub use earley::Preference;
+pub use language::{Binder, CategoryId, CategoryKind, Element, Language, Priority, Production, ProductionId, Repeated};
+pub use rules::{Equation, Filling, Parsed, ParsedRule, Premise};
+pub use tree::{Bound, Item, Suffix, Tree, Variable};

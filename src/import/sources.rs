@@ -1,0 +1,68 @@
+//! The Ott files of one import, and messages that point into them.
+
+use crate::diagnostic::{Diagnostic, Severity};
+
+pub struct Source {
+    pub path: String,
+    pub text: String,
+}
+
+pub struct Sources(pub Vec<Source>);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub file: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// What is wrong, or worth a warning, and where.
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub place: Place,
+    pub message: String,
+}
+
+pub type Checked<T> = Result<T, Remark>;
+
+impl Place {
+    pub fn remark(self, message: impl Into<String>) -> Remark {
+        Remark { place: self, message: message.into() }
+    }
+}
+
+impl Sources {
+    pub fn text(&self, place: Place) -> &str {
+        &self.0[place.file].text[place.start..place.end]
+    }
+
+    /// As `paper.ott:12`, without the folder.
+    pub fn line(&self, place: Place) -> String {
+        let source = &self.0[place.file];
+        format!("{}:{}", source.name(), source.text[..place.start].matches('\n').count() + 1)
+    }
+
+    pub fn locate(&self, severity: Severity, remark: Remark) -> Diagnostic {
+        let (source, place) = (&self.0[remark.place.file], remark.place);
+        Diagnostic::new(severity, remark.message).at(&source.path, &source.text, place.start..place.end)
+    }
+}
+
+impl Source {
+    /// Ott reads bytes, and its older files are in Latin-1.
+    pub fn decode(path: String, bytes: Vec<u8>) -> Source {
+        let text =
+            String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&b| b as char).collect());
+        Source { path, text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    pub fn name(&self) -> &str {
+        self.path.rsplit(std::path::is_separator).next().unwrap_or_default()
+    }
+}
+
+/// The text with each run of white space as one space, and nothing that cannot be seen.
+pub fn on_one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
