@@ -29,6 +29,7 @@
 mod diagnostic;
 mod engine;
 mod facade;
+mod import;
 #[cfg(test)]
 mod random_tests;
 mod render;
@@ -43,6 +44,6 @@ mod verifier;
 
 pub use diagnostic::Diagnostic;
 pub use facade::{
-    Answer, Batch, Budget, Fate, Finding, Format, Judgment, Mutant, Package, Property, Query, Reply, Style, Suite,
-    System, TestResult, Verdict, VerifyError,
+    Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply, Style,
+    Suite, System, TestResult, Verdict, VerifyError,
 };

@@ -11,7 +11,7 @@ use crate::verifier::core_table::{Member, SortId};
 use std::sync::LazyLock;
 
 static SYSTEMS: LazyLock<Vec<(Table, Program)>> = LazyLock::new(|| {
-    let tables = built_in_names().map(|name| Table::load(name).unwrap());
+    let tables = built_in_names().map(|name| Table::load(name, crate::import::table).unwrap());
     tables.map(|table| (Program::new(&table), table)).map(|(program, table)| (table, program)).collect()
 });
 

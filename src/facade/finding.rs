@@ -120,7 +120,7 @@ impl<'s> Finding<'s> {
     pub fn certificates(&self) -> Result<Vec<String>, Vec<Diagnostic>> {
         let Some((property, Some(found))) = &self.evidence else { return Ok(Vec::new()) };
         // Properties add to the system after its own forms and rules, so only the digest differs.
-        let system = Table::load(&property.suite.source)?;
+        let system = Table::load(&property.suite.source, crate::import::table)?;
         let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
         let own = all.filter(|certificate| system.checker.check_steps(certificate).is_ok());
         Ok(own

@@ -2,6 +2,7 @@
 
 mod batch;
 mod finding;
+mod import;
 mod mutation;
 mod query;
 mod style;
@@ -12,6 +13,7 @@ pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;
 pub use batch::Batch;
 pub use finding::Finding;
+pub use import::Import;
 pub use mutation::{Fate, Mutant};
 pub use query::{Answer, Query, Reply, Verdict};
 pub use style::{Format, Style};

@@ -65,7 +65,7 @@ impl Suite {
     /// `system` is as for [`System::load`](super::System::load). The suite has the properties of that system if it is
     /// built in, those of the built-in systems that it extends, and those of the `files`.
     pub fn load(system: &str, files: &[PathBuf]) -> Result<Suite, Vec<Diagnostic>> {
-        let table = Table::load_with_properties(system, files)?;
+        let table = Table::load_with_properties(system, files, crate::import::table)?;
         Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec() })
     }
 

@@ -52,9 +52,10 @@ impl System {
     /// The name of the system that the command line uses when none is given.
     pub const DEFAULT: &'static str = "gpc";
 
-    /// `name` is one of [`System::built_in`], or the path of a `.ron` table. On failure there is at least one error.
+    /// `name` is one of [`System::built_in`], or the path of a `.ron` table or an `.ott` file. On failure there is at
+    /// least one error.
     pub fn load(name: &str) -> Result<System, Vec<Diagnostic>> {
-        let table = Table::load(name)?;
+        let table = Table::load(name, crate::import::table)?;
         Ok(System { program: Program::new(&table), table })
     }
 

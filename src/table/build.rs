@@ -10,7 +10,7 @@ use super::ellipses::Auxiliary;
 use super::file::{Category, File};
 use super::layout::LaidOut;
 use super::notation::{Builder, Meaning, Relation};
-use super::read::Files;
+use super::read::{Files, Importer};
 use super::rules::Value;
 use super::source::{Checked, Fault, Text};
 use super::statement;
@@ -39,19 +39,25 @@ pub struct Loader {
 
 impl Table {
     /// `name` is that of a built-in system, or a path. There is at least one error if it fails.
-    pub fn load(name: &str) -> Result<Table, Vec<Diagnostic>> {
-        Table::build(Files::read(name).map_err(|error| vec![error])?)
+    pub fn load(name: &str, importer: Importer) -> Result<Table, Vec<Diagnostic>> {
+        Table::build(Files::read(name, importer).map_err(|error| vec![error])?)
+    }
+
+    pub fn from_text(text: String) -> Result<Table, Vec<Diagnostic>> {
+        Table::build(Files::of_text(text).map_err(|error| vec![error])?)
     }
 
     /// The system with its own properties, those of these files, and the definitions that they bring.
-    pub fn load_with_properties(name: &str, paths: &[PathBuf]) -> Result<Table, Vec<Diagnostic>> {
-        let mut files = Files::read(name).map_err(|error| vec![error])?;
+    pub fn load_with_properties(name: &str, paths: &[PathBuf], importer: Importer) -> Result<Table, Vec<Diagnostic>> {
+        let mut files = Files::read(name, importer).map_err(|error| vec![error])?;
         files.add_properties(paths).map_err(|error| vec![error])?;
         files.files.extend((!files.properties.is_empty()).then(statement::file_of_questions));
         Table::build(files)
     }
 
-    fn build(Files { sources, files, main, properties, revised, .. }: Files) -> Result<Table, Vec<Diagnostic>> {
+    fn build(
+        Files { sources, files, main, properties, revised, import_warnings, .. }: Files,
+    ) -> Result<Table, Vec<Diagnostic>> {
         let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
         let mut spare = vec![0; files.len()];
         // Only elaboration tells how many hidden judgments the ellipses need, and their forms have to come first.
@@ -81,6 +87,7 @@ impl Table {
             judgments: loader.definitions.judgments,
             provenance: loader.provenance,
             properties,
+            import_warnings,
             rule_parser: loader.parser,
             goal_parser: loader.goal_parser,
             scopes: loader.categories.scopes,

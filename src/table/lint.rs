@@ -79,7 +79,7 @@ impl Table {
             }
             faults.extend(judgment.function.into_iter().flat_map(|function| self.hidden_clauses(judgment, function)));
         }
-        faults.into_iter().map(|fault| fault.locate(&self.sources)).collect()
+        faults.into_iter().map(|fault| fault.locate(&self.sources)).chain(self.import_warnings.clone()).collect()
     }
 
     /// The least set of rules in which each premise is met by the conclusion of a rule of the set.

@@ -53,6 +53,8 @@ pub struct Table {
     pub provenance: Vec<Provenance>,
     /// Empty unless they were asked for.
     pub properties: Vec<property::Property>,
+    /// About the Ott files that it was made of.
+    pub import_warnings: Vec<crate::diagnostic::Diagnostic>,
     rule_parser: Parser,
     goal_parser: OnceLock<Parser>,
     scopes: Vec<Metavariables>,

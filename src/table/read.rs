@@ -45,6 +45,9 @@ enum Origin {
     Disk(PathBuf),
 }
 
+/// Makes the text of a table of some Ott files, and gives its warnings.
+pub type Importer = fn(&[PathBuf]) -> Result<(String, Vec<Diagnostic>), Diagnostic>;
+
 #[derive(Default)]
 pub struct Files {
     pub sources: Vec<Source>,
@@ -55,6 +58,8 @@ pub struct Files {
     /// Each with the position of its file.
     pub properties: Vec<(Property, usize)>,
     pub revised: Vec<(Text, Expected)>,
+    pub import_warnings: Vec<Diagnostic>,
+    importer: Option<Importer>,
     done: Vec<Origin>,
     open: Vec<Origin>,
 }
@@ -64,8 +69,12 @@ fn embedded(path: &str) -> Option<(Origin, Source)> {
     Some((Origin::Embedded(path), Source { path: path.to_owned(), text: Cow::Borrowed(text) }))
 }
 
+fn is_ott(name: &str) -> bool {
+    name.ends_with(".ott")
+}
+
 fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source), (String, Option<String>)> {
-    if !name.ends_with(".ron") && !name.contains('/') {
+    if !name.ends_with(".ron") && !is_ott(name) && !name.contains('/') {
         let unknown = || (format!("there is no built-in system `{name}`"), Some(hint(name, built_in_names())));
         return embedded(&format!("rules/{name}.ron"))
             .filter(|_| built_in_names().any(|known| known == name))
@@ -83,8 +92,10 @@ fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source),
 }
 
 fn from_disk(path: PathBuf) -> Result<(Origin, Source), (String, Option<String>)> {
-    let text =
-        std::fs::read_to_string(&path).map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
+    // The importer reads an Ott file for itself, since that need not be UTF-8.
+    let is_imported = is_ott(&path.to_string_lossy());
+    let text = if is_imported { path.metadata().map(|_| String::new()) } else { std::fs::read_to_string(&path) };
+    let text = text.map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
     let text = text.strip_prefix('\u{feff}').map_or_else(|| text.clone(), str::to_owned);
     let source = Source { path: path.display().to_string(), text: Cow::Owned(text) };
     Ok((Origin::Disk(path.canonicalize().unwrap_or(path)), source))
@@ -92,15 +103,40 @@ fn from_disk(path: PathBuf) -> Result<(Origin, Source), (String, Option<String>)
 
 impl Files {
     /// `name` is that of a built-in system, or a path.
-    pub fn read(name: &str) -> Result<Files, Diagnostic> {
+    pub fn read(name: &str, importer: Importer) -> Result<Files, Diagnostic> {
         let (origin, source) =
             find(name, None).map_err(|(message, note)| Diagnostic::error(message).with_notes(note))?;
+        let mut files = Files { importer: Some(importer), ..Files::with_notation()? };
+        files.main = if is_ott(name) { files.import(vec![(origin, source)])? } else { files.add(origin, source)? };
+        Ok(files)
+    }
+
+    /// A table that stands in no file, and names none.
+    pub fn of_text(text: String) -> Result<Files, Diagnostic> {
+        let mut files = Files::with_notation()?;
+        files.main = files.add(Origin::Embedded(""), Source { path: "table".to_owned(), text: Cow::Owned(text) })?;
+        Ok(files)
+    }
+
+    fn with_notation() -> Result<Files, Diagnostic> {
         let mut files = Files::default();
         if let Some((origin, source)) = embedded(NOTATION) {
             files.add(origin, source)?;
         }
-        files.main = files.add(origin, source)?;
         Ok(files)
+    }
+
+    /// Adds the one table that these Ott files make. There is at least one.
+    fn import(&mut self, found: Vec<(Origin, Source)>) -> Result<usize, Diagnostic> {
+        let (mut origins, sources): (Vec<Origin>, Vec<Source>) = found.into_iter().unzip();
+        let paths: Vec<PathBuf> = sources.iter().map(|source| PathBuf::from(&source.path)).collect();
+        let importer = self.importer.ok_or_else(|| Diagnostic::error("this table cannot extend an Ott file"))?;
+        let (text, warnings) = importer(&paths)?;
+        self.import_warnings.extend(warnings);
+        let table = Source { path: format!("the import of {}", sources[0].path), text: Cow::Owned(text) };
+        self.sources.extend(sources);
+        self.done.extend(origins.split_off(1));
+        self.add(origins.remove(0), table)
     }
 
     fn add(&mut self, origin: Origin, source: Source) -> Result<usize, Diagnostic> {
@@ -108,11 +144,11 @@ impl Files {
         let (shown, parts) = (source.path.clone(), file.parts.clone());
         self.sources.push(source);
         self.open.push(origin.clone());
-        file.extends.iter().try_for_each(|name| self.follow(name, &origin, &shown))?;
+        self.follow_all(&file.extends, &origin, &shown)?;
         let position = self.files.len();
         self.files.push(file);
         self.done.push(origin.clone());
-        parts.iter().try_for_each(|name| self.follow(name, &origin, &shown))?;
+        self.follow_all(&parts, &origin, &shown)?;
         self.open.pop();
         Ok(position)
     }
@@ -174,6 +210,24 @@ impl Files {
             let found =
                 find(part, Some((&origin, &shown))).map_err(|(message, _)| part.fault(message).locate(&self.sources));
             found.and_then(|(origin, source)| self.add_property_file(origin, source))?;
+        }
+        Ok(())
+    }
+
+    /// Ott files that are named one after the other are merged.
+    fn follow_all(&mut self, names: &[Text], from: &Origin, shown: &str) -> Result<(), Diagnostic> {
+        for run in names.chunk_by(|a, b| is_ott(a) && is_ott(b)) {
+            if !is_ott(&run[0]) {
+                self.follow(&run[0], from, shown)?;
+                continue;
+            }
+            let found = |name: &Text| {
+                find(name, Some((from, shown))).map_err(|(message, _)| name.fault(message).locate(&self.sources))
+            };
+            let found = run.iter().map(found).collect::<Result<Vec<_>, _>>()?;
+            if found.iter().any(|(origin, _)| !self.done.contains(origin)) {
+                self.import(found)?;
+            }
         }
         Ok(())
     }
