@@ -28,7 +28,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// A built-in system, or the path of a .ron table
+    /// A built-in system, or the path of a .ron table or an .ott file
     #[arg(long, short, global = true, value_name = "NAME", default_value = System::DEFAULT, value_hint = ValueHint::FilePath)]
     pub system: String,
 
@@ -42,6 +42,12 @@ pub enum Command {
     New {
         /// The files are NAME.ron and NAME.properties.ron. Neither is ever overwritten
         name: PathBuf,
+    },
+    /// Prints the rule table for some Ott files, and a summary on standard error
+    Import {
+        /// They are merged in this order
+        #[arg(required = true, value_name = "FILE.ott")]
+        files: Vec<PathBuf>,
     },
     /// Asks goals at a prompt, and reloads the table when it changes
     Repl(ReplArguments),

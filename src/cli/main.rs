@@ -4,6 +4,7 @@ mod arguments;
 mod ask;
 mod batch;
 mod files;
+mod import;
 mod output;
 mod repl;
 mod starter;
@@ -29,8 +30,9 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
     let source = arguments.system.as_str();
     let load = || System::load(source);
     match &arguments.command {
-        None => ask::run(&load()?, source, &arguments.query),
+        None => ask::run(&import::warned(load()?), source, &arguments.query),
         Some(Command::New { name }) => starter::write(name),
+        Some(Command::Import { files }) => import::run(files),
         Some(Command::Repl(arguments)) => repl::run(source, arguments),
         Some(Command::Completions { shell }) => {
             Output::default().finish(&Arguments::completions(*shell)).map(|()| Status::Yes)
@@ -43,7 +45,10 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
             Suite::load(source, properties)?;
             check(&system)
         }
-        Some(Command::Test(arguments)) => testing::test(source, arguments),
+        Some(Command::Test(arguments)) => {
+            import::warned(load()?);
+            testing::test(source, arguments)
+        }
         Some(Command::Merge { reports, format, layout }) => testing::merge(reports, *format, layout),
         Some(Command::Mutate { effort, judgment, format, layout }) => {
             testing::mutate(source, effort, judgment.as_deref(), *format, layout)

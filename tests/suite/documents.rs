@@ -13,14 +13,15 @@ pub fn shell(folder: &Path, command: &str) -> String {
         .out
 }
 
-/// The page, with what each `$` line of a `console` block prints today. A block marked `ron NAME` is saved first.
+/// The page, with what each `$` line of a `console` block prints today. A block marked `ron NAME` or
+/// `ott NAME` is saved first.
 fn replayed(page: &str) -> String {
     let (folder, mut replayed, mut block) = (Folder::new(), String::new(), None::<(&str, String)>);
     for line in page.lines() {
         match (line.strip_prefix("```"), &mut block) {
             (Some(info), None) => block = Some((info, String::new())),
             (Some(_), Some((info, text))) => {
-                if let Some(name) = info.strip_prefix("ron ") {
+                if let Some(name) = info.strip_prefix("ron ").or(info.strip_prefix("ott ")) {
                     std::fs::write(folder.path(name), text).unwrap();
                 }
                 block = None;

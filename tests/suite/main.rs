@@ -10,6 +10,7 @@ mod formats;
 mod html;
 mod latex;
 mod notation;
+mod ott;
 mod repl;
 mod search;
 mod support;
