@@ -14,8 +14,10 @@ use crate::verifier::{Id, Proof, Rejection};
 /// meets each part first.
 #[derive(Default)]
 pub struct Selection {
-    steps: Vec<bool>,
-    terms: Vec<bool>,
+    /// Those that are needed, newest first.
+    steps: Vec<u32>,
+    terms: Vec<Term>,
+    marks: [Vec<bool>; 2],
     /// What each has become.
     positions: Vec<StepId>,
     ids: Vec<Id>,
@@ -25,30 +27,31 @@ pub struct Selection {
 
 impl Selection {
     fn choose(&mut self, store: &Store<'_>, last: u32, roots: &[Term]) {
-        for (marks, count) in [(&mut self.steps, last as usize + 1), (&mut self.terms, store.node_count())] {
+        for (marks, count) in self.marks.iter_mut().zip([last as usize + 1, store.node_count()]) {
             marks.clear();
             marks.resize(count, false);
         }
-        self.steps[last as usize] = true;
-        for step in (0..=last).rev() {
-            if self.steps[step as usize] {
-                let (_, values, premises) = store.steps.get(step);
-                premises.iter().for_each(|&premise| self.steps[premise as usize] = true);
-                values.iter().for_each(|value| self.terms[value.index()] = true);
+        let [steps, terms] = self.marks.each_mut().map(Vec::as_mut_slice);
+        self.steps.clear();
+        self.terms.clear();
+        steps[last as usize] = true;
+        for step in (0..steps.len()).rev() {
+            if steps[step] {
+                let (_, values, premises) = store.steps.get(step as u32);
+                premises.iter().for_each(|&premise| steps[premise as usize] = true);
+                values.iter().for_each(|value| terms[value.index()] = true);
+                self.steps.push(step as u32);
             }
         }
-        roots.iter().for_each(|root| self.terms[root.index()] = true);
-        for term in (0..self.terms.len()).rev() {
-            if self.terms[term] {
-                store.children(Term(term as u32)).iter().for_each(|child| self.terms[child.index()] = true);
-            }
+        roots.iter().for_each(|root| terms[root.index()] = true);
+        let mut end = terms.len();
+        while let Some(term) = terms[..end].iter().rposition(|&is_needed| is_needed) {
+            store.children(Term(term as u32)).iter().for_each(|child| terms[child.index()] = true);
+            self.terms.push(Term(term as u32));
+            end = term;
         }
-        self.positions.resize(self.steps.len(), StepId(0));
+        self.positions.resize(steps.len(), StepId(0));
     }
-}
-
-fn chosen(marks: &[bool]) -> impl Iterator<Item = u32> {
-    (0..).zip(marks).filter(|(_, is_chosen)| **is_chosen).map(|(position, _)| position)
 }
 
 impl<'p> Machine<'p> {
@@ -56,16 +59,18 @@ impl<'p> Machine<'p> {
     pub fn submit(&mut self, last: u32, goal: Term, proof: &mut Proof<'p>) -> Result<(), Rejection> {
         let (goal, mut selection) = (self.store.resolve(goal), std::mem::take(&mut self.selection));
         selection.choose(&self.store, last, &[goal]);
-        let Selection { steps, terms, positions, ids, parts, cited } = &mut selection;
+        let Selection { steps, terms, positions, ids, parts, cited, .. } = &mut selection;
         proof.restart(terms.len() + steps.len());
-        ids.resize(terms.len(), Id::default());
-        for term in chosen(terms).map(Term) {
+        ids.resize(self.store.node_count(), Id::default());
+        for &term in terms.iter().rev() {
+            let id = |child: &Term| ids[child.index()];
             ids[term.index()] = match self.store.head(term) {
-                Head::Form(form) => {
-                    parts.clear();
-                    parts.extend(self.store.children(term).iter().map(|child| ids[child.index()]));
-                    proof.node(form, parts)?
-                }
+                Head::Form(form) => match self.store.children(term) {
+                    [a] => proof.node(form, &[id(a)])?,
+                    [a, b] => proof.node(form, &[id(a), id(b)])?,
+                    [a, b, c] => proof.node(form, &[id(a), id(b), id(c)])?,
+                    children => proof.node(form, &children.iter().map(id).collect::<Vec<_>>())?,
+                },
                 Head::Name(number) => {
                     let name = &self.store.names[number as usize];
                     let serial = if name.origin == Origin::Written { 0 } else { number + 1 };
@@ -74,7 +79,7 @@ impl<'p> Machine<'p> {
                 _ => proof.integer(self.store.as_integer(term).cloned().unwrap_or_default())?,
             };
         }
-        for step in chosen(steps) {
+        for &step in steps.iter().rev() {
             let evidence = self.evidence(step);
             let (rule, values, premises) = self.store.steps.get(step);
             parts.clear();
@@ -93,8 +98,8 @@ impl<'p> Machine<'p> {
         let roots: Vec<Term> = answers.iter().chain([&goal]).map(|&root| self.store.resolve(root)).collect();
         let (goal, mut selection) = (roots[answers.len()], Selection::default());
         selection.choose(&self.store, last, &roots);
-        let (mut ids, mut terms, mut names) = (vec![TermId(0); selection.terms.len()], Vec::new(), Vec::new());
-        for term in chosen(&selection.terms).map(Term) {
+        let (mut ids, mut terms, mut names) = (vec![TermId(0); self.store.node_count()], Vec::new(), Vec::new());
+        for &term in selection.terms.iter().rev() {
             ids[term.index()] = TermId(terms.len() as u32);
             terms.push(match self.store.head(term) {
                 Head::Form(form) => certificate::Term::Node(
@@ -111,7 +116,7 @@ impl<'p> Machine<'p> {
             });
         }
         let mut steps = Vec::new();
-        for step in chosen(&selection.steps) {
+        for &step in selection.steps.iter().rev() {
             let evidence = self.evidence(step);
             let (rule, values, premises) = self.store.steps.get(step);
             let premises = premises.iter().map(|&premise| selection.positions[premise as usize]).collect();
@@ -130,12 +135,14 @@ impl<'p> Machine<'p> {
     }
 
     /// One proof for each premise of the step that a formula is valid.
-    #[inline]
+    #[inline(always)]
     fn evidence(&mut self, step: u32) -> Vec<Vec<Inference>> {
+        if self.store.program.has_formulas { self.evidence_for_formulas(step) } else { Vec::new() }
+    }
+
+    fn evidence_for_formulas(&mut self, step: u32) -> Vec<Vec<Inference>> {
         let (id, mut evidence) = (self.store.steps.get(step).0, Vec::new());
-        for premise in
-            self.store.table.core().rules[id.index()].premises.iter().filter(|_| self.store.program.has_formulas)
-        {
+        for premise in &self.store.table.core().rules[id.index()].premises {
             let Premise::Valid(pattern, readings) = premise else { continue };
             let (metas, slots) = (&self.compiled(id).metas, self.store.add_slots(0));
             self.store.unknowns.slots.extend(self.store.steps.get(step).1);

@@ -30,8 +30,27 @@ impl<'p> Machine<'p> {
 
     /// The inputs of a goal, or its outputs.
     pub fn side(&self, goal: Term, outputs: bool) -> SmallVec<[Term; 6]> {
-        let slots = self.judgment_of(goal).is_output.iter().enumerate();
-        slots.filter(|&(_, &is_output)| is_output == outputs).map(|(slot, _)| self.store.child(goal, slot)).collect()
+        let mut side = SmallVec::new();
+        for (&argument, &is_output) in self.store.children(goal).iter().zip(&self.judgment_of(goal).is_output) {
+            if is_output == outputs {
+                side.push(self.store.value(argument));
+            }
+        }
+        side
+    }
+
+    /// One bit for each of the first 64 slots that is an unknown input, and the same for the outputs.
+    #[inline(always)]
+    fn open_slots(&self, goal: Term, judgment: &Judgment) -> [u64; 2] {
+        let mut open = [0; 2];
+        if !self.store.is_ground(goal) {
+            for (slot, (&argument, &is_output)) in
+                (0..64).zip(self.store.children(goal).iter().zip(&judgment.is_output))
+            {
+                open[usize::from(is_output)] |= u64::from(self.store.is_unknown(self.store.value(argument))) << slot;
+            }
+        }
+        open
     }
 
     /// The goal with a new unknown for each output.
@@ -72,9 +91,9 @@ impl<'p> Machine<'p> {
                 None => self.solve_most_general(attempt),
             };
         }
-        let mut missing = self.side(goal, false);
-        missing.retain(|input| self.store.is_unknown(*input));
-        if !missing.is_empty() && self.next_rule(goal, 0).is_some_and(|(_, next)| next.is_some()) {
+        if self.open_slots(goal, judgment)[0] != 0 && self.next_rule(goal, 0).is_some_and(|(_, next)| next.is_some()) {
+            let mut missing = self.side(goal, false);
+            missing.retain(|input| self.store.is_unknown(*input));
             self.record_waiting();
             self.store.suspend(Constraint::Goal(goal, site), goal, &missing);
             return true;
@@ -83,7 +102,8 @@ impl<'p> Machine<'p> {
     }
 
     fn apply_lemmas(&mut self, goal: Term, judgment: &'p Judgment) -> bool {
-        for (position, lemma) in judgment.lemmas.iter().enumerate() {
+        let is_open = !self.store.is_ground(goal);
+        for (position, lemma) in judgment.lemmas.iter().enumerate().filter(|_| is_open) {
             let sides = [lemma.equal.0, lemma.equal.1].map(|slot| self.store.child(goal, slot));
             let in_sort = |(slot, &sort)| {
                 self.store.sorts_of(self.store.child(goal, slot)) & self.store.program.sorts.bit(sort) != 0
@@ -117,21 +137,21 @@ impl<'p> Machine<'p> {
         self.try_rules(Attempt { goal: general, ..attempt })
     }
 
+    #[inline(always)]
     pub fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
         let procedure = self.store.program.procedure(self.store.table, self.form_of(goal));
         let key = procedure.key_slot.and_then(|slot| self.store.form(self.store.child(goal, slot)));
         (procedure, &procedure.by_form[key.unwrap_or(self.store.program.tuple).index()])
     }
 
+    #[inline(always)]
     pub fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
-        let parts = parts_of(&self.store.table.core().rules[rule.id.index()].conclusion);
-        let mut worst = Fit::AsItIs;
-        for (slot, part) in parts.iter().enumerate() {
-            let argument = self.store.child(goal, slot);
-            match self.store.fit(part, argument, &rule.metas) {
+        let (mut worst, arguments) = (Fit::AsItIs, self.store.children(goal));
+        for (slot, probe) in &rule.probes {
+            match self.store.fit(probe, self.store.value(arguments[*slot])) {
                 Fit::Never => return Fit::Never,
-                _ if rule.is_invertible && self.is_open_output(goal, slot) => {}
-                fit => worst = worst.min(fit),
+                Fit::Maybe if !(rule.is_invertible && self.is_open_output(goal, *slot)) => worst = Fit::Maybe,
+                _ => {}
             }
         }
         worst
@@ -188,15 +208,15 @@ impl<'p> Machine<'p> {
         } else if let Some(next) = next {
             self.or_else(Task::Try(Attempt { naming: 0, ..next }));
         }
-        let postponed = (0..self.store.arity(goal).min(64)).filter(|&slot| self.is_open_output(goal, slot));
+        let judgment = self.judgment_of(goal);
         let instance = Instance {
             metas: &compiled.metas,
-            postponed: postponed.fold(0, |slots, slot| slots | 1 << slot),
+            postponed: self.open_slots(goal, judgment)[1],
             slots: self.store.add_slots(rule.metavariables.len()),
             arguments: goal,
         };
         let (since, parent) = (self.store.since(), self.frames.get(site.frame as usize));
-        let depth = parent.map_or(0, |parent| parent.depth) + u32::from(!self.judgment_of(goal).trace);
+        let depth = parent.map_or(0, |parent| parent.depth) + u32::from(!judgment.trace);
         let frame = Frame {
             rule,
             compiled,
@@ -207,7 +227,7 @@ impl<'p> Machine<'p> {
             since,
             commitment,
             step: None,
-            is_unbounded: self.judgment_of(goal).most_general || parent.is_some_and(|parent| parent.is_unbounded),
+            is_unbounded: judgment.most_general || parent.is_some_and(|parent| parent.is_unbounded),
         };
         for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
             self.store.set_slot(instance.slots + meta.0, name);
@@ -220,6 +240,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Makes the frame the derivation of the site, and gives it room for those of its premises.
+    #[inline(always)]
     pub fn enter(&mut self, frame: Frame<'p>, site: Site) -> u32 {
         let (id, link, links) = (self.frames.len() as u32, self.link_of(site), self.links.len());
         self.links[link] = Link::Frame(id);
@@ -267,7 +288,7 @@ impl<'p> Machine<'p> {
     fn match_conclusion(&mut self, frame: &Frame<'p>, has_chosen_names: bool) -> bool {
         let instance = frame.instance;
         let mut parts = parts_of(&frame.rule.conclusion).iter().enumerate();
-        parts.all(|(slot, part)| instance.is_postponed(slot) || self.store.take(part, self.store.child(instance.arguments, slot), instance))
+        parts.all(|(slot, part)| instance.is_postponed(slot) || self.store.take(part, self.store.children(instance.arguments)[slot], instance))
             // A name that was kept or made while matching is not in a ground argument.
             && self.escaping_name(frame, |machine, slot| {
                 !instance.is_postponed(slot) && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))

@@ -67,7 +67,14 @@ impl Build for Builder<'_, '_> {
                 .then_some(())?;
             self.bound.push(children[*binder]);
         }
-        Some(self.store.make(form, children))
+        let &[only] = children else { return Some(self.store.make(form, children)) };
+        // The uses of a variable share one node.
+        let known = self.store.as_name(only).and_then(|name| name.variable);
+        known.filter(|&known| self.store.has_form(known, form)).or_else(|| {
+            let node = self.store.make_of(form, [only]);
+            self.store.as_name_mut(only).into_iter().for_each(|name| name.variable = Some(node));
+            Some(node)
+        })
     }
 }
 

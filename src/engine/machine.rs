@@ -239,7 +239,7 @@ impl<'p> Machine<'p> {
             if !self.store.spend(1) || self.allowance.is_late(self.store.fuel) {
                 return Halt::Stopped;
             }
-            if is_alive {
+            if is_alive && self.has_woken() {
                 self.schedule_woken();
             }
             let task = if is_alive { self.pop() } else { self.backtrack() };
@@ -296,6 +296,7 @@ impl<'p> Machine<'p> {
     }
 
     /// The task runs before those that are already there. Always true, so that it can end a task that succeeds.
+    #[inline(always)]
     pub fn push(&mut self, task: Task) -> bool {
         self.tasks.push((task, self.next));
         self.next = self.tasks.len() as u32 - 1;

@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use super::program::{Meta, Metas};
-use super::terms::{Head, Origin, Spelling, Store, Term};
-use crate::verifier::core_table::{KindId, MetaId, Pattern};
+use super::sorts::SortSet;
+use super::terms::{Origin, Spelling, Store, Term};
+use crate::verifier::core_table::{FormId, KindId, MetaId, Pattern};
 
 /// One use of a rule or a clause.
 #[derive(Clone, Copy)]
@@ -32,33 +33,53 @@ pub enum Fit {
     AsItIs,
 }
 
+/// What a pattern asks of a term, but for its repeated metavariables.
+#[derive(Debug)]
+pub enum Probe {
+    Sorts(SortSet),
+    /// With the children that it asks something of.
+    Form(FormId, Vec<(usize, Probe)>),
+    Integer,
+}
+
+impl Probe {
+    pub fn all(patterns: &[Pattern], metas: &Metas) -> Vec<(usize, Probe)> {
+        let probe = |pattern: &Pattern| match pattern {
+            Pattern::Meta(meta) => Some(metas.each[meta.index()].sorts).filter(|&sorts| sorts != 0).map(Probe::Sorts),
+            Pattern::Node(form, parts) => Some(Probe::Form(*form, Probe::all(parts, metas))),
+            Pattern::Integer(_) => Some(Probe::Integer),
+        };
+        patterns.iter().enumerate().filter_map(|(slot, pattern)| Some((slot, probe(pattern)?))).collect()
+    }
+}
+
 impl<'p> Store<'p> {
     /// A quick look, which changes nothing.
-    pub fn fit(&self, pattern: &Pattern, term: Term, metas: &Metas) -> Fit {
+    #[inline(always)]
+    pub fn fit(&self, probe: &Probe, term: Term) -> Fit {
         let maybe_if = |possible: bool| if possible { Fit::Maybe } else { Fit::Never };
-        match (pattern, self.head(term)) {
-            (Pattern::Meta(meta), _) => {
-                let sorts = metas.each[meta.index()].sorts;
-                if self.sorts_of(term) & sorts == sorts { Fit::AsItIs } else { maybe_if(self.may_be(term, sorts)) }
-            }
-            (Pattern::Node(form, parts), Head::Form(own)) if *form == own => {
-                let mut worst = Fit::AsItIs;
-                for (slot, part) in parts.iter().enumerate() {
-                    worst = worst.min(self.fit(part, self.child(term, slot), metas));
-                    if worst == Fit::Never {
-                        break;
-                    }
+        match *probe {
+            Probe::Form(form, ref parts) if self.has_form(term, form) => {
+                if parts.is_empty() {
+                    Fit::AsItIs
+                } else {
+                    self.fit_children(parts, term)
                 }
-                worst
             }
-            (Pattern::Node(form, _), Head::Unknown(_)) => {
-                maybe_if(self.sorts_of(term) & !self.program.forms[form.index()].possible == 0)
+            Probe::Form(form, _) => {
+                maybe_if(self.is_unknown(term) && self.sorts_of(term) & !self.program.forms[form.index()].possible == 0)
             }
-            (Pattern::Node(..), _) => Fit::Never,
-            (Pattern::Integer(_), _) => Fit::Maybe,
+            Probe::Sorts(sorts) if self.sorts_of(term) & sorts == sorts => Fit::AsItIs,
+            Probe::Sorts(sorts) => maybe_if(self.may_be(term, sorts)),
+            Probe::Integer => Fit::Maybe,
         }
     }
 
+    fn fit_children(&self, probes: &[(usize, Probe)], term: Term) -> Fit {
+        probes.iter().map(|(slot, probe)| self.fit(probe, self.child(term, *slot))).min().unwrap_or(Fit::AsItIs)
+    }
+
+    #[inline(always)]
     pub fn slot(&self, instance: Instance<'p>, meta: MetaId) -> Option<Term> {
         let term = self.unknowns.slots[instance.slots as usize + meta.index()];
         (term != Term::NONE).then(|| self.value(term))
@@ -69,57 +90,74 @@ impl<'p> Store<'p> {
     }
 
     /// A metavariable without a value gets one: a fresh name if it is bound, and else an unknown.
+    #[inline(always)]
     pub fn meta_value(&mut self, instance: Instance<'p>, id: MetaId) -> Term {
-        self.slot(instance, id).unwrap_or_else(|| {
-            let meta = &instance.metas.each[id.index()];
-            let value = match meta.kinds.first().filter(|_| instance.metas.bound.contains(&id)) {
-                Some(&kind) => self.fresh_for(meta, kind),
-                None => self.unknown(meta.family, meta.sorts),
-            };
-            self.set_slot(instance.slots + id.0, value);
-            value
-        })
+        self.slot(instance, id).unwrap_or_else(|| self.first_value(instance, id))
     }
 
+    fn first_value(&mut self, instance: Instance<'p>, id: MetaId) -> Term {
+        let meta = &instance.metas.each[id.index()];
+        let value = match meta.kinds.first().filter(|_| instance.metas.bound.contains(&id)) {
+            Some(&kind) => self.fresh_for(meta, kind),
+            None => self.unknown(meta.family, meta.sorts),
+        };
+        self.set_slot(instance.slots + id.0, value);
+        value
+    }
+
+    #[inline(always)]
     pub fn build(&mut self, pattern: &Pattern, instance: Instance<'p>) -> Term {
         match pattern {
             Pattern::Meta(meta) => self.meta_value(instance, *meta),
             Pattern::Integer(digits) => self.decimal(digits),
-            Pattern::Node(form, parts) => {
-                let children = self.build_all(parts, instance);
-                self.make(*form, &children)
-            }
+            Pattern::Node(form, parts) => self.build_node(*form, parts, instance),
         }
+    }
+
+    fn build_node(&mut self, form: FormId, parts: &[Pattern], instance: Instance<'p>) -> Term {
+        let mut children = [Term::NONE; 4];
+        let Some(children) = children.get_mut(..parts.len()) else {
+            let children = self.build_all(parts, instance);
+            return self.make(form, &children);
+        };
+        children.iter_mut().zip(parts).for_each(|(child, part)| *child = self.build(part, instance));
+        self.make(form, children)
     }
 
     pub fn build_all(&mut self, patterns: &[Pattern], instance: Instance<'p>) -> SmallVec<[Term; 6]> {
-        patterns.iter().map(|pattern| self.build(pattern, instance)).collect()
+        let mut terms = SmallVec::new();
+        patterns.iter().for_each(|pattern| terms.push(self.build(pattern, instance)));
+        terms
     }
 
     /// Unifies a pattern with a term, and builds only the parts of it that meet an unknown.
+    #[inline(always)]
     pub fn take(&mut self, pattern: &Pattern, term: Term, instance: Instance<'p>) -> bool {
-        let mut term = self.value(term);
+        let term = self.value(term);
         match pattern {
             Pattern::Meta(meta) if self.slot(instance, *meta).is_none() && !instance.metas.bound.contains(meta) => {
                 self.set_slot(instance.slots + meta.0, term);
-                self.constrain(term, instance.metas.each[meta.index()].sorts)
+                let sorts = instance.metas.each[meta.index()].sorts;
+                sorts == 0 || self.constrain(term, sorts)
             }
-            Pattern::Node(form, parts) if !self.is_unknown(term) => {
-                if self.form(term) != Some(*form) {
-                    return false;
-                }
-                for &(binder, _) in &self.info(term).binds {
-                    let Pattern::Meta(meta) = parts[binder] else { return false };
-                    let Some(opened) = self.open(term, binder, meta, instance) else { return false };
-                    term = opened;
-                }
-                parts.iter().enumerate().all(|(slot, part)| self.take(part, self.child(term, slot), instance))
-            }
-            _ => {
-                let built = self.build(pattern, instance);
-                self.unify(built, term)
-            }
+            _ => self.take_apart(pattern, term, instance),
         }
+    }
+
+    fn take_apart(&mut self, pattern: &Pattern, mut term: Term, instance: Instance<'p>) -> bool {
+        let (Pattern::Node(form, parts), false) = (pattern, self.is_unknown(term)) else {
+            let built = self.build(pattern, instance);
+            return built == term || self.unify(built, term);
+        };
+        if !self.has_form(term, *form) {
+            return false;
+        }
+        for &(binder, _) in &self.info(term).binds {
+            let Pattern::Meta(meta) = parts[binder] else { return false };
+            let Some(opened) = self.open(term, binder, meta, instance) else { return false };
+            term = opened;
+        }
+        parts.iter().enumerate().all(|(slot, part)| self.take(part, self.children(term)[slot], instance))
     }
 
     /// The term with the metavariable's name at this binder. The binder keeps its own name if that is fresh, so

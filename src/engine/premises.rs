@@ -27,23 +27,23 @@ impl From<bool> for Flow {
 
 impl<'p> Machine<'p> {
     pub fn premises(&mut self, mut site: Site) -> bool {
-        let frame = self.frames[site.frame as usize];
+        let Frame { rule, compiled, instance, .. } = self.frames[site.frame as usize];
         loop {
             if self.has_woken() {
                 return self.push(Task::Premises(site));
             }
             self.record_premise(site);
             let next = Site { premise: site.premise + 1, ..site };
-            match frame.rule.premises.get(site.premise as usize) {
+            match rule.premises.get(site.premise as usize) {
                 None => return self.finish(site.frame),
                 Some(Premise::Judgment(pattern)) => {
-                    let goal = self.store.build(pattern, frame.instance);
+                    let goal = self.store.build(pattern, instance);
                     self.record_asked(goal);
                     self.push(Task::Premises(next));
-                    let is_shared = frame.compiled.is_shared[site.premise as usize];
+                    let is_shared = compiled.is_shared[site.premise as usize];
                     return if is_shared { self.solve_shared(goal, site) } else { self.push(Task::Solve(goal, site)) };
                 }
-                Some(_) => match self.side_condition(&frame, site) {
+                Some(_) => match self.side_condition(site) {
                     Flow::Fails => return false,
                     Flow::Passes => site = next,
                     Flow::Branches(task) => return self.push(Task::Premises(next)) && self.push(task),
@@ -53,8 +53,7 @@ impl<'p> Machine<'p> {
     }
 
     pub fn condition_again(&mut self, site: Site) -> bool {
-        let frame = self.frames[site.frame as usize];
-        match self.side_condition(&frame, site) {
+        match self.side_condition(site) {
             Flow::Fails => {
                 self.record_late(site, None);
                 false
@@ -64,7 +63,8 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn side_condition(&mut self, frame: &Frame<'p>, site: Site) -> Flow {
+    fn side_condition(&mut self, site: Site) -> Flow {
+        let frame = &{ self.frames[site.frame as usize] };
         match &frame.rule.premises[site.premise as usize] {
             Premise::Condition(condition) => {
                 let mut arguments = self.store.build_all(arguments_of(condition), frame.instance);

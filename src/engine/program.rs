@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use super::analysis::{CallGraph, shared_premises, substituted_away};
 use super::direct::Routines;
 use super::equations::Equations;
-use super::sorts::{SortSet, Sorts};
+use super::matching::Probe;
+use super::sorts::{Membership, SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
 use crate::table::{Judgment, Table};
 use crate::verifier::core_table::*;
@@ -41,8 +42,7 @@ pub struct FormInfo {
     /// Each slot that binds nothing, with the slots whose names are bound in it.
     pub scopes: Vec<(usize, Vec<usize>)>,
     pub role: Role,
-    /// For each way to be in a sort: that sort, and then what it demands of each child.
-    pub members: Vec<SortSet>,
+    pub membership: Membership,
     /// The sorts that hold some node of this form.
     pub possible: SortSet,
 }
@@ -57,6 +57,7 @@ pub struct Metas {
 #[derive(Debug)]
 pub struct Meta {
     pub family: FamilyId,
+    /// Without those that hold its whole family.
     pub sorts: SortSet,
     /// For a name: the kinds that it can have, and how a fresh one is spelled.
     pub kinds: Vec<KindId>,
@@ -81,6 +82,8 @@ pub struct Procedure {
 pub struct CompiledRule {
     pub id: RuleId,
     pub metas: Metas,
+    /// For the slots of its conclusion that do not take every term.
+    pub probes: Vec<(usize, Probe)>,
     /// A goal that is an instance of its conclusion needs no other rule.
     pub is_decisive: bool,
     pub is_invertible: bool,
@@ -107,11 +110,17 @@ impl Program {
             binds: form.binds.clone(),
             scopes: scopes(form),
             role: form.role,
-            members: members.iter().flat_map(|(bit, demands)| std::iter::once(bit).chain(demands)).copied().collect(),
+            membership: sorts.membership(form, members),
             possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
         };
         let mut forms: Vec<FormInfo> = core.forms.iter().zip(&sorts.members).map(info).collect();
-        forms.push(FormInfo { binds: vec![], scopes: vec![], role: Role::Plain, members: vec![], possible: 0 });
+        forms.push(FormInfo {
+            binds: vec![],
+            scopes: vec![],
+            role: Role::Plain,
+            membership: Membership::default(),
+            possible: 0,
+        });
         let stem_of_kind = |kind: usize| {
             let holding = table
                 .sorts
@@ -176,7 +185,8 @@ impl Program {
             // A metavariable of a frame is called `frame.name.position`.
             let stem =
                 if kinds.is_empty() { String::new() } else { stem(meta.name.rsplit('.').nth(1).unwrap_or(&meta.name)) };
-            let sorts = if demand == 0 { 0 } else { self.sorts.implied(meta.family, demand).unwrap_or(demand) };
+            let implied = if demand == 0 { 0 } else { self.sorts.implied(meta.family, demand).unwrap_or(demand) };
+            let sorts = implied & !self.sorts.of_all[meta.family.index()];
             Meta { family: meta.family, sorts, kinds, stem, substituted_in: None }
         };
         Metas { each: metavariables.iter().map(meta).collect(), bound }
@@ -231,6 +241,7 @@ impl Program {
                 .count()
                 .max(1),
             is_shared: shared_premises(table, &self.graph, id),
+            probes: Probe::all(parts_of(&rule.conclusion), &metas),
             metas,
         }
     }

@@ -1,11 +1,15 @@
 //! From the frames of a finished branch to steps with ground values.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::machine::Machine;
 use super::matching::Instance;
 use super::terms::{Store, Term};
 use super::walk::Walk;
 use crate::table::patterns::judgments_above;
 use crate::verifier::core_table::{MetaId, RuleId};
+
+type Stack<T> = SmallVec<[T; 32]>;
 
 /// The derivation of a premise.
 #[derive(Clone, Copy)]
@@ -36,7 +40,7 @@ impl Steps {
         self.premises.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(
         &mut self,
         rule: RuleId,
@@ -51,7 +55,7 @@ impl Steps {
 
     /// The rule of each step of a derivation.
     pub fn for_each_rule(&self, last: u32, mut visit: impl FnMut(RuleId)) {
-        let mut pending: smallvec::SmallVec<[u32; 32]> = smallvec::smallvec![last];
+        let mut pending: Stack<u32> = smallvec![last];
         while let Some((rule, _, premises)) = pending.pop().map(|step| self.get(step)) {
             visit(rule);
             pending.extend_from_slice(premises);
@@ -70,12 +74,16 @@ impl Steps {
 impl<'p> Machine<'p> {
     /// Gives a value to each unknown that is left in the derivation of the goal, and makes steps of it.
     pub fn close_and_freeze(&mut self, goal: Term) -> Option<u32> {
-        self.close(goal).then_some(())?;
-        if let Link::Step(step) = self.links[0] {
-            return Some(step);
-        }
-        let open = self.open_values();
-        self.close(open).then(|| self.freeze(self.links[0]))?
+        self.close_derivation(goal).then(|| self.freeze(self.links[0]))?
+    }
+
+    /// The derivation is whole after this, though its terms are still reached through unknowns.
+    pub fn close_derivation(&mut self, goal: Term) -> bool {
+        self.close(goal)
+            && (matches!(self.links[0], Link::Step(_)) || {
+                let open = self.open_values();
+                self.close(open)
+            })
     }
 
     fn frozen(&self, link: Link) -> Link {
@@ -84,23 +92,26 @@ impl<'p> Machine<'p> {
 
     /// The values of every metavariable in the derivation, as a tuple. One that has none gets an unknown.
     fn open_values(&mut self) -> Term {
-        let (mut pending, mut values) = (vec![self.links[0]], Vec::new());
+        let (mut pending, mut values): (Stack<_>, Stack<_>) = (smallvec![self.links[0]], Stack::new());
         while let Some(link) = pending.pop() {
             let Link::Frame(id) = self.frozen(link) else { continue };
-            let frame = self.frames[id as usize];
+            let frame = &self.frames[id as usize];
             for meta in (0..frame.rule.metavariables.len() as u32).map(MetaId) {
                 let value = self.store.meta_value(frame.instance, meta);
-                values.extend((!self.store.is_ground(value)).then_some(value));
+                if !self.store.is_ground(value) {
+                    values.push(value);
+                }
             }
-            pending.extend(judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]));
+            judgments_above(frame.rule)
+                .for_each(|(premise, _)| pending.push(self.links[frame.links as usize + premise]));
         }
         self.store.tuple(&values)
     }
 
     /// The last step of the derivation. `None` if a value in it is not ground.
     pub fn freeze(&mut self, link: Link) -> Option<u32> {
-        let (mut pending, mut done, walk) = (vec![(link, false)], Vec::new(), self.store.new_walk());
-        let mut values = Vec::new();
+        let (mut pending, mut done): (Stack<_>, Stack<_>) = (smallvec![(link, false)], Stack::new());
+        let (mut values, walk) = (Vec::new(), self.store.new_walk());
         while let Some((link, premises_are_done)) = pending.pop() {
             let frame = match self.frozen(link) {
                 Link::None => return None,
@@ -108,23 +119,21 @@ impl<'p> Machine<'p> {
                     done.push(step);
                     continue;
                 }
-                Link::Frame(id) => self.frames[id as usize],
+                Link::Frame(id) => &self.frames[id as usize],
             };
             let above = judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]);
             if !premises_are_done {
                 pending.push((link, true));
                 let start = pending.len();
-                pending.extend(above.map(|link| (link, false)));
+                above.for_each(|link| pending.push((link, false)));
                 pending[start..].reverse();
                 continue;
             }
             values.clear();
             self.store.ground_values(frame.instance, walk, &mut values)?;
-            let step = self.store.steps.add(
-                frame.compiled.id,
-                values.iter().copied(),
-                done.drain(done.len() - above.count()..),
-            );
+            let start = done.len() - above.count();
+            let step = self.store.steps.add(frame.compiled.id, values.iter().copied(), done[start..].iter().copied());
+            done.truncate(start);
             done.push(step);
             self.store.spend(1);
         }

@@ -112,7 +112,9 @@ impl<'p> Machine<'p> {
     fn apply(&mut self, equation: RuleId, term: Term) -> Option<Term> {
         let (rule, metas) = (&self.store.table.core().rules[equation.index()], &self.compiled(equation).metas);
         let sides = parts_of(&rule.conclusion);
-        (self.store.fit(&sides[0], term, metas) != super::matching::Fit::Never).then_some(())?;
+        if let [(0, probe), ..] = &self.compiled(equation).probes[..] {
+            (self.store.fit(probe, term) != super::matching::Fit::Never).then_some(())?;
+        }
         let arguments = self.store.tuple(&[term]);
         let instance = Instance { metas, slots: self.store.add_slots(metas.each.len()), arguments, postponed: 0 };
         let applies = self.store.take(&sides[0], term, instance) && self.store.meets_conditions(rule, instance);

@@ -87,10 +87,9 @@ impl<'p> Searcher<'p> {
         let mut checked = Ok(());
         let end = self.run(1, |machine, imported| {
             machine.unmetered(|machine| {
+                let Some(proof) = verifier.as_deref_mut() else { return machine.close_derivation(imported.goal) };
                 let Some(last) = machine.close_and_freeze(imported.goal) else { return false };
-                if let Some(proof) = verifier.as_deref_mut() {
-                    checked = machine.submit(last, imported.goal, proof);
-                }
+                checked = machine.submit(last, imported.goal, proof);
                 true
             })
         });

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use crate::verifier::core_table::{Class, CoreTable, FamilyId, FormId, KindId, Member, SortId};
+use crate::verifier::core_table::{Class, CoreTable, FamilyId, Form, FormId, KindId, Member, SortId};
 
 /// Sorts can be written to have exponentially many signatures. Past this much work the list stays partial.
 const WORK_LIMIT: usize = 2_000_000;
@@ -41,6 +41,17 @@ pub enum Witness {
     Node(FormId, SmallVec<[SortSet; 4]>),
 }
 
+/// How the sorts of a node follow from those of its children.
+#[derive(Debug, Default)]
+pub struct Membership {
+    /// Most sorts hold a node if they hold some of its children, and ask nothing of the others.
+    pub inherited: SortSet,
+    /// For each of the first children, the inherited sorts that ask nothing of it.
+    pub exempt: [SortSet; 3],
+    /// For each other way to be in a sort: that sort, and then what it demands of each child.
+    pub others: Vec<SortSet>,
+}
+
 impl Sorts {
     pub fn new(core: &CoreTable) -> Sorts {
         let mut counts = vec![0; core.families.len()];
@@ -73,6 +84,21 @@ impl Sorts {
         sorts.of_all =
             (0..core.families.len() as u32).map(|family| sorts.implied(FamilyId(family), 0).unwrap_or(0)).collect();
         sorts
+    }
+
+    pub fn membership(&self, form: &Form, members: &[(SortSet, Vec<SortSet>)]) -> Membership {
+        let mut membership = Membership::default();
+        for (bit, demands) in members {
+            let is_exempt = |slot: usize| demands[slot] & self.of_all[form.slots[slot].index()] != 0;
+            let is_simple = |slot| is_exempt(slot) || (form.slots[slot] == form.family && demands[slot] == *bit);
+            if membership.inherited & bit == 0 && demands.len() <= 3 && (0..demands.len()).all(is_simple) {
+                membership.inherited |= bit;
+                (0..demands.len()).filter(|&slot| is_exempt(slot)).for_each(|slot| membership.exempt[slot] |= bit);
+            } else {
+                membership.others.extend([bit].into_iter().chain(demands));
+            }
+        }
+        membership
     }
 
     pub fn bit(&self, sort: SortId) -> SortSet {

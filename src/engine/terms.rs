@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::direct::Direct;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
 use super::proof::Steps;
-use super::sorts::SortSet;
+use super::sorts::{Membership, SortSet};
 use super::unknowns::Unknowns;
 use super::walk::Scratch;
 use crate::table::Table;
@@ -110,6 +110,8 @@ pub struct Name<'p> {
     pub origin: Origin,
     /// While two terms are compared, the binder of this name on each side.
     pub binders: [u32; 2],
+    /// While a goal is read, the last node that was made of this name alone.
+    pub variable: Option<Term>,
 }
 
 #[derive(Clone, Copy)]
@@ -162,6 +164,12 @@ pub struct Store<'p> {
 
 fn mix(hash: u32, word: u32) -> u32 {
     (hash ^ word).wrapping_mul(0x9e37_79b9).rotate_left(13).wrapping_add(1)
+}
+
+/// A short spelling is its own key. The top bit tells it from a hash.
+fn exact_key(kind: KindId, text: &str) -> Option<u64> {
+    let bytes = || text.bytes().fold(0, |key, byte| key << 8 | u64::from(byte));
+    (text.len() <= 4).then(|| 1 << 63 | u64::from(kind.0) << 32 | bytes())
 }
 
 impl<'p> Store<'p> {
@@ -222,6 +230,7 @@ impl<'p> Store<'p> {
     }
 
     /// As they were when the node was made: an unknown among them may have a value by now.
+    #[inline(always)]
     pub fn children(&self, term: Term) -> &[Term] {
         let node = self.node(term);
         node.children
@@ -245,9 +254,14 @@ impl<'p> Store<'p> {
         self.node(term).arity as usize
     }
 
+    #[inline(always)]
     pub fn child(&self, term: Term, slot: usize) -> Term {
-        let child = self.children(term)[slot];
-        if self.is_ground(term) { child } else { self.value(child) }
+        self.value(self.children(term)[slot])
+    }
+
+    #[inline(always)]
+    pub fn is_unknown(&self, term: Term) -> bool {
+        self.node(term).head >= UNKNOWN
     }
 
     pub fn as_name(&self, term: Term) -> Option<&Name<'p>> {
@@ -277,7 +291,7 @@ impl<'p> Store<'p> {
 
     pub fn name(&mut self, kind: KindId, spelling: Spelling<'p>, origin: Origin) -> Term {
         let (index, family_bit) = (self.names.len() as u32, family_bit(self.table.core().kinds[kind.index()].family));
-        self.names.push(Name { kind, family_bit, spelling, origin, binders: [0; 2] });
+        self.names.push(Name { kind, family_bit, spelling, origin, binders: [0; 2], variable: None });
         let leaf = Node::leaf(Head::Name(index), self.program.sorts.of_kind[kind.index()], kind.0);
         self.add(Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
     }
@@ -298,8 +312,12 @@ impl<'p> Store<'p> {
     }
 
     /// The name that is known by this spelling, or else the key for it.
+    #[inline(always)]
     fn find_written(&self, kind: KindId, text: &str) -> Result<Term, u64> {
-        let mut key = FxBuildHasher.hash_one((kind, text));
+        if let Some(key) = exact_key(kind, text) {
+            return self.written.get(&key).copied().ok_or(key);
+        }
+        let mut key = FxBuildHasher.hash_one((kind, text)) >> 2;
         while let Some(&known) = self.written.get(&key) {
             if self.as_name(known).is_some_and(|name| name.kind == kind && self.spelling(name) == text) {
                 return Ok(known);
@@ -420,7 +438,9 @@ impl<'p> Store<'p> {
         if !info.binds.is_empty() {
             (node.free_bits, node.free_end) = self.free_outside(info, children);
         }
-        for member in info.members.chunks_exact(children.len() + 1) {
+        let Membership { inherited, exempt, others } = &info.membership;
+        node.sorts = sorts.iter().zip(exempt).fold(*inherited, |held, (own, exempt)| held & (own | exempt));
+        for member in others.chunks_exact(children.len() + 1) {
             let holds = member[1..].iter().zip(&*sorts).fold(true, |holds, (needed, own)| holds & (needed & own != 0));
             node.sorts |= if holds { member[0] } else { 0 };
         }
@@ -428,6 +448,7 @@ impl<'p> Store<'p> {
     }
 
     /// The summary of the free names of a node that binds some.
+    #[inline(always)]
     fn free_outside(&self, info: &FormInfo, children: &[Term]) -> (u64, u32) {
         let (mut all_bits, mut all_end) = (0, 0);
         for (slot, binders) in &info.scopes {

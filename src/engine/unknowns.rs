@@ -108,26 +108,29 @@ impl Store<'_> {
     pub fn unknown(&mut self, family: FamilyId, sorts: SortSet) -> Term {
         let mut node = Node::leaf(Head::Unknown(self.unknowns.all.len() as u32), 0, 0);
         node.open = self.program.names_in[family.index()] | HAS_UNKNOWN;
+        let sorts = sorts | self.program.sorts.of_all[family.index()];
         self.unknowns.all.push(Unknown { value: Term::NONE, family, sorts, avoids: END, watchers: END });
         self.add(node)
     }
 
     /// The term itself, or what has been found for it if it is an unknown.
-    pub fn value(&self, mut term: Term) -> Term {
+    #[inline(always)]
+    pub fn value(&self, term: Term) -> Term {
+        if self.is_unknown(term) { self.value_of_unknown(term) } else { term }
+    }
+
+    fn value_of_unknown(&self, mut term: Term) -> Term {
         while let Some(unknown) = self.as_unknown(term).filter(|unknown| unknown.value != Term::NONE) {
             term = unknown.value;
         }
         term
     }
 
-    pub fn is_unknown(&self, term: Term) -> bool {
-        matches!(self.head(term), Head::Unknown(_))
-    }
-
     pub fn as_unknown(&self, term: Term) -> Option<&Unknown> {
         if let Head::Unknown(index) = self.head(term) { Some(&self.unknowns.all[index as usize]) } else { None }
     }
 
+    #[inline(always)]
     pub fn sorts_of(&self, term: Term) -> SortSet {
         self.as_unknown(term).map_or(self.node(term).sorts, |unknown| unknown.sorts)
     }
@@ -209,6 +212,7 @@ impl Store<'_> {
         start as u32
     }
 
+    #[inline(always)]
     pub fn set_slot(&mut self, slot: u32, value: Term) {
         if slot < self.unknowns.new_slots {
             self.unknowns.trail.push(Undo::Slot(slot));

@@ -133,7 +133,8 @@ impl Store<'_> {
                 },
                 Copying::Rebuild(term, node) => {
                     let start = self.scratch.terms.len() - self.arity(node);
-                    let children: SmallVec<[Term; 4]> = self.scratch.terms.drain(start..).collect();
+                    let children = SmallVec::<[Term; 4]>::from_slice(&self.scratch.terms[start..]);
+                    self.scratch.terms.truncate(start);
                     let changed = self.form(node).filter(|_| self.children(node) != &children[..]);
                     (term, changed.map_or(node, |form| self.make(form, &children)))
                 }
@@ -150,10 +151,15 @@ impl Store<'_> {
         self.resolve_in(walk, term)
     }
 
+    #[inline(always)]
     pub fn resolve_in(&mut self, walk: Walk, term: Term) -> Term {
         let term = self.value(term);
-        if self.is_ground(term) {
-            return term;
+        if self.is_ground(term) { term } else { self.resolve_open(walk, term) }
+    }
+
+    fn resolve_open(&mut self, walk: Walk, term: Term) -> Term {
+        if let Some(known) = self.image(term, walk.0) {
+            return known;
         }
         let visit =
             |store: &mut Self, term| if store.is_ground(term) { Rewrite::Put(term) } else { Rewrite::Inside(term) };

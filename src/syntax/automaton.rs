@@ -254,7 +254,7 @@ impl Automaton {
 }
 
 impl Production {
-    fn builds(&self) -> Option<FormId> {
+    pub fn builds(&self) -> Option<FormId> {
         if let Action::Build(form, _) = self.action { Some(form) } else { None }
     }
 }

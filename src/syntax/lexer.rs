@@ -28,17 +28,6 @@ impl Token {
     }
 }
 
-/// What a byte can start, where that is simple.
-#[derive(Clone, Debug)]
-enum Simple {
-    No,
-    /// It is a token by itself, and starts no other.
-    Sign(SymbolId),
-    Signs,
-    /// With the keywords that start with it.
-    Word(Vec<(String, TokenClass)>),
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenClass {
     Symbol(SymbolId),
@@ -61,7 +50,6 @@ pub struct Lexer {
     words: FxHashMap<String, TokenClass>,
     /// By first byte, longest first.
     symbols: Vec<Vec<(String, SymbolId)>>,
-    simple: Vec<Simple>,
     /// The kinds of names with each prefix. The empty prefix is first.
     pub prefixes: Vec<(String, Vec<KindId>)>,
 }
@@ -69,16 +57,6 @@ pub struct Lexer {
 pub fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '\''
 }
-
-/// The same for ASCII, by byte.
-static IS_WORD_PART: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte.is_ascii() {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
-        byte += 1;
-    }
-    table
-};
 
 /// The length of the `-` and the digits that start the text.
 fn negative_length(text: &str) -> Option<usize> {
@@ -113,7 +91,6 @@ impl Lexer {
             is_signed: grammar.is_signed,
             words: FxHashMap::default(),
             symbols: vec![Vec::new(); 256],
-            simple: Vec::new(),
             prefixes: vec![(String::new(), Vec::new())],
         };
         for (index, symbol) in grammar.symbols.iter().enumerate() {
@@ -136,51 +113,23 @@ impl Lexer {
                 None => lexer.prefixes.push((kind.prefix.clone(), vec![KindId(index as u32)])),
             }
         }
-        lexer.simple = (0..=u8::MAX).map(|byte| lexer.simple_start(byte)).collect();
         lexer
     }
 
-    fn simple_start(&self, byte: u8) -> Simple {
+    /// The keywords or signs that start with the byte, longest first. `None` if it can start a number, a prefixed name
+    /// or an unknown, or both a word and a sign.
+    pub fn starting_with(&self, byte: u8) -> Option<Vec<(&str, TokenClass)>> {
         let starts = |text: &str| text.as_bytes().first() == Some(&byte);
-        match &self.symbols[usize::from(byte)][..] {
-            _ if self.prefixes.iter().any(|(prefix, _)| starts(prefix)) || (self.is_signed && byte == b'(') => {
-                Simple::No
-            }
-            [] if byte.is_ascii_alphabetic() => {
-                let words = self.words.iter().filter(|(word, _)| starts(word));
-                Simple::Word(words.map(|(word, class)| (word.clone(), *class)).collect())
-            }
-            _ if byte.is_ascii_alphanumeric() => Simple::No,
-            [] => Simple::No,
-            [(only, symbol)] if only.len() == 1 => Simple::Sign(*symbol),
-            _ => Simple::Signs,
+        let signs = &self.symbols[usize::from(byte)];
+        if self.prefixes.iter().any(|(prefix, _)| starts(prefix)) || (self.is_signed && byte == b'(') {
+            None
+        } else if byte.is_ascii_alphabetic() {
+            let words = self.words.iter().filter(|(word, _)| starts(word));
+            signs.is_empty().then(|| words.map(|(word, class)| (word.as_str(), *class)).collect())
+        } else {
+            let signs = signs.iter().map(|(sign, symbol)| (sign.as_str(), TokenClass::Symbol(*symbol)));
+            (!byte.is_ascii_digit()).then(|| signs.collect())
         }
-    }
-
-    /// The same as `next` in a goal, for the tokens that make up most of one. `None` for any other.
-    #[inline(always)]
-    pub fn quick(&self, text: &str, from: usize) -> Option<Token> {
-        let bytes = text.as_bytes();
-        let start = from + usize::from(bytes.get(from) == Some(&b' '));
-        let Some(&first) = bytes.get(start) else { return Some(Token { class: TokenClass::End, span: start..start }) };
-        let is_at_start = |spelling: &str| {
-            spelling.len() <= bytes.len() - start && spelling.bytes().zip(&bytes[start..]).all(|(a, b)| a == *b)
-        };
-        let (class, length) = match &self.simple[usize::from(first)] {
-            Simple::No => return None,
-            Simple::Sign(symbol) => (TokenClass::Symbol(*symbol), 1),
-            Simple::Signs => {
-                let (spelling, symbol) = self.symbols[usize::from(first)].iter().find(|(own, _)| is_at_start(own))?;
-                (TokenClass::Symbol(*symbol), spelling.len())
-            }
-            Simple::Word(keywords) => {
-                let length = bytes[start..].iter().take_while(|&&byte| IS_WORD_PART[usize::from(byte)]).count();
-                bytes.get(start + length).is_none_or(u8::is_ascii).then_some(())?;
-                let keyword = keywords.iter().find(|(word, _)| word.len() == length && is_at_start(word));
-                (keyword.map_or(TokenClass::Name(0, start), |(_, class)| *class), length)
-            }
-        };
-        Some(Token { class, span: start..start + length })
     }
 
     pub fn is_keyword(&self, word: &str) -> bool {

@@ -8,6 +8,7 @@ mod names;
 mod parser;
 mod print;
 mod reader;
+mod scanner;
 mod sugar;
 mod tree;
 

@@ -2,16 +2,19 @@
 //!
 //! It stops wherever two moves are possible, or none. The general parser then reads the text, or says what is wrong.
 
+use smallvec::SmallVec;
+
 use super::automaton::{Action, Automaton, Expected, Read, StateId};
 use super::grammar::Grammar;
 use super::lexer::{Metavariables, Token, TokenClass};
 use super::parser::{Parser, Start};
+use super::scanner::Scanner;
 use super::tree::Label;
 use crate::verifier::core_table::FormId;
 
 /// Makes the terms of a text, children first. `None` leaves the text to the general parser.
 pub trait Build {
-    type Term: Copy;
+    type Term: Copy + Default;
     fn leaf(&mut self, label: Label, text: &str) -> Option<Self::Term>;
     fn node(&mut self, form: FormId, children: &[Self::Term]) -> Option<Self::Term>;
 }
@@ -32,42 +35,58 @@ enum Move {
 #[derive(Clone, Copy)]
 struct Reduction {
     column: u32,
-    /// `None` for parentheses.
-    form: Option<FormId>,
+    form: FormId,
     length: u8,
-    terms: u8,
-    omitted: u8,
+    parts: Parts,
+}
+
+/// Where the children are among the symbols of a production.
+#[derive(Clone, Copy)]
+enum Parts {
+    /// The term between two parentheses is the whole.
+    Grouped,
+    None,
+    One(u8),
+    Two(u8, u8),
+    Three(u8, u8, u8),
+    /// Any number, with one bit for each slot that is left out and is the empty list.
+    Any {
+        places: u16,
+        omitted: u8,
+    },
 }
 
 /// Each thread has one of its own, with the moves that it has needed.
 pub struct Reader<'g, T> {
     grammar: &'g Grammar,
     parser: &'g Parser,
+    scanner: Scanner,
     /// A row for each state. The columns are the classes of tokens, and then the productions.
     moves: Vec<Move>,
     tokens: usize,
     width: usize,
     labels: Vec<Label>,
     start: Option<(Start, u32)>,
-    rows: Vec<u32>,
-    terms: Vec<T>,
+    /// For each symbol that has been read: the row before it, and its term unless it is a token.
+    stack: Vec<(u32, T)>,
 }
 
-impl<'g, T: Copy> Reader<'g, T> {
+fn column_of(class: TokenClass, tokens: usize) -> usize {
+    match class {
+        TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => symbol.0 as usize,
+        TokenClass::Name(prefix, _) => tokens - 4 - prefix,
+        TokenClass::Integer | TokenClass::Bracketed => tokens - 3,
+        TokenClass::Unknown => tokens - 2,
+        TokenClass::End | TokenClass::Meta(_) => tokens - 1,
+    }
+}
+
+impl<'g, T: Copy + Default> Reader<'g, T> {
     pub fn new(grammar: &'g Grammar, parser: &'g Parser) -> Self {
         let tokens = grammar.symbols.len() + parser.lexer.prefixes.len() + 3;
         let width = tokens + parser.automaton().productions.len();
-        Reader {
-            grammar,
-            parser,
-            moves: vec![],
-            tokens,
-            width,
-            labels: vec![],
-            start: None,
-            rows: vec![],
-            terms: vec![],
-        }
+        let scanner = Scanner::new(&parser.lexer, |class| column_of(class, tokens));
+        Reader { grammar, parser, scanner, moves: vec![], tokens, width, labels: vec![], start: None, stack: vec![] }
     }
 
     pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<T> {
@@ -75,93 +94,118 @@ impl<'g, T: Copy> Reader<'g, T> {
             let state = start.state(self.grammar, &mut self.parser.automaton());
             self.start = Some((start, self.row_of(state)?));
         }
-        let (mut row, mut end, mut follows_unknown) = (self.start?.1, 0, false);
-        self.rows.clear();
-        self.terms.clear();
-        loop {
-            let lexer = &self.parser.lexer;
-            let mut token = lexer.quick(text, end).or_else(|| lexer.next(text, end, &Metavariables::default()).ok())?;
-            let (mut column, height) = (self.column(token.class), self.rows.len());
-            loop {
-                match self.moves[row as usize + column] {
-                    Move::Reduce(reduction) => {
-                        // An unknown stands for a whole term, never for the name or entry that is all of it.
-                        (!follows_unknown || reduction.length > 1).then_some(())?;
-                        follows_unknown &= reduction.form.is_none();
-                        row = self.reduce(reduction, builder)?;
-                        continue;
-                    }
-                    Move::Shift(next) => {
-                        follows_unknown &= text.as_bytes()[token.span.start] == b')';
-                        self.rows.push(std::mem::replace(&mut row, next));
-                    }
-                    Move::Leaf(next, label) => {
-                        follows_unknown = token.class == TokenClass::Unknown;
-                        self.terms.push(builder.leaf(self.labels[usize::from(label)], &text[token.spelling()])?);
-                        self.rows.push(std::mem::replace(&mut row, next));
-                    }
-                    Move::Accept => return self.terms.pop(),
-                    Move::Unknown => {
-                        self.moves[row as usize + column] = self.learn(row, &token).unwrap_or(Move::Stop);
-                        continue;
-                    }
-                    // A word that only judgments use is a name where none can go on with it.
-                    Move::Stop
-                        if matches!(token.class, TokenClass::Contextual(_)) && self.is_name(row, &token, height) =>
-                    {
-                        token.class = TokenClass::Name(0, token.span.start);
-                        column = self.column(token.class);
-                        continue;
-                    }
-                    Move::Stop => return None,
-                }
-                break;
-            }
-            end = token.span.end;
-        }
-    }
-
-    fn is_name(&self, row: u32, token: &Token, height: usize) -> bool {
-        self.rows.len() == height && self.options(&mut self.parser.automaton(), row, token) == (vec![], vec![])
+        let mut stack = std::mem::take(&mut self.stack);
+        stack.clear();
+        let term = self.run(text, &mut stack, builder);
+        self.stack = stack;
+        term
     }
 
     #[inline(always)]
-    fn column(&self, class: TokenClass) -> usize {
-        match class {
-            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => symbol.0 as usize,
-            TokenClass::Name(prefix, _) => self.tokens - 4 - prefix,
-            TokenClass::Integer | TokenClass::Bracketed => self.tokens - 3,
-            TokenClass::Unknown => self.tokens - 2,
-            TokenClass::End | TokenClass::Meta(_) => self.tokens - 1,
+    fn run(&mut self, text: &str, stack: &mut Vec<(u32, T)>, builder: &mut impl Build<Term = T>) -> Option<T> {
+        let (bytes, mut row, mut from) = (text.as_bytes(), self.start?.1, 0);
+        // An unknown stands for a whole term, never for the name or entry that is all of it.
+        let mut follows_unknown = false;
+        loop {
+            from += usize::from(bytes.get(from) == Some(&b' '));
+            let (mut column, spelling, end) = match self.scanner.scan(&bytes[from..]) {
+                Some((column, length)) => (column, from..from + length, from + length),
+                None => self
+                    .lex(text, from)
+                    .map(|token| (column_of(token.class, self.tokens), token.spelling(), token.span.end))?,
+            };
+            let first_row = row;
+            let (next, term) = loop {
+                match self.moves[row as usize + column] {
+                    Move::Reduce(reduction) => {
+                        if follows_unknown {
+                            (reduction.length > 1).then_some(())?;
+                            follows_unknown = matches!(reduction.parts, Parts::Grouped);
+                        }
+                        row = self.reduce(reduction, stack, builder)?;
+                    }
+                    Move::Shift(next) => {
+                        follows_unknown = follows_unknown && bytes[spelling.start] == b')';
+                        break (next, T::default());
+                    }
+                    Move::Leaf(next, label) => {
+                        follows_unknown = column == column_of(TokenClass::Unknown, self.tokens);
+                        break (next, builder.leaf(self.labels[usize::from(label)], &text[spelling])?);
+                    }
+                    Move::Accept => return stack.pop().map(|(_, term)| term),
+                    Move::Unknown => {
+                        self.moves[row as usize + column] = self.learn(row, column, text, from).unwrap_or(Move::Stop)
+                    }
+                    Move::Stop => column = self.as_name(row, column, text, from).filter(|_| row == first_row)?,
+                }
+            };
+            stack.push((std::mem::replace(&mut row, next), term));
+            from = end;
         }
+    }
+
+    #[inline(never)]
+    fn lex(&self, text: &str, from: usize) -> Option<Token> {
+        self.parser.lexer.next(text, from, &Metavariables::default()).ok()
+    }
+
+    /// A word that only judgments use is a name where none can go on with it. Gives the column of names.
+    #[cold]
+    fn as_name(&self, row: u32, column: usize, text: &str, from: usize) -> Option<usize> {
+        let token = self.lex(text, from).filter(|token| matches!(token.class, TokenClass::Contextual(_)))?;
+        let is_name = column == column_of(token.class, self.tokens)
+            && self.options(&mut self.parser.automaton(), row, &token) == (vec![], vec![]);
+        is_name.then(|| column_of(TokenClass::Name(0, 0), self.tokens))
     }
 
     /// Gives the row of the next state.
     #[inline(always)]
-    fn reduce(&mut self, reduction: Reduction, builder: &mut impl Build<Term = T>) -> Option<u32> {
-        if let Some(form) = reduction.form {
-            let start = self.terms.len() - usize::from(reduction.terms);
-            if reduction.omitted != 0 {
-                self.fill_in(form, reduction.omitted, start, builder)?;
-            }
-            let term = builder.node(form, &self.terms[start..])?;
-            self.terms.truncate(start);
-            self.terms.push(term);
-        }
-        self.rows.truncate(self.rows.len() + 1 - usize::from(reduction.length));
-        let from = *self.rows.last()?;
-        match self.moves[(from + reduction.column) as usize] {
+    fn reduce(
+        &mut self,
+        reduction: Reduction,
+        stack: &mut Vec<(u32, T)>,
+        builder: &mut impl Build<Term = T>,
+    ) -> Option<u32> {
+        let Reduction { column, form, length, parts } = reduction;
+        let start = stack.len() - usize::from(length);
+        let symbols = &mut stack[start..];
+        let at = |place: u8| symbols[usize::from(place)].1;
+        let term = match parts {
+            Parts::Grouped => at(1),
+            Parts::None => builder.node(form, &[])?,
+            Parts::One(a) => builder.node(form, &[at(a)])?,
+            Parts::Two(a, b) => builder.node(form, &[at(a), at(b)])?,
+            Parts::Three(a, b, c) => builder.node(form, &[at(a), at(b), at(c)])?,
+            Parts::Any { places, omitted } => self.any_node(form, symbols, places, omitted, builder)?,
+        };
+        symbols[0].1 = term;
+        let from = symbols[0].0;
+        stack.truncate(start + 1);
+        match self.moves[(from + column) as usize] {
             Move::Shift(next) => Some(next),
-            _ => self.learn_after(from, reduction.column),
+            _ => self.learn_after(from, column),
         }
     }
 
-    fn fill_in(&mut self, form: FormId, omitted: u8, start: usize, builder: &mut impl Build<Term = T>) -> Option<()> {
-        for slot in (0..8).filter(|slot| omitted >> slot & 1 == 1) {
-            let list = self.grammar.family(self.grammar.form(form).slots[slot].family).list?;
-            self.terms.insert(start + slot, builder.node(list.empty, &[])?);
+    #[inline(never)]
+    fn any_node(
+        &self,
+        form: FormId,
+        symbols: &[(u32, T)],
+        places: u16,
+        omitted: u8,
+        builder: &mut impl Build<Term = T>,
+    ) -> Option<T> {
+        let mut written = symbols.iter().enumerate().filter(|(place, _)| places >> place & 1 == 1);
+        let mut children = SmallVec::<[T; 8]>::new();
+        for (position, slot) in self.grammar.form(form).slots.iter().enumerate() {
+            children.push(if position < 8 && omitted >> position & 1 == 1 {
+                builder.node(self.grammar.family(slot.family).list?.empty, &[])?
+            } else {
+                written.next().map(|(_, &(_, term))| term)?
+            });
         }
-        Some(())
+        builder.node(form, &children)
     }
 
     fn row_of(&mut self, state: StateId) -> Option<u32> {
@@ -202,9 +246,12 @@ impl<'g, T: Copy> Reader<'g, T> {
     }
 
     #[cold]
-    fn learn(&mut self, row: u32, token: &Token) -> Option<Move> {
-        let mut automaton = self.parser.automaton();
-        let (shifts, reductions) = self.options(&mut automaton, row, token);
+    fn learn(&mut self, row: u32, column: usize, text: &str, from: usize) -> Option<Move> {
+        let (mut automaton, mut token) = (self.parser.automaton(), self.lex(text, from)?);
+        if column != column_of(token.class, self.tokens) {
+            token.class = TokenClass::Name(0, token.span.start);
+        }
+        let (shifts, reductions) = self.options(&mut automaton, row, &token);
         Some(match (&shifts[..], &reductions[..]) {
             (&[(state, None)], []) => Move::Shift(self.row_of(state)?),
             (&[(state, Some(label))], []) => {
@@ -213,14 +260,23 @@ impl<'g, T: Copy> Reader<'g, T> {
             }
             ([], &[only]) => {
                 let production = &automaton.productions[only];
-                let (form, omitted) = match production.action {
-                    Action::Accept => return Some(Move::Accept),
-                    Action::Group => (None, 0),
-                    Action::Build(form, omitted) => (Some(form), omitted.try_into().ok()?),
+                let length = u8::try_from(production.body.len()).ok().filter(|length| (1..=16).contains(length))?;
+                let is_slot = |&place: &u8| matches!(production.body[usize::from(place)], Expected::Slot(_));
+                let places: Vec<u8> = (0..length).filter(is_slot).collect();
+                let parts = match (production.action, &places[..]) {
+                    (Action::Accept, _) => return Some(Move::Accept),
+                    (Action::Group, _) => Parts::Grouped,
+                    (Action::Build(_, 0), []) => Parts::None,
+                    (Action::Build(_, 0), &[a]) => Parts::One(a),
+                    (Action::Build(_, 0), &[a, b]) => Parts::Two(a, b),
+                    (Action::Build(_, 0), &[a, b, c]) => Parts::Three(a, b, c),
+                    (Action::Build(_, omitted), _) => Parts::Any {
+                        places: places.iter().map(|place| 1 << place).sum(),
+                        omitted: omitted.try_into().ok()?,
+                    },
                 };
-                let terms = production.body.iter().filter(|part| matches!(part, Expected::Slot(_))).count() as u8;
-                let (column, length) = ((self.tokens + only) as u32, production.body.len().try_into().ok()?);
-                Move::Reduce(Reduction { column, form, length, terms, omitted })
+                let (column, form) = ((self.tokens + only) as u32, production.builds().unwrap_or(FormId(0)));
+                Move::Reduce(Reduction { column, form, length, parts })
             }
             _ => return None,
         })

@@ -29,7 +29,7 @@ impl Table {
         judgment.map_or_else(any, |judgment| Start::Judgment(judgment.form))
     }
 
-    pub fn reader<T: Copy>(&self) -> Reader<'_, T> {
+    pub fn reader<T: Copy + Default>(&self) -> Reader<'_, T> {
         Reader::new(&self.grammar, self.goal_parser())
     }
 

@@ -1,7 +1,7 @@
 //! Patterns, conditions and metafunctions. Calls nest on a stack of frames, so recursion in a table cannot overflow.
 
 use super::core_table::{Clause, Condition, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
-use super::terms::{Head, Id, Map, Terms, Work};
+use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
 
 /// What a call gives: no clause applies, a predicate holds, or a function has this value.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +12,8 @@ enum Outcome {
 }
 
 type Call = (FunctionId, Vec<Id>);
+/// A pattern with values for its metavariables. It stands for the term that they build, which is seldom needed.
+pub type Instance<'a> = (&'a Pattern, &'a [Option<Id>]);
 
 struct Frame {
     call: Call,
@@ -86,13 +88,53 @@ impl<'t> Evaluator<'t> {
         self.terms.equal(built, term)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_exactly(&self, pattern: &Pattern, values: &[Option<Id>], term: Id) -> bool {
+        match pattern {
+            Pattern::Meta(meta) => values[meta.index()] == Some(term),
+            Pattern::Node(form, parts) => {
+                self.terms.head(term) == Head::Node(*form) && self.are_exactly(parts, values, term)
+            }
+            Pattern::Integer(_) => false,
+        }
+    }
+
+    fn are_exactly(&self, parts: &[Pattern], values: &[Option<Id>], term: Id) -> bool {
+        parts.iter().zip(self.terms.children(term)).all(|(part, &child)| self.is_exactly(part, values, child))
+    }
+
+    /// Whether the two stand for one term, up to renaming.
+    pub fn agree(&mut self, a: Instance<'_>, b: Instance<'_>) -> Work<bool> {
+        if self.agree_exactly(a, b) {
+            return Ok(true);
+        }
+        let term = self.build(b.0, b.1)?;
+        self.is_instance(a.0, a.1, term)
+    }
+
+    fn agree_exactly(&self, a: Instance<'_>, b: Instance<'_>) -> bool {
+        let (Pattern::Node(f, left), Pattern::Node(g, right)) = (a.0, b.0) else { return false };
+        f == g
+            && left.iter().zip(right).all(|parts| match parts {
+                (Pattern::Meta(meta), part) => a.1[meta.index()].is_some_and(|term| self.is_exactly(part, b.1, term)),
+                (part, Pattern::Meta(meta)) => b.1[meta.index()].is_some_and(|term| self.is_exactly(part, a.1, term)),
+                (left, right) => self.agree_exactly((left, a.1), (right, b.1)),
+            })
+    }
+
+    pub fn is_free_in(&mut self, name: Id, (pattern, values): Instance<'_>) -> Work<bool> {
         let Pattern::Node(form, parts) = pattern else {
-            return matches!(pattern, Pattern::Meta(meta) if values[meta.index()] == Some(term));
+            let term = self.build(pattern, values)?;
+            return self.terms.is_free(name, term);
         };
-        self.terms.head(term) == Head::Node(*form)
-            && parts.iter().zip(self.terms.children(term)).all(|(part, &child)| self.is_exactly(part, values, child))
+        let binds = &self.terms.tables.core.forms[form.index()].binds;
+        for (slot, part) in parts.iter().enumerate().filter(|&(slot, _)| !is_binder(binds, slot)) {
+            let is_bound = binders(binds, slot).any(|binder| self.is_exactly(&parts[binder], values, name));
+            if !is_bound && self.is_free_in(name, (part, values))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Decides a condition of a rule, all of whose metavariables have values.

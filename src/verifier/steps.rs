@@ -5,8 +5,8 @@ use num_bigint::BigInt;
 use super::Rejection;
 use super::arithmetic::replay;
 use super::certificate::{Certificate, StepId, Term, TermId};
-use super::core_table::{FormId, KindId, MetaId, Premise, Rule, RuleId};
-use super::evaluate::Evaluator;
+use super::core_table::{FormId, KindId, MetaId, Pattern, Premise, Rule, RuleId};
+use super::evaluate::{Evaluator, Instance};
 use super::formula::Inference;
 use super::reading::read_formula;
 use super::terms::{Exhausted, Id, Terms};
@@ -32,20 +32,21 @@ macro_rules! require {
     };
 }
 
-fn earlier(items: &[Id], index: usize, what: &str) -> Checked<Id> {
+fn earlier<T: Copy>(items: &[T], index: usize, what: &str) -> Checked<T> {
     items.get(index).copied().ok_or_else(|| Rejection(format!("there is no earlier {what} {index}")))
 }
 
 /// Each of its conclusions follows from the table. It can be fed from a certificate, or by a search as it goes.
 pub struct Proof<'t> {
     pub(super) evaluator: Evaluator<'t>,
-    conclusions: Vec<Id>,
+    /// The rule of each step that has been checked, and where its values start.
+    steps: Vec<(&'t Rule, usize)>,
     values: Vec<Option<Id>>,
 }
 
 impl<'t> Proof<'t> {
     pub(super) fn new(tables: &'t Tables) -> Self {
-        let mut proof = Proof { evaluator: Evaluator::new(Terms::new(tables)), conclusions: vec![], values: vec![] };
+        let mut proof = Proof { evaluator: Evaluator::new(Terms::new(tables)), steps: vec![], values: vec![] };
         proof.restart(0);
         proof
     }
@@ -54,7 +55,8 @@ impl<'t> Proof<'t> {
     pub fn restart(&mut self, items: usize) {
         self.evaluator.restart(items);
         self.evaluator.terms.work_left = WORK_ALLOWED + WORK_ALLOWED_PER_ITEM * items as u64;
-        self.conclusions.clear();
+        self.steps.clear();
+        self.values.clear();
     }
 
     /// Gives the claim.
@@ -100,7 +102,7 @@ impl<'t> Proof<'t> {
         self.evaluator.terms.integer(value).ok_or_else(|| Rejection("it is not an integer of the system".into()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn node(&mut self, id: FormId, children: &[Id]) -> Checked<Id> {
         let terms = &mut self.evaluator.terms;
         require!(id.index() < terms.tables.core.forms.len(), "there is no form {}", id.0);
@@ -108,7 +110,7 @@ impl<'t> Proof<'t> {
             (&terms.tables.core.forms[id.index()], children.iter().map(|&child| terms.family(child)));
         require!(families.eq(form.slots.iter().copied()), "these are not the parts of `{}`", form.name);
         let clash = |a: usize| form.binds.iter().any(|&(b, _)| a != b && children[a] == children[b]);
-        require!(!form.binds.iter().any(|&(binder, _)| clash(binder)), "it binds one name twice");
+        require!(form.binds.len() < 2 || !form.binds.iter().any(|bind| clash(bind.0)), "it binds one name twice");
         Ok(terms.make(id, children)?)
     }
 
@@ -119,72 +121,94 @@ impl<'t> Proof<'t> {
         cited: &[StepId],
         evidence: &[Vec<Inference>],
     ) -> Checked<StepId> {
-        let (tables, index) = (self.evaluator.terms.tables, self.conclusions.len());
+        let (tables, index, start) = (self.evaluator.terms.tables, self.steps.len(), self.values.len());
         require!(id.index() < tables.core.rules.len(), "step {index}: there is no rule {}", id.0);
         let rule = &tables.core.rules[id.index()];
-        let conclusion = self.conclusion(rule, values).and_then(|conclusion| {
-            self.variable_convention(rule, &tables.bound_in_rule[id.index()], conclusion)?;
-            self.premises(rule, cited, evidence).map(|()| conclusion)
-        });
-        self.conclusions.push(conclusion.map_err(|flaw| Rejection(format!("step {index} ({}): {flaw}", rule.name)))?);
+        self.values.extend(values.iter().copied().map(Some));
+        let mut step = Step { rule, values: &self.values[start..], evaluator: &mut self.evaluator };
+        let proved = |cited: StepId| {
+            earlier(&self.steps, cited.index(), "step").map(|(rule, start)| (&rule.conclusion, &self.values[start..]))
+        };
+        step.sorts()
+            .and_then(|()| step.variable_convention(&tables.bound_in_rule[id.index()]))
+            .and_then(|()| step.premises(cited, proved, evidence))
+            .map_err(|flaw| Rejection(format!("step {index} ({}): {flaw}", rule.name)))?;
+        self.steps.push((rule, start));
         Ok(StepId(index as u32))
     }
 
     pub fn concludes(&mut self, claim: Id) -> Checked {
-        let Some(&last) = self.conclusions.last() else { return Err(Rejection("it has no steps".into())) };
-        require!(self.evaluator.terms.equal(claim, last)?, "the last step does not conclude the claim");
+        let Some(&(rule, start)) = self.steps.last() else { return Err(Rejection("it has no steps".into())) };
+        let is_claim = self.evaluator.is_instance(&rule.conclusion, &self.values[start..], claim)?;
+        require!(is_claim, "the last step does not conclude the claim");
         Ok(())
     }
+}
 
-    fn conclusion(&mut self, rule: &Rule, values: &[Id]) -> Checked<Id> {
-        let expected = rule.metavariables.len();
-        require!(values.len() == expected, "it gives {} values for {expected} metavariables", values.len());
-        for (meta, &value) in rule.metavariables.iter().zip(values) {
-            require!(self.evaluator.admits(meta, value), "the value of {} is not of its sort", meta.name);
+/// A use of a rule while it is checked.
+struct Step<'s, 't> {
+    rule: &'t Rule,
+    values: &'s [Option<Id>],
+    evaluator: &'s mut Evaluator<'t>,
+}
+
+impl<'s> Step<'s, '_> {
+    fn sorts(&self) -> Checked {
+        let (given, expected) = (self.values.len(), self.rule.metavariables.len());
+        require!(given == expected, "it gives {given} values for {expected} metavariables");
+        for (meta, value) in self.rule.metavariables.iter().zip(self.values) {
+            let fits = value.is_some_and(|value| self.evaluator.admits(meta, value));
+            require!(fits, "the value of {} is not of its sort", meta.name);
         }
-        self.values.clear();
-        self.values.extend(values.iter().copied().map(Some));
-        Ok(self.evaluator.build(&rule.conclusion, &self.values)?)
+        Ok(())
     }
 
     fn value(&self, meta: MetaId) -> Id {
         self.values[meta.index()].expect("a step gives every value")
     }
 
-    fn variable_convention(&mut self, rule: &Rule, bound: &[MetaId], conclusion: Id) -> Checked {
+    fn variable_convention(&mut self, bound: &[MetaId]) -> Checked {
+        let Pattern::Node(_, slots) = &self.rule.conclusion else { unreachable!("a validated conclusion has a form") };
         for (index, &meta) in bound.iter().enumerate() {
-            let (name, written) = (self.value(meta), &rule.metavariables[meta.index()].name);
+            let (name, written) = (self.value(meta), &self.rule.metavariables[meta.index()].name);
             let distinct = bound[..index].iter().all(|&other| self.value(other) != name);
             require!(distinct, "the bound name {written} is the same as another bound name");
-            let terms = &mut self.evaluator.terms;
-            for slot in (0..terms.children(conclusion).len()).filter(|&slot| !rule.escapes.contains(&(meta, slot))) {
-                let free = terms.is_free(name, terms.children(conclusion)[slot])?;
-                require!(!free, "the bound name {written} is not fresh: it is also free in the conclusion");
+            for (slot, part) in slots.iter().enumerate() {
+                let free = self.evaluator.is_free_in(name, (part, self.values))?;
+                let may_escape = || self.rule.escapes.contains(&(meta, slot));
+                require!(
+                    !free || may_escape(),
+                    "the bound name {written} is not fresh: it is also free in the conclusion"
+                );
             }
         }
         Ok(())
     }
 
-    fn premises(&mut self, rule: &Rule, cited: &[StepId], evidence: &[Vec<Inference>]) -> Checked {
-        let (mut cited, mut evidence, mut new_names) = (cited.iter(), evidence.iter(), Vec::new());
+    fn premises(
+        &mut self,
+        cited: &[StepId],
+        proved: impl Fn(StepId) -> Checked<Instance<'s>>,
+        evidence: &[Vec<Inference>],
+    ) -> Checked {
+        let (rule, mut cited, mut evidence, mut new_names) = (self.rule, cited.iter(), evidence.iter(), Vec::new());
         for (number, premise) in (1..).zip(&rule.premises) {
             match premise {
                 Premise::Judgment(pattern) => {
-                    let Some(cited) = cited.next() else {
+                    let Some(&cited) = cited.next() else {
                         return Err(Rejection(format!("premise {number} has no step")));
                     };
-                    let proved = earlier(&self.conclusions, cited.index(), "step")?;
-                    let same = self.evaluator.is_instance(pattern, &self.values, proved)?;
+                    let same = self.evaluator.agree((pattern, self.values), proved(cited)?)?;
                     require!(same, "premise {number} is not what step {} concludes", cited.0);
                 }
                 Premise::Underivable(_) => {
                     return Err(Rejection(format!("premise {number} is negated, and no step can show that")));
                 }
                 Premise::Condition(condition) => {
-                    require!(self.evaluator.holds(condition, &self.values)?, "side condition {number} does not hold");
+                    require!(self.evaluator.holds(condition, self.values)?, "side condition {number} does not hold");
                 }
                 Premise::Valid(pattern, readings) => {
-                    let (term, terms) = (self.evaluator.build(pattern, &self.values)?, &mut self.evaluator.terms);
+                    let (term, terms) = (self.evaluator.build(pattern, self.values)?, &mut self.evaluator.terms);
                     let mut work = terms.work_left;
                     let read = read_formula(terms, term, readings, &mut work);
                     let read =
@@ -202,7 +226,7 @@ impl<'t> Proof<'t> {
                     require!(!new_names.contains(&value), "{written} is the same as another new name");
                     new_names.push(value);
                     for pattern in apart_from {
-                        let term = self.evaluator.build(pattern, &self.values)?;
+                        let term = self.evaluator.build(pattern, self.values)?;
                         require!(!self.evaluator.terms.is_free(value, term)?, "the name {written} is not new");
                     }
                 }

@@ -166,13 +166,18 @@ impl<'t> Terms<'t> {
         self.places[place] = self.nodes.len() as u32;
         self.nodes.push(node);
         if 2 * self.nodes.len() > self.places.len() {
-            self.places = vec![EMPTY; 4 * self.places.len()];
-            for (id, node) in (0..).zip(&self.nodes) {
-                let place = self.find(node.hash, |_| false).err().unwrap_or_default();
-                self.places[place] = id;
-            }
+            self.grow();
         }
         Id(self.nodes.len() as u32 - 1)
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.places = vec![EMPTY; 4 * self.places.len()];
+        for (id, node) in (0..).zip(&self.nodes) {
+            let place = self.find(node.hash, |_| false).err().unwrap_or_default();
+            self.places[place] = id;
+        }
     }
 
     /// The kind must be one of the table's.
@@ -207,18 +212,19 @@ impl<'t> Terms<'t> {
     }
 
     /// The children must be in the families of the form's slots.
-    #[inline]
+    #[inline(always)]
     pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
-        // The same three times, so that the compiler unrolls the loops of the common cases.
+        // The same several times, so that the compiler unrolls the loops of the common cases.
         match *children {
-            [a] => self.make_unrolled(form, &[a]),
-            [a, b] => self.make_unrolled(form, &[a, b]),
-            _ => self.make_unrolled(form, children),
+            [a] => self.make_from([a], form),
+            [a, b] => self.make_from([a, b], form),
+            [a, b, c] => self.make_from([a, b, c], form),
+            _ => self.make_from(children, form),
         }
     }
 
-    #[inline(always)]
-    fn make_unrolled(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
+    fn make_from(&mut self, children: impl AsRef<[Id]>, form: FormId) -> Work<Id> {
+        let children = children.as_ref();
         let hash = children.iter().fold(mix(0, form.0), |hash, child| mix(hash, child.0));
         let is_it = |known| self.head(known) == Head::Node(form) && self.children(known).iter().eq(children);
         let place = match self.find(hash, is_it) {
@@ -229,20 +235,14 @@ impl<'t> Terms<'t> {
         let declared = &self.tables.core.forms[form.index()];
         let mut node = leaf(Head::Node(form), hash, declared.family, 0);
         for member in self.tables.members_of_form[form.index()].chunks_exact(children.len() + 1) {
-            let holds = member[1..].iter().zip(children).all(|(bit, &child)| self.node(child).sorts & bit != 0);
-            node.sorts |= if holds { member[0] } else { 0 };
+            let fits = |(bit, &child): (&u64, &Id)| self.node(child).sorts & bit != 0;
+            node.sorts |=
+                if member[1..].iter().zip(children).map(fits).fold(true, |a, b| a & b) { member[0] } else { 0 };
         }
-        for (slot, &child) in children.iter().enumerate().filter(|&(slot, _)| !is_binder(&declared.binds, slot)) {
-            let (mut bits, mut end) = (self.node(child).free_bits, self.node(child).free_end);
-            for name in binders(&declared.binds, slot).map(|binder| self.node(children[binder])) {
-                // Among the first 64 names, each has its bit to itself.
-                if end > 64 {
-                    end -= u32::from(name.free_end == end);
-                } else if name.free_end <= 64 {
-                    bits &= !name.free_bits;
-                    end = end.min(64 - bits.leading_zeros());
-                }
-            }
+        for (slot, &child) in children.iter().enumerate() {
+            let own = (self.node(child).free_bits, self.node(child).free_end);
+            let (bits, end) =
+                if declared.binds.is_empty() { own } else { self.outside(own, &declared.binds, children, slot) };
             (node.free_bits, node.free_end) = (node.free_bits | bits, node.free_end.max(end));
         }
         node.children = self.children.len() as u32..(self.children.len() + children.len()) as u32;
@@ -252,6 +252,22 @@ impl<'t> Terms<'t> {
             self.runs.push(self.run_after(list, entry));
         }
         Ok(self.add(place, node))
+    }
+
+    /// What is left of the summary of a child's free names, outside its parent.
+    #[inline(always)]
+    fn outside(&self, summary: (u64, u32), binds: &[(usize, usize)], children: &[Id], slot: usize) -> (u64, u32) {
+        let (mut bits, mut end) = if is_binder(binds, slot) { (0, 0) } else { summary };
+        for name in binders(binds, slot).map(|binder| self.node(children[binder])) {
+            // Among the first 64 names, each has its bit to itself.
+            if end > 64 {
+                end -= u32::from(name.free_end == end);
+            } else if name.free_end <= 64 {
+                bits &= !name.free_bits;
+                end = end.min(64 - bits.leading_zeros());
+            }
+        }
+        (bits, end)
     }
 
     fn run(&self, list: Id) -> &Run {

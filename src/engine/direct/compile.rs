@@ -3,7 +3,6 @@
 use super::code::{Code, Conclusion, Op, REGISTERS, Register, Registers, Routine, Routines};
 use crate::engine::Program;
 use crate::engine::program::Metas;
-use crate::engine::sorts::SortSet;
 use crate::table::Table;
 use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
 use crate::verifier::core_table::*;
@@ -349,8 +348,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn assign(&mut self, metas: &Metas, id: MetaId, term: Register) {
-        let meta = &metas.each[id.index()];
-        let sorts: SortSet = meta.sorts & !self.program.sorts.of_all[meta.family.index()];
+        let sorts = metas.each[id.index()].sorts;
         self.code.ops.extend((sorts != 0).then_some((Op::InSorts { term, sorts }, 0)));
         self.values[id.index()] = Some(term);
     }

@@ -55,9 +55,14 @@ enum Flow {
     IsBlocked,
 }
 
+#[inline(always)]
 fn window(registers: &mut Vec<Term>, base: usize) -> &mut Window {
+    #[cold]
+    fn lengthen(registers: &mut Vec<Term>, length: usize) {
+        registers.resize(length.max(registers.len() + registers.len() / 8), Term::NONE);
+    }
     if registers.len() < base + REGISTERS {
-        registers.resize((base + REGISTERS).max(registers.len() + registers.len() / 8), Term::NONE);
+        lengthen(registers, base + REGISTERS);
     }
     registers[base..].first_chunk_mut().expect("it has been made long enough")
 }
