@@ -17,25 +17,32 @@ const SMALL: u32 = 200;
 
 impl Store<'_> {
     /// False only if the name is not free in the term, whatever its unknowns become.
-    #[inline]
+    #[inline(always)]
     pub fn may_hold(&self, term: Term, name: Term) -> bool {
         let (node, own) = (self.node(term), self.node(name));
         (own.free_end <= node.free_end && own.free_bits & node.free_bits != 0)
-            || (!node.is_ground()
-                && self.as_name(name).is_some_and(|name| name.family_bit & node.open != 0)
-                && !self.avoided(term).any(|avoided| avoided == name))
+            || (!node.is_ground() && self.may_come_to_hold(term, name))
+    }
+
+    fn may_come_to_hold(&self, term: Term, name: Term) -> bool {
+        self.as_name(name).is_some_and(|name| name.family_bit & self.node(term).open != 0)
+            && !self.avoided(term).any(|avoided| avoided == name)
     }
 
     /// Looks for a free occurrence of the name. `at_unknown` says whether an unknown that could hold it counts.
-    #[inline]
-    fn find_free(&mut self, name: Term, term: Term, mut at_unknown: impl FnMut(&mut Self, Term) -> bool) -> bool {
-        self.may_hold(self.value(term), name)
-            && self.look(term, Some(name), |store, term| match term {
-                _ if term == name => Look::Stop,
-                _ if !store.may_hold(term, name) => Look::Skip,
-                _ if store.is_unknown(term) && at_unknown(store, term) => Look::Stop,
-                _ => Look::Inside,
-            })
+    #[inline(always)]
+    fn find_free(&mut self, name: Term, term: Term, at_unknown: impl FnMut(&mut Self, Term) -> bool) -> bool {
+        self.may_hold(self.value(term), name) && self.walk_for(name, term, at_unknown)
+    }
+
+    #[inline(never)]
+    fn walk_for(&mut self, name: Term, term: Term, mut at_unknown: impl FnMut(&mut Self, Term) -> bool) -> bool {
+        self.look(term, Some(name), |store, term| match term {
+            _ if term == name => Look::Stop,
+            _ if !store.may_hold(term, name) => Look::Skip,
+            _ if store.is_unknown(term) && at_unknown(store, term) => Look::Stop,
+            _ => Look::Inside,
+        })
     }
 
     #[inline]

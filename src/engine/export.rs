@@ -38,7 +38,7 @@ impl Selection {
         for step in (0..steps.len()).rev() {
             if steps[step] {
                 let (_, values, premises) = store.steps.get(step as u32);
-                premises.iter().for_each(|&premise| steps[premise as usize] = true);
+                premises.for_each(|premise| steps[premise as usize] = true);
                 values.iter().for_each(|value| terms[value.index()] = true);
                 self.steps.push(step as u32);
             }
@@ -85,7 +85,7 @@ impl<'p> Machine<'p> {
             parts.clear();
             parts.extend(values.iter().map(|value| ids[value.index()]));
             cited.clear();
-            cited.extend(premises.iter().map(|&premise| positions[premise as usize]));
+            cited.extend(premises.map(|premise| positions[premise as usize]));
             positions[step as usize] = proof.step(rule, parts, cited, &evidence)?;
         }
         let claim = ids[goal.index()];
@@ -119,7 +119,7 @@ impl<'p> Machine<'p> {
         for &step in selection.steps.iter().rev() {
             let evidence = self.evidence(step);
             let (rule, values, premises) = self.store.steps.get(step);
-            let premises = premises.iter().map(|&premise| selection.positions[premise as usize]).collect();
+            let premises = premises.map(|premise| selection.positions[premise as usize]).collect();
             selection.positions[step as usize] = StepId(steps.len() as u32);
             steps.push(certificate::Step {
                 rule,

@@ -69,6 +69,9 @@ impl<'p> Machine<'p> {
         if !judgment.is_defined {
             return self.give_up(Limit::Undefined(judgment.form));
         }
+        if let Some(holds) = self.decide_directly(goal, site) {
+            return holds;
+        }
         if !self.apply_lemmas(goal, judgment) {
             return false;
         }

@@ -36,6 +36,7 @@ impl Store<'_> {
         (self.info(list).role == Role::Extend).then(|| (self.child(list, 0), self.child(list, 1)))
     }
 
+    #[inline(always)]
     pub fn declares(&self, entry: Term) -> Declares {
         let name = match self.info(entry).role {
             Role::Declares(slot) => self.child(entry, slot),

@@ -180,6 +180,8 @@ pub struct Machine<'p> {
     pub chance: Option<Chance<'p>>,
     pub allowance: Allowance,
     pub cutoffs: Cutoffs,
+    /// The fuel that direct evaluation may still waste. `None` if every goal has to be searched.
+    pub direct_credit: Option<i64>,
     /// How many more looping rules and blind guesses this branch may use.
     pub guesses: u32,
     pub spent: Vec<Spent>,
@@ -217,6 +219,7 @@ impl<'p> Machine<'p> {
             chance: None,
             allowance,
             cutoffs: Cutoffs::default(),
+            direct_credit: None,
             guesses: 0,
             spent: Vec::new(),
             frames: Vec::with_capacity(32),

@@ -29,6 +29,7 @@ mod search;
 mod session;
 mod settle;
 mod sorts;
+mod steps;
 mod terms;
 mod unify;
 mod unknowns;

@@ -7,9 +7,9 @@ use super::matching::Instance;
 use super::terms::{Store, Term};
 use super::walk::Walk;
 use crate::table::patterns::judgments_above;
-use crate::verifier::core_table::{MetaId, RuleId};
+use crate::verifier::core_table::MetaId;
 
-type Stack<T> = SmallVec<[T; 32]>;
+pub type Stack<T> = SmallVec<[T; 32]>;
 
 /// The derivation of a premise.
 #[derive(Clone, Copy)]
@@ -17,58 +17,6 @@ pub enum Link {
     None,
     Frame(u32),
     Step(u32),
-}
-
-/// Derivations that backtracking leaves alone.
-#[derive(Default)]
-pub struct Steps {
-    steps: Vec<Step>,
-    values: Vec<Term>,
-    premises: Vec<u32>,
-}
-
-/// With where its values and its premises end.
-struct Step {
-    rule: RuleId,
-    ends: [u32; 2],
-}
-
-impl Steps {
-    pub fn clear(&mut self) {
-        self.steps.clear();
-        self.values.clear();
-        self.premises.clear();
-    }
-
-    #[inline(always)]
-    pub fn add(
-        &mut self,
-        rule: RuleId,
-        values: impl IntoIterator<Item = Term>,
-        premises: impl IntoIterator<Item = u32>,
-    ) -> u32 {
-        self.values.extend(values);
-        self.premises.extend(premises);
-        self.steps.push(Step { rule, ends: [self.values.len() as u32, self.premises.len() as u32] });
-        self.steps.len() as u32 - 1
-    }
-
-    /// The rule of each step of a derivation.
-    pub fn for_each_rule(&self, last: u32, mut visit: impl FnMut(RuleId)) {
-        let mut pending: Stack<u32> = smallvec![last];
-        while let Some((rule, _, premises)) = pending.pop().map(|step| self.get(step)) {
-            visit(rule);
-            pending.extend_from_slice(premises);
-        }
-    }
-
-    /// Its rule, the value of each metavariable, and the step of each judgment premise.
-    #[inline]
-    pub fn get(&self, step: u32) -> (RuleId, &[Term], &[u32]) {
-        let Step { rule, ends } = self.steps[step as usize];
-        let starts = step.checked_sub(1).map_or([0, 0], |before| self.steps[before as usize].ends);
-        (rule, &self.values[starts[0] as usize..ends[0] as usize], &self.premises[starts[1] as usize..ends[1] as usize])
-    }
 }
 
 impl<'p> Machine<'p> {
@@ -132,7 +80,7 @@ impl<'p> Machine<'p> {
             values.clear();
             self.store.ground_values(frame.instance, walk, &mut values)?;
             let start = done.len() - above.count();
-            let step = self.store.steps.add(frame.compiled.id, values.iter().copied(), done[start..].iter().copied());
+            let step = self.store.steps.add(frame.compiled.id, values.iter().copied(), &done[start..]);
             done.truncate(start);
             done.push(step);
             self.store.spend(1);

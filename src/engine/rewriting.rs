@@ -129,11 +129,11 @@ impl<'p> Machine<'p> {
     /// The last step of the derivation that the ends of the chain are equal.
     pub fn steps_of(&mut self, theory: &Theory, chain: &Rewriting) -> Option<u32> {
         let (form, &[reflexivity, _, transitivity]) = (theory.judgments[0].1, &theory.laws[..]) else { return None };
-        let mut rest = self.store.steps.add(reflexivity, [chain.last], []);
+        let mut rest = self.store.steps.add(reflexivity, [chain.last], &[]);
         for rewrite in chain.links.iter().rev() {
             let (goal, [from, to]) = (self.store.make(form, &rewrite.terms), rewrite.terms);
             let step = self.step_for(theory, rewrite, goal)?;
-            rest = self.store.steps.add(transitivity, [from, to, chain.last], [step, rest]);
+            rest = self.store.steps.add(transitivity, [from, to, chain.last], &[step, rest]);
         }
         Some(rest)
     }
@@ -153,14 +153,14 @@ impl<'p> Machine<'p> {
             goal = premise?;
         }
         let (values, _) = self.instance(rewrite.equation, goal)?;
-        let axiom = self.store.steps.add(rewrite.equation, values, []);
-        Some(around.into_iter().rev().fold(axiom, |step, (rule, values)| self.store.steps.add(rule, values, [step])))
+        let axiom = self.store.steps.add(rewrite.equation, values, &[]);
+        Some(around.into_iter().rev().fold(axiom, |step, (rule, values)| self.store.steps.add(rule, values, &[step])))
     }
 
     /// A use of a rule whose one premise has this derivation.
     pub fn step_by(&mut self, rule: RuleId, goal: Term, premise: u32) -> Option<u32> {
         let (values, _) = self.instance(rule, goal)?;
-        Some(self.store.steps.add(rule, values, [premise]))
+        Some(self.store.steps.add(rule, values, &[premise]))
     }
 
     /// The values with which a rule concludes a ground goal, and its first judgment premise.

@@ -5,7 +5,6 @@ use super::direct::Found;
 use super::import::{Imported, Snapshot};
 use super::limits::{Allowance, Limit};
 use super::machine::{Machine, ROOT, Task};
-use super::proof::Link;
 use super::terms::{Store, Term};
 use super::{End, Explanation, General, Options, Outcome, Program, Solution};
 use crate::diagnostic::Diagnostic;
@@ -113,9 +112,10 @@ impl<'p> Searcher<'p> {
         }
         let fuel =
             |default: u64| options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * *size as u64).saturating_mul(times);
-        if options.is_direct() && machine.recorder.is_none() && imported.binders.is_empty() {
+        machine.direct_credit = (options.is_direct() && machine.recorder.is_none()).then_some(0);
+        if machine.direct_credit.is_some() && imported.binders.is_empty() && machine.store.unknowns.live == 0 {
             // It reads no clock, so a limit on time does not lift its fuel.
-            match machine.derive_directly(goal, *size, fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX)) {
+            match machine.derive_directly(goal, ROOT, *size, fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX)).0 {
                 Found::One(_) if is_enough(machine, imported) => return End::Enough,
                 Found::One(_) | Found::None => return End::Exhausted,
                 Found::Blocked | Found::GaveUp => {}
@@ -152,33 +152,6 @@ impl Options {
 }
 
 impl Machine<'_> {
-    /// Finds the outputs from the inputs, and only then looks at those that are given. If it gives up, nothing has changed.
-    fn derive_directly(&mut self, goal: Term, size: usize, fuel: i64) -> Found {
-        let (inputs, judgment) = (self.side(goal, false), self.judgment_of(goal));
-        if self.store.unknowns.live > 0 || !inputs.iter().all(|&input| self.store.is_ground(input)) {
-            return Found::GaveUp;
-        }
-        let (mark, store) = (self.store.term_mark(), &mut self.store);
-        store.fuel = fuel;
-        let found = store.derive(judgment.form, &inputs, size);
-        store.fuel = i64::MAX;
-        match found {
-            Found::One(step) => {
-                let outputs = (0..judgment.is_output.len()).filter(|&slot| judgment.is_output[slot]);
-                if !outputs.enumerate().all(|(at, slot)| store.unify(store.child(goal, slot), store.output(at))) {
-                    return Found::None;
-                }
-                self.links[0] = Link::Step(step);
-            }
-            Found::None => {}
-            Found::Blocked | Found::GaveUp => {
-                store.forget_terms(mark);
-                store.steps.clear();
-            }
-        }
-        found
-    }
-
     /// A derivation that has been found is written out whatever that costs.
     fn unmetered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let fuel = std::mem::replace(&mut self.store.fuel, i64::MAX);

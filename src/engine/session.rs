@@ -230,11 +230,9 @@ impl<'p> Session<'p> {
     }
 
     fn directly(&mut self, question: Question<'p, '_>) -> Found {
-        // It would not count the uses of a rule, but it gives up at one that loops.
-        let is_looping = |&rule: &RuleId| self.machine.compiled(rule).is_looping;
         let suits = |prepared: &&Prepared| {
             question.given.iter().map(Option::is_some).eq(prepared.is_given.iter().copied())
-                && question.bounds.iter().flat_map(|bound| &bound.rules).all(is_looping)
+                && self.machine.may_evaluate_within(question.bounds)
         };
         let Some(prepared) = question.prepared.filter(suits) else { return Found::GaveUp };
         let (store, inputs) =
@@ -252,7 +250,7 @@ impl<'p> Session<'p> {
     /// For a question whose search was exhausted.
     pub fn explain(&mut self, question: Question<'p, '_>) -> Option<Explanation> {
         self.within(Question { fuel: 4 * question.fuel, ..question }, |machine| {
-            machine.recorder = Some(Box::default());
+            (machine.recorder, machine.direct_credit) = (Some(Box::default()), None);
             let start = |machine: &mut Machine<'p>| {
                 machine.push(Task::Settle { from: 0, keep_choices: false });
                 machine.start_question(question)
@@ -268,6 +266,7 @@ impl<'p> Session<'p> {
         (machine.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE, None));
         machine.allowance.guesses = question.bounds.iter().map(|bound| bound.uses as u32).fold(0, u32::saturating_add);
         machine.store.fuel = question.fuel as i64;
+        machine.direct_credit = machine.may_evaluate_within(question.bounds).then_some(0);
         let result = search(machine);
         self.work += question.fuel.saturating_sub(machine.store.fuel.max(0) as u64);
         machine.rewind(mark);
@@ -291,7 +290,7 @@ impl<'p> Session<'p> {
         let machine = &mut self.machine;
         machine.store.fuel = i64::MAX;
         let (id, values, premises) = machine.store.steps.get(step);
-        let (values, premises) = (values.to_vec(), premises.to_vec());
+        let (values, premises) = (values.to_vec(), premises.collect::<Vec<_>>());
         let (rule, slots) = (&machine.store.table.core().rules[id.index()], machine.store.add_slots(0));
         machine.store.unknowns.slots.extend(&values);
         let instance = Instance { metas: &machine.compiled(id).metas, slots, arguments: Term::NONE, postponed: 0 };
@@ -307,6 +306,11 @@ impl<'p> Session<'p> {
 impl<'p> Machine<'p> {
     pub fn compiled(&self, id: RuleId) -> &'p CompiledRule {
         self.store.program.compiled(self.store.table, id)
+    }
+
+    /// Direct evaluation would not count the uses of a rule, but it gives up at one that loops.
+    fn may_evaluate_within(&self, bounds: &[Bound]) -> bool {
+        bounds.iter().flat_map(|bound| &bound.rules).all(|&rule| self.compiled(rule).is_looping)
     }
 
     /// Makes the first frame. False if a given value is not of its sort.

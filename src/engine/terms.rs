@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::direct::Direct;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
-use super::proof::Steps;
 use super::sorts::{Membership, SortSet};
+use super::steps::Steps;
 use super::unknowns::Unknowns;
 use super::walk::Scratch;
 use crate::table::Table;
@@ -139,6 +139,7 @@ pub struct TermMark {
     names: u32,
     integers: u32,
     runs: u32,
+    steps: u32,
 }
 
 pub struct Store<'p> {
@@ -359,7 +360,6 @@ impl<'p> Store<'p> {
         self.pinned = TermMark { nodes: self.program.forms.len() as u32, ..TermMark::default() };
         self.forget_terms(self.pinned);
         self.spellings.clear();
-        self.steps.clear();
         self.direct.clear();
         // Clearing takes time for all the room that a large goal has left.
         if self.written.capacity() > 1_000 {
@@ -477,15 +477,17 @@ impl<'p> Store<'p> {
             names: self.names.len() as u32,
             integers: self.integers.len() as u32,
             runs: self.runs.len() as u32,
+            steps: self.steps.count(),
         }
     }
 
-    /// Makes the ground terms that exist now outlive backtracking.
+    /// Makes the ground terms and the steps that exist now outlive backtracking.
     pub fn pin(&mut self) {
         self.pinned = self.term_mark();
     }
 
     pub fn forget_terms(&mut self, mark: TermMark) {
+        self.steps.truncate(mark.steps.max(self.pinned.steps));
         let mark = if mark.nodes < self.pinned.nodes { self.pinned } else { mark };
         self.nodes.truncate(mark.nodes as usize);
         self.spilled.truncate(mark.spilled as usize);

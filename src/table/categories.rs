@@ -94,7 +94,7 @@ impl Categories {
     }
 
     fn add_sort(&mut self, name: &Text, family: FamilyId, members: Vec<Member>) -> Checked<SortId> {
-        if self.find(name).is_ok() {
+        if self.named.iter().any(|named| *named.name == **name) {
             return Err(name.fault(format!("the sort `{name}` is declared twice")));
         }
         if self.grammar.families.len() > FAMILY_LIMIT {

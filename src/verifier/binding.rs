@@ -4,7 +4,7 @@ use super::core_table::FormId;
 use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
 
 impl Terms<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn is_free(&mut self, name: Id, term: Id) -> Work<bool> {
         Ok(self.may_hold(term, name) && self.search_for(name, term)?)
     }

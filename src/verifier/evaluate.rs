@@ -1,6 +1,6 @@
 //! Patterns, conditions and metafunctions. Calls nest on a stack of frames, so recursion in a table cannot overflow.
 
-use super::core_table::{Clause, Condition, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
+use super::core_table::{Clause, Condition, FormId, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
 use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
 
 /// What a call gives: no clause applies, a predicate holds, or a function has this value.
@@ -122,11 +122,16 @@ impl<'t> Evaluator<'t> {
             })
     }
 
+    #[inline(always)]
     pub fn is_free_in(&mut self, name: Id, (pattern, values): Instance<'_>) -> Work<bool> {
-        let Pattern::Node(form, parts) = pattern else {
-            let term = self.build(pattern, values)?;
-            return self.terms.is_free(name, term);
-        };
+        match pattern {
+            Pattern::Meta(meta) => values[meta.index()].map_or(Ok(false), |term| self.terms.is_free(name, term)),
+            Pattern::Node(form, parts) => self.is_free_in_node(name, *form, parts, values),
+            Pattern::Integer(_) => Ok(false),
+        }
+    }
+
+    fn is_free_in_node(&mut self, name: Id, form: FormId, parts: &[Pattern], values: &[Option<Id>]) -> Work<bool> {
         let binds = &self.terms.tables.core.forms[form.index()].binds;
         for (slot, part) in parts.iter().enumerate().filter(|&(slot, _)| !is_binder(binds, slot)) {
             let is_bound = binders(binds, slot).any(|binder| self.is_exactly(&parts[binder], values, name));

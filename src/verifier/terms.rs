@@ -285,6 +285,7 @@ impl<'t> Terms<'t> {
         Run { length: 2 * near.length + 1, before: far.before, keys }
     }
 
+    #[inline]
     pub fn declared_by(&self, entry: Id) -> Option<Id> {
         if let Role::Declares(slot) = self.role(entry) { Some(self.children(entry)[slot]) } else { None }
     }

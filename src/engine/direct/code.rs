@@ -102,10 +102,29 @@ pub struct Conclusion {
     /// `None` for a clause.
     pub rule: Option<RuleId>,
     pub outputs: Registers,
-    pub values: Registers,
-    pub premises: Registers,
+    /// The values of its metavariables, and then the steps of its premises.
+    pub record: Registers,
+    pub premises: u32,
     /// No other rule needs to be tried.
     pub is_final: bool,
+}
+
+impl Conclusion {
+    pub fn new(
+        rule: Option<RuleId>,
+        outputs: Registers,
+        values: &[Register],
+        premises: &[Register],
+        is_final: bool,
+    ) -> Self {
+        Conclusion {
+            rule,
+            outputs,
+            record: [values, premises].concat().into(),
+            premises: premises.len() as u32,
+            is_final,
+        }
+    }
 }
 
 /// The registers hold the inputs, the children of the key input, the results of shared calls, and then what one rule needs.

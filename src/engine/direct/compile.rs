@@ -1,6 +1,7 @@
 //! From rules and clauses to code.
 
 use super::code::{Code, Conclusion, Op, REGISTERS, Register, Registers, Routine, Routines};
+use super::shortcuts::shorten_jumps;
 use crate::engine::Program;
 use crate::engine::program::Metas;
 use crate::table::Table;
@@ -40,6 +41,10 @@ pub struct Compiler<'a> {
     floor: usize,
     /// For the present case, the register of each metavariable that has a value.
     values: Vec<Option<Register>>,
+    /// The same for the patterns that it has matched or built.
+    terms: Vec<(Pattern, Register)>,
+    /// Where each case starts.
+    starts: Vec<u32>,
 }
 
 impl<'a> Compiler<'a> {
@@ -55,6 +60,8 @@ impl<'a> Compiler<'a> {
             next: common,
             floor: common,
             values: Vec::new(),
+            terms: Vec::new(),
+            starts: Vec::new(),
         }
     }
 
@@ -99,7 +106,7 @@ impl<'a> Compiler<'a> {
             (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
             (0..).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
             let (premises, values) = (compiler.premises(rule, metas)?, compiler.all_values(metas)?);
-            Ok(Conclusion { rule: Some(id), outputs: values.clone(), values, premises, is_final: true })
+            Ok(Conclusion::new(Some(id), values.clone(), &values, &premises, true))
         };
         let last = compile().map_or_else(|Stuck| Op::GiveUp, |conclusion| Op::Conclude(Box::new(conclusion)));
         compiler.emit(last);
@@ -109,8 +116,9 @@ impl<'a> Compiler<'a> {
 
     fn finish(mut self, last: Op) -> Code {
         let end = self.code.ops.len() as u32;
+        self.code.ops.iter_mut().for_each(|(_, otherwise)| *otherwise = end.min(*otherwise));
+        shorten_jumps(self.program, &mut self.code.ops, &self.starts, self.common);
         for (op, otherwise) in &mut self.code.ops {
-            *otherwise = end.min(*otherwise);
             if let Op::Conclude(conclusion) = op {
                 conclusion.is_final |= *otherwise == end;
             }
@@ -147,6 +155,8 @@ impl<'a> Compiler<'a> {
         });
         if can_fit {
             let start = self.code.ops.len();
+            self.starts.push(start as u32);
+            self.terms.clear();
             self.next = self.floor;
             self.values = vec![None; case.metas.each.len()];
             let last = self.body(case, key).map_or_else(|Stuck| Op::GiveUp, |done| Op::Conclude(Box::new(done)));
@@ -164,7 +174,8 @@ impl<'a> Compiler<'a> {
         for (slot, pattern) in case.inputs.iter().enumerate() {
             match (pattern, key) {
                 (Pattern::Node(form, parts), Some((own, _))) if own == slot && self.binds(*form).is_empty() => {
-                    self.take_all(metas, parts, self.inputs as Register)?
+                    self.take_all(metas, parts, self.inputs as Register)?;
+                    self.terms.push(((*pattern).clone(), slot as Register));
                 }
                 _ => self.take(metas, pattern, slot as Register)?,
             }
@@ -188,7 +199,8 @@ impl<'a> Compiler<'a> {
             self.code.ops[from..].iter_mut().for_each(|(_, otherwise)| *otherwise = u32::MAX);
         }
         let values = if rule.is_some() { self.all_values(metas)? } else { Registers::default() };
-        Ok(Conclusion { is_final: rule.is_none() || outputs.is_empty(), rule, outputs, values, premises })
+        let is_final = rule.is_none() || outputs.is_empty();
+        Ok(Conclusion::new(rule, outputs, &values, &premises, is_final))
     }
 
     fn all_values(&mut self, metas: &Metas) -> Result<Registers, Stuck> {
@@ -327,10 +339,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn build(&mut self, metas: &Metas, pattern: &Pattern) -> Result<Register, Stuck> {
-        let (parts, to) = match pattern {
-            Pattern::Meta(meta) => return self.value(metas, *meta),
+        let (parts, to) = match (pattern, self.terms.iter().find(|(known, _)| known == pattern)) {
+            (Pattern::Meta(meta), _) => return self.value(metas, *meta),
+            (_, Some(&(_, register))) => return Ok(register),
             _ => (self.build_all(metas, parts_of(pattern))?, self.registers(1)?),
         };
+        self.terms.push((pattern.clone(), to));
         self.emit(match pattern {
             Pattern::Integer(digits) => Op::Number { to, value: Box::new(digits.parse().unwrap_or_default()) },
             Pattern::Node(form, _) => Op::Make { to, form: *form, parts },
@@ -387,7 +401,9 @@ impl<'a> Compiler<'a> {
             self.emit(if parts.is_empty() { Op::Is { term, form } } else { Op::Unpack { term, form, to: children } });
         }
         let mut others = (children..).zip(parts).enumerate().filter(|(slot, _)| !binders.contains(slot));
-        others.try_for_each(|(_, (child, part))| self.take(metas, part, child))
+        others.try_for_each(|(_, (child, part))| self.take(metas, part, child))?;
+        self.terms.push((pattern.clone(), term));
+        Ok(())
     }
 
     fn take_all(&mut self, metas: &Metas, parts: &[Pattern], first: Register) -> Result<(), Stuck> {

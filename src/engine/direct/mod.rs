@@ -2,11 +2,13 @@
 //! code, and a goal is a call that gives one answer or none. Metafunctions always run this way.
 //!
 //! It tries every rule that could give another answer, so its "none" and its "one" are both exhaustive. At anything
-//! else (a guess, a second answer, a rule that loops) it gives up, and the general search starts from the top.
+//! else (a guess, a second answer, a rule that loops) it gives up, and leaves the goal to the general search.
 
 mod code;
 mod compile;
+mod goals;
 mod run;
+mod shortcuts;
 
 pub use code::{Code, Routines};
 pub use run::{Direct, Found};

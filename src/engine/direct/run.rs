@@ -159,8 +159,9 @@ impl<'p> Store<'p> {
                         (self.program.routine(self.table, id), now.base as usize + now.code.registers);
                     own[usize::from(result)] = FAILED;
                     window(registers, base);
-                    for (at, &input) in inputs.iter().enumerate() {
-                        registers[base + at] = registers[now.base as usize + usize::from(input)];
+                    let both = &mut registers[now.base as usize..][..now.code.registers + REGISTERS];
+                    for (at, &input) in (now.code.registers..).zip(inputs) {
+                        both[at] = both[usize::from(input)];
                     }
                     let result = now.base + u32::from(result);
                     self.fuel -= FUEL_PER_CALL;
@@ -276,7 +277,10 @@ impl<'p> Store<'p> {
                 _ => return Some(Flow::IsBlocked),
             },
             Op::Test { holds, ref test } => {
-                let found = self.test(&test.0, &gather(own, &test.1));
+                let found = match *test.1 {
+                    [a, b] => self.test(&test.0, &[at(a), at(b)]),
+                    _ => self.test(&test.0, &gather(own, &test.1)),
+                };
                 return Some(
                     found.map_or(Flow::IsBlocked, |found| if found == holds { Flow::Passes } else { Flow::Fails }),
                 );
@@ -300,6 +304,7 @@ impl<'p> Store<'p> {
     #[inline(always)]
     fn conclude(&mut self, conclusion: &Conclusion, registers: &mut [Term], now: Activation<'p>) -> Option<()> {
         let (below, own) = registers.split_at_mut(now.base as usize);
+        let own: &Window = own.first_chunk()?;
         let (result, at) = (&mut below[now.result as usize..], |&register: &Register| own[usize::from(register)]);
         if result[0] != FAILED {
             return conclusion
@@ -309,10 +314,8 @@ impl<'p> Store<'p> {
                 .all(|(new, &old)| self.equal(at(new), old))
                 .then_some(());
         }
-        let premises = conclusion.premises.iter().map(|premise| at(premise).0);
-        result[0] = conclusion
-            .rule
-            .map_or(NO_STEP, |rule| Term(self.steps.add(rule, conclusion.values.iter().map(at), premises)));
+        let step = |rule| Term(self.steps.record(rule, conclusion.record.iter().map(at), conclusion.premises));
+        result[0] = conclusion.rule.map_or(NO_STEP, step);
         conclusion.outputs.iter().zip(&mut result[1..]).for_each(|(output, place)| *place = at(output));
         Some(())
     }
