@@ -235,8 +235,8 @@ impl<'p> Session<'p> {
                 && self.machine.may_evaluate_within(question.bounds)
         };
         let Some(prepared) = question.prepared.filter(suits) else { return Found::GaveUp };
-        let (store, inputs) =
-            (&mut self.machine.store, question.given.iter().flatten().copied().collect::<SmallVec<[_; 8]>>());
+        let (store, mut inputs) = (&mut self.machine.store, SmallVec::<[_; 8]>::new());
+        question.given.iter().flatten().for_each(|&input| inputs.push(input));
         let (mark, fuel) = (store.term_mark(), question.fuel as i64 / 2);
         store.fuel = fuel;
         let found = store.answer(&prepared.code, &inputs, question.given.len(), ASSUMED_SIZE);

@@ -6,7 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::cases::{Case, hash};
+use super::cases::Case;
 use super::corpus::Corpus;
 use super::judge::{Judge, Judged, Truth};
 use super::stages::Worker;
@@ -34,7 +34,7 @@ enum Job {
 
 struct Done {
     stage: usize,
-    judged: Vec<(Case, Judged)>,
+    judged: Vec<(Case, u64, Judged)>,
     work: u64,
     /// For an enumeration: what is left of it, and whether a larger size would give more.
     rest: Option<(Vec<Case>, bool)>,
@@ -53,7 +53,6 @@ pub struct Campaign<'p> {
     work: [u64; 3],
     finds: [u64; 3],
     inputs_seen: FxHashSet<u64>,
-    cases_seen: FxHashSet<u64>,
     corpus: Corpus,
     pub tally: Tally,
 }
@@ -71,7 +70,6 @@ impl<'p> Campaign<'p> {
             work: [0; 3],
             finds: [0; 3],
             inputs_seen: FxHashSet::default(),
-            cases_seen: FxHashSet::default(),
             corpus: Corpus::default(),
             tally: Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() },
         }
@@ -124,9 +122,9 @@ impl<'p> Campaign<'p> {
                 self.pending.extend(rest);
                 self.has_larger |= has_larger;
             }
-            for (case, judged) in judged {
+            for (case, hash, judged) in judged {
                 found.extend(judged.refutation.is_some().then(|| case.clone()));
-                if self.inputs_seen.insert(hash(&case)) {
+                if self.inputs_seen.insert(hash) {
                     self.finds[stage] += 1;
                     self.count(case, judged);
                 }
@@ -172,6 +170,7 @@ impl<'p> Campaign<'p> {
             must_stop,
         };
         let mut rest = None;
+        let t0 = Instant::now();
         let stage = match job {
             Job::Enumerate(_) => ENUMERATE,
             Job::Sample(_) => SAMPLE,
@@ -189,16 +188,19 @@ impl<'p> Campaign<'p> {
                 worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
             }
         }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("JOB {stage} {} {} {}", t0.elapsed().as_nanos(), worker.judge.session.work, worker.judged.len());
+        }
         Done { stage, judged: worker.judged, work: worker.judge.session.work, rest }
     }
 
     fn count(&mut self, case: Case, judged: Judged) {
         judged.rules.iter().for_each(|rule| self.tally.uses[rule.index()] += 1);
         // Any shard may hunt in a case, and one counts it.
-        if self.budget.shard.owns(&case) == Some(true) {
+        if self.budget.shard.1 == 1 || self.budget.shard.owns(&case) == Some(true) {
             self.tally.unknown += u64::from(judged.is_undecided);
             self.tally.partial += u64::from(judged.is_partial);
-            for &(_, truth, has_two) in judged.cases.iter().filter(|case| self.cases_seen.insert(case.0)) {
+            for &(truth, has_two) in &judged.cases {
                 *(if truth == Truth::Unknown { &mut self.tally.unknown } else { &mut self.tally.tested }) += 1;
                 self.tally.with_two += u64::from(has_two && truth != Truth::Unknown);
             }

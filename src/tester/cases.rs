@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::slice::Iter;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -33,8 +34,7 @@ pub struct Place {
     pub input: usize,
     pub sort: SortId,
     pub is_binder: bool,
-    /// The names that are bound around it.
-    pub scope: SmallVec<[Name; 6]>,
+    pub scope: Scope,
 }
 
 /// The terms that the inputs of one property range over.
@@ -44,7 +44,14 @@ pub struct Space<'a> {
     /// For each sort, the size of its smallest term.
     pub least: Vec<usize>,
     lists: Vec<bool>,
+    /// For each form, the number of its children and what it adds to a size.
+    shapes: Vec<(usize, usize)>,
 }
+
+/// The names that are bound around a place, from the outside in.
+pub type Scope = SmallVec<[Name; 6]>;
+/// What each name has become.
+type Renaming = SmallVec<[(Name, Name); 8]>;
 
 pub fn hash(tokens: &[Token]) -> u64 {
     FxBuildHasher.hash_one(tokens)
@@ -59,6 +66,11 @@ impl<'a> Space<'a> {
             core,
             lists: inputs.iter().map(is_list).collect(),
             inputs,
+            shapes: core
+                .forms
+                .iter()
+                .map(|form| (form.slots.len(), usize::from(!matches!(form.role, Role::Empty | Role::Extend))))
+                .collect(),
             least: vec![LENGTH_LIMIT; core.sorts.len()],
         };
         let mut changed = true;
@@ -79,7 +91,7 @@ impl<'a> Space<'a> {
     /// A form counts 1, but for those of a list. A name counts nothing, and an integer its magnitude.
     fn cost(&self, token: Token) -> usize {
         match token {
-            Token::Form(form) => usize::from(!matches!(self.core.forms[form.index()].role, Role::Empty | Role::Extend)),
+            Token::Form(form) => self.shapes[form.index()].1,
             Token::Name(_) => 0,
             Token::Integer(value) => value.unsigned_abs() as usize,
             Token::Hole(sort) => self.least[sort.index()],
@@ -91,7 +103,7 @@ impl<'a> Space<'a> {
     }
 
     fn arity(&self, token: Token) -> usize {
-        if let Token::Form(form) = token { self.core.forms[form.index()].slots.len() } else { 0 }
+        if let Token::Form(form) = token { self.shapes[form.index()].0 } else { 0 }
     }
 
     /// Where the subterm that starts here ends.
@@ -105,11 +117,12 @@ impl<'a> Space<'a> {
     }
 
     fn split(&self, tokens: &[Token], mut start: usize, count: usize) -> SmallVec<[Range<usize>; 4]> {
-        let mut next = || {
+        let mut parts = SmallVec::new();
+        for _ in 0..count {
             let end = self.end(tokens, start);
-            std::mem::replace(&mut start, end)..end
-        };
-        (0..count).map(|_| next()).collect()
+            parts.push(std::mem::replace(&mut start, end)..end);
+        }
+        parts
     }
 
     pub fn values(&self, case: &[Token]) -> SmallVec<[Range<usize>; 4]> {
@@ -122,16 +135,25 @@ impl<'a> Space<'a> {
 
     /// The size of all the inputs that are lists, and that of the largest other one. Cases are enumerated by the sum
     /// of the two: terms that a hypothesis relates are mostly of one size, and a context only adds to them.
-    pub fn sizes(&self, case: &[Token]) -> (usize, usize) {
-        let sizes = self.values(case).into_iter().map(|value| self.size(&case[value])).zip(&self.lists);
-        sizes.fold(
-            (0, 0),
-            |(lists, other), (size, &is_list)| if is_list { (lists + size, other) } else { (lists, other.max(size)) },
-        )
+    /// With `at`, the other one is the input that holds this token, unless that is a list.
+    pub fn sizes(&self, case: &[Token], at: Option<usize>) -> (usize, usize) {
+        let (mut lists, mut largest, mut own, mut next) = (0, 0, None, 0);
+        for &is_list in &self.lists {
+            let (start, mut open, mut size) = (next, 1, 0);
+            while open > 0 {
+                (open, size, next) = (open + self.arity(case[next]) - 1, size + self.cost(case[next]), next + 1);
+            }
+            if is_list {
+                lists += size;
+            } else {
+                (largest, own) = (largest.max(size), own.or(at.filter(|at| (start..next).contains(at)).map(|_| size)));
+            }
+        }
+        (lists, own.unwrap_or(largest))
     }
 
     pub fn level(&self, case: &[Token]) -> usize {
-        let (lists, other) = self.sizes(case);
+        let (lists, other) = self.sizes(case, None);
         lists + other
     }
 
@@ -174,45 +196,76 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// The free names, each once.
-    pub fn free_names(&self, case: &[Token], places: &[Place]) -> Vec<Name> {
-        let mut names = Vec::new();
-        for place in places.iter().filter(|place| !place.is_binder) {
-            names.extend(
-                case[place.tokens.start].name().filter(|name| !place.scope.contains(name) && !names.contains(name)),
-            );
+    /// The names that are bound around a place, and then the free ones of the case, each once.
+    pub fn names_around(&self, case: &[Token], place: usize) -> Scope {
+        let (mut around, mut free, mut at) = (Scope::new(), Scope::new(), 0);
+        while at < case.len() {
+            at = self.visit_leaves(case, at, &mut Scope::new(), &mut |at, scope| match case[at] {
+                _ if at == place => around = scope.clone(),
+                Token::Name(name) if !scope.contains(&name) && !free.contains(&name) => free.push(name),
+                _ => {}
+            });
         }
-        names
+        around.extend_from_slice(&free);
+        around
+    }
+
+    /// Those of the subterm that are neither forms nor binders. Gives its end.
+    fn visit_leaves(
+        &self,
+        case: &[Token],
+        at: usize,
+        scope: &mut Scope,
+        visit: &mut impl FnMut(usize, &Scope),
+    ) -> usize {
+        let Token::Form(form) = case[at] else {
+            visit(at, scope);
+            return at + 1;
+        };
+        let binds = &self.core.forms[form.index()].binds;
+        if binds.is_empty() {
+            return (0..self.arity(case[at])).fold(at + 1, |next, _| self.visit_leaves(case, next, scope, visit));
+        }
+        let (children, outer) = (self.split(case, at + 1, self.arity(case[at])), scope.len());
+        for (slot, child) in children.iter().enumerate().filter(|(slot, _)| binds.iter().all(|bind| bind.0 != *slot)) {
+            let binders =
+                binds.iter().filter(|bind| bind.1 == slot).filter_map(|bind| case[children[bind.0].start].name());
+            binders.for_each(|name| scope.push(name));
+            self.visit_leaves(case, child.start, scope, visit);
+            scope.truncate(outer);
+        }
+        children.last().map_or(at + 1, |last| last.end)
     }
 
     /// The same case with its names numbered in the order in which they come, and no two binders alike.
-    pub fn normalise(&self, case: &[Token]) -> Case {
-        let (mut renamed, mut count) = (case.to_vec(), 0);
+    pub fn normalise(&self, mut case: Case) -> Case {
+        let mut count = 0;
         let mut fresh = |Name(kind, _): Name| {
             count += 1;
             Name(kind, count - 1)
         };
-        let (mut free, mut at) = (Vec::new(), 0);
+        let (mut free, mut at) = (Renaming::new(), 0);
         while at < case.len() {
-            at = self.rename(&mut renamed, at, &mut Vec::new(), &mut free, &mut fresh);
+            at = self.rename(&mut case, at, &mut Renaming::new(), &mut free, &mut fresh);
         }
-        renamed
+        case
     }
 
     fn rename(
         &self,
         case: &mut [Token],
         at: usize,
-        bound: &mut Vec<(Name, Name)>,
-        free: &mut Vec<(Name, Name)>,
+        bound: &mut Renaming,
+        free: &mut Renaming,
         fresh: &mut impl FnMut(Name) -> Name,
     ) -> usize {
         match case[at] {
             Token::Name(name) => {
                 let known = bound.iter().rev().chain(free.iter()).find(|pair| pair.0 == name).map(|pair| pair.1);
-                let new = known.unwrap_or_else(|| fresh(name));
-                free.extend(known.is_none().then_some((name, new)));
-                case[at] = Token::Name(new);
+                case[at] = Token::Name(known.unwrap_or_else(|| {
+                    free.push((name, fresh(name)));
+                    free[free.len() - 1].1
+                }));
                 at + 1
             }
             Token::Form(form) if !self.core.forms[form.index()].binds.is_empty() => {
@@ -220,11 +273,15 @@ impl<'a> Space<'a> {
                     (&self.core.forms[form.index()].binds, self.split(case, at + 1, self.arity(case[at])));
                 let is_binder = |slot: usize| binds.iter().any(|bind| bind.0 == slot);
                 let old = |slot: usize| case[children[slot].start].name().filter(|_| is_binder(slot));
-                let pairs: SmallVec<[_; 4]> =
-                    (0..children.len()).map(|slot| old(slot).map(|old| (old, fresh(old)))).collect();
+                let mut pairs = SmallVec::<[_; 4]>::new();
+                (0..children.len()).for_each(|slot| pairs.push(old(slot).map(|old| (old, fresh(old)))));
                 for (slot, child) in children.iter().enumerate() {
                     let outer = bound.len();
-                    bound.extend(binds.iter().filter(|bind| bind.1 == slot).filter_map(|bind| pairs[bind.0]));
+                    binds
+                        .iter()
+                        .filter(|bind| bind.1 == slot)
+                        .filter_map(|bind| pairs[bind.0])
+                        .for_each(|pair| bound.push(pair));
                     match pairs[slot] {
                         Some((_, new)) => case[child.start] = Token::Name(new),
                         None => _ = self.rename(case, child.start, bound, free, fresh),
@@ -238,27 +295,31 @@ impl<'a> Space<'a> {
     }
 
     /// The value of each input as a term of the session. A hole becomes an unknown.
-    pub fn build(&self, session: &mut Session<'_>, case: &[Token]) -> SmallVec<[Term; 4]> {
-        let mut names: SmallVec<[(Name, Term); 8]> = SmallVec::new();
-        for name in case.iter().filter_map(|token| token.name()) {
-            if names.iter().all(|known| known.0 != name) {
-                names.push((name, session.name(name.0)));
+    pub fn build(&self, session: &mut Session<'_>, case: &[Token], mut take: impl FnMut(usize, Term)) {
+        let (mut tokens, mut names) = (case.iter(), SmallVec::new());
+        (0..self.inputs.len()).for_each(|input| take(input, self.build_next(session, &mut tokens, &mut names)));
+    }
+
+    fn build_next(
+        &self,
+        session: &mut Session<'_>,
+        tokens: &mut Iter<'_, Token>,
+        names: &mut SmallVec<[(Name, Term); 8]>,
+    ) -> Term {
+        match *tokens.next().expect("a case has every child") {
+            Token::Form(form) if self.shapes[form.index()].0 == 0 => Term::constant(form),
+            Token::Form(form) => {
+                let mut children = SmallVec::<[Term; 4]>::new();
+                (0..self.shapes[form.index()].0).for_each(|_| children.push(self.build_next(session, tokens, names)));
+                session.make(form, &children)
             }
+            Token::Name(name) => names.iter().find(|known| known.0 == name).map(|known| known.1).unwrap_or_else(|| {
+                names.push((name, session.name(name.0)));
+                names[names.len() - 1].1
+            }),
+            Token::Integer(value) => session.integer(value.into()),
+            Token::Hole(sort) => session.unknown(sort),
         }
-        let mut built: SmallVec<[Term; 16]> = SmallVec::new();
-        for &token in case.iter().rev() {
-            let term = match token {
-                Token::Form(form) => {
-                    let children: SmallVec<[Term; 4]> = built.drain(built.len() - self.arity(token)..).rev().collect();
-                    Some(session.make(form, &children))
-                }
-                Token::Name(name) => names.iter().find(|known| known.0 == name).map(|known| known.1),
-                Token::Integer(value) => Some(session.integer(value.into())),
-                Token::Hole(sort) => Some(session.unknown(sort)),
-            };
-            built.extend(term);
-        }
-        built.into_iter().rev().collect()
     }
 
     /// Terms of the session as tokens, where they were built from the case `before`. An unknown among them is one of
@@ -308,7 +369,7 @@ impl<'a> Space<'a> {
                 _ => Token::Integer(tree.text(node).parse().ok()?),
             });
         }
-        (case.len() <= LENGTH_LIMIT).then(|| self.normalise(&case))
+        (case.len() <= LENGTH_LIMIT).then(|| self.normalise(case))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Ways to make cases from the grammar: every way to fill a hole, random terms, and small changes.
 
-use super::cases::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
+use smallvec::{SmallVec, smallvec};
+
+use super::cases::{Case, LENGTH_LIMIT, Name, Place, Scope, Space, Token, replaced};
 use crate::engine::Dice;
 use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
 
@@ -19,30 +21,28 @@ impl Space<'_> {
     }
 
     /// The form with a new name at each binder, and a hole in every other slot.
-    fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> Case {
+    fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Token; 6]> {
         let binds = &self.core.forms[form.index()].binds;
-        let child = |(slot, &sort): (usize, &SortId)| match self
-            .kinds(sort)
-            .next()
-            .filter(|_| binds.iter().any(|bind| bind.0 == slot))
-        {
-            Some(kind) => Token::Name(Name(kind, number + slot as u32)),
-            None => Token::Hole(sort),
-        };
-        std::iter::once(Token::Form(form)).chain(sorts.iter().enumerate().map(child)).collect()
+        let mut tokens = smallvec![Token::Form(form)];
+        for (slot, &sort) in sorts.iter().enumerate() {
+            let kind = binds.iter().any(|bind| bind.0 == slot).then(|| self.kinds(sort).next()).flatten();
+            tokens.push(kind.map_or(Token::Hole(sort), |kind| Token::Name(Name(kind, number + slot as u32))));
+        }
+        tokens
     }
 
     /// The names of a kind that can stand in a place: those bound around it and the free ones, and then a new one.
-    fn names_for(&self, case: &[Token], places: &[Place], at: usize, kind: KindId) -> Vec<Name> {
-        let known = places[at].scope.iter().copied().chain(self.free_names(case, places)).filter(|name| name.0 == kind);
-        known.chain([Name(kind, unused_number(case))]).collect()
+    fn names_for(&self, case: &[Token], at: usize, kind: KindId) -> Scope {
+        let mut names = self.names_around(case, at);
+        names.retain(|name| name.0 == kind);
+        names.push(Name(kind, unused_number(case)));
+        names
     }
 
     /// The level that the case has on account of the input that holds this token.
     fn level_at(&self, case: &[Token], at: usize) -> usize {
-        let ((lists, other), mut values) = (self.sizes(case), self.values(case).into_iter().enumerate());
-        let own = values.find(|(input, value)| value.contains(&at) && !self.is_list(*input));
-        lists + own.map_or(other, |(_, value)| self.size(&case[value]))
+        let (lists, own) = self.sizes(case, Some(at));
+        lists + own
     }
 
     /// Each way to give the first hole a top form, up to the level `limit`; and whether the limit left one out.
@@ -55,18 +55,18 @@ impl Space<'_> {
             return (Vec::new(), false);
         };
         let room = self.least[sort.index()] + limit.saturating_sub(self.level_at(case, at));
-        let (mut cases, mut is_cut) = (Vec::new(), false);
+        let (mut cases, mut is_cut, number) =
+            (Vec::with_capacity(self.members(sort).len()), false, unused_number(case));
         for member in self.members(sort) {
             let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
             match member {
                 _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => {
                     is_cut |= self.least_of(member) < LENGTH_LIMIT
                 }
-                Member::Node(form, sorts) => add(&self.opened(*form, sorts, unused_number(case))),
-                Member::Name(kind) => self
-                    .names_for(case, &self.places(case), at, *kind)
-                    .into_iter()
-                    .for_each(|name| add(&[Token::Name(name)])),
+                Member::Node(form, sorts) => add(&self.opened(*form, sorts, number)),
+                Member::Name(kind) => {
+                    self.names_for(case, at, *kind).into_iter().for_each(|name| add(&[Token::Name(name)]))
+                }
                 Member::Integer => {
                     add(&[Token::Integer(0)]);
                     for value in 1..=room as i32 {
@@ -101,14 +101,18 @@ impl Space<'_> {
                 Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(&case)),
                 Member::Integer => {
                     let weights = [usize::from(self.core.signed), 8, 2, 1];
-                    vec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]
+                    smallvec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]
                 }
                 Member::Name(kind) => {
-                    let names = self.names_for(&case, &places, at, *kind);
+                    let names = self.names_for(&case, at, *kind);
                     let declares = at > 0
                         && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
                     let is_new = names.len() == 1 || dice.chance(if declares { 85 } else { 8 });
-                    vec![Token::Name(if is_new { names[names.len() - 1] } else { names[dice.below(names.len() - 1)] })]
+                    smallvec![Token::Name(if is_new {
+                        names[names.len() - 1]
+                    } else {
+                        names[dice.below(names.len() - 1)]
+                    })]
                 }
             };
             case = replaced(&case, at..at + 1, &tokens);

@@ -28,8 +28,8 @@ pub enum Truth {
 /// What the inputs of a case came to.
 #[derive(Default)]
 pub struct Judged {
-    /// Each way to meet the hypotheses: its fingerprint, the truth of the claim, and whether two answers differed.
-    pub cases: SmallVec<[(u64, Truth, bool); 1]>,
+    /// For each distinct way to meet the hypotheses: the truth of the claim, and whether two answers differed.
+    pub cases: SmallVec<[(Truth, bool); 8]>,
     /// The search for a hypothesis reached a limit before it had an answer.
     pub is_undecided: bool,
     /// A hypothesis had more answers than were taken.
@@ -68,6 +68,9 @@ pub struct Judge<'p> {
     /// Of each hypothesis, how many most general answers are taken, and how many random ones if those leave some
     /// out. Small inputs are few, and get more.
     taken: (usize, usize),
+    /// The first way in which the present inputs met the hypotheses. Most have one, and need no fingerprints.
+    first_way: Option<Values>,
+    fingerprints: Vec<u64>,
 }
 
 impl<'p> Judge<'p> {
@@ -79,6 +82,8 @@ impl<'p> Judge<'p> {
             is_thorough: false,
             in_claim: false,
             taken: (0, 0),
+            first_way: None,
+            fingerprints: Vec::new(),
         }
     }
 
@@ -87,13 +92,15 @@ impl<'p> Judge<'p> {
         self.session.clear();
         self.session.work += case.len() as u64 + 20;
         let mut values: Values = smallvec::smallvec![None; self.subject.property.variables.len()];
-        let terms = self.subject.space.build(&mut self.session, case);
-        self.subject.property.inputs.iter().zip(terms).for_each(|(input, term)| values[input.variable] = Some(term));
+        let inputs = &self.subject.property.inputs;
+        self.subject.space.build(&mut self.session, case, |input, term| values[inputs[input].variable] = Some(term));
         values
     }
 
     pub fn given(conjunction: &Conjunction, values: &Values) -> Values {
-        conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable])).collect()
+        let mut given = Values::new();
+        conjunction.variables.iter().for_each(|variable| given.push(variable.and_then(|variable| values[variable])));
+        given
     }
 
     /// False only if no way to fill the holes meets the hypotheses. It tries the input that was last added to.
@@ -128,9 +135,8 @@ impl<'p> Judge<'p> {
         let are_distinct = property.distinct.iter().all(|&(a, b)| values[a].is_none() || values[a] != values[b]);
         if are_distinct && property.inputs.iter().zip(&space.inputs).all(is_sorted) {
             self.in_claim = false;
-            let mut filters =
-                property.filters.iter().filter(|_| self.facts.is_none()).collect::<SmallVec<[_; 8]>>().into_iter();
-            match filters.find_map(|&at| {
+            let filters = if self.facts.is_none() { &property.filters[..] } else { &[] };
+            match filters.iter().find_map(|&at| {
                 Some(self.truth(&property.hypotheses[at], &values)).filter(|&truth| truth != Truth::True)
             }) {
                 None => self.suppose(0, &values, hash(case), &mut judged),
@@ -224,7 +230,7 @@ impl<'p> Judge<'p> {
     }
 
     fn extended(&mut self, conjunction: &'p Conjunction, values: &Values, answer: &Answer) -> Values {
-        let mut values = values.clone();
+        let mut values = Values::from_slice(values);
         for (&meta, &value) in conjunction.found.iter().zip(&answer.values) {
             conjunction.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value));
         }
@@ -234,9 +240,10 @@ impl<'p> Judge<'p> {
 
     fn conclude(&mut self, values: &Values, judged: &mut Judged) {
         let property = self.subject.property;
-        let terms: SmallVec<[Term; 8]> = property.universal.iter().filter_map(|&variable| values[variable]).collect();
-        let fingerprint = self.session.fingerprint(&terms);
-        if judged.cases.iter().any(|case| case.0 == fingerprint) {
+        if judged.cases.is_empty() {
+            self.first_way = Some(Values::from_slice(values));
+            self.fingerprints.clear();
+        } else if !self.is_another_way(values) {
             return;
         }
         let differ =
@@ -244,8 +251,19 @@ impl<'p> Judge<'p> {
         let has_two = property.twins.iter().any(differ);
         self.in_claim = true;
         let truth = self.truth(&property.claim, values);
-        judged.cases.push((fingerprint, truth, has_two));
+        judged.cases.push((truth, has_two));
         judged.refutation = (truth == Truth::False).then(|| Box::new(values.clone()));
+    }
+
+    fn is_another_way(&mut self, values: &Values) -> bool {
+        let mut is_new = false;
+        for values in self.first_way.take().iter().chain([values]) {
+            let universal = self.subject.property.universal.iter().filter_map(|&variable| values[variable]);
+            let fingerprint = self.session.fingerprint(&universal.collect::<SmallVec<[Term; 8]>>());
+            is_new = !self.fingerprints.contains(&fingerprint);
+            self.fingerprints.extend(is_new.then_some(fingerprint));
+        }
+        is_new
     }
 
     /// Of the facts that it notes, it keeps those that decide.

@@ -145,12 +145,12 @@ impl<'p> Subject<'p> {
             judge.is_thorough = true;
             judged = judge.judge(&case);
         }
-        let decided = || judged.cases.iter().filter(|case| case.1 != Truth::Unknown);
+        let decided = || judged.cases.iter().filter(|case| case.0 != Truth::Unknown);
         let tally = Tally {
             tested: decided().count() as u64,
             unknown: (judged.cases.len() - decided().count()) as u64 + u64::from(judged.is_undecided),
             partial: judged.is_partial.into(),
-            with_two: decided().filter(|case| case.2).count() as u64,
+            with_two: decided().filter(|case| case.1).count() as u64,
             is_replay: true,
             is_refuted: judged.refutation.is_some(),
             uses: (0..self.table.core().rules.len() as u32)

@@ -53,7 +53,7 @@ impl Judge<'_> {
                 candidates.push((place.input, space.everywhere(case, &places, old, &new)));
             }
         }
-        candidates.iter_mut().for_each(|(_, candidate)| *candidate = space.normalise(candidate));
+        candidates.iter_mut().for_each(|(_, candidate)| *candidate = space.normalise(std::mem::take(candidate)));
         candidates.retain(|(_, candidate)| self.measure(candidate) < self.measure(case));
         candidates.sort_by(|a, b| self.measure(&a.1).cmp(&self.measure(&b.1)));
         candidates.dedup_by(|a, b| a.1 == b.1);
@@ -70,7 +70,7 @@ impl Judge<'_> {
                 continue;
             }
             if !case.iter().any(Token::is_hole) {
-                let case = space.normalise(&case);
+                let case = space.normalise(case);
                 if self.measure(&case) < self.measure(than) && self.judge(&case).refutation.is_some() {
                     return Some(case);
                 }

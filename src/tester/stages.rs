@@ -29,7 +29,8 @@ pub struct Worker<'p> {
     pub judge: Judge<'p>,
     /// The inputs that earlier rounds have judged.
     pub seen: &'p FxHashSet<u64>,
-    pub judged: Vec<(Case, Judged)>,
+    /// Each with its hash.
+    pub judged: Vec<(Case, u64, Judged)>,
     /// How many random derivations it has tried, and how many it found.
     pub derivations: (usize, usize),
     pub allowance: u64,
@@ -42,16 +43,17 @@ impl<'p> Worker<'p> {
     }
 
     /// False if the case refutes the property.
-    fn offer(&mut self, case: &[Token]) -> bool {
+    fn offer(&mut self, case: Case) -> bool {
         let case = self.judge.subject.space.normalise(case);
         self.judge.session.work += case.len() as u64 + 10;
-        if self.seen.contains(&hash(&case)) {
+        let hash = hash(&case);
+        if self.seen.contains(&hash) {
             return true;
         }
         let judged = self.judge.judge(&case);
         let holds = judged.refutation.is_none();
         if !judged.cases.is_empty() || judged.is_undecided {
-            self.judged.push((case, judged));
+            self.judged.push((case, hash, judged));
         }
         holds
     }
@@ -72,7 +74,7 @@ impl<'p> Worker<'p> {
                     pending.extend(refinements.into_iter().rev());
                     is_cut |= has_larger;
                 }
-            } else if space.level(&case) == size && !self.offer(&case) {
+            } else if space.level(&case) == size && !self.offer(case) {
                 break;
             }
         }
@@ -84,7 +86,7 @@ impl<'p> Worker<'p> {
         while self.has_time() {
             let (holes, growth) = (self.judge.subject.space.holes(), dice.below(growth + 1));
             self.judge.session.work += 50;
-            if self.complete(holes, dice, growth, uses).is_some_and(|case| !self.offer(&case)) {
+            if self.complete(holes, dice, growth, uses).is_some_and(|case| !self.offer(case)) {
                 break;
             }
         }
@@ -93,7 +95,7 @@ impl<'p> Worker<'p> {
     pub fn vary(&mut self, dice: &mut Dice, corpus: &Corpus, uses: &'p [u64]) {
         while let Some((case, other)) = corpus.pick(dice).zip(corpus.pick(dice)).filter(|_| self.has_time()) {
             self.judge.session.work += 50 + 5 * case.len() as u64;
-            if self.variant(case, other, dice, uses).is_some_and(|case| !self.offer(&case)) {
+            if self.variant(case, other, dice, uses).is_some_and(|case| !self.offer(case)) {
                 break;
             }
         }
