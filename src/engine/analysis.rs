@@ -10,6 +10,8 @@ pub struct CallGraph {
     pub reaches: Vec<Vec<bool>>,
     /// The same, through premises that take no input apart.
     reaches_level: Vec<Vec<bool>>,
+    /// Whether a derivation of it can ask for a new name.
+    pub needs_new_names: Vec<bool>,
 }
 
 fn index_of(table: &Table, pattern: &Pattern) -> usize {
@@ -35,7 +37,11 @@ impl CallGraph {
                 level[from].extend((!descends(table, rule, premise)).then(|| index_of(table, premise)));
             }
         }
-        CallGraph { reaches: closure(&all), reaches_level: closure(&level) }
+        let is_new = |premise: &Premise| matches!(premise, Premise::New { .. });
+        let asking = table.core().rules.iter().filter(|rule| rule.premises.iter().any(is_new));
+        let (asking, reaches): (Vec<usize>, _) = (asking.map(|rule| index_of(table, &rule.conclusion)).collect(), closure(&all));
+        let needs_new_names = reaches.iter().map(|reached| asking.iter().any(|&judgment| reached[judgment])).collect();
+        CallGraph { reaches, reaches_level: closure(&level), needs_new_names }
     }
 
     pub fn returns_level(&self, table: &Table, rule: &Rule) -> bool {

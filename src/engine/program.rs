@@ -170,6 +170,10 @@ impl Program {
         self.graph.reaches[table.judgment_index(from)][table.judgment_index(to)]
     }
 
+    pub(super) fn needs_new_names(&self, table: &Table, judgment: FormId) -> bool {
+        self.graph.needs_new_names[table.judgment_index(judgment)]
+    }
+
     /// A judgment is compiled when a search first reaches it.
     pub(super) fn procedure(&self, table: &Table, form: FormId) -> &Procedure {
         self.judgments[table.judgment_index(form)].get_or_init(|| self.compile(table, table.judgment(form)))

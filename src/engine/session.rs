@@ -185,6 +185,10 @@ impl<'p> Session<'p> {
                 store.steps.for_each_rule(step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
                 let values = question.asked.iter().map(|&meta| store.output(meta)).collect();
                 let answer = Answer { values, is_open: false, is_instance: false, step: keeps_steps.then_some(step) };
+                self.machine.store.fuel = i64::MAX;
+                if self.machine.store.program.makes_names {
+                    answer.values.iter().for_each(|&value| self.machine.store.make_rigid(value));
+                }
                 return (smallvec::smallvec![answer], End::Exhausted);
             }
             Some(Found::None) => return (Answers::new(), End::Exhausted),

@@ -13,11 +13,12 @@ use super::stages::Worker;
 use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
 
-/// The jobs of a round that enumerate, that sample, and that change earlier cases.
-const JOBS: [usize; 3] = [14, 10, 24];
+/// The most jobs of a round that enumerate, that derive at random, that grow terms, and that change earlier cases.
+const JOBS: [usize; 4] = [14, 7, 7, 20];
 const ENUMERATE: usize = 0;
-const SAMPLE: usize = 1;
-const VARY: usize = 2;
+const DERIVE: usize = 1;
+const GROW: usize = 2;
+const VARY: usize = 3;
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
@@ -28,8 +29,8 @@ const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
 
 enum Job {
     Enumerate(Vec<Case>),
-    Sample(u64),
-    Vary(u64),
+    /// With its stage, its seed, and whether it derives.
+    Random(usize, u64, bool),
 }
 
 struct Done {
@@ -50,8 +51,8 @@ pub struct Campaign<'p> {
     pending: Vec<Case>,
     has_larger: bool,
     /// For each stage, the work that it has done and the new inputs that it has found.
-    work: [u64; 3],
-    finds: [u64; 3],
+    work: [u64; 4],
+    finds: [u64; 4],
     inputs_seen: FxHashSet<u64>,
     corpus: Corpus,
     pub tally: Tally,
@@ -67,8 +68,8 @@ impl<'p> Campaign<'p> {
             size: subject.space.level(&subject.space.holes()),
             pending: vec![subject.space.holes()],
             has_larger: false,
-            work: [0; 3],
-            finds: [0; 3],
+            work: [0; 4],
+            finds: [0; 4],
             inputs_seen: FxHashSet::default(),
             corpus: Corpus::default(),
             tally: Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() },
@@ -108,8 +109,13 @@ impl<'p> Campaign<'p> {
     fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Case> {
         let mut jobs = self.enumeration_jobs();
         if is_random {
-            jobs.extend((0..self.job_count(SAMPLE)).map(|_| Job::Sample(self.dice.seed())));
-            jobs.extend((0..self.job_count(VARY)).map(|_| Job::Vary(self.dice.seed())));
+            let deriving = (100.0 * self.rate(DERIVE) / (self.rate(DERIVE) + self.rate(GROW))).clamp(10.0, 90.0);
+            for stage in [DERIVE, GROW, VARY] {
+                for _ in 0..self.job_count(stage) {
+                    let derives = stage == DERIVE || (stage == VARY && self.dice.chance(deriving as usize));
+                    jobs.push(Job::Random(stage, self.dice.seed(), derives));
+                }
+            }
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
@@ -139,8 +145,11 @@ impl<'p> Campaign<'p> {
 
     /// A random stage that finds far fewer inputs for its work than enumeration does gets fewer jobs.
     fn job_count(&self, stage: usize) -> usize {
-        let rate = |stage: usize| (self.finds[stage] + 1) as f64 / (self.work[stage] + 1) as f64;
-        (JOBS[stage] as f64 * (3.0 * rate(stage) / rate(ENUMERATE)).clamp(0.2, 1.0)).ceil() as usize
+        (JOBS[stage] as f64 * (3.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.1, 1.0)).ceil() as usize
+    }
+
+    fn rate(&self, stage: usize) -> f64 {
+        (self.finds[stage] + 1) as f64 / (self.work[stage] + 1) as f64
     }
 
     fn next_size(&mut self) {
@@ -166,25 +175,23 @@ impl<'p> Campaign<'p> {
             seen: &self.inputs_seen,
             judged: Vec::new(),
             derivations: (0, 0),
+            derives: matches!(job, Job::Random(.., true)),
+            frontier: self.size,
             allowance,
             must_stop,
         };
         let mut rest = None;
         let t0 = Instant::now();
-        let stage = match job {
-            Job::Enumerate(_) => ENUMERATE,
-            Job::Sample(_) => SAMPLE,
-            Job::Vary(_) => VARY,
-        };
+        let stage = if let Job::Random(stage, ..) = job { stage } else { ENUMERATE };
         match job {
             Job::Enumerate(mut pending) => {
                 let has_larger = worker.enumerate(&mut pending, self.size, self.budget.shard);
                 rest = Some((pending, has_larger));
             }
-            Job::Vary(seed) if !self.corpus.is_empty() => {
+            Job::Random(VARY, seed, _) if !self.corpus.is_empty() => {
                 worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses)
             }
-            Job::Sample(seed) | Job::Vary(seed) => {
+            Job::Random(_, seed, _) => {
                 worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
             }
         }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::engine::{Session, Term, View};
 use crate::syntax::{Label, NodeId, Tree};
-use crate::verifier::core_table::{CoreTable, FormId, KindId, Member, Role, SortId};
+use crate::verifier::core_table::{Class, CoreTable, Form, FormId, KindId, Member, Role, SortId};
 
 /// No case is longer, so functions on cases may recurse.
 pub const LENGTH_LIMIT: usize = 400;
@@ -57,6 +57,12 @@ pub fn hash(tokens: &[Token]) -> u64 {
     FxBuildHasher.hash_one(tokens)
 }
 
+/// The forms of a list add nothing to a size, and nor does one that only lets a term of another sort stand in.
+fn counts(core: &CoreTable, form: &Form) -> bool {
+    let wraps = matches!(form.slots[..], [only] if form.notation.len() == 1 && core.families[only.index()].class == Class::Forms);
+    !wraps && !matches!(form.role, Role::Empty | Role::Extend)
+}
+
 impl<'a> Space<'a> {
     pub fn new(core: &'a CoreTable, inputs: Vec<SortId>) -> Self {
         let is_list = |sort: &SortId| {
@@ -88,7 +94,7 @@ impl<'a> Space<'a> {
         self.cost(Token::Form(*form)) + sorts.iter().map(|sort| self.least[sort.index()]).sum::<usize>()
     }
 
-    /// A form counts 1, but for those of a list. A name counts nothing, and an integer its magnitude.
+    /// A name counts nothing, and an integer its magnitude.
     fn cost(&self, token: Token) -> usize {
         match token {
             Token::Form(form) => self.shapes[form.index()].1,

@@ -89,52 +89,47 @@ impl Space<'_> {
             let is_name = |&at: &usize| matches!(case[at], Token::Hole(sort) if self.kinds(sort).next().is_some());
             let terms: Vec<usize> = holes.iter().copied().filter(|at| !is_name(at)).collect();
             let Some(&at) = dice.pick(&terms).or(holes.first()) else { return Some(case) };
-            let (places, room) = (self.places(&case), size.saturating_sub(self.size(&case[value])));
-            let weights: Vec<usize> = self
-                .members(places[at].sort)
-                .iter()
-                .map(|member| self.weight(member, &case, &places, at, room))
-                .collect();
-            let tokens = match &self.members(places[at].sort)
-                [dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?]
-            {
-                Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(&case)),
-                Member::Integer => {
-                    let weights = [usize::from(self.core.signed), 8, 2, 1];
-                    smallvec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]
-                }
-                Member::Name(kind) => {
-                    let names = self.names_for(&case, at, *kind);
-                    let declares = at > 0
-                        && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
-                    let is_new = names.len() == 1 || dice.chance(if declares { 85 } else { 8 });
-                    smallvec![Token::Name(if is_new {
-                        names[names.len() - 1]
-                    } else {
-                        names[dice.below(names.len() - 1)]
-                    })]
-                }
-            };
-            case = replaced(&case, at..at + 1, &tokens);
+            case = self.refined(&case, at, size.saturating_sub(self.size(&case[value])), dice)?;
         }
     }
 
-    /// Larger forms are likely while there is room, and a variable is unlikely if there is no name for it.
-    fn weight(&self, member: &Member, case: &[Token], places: &[Place], at: usize, room: usize) -> usize {
-        let growth = self.least_of(member).saturating_sub(self.least[places[at].sort.index()]);
-        let kinds = match member {
-            Member::Node(form, sorts) if sorts.len() == 1 && self.core.forms[form.index()].role == Role::Plain => {
-                self.kinds(sorts[0]).collect()
+    /// The case with a random top form in a hole, which may add up to `room` to its size.
+    pub fn refined(&self, case: &[Token], at: usize, room: usize, dice: &mut Dice) -> Option<Case> {
+        let Token::Hole(sort) = case[at] else { return None };
+        let around = self.names_around(case, at);
+        let weights: SmallVec<[usize; 32]> = self.members(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
+        let tokens = match &self.members(sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
+            Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(case)),
+            Member::Integer => {
+                let weights = [usize::from(self.core.signed), 6, 2, 2];
+                smallvec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]
             }
-            Member::Name(kind) => vec![*kind],
-            _ => Vec::new(),
+            &Member::Name(kind) => {
+                let declares = at > 0
+                    && matches!(case[at - 1], Token::Form(form) if matches!(self.core.forms[form.index()].role, Role::Declares(_)));
+                let known: Scope = around.into_iter().filter(|name| name.0 == kind).collect();
+                let old = dice.pick(&known).copied().filter(|_| !dice.chance(if declares { 85 } else { 8 }));
+                smallvec![Token::Name(old.unwrap_or(Name(kind, unused_number(case))))]
+            }
         };
-        let is_declared = |kind: &KindId| case.iter().filter_map(|token| token.name()).any(|name| name.0 == *kind);
-        match growth {
-            _ if growth > room => 0,
-            0 if !kinds.is_empty() && !kinds.iter().any(is_declared) => 2,
-            0 if places[at].scope.iter().any(|name| kinds.contains(&name.0)) => 25,
-            0 => 10,
+        Some(replaced(case, at..at + 1, &tokens))
+    }
+
+    /// Larger forms are likely while there is room, and a variable is unlikely if there is no name for it.
+    fn weight(&self, member: &Member, sort: SortId, around: &[Name], room: usize) -> usize {
+        let is_around = |kind: KindId| around.iter().any(|name| name.0 == kind);
+        let has_name = match member {
+            Member::Node(form, sorts) if sorts.len() == 1 && self.core.forms[form.index()].role == Role::Plain => {
+                self.kinds(sorts[0]).map(is_around).reduce(|a, b| a || b)
+            }
+            Member::Name(kind) => Some(is_around(*kind)),
+            _ => None,
+        };
+        match (self.least_of(member).saturating_sub(self.least[sort.index()]), has_name) {
+            (growth, _) if growth > room => 0,
+            (0, Some(false)) => 2,
+            (0, Some(true)) => 25,
+            (0, None) => 10,
             _ => 8 * room.min(8),
         }
     }

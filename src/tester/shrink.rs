@@ -53,6 +53,15 @@ impl Judge<'_> {
                 candidates.push((place.input, space.everywhere(case, &places, old, &new)));
             }
         }
+        // Inputs that a hypothesis relates may have to lose their tops together.
+        let values = space.values(case);
+        for (input, pair) in values.windows(2).enumerate() {
+            let [left, right] = [0, 1].map(|side| space.alike(&places[pair[side].clone()], &places[pair[side].start]));
+            for (left, right) in left.iter().flat_map(|left| right.iter().map(move |right| (left, right))) {
+                let parts = [&case[left.tokens.clone()], &case[right.tokens.clone()]].concat();
+                candidates.push((input + 1, replaced(case, pair[0].start..pair[1].end, &parts)));
+            }
+        }
         candidates.iter_mut().for_each(|(_, candidate)| *candidate = space.normalise(std::mem::take(candidate)));
         candidates.retain(|(_, candidate)| self.measure(candidate) < self.measure(case));
         candidates.sort_by(|a, b| self.measure(&a.1).cmp(&self.measure(&b.1)));

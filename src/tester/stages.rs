@@ -1,4 +1,4 @@
-//! The three sources of cases: all of them by size, random derivations, and changes to cases that met the hypotheses.
+//! The sources of cases: all of them by size, random ones, and changes to cases that met the hypotheses.
 
 use rustc_hash::FxHashSet;
 
@@ -8,6 +8,8 @@ use super::judge::{Judge, Judged};
 use crate::engine::{Chance, Dice, Question};
 
 const DERIVATION_FUEL: u64 = 6_000;
+/// A term that is grown may run into so many dead ends, and one more for each node.
+const GROWTH_FAILURES: usize = 8;
 /// A shard owns the cases that start with certain tokens, so it can tell early on which to leave to others.
 const OWNING_TOKENS: usize = 7;
 
@@ -33,6 +35,10 @@ pub struct Worker<'p> {
     pub judged: Vec<(Case, u64, Judged)>,
     /// How many random derivations it has tried, and how many it found.
     pub derivations: (usize, usize),
+    /// Whether it fills holes by random derivations where it can, and not from the grammar alone.
+    pub derives: bool,
+    /// The size that enumeration has reached.
+    pub frontier: usize,
     pub allowance: u64,
     pub must_stop: &'p (dyn Fn() -> bool + Sync),
 }
@@ -137,6 +143,36 @@ impl<'p> Worker<'p> {
         self.complete(case, dice, 0, uses)
     }
 
+    /// Fills the holes of one input at random from left to right, up to about this size. Where the hypothesis can no
+    /// longer hold it tries again, and the more often that fails the further back it goes.
+    fn grow(&mut self, case: Case, input: usize, size: usize, dice: &mut Dice) -> Option<Case> {
+        let space = &self.judge.subject.space;
+        if self.judge.subject.property.inputs[input].guard.is_none() {
+            self.judge.session.work += 30 * case.len() as u64;
+            return space.fill(case, input, size, dice);
+        }
+        let (mut trail, mut failures, mut tries_left) = (vec![case], 0, GROWTH_FAILURES + size);
+        loop {
+            let case = trail.last()?;
+            let value = space.values(case)[input].clone();
+            let mut holes = value.clone().filter(|&at| case[at].is_hole());
+            let Some(first) = holes.next() else { return trail.pop() };
+            // Each hole gets a share of the room, so that the first does not take it all.
+            let (room, others) = (size.saturating_sub(space.size(&case[value])), holes.count());
+            let share = (0..others).fold(room, |share, _| share.min(dice.below(room + 2)));
+            let next = space.refined(case, first, share, dice)?;
+            self.judge.session.work += 30 + 2 * next.len() as u64;
+            let is_leaf = !next[first..space.end(&next, first)].iter().any(Token::is_hole);
+            if !is_leaf || self.judge.may_hold(&next) {
+                failures -= failures.min(usize::from(is_leaf));
+                trail.push(next);
+            } else {
+                (failures, tries_left) = (failures + 2, tries_left.checked_sub(1)?);
+                trail.truncate(trail.len().saturating_sub(dice.below(failures + 1)).max(1));
+            }
+        }
+    }
+
     /// Fills every hole: by a random derivation of the hypotheses where there are any, and else from the grammar.
     fn complete(&mut self, mut case: Case, dice: &mut Dice, growth: usize, uses: &'p [u64]) -> Option<Case> {
         let (space, inputs) = (&self.judge.subject.space, &self.judge.subject.property.inputs);
@@ -164,6 +200,7 @@ impl<'p> Worker<'p> {
                 .is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
             // A context is seldom made up well by the judgment that uses it, and some rules are hard to run backwards.
             let from_grammar = match self.derivations {
+                _ if !self.derives => 100,
                 (tried, found) if tried > 6 + 5 * found => 90,
                 _ if shares_guide && space.is_list(position) => 90,
                 _ if shares_guide => 40,
@@ -171,17 +208,13 @@ impl<'p> Worker<'p> {
                 _ => 20,
             };
             let Some(guide) = guide.filter(|_| !dice.chance(from_grammar)) else {
-                self.judge.session.work += 30 * case.len() as u64;
-                case = space.fill(
-                    case,
-                    position,
-                    if space.is_list(position) {
-                        dice.below(4 + growth) * dice.below(3)
-                    } else {
-                        dice.below(6 + 4 * growth)
-                    },
-                    dice,
-                )?;
+                let present = space.size(&case[space.values(&case)[position].clone()]);
+                let size = match () {
+                    _ if space.is_list(position) => dice.below(4 + growth) * dice.below(3),
+                    _ if !case[values[position].start].is_hole() => present + dice.below(6),
+                    _ => dice.below(self.frontier + 4 + 4 * growth),
+                };
+                case = self.grow(case, position, size, dice)?;
                 continue;
             };
             let mut values = self.judge.load(&case);

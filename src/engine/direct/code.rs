@@ -55,6 +55,12 @@ pub enum Op {
         to: Register,
         name: Box<(KindId, String, Registers)>,
     },
+    /// A name that no term holds: of the one kind, or of the kind of `like` if that is among them.
+    New {
+        to: Register,
+        like: Option<Register>,
+        name: Box<(Vec<KindId>, String)>,
+    },
     NotFree {
         name: Register,
         terms: Registers,

@@ -228,6 +228,12 @@ impl<'a> Compiler<'a> {
                         |is_output| parts.clone().zip(&judgment.is_output).filter(move |(_, own)| **own == is_output);
                     let inputs = self.build_all(metas, side(false).map(|(part, _)| part))?;
                     let routine = self.table.judgment_index(judgment.form) as u32;
+                    let makes_names = self.program.needs_new_names(self.table, judgment.form);
+                    // The search would also try each name of a given output as the new one.
+                    let is_given = |(part, _)| metas_of(part).any(|meta| self.values[meta.index()].is_some());
+                    (!makes_names || !side(true).any(is_given)).then_some(()).ok_or(Stuck)?;
+                    // Two premises of one rule do not share their new names.
+                    self.calls.retain(|call| !(makes_names && call.0 == routine && steps.contains(&Some(call.2))));
                     let result = self.call(routine, inputs, side(true).count(), true)?;
                     (result + 1..)
                         .zip(side(true))
@@ -235,6 +241,7 @@ impl<'a> Compiler<'a> {
                     steps[premise] = Some(result);
                 }
                 Premise::Condition(condition) => self.condition(metas, condition)?,
+                &Premise::New { name, like, .. } => self.new_name(metas, name, like)?,
                 _ => return Err(Stuck),
             }
         }
@@ -255,8 +262,18 @@ impl<'a> Compiler<'a> {
                 is_known(self.declared(&sides[0]).unwrap_or(&sides[0])) && is_known(&sides[1])
             }
             Premise::Condition(condition) => arguments_of(condition).iter().all(is_known),
+            Premise::New { like: Some(like), .. } => is_known(&Pattern::Meta(*like)),
             _ => true,
         }
+    }
+
+    fn new_name(&mut self, metas: &Metas, id: MetaId, like: Option<MetaId>) -> Result<(), Stuck> {
+        let meta = &metas.each[id.index()];
+        (self.values[id.index()].is_none() && (like.is_some() || meta.kinds.len() == 1)).then_some(()).ok_or(Stuck)?;
+        let (like, to) = (like.map(|like| self.value(metas, like)).transpose()?, self.registers(1)?);
+        self.emit(Op::New { to, like, name: Box::new((meta.kinds.clone(), meta.stem.clone())) });
+        self.values[id.index()] = Some(to);
+        Ok(())
     }
 
     fn declared<'p>(&self, entry: &'p Pattern) -> Option<&'p Pattern> {

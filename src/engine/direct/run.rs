@@ -252,6 +252,11 @@ impl<'p> Store<'p> {
             Op::Rebind { name, .. } if self.is_unknown(at(name)) => return Some(Flow::IsBlocked),
             Op::Rebind { term, binder, name, to, .. } => (to, self.rebind(at(term), binder.into(), at(name))),
             Op::Fresh { to, ref name } => (to, Some(self.name_apart_from(name.0, &name.1, &gather(own, &name.2)))),
+            Op::New { like: Some(like), .. } if self.is_unknown(at(like)) => return Some(Flow::IsBlocked),
+            Op::New { to, like, ref name } => {
+                let suits = |kind: &&KindId| like.is_none_or(|like| self.as_name(at(like)).is_some_and(|like| like.kind == **kind));
+                (to, name.0.iter().find(suits).map(|&kind| self.name(kind, Spelling::Table(&name.1), Origin::Fresh)))
+            }
             Op::NotFree { name, ref terms } => {
                 return Some(if terms.iter().any(|&term| self.is_free(at(name), at(term))) {
                     Flow::Fails
