@@ -1,7 +1,9 @@
 //! What the search learns from the shape of the rules. All of it is about order and cost; no verdict rests on it.
 
 use crate::table::Table;
-use crate::table::patterns::{arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, subpatterns};
+use crate::table::patterns::{
+    arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
+};
 use crate::verifier::core_table::*;
 
 /// Which judgments can lead to which, by their positions in the table. Each leads to itself.
@@ -39,7 +41,8 @@ impl CallGraph {
         }
         let is_new = |premise: &Premise| matches!(premise, Premise::New { .. });
         let asking = table.core().rules.iter().filter(|rule| rule.premises.iter().any(is_new));
-        let (asking, reaches): (Vec<usize>, _) = (asking.map(|rule| index_of(table, &rule.conclusion)).collect(), closure(&all));
+        let (asking, reaches): (Vec<usize>, _) =
+            (asking.map(|rule| index_of(table, &rule.conclusion)).collect(), closure(&all));
         let needs_new_names = reaches.iter().map(|reached| asking.iter().any(|&judgment| reached[judgment])).collect();
         CallGraph { reaches, reaches_level: closure(&level), needs_new_names }
     }
@@ -121,6 +124,25 @@ pub fn shared_premises(table: &Table, graph: &CallGraph, id: RuleId) -> Vec<bool
         reached[index_of(table, &rule.conclusion)] && rivals(table, id).any(asks_same) && !rules.iter().any(may_loop)
     };
     rule.premises.iter().map(is_shared).collect()
+}
+
+/// For each premise, whether it takes nothing from those before it, but for what the inputs of the rule give.
+pub fn independent_premises(table: &Table, rule: &Rule) -> Vec<bool> {
+    let (given, mut earlier): (Vec<MetaId>, _) =
+        (inputs(table, &rule.conclusion).flat_map(metas_of).collect(), Vec::new());
+    let is_independent = |premise: &Premise| {
+        let own: Vec<MetaId> = match premise {
+            Premise::Judgment(pattern) | Premise::Underivable(pattern) | Premise::Valid(pattern, _) => {
+                metas_of(pattern).collect()
+            }
+            Premise::Condition(condition) => patterns_of(condition).flat_map(metas_of).collect(),
+            Premise::New { name, .. } => vec![*name],
+        };
+        let is_independent = own.iter().all(|meta| given.contains(meta) || !earlier.contains(meta));
+        earlier.extend(own);
+        is_independent && rule.escapes.is_empty()
+    };
+    rule.premises.iter().map(is_independent).collect()
 }
 
 fn pair_up<'a>(a: &'a Pattern, b: &'a Pattern, pairs: &mut Vec<(&'a Pattern, &'a Pattern)>) {

@@ -225,6 +225,7 @@ impl<'p> Machine<'p> {
             compiled,
             instance,
             links: 0,
+            choices: 0,
             parent: site.frame,
             depth,
             since,
@@ -248,7 +249,7 @@ impl<'p> Machine<'p> {
         let (id, link, links) = (self.frames.len() as u32, self.link_of(site), self.links.len());
         self.links[link] = Link::Frame(id);
         self.links.resize(links + frame.rule.premises.len(), Link::None);
-        self.frames.push(Frame { links: links as u32, ..frame });
+        self.frames.push(Frame { links: links as u32, choices: self.choice_count(), ..frame });
         self.store.spend(FUEL_PER_RULE);
         self.record_attempt(id, site);
         id

@@ -84,6 +84,11 @@ pub enum Task {
     Commit(Commitment),
     /// Drops one choice, and keeps those after it.
     Disarm(u32),
+    /// A premise has had no answer. Unless a limit has been met since, the choices from this one on cannot change that.
+    Abandon {
+        choice: u32,
+        cutoff_count: u64,
+    },
     Remember {
         entry: u32,
         general: Term,
@@ -152,6 +157,8 @@ pub struct Frame<'p> {
     pub instance: Instance<'p>,
     /// Where the derivations of its premises start in `Machine::links`.
     pub links: u32,
+    /// The choices from this one on are those of its premises.
+    pub choices: u32,
     pub parent: u32,
     pub depth: u32,
     /// It is inside a judgment that takes its one most general answer, where no bound applies.
@@ -285,6 +292,12 @@ impl<'p> Machine<'p> {
             Task::Disarm(choice) => {
                 self.choices[choice as usize].alternative = Task::Fail;
                 true
+            }
+            Task::Abandon { choice, cutoff_count } => {
+                if cutoff_count == self.allowance.cutoff_count {
+                    self.choices.truncate(choice as usize);
+                }
+                false
             }
             Task::Remember { entry, general, goal, site } => self.remember(entry, general, goal, site),
             Task::Replay { entry, from, goal, site } => self.replay(entry, from, goal, site),

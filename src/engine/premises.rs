@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::limits::Limit;
 use super::lists::{Declares, LookUp};
 use super::machine::{Frame, Machine, Spent, Task};
+use super::matching::Instance;
 use super::terms::{Origin, Term};
 use super::unknowns::{Constraint, Site};
 use crate::table::patterns::arguments_of;
@@ -27,7 +28,7 @@ impl From<bool> for Flow {
 
 impl<'p> Machine<'p> {
     pub fn premises(&mut self, mut site: Site) -> bool {
-        let Frame { rule, compiled, instance, .. } = self.frames[site.frame as usize];
+        let Frame { rule, compiled, instance, choices, .. } = self.frames[site.frame as usize];
         loop {
             if self.has_woken() {
                 return self.push(Task::Premises(site));
@@ -40,6 +41,9 @@ impl<'p> Machine<'p> {
                     let goal = self.store.build(pattern, instance);
                     self.record_asked(goal);
                     self.push(Task::Premises(next));
+                    if self.choice_count() > choices && compiled.is_independent[site.premise as usize] {
+                        self.abandon_unless_it_holds(instance, choices);
+                    }
                     let is_shared = compiled.is_shared[site.premise as usize];
                     return if is_shared { self.solve_shared(goal, site) } else { self.push(Task::Solve(goal, site)) };
                 }
@@ -49,6 +53,19 @@ impl<'p> Machine<'p> {
                     Flow::Branches(task) => return self.push(Task::Premises(next)) && self.push(task),
                 },
             }
+        }
+    }
+
+    /// Trying the next premise again for each answer to the earlier ones would multiply the work at each level.
+    fn abandon_unless_it_holds(&mut self, instance: Instance<'p>, choice: u32) {
+        let mut arguments = self.store.children(instance.arguments).iter().enumerate();
+        let is_settled =
+            arguments.all(|(slot, &argument)| instance.is_postponed(slot) || self.store.is_ground(argument));
+        // The values that a question is given are not among its arguments.
+        if is_settled && self.store.arity(instance.arguments) > 0 && self.output_names.is_empty() {
+            let own = self.choice_count();
+            self.or_else(Task::Abandon { choice, cutoff_count: self.allowance.cutoff_count });
+            self.push(Task::Disarm(own));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::analysis::{CallGraph, shared_premises, substituted_away};
+use super::analysis::{CallGraph, independent_premises, shared_premises, substituted_away};
 use super::direct::Routines;
 use super::equations::Equations;
 use super::matching::Probe;
@@ -96,6 +96,8 @@ pub struct CompiledRule {
     pub branches: usize,
     /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
     pub is_shared: Vec<bool>,
+    /// For each premise, whether other answers to those before it cannot help it.
+    pub is_independent: Vec<bool>,
 }
 
 pub fn family_bit(family: FamilyId) -> NameFamilies {
@@ -245,6 +247,7 @@ impl Program {
                 .count()
                 .max(1),
             is_shared: shared_premises(table, &self.graph, id),
+            is_independent: independent_premises(table, rule),
             probes: Probe::all(parts_of(&rule.conclusion), &metas),
             metas,
         }

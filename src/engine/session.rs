@@ -29,6 +29,9 @@ use crate::verifier::core_table::{FormId, KindId, MetaId, RuleId, SortId};
 const ASSUMED_SIZE: usize = 30;
 /// A unit of fuel takes less time in direct evaluation, and work is meant to be in step with time.
 const DIRECT_DISCOUNT: u64 = 2;
+/// Searches go on after blocked evaluations if one in ten of them shows that a question cannot hold.
+const CREDIT_PER_SEARCH: i64 = 100;
+const CREDIT_PER_REFUSAL: i64 = 1_000;
 
 pub struct Session<'p> {
     machine: Machine<'p>,
@@ -36,6 +39,21 @@ pub struct Session<'p> {
     pub work: u64,
     /// One bit for each rule that has been used since the last `clear`.
     used: Vec<u64>,
+    second_opinions: Rationing,
+}
+
+/// Each request earns 1, and each one that is granted costs `CREDIT_PER_SEARCH`.
+#[derive(Default)]
+struct Rationing {
+    credit: i64,
+}
+
+impl Rationing {
+    fn is_due(&mut self) -> bool {
+        let is_due = self.credit >= 0;
+        self.credit += if is_due { -CREDIT_PER_SEARCH } else { 1 };
+        is_due
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -85,7 +103,12 @@ pub enum View<'a> {
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
         let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE, None));
-        Session { machine, work: 0, used: vec![0; table.core().rules.len().div_ceil(64)] }
+        Session {
+            machine,
+            work: 0,
+            second_opinions: Rationing::default(),
+            used: vec![0; table.core().rules.len().div_ceil(64)],
+        }
     }
 
     /// Forgets every term.
@@ -151,16 +174,18 @@ impl<'p> Session<'p> {
 
     /// False only if no values for the unknowns make the premises hold within the bounds. It leaves what waits unsolved.
     pub fn may_hold(&mut self, question: Question<'p, '_>) -> bool {
-        match self.directly(question) {
-            Found::GaveUp => {}
+        let is_blocked = match self.directly(question) {
+            Found::GaveUp => false,
+            // A search looks past the unknown that stopped the evaluation. It is tried for as long as that pays.
+            Found::Blocked if self.second_opinions.is_due() => true,
             found => return !matches!(found, Found::None),
-        }
+        };
         // The engine cannot look under a binder whose name is unknown.
         let (bound, store) = (&self.machine.compiled(question.rule).metas.bound, &self.machine.store);
         if bound.iter().any(|meta| question.given[meta.index()].is_some_and(|name| store.is_unknown(name))) {
             return true;
         }
-        self.within(question, |machine| {
+        let may_hold = self.within(question, |machine| {
             machine.guesses = machine.allowance.guesses;
             machine.or_else(Task::Fail);
             let is_alive = machine.start_question(question);
@@ -168,7 +193,11 @@ impl<'p> Session<'p> {
                 || machine.cutoffs.guesses
                 || machine.cutoffs.depth
                 || machine.allowance.lasting(machine.cutoffs).is_some_and(|limit| !matches!(limit, Limit::Uses(_)))
-        })
+        });
+        if is_blocked && !may_hold {
+            self.second_opinions.credit += CREDIT_PER_REFUSAL;
+        }
+        may_hold
     }
 
     /// Up to `wanted` most general answers, or with `chance` random ones. With `keeps_steps`, each has its derivation.
@@ -350,6 +379,7 @@ impl<'p> Machine<'p> {
                 compiled,
                 instance,
                 links: 0,
+                choices: 0,
                 parent: ROOT.frame,
                 depth: 0,
                 since,

@@ -181,7 +181,6 @@ impl<'p> Campaign<'p> {
             must_stop,
         };
         let mut rest = None;
-        let t0 = Instant::now();
         let stage = if let Job::Random(stage, ..) = job { stage } else { ENUMERATE };
         match job {
             Job::Enumerate(mut pending) => {
@@ -191,12 +190,7 @@ impl<'p> Campaign<'p> {
             Job::Random(VARY, seed, _) if !self.corpus.is_empty() => {
                 worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses)
             }
-            Job::Random(_, seed, _) => {
-                worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses)
-            }
-        }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("JOB {stage} {} {} {}", t0.elapsed().as_nanos(), worker.judge.session.work, worker.judged.len());
+            Job::Random(_, seed, _) => worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses),
         }
         Done { stage, judged: worker.judged, work: worker.judge.session.work, rest }
     }

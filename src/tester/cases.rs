@@ -72,11 +72,7 @@ impl<'a> Space<'a> {
             core,
             lists: inputs.iter().map(is_list).collect(),
             inputs,
-            shapes: core
-                .forms
-                .iter()
-                .map(|form| (form.slots.len(), usize::from(!matches!(form.role, Role::Empty | Role::Extend))))
-                .collect(),
+            shapes: core.forms.iter().map(|form| (form.slots.len(), usize::from(counts(core, form)))).collect(),
             least: vec![LENGTH_LIMIT; core.sorts.len()],
         };
         let mut changed = true;

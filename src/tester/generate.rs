@@ -97,7 +97,8 @@ impl Space<'_> {
     pub fn refined(&self, case: &[Token], at: usize, room: usize, dice: &mut Dice) -> Option<Case> {
         let Token::Hole(sort) = case[at] else { return None };
         let around = self.names_around(case, at);
-        let weights: SmallVec<[usize; 32]> = self.members(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
+        let weights: SmallVec<[usize; 32]> =
+            self.members(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
         let tokens = match &self.members(sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
             Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(case)),
             Member::Integer => {

@@ -325,7 +325,7 @@ pub fn binders(binds: &[(usize, usize)], slot: usize) -> impl Iterator<Item = us
 }
 
 fn mix(hash: u32, word: u32) -> u32 {
-    ((u64::from(hash) << 32 | u64::from(word ^ hash) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+    (((u64::from(hash) << 32) | (u64::from(word ^ hash) + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
 /// Hashes a few small numbers, for which the standard hasher would take most of a check's time.

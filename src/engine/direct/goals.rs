@@ -17,7 +17,9 @@ impl Machine<'_> {
     pub fn derive_directly(&mut self, goal: Term, site: Site, size: usize, fuel: i64) -> (Found, i64) {
         let (inputs, judgment, link) = (self.side(goal, false), self.judgment_of(goal), self.link_of(site));
         let makes_names = self.store.program.needs_new_names(self.store.table, judgment.form);
-        if !inputs.iter().all(|&input| self.store.is_ground(input)) || (makes_names && !self.names_in_outputs(goal).is_empty()) {
+        if !inputs.iter().all(|&input| self.store.is_ground(input))
+            || (makes_names && !self.names_in_outputs(goal).is_empty())
+        {
             return (Found::GaveUp, 0);
         }
         let (mark, store) = (self.store.term_mark(), &mut self.store);

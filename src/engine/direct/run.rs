@@ -254,7 +254,9 @@ impl<'p> Store<'p> {
             Op::Fresh { to, ref name } => (to, Some(self.name_apart_from(name.0, &name.1, &gather(own, &name.2)))),
             Op::New { like: Some(like), .. } if self.is_unknown(at(like)) => return Some(Flow::IsBlocked),
             Op::New { to, like, ref name } => {
-                let suits = |kind: &&KindId| like.is_none_or(|like| self.as_name(at(like)).is_some_and(|like| like.kind == **kind));
+                let suits = |kind: &&KindId| {
+                    like.is_none_or(|like| self.as_name(at(like)).is_some_and(|like| like.kind == **kind))
+                };
                 (to, name.0.iter().find(suits).map(|&kind| self.name(kind, Spelling::Table(&name.1), Origin::Fresh)))
             }
             Op::NotFree { name, ref terms } => {
