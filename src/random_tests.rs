@@ -4,7 +4,7 @@ use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use crate::engine::{End, Options, Program, Searcher, Solution};
 use crate::render::{Derivation, answer};
-use crate::syntax::{Label, NodeId, Notation, Tree, free_names};
+use crate::syntax::{Label, NodeId, Notation, Start, Tree, free_names};
 use crate::table::{Goal, Judgment, Table, built_in_names};
 use crate::verifier::core_table::{Member, SortId};
 
@@ -158,15 +158,18 @@ fn what_is_printed_reads_back() {
     });
 }
 
+/// Apart from those around a prefix form that is a last operand, which only a lenient reading does without.
 #[test]
 fn no_pair_of_parentheses_can_be_left_out() {
     check(|case| {
         let (text, mut open) = (case.text(&case.goal), Vec::new());
+        let (table, judgment) = (case.table(), Start::Judgment(case.goal.form));
         TestResult::from_bool(text.char_indices().all(|(at, c)| {
             open.extend((c == '(').then_some(at));
             let start = if c == ')' { open.pop() } else { None };
             start.is_none_or(|start| {
-                !case.is_read_from(&format!("{} {} {}", &text[..start], &text[start + 1..at], &text[at + 1..]))
+                let bare = format!("{} {} {}", &text[..start], &text[start + 1..at], &text[at + 1..]);
+                !(case.is_read_from(&bare) && table.goal_parser().reads_strictly(&table.grammar, &bare, judgment))
             })
         }))
     });

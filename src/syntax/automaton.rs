@@ -1,6 +1,10 @@
 //! The LR(0) automaton of a grammar, with SLR look-ahead. A state is built when a text first reaches it.
 //!
 //! A nonterminal is a family with the least level that it asks for, so precedence needs no unit productions.
+//!
+//! In a *lenient* state, a prefix form can also be the last operand of a tighter form, as in `f \x. x`. The whole then
+//! *overhangs*: it is as tight as its own form on the left, and as loose as the prefix on the right. What can follow
+//! it could follow the prefix, so the look-ahead is the same for both kinds of state.
 
 use rustc_hash::FxHashMap;
 
@@ -21,6 +25,8 @@ pub enum Expected {
 pub enum Read {
     Token(SymbolId),
     Term(FamilyId, u32),
+    /// A term at one level on its left, and at a lower one on its right.
+    Overhanging(FamilyId, u32, u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,13 +75,24 @@ pub type StateId = usize;
 /// A production, and how much of its body has been read.
 type Position = (u32, u32);
 
-#[derive(Debug)]
-struct State {
-    kernel: Vec<Position>,
-    /// For each family, the least level at which a term of it can start here.
-    asks: Vec<Option<u32>>,
+/// What tells one state from another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Kernel {
+    positions: Vec<Position>,
     /// The one judgment form that can start here, if the others are ruled out.
     only: Option<FormId>,
+    is_lenient: bool,
+    /// The level on the right of the term that has just been read, if it overhangs.
+    overhang: Option<u32>,
+}
+
+#[derive(Debug)]
+struct State {
+    kernel: Kernel,
+    /// For each family, the least level at which a term of it can start here.
+    asks: Vec<Option<u32>>,
+    /// The families whose prefix forms can start here, whatever their levels.
+    open: Vec<FamilyId>,
     complete: Vec<usize>,
 }
 
@@ -89,7 +106,7 @@ pub struct Automaton {
     /// By family: the level of a production that starts with a slot, and that slot.
     corners: Vec<Vec<(u32, Slot)>>,
     states: Vec<State>,
-    by_kernel: FxHashMap<(Vec<Position>, Option<FormId>), StateId>,
+    by_kernel: FxHashMap<Kernel, StateId>,
     moves: FxHashMap<(StateId, Read), Option<StateId>>,
 }
 
@@ -123,7 +140,7 @@ impl Automaton {
     fn terminal(&self, read: Read) -> usize {
         match read {
             Read::Token(symbol) => symbol.0 as usize,
-            Read::Term(family, _) => self.symbols + family.index(),
+            Read::Term(family, _) | Read::Overhanging(family, ..) => self.symbols + family.index(),
         }
     }
 
@@ -182,8 +199,8 @@ impl Automaton {
         self.productions[production].follow.contains(self.terminal(next))
     }
 
-    pub fn start(&mut self, family: FamilyId, only: Option<FormId>) -> StateId {
-        self.state(vec![(family.0, 0)], only)
+    pub fn start(&mut self, family: FamilyId, only: Option<FormId>, is_lenient: bool) -> StateId {
+        self.state(Kernel { positions: vec![(family.0, 0)], only, is_lenient, overhang: None })
     }
 
     pub fn complete(&self, state: StateId) -> &[usize] {
@@ -191,21 +208,50 @@ impl Automaton {
     }
 
     pub fn expected(&self, state: StateId) -> impl Iterator<Item = Expected> {
-        self.states[state].kernel.iter().filter_map(|&position| self.next(position))
+        self.states[state].kernel.positions.iter().filter_map(|&position| self.next(position))
+    }
+
+    /// What has been read when the production is complete in the state.
+    pub fn result(&self, state: StateId, production: usize) -> Read {
+        let (kernel, production) = (&self.states[state].kernel, &self.productions[production]);
+        let (mut left, mut right) = (production.level, production.level);
+        if kernel.is_lenient && production.is_prefix() {
+            left = ATOM;
+        }
+        if let (Some(overhang), Some(last)) = (kernel.overhang, production.last_operand())
+            && overhang < last.asks
+        {
+            right = right.min(overhang);
+        }
+        if left == right {
+            Read::Term(production.family, left)
+        } else {
+            Read::Overhanging(production.family, left, right)
+        }
     }
 
     fn next(&self, (production, dot): Position) -> Option<Expected> {
         self.productions[production as usize].body.get(dot as usize).copied()
     }
 
-    fn state(&mut self, kernel: Vec<Position>, only: Option<FormId>) -> StateId {
-        let key = (kernel, only);
-        if let Some(&known) = self.by_kernel.get(&key) {
+    fn last_operand_at(&self, (production, dot): Position) -> Option<Slot> {
+        let production = &self.productions[production as usize];
+        production.last_operand().filter(|_| dot as usize + 1 == production.body.len())
+    }
+
+    fn state(&mut self, kernel: Kernel) -> StateId {
+        if let Some(&known) = self.by_kernel.get(&kernel) {
             return known;
         }
-        let mut asks = vec![None; self.corners.len()];
+        let (mut asks, mut open, only) = (vec![None; self.corners.len()], Vec::new(), kernel.only);
         let slot_of = |expected| if let Expected::Slot(slot) = expected { Some(slot) } else { None };
-        let mut pending: Vec<Slot> = key.0.iter().filter_map(|&position| slot_of(self.next(position)?)).collect();
+        let positions = || kernel.positions.iter().copied();
+        let mut pending: Vec<Slot> = positions().filter_map(|position| slot_of(self.next(position)?)).collect();
+        if kernel.is_lenient {
+            open.extend(positions().filter_map(|position| self.last_operand_at(position)).map(|slot| slot.family));
+            let prefixes = self.productions.iter().filter(|own| own.is_prefix() && open.contains(&own.family));
+            pending.extend(prefixes.filter_map(|production| slot_of(production.body[0])));
+        }
         while let Some(slot) = pending.pop() {
             if asks[slot.family.index()].is_some_and(|least| least <= slot.asks) {
                 continue;
@@ -219,10 +265,10 @@ impl Automaton {
                 pending.extend(corners.filter(|(level, _)| *level >= slot.asks).map(|&(_, corner)| corner));
             }
         }
-        let complete = key.0.iter().filter(|&&position| self.next(position).is_none());
-        let complete = complete.map(|&(production, _)| production as usize).collect();
-        self.states.push(State { kernel: key.0.clone(), asks, only, complete });
-        self.by_kernel.insert(key, self.states.len() - 1);
+        let complete = positions().filter(|&position| self.next(position).is_none());
+        let complete = complete.map(|(production, _)| production as usize).collect();
+        self.states.push(State { kernel: kernel.clone(), asks, open, complete });
+        self.by_kernel.insert(kernel, self.states.len() - 1);
         self.states.len() - 1
     }
 
@@ -230,24 +276,39 @@ impl Automaton {
         if let Some(&known) = self.moves.get(&(from, read)) {
             return known;
         }
-        let state = &self.states[from];
+        let State { kernel, asks, open, .. } = &self.states[from];
         let can_start = |&&index: &&u32| {
             let production = &self.productions[index as usize];
-            state.asks[production.family.index()].is_some_and(|least| least <= production.level)
-                && (state.only.is_none()
+            let is_tight = asks[production.family.index()].is_some_and(|least| least <= production.level);
+            (is_tight || (open.contains(&production.family) && production.is_prefix()))
+                && (kernel.only.is_none()
                     || Some(production.family) != self.judgments
-                    || production.builds() == state.only)
+                    || production.builds() == kernel.only)
         };
         let predicted = self.starting_with[self.terminal(read)].iter().filter(can_start).map(|&index| (index, 0));
         let accepts = |&position: &Position| match (self.next(position), read) {
             (Some(Expected::Token(wanted)), Read::Token(symbol)) => wanted == symbol,
             (Some(Expected::Slot(slot)), Read::Term(family, level)) => slot.family == family && slot.asks <= level,
+            (Some(Expected::Slot(slot)), Read::Overhanging(family, left, right)) => {
+                let level = if self.last_operand_at(position).is_some() { left } else { right };
+                slot.family == family && slot.asks <= level
+            }
             _ => false,
         };
-        let positions = state.kernel.iter().copied().chain(predicted).filter(accepts);
-        let mut kernel: Vec<Position> = positions.map(|(production, dot)| (production, dot + 1)).collect();
-        kernel.sort_unstable();
-        let target = (!kernel.is_empty()).then(|| self.state(kernel, None));
+        let positions = kernel.positions.iter().copied().chain(predicted).filter(accepts);
+        let mut positions: Vec<Position> = positions.collect();
+        let overhang = match read {
+            Read::Overhanging(_, _, right) => {
+                let needs_it =
+                    |&position: &Position| self.last_operand_at(position).is_some_and(|slot| slot.asks > right);
+                positions.iter().any(needs_it).then_some(right)
+            }
+            _ => None,
+        };
+        positions.iter_mut().for_each(|(_, dot)| *dot += 1);
+        positions.sort_unstable();
+        let next = Kernel { positions, only: None, is_lenient: kernel.is_lenient, overhang };
+        let target = (!next.positions.is_empty()).then(|| self.state(next));
         self.moves.insert((from, read), target);
         target
     }
@@ -256,6 +317,20 @@ impl Automaton {
 impl Production {
     pub fn builds(&self) -> Option<FormId> {
         if let Action::Build(form, _) = self.action { Some(form) } else { None }
+    }
+
+    /// The slot that ends it, if that is of its own family.
+    fn last_operand(&self) -> Option<Slot> {
+        match self.body[..] {
+            [_, .., Expected::Slot(slot)] if slot.family == self.family => Some(slot),
+            _ => None,
+        }
+    }
+
+    /// Whether it is closed on the left, and on the right takes all that its level allows.
+    fn is_prefix(&self) -> bool {
+        let is_open_on_left = matches!(self.body[0], Expected::Slot(slot) if slot.family == self.family);
+        !is_open_on_left && self.last_operand().is_some_and(|slot| slot.asks <= self.level)
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! An ordinary grammar keeps a few stacks alive, so time is linear. Two readings of one stretch are merged into
 //! one stack, and are an error if that stack is the one that reaches the end.
+//!
+//! A text that has no reading by the levels of its forms is read again leniently (see `automaton.rs`). So leniency
+//! never changes a reading, and never makes one ambiguous.
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -44,10 +47,10 @@ pub enum Start {
 }
 
 impl Start {
-    pub(super) fn state(self, grammar: &Grammar, automaton: &mut Automaton) -> StateId {
+    pub(super) fn state(self, grammar: &Grammar, automaton: &mut Automaton, is_lenient: bool) -> StateId {
         match self {
-            Start::Family(family) => automaton.start(family, None),
-            Start::Judgment(form) => automaton.start(grammar.form(form).family, Some(form)),
+            Start::Family(family) => automaton.start(family, None, is_lenient),
+            Start::Judgment(form) => automaton.start(grammar.form(form).family, Some(form), is_lenient),
         }
     }
 }
@@ -56,6 +59,18 @@ impl Start {
 pub struct Parser {
     pub(super) lexer: Lexer,
     automaton: Mutex<Automaton>,
+}
+
+/// Why a run has no tree.
+enum Refusal {
+    NoReading(SyntaxError),
+    Other(SyntaxError),
+}
+
+impl From<SyntaxError> for Refusal {
+    fn from(error: SyntaxError) -> Refusal {
+        Refusal::Other(error)
+    }
 }
 
 /// The top of a stack.
@@ -125,8 +140,29 @@ impl Parser {
         if text.len() > LENGTH_LIMIT {
             return Err(SyntaxError::new(0..0, "this is longer than a gigabyte".into()));
         }
+        let mut read = self.run(grammar, text, start, metavariables, false);
+        if let Err(Refusal::NoReading(_)) = read {
+            read = self.run(grammar, text, start, metavariables, true);
+        }
+        read.map_err(|(Refusal::NoReading(error) | Refusal::Other(error))| error)
+    }
+
+    /// Whether the text has a reading with all the parentheses that the levels of its forms ask for.
+    #[cfg(test)]
+    pub fn reads_strictly(&self, grammar: &Grammar, text: &str, start: Start) -> bool {
+        self.run(grammar, text, start, &Metavariables::default(), false).is_ok()
+    }
+
+    fn run(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        start: Start,
+        metavariables: &Metavariables,
+        is_lenient: bool,
+    ) -> Result<(Tree, NodeId), Refusal> {
         let mut automaton = self.automaton();
-        let state = start.state(grammar, &mut automaton);
+        let state = start.state(grammar, &mut automaton, is_lenient);
         let mut entries = Vec::with_capacity(text.len());
         entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
         let run = Run {
@@ -147,7 +183,7 @@ impl Parser {
 type Readings = SmallVec<[(Read, Option<Label>); 4]>;
 
 impl Run<'_> {
-    fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), SyntaxError> {
+    fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), Refusal> {
         let mut shifted = Vec::new();
         loop {
             let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
@@ -165,13 +201,13 @@ impl Run<'_> {
             if shifted.is_empty() {
                 self.tops.truncate(unreduced);
                 self.reduce_all(None);
-                return Err(self.unexpected(&token, text));
+                return Err(Refusal::NoReading(self.unexpected(&token, text)));
             }
             if shifted.len() > STACK_LIMIT {
                 let first =
                     self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
                 let message = "the text up to here can be read in too many ways; add parentheses";
-                return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())));
+                return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())).into());
             }
             std::mem::swap(&mut self.tops, &mut shifted);
             shifted.clear();
@@ -212,9 +248,9 @@ impl Run<'_> {
     }
 
     fn reduce(&mut self, top: u32, production: usize) {
+        let read = self.automaton.result(self.entries[top as usize].state, production);
         let production = &self.automaton.productions[production];
-        let (family, level, action, length) =
-            (production.family, production.level, production.action, production.body.len());
+        let (family, action, length) = (production.family, production.action, production.body.len());
         let (mut below, mut start, mut size, mut children) = (top, 0, 1, SmallVec::<[NodeId; 6]>::new());
         for _ in 0..length {
             let entry = self.entries[below as usize];
@@ -229,7 +265,7 @@ impl Run<'_> {
             return;
         }
         let from = self.entries[below as usize].state;
-        let Some(state) = self.automaton.advance(from, Read::Term(family, level)) else { return };
+        let Some(state) = self.automaton.advance(from, read) else { return };
         let span = start as usize..self.end;
         let node = match action {
             Action::Group | Action::Accept => children[0],
@@ -274,15 +310,15 @@ impl Run<'_> {
         }
     }
 
-    fn finish(self, end: &Token, text: &str) -> Result<(Tree, NodeId), SyntaxError> {
-        let Some(&root) = self.accepted.first() else { return Err(self.unexpected(end, text)) };
+    fn finish(self, end: &Token, text: &str) -> Result<(Tree, NodeId), Refusal> {
+        let Some(&root) = self.accepted.first() else { return Err(Refusal::NoReading(self.unexpected(end, text))) };
         if let Some(&other) = self.accepted.iter().find(|&&other| !self.tree.same_shape(root, other)) {
-            return Err(self.ambiguity(root, other));
+            return Err(self.ambiguity(root, other).into());
         }
         if !self.other_readings.is_empty()
             && let Some(node) = self.tree.descendants(root).find(|node| self.other_readings.contains_key(node))
         {
-            return Err(self.ambiguity(node, self.other_readings[&node]));
+            return Err(self.ambiguity(node, self.other_readings[&node]).into());
         }
         Ok((self.tree, root))
     }

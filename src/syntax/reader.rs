@@ -91,7 +91,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
 
     pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<T> {
         if self.start.is_none_or(|(known, _)| known != start) {
-            let state = start.state(self.grammar, &mut self.parser.automaton());
+            let state = start.state(self.grammar, &mut self.parser.automaton(), false);
             self.start = Some((start, self.row_of(state)?));
         }
         let mut stack = std::mem::take(&mut self.stack);

@@ -181,7 +181,7 @@ impl Table {
         self.checker.table()
     }
 
-    fn goal_parser(&self) -> &Parser {
+    pub fn goal_parser(&self) -> &Parser {
         self.goal_parser.get_or_init(|| Parser::new(&self.grammar, Mode::Goal))
     }
 

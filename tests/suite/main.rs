@@ -11,6 +11,7 @@ mod html;
 mod latex;
 mod notation;
 mod ott;
+mod precedence;
 mod repl;
 mod search;
 mod support;
