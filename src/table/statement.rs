@@ -41,6 +41,17 @@ struct Compiler<'a> {
     known: Vec<usize>,
     inputs: Vec<usize>,
     distinct: Vec<(usize, usize)>,
+    place: Place,
+}
+
+/// Where in a statement a formula stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Hypothesis,
+    Claimed,
+    Denied,
+    /// Beside `iff`, it is both claimed and denied.
+    Compared,
 }
 
 /// Which variables a conjunction needs and which it finds, by their metavariables.
@@ -65,6 +76,7 @@ impl Loader {
                 known: Vec::new(),
                 inputs: Vec::new(),
                 distinct: Vec::new(),
+                place: Place::Hypothesis,
             };
             if name.is_empty() || !name.chars().all(|c| is_word_part(c) || "-.".contains(c)) {
                 faults.push(name.fault("the name of a property is letters, digits, `-`, `_` and `.`"));
@@ -97,6 +109,24 @@ fn binder_list(text: &str) -> Option<std::ops::Range<usize>> {
     let start = text.len() - rest.len();
     let is_word = |&(at, _): &(usize, &str)| !rest[at + " with".len()..].starts_with(is_word_part);
     Some(start..start + rest.match_indices(" with").find(is_word)?.0)
+}
+
+/// The places in a part of the phrase where the metavariable stands.
+fn mentions<'a>(phrase: &'a Phrase, part: NodeId, name: &'a str) -> impl Iterator<Item = NodeId> + 'a {
+    metavariables_in(phrase, part).filter(move |&node| phrase.tree.text(node) == name)
+}
+
+fn metavariables_in(phrase: &Phrase, part: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+    phrase.tree.descendants(part).filter(|&node| matches!(phrase.tree.label(node), Label::Meta(_)))
+}
+
+/// Whether two terms are written alike. Each `T_` is a value of its own.
+fn are_alike((one, a): Part<'_>, (other, b): Part<'_>) -> bool {
+    let (ours, theirs) = (&one.phrase.tree, &other.phrase.tree);
+    ours.descendants(a).zip(theirs.descendants(b)).all(|(a, b)| {
+        ours.label(a) == theirs.label(b)
+            && (ours.form(a).is_some() || (ours.text(a) == theirs.text(b) && !ours.text(a).ends_with('_')))
+    })
 }
 
 impl Compiler<'_> {
@@ -136,6 +166,7 @@ impl Compiler<'_> {
         }
         let sentence = self.sentence(&claim)?;
         let (universal, in_hypotheses) = (self.known.clone(), self.inputs.len());
+        self.place = Place::Claimed;
         let formula = self.formula((&sentence, sentence.phrase.root))?;
         let input = |(position, &variable): (usize, &usize)| {
             let mentions = |conjunction: &&Conjunction| {
@@ -153,7 +184,7 @@ impl Compiler<'_> {
             seconds: declared.seconds,
             inputs: self.inputs.iter().enumerate().map(input).collect(),
             universal: universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect(),
-            twins: self.twins(&compiled),
+            twins: self.twins(&atoms),
             filters: (0..compiled.len()).filter(|&at| matches!(&compiled[at], Formula::Answer(own, None) if own.found.is_empty() && self.needs_only_inputs(own))).collect(),
             hypotheses: compiled,
             claim: formula,
@@ -226,13 +257,16 @@ impl Compiler<'_> {
         let each = |this: &mut Self| parts.iter().map(|&part| this.formula(part)).collect::<Checked<Vec<_>>>();
         Ok(match self.meaning(part).cloned() {
             _ if self.is_atom(part) => Formula::Answer(self.conjunction(&[part], Some(&[]))?, None),
-            Some(Meaning::Not) => not(Formula::All(each(self)?)),
+            Some(Meaning::Not) => not(Formula::All(vec![self.denied(parts[0])?])),
             Some(Meaning::Or) => Formula::Any(each(self)?),
             Some(Meaning::Connective(Connective::Implies)) => {
-                Formula::Any(vec![not(self.formula(parts[0])?), self.formula(parts[1])?])
+                Formula::Any(vec![not(self.denied(parts[0])?), self.formula(parts[1])?])
             }
             Some(Meaning::Connective(Connective::Iff)) => {
+                let outer = self.place;
+                self.place = if outer == Place::Hypothesis { outer } else { Place::Compared };
                 let sides = each(self)?;
+                self.place = outer;
                 Formula::All(
                     [[0, 1], [1, 0]].map(|[a, b]| Formula::Any(vec![not(sides[a].clone()), sides[b].clone()])).into(),
                 )
@@ -250,8 +284,10 @@ impl Compiler<'_> {
                         .phrase
                         .fault(node, "only judgments and side conditions, joined by `and`, have answers"));
                 }
-                let outer = self.known.clone();
-                let (first, rest) = (self.conjunction(&atoms, None)?, self.formula(parts[1])?);
+                let (outer, inputs) = (self.known.clone(), self.inputs.len());
+                let first = self.conjunction(&atoms, None)?;
+                self.check_inputs_of_answers(part, connective, &self.inputs[inputs..])?;
+                let rest = self.formula(parts[1])?;
                 self.leave(&outer);
                 match connective {
                     Connective::SomeAnswer => Formula::Answer(first, Some(Box::new(rest))),
@@ -260,6 +296,43 @@ impl Compiler<'_> {
             }
             _ => Formula::All(each(self)?),
         })
+    }
+
+    /// A formula under `not`, or before `implies`.
+    fn denied(&mut self, part: Part<'_>) -> Checked<Formula> {
+        let outer = self.place;
+        self.place = match outer {
+            Place::Claimed => Place::Denied,
+            Place::Denied => Place::Claimed,
+            Place::Hypothesis | Place::Compared => outer,
+        };
+        let formula = self.formula(part);
+        self.place = outer;
+        formula
+    }
+
+    /// The claim is about all values of an input. Where one answer would do, a variable that nothing else mentions
+    /// looks like a part of that answer, so it has to be made one or the other.
+    fn check_inputs_of_answers(&self, (sentence, node): Part<'_>, each: Connective, inputs: &[usize]) -> Checked<()> {
+        let one_will_do = match self.place {
+            Place::Hypothesis => false,
+            Place::Claimed => each == Connective::SomeAnswer,
+            Place::Denied => each == Connective::EveryAnswer,
+            Place::Compared => true,
+        };
+        let phrase = &sentence.phrase;
+        for name in inputs.iter().filter(|_| one_will_do).map(|&input| &self.variables[input].name) {
+            let inside: Vec<NodeId> = mentions(phrase, node, name).collect();
+            if let Some(&first) = inside.first()
+                && inside.len() == mentions(phrase, phrase.root, name).count()
+            {
+                return Err(phrase
+                    .fault(first, format!("`{name}` has no value here, and an answer gives values only to outputs"))
+                    .note(format!("to search for it, write `there is {name} with ...`"))
+                    .note(format!("to make the claim of every `{name}`, add the hypothesis `{name} is {name}`")));
+            }
+        }
+        Ok(())
     }
 
     /// Forgets the variables of a quantifier. Inputs that it met stay known.
@@ -350,11 +423,8 @@ impl Compiler<'_> {
             found.iter().filter_map(variable_of).find(|variable| bound.is_some() && !is_bound(variable))
         {
             let name = &self.variables[stray].name;
-            let places = atoms.iter().flat_map(|&(sentence, node)| {
-                sentence.phrase.tree.descendants(node).map(move |node| (&sentence.phrase, node))
-            });
-            let mut places = places.filter(|(phrase, node)| {
-                matches!(phrase.tree.label(*node), Label::Meta(_)) && phrase.tree.text(*node) == name
+            let mut places = atoms.iter().flat_map(|&(sentence, node)| {
+                mentions(&sentence.phrase, node, name).map(move |node| (&sentence.phrase, node))
             });
             let place = places.next().map_or_else(|| atoms[0].0.text.clone(), |(phrase, node)| phrase.place(node));
             let note = format!("write `there is {name} with ...`, or `{name}_` if nothing else mentions it");
@@ -481,28 +551,24 @@ impl Compiler<'_> {
         Ok(Conjunction { rule: own, variables, found: Vec::new() })
     }
 
-    fn twins(&self, hypotheses: &[Formula]) -> Vec<(usize, usize)> {
-        let asked = |hypothesis: &Formula| {
-            let Formula::Answer(conjunction, None) = hypothesis else { return None };
-            let [Premise::Judgment(pattern)] = &self.loader.rules[conjunction.rule.index()].premises[..] else {
-                return None;
-            };
-            let Pattern::Node(form, parts) = pattern else { return None };
-            let slot =
-                |part: &Pattern| metas_of(part).map(|meta| conjunction.variables[meta.index()]).collect::<Vec<_>>();
-            Some((*form, parts.iter().map(slot).collect::<Vec<_>>()))
+    /// What two hypotheses find in one slot of a judgment whose inputs they write alike.
+    fn twins(&self, hypotheses: &[Part<'_>]) -> Vec<(usize, usize)> {
+        let form_of = |(sentence, node): Part<'_>| sentence.phrase.tree.form(node);
+        let variables_of = |(sentence, part): Part<'_>| -> Vec<Option<usize>> {
+            let variable = |node| self.variables.iter().position(|own| own.name == sentence.phrase.tree.text(node));
+            metavariables_in(&sentence.phrase, part).map(variable).collect()
         };
-        let (asked, mut twins): (Vec<_>, _) = (hypotheses.iter().filter_map(asked).collect(), Vec::new());
-        for (at, (form, slots)) in asked.iter().enumerate() {
-            let Some(judgment) = self.loader.definitions.judgments.iter().find(|judgment| judgment.form == *form)
-            else {
-                continue;
-            };
-            let same_inputs =
-                |other: &Vec<_>| (0..slots.len()).all(|slot| judgment.is_output[slot] || slots[slot] == other[slot]);
-            for (_, other) in asked[..at].iter().filter(|(own, other)| own == form && same_inputs(other)) {
-                let pairs = slots.iter().flatten().zip(other.iter().flatten()).filter_map(|(a, b)| a.zip(*b));
-                twins.extend(pairs.filter(|(a, b)| a != b));
+        let mut twins = Vec::new();
+        for (at, &later) in hypotheses.iter().enumerate() {
+            let mut judgments = self.loader.definitions.judgments.iter();
+            let Some(judgment) = judgments.find(|own| Some(own.form) == form_of(later)) else { continue };
+            for &earlier in hypotheses[..at].iter().filter(|&&earlier| form_of(earlier) == form_of(later)) {
+                let slots = || Self::parts(later).into_iter().zip(Self::parts(earlier)).zip(&judgment.is_output);
+                if slots().all(|((one, other), &is_output)| is_output || are_alike(one, other)) {
+                    let pairs =
+                        slots().flat_map(|((one, other), _)| variables_of(one).into_iter().zip(variables_of(other)));
+                    twins.extend(pairs.filter_map(|(a, b)| a.zip(b)).filter(|(a, b)| a != b));
+                }
             }
         }
         twins

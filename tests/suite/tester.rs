@@ -102,7 +102,7 @@ fn connectives_mean_what_they_say() {
         ("for every answer of c then c1 we have c1 != red", true),
         ("for every answer of c then c1 we have c1 = green", false),
         ("c != blue implies for some answer of c then c1 we have c1 = green", true),
-        ("for some answer of c then c1 we have c1 = c1", false),
+        ("c is c implies for some answer of c then c1 we have c1 = c1", false),
     ];
     let lines = colours(&claims.map(|claim| claim.0), &["--format", "json"]);
     let results = lines
