@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ellipses::Auxiliary;
-use super::notation::{Meaning, Relation};
+use super::notation::{Meaning, Relation, holds_bare_name};
 use super::patterns::{as_meta, parts_of};
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
@@ -179,8 +179,8 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             }
             Meaning::Any => return self.pattern(phrase, children[0]),
             Meaning::Operation(operation) => (operation.clone(), self.patterns(phrase, children)?),
-            &Meaning::SubstituteFor(variable) => {
-                (Operation::Substitute(variable), self.patterns(phrase, &[children[0], children[2], children[1]])?)
+            Meaning::ReplacementFirst(operation) => {
+                (operation.clone(), self.patterns(phrase, &[children[0], children[2], children[1]])?)
             }
             Meaning::Splice => {
                 let (front, back) = (self.pattern(phrase, children[0])?, self.pattern(phrase, children[1])?);
@@ -215,7 +215,21 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             let note = "name the argument, and state the rest after `if`";
             return Err(phrase.fault(node, "the arguments of a clause are forms and metavariables only").note(note));
         }
-        Ok(self.compute(operation, arguments, form.family))
+        Ok(match self.renaming(&operation, &arguments, form.family) {
+            Some(arguments) => self.compute(Operation::Rename, arguments, form.family),
+            None => self.compute(operation, arguments, form.family),
+        })
+    }
+
+    /// A name can also replace one that stands where no other term can. Gives the arguments of that renaming, if a
+    /// term of the family has such a place.
+    fn renaming(&self, operation: &Operation, arguments: &[Pattern], family: FamilyId) -> Option<Vec<Pattern>> {
+        let (&Operation::Substitute(variable), [term, name, Pattern::Node(form, other)]) = (operation, arguments)
+        else {
+            return None;
+        };
+        let is_needed = *form == variable && holds_bare_name(self.context.grammar, family, variable);
+        is_needed.then(|| vec![term.clone(), name.clone(), other[0].clone()])
     }
 
     /// `at` is where it is written.

@@ -14,7 +14,7 @@ pub enum Meaning {
     /// An operation on the slots, in order.
     Operation(Operation),
     /// `e[v/x]`, which has the replacement first.
-    SubstituteFor(FormId),
+    ReplacementFirst(Operation),
     Predicate(FunctionId),
     Sugar,
     Splice,
@@ -105,6 +105,28 @@ pub fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
         }
     }
     reaches
+}
+
+/// Whether a term of the family can have a free name of the sort of this variable, outside that form.
+pub fn holds_bare_name(grammar: &Grammar, family: FamilyId, variable: FormId) -> bool {
+    let (names, mut reached, mut next) = (grammar.form(variable).slots[0].family, vec![family], 0);
+    while let Some(&outer) = reached.get(next) {
+        for (id, form) in grammar.forms.iter().enumerate() {
+            let is_sugar = grammar.sugar_of(FormId(id as u32)).is_some();
+            if form.family != outer || form.visible != Visible::Everywhere || id == variable.index() || is_sugar {
+                continue;
+            }
+            for (slot, part) in form.slots.iter().enumerate() {
+                if part.family == names && !form.is_binder(slot) {
+                    return true;
+                } else if !reached.contains(&part.family) {
+                    reached.push(part.family);
+                }
+            }
+        }
+        next += 1;
+    }
+    false
 }
 
 fn whole(family: FamilyId) -> Slot {
@@ -270,7 +292,7 @@ impl Builder<'_> {
         self.relation("fv(_) within dom(_)", "fv(_) not within dom(_)", judgments, [any, family], Relation::Scoped);
     }
 
-    /// A name can be replaced in each family that can hold it as a term.
+    /// A name can be replaced in each family that can hold it as a term. One that is never a term can be renamed.
     fn substitutions(&mut self, terms: &[FamilyId]) {
         let grammar = &self.categories.grammar;
         let reaches = reach(grammar);
@@ -282,12 +304,19 @@ impl Builder<'_> {
         };
         let variables = (0..).zip(&grammar.forms).filter(is_variable);
         let variables: Vec<_> = variables.map(|(id, form)| (FormId(id), form.slots[0].family, form.family)).collect();
-        for (variable, name, replacement) in variables {
-            for &family in terms.iter().filter(|family| reaches[family.index()][replacement.index()]) {
-                let meaning = Meaning::Operation(Operation::Substitute(variable));
-                self.add("_[_ := _]", family, ATOM, &[tight(family), whole(name), whole(replacement)], meaning);
+        let mut replacements: Vec<_> =
+            variables.iter().map(|&(variable, name, term)| (Operation::Substitute(variable), name, term)).collect();
+        for &name in terms.iter().filter(|&&family| grammar.family(family).class == Class::Names) {
+            if variables.iter().all(|&(_, own, _)| own != name) {
+                replacements.push((Operation::Rename, name, name));
+            }
+        }
+        for (operation, name, replacement) in replacements {
+            for &family in terms.iter().filter(|&&own| own != name && reaches[own.index()][replacement.index()]) {
+                let slots = [tight(family), whole(name), whole(replacement)];
+                self.add("_[_ := _]", family, ATOM, &slots, Meaning::Operation(operation.clone()));
                 let slots = [tight(family), whole(replacement), whole(name)];
-                self.add("_[_/_]", family, ATOM, &slots, Meaning::SubstituteFor(variable));
+                self.add("_[_/_]", family, ATOM, &slots, Meaning::ReplacementFirst(operation.clone()));
             }
         }
     }
