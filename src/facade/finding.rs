@@ -33,13 +33,14 @@ impl<'s> Finding<'s> {
     pub(super) fn new(property: Property<'s>, budget: &Budget, tally: &Tally, found: Option<Counterexample>) -> Self {
         let (table, inner, subject) = (&property.suite.table, property.inner, property.subject());
         let mut unused_rules = Vec::new();
-        for judgment in table.judgments.iter().filter(|judgment| judgment.function.is_none()) {
+        for judgment in table.own_judgments().filter(|judgment| judgment.function.is_none()) {
             // The cases of a rule with a frame follow each other.
             for cases in judgment
                 .rules
                 .chunk_by(|a, b| table.provenance[a.index()].written == table.provenance[b.index()].written)
             {
-                if subject.can_use(cases[0]) && cases.iter().all(|rule| tally.uses[rule.index()] == 0) {
+                let is_written = table.provenance[cases[0].index()].written.is_some();
+                if is_written && subject.can_use(cases[0]) && cases.iter().all(|rule| tally.uses[rule.index()] == 0) {
                     unused_rules.push(table.core().rules[cases[0].index()].name.clone());
                 }
             }

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::boxes::{Block, wrap};
 use crate::syntax::{Label, NodeId, Notation, Printer, Tree};
-use crate::table::{Judgment, Phrase, Table, Written};
+use crate::table::{Judgment, Phrase, Solver, Table, Written};
 use crate::verifier::core_table::FamilyId;
 
 /// What is shown of a table. With a judgment or some rules, the grammar is left out.
@@ -52,10 +52,9 @@ fn print(printer: Printer<'_>, phrase: &Phrase) -> String {
 
 pub fn productions(table: &Table, printer: Printer<'_>, spell: Spell<'_>) -> Vec<Production> {
     let phrase = |phrase: &Phrase| spell(printer, &phrase.tree, phrase.root);
-    let word = |text: &str| {
+    let word = |family: FamilyId, text: &str| {
         let mut tree = Tree::default();
-        // Printing does not look at the family.
-        let node = tree.add_leaf(Label::Meta(FamilyId(0)), text);
+        let node = tree.add_leaf(Label::Meta(family), text);
         spell(printer, &tree, node)
     };
     let production = |name: &str, vars: Vec<String>, forms| Production {
@@ -66,25 +65,25 @@ pub fn productions(table: &Table, printer: Printer<'_>, spell: Spell<'_>) -> Vec
     };
     let mut productions = Vec::new();
     for named in table.sorts.iter().filter(|named| !named.vars.is_empty() && named.entry_of.is_none()) {
-        let family = table.grammar.family(table.core().sorts[named.sort.index()].family);
+        let family = table.core().sorts[named.sort.index()].family;
         let mut forms: Vec<String> = named.widens.then(|| "...".to_owned()).into_iter().collect();
         forms.extend(table.forms_of(named).iter().map(phrase));
-        if let Some(list) = family.list {
+        if let Some(list) = table.grammar.family(family).list.filter(|_| named.part_of.is_none()) {
             let mut tree = Tree::default();
             let empty = tree.add_form(list.empty, &[]);
             forms.extend((!named.widens).then(|| printer.print(&tree, empty)));
             for entries in table.sorts.iter().filter(|entries| entries.entry_of == Some(named.sort)) {
                 for Phrase { mut tree, root, .. } in table.forms_of(entries) {
-                    let front = tree.add_leaf(Label::Meta(FamilyId(0)), &named.vars[0]);
+                    let front = tree.add_leaf(Label::Meta(family), &named.vars[0]);
                     let extended = tree.add_form(list.extend, &[front, root]);
                     forms.push(spell(printer, &tree, extended));
                 }
             }
         }
-        productions.push(production(&named.name, named.vars.iter().map(|var| word(var)).collect(), forms));
+        productions.push(production(&named.name, named.vars.iter().map(|var| word(family, var)).collect(), forms));
     }
     for frames in &table.frames {
-        let vars = frames.vars.iter().map(|var| word(var)).collect();
+        let vars = frames.vars.iter().map(|var| word(frames.family, var)).collect();
         productions.push(production(&frames.name, vars, frames.forms.iter().map(phrase).collect()));
     }
     for sugar in &table.grammar.sugar {
@@ -103,6 +102,24 @@ pub fn judgment_tree(table: &Table, judgment: &Judgment) -> (Tree, NodeId) {
     let children: Vec<_> = names.map(|(slot, name)| tree.add_leaf(Label::Meta(slot.family), name)).collect();
     let root = tree.add_form(judgment.form, &children);
     (tree, root)
+}
+
+pub fn has_equations(judgment: &Judgment) -> bool {
+    matches!(judgment.solver, Some(Solver::Equations(_)))
+}
+
+/// What a table says of a judgment that its rules or clauses do not show.
+pub fn remark(table: &Table, judgment: &Judgment) -> Option<String> {
+    Some(match judgment.solver {
+        Some(Solver::Equations(_)) => "The least congruence with these equations.".into(),
+        Some(Solver::Smallest(under)) => {
+            format!("The smallest term that the equations of {} reach.", table.judgment(under).name)
+        }
+        None if judgment.is_homomorphic => "Homomorphic: a term that no clause takes is rebuilt from its parts.".into(),
+        None if !judgment.meanings.is_empty() => "True for all integers and functions, with these meanings.".into(),
+        None if !judgment.is_defined => "Declared, and not defined.".into(),
+        None => return None,
+    })
 }
 
 pub fn rules_text(table: &Table, selection: &Selection<'_>, notation: Notation, width: usize) -> String {
@@ -157,14 +174,36 @@ impl Writer<'_> {
         if !judgment.about.is_empty() {
             self.out += &format!("{}\n", judgment.about);
         }
-        if judgment.function.is_none() {
-            return self.rules(&judgment.written);
+        if let Some(remark) = remark(self.table, judgment) {
+            self.out += &format!("{remark}\n");
         }
+        if !judgment.meanings.is_empty() {
+            self.columns(
+                judgment.meanings.iter().map(|(form, sense)| (print(self.printer, form), sense.clone())).collect(),
+            );
+        } else if has_equations(judgment) {
+            self.columns(judgment.written.iter().map(|own| (own.name.to_string(), self.clause(own))).collect());
+        } else if judgment.function.is_none() {
+            self.rules(&judgment.written);
+        } else if !judgment.written.is_empty() {
+            self.blank_line();
+            for clause in &judgment.written {
+                self.out += &format!("{}\n", self.clause(clause));
+            }
+        }
+    }
+
+    fn clause(&self, clause: &Written) -> String {
+        let guards: Vec<String> = clause.premises.iter().map(|guard| print(self.printer, guard)).collect();
+        let guards = if guards.is_empty() { String::new() } else { format!("    if {}", guards.join(",  ")) };
+        print(self.printer, &clause.conclusion) + &guards
+    }
+
+    fn columns(&mut self, rows: Vec<(String, String)>) {
+        let widest = rows.iter().map(|(left, _)| left.width()).max().unwrap_or(0);
         self.blank_line();
-        for clause in &judgment.written {
-            let guards: Vec<String> = clause.premises.iter().map(|guard| print(self.printer, guard)).collect();
-            let guards = if guards.is_empty() { String::new() } else { format!("    if {}", guards.join(",  ")) };
-            self.out += &format!("{}{guards}\n", print(self.printer, &clause.conclusion));
+        for (left, right) in rows {
+            self.out += &format!("{left}{}  {right}\n", " ".repeat(widest - left.width()));
         }
     }
 

@@ -30,7 +30,7 @@ pub struct Loader {
     pub definitions: Definitions,
     pub parser: Parser,
     pub judgment_family: FamilyId,
-    frames: Vec<(FamilyId, Frames)>,
+    frames: Vec<Frames>,
     pub rules: Vec<Rule>,
     pub provenance: Vec<Provenance>,
     /// It is made early if an abbreviation needs it.
@@ -76,6 +76,7 @@ impl Table {
         };
         loader.decide_negations();
         let properties = loader.properties(&properties, &revised).map_err(located)?;
+        let spellings = loader.categories.spellings(&files).map_err(|fault| located(vec![fault]))?;
         let name = &files[main].name;
         let checker = Checker::new(loader.core(name)).map_err(|fault| located(vec![name.fault(fault.to_string())]))?;
         Ok(Table {
@@ -83,7 +84,8 @@ impl Table {
             grammar: loader.categories.grammar,
             checker,
             sorts: loader.categories.named,
-            frames: loader.frames.into_iter().map(|(_, frames)| frames).collect(),
+            frames: loader.frames,
+            spellings,
             judgments: loader.definitions.judgments,
             provenance: loader.provenance,
             properties,
@@ -121,13 +123,13 @@ impl Loader {
         let (mut unparsed_frames, mut unread) = (Vec::new(), Vec::new());
         for (index, file) in files.iter().enumerate() {
             for category in &file.grammar {
-                let Category::Frames { name, vars, of, forms } = category else { continue };
+                let Category::Frames { name, vars, of, forms, .. } = category else { continue };
                 let sort = builder.categories.find(of)?;
                 let earlier = unparsed_frames
                     .iter()
-                    .find(|(_, _, own, known, _): &&(_, _, _, Frames, _)| *known.name == **name && *own == sort);
-                let family =
-                    earlier.map_or_else(|| builder.frames(name, builder.categories.family_of(sort)), |known| known.1);
+                    .find(|(_, own, known, _): &&(_, _, Frames, _)| *known.name == **name && *own == sort);
+                let family = earlier
+                    .map_or_else(|| builder.frames(name, builder.categories.family_of(sort)), |known| known.2.family);
                 for var in vars {
                     if builder.categories.declared[index].insert(var.to_string(), (family, sort)).is_some() {
                         return Err(var.fault(format!("the metavariable `{var}` is declared twice in this file")));
@@ -138,9 +140,8 @@ impl Loader {
                 }
                 unparsed_frames.push((
                     index,
-                    family,
                     sort,
-                    Frames { name: name.clone(), vars: vars.clone(), forms: Vec::new() },
+                    Frames { family, name: name.clone(), vars: vars.clone(), forms: Vec::new() },
                     forms,
                 ));
             }
@@ -169,11 +170,11 @@ impl Loader {
             goal_parser: OnceLock::new(),
         };
         loader.goal_parser = loader.read_sugar(unread)?;
-        for (file, family, sort, mut frames, texts) in unparsed_frames {
+        for (file, sort, mut frames, texts) in unparsed_frames {
             frames.forms = texts.iter().map(|text| loader.frame(text, sort, file)).collect::<Checked<_>>()?;
-            match loader.frames.iter_mut().find(|(known, _)| *known == family) {
-                Some((_, earlier)) => earlier.forms.extend(frames.forms),
-                None => loader.frames.push((family, frames)),
+            match loader.frames.iter_mut().find(|known| known.family == frames.family) {
+                Some(earlier) => earlier.forms.extend(frames.forms),
+                None => loader.frames.push(frames),
             }
         }
         Ok(loader)
@@ -258,7 +259,7 @@ impl Loader {
         if let Some(function) = self.definitions.judgments[index].function {
             self.add_calling_rule(index, function, body.call.is_some());
             body.call
-                .filter(|_| body.is_homomorphic)
+                .filter(|_| self.definitions.judgments[index].is_homomorphic)
                 .map_or(Ok(()), |call| self.extend_to_parts(index, call, function))?;
         }
         self.close_theory(index);
@@ -315,9 +316,9 @@ impl Loader {
         let mut cases: Vec<Vec<(String, &Phrase)>> = vec![Vec::new()];
         for (phrase, node) in written.metavariables() {
             let name = phrase.tree.text(node);
-            let frames = self.frames.iter().find(|(family, _)| phrase.tree.label(node) == Label::Meta(*family));
+            let frames = self.frames.iter().find(|frames| phrase.tree.label(node) == Label::Meta(frames.family));
             let is_new = cases.first().is_some_and(|case| case.iter().all(|(known, _)| known != name));
-            if let (Some((_, frames)), true) = (frames, is_new) {
+            if let (Some(frames), true) = (frames, is_new) {
                 let with = |case: &Vec<_>, frame| case.iter().cloned().chain([(name.to_owned(), frame)]).collect();
                 cases = cases.iter().flat_map(|case| frames.forms.iter().map(|frame| with(case, frame))).collect();
             }

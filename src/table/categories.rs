@@ -7,7 +7,7 @@ use super::forms::Shape;
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
 use super::sugar::Unread;
-use super::{NamedSort, notation};
+use super::{NamedSort, Spelling, notation};
 use crate::suggest::hint;
 use crate::syntax::{
     ATOM, Family, Form, Grammar, Kind, Label, ListForms, Metavariables, Parser, Slot, Start, is_word_part, stem_of,
@@ -161,8 +161,8 @@ impl Categories {
 
     fn sorts_of(&mut self, category: &Category, file: usize) -> Checked<()> {
         let (sort, vars) = match category {
-            Category::Names { name, vars, kinds } => (self.names(name, kinds, file)?, vars),
-            Category::Integers { name, vars, signed } => {
+            Category::Names { name, vars, kinds, .. } => (self.names(name, kinds, file)?, vars),
+            Category::Integers { name, vars, signed, .. } => {
                 if self.grammar.of_class(Class::Integers).is_some() {
                     return Err(name.fault("a system has only one sort of integers"));
                 }
@@ -358,6 +358,25 @@ impl Categories {
             inclusions.iter().for_each(|&(file, sort, from)| self.include(file, sort, from));
         }
         Ok(())
+    }
+
+    /// Every metavariable that a grammar declares, in order.
+    pub fn spellings(&self, files: &[File]) -> Checked<Vec<Spelling>> {
+        let mut spellings = Vec::new();
+        for (file, declared) in files.iter().zip(&self.declared) {
+            for category in &file.grammar {
+                let (vars, latex) = (category.vars(), category.latex());
+                if let Some((stray, code)) = latex.iter().find(|(stem, _)| vars.iter().all(|var| ***var != ***stem)) {
+                    let note = hint(stray, vars.iter().map(|var| &***var));
+                    return Err(code.fault(format!("`{stray}` is not among the `vars` of this entry")).note(note));
+                }
+                for var in vars {
+                    let (family, latex) = (declared[&**var].0, latex.get(&**var).cloned());
+                    spellings.push(Spelling { stem: var.clone(), family, latex });
+                }
+            }
+        }
+        Ok(spellings)
     }
 
     /// In a widening, each part that the same file widens is widened too.

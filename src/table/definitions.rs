@@ -11,7 +11,7 @@ use super::notation::{self, Meaning};
 use super::solvers::{Solver, Theory};
 use super::source::{Checked, Fault, Text};
 use crate::suggest::{counted, hint};
-use crate::syntax::{ATOM, Form, Grammar, Metavariables, Mode, Part, Slot, Visible};
+use crate::syntax::{ATOM, Form, Grammar, Item, Metavariables, Mode, Part, Slot, Visible};
 use crate::verifier::core_table::{FamilyId, FormId, Function, FunctionId, Operation};
 
 /// The text of a judgment, to be parsed once the grammar is whole.
@@ -24,7 +24,6 @@ pub struct Body {
     pub lemmas: Vec<Text>,
     /// The form of a function's calls.
     pub call: Option<FormId>,
-    pub is_homomorphic: bool,
     /// The equations that it takes the smallest term under.
     pub under: Option<Text>,
     /// What the forms of its formulas mean.
@@ -221,8 +220,12 @@ impl Definitions {
         self.functions.push(Function { name: declared.name.to_string(), clauses: Vec::new() });
         let shape = Shape::read(&mut categories.grammar, &declared.form, &categories.scopes[file])?;
         let mut form = shape.closed_form(&declared.name, family, declared.latex.as_ref())?;
+        form.unicode = shape.respellings(&mut categories.grammar, &declared.unicode, &categories.scopes[file])?;
         if has_result {
-            let call = call_form(categories, &shape, declared)?;
+            let mut call = call_form(categories, &shape, declared)?;
+            for (items, text) in form.unicode.iter().zip(&declared.unicode) {
+                call.unicode.push(respelled_call(items, &shape, text)?);
+            }
             if declared.level.is_some() {
                 form.slots[..call.slots.len()].copy_from_slice(&call.slots);
             }
@@ -237,10 +240,10 @@ impl Definitions {
         if (declared.homomorphic || declared.level.is_some()) && !has_result {
             return Err(declared.name.fault("only a function can be homomorphic, or have a level"));
         }
-        let body = Body { file, entries, is_homomorphic: declared.homomorphic, ..Body::default() };
+        let body = Body { file, entries, ..Body::default() };
         let judgment = self.add(categories, &declared.name, &shape, form, body)?;
         (judgment.about, judgment.example) = (declared.about.to_string(), declared.example.clone());
-        judgment.function = Some(id);
+        (judgment.function, judgment.is_homomorphic) = (Some(id), declared.homomorphic);
         judgment.is_output.last_mut().into_iter().for_each(|output| *output = has_result);
         Ok(())
     }
@@ -320,6 +323,8 @@ impl Judgment {
             trace: false,
             most_general: false,
             solver: None,
+            is_homomorphic: false,
+            meanings: Vec::new(),
             is_hidden: false,
         }
     }
@@ -355,6 +360,18 @@ fn call_form(categories: &Categories, shape: &Shape, declared: &file::Function) 
         }
     }
     Ok(form)
+}
+
+/// Another spelling of a function's form, without its `= result`.
+fn respelled_call(items: &[Item], shape: &Shape, text: &Text) -> Checked<Vec<Item>> {
+    let (call, ending) = items.split_at(items.len().saturating_sub(2));
+    let own_ending = &shape.items[shape.items.len() - 2..];
+    let has_token = call.iter().any(|item| matches!(item.part, Part::Token(_)));
+    if has_token && ending.iter().map(|item| item.part).eq(own_ending.iter().map(|item| item.part)) {
+        Ok(call.to_vec())
+    } else {
+        Err(text.fault(format!("this must be a call, `=` and a metavariable, as `{}` is", shape.text)))
+    }
 }
 
 /// The metavariables of an entry: those of the file that declares its judgment, and any that its own file adds.

@@ -96,11 +96,15 @@ pub enum Category {
         name: Text,
         vars: Vec<Text>,
         #[serde(default)]
+        latex: BTreeMap<String, Text>,
+        #[serde(default)]
         kinds: Vec<Kind>,
     },
     Integers {
         name: Text,
         vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<String, Text>,
         #[serde(default)]
         signed: bool,
     },
@@ -108,6 +112,8 @@ pub enum Category {
         name: Text,
         #[serde(default)]
         vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<String, Text>,
         widens: Option<Text>,
         #[serde(default)]
         forms: Vec<Form>,
@@ -116,6 +122,8 @@ pub enum Category {
         name: Text,
         #[serde(default)]
         vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<String, Text>,
         of: Text,
         forms: Vec<Text>,
         #[serde(default)]
@@ -125,6 +133,8 @@ pub enum Category {
         name: Text,
         #[serde(default)]
         vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<String, Text>,
         #[serde(default)]
         entry_vars: Vec<Text>,
         widens: Option<Text>,
@@ -137,6 +147,8 @@ pub enum Category {
         name: Text,
         #[serde(default)]
         vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<String, Text>,
         of: Text,
         forms: Vec<Text>,
     },
@@ -151,6 +163,31 @@ impl Category {
         | Category::List { name, .. }
         | Category::Frames { name, .. }) = self;
         name
+    }
+
+    /// The LaTeX for some of its metavariables.
+    pub fn latex(&self) -> &BTreeMap<String, Text> {
+        let (Category::Names { latex, .. }
+        | Category::Integers { latex, .. }
+        | Category::Sort { latex, .. }
+        | Category::Subsort { latex, .. }
+        | Category::List { latex, .. }
+        | Category::Frames { latex, .. }) = self;
+        latex
+    }
+
+    /// All the metavariables that it declares.
+    pub fn vars(&self) -> Vec<&Text> {
+        match self {
+            Category::Names { vars, kinds, .. } => {
+                vars.iter().chain(kinds.iter().flat_map(|kind| &kind.vars)).collect()
+            }
+            Category::List { vars, entry_vars, .. } => vars.iter().chain(entry_vars).collect(),
+            Category::Integers { vars, .. }
+            | Category::Sort { vars, .. }
+            | Category::Subsort { vars, .. }
+            | Category::Frames { vars, .. } => vars.iter().collect(),
+        }
     }
 }
 
@@ -234,6 +271,8 @@ pub struct Function {
     #[serde(default)]
     pub about: Text,
     pub example: Option<Text>,
+    #[serde(default)]
+    pub unicode: Vec<Text>,
     pub latex: Option<Text>,
     #[serde(default)]
     pub clauses: Text,
@@ -280,7 +319,7 @@ solved!(Equations { pub rules: Text, #[serde(default)] pub confluent: bool });
 solved!(Smallest { pub under: Text });
 solved!(Validity { pub meanings: Vec<(Text, Sense)> });
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sense {
     Number,

@@ -35,7 +35,7 @@ use source::{Checked, Source, Text};
 
 use crate::syntax::{Grammar, Label, Metavariables, Mode, NodeId, Notation, Parser, Printer, Start, Tree};
 use crate::verifier::Checker;
-use crate::verifier::core_table::{CoreTable, FormId, FunctionId, KindId, Pattern, Rule, RuleId, SortId};
+use crate::verifier::core_table::{CoreTable, FamilyId, FormId, FunctionId, KindId, Pattern, Rule, RuleId, SortId};
 
 /// Patterns are walked by recursion. Holes and frames deepen one, and the verifier takes up to 64 levels.
 const PATTERN_DEPTH_LIMIT: usize = 30;
@@ -47,6 +47,7 @@ pub struct Table {
     pub checker: Checker,
     pub sorts: Vec<NamedSort>,
     pub frames: Vec<Frames>,
+    pub spellings: Vec<Spelling>,
     /// In the order of their forms, which are consecutive.
     pub judgments: Vec<Judgment>,
     /// One for each core rule.
@@ -77,6 +78,14 @@ pub struct NamedSort {
     pub part_of: Option<SortId>,
 }
 
+/// A metavariable. A later file can declare its stem again, for another family.
+#[derive(Debug)]
+pub struct Spelling {
+    pub stem: Text,
+    pub family: FamilyId,
+    pub latex: Option<Text>,
+}
+
 /// A kind of name that can stand for an unknown which nothing constrains, and the form that makes it a term.
 #[derive(Clone, Debug)]
 pub struct Generic {
@@ -87,6 +96,7 @@ pub struct Generic {
 
 #[derive(Debug)]
 pub struct Frames {
+    pub family: FamilyId,
     pub name: Text,
     pub vars: Vec<Text>,
     pub forms: Vec<Phrase>,
@@ -113,6 +123,10 @@ pub struct Judgment {
     pub trace: bool,
     pub most_general: bool,
     pub solver: Option<Solver>,
+    /// Its function rebuilds a term that no clause takes from its parts.
+    pub is_homomorphic: bool,
+    /// If it is one of validity: the forms of its formulas, each with the name of what it means.
+    pub meanings: Vec<(Phrase, String)>,
     /// The loader made it, for an ellipsis or for equations. No goal can ask it.
     pub is_hidden: bool,
 }

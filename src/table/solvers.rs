@@ -1,7 +1,7 @@
 //! Judgments that a solver decides. They get ordinary rules too, so that its answers are derivations like any other.
 
 use super::build::Loader;
-use super::elaborate::Elaborator;
+use super::elaborate::{Elaborator, Phrase};
 use super::file::Sense;
 use super::layout::LaidOut;
 use super::notation::{Meaning, Relation};
@@ -141,25 +141,24 @@ impl Loader {
     pub fn add_validity(&mut self, index: usize, meanings: &[(Text, Sense)], file: usize) -> Checked<()> {
         let (own, scope) = (self.definitions.judgments[index].form, self.categories.scopes[file].clone());
         let family = self.categories.grammar.form(own).slots[0].family;
-        let readings = meanings.iter().map(|(text, sense)| self.reading(text, *sense, family, &scope));
-        let premise = Premise::Valid(Pattern::Meta(MetaId(0)), readings.collect::<Checked<_>>()?);
+        let mut readings = Vec::new();
+        for &(ref text, sense) in meanings {
+            let phrase = self.phrase(text, Start::Family(family), &scope)?;
+            readings.push(self.reading(&phrase, sense, &scope)?);
+            let name = ron::to_string(&sense).expect("a sense is a plain word");
+            self.definitions.judgments[index].meanings.push((phrase, name));
+        }
+        let premise = Premise::Valid(Pattern::Meta(MetaId(0)), readings);
         let conclusion = Pattern::Node(own, vec![Pattern::Meta(MetaId(0))]);
         let rule = law(&self.definitions.judgments[index].name, &[family], &[], conclusion);
         self.add_unwritten(own, Rule { premises: vec![premise], ..rule });
         Ok(())
     }
 
-    fn reading(
-        &mut self,
-        text: &Text,
-        sense: Sense,
-        family: FamilyId,
-        scope: &Metavariables,
-    ) -> Checked<(Pattern, Reading)> {
-        let phrase = self.phrase(text, Start::Family(family), scope)?;
-        let (mut context, _) = self.context(None);
+    fn reading(&mut self, phrase: &Phrase, sense: Sense, scope: &Metavariables) -> Checked<(Pattern, Reading)> {
+        let ((mut context, _), text) = (self.context(None), &phrase.text);
         let mut elaborator = Elaborator::new(&mut context, scope, &[]);
-        let pattern = elaborator.pattern(&phrase, phrase.root)?;
+        let pattern = elaborator.pattern(phrase, phrase.root)?;
         let operands = metas_of(&pattern).count();
         if !elaborator.pending.is_empty()
             || operands != elaborator.metavariables.len()

@@ -8,8 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::syntax::latex::{self, Spacing, as_relation, command_of, sole_command};
 use crate::syntax::{Form, Grammar, Part, Symbol, template_parts};
-use crate::table::Table;
-use crate::verifier::core_table::{Class, KindId, Member, Role};
+use crate::table::{Spelling, Table};
+use crate::verifier::core_table::{Class, FamilyId, KindId, Member, Role};
 
 /// Each may use those before it. `mathpartir` expands a premise once, and must not find a bare `\\` then.
 const LAYOUT: [(&str, usize, &str); 8] = [
@@ -62,8 +62,8 @@ pub struct Macros {
     pub all: Vec<Macro>,
     pub prefix: String,
     positions: FxHashMap<String, usize>,
-    /// The call for each stem of a metavariable that has a macro.
-    metavariables: FxHashMap<String, String>,
+    /// For each stem of a metavariable, the families that it is declared for, each with its macro if it has one.
+    metavariables: FxHashMap<String, Vec<(FamilyId, Option<String>)>>,
 }
 
 fn capitalised(word: &str) -> String {
@@ -215,23 +215,24 @@ impl Macros {
         }
     }
 
-    /// A table spells a metavariable by declaring a symbol of that name. A list always has a macro.
+    /// A table spells a metavariable in a `latex` field, or by a symbol of that name. A list always has a macro.
     fn add_metavariables(&mut self, table: &Table) {
-        let is_list = |sort: &crate::table::NamedSort| {
-            table.grammar.family(table.core().sorts[sort.sort.index()].family).list.is_some()
-        };
-        let of_sorts = table.sorts.iter().flat_map(|sort| sort.vars.iter().map(move |var| (var, is_list(sort))));
-        let of_frames = table.frames.iter().flat_map(|frames| frames.vars.iter().map(|var| (var, false)));
-        for (var, is_list) in of_sorts.chain(of_frames) {
-            let body = match (table.grammar.find_symbol(var), &**var) {
-                (Some(symbol), _) => symbol_code(table.grammar.symbol(symbol)),
-                _ if !is_list => continue,
-                (None, "G") => r"\Gamma".into(),
-                (None, "D") => r"\Delta".into(),
-                (None, _) => plain_stem(var),
+        for Spelling { stem, family, latex } in &table.spellings {
+            let is_twin = |own: &&Spelling| *own.stem == **stem && own.family == *family;
+            let latex =
+                latex.as_ref().or_else(|| table.spellings.iter().filter(is_twin).find_map(|own| own.latex.as_ref()));
+            let body = match (latex, table.grammar.find_symbol(stem), &**stem) {
+                // The scripts of a variant follow it.
+                (Some(code), ..) if code.contains(['_', '^', '\'']) => Some(format!("{{{code}}}")),
+                (Some(code), ..) => Some(code.to_string()),
+                (None, Some(symbol), _) => Some(symbol_code(table.grammar.symbol(symbol))),
+                _ if table.grammar.family(*family).list.is_none() => None,
+                (None, None, "G") => Some(r"\Gamma".into()),
+                (None, None, "D") => Some(r"\Delta".into()),
+                (None, None, _) => Some(plain_stem(stem)),
             };
-            let command = self.define(&format!("Var{}", camel_case(var)), 0, body, true);
-            self.metavariables.insert(var.to_string(), command);
+            let command = body.map(|body| self.define(&format!("Var{}", camel_case(stem)), 0, body, true));
+            self.metavariables.entry(stem.to_string()).or_default().push((*family, command));
         }
     }
 
@@ -268,8 +269,13 @@ impl Macros {
         }
     }
 
-    /// `T1'` and `e_left` have subscripts. A stem such as `tau` is a Greek letter.
+    /// As the first file to declare its stem spells it.
     pub fn metavariable(&self, written: &str) -> String {
+        self.metavariable_of(None, written)
+    }
+
+    /// `T1'` and `e_left` have subscripts. A stem such as `tau` is a Greek letter.
+    pub fn metavariable_of(&self, family: Option<FamilyId>, written: &str) -> String {
         let written = written.trim_end_matches('_');
         let kinds = self.grammar.kinds.iter().filter(|kind| !kind.prefix.is_empty());
         let kind = kinds.filter(|kind| written.starts_with(&kind.prefix)).max_by_key(|kind| kind.prefix.len());
@@ -280,8 +286,9 @@ impl Macros {
         let labels = tail.split('_').map(|label| label.replace('\'', "")).filter(|label| !label.is_empty());
         let below = labels.map(|label| latex::identifier(&label)).collect::<Vec<_>>().join(",");
         let (stem, scripts) = latex::split_name(&format!("{head}{primes}"), &below);
-        let own = self.metavariables.get(&format!("{prefix}{stem}"));
-        let spelling = own.cloned().unwrap_or_else(|| plain_stem(&stem)) + &scripts;
+        let mut declared = self.metavariables.get(&format!("{prefix}{stem}")).into_iter().flatten();
+        let own = declared.find(|(own, _)| family.is_none_or(|family| family == *own));
+        let spelling = own.and_then(|(_, command)| command.clone()).unwrap_or_else(|| plain_stem(&stem)) + &scripts;
         match kind.and_then(|kind| kind.latex.as_ref()) {
             Some(template) => format!("{{{}}}", template.replace("#1", &spelling)),
             None => latex::symbol(prefix) + &spelling,

@@ -2,7 +2,7 @@
 
 use super::measure::{Formula, QUAD, text_width};
 use super::{Page, Typesetter, figure};
-use crate::render::rules::{Production, Selection, judgment_tree, productions};
+use crate::render::rules::{Production, Selection, has_equations, judgment_tree, productions, remark};
 use crate::syntax::{Label, NodeId, Printer, Tree, escape_text, latex};
 use crate::table::{Judgment, Phrase, Table, Written};
 use crate::verifier::core_table::FamilyId;
@@ -45,8 +45,9 @@ impl Typesetter<'_> {
         for node in tree.descendants(root) {
             if Some(node) == hidden {
                 leaves.push((node, copy.add_leaf(Label::Meta(FamilyId(0)), &latex::verbatim("{}"))));
-            } else if let Label::Meta(_) = tree.label(node) {
-                leaves.push((node, self.add_metavariable(&mut copy, tree.text(node))));
+            } else if let Label::Meta(family) = tree.label(node) {
+                let code = self.macros.metavariable_of(Some(family), tree.text(node));
+                leaves.push((node, copy.add_leaf(Label::Meta(family), &latex::verbatim(&code))));
             }
         }
         let root = copy.graft(tree, root, &mut |node| leaves.iter().find(|leaf| leaf.0 == node).map(|leaf| leaf.1));
@@ -154,8 +155,13 @@ impl Typesetter<'_> {
         out += &format!("\\deriveFit{{\\boxed{{{}}}}}\\quad\\textit{{{about}}}\\par}}", form.code);
         let boxes = match judgment.function {
             Some(_) => self.clauses(judgment),
+            None if !judgment.meanings.is_empty() => self.meanings(judgment),
+            None if has_equations(judgment) => self.equations(judgment),
             None => judgment.written.iter().map(|written| self.written(written)).collect(),
         };
+        if let Some(remark) = remark(self.table, judgment) {
+            out += &format!("\n\\nopagebreak{{\\raggedright\\noindent {}\\par}}", escape_text(&remark));
+        }
         if boxes.is_empty() {
             return out + "\n";
         }
@@ -167,6 +173,27 @@ impl Typesetter<'_> {
     fn written(&self, written: &Written) -> String {
         let premises: Vec<String> = written.premises.iter().map(|premise| self.phrase(premise)).collect();
         format!("\n{}", self.package.display(&self.rule(&premises, &written.name, &self.phrase(&written.conclusion))))
+    }
+
+    fn meanings(&self, judgment: &Judgment) -> Vec<String> {
+        let row = |(form, sense): &(Phrase, String)| {
+            vec![format!(r"\relax {} & \text{{{}}}", self.phrase(form), escape_text(&sense.replace('_', " ")))]
+        };
+        arrays(r"@{}l@{\quad}l@{}", judgment.meanings.iter().map(row).collect(), "")
+    }
+
+    /// One a line, after its name.
+    fn equations(&self, judgment: &Judgment) -> Vec<String> {
+        let names = judgment.written.iter().map(|written| text_width(&written.name)).fold(0.0, f32::max);
+        let mut groups = Vec::new();
+        for written in &judgment.written {
+            let [equation, _, guards] = self.clause(judgment, written);
+            let whole = if guards.is_empty() { equation } else { format!(r"{equation} \quad {guards}") };
+            let mut name = format!(r"\deriveName{{{}}}", escape_text(&written.name));
+            let lines = self.ruler.lines(&whole, self.width - 1.2 * names - QUAD).into_iter();
+            groups.push(lines.map(|line| format!("{} & {}", std::mem::take(&mut name), line.code)).collect());
+        }
+        arrays(r"@{}l@{\quad}l@{}", groups, "")
     }
 
     /// The call with its `=`, the result, and the conditions. A predicate has no result.
