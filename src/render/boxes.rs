@@ -88,3 +88,25 @@ pub fn wrap<'a>(mut pieces: impl DoubleEndedIterator<Item = &'a str>, width: usi
     let rest = pieces.rev().fold(arena.nil(), |rest, piece| arena.line().append(piece).group().append(rest));
     first.append(rest).pretty(width.max(20)).to_string().replace('\n', newline)
 }
+
+pub fn indented(text: &str, columns: usize) -> String {
+    text.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("{:columns$}{line}\n", "") }).collect()
+}
+
+/// Two texts in columns, with their first lines level. `None` if they do not fit.
+pub fn columns([left, right]: &[String; 2], width: usize) -> Option<String> {
+    let widest = |text: &str| text.lines().map(UnicodeWidthStr::width).max().unwrap_or(0);
+    let start = widest(left) + GAP;
+    (start + widest(right) <= width).then_some(())?;
+    let (mut left, mut right, mut out) = (left.lines(), right.lines(), String::new());
+    loop {
+        out += &match (left.next(), right.next()) {
+            (None, None) => return Some(out),
+            (Some(left), None) => format!("{left}\n"),
+            (left, Some(right)) => {
+                let left = left.unwrap_or_default();
+                format!("{left}{}{right}\n", " ".repeat(start - left.width()))
+            }
+        };
+    }
+}

@@ -1,9 +1,10 @@
 //! The report on a property: how hard it was tried, and its counterexample.
 
-use super::boxes::wrap;
+use super::boxes::{indented, wrap};
 use super::derivation::fill;
 use super::reason::explanation_lines;
-use super::text::write_derivation;
+use super::rivals::{self, Rivals};
+use super::text::{write_derivation, write_pair};
 use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Tree};
@@ -148,20 +149,24 @@ impl<'a> Refuted<'a> {
 
     /// The derivations of the hypotheses, and why the claim fails.
     pub fn evidence_text(&self, notation: Notation, width: usize, trees: bool) -> String {
-        let mut out = String::new();
+        let (mut out, rivals, width) = (String::new(), Rivals::of(*self), width.saturating_sub(4));
         let write = |exhibit: &Exhibit, out: &mut String| {
             let mut text = self.sentence(exhibit, notation);
-            for certificate in exhibit.result.iter().flatten() {
+            for certificate in rivals.others(exhibit) {
                 text.push('\n');
-                write_derivation(self.table, certificate, notation, width.saturating_sub(4), trees, &mut text);
+                write_derivation(self.table, certificate, notation, width, trees, &mut text);
             }
-            out.extend(text.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("    {line}\n") }));
-            out.push('\n');
+            *out += &(indented(&text, 4) + "\n");
         };
         if self.exhibits(true).next().is_some() {
             out += "  The hypotheses:\n\n";
         }
         self.exhibits(true).for_each(|exhibit| write(exhibit, &mut out));
+        for &pair in &rivals.0 {
+            let mut text = String::new();
+            write_pair(self.table, pair, notation, width, trees, &mut text);
+            out += &format!("  {}:\n\n{}\n", rivals::HEADING, indented(&text, 4));
+        }
         out += &format!("  The claim fails: {}\n\n", self.property.written.1);
         let (exhibits, omitted) = self.claim_exhibits();
         for (position, exhibit) in exhibits.into_iter().enumerate() {

@@ -7,6 +7,7 @@ pub mod html;
 mod json;
 pub mod latex;
 mod reason;
+mod rivals;
 mod rules;
 mod steps;
 mod terms;

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::boxes::{Block, wrap};
+use super::boxes::{Block, GAP, columns, wrap};
 use super::derivation::{Derivation, Line};
 use super::reason::{completeness, reason};
 use super::{Report, answer};
@@ -18,6 +18,8 @@ const JUDGMENT_LIMIT: usize = 4_000;
 const DERIVATION_LIMIT: usize = 1 << 20;
 /// A tree with more lines than this is never easier to read than an outline.
 const PAPER_LIMIT: usize = 400;
+/// In a narrower column, an outline is all line breaks.
+const NARROWEST_COLUMN: usize = 36;
 
 /// With `trees`, a trace is shown as a tree too.
 pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: bool) -> String {
@@ -111,6 +113,37 @@ pub fn write_derivation(
     if !is_whole {
         *out += &format!("... the rest {omission}\n");
     }
+}
+
+/// Side by side, as trees or else as outlines. Only where the width allows neither is one above the other.
+pub fn write_pair(
+    table: &Table,
+    pair: [&Certificate; 2],
+    notation: Notation,
+    width: usize,
+    trees: bool,
+    out: &mut String,
+) {
+    let (printer, half) = (table.printer(notation).cut_at(JUDGMENT_LIMIT), width.saturating_sub(GAP) / 2);
+    let lines = pair.map(|certificate| {
+        let mut derivation = Derivation::new(table, certificate);
+        let lines = (trees || !derivation.is_trace()).then(|| derivation.lines(printer, DERIVATION_LIMIT));
+        lines.and_then(|(lines, is_whole)| is_whole.then_some(lines))
+    });
+    if let [Some(left), Some(right)] = &lines {
+        let both = paper(left, notation, width).zip(paper(right, notation, width));
+        if let Some(both) = both.map(|(left, right)| Block::beside([left, right])).filter(|both| both.width <= width) {
+            return both.write(out);
+        }
+        let mut outlines = [String::new(), String::new()];
+        outlines.iter_mut().zip([left, right]).for_each(|(text, lines)| outline(lines, notation, half, text));
+        if let Some(text) = columns(&outlines, width).filter(|_| half >= NARROWEST_COLUMN) {
+            return out.push_str(&text);
+        }
+    }
+    let mut texts = [String::new(), String::new()];
+    texts.iter_mut().zip(pair).for_each(|(text, own)| write_derivation(table, own, notation, width, trees, text));
+    *out += &columns(&texts, width).unwrap_or_else(|| texts.join("\n"));
 }
 
 fn paper(lines: &[Line<'_>], notation: Notation, width: usize) -> Option<Block> {

@@ -135,3 +135,16 @@ fn a_report_shows_its_counterexample_and_keeps_text_as_text() {
     let expected = json!([["none", "all"], "refuted", 0, "</script><b></script <!-- ok", "This step of <i>&amp;"]);
     browse(&run.out, function).inspect(|seen| assert_eq!(*seen, expected));
 }
+
+#[test]
+fn two_answers_for_the_same_inputs_stand_side_by_side() {
+    let case = ["--case", "A = * & *", "--case", "B = *"];
+    let page = derive(&[&["test", "-s", "inter", "-p", "coherence", "--format", "html"], &case[..]].concat()).out;
+    let function = r#"
+        const [left, right] = all(".pair .tree").map((tree) => tree.getBoundingClientRect());
+        return [left.top === right.top, left.right <= right.left, texts(".row .name")];
+    "#;
+    if let Some(seen) = browse(&page, function) {
+        assert_eq!(seen, json!([true, true, ["SInterL1", "SStar", "SInterL2", "SStar"]]));
+    }
+}

@@ -376,3 +376,67 @@ fn the_findings_list_every_property() {
         }
     }
 }
+
+const CHOICE: &str = r#"System(version: 1, name: "choice",
+    grammar: [Sort(name: "term", vars: ["e"], forms: [(form: "left"), (form: "right"), (form: "(e1 | e2)")])],
+    judgments: [Judgment(name: "picking", form: "e picks e'", outputs: ["e'"], rules: "
+        Left    left picks left
+        Right   right picks right
+        First   (e1 | e2) picks e    if e1 picks e
+        Second  (e1 | e2) picks e    if e2 picks e
+    ")],
+)"#;
+
+fn choice_report(statement: &str, case: &str, options: &[&str]) -> String {
+    let properties = format!(r#"Properties(version: 1, properties: [(name: "p", statement: "{statement}")])"#);
+    let folder = Folder::new().with("choice.ron", CHOICE).with("choice.properties.ron", properties);
+    let run = folder.derive(&[&["test", "--system", "choice.ron", "--ascii", "--case", case], options].concat());
+    assert_eq!(run.status, 1, "{}", run.shown());
+    run.out
+}
+
+#[test]
+fn two_answers_for_the_same_inputs_stand_side_by_side() {
+    let pair = |statement: &str, case: &str, width: &str| {
+        let report = choice_report(statement, case, &["--width", width]);
+        let (_, rest) = report.split_once("  Two answers for the same inputs:\n\n")?;
+        Some(rest.split_once("\n  The claim fails")?.0.replace("\n    ", "\n")[4..].to_owned())
+    };
+    let (unique, small) = ("e picks e1    e picks e2\n---\ne1 = e2", "e = (left | right)");
+    let beside = pair(unique, small, "100").unwrap();
+    expect![[r#"
+             --------------- Left              ----------------- Right
+             left picks left                   right picks right
+        ------------------------- First    -------------------------- Second
+        (left | right) picks left          (left | right) picks right
+    "#]]
+    .assert_eq(&beside);
+    expect![[r#"
+             --------------- Left
+             left picks left
+        ------------------------- First
+        (left | right) picks left
+
+            ----------------- Right
+            right picks right
+        -------------------------- Second
+        (left | right) picks right
+    "#]]
+    .assert_eq(&pair(unique, small, "50").unwrap());
+    expect![[r#"
+        [First] ((left | left) | (right |    [Second] ((left | left) | (right
+        |    right)) picks left              |    | right)) picks right
+        `- [First] (left | left) picks       `- [First] (right | right) picks
+           |    left                            |    right
+           `- [Left] left picks left            `- [Right] right picks right
+    "#]]
+    .assert_eq(&pair(unique, "e = ((left | left) | (right | right))", "84").unwrap());
+    assert_eq!(pair("e picks e1\n---\nfor every answer of e picks e2 we have e1 = e2", small, "100"), Some(beside));
+    // Neither other inputs nor the answers that were tried for one claim make a pair.
+    assert_eq!(pair("e picks e1    e1 picks e2\n---\ne = e2", small, "100"), None);
+    assert_eq!(pair("e picks e1\n---\nfor some answer of (e | e) picks e2 we have e2 = e", small, "100"), None);
+
+    let latex = choice_report(unique, small, &["--format", "latex"]);
+    let figures: Vec<&str> = latex.split("\n\\deriveFigure{").skip(1).collect();
+    assert!(matches!(figures[..], [both] if both.contains("{First}") && both.contains("{Second}")), "{latex}");
+}

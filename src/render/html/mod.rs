@@ -4,6 +4,7 @@ mod data;
 
 use super::finding::{Refuted, effort, grounds, headline};
 use super::reason::{completeness, reason};
+use super::rivals::{self, Rivals};
 use super::text::general_answer;
 use super::{Report, answer};
 use crate::suggest::counted;
@@ -143,16 +144,19 @@ fn statement(Property { about, written: (hypotheses, claim), .. }: &Property) ->
 }
 
 fn evidence(refuted: Refuted<'_>, notation: Notation, trees: bool) -> String {
+    let rivals = Rivals::of(refuted);
+    let drawn = |certificate: &Certificate| derivation(refuted.table, certificate, notation, trees);
     let exhibit = |exhibit: &Exhibit| {
-        let certificates = exhibit.result.iter().flatten();
-        let derivations = certificates.map(|certificate| derivation(refuted.table, certificate, notation, trees));
-        preformatted(&refuted.sentence(exhibit, notation)) + &derivations.collect::<String>()
+        preformatted(&refuted.sentence(exhibit, notation)) + &rivals.others(exhibit).map(drawn).collect::<String>()
     };
     let mut out = values(&refuted.values(refuted.property.universal.iter().copied(), notation));
     if refuted.exhibits(true).next().is_some() {
         out += "<h3>The hypotheses</h3>\n";
     }
     out.extend(refuted.exhibits(true).map(exhibit));
+    for pair in &rivals.0 {
+        out += &format!("<h3>{}</h3>\n<div class=\"pair\">\n{}</div>\n", rivals::HEADING, pair.map(drawn).concat());
+    }
     out += &format!("<h3>The claim fails: <code>{}</code></h3>\n", escape(&refuted.property.written.1));
     let (exhibits, omitted) = refuted.claim_exhibits();
     for (position, own) in exhibits.iter().enumerate() {

@@ -2,6 +2,7 @@
 
 use super::{IN_ROWS, Page, Typesetter};
 use crate::render::finding::{Refuted, effort, grounds, headline};
+use crate::render::rivals::{self, Rivals};
 use crate::render::terms::Terms;
 use crate::syntax::{NodeId, Tree, escape_text};
 use crate::tester::{Exhibit, Summary};
@@ -60,11 +61,19 @@ impl Typesetter<'_> {
         }
         self.out += &(paragraph("A counterexample:") + "\\nopagebreak\\smallskip\n");
         self.rows(&found.tree, &values, &leads, "")?;
-        let hypotheses: Vec<&Exhibit> = refuted.exhibits(true).collect();
+        let (hypotheses, rivals) = (refuted.exhibits(true).collect::<Vec<_>>(), Rivals::of(refuted));
+        let show = |this: &mut Self, exhibit: &Exhibit, number: usize| {
+            this.exhibit(refuted, exhibit, number)?;
+            rivals.others(exhibit).try_for_each(|certificate| this.derivations(&[certificate], trees))
+        };
         if !hypotheses.is_empty() {
             self.out += &(paragraph("\\emph{The hypotheses.}") + "\\nopagebreak\n");
         }
-        (1..).zip(&hypotheses).try_for_each(|(number, exhibit)| self.exhibit(refuted, exhibit, number, trees))?;
+        (1..).zip(&hypotheses).try_for_each(|(number, exhibit)| show(self, exhibit, number))?;
+        for pair in &rivals.0 {
+            self.out += &(paragraph(&format!("\\emph{{{}.}}", rivals::HEADING)) + "\\nopagebreak\n");
+            self.derivations(pair, trees)?;
+        }
         self.out +=
             &(paragraph(&format!("\\emph{{The claim fails:}} {}", typed(&property.written.1))) + "\\nopagebreak\n");
         let (exhibits, omitted) = refuted.claim_exhibits();
@@ -72,18 +81,17 @@ impl Typesetter<'_> {
             if position + 1 == exhibits.len() && omitted > 0 {
                 self.out += &paragraph(&format!("There are {omitted} more like these."));
             }
-            self.exhibit(refuted, exhibit, hypotheses.len() + position + 1, trees)?;
+            show(self, exhibit, hypotheses.len() + position + 1)?;
         }
         Some(())
     }
 
-    fn exhibit(&mut self, refuted: Refuted<'_>, exhibit: &Exhibit, number: usize, trees: bool) -> Option<()> {
+    fn exhibit(&mut self, refuted: Refuted<'_>, exhibit: &Exhibit, number: usize) -> Option<()> {
         let (tree, phrases) = refuted.phrase_trees(exhibit);
         let mut leads = vec![r"\text{and}\;".to_owned(); phrases.len().max(1)];
         leads[0] = format!(r"({number})\;\;");
         self.out += "\\par\\smallskip\n";
-        self.rows(&tree, &phrases, &leads, &refuted.verdict(exhibit))?;
-        exhibit.result.iter().flatten().try_for_each(|certificate| self.derivation(certificate, trees))
+        self.rows(&tree, &phrases, &leads, &refuted.verdict(exhibit))
     }
 
     /// A row for each term, with some words after the last.
@@ -100,6 +108,6 @@ impl Typesetter<'_> {
             }
             self.row(lead, &math, "")?;
         }
-        self.definitions(&short, false)
+        self.definitions(&short.definitions, false)
     }
 }

@@ -13,7 +13,7 @@ pub use finding::finding_latex;
 use macros::Macros;
 use measure::{Ruler, label_width};
 pub use rules::rules_latex;
-use shorten::{Limits, Shortened};
+use shorten::Limits;
 
 use super::Report;
 use super::steps::{Step, Steps};
@@ -100,7 +100,7 @@ pub fn reply_latex(report: Report<'_>, page: Page, trees: bool) -> Option<String
     }
     let mut typesetter = Typesetter::new(report.table, page);
     for solution in &report.outcome.solutions {
-        typesetter.derivation(&solution.certificate, trees)?;
+        typesetter.derivations(&[&solution.certificate], trees)?;
     }
     Some(typesetter.finish())
 }
@@ -141,19 +141,27 @@ impl<'a> Typesetter<'a> {
         tree.add_leaf(Label::Meta(FamilyId(0)), &latex::verbatim(&self.macros.metavariable(written)))
     }
 
-    fn derivation(&mut self, certificate: &Certificate, trees: bool) -> Option<()> {
-        (certificate.steps.len() <= STEP_LIMIT && certificate.terms.len() <= TERM_LIMIT).then_some(())?;
-        let steps = Steps::new(self.table, certificate, trees);
-        if !steps.trace.is_empty() {
-            return self.trace(&steps);
+    /// Their last parts share a figure, where they stand side by side if the line has room.
+    fn derivations(&mut self, certificates: &[&Certificate], trees: bool) -> Option<()> {
+        let (mut wholes, mut parts, mut definitions) = (Vec::new(), Vec::new(), Vec::new());
+        for certificate in certificates {
+            (certificate.steps.len() <= STEP_LIMIT && certificate.terms.len() <= TERM_LIMIT).then_some(())?;
+            let steps = Steps::new(self.table, certificate, trees);
+            if !steps.trace.is_empty() {
+                self.trace(&steps)?;
+                continue;
+            }
+            let roots: Vec<NodeId> = steps.steps.iter().flat_map(Step::judgments).collect();
+            let short = self.shorten(&steps.terms, &roots, 0.75, IN_TREES);
+            let mut displays = self.trees(&steps.steps, &short)?.into_iter();
+            wholes.extend(displays.next());
+            parts.extend(displays);
+            definitions.extend(short.definitions);
         }
-        let roots: Vec<NodeId> = steps.steps.iter().flat_map(Step::judgments).collect();
-        let short = self.shorten(&steps.terms, &roots, 0.75, IN_TREES);
-        let displays = self.trees(&steps.steps, &short)?;
-        self.out += &figure(&displays[..1]);
-        self.definitions(&short, displays.len() > 1)?;
+        self.out.extend((!wholes.is_empty()).then(|| figure(&wholes)));
+        self.definitions(&definitions, !parts.is_empty())?;
         // TeX holds all of a figure in its memory.
-        self.out.extend(displays[1..].chunks(40).map(figure));
+        self.out.extend(parts.chunks(40).map(figure));
         Some(())
     }
 
@@ -174,18 +182,18 @@ impl<'a> Typesetter<'a> {
             self.row(if rule.is_empty() { "" } else { sign }, &inputs.join(r" \mathrel{;} "), rule)?;
         }
         self.out += "\\par\\medskip\n";
-        self.definitions(&short, false)
+        self.definitions(&short.definitions, false)
     }
 
     /// What the names in the last figure stand for.
-    fn definitions(&mut self, short: &Shortened, has_parts: bool) -> Option<()> {
-        if has_parts || !short.definitions.is_empty() {
+    fn definitions(&mut self, definitions: &[(String, String)], has_parts: bool) -> Option<()> {
+        if has_parts || !definitions.is_empty() {
             self.out += "\\par\\noindent where\\par\\nopagebreak\n";
         }
-        for (name, body) in &short.definitions {
+        for (name, body) in definitions {
             self.row(&format!("{name} ="), body, "")?;
         }
-        if !short.definitions.is_empty() {
+        if !definitions.is_empty() {
             self.out += "\\par\\medskip\n";
         }
         Some(())
