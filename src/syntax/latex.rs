@@ -248,6 +248,8 @@ pub fn token(token: &Symbol, space_before: bool, space_after: bool) -> String {
     };
     match (space_before, space_after) {
         (true, true) => format!(" {} ", as_relation(&code)),
+        // It matches the space inside an opening brace, which is set as a relation.
+        (true, false) if token.ascii == "}" => format!(r"\;{code}"),
         (false, true) if !is_word => format!(r"{code}\,"),
         _ => code,
     }
@@ -258,9 +260,13 @@ pub fn sole_command(latex: &str) -> Option<&str> {
     latex.strip_prefix('\\').filter(|name| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphabetic()))
 }
 
-/// One command or character keeps the spacing that TeX gives it.
+/// One command or character keeps the spacing that TeX gives it, but a bar would get none.
 pub fn as_relation(latex: &str) -> String {
-    if sole_command(latex).is_some() || latex.len() == 1 { latex.to_owned() } else { format!(r"\mathrel{{{latex}}}") }
+    match latex {
+        "|" => r"\mid".into(),
+        _ if sole_command(latex).is_some() || latex.len() == 1 => latex.to_owned(),
+        _ => format!(r"\mathrel{{{latex}}}"),
+    }
 }
 
 pub fn ends_in_command(latex: &str) -> bool {

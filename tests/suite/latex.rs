@@ -312,3 +312,16 @@ fn a_users_text_stays_text() {
         }
     }
 }
+
+#[test]
+fn a_spaced_bar_and_spaced_braces_keep_their_spaces() {
+    let system = load(
+        r#"System(version: 1, name: "t",
+            grammar: [Sort(name: "term", vars: ["e"], forms: [(form: "o"), (form: "do { e }")])],
+            judgments: [Judgment(name: "j", form: "e1 | e2", rules: "J  e | e")])"#,
+    );
+    let fragment = typeset(&system, "do { o } | _e", &latex());
+    for code in [r"{\systemTBar}{\mid}", r"\mathrel{\{} \systemTO\;\} \systemTBar"] {
+        assert!(fragment.contains(code), "{fragment}");
+    }
+}
