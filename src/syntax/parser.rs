@@ -344,6 +344,9 @@ impl Run<'_> {
         error.rivals = forms.filter(|&(form, _)| is_judgment(form));
         if !same_text {
             error.notes.push("add parentheses, or give the forms a precedence with `left`, `right` or `level`".into());
+        } else if let Some((_, form)) = forms.filter(|&(_, form)| self.grammar.form(form).is_injection()) {
+            let name = &self.grammar.form(form).name;
+            error.notes.push(format!("give one of the two forms a token in the grammar, as in `@{name}`"));
         }
         error
     }

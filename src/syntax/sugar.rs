@@ -11,7 +11,8 @@ use crate::verifier::core_table::FormId;
 /// Sugar that doubles at each level could fill any memory.
 const GROWTH_LIMIT: usize = 10_000_000;
 
-/// A form, and the term of core forms that it stands for. Each name in that term is bound there.
+/// A form, and the term of core forms that it stands for. Each name in that term is bound there, or is of a
+/// sort that no form binds.
 #[derive(Clone, Debug)]
 pub struct Sugar {
     pub form: FormId,
@@ -96,7 +97,12 @@ impl<'a> Folder<'a> {
                 Label::Meta(_) => filled[sugar.slots.iter().position(|&slot| slot == own)?] = node,
                 Label::Name(..) => {
                     let mut inside_out = scope.iter().rev().copied();
-                    let meant = inside_out.clone().find(|&pair| own_tree.is_same_leaf(pairs[pair].own, own))?;
+                    let Some(meant) = inside_out.clone().find(|&pair| own_tree.is_same_leaf(pairs[pair].own, own))
+                    else {
+                        (own_tree.label(own) == tree.label(node) && own_tree.text(own) == tree.text(node))
+                            .then_some(())?;
+                        continue;
+                    };
                     let binder = |pair: &Pair| tree.children(pair.node)[pair.slot];
                     (inside_out.find(|&pair| tree.is_same_leaf(binder(&pairs[pair]), node))? == meant).then_some(())?;
                     pairs[meant].uses += 1;

@@ -45,6 +45,7 @@ impl Loader {
             }
         }
         let (reaches, declared): (_, Vec<FamilyId>) = (reach(grammar), on.keys().copied().collect());
+        let slots: Vec<FamilyId> = own.slots.iter().map(|slot| slot.family).collect();
         let (functions, mut pending) = (&mut self.definitions.functions, vec![(own.family, function)]);
         while let Some((family, function)) = pending.pop() {
             let forms = (0..).map(FormId).zip(&grammar.forms[..self.definitions.core_forms]);
@@ -57,7 +58,7 @@ impl Loader {
                         functions.push(Function { name, clauses: Vec::new() });
                     }
                 }
-                functions[function.index()].clauses.push(clause_for_parts(own, mapped, (id, form), &on));
+                functions[function.index()].clauses.push(clause_for_parts(&slots, mapped, (id, form), &on));
             }
         }
         Ok(())
@@ -96,16 +97,16 @@ impl Loader {
     }
 }
 
-fn clause_for_parts(
-    call: &syntax::Form,
+/// `call` has the families of the arguments, of which the one at `mapped` is taken apart.
+pub fn clause_for_parts(
+    call: &[FamilyId],
     mapped: usize,
     (id, form): (FormId, &syntax::Form),
     on: &FxHashMap<FamilyId, FunctionId>,
 ) -> Clause {
-    let mut families: Vec<FamilyId> = call.slots.iter().chain(&form.slots).map(|slot| slot.family).collect();
-    let with =
-        |part: &Pattern| (0..call.slots.len()).map(|at| if at == mapped { part.clone() } else { meta(at) }).collect();
-    let mut parts: Vec<Pattern> = (call.slots.len()..families.len()).map(meta).collect();
+    let mut families: Vec<FamilyId> = call.iter().copied().chain(form.slots.iter().map(|slot| slot.family)).collect();
+    let with = |part: &Pattern| (0..call.len()).map(|at| if at == mapped { part.clone() } else { meta(at) }).collect();
+    let mut parts: Vec<Pattern> = (call.len()..families.len()).map(meta).collect();
     let (parameters, mut body) = (with(&Pattern::Node(id, parts.clone())), Vec::new());
     for (slot, part) in parts.iter_mut().enumerate().filter(|&(slot, _)| !form.is_binder(slot)) {
         if let Some(&function) = on.get(&form.slots[slot].family) {

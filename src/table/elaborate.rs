@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Written;
 use super::ellipses::Auxiliary;
 use super::notation::{Meaning, Relation, holds_bare_name};
 use super::patterns::{as_meta, parts_of};
@@ -71,6 +72,8 @@ pub struct Elaborator<'a, 'c> {
     pub built_lists: Vec<(String, FunctionId, Vec<Pattern>)>,
     /// The names that the entries of an ellipsis bind.
     pub bound_in_entries: Vec<String>,
+    /// The rule or the clause, unless this is a part of one.
+    pub written: Option<&'a Written>,
 }
 
 impl<'a, 'c> Elaborator<'a, 'c> {
@@ -88,6 +91,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             is_matching: false,
             built_lists: Vec::new(),
             bound_in_entries: Vec::new(),
+            written: None,
         }
     }
 
@@ -182,6 +186,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             Meaning::ReplacementFirst(operation) => {
                 (operation.clone(), self.patterns(phrase, &[children[0], children[2], children[1]])?)
             }
+            Meaning::Simultaneous => return self.simultaneous(phrase, node),
             Meaning::Splice => {
                 let (front, back) = (self.pattern(phrase, children[0])?, self.pattern(phrase, children[1])?);
                 return Ok(self.joined(front, back, form.family));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Judgment, Table};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::{hint, with_article};
-use crate::syntax::{Label, Metavariables, NodeId, Reader, Start, SyntaxError, Tree};
+use crate::syntax::{Label, Metavariables, NodeId, Part, Reader, Start, Symbol, SyntaxError, Tree};
 use crate::verifier::core_table::{Class, Form, FormId, SortId};
 
 /// A judgment with names and unknowns in it, and no sugar.
@@ -62,6 +62,8 @@ impl Table {
                 error.notes = vec!["choose one with --judgment".into()];
             } else if let Some(judgment) = judgment {
                 error.notes.push(format!("{} has the form `{}`", judgment.name, judgment.written_form(&self.grammar)));
+            } else if error.notes.is_empty() {
+                error.notes.extend(self.likely_forms(text));
             }
             error
         })?;
@@ -71,6 +73,25 @@ impl Table {
         self.expand(&mut tree, root)?;
         let form = tree.form(root).expect("a judgment has no leaves of its own");
         Ok(Goal { tree, root, form })
+    }
+
+    /// The error of a goal comes from the judgment that reads furthest, which may not be the one that is meant. The
+    /// signs in the text tell that better.
+    fn likely_forms(&self, text: &str) -> Vec<String> {
+        let shared = |judgment: &Judgment| {
+            let is_written =
+                |symbol: &&Symbol| symbol.unicode.iter().chain([&symbol.ascii]).any(|own| text.contains(own));
+            let tokens = self.grammar.form(judgment.form).items.iter().filter_map(|item| match item.part {
+                Part::Token(symbol) => Some(self.grammar.symbol(symbol)),
+                Part::Slot(_) => None,
+            });
+            let telling = tokens.filter(|symbol| !matches!(&*symbol.ascii, "(" | ")" | ","));
+            telling.filter(is_written).map(|symbol| symbol.ascii.len()).sum::<usize>()
+        };
+        let scored: Vec<(usize, &Judgment)> = self.own_judgments().map(|own| (shared(own), own)).collect();
+        let most = scored.iter().map(|&(score, _)| score).max().filter(|&most| most > 0);
+        let likely = scored.into_iter().filter(|&(score, _)| Some(score) == most).take(3);
+        likely.map(|(_, own)| format!("{} has the form `{}`", own.name, own.written_form(&self.grammar))).collect()
     }
 
     fn expand(&self, tree: &mut Tree, root: NodeId) -> Result<(), SyntaxError> {

@@ -21,6 +21,12 @@ struct Chunk {
     columns: Range<usize>,
 }
 
+impl Chunk {
+    fn is_in_line_with(&self, other: &Chunk) -> bool {
+        self.columns.start < other.columns.end && other.columns.start < self.columns.end
+    }
+}
+
 type Line = Vec<Chunk>;
 
 fn chunks(line: &str, offset: usize) -> Line {
@@ -122,7 +128,7 @@ fn premise(text: &Text, bytes: Range<usize>) -> Text {
     text.slice(bytes.start..bytes.start + length)
 }
 
-/// Rules side by side. Each chunk above or below belongs to the bar that it shares the most columns with.
+/// Rules side by side. Each chunk above or below belongs to the one bar that it shares a column with.
 fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Checked<Vec<LaidOut>> {
     let mut bars: Vec<(Chunk, Option<Range<usize>>)> = Vec::new();
     for chunk in bar_line {
@@ -136,24 +142,20 @@ fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Check
             _ => return Err(text.slice(chunk.bytes.clone()).fault("only bars and their names stand on this line")),
         }
     }
-    let owner = |chunk: &Chunk| {
-        let overlap = |bar: &Chunk| {
-            bar.columns.end.min(chunk.columns.end) as isize - bar.columns.start.max(chunk.columns.start) as isize
+    let owner = |chunk: &Chunk| bars.iter().position(|(bar, _)| bar.is_in_line_with(chunk)).unwrap_or(0);
+    for chunk in above.iter().chain(below).flatten().filter(|_| bars.len() > 1) {
+        let how_many = match bars.iter().filter(|(bar, _)| bar.is_in_line_with(chunk)).count() {
+            0 => "no bar",
+            1 => continue,
+            _ => "more than one bar",
         };
-        (0..bars.len()).rev().max_by_key(|&index| overlap(&bars[index].0))
-    };
-    let is_astray = |chunk: &&Chunk| {
-        bars.iter().all(|(bar, _)| bar.columns.end <= chunk.columns.start || chunk.columns.end <= bar.columns.start)
-    };
-    if let Some(stray) = above.iter().chain(below).flatten().find(is_astray).filter(|_| bars.len() > 1) {
-        return Err(text
-            .slice(stray.bytes.clone())
-            .fault("this is in line with no bar, so its rule is unclear")
-            .note("make the bar of its rule longer"));
+        let fault =
+            text.slice(chunk.bytes.clone()).fault(format!("this is in line with {how_many}, so its rule is unclear"));
+        return Err(fault.note("make the bar of its rule longer"));
     }
     let rule = |(index, (bar, name)): (usize, &(Chunk, Option<Range<usize>>))| {
         let owned = |lines: &[Line]| {
-            let chunks = lines.iter().flatten().filter(|chunk| owner(chunk) == Some(index));
+            let chunks = lines.iter().flatten().filter(|chunk| owner(chunk) == index);
             chunks.map(|chunk| chunk.bytes.clone()).collect::<Vec<_>>()
         };
         let place = text.slice(bar.bytes.clone());

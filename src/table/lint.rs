@@ -54,6 +54,7 @@ impl Table {
         for named in self.sorts.iter().filter(|named| !overlap.sorts[named.sort.index()][named.sort.index()]) {
             faults.push(named.name.warning(format!("the sort `{}` has no finite term", named.name)));
         }
+        faults.extend(self.rival_names());
         let usable = self.usable_rules(&overlap);
         for judgment in self.own_judgments() {
             if let Some((example, Err(error))) =
@@ -75,11 +76,49 @@ impl Table {
                 let never = (!cases.iter().any(|rule| usable[rule.index()]))
                     .then(|| self.why_unusable(&overlap, first, written, &usable));
                 let found = never.into_iter().chain(self.used_once(judgment, written, first));
+                let found = found.chain(self.negations_without_evidence(written, first));
                 faults.extend(found.map(|fault| fault.within(format_args!("rule {}", written.name))));
             }
             faults.extend(judgment.function.into_iter().flat_map(|function| self.hidden_clauses(judgment, function)));
         }
         faults.into_iter().map(|fault| fault.locate(&self.sources)).chain(self.import_warnings.clone()).collect()
+    }
+
+    /// Two sorts of names that are spelled alike and are both terms of one sort, as variables and locations may be.
+    fn rival_names(&self) -> Vec<Fault> {
+        let (grammar, mut faults) = (&self.grammar, Vec::new());
+        let prefixes = |form: &Form| {
+            let names = form.slots[0];
+            grammar.kinds.iter().filter(move |kind| kind.family == names).map(|kind| &kind.prefix)
+        };
+        let forms = self.core().forms.iter().zip(&grammar.forms);
+        let alone: Vec<&Form> = forms.filter(|(_, form)| form.is_injection()).map(|(form, _)| form).collect();
+        for (index, form) in alone.iter().enumerate() {
+            let is_rival = |other: &&&Form| {
+                other.family == form.family && prefixes(other).any(|prefix| prefixes(form).any(|own| own == prefix))
+            };
+            let Some(rival) = alone[..index].iter().find(is_rival) else { continue };
+            let sorts = self.sorts.iter().filter(|named| self.core().sorts[named.sort.index()].family == form.family);
+            let place = sorts.flat_map(|named| &named.forms).find(|(text, _)| **text == form.name);
+            let [one, other] = [rival, form].map(|form| with_article(&grammar.family(form.slots[0]).name));
+            let message = format!("a name in a goal could be {one} or {other} here, so no goal can have one");
+            let note = format!("give one of the two forms a token, as in `@{}`", form.name);
+            faults.extend(place.map(|(text, _)| text.warning(message).note(note)));
+        }
+        faults
+    }
+
+    fn negations_without_evidence(&self, written: &Written, id: RuleId) -> Vec<Fault> {
+        let premises = self.core().rules[id.index()].premises.iter().zip(&self.provenance[id.index()].premise_of);
+        let warning = |(premise, place): (&Premise, &Option<usize>)| {
+            let (Premise::Underivable(pattern), Some(place)) = (premise, place) else { return None };
+            let name = &self.judgment_of(pattern).name;
+            let message =
+                format!("no certificate can show that {name} fails, so a goal that needs this rule is unknown");
+            let note = "`not` needs rules in which the conclusion decides each metavariable, or a `Predicate`";
+            Some(written.premises[*place].text.warning(message).note(note))
+        };
+        premises.filter_map(warning).collect()
     }
 
     /// The least set of rules in which each premise is met by the conclusion of a rule of the set.

@@ -18,6 +18,7 @@ pub mod patterns;
 pub mod property;
 mod read;
 mod rules;
+mod simultaneous;
 mod solvers;
 mod sorts;
 mod source;

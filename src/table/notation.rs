@@ -15,6 +15,17 @@ pub enum Meaning {
     Operation(Operation),
     /// `e[v/x]`, which has the replacement first.
     ReplacementFirst(Operation),
+    /// A term with several replacements.
+    Simultaneous,
+    /// Those so far, and one more.
+    Replacements {
+        has_dots: bool,
+    },
+    /// `x := v` or `v/x` among several, with the form that makes a term of the name.
+    Replacement {
+        variable: Option<FormId>,
+        name_at: usize,
+    },
     Predicate(FunctionId),
     Sugar,
     Splice,
@@ -292,6 +303,15 @@ impl Builder<'_> {
         self.relation("fv(_) within dom(_)", "fv(_) not within dom(_)", judgments, [any, family], Relation::Scoped);
     }
 
+    /// In such a list, `G[x := v, y := v']` is a hole.
+    fn has_entries_like_replacements(&self, family: FamilyId) -> bool {
+        let grammar = &self.categories.grammar;
+        let is_sign =
+            |item: &Item| matches!(item.part, Part::Token(sign) if matches!(&*grammar.symbol(sign).ascii, ":=" | "/"));
+        let entries = grammar.family(family).list.map(|list| list.entries);
+        grammar.forms.iter().any(|form| Some(form.family) == entries && form.items.iter().any(is_sign))
+    }
+
     /// A name can be replaced in each family that can hold it as a term. One that is never a term can be renamed.
     fn substitutions(&mut self, terms: &[FamilyId]) {
         let grammar = &self.categories.grammar;
@@ -311,7 +331,25 @@ impl Builder<'_> {
                 replacements.push((Operation::Rename, name, name));
             }
         }
+        let [one, several] =
+            ["replacement", "substitution"].map(|name| self.categories.add_family(name, Class::Forms, false));
+        for (template, has_dots) in [("_, _", false), ("_, ..., _", true)] {
+            for front in [one, several] {
+                self.add(template, several, ATOM, &[whole(front), whole(one)], Meaning::Replacements { has_dots });
+            }
+        }
+        for &family in terms {
+            let holds =
+                |&(_, name, term): &(_, FamilyId, FamilyId)| family != name && reaches[family.index()][term.index()];
+            if replacements.iter().any(holds) && !self.has_entries_like_replacements(family) {
+                self.add("_[_]", family, ATOM, &[tight(family), whole(several)], Meaning::Simultaneous);
+            }
+        }
         for (operation, name, replacement) in replacements {
+            let variable = if let Operation::Substitute(form) = operation { Some(form) } else { None };
+            let meaning = |name_at| Meaning::Replacement { variable, name_at };
+            self.add("_ := _", one, ATOM, &[whole(name), whole(replacement)], meaning(0));
+            self.add("_/_", one, ATOM, &[whole(replacement), whole(name)], meaning(1));
             for &family in terms.iter().filter(|&&own| own != name && reaches[own.index()][replacement.index()]) {
                 let slots = [tight(family), whole(name), whole(replacement)];
                 self.add("_[_ := _]", family, ATOM, &slots, Meaning::Operation(operation.clone()));

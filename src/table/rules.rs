@@ -2,10 +2,10 @@
 
 use super::elaborate::{Elaborator, Phrase};
 use super::notation::Meaning;
-use super::patterns::{bound_in, metas_of};
+use super::patterns::{arguments_of, bound_in, metas_of};
 use super::source::{Checked, Fault};
 use super::{Judgment, Provenance, Written};
-use crate::syntax::NodeId;
+use crate::syntax::{Grammar, NodeId};
 use crate::verifier::core_table::*;
 
 /// The premises of a rule in the order in which a search takes them, each with the written premise that it is from.
@@ -30,7 +30,7 @@ pub enum Value {
     Undefined,
 }
 
-impl Elaborator<'_, '_> {
+impl<'a> Elaborator<'a, '_> {
     /// Fills the inputs or the outputs of a judgment.
     fn side(
         &mut self,
@@ -57,11 +57,12 @@ impl Elaborator<'_, '_> {
 
     pub fn rule(
         mut self,
-        written: &Written,
+        written: &'a Written,
         form: FormId,
         is_output: &[bool],
         judgments: &[Judgment],
     ) -> Checked<(Rule, Provenance)> {
+        self.written = Some(written);
         let (conclusion, mut premises, sweeps) = (&written.conclusion, Premises::default(), self.sweeps(written)?);
         if !sweeps.is_empty() && self.context.next_auxiliary.is_none() {
             return Err(written.occurrence_of_dots().fault("an ellipsis can stand only in a rule or a clause"));
@@ -146,7 +147,8 @@ impl Elaborator<'_, '_> {
     }
 
     /// `head` is the call that the clause defines.
-    pub fn clause(mut self, written: &Written, head: NodeId, value: Value) -> Checked<Clause> {
+    pub fn clause(mut self, written: &'a Written, head: NodeId, value: Value) -> Checked<Clause> {
+        self.written = Some(written);
         let (conclusion, sweeps) = (&written.conclusion, self.sweeps(written)?);
         self.is_matching = true;
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
@@ -178,7 +180,7 @@ impl Elaborator<'_, '_> {
 impl Written {
     pub fn lacks_value(&self, clause: &Clause, meta: MetaId) -> Fault {
         let name = &clause.metavariables[meta.index()].name;
-        let note = "a clause cannot guess: take it from an argument, or from an earlier `=`";
+        let note = "a clause cannot guess: take it from an argument, or from an earlier `=` or `in`";
         self.occurrence(name).fault(format!("`{name}` has no value here")).note(note)
     }
 
@@ -187,8 +189,22 @@ impl Written {
     }
 }
 
-/// Turns each equation so that it computes its known side. Fails with a metavariable that is used without a value.
-pub fn orient(grammar: &crate::syntax::Grammar, clause: &mut Clause) -> Result<(), MetaId> {
+/// `x:A in G` as a computation that gives values to the entry's other parts, if it declares a name.
+fn look_up(grammar: &Grammar, condition: &Condition, metavariables: &mut Vec<Metavariable>) -> Option<Condition> {
+    let Condition::Holds(Test::Member, arguments) = condition else { return None };
+    let [entry @ Pattern::Node(form, parts), list] = &arguments[..] else { return None };
+    let Role::Declares(slot) = grammar.form(*form).role else { return None };
+    let mut lists = grammar.family_ids().filter_map(|family| Some((family, grammar.family(family).list?)));
+    let (family, forms) = lists.find(|(_, list)| list.entries == grammar.form(*form).family)?;
+    let before = Pattern::Meta(MetaId(metavariables.len() as u32));
+    metavariables.push(Metavariable { name: format!("#before{}", metavariables.len()), family, sort: None });
+    let found = Pattern::Node(forms.extend, vec![before, entry.clone()]);
+    Some(Condition::Compute(Operation::UpTo, vec![parts[slot].clone(), list.clone()], found))
+}
+
+/// Turns each equation so that it computes its known side, and each `in` so that it finds what its entry lacks.
+/// Fails with a metavariable that is used without a value.
+pub fn orient(grammar: &Grammar, clause: &mut Clause) -> Result<(), MetaId> {
     let in_conditions = clause.guards.iter().chain(&clause.body).flat_map(super::patterns::patterns_of);
     let mut known = bound_in(grammar, clause.parameters.iter().chain(in_conditions).chain(&clause.result));
     known.extend(clause.parameters.iter().flat_map(metas_of));
@@ -196,6 +212,11 @@ pub fn orient(grammar: &crate::syntax::Grammar, clause: &mut Clause) -> Result<(
         patterns.iter().flat_map(metas_of).find(|meta| !known.contains(meta)).map_or(Ok(()), Err)
     };
     for condition in clause.guards.iter_mut().chain(&mut clause.body) {
+        if first_unknown(arguments_of(condition), &known).is_err()
+            && let Some(search) = look_up(grammar, condition, &mut clause.metavariables)
+        {
+            *condition = search;
+        }
         match condition {
             Condition::Compute(operation, arguments, result) => {
                 if *operation == Operation::Identity && first_unknown(arguments, &known).is_err() {

@@ -39,9 +39,7 @@ impl Loader {
             if let Some((_, file)) = pattern {
                 self.hide_names(&is, &mut tree, root, names, file)?;
             }
-            if let Some(&name) = free_names(grammar, &tree, root, usize::MAX).first() {
-                return Err(is.fault(format!("`{}` is free here, and is not a slot of the form", tree.text(name))));
-            }
+            check_free_names(grammar, &is, &tree, root, pattern.is_none())?;
             let size = grammar.expand(&mut tree, root).then(|| tree.descendants(root).take(SIZE_LIMIT).count());
             let Some(size) = size.filter(|&size| size < SIZE_LIMIT) else {
                 return Err(is.fault(format!("this stands for a term of {SIZE_LIMIT} nodes or more")));
@@ -87,6 +85,23 @@ impl Loader {
             tree.overwrite(node, name);
         }
         Ok(())
+    }
+}
+
+/// An abbreviation can hold names that no form binds, such as labels, since nothing can capture them.
+fn check_free_names(grammar: &Grammar, is: &Text, tree: &Tree, root: NodeId, is_abbreviation: bool) -> Checked<()> {
+    let can_be_bound = |&name: &NodeId| {
+        let Label::Name(kind, _) = tree.label(name) else { return false };
+        let mut binders = grammar.forms.iter().flat_map(|form| form.binds.iter().map(|bind| form.slots[bind.0]));
+        binders.any(|slot| slot.family == grammar.kind(kind).family)
+    };
+    match free_names(grammar, tree, root, usize::MAX).into_iter().find(|name| !is_abbreviation || can_be_bound(name)) {
+        None => Ok(()),
+        Some(name) if is_abbreviation => Err(is.slice(tree.span(name)).fault(format!(
+            "`{}` is free here, so a binder around the abbreviation could capture it",
+            tree.text(name)
+        ))),
+        Some(name) => Err(is.fault(format!("`{}` is free here, and is not a slot of the form", tree.text(name)))),
     }
 }
 
@@ -142,6 +157,10 @@ impl Elaborator<'_, '_> {
         }
         let Some(id) = tree.form(own) else {
             let binder = at.scope.iter().rfind(|(binder, _)| tree.is_same_leaf(*binder, own));
+            if binder.is_none() && tree.label(own) != Label::Integer {
+                let message = format!("this holds the name `{}`, so it can stand only in a goal", tree.text(own));
+                return Err(at.phrase.fault(at.node, message));
+            }
             return Ok(binder.map_or_else(|| Pattern::Integer(tree.text(own).to_owned()), |(_, name)| name.clone()));
         };
         let (form, children) = (self.context.grammar.form(id), tree.children(own));

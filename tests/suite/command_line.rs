@@ -172,6 +172,8 @@ fn bad_usage_names_its_cause() {
           |
         1 | -1 ~ ?
           | ^
+          |
+          = note: consistency has the form `A ~ B`
         exit 2
 
         error: `_A` is a type variable here, but a type before

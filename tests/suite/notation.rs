@@ -397,3 +397,108 @@ fn a_later_file_adds_to_subsorts_frames_and_functions() {
     "#]]
     .assert_eq(&outcomes(&system, &["f(up 1) = _n", "f(7) = _n", "f(x) = _n", "up 0 ~> _e", "0 x ~> _e"]));
 }
+
+#[test]
+fn replacements_at_once_neither_capture_nor_follow_each_other() {
+    let system = load(&table(
+        r#"Function(name: "swap", form: "swap(e, x, y) = A", clauses: "swap(e, x, y) = e[y/x, x/y]"),
+           Function(name: "shift", form: "shift(e, A) = B", clauses: "
+               shift(e, [x1; ...; x_k] A) = e[x1 := A x1, ..., x_k := A x_k]"),
+           Judgment(name: "call", form: "e ~> A", outputs: ["A"], rules: "
+               Call  [x1; ...; x_k] e [A1; ...; A_k] y ~> e[y := 0, x1 := A1, ..., x_k := A_k]")"#,
+    ));
+    let goals = [
+        "swap([a; b; c; forall (a:a). a b], a, b) = _A",
+        "shift(a b c, [a; b] b) = _B",
+        "[a; b] (a b this) [b; this] this ~> _A",
+        "[a; a] a [1; 2] a ~> _A",
+        "[a] (forall (b:a). a b) [b] c ~> _A",
+        "[] a [] b ~> _A",
+        "[a; b] a [1] c ~> _A",
+    ];
+    expect![[r#"
+        swap([a; b; c; forall (a:a). a b], a, b) = _A:  derivable; _A = [b; a; c; forall (a1:b). a1 a]
+        shift(a b c, [a; b] b) = _B:  derivable; _B = b a (b b) c
+        [a; b] (a b this) [b; this] this ~> _A:  derivable; _A = b this 0
+        [a; a] a [1; 2] a ~> _A:  derivable; _A = 2
+        [a] (forall (b:a). a b) [b] c ~> _A:  derivable; _A = forall (b1:b). b b1
+        [] a [] b ~> _A:  derivable; _A = a
+        [a; b] a [1] c ~> _A:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+    let rules = r#"Judgment(name: "j", form: "e ok", rules: "
+        A  e [A1; ...; A_k] ok    if e[x1 := A1, ..., x_k := A_k] ok
+        B  e ok    if e[x1 := A1, ..., x_k := B_k] ok
+        C  e [x1; ...; x_k] ok    if e[x1 := 0, ..., x_k := 0, ..., x_m := 0] ok")"#;
+    expect![[r#"
+        in rule A: no list holds `x_k`; a substitution takes its entries from lists of the same rule, and stands outside their ellipses
+        in rule B: this does not go with `A1` before the ellipsis; the two ends are alike but for their indices, as in `x1:A1, ..., x_k:A_k`
+        in rule C: each ellipsis has a first replacement of its own
+    "#]].assert_eq(&errors(&table(rules)));
+}
+
+#[test]
+fn only_a_name_can_replace_a_name_that_is_no_term() {
+    let both =
+        r#"Function(name: "both", form: "both(e, x, y, A) = B", clauses: "both(e, x, y, A) = e[x := A, y := x]")"#;
+    let system = load(&table(both).replace(r#"(form: "x")"#, r#"(form: "x"), (form: "&x")"#));
+    let goals = ["both([a; &b; &c], a, b, 1) = _B", "both(&a, a, b, c) = _B", "both(&a, a, b, 1) = _B"];
+    expect![[r#"
+        both([a; &b; &c], a, b, 1) = _B:  derivable; _B = [1; &a; &c]
+        both(&a, a, b, c) = _B:  derivable; _B = &c
+        both(&a, a, b, 1) = _B:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+}
+
+/// The table with records, whose labels nothing binds.
+fn with_records(judgments: &str, abbreviation: &str) -> String {
+    let grammar = r#"Names(name: "label", vars: ["l"]),
+        List(name: "fields", vars: ["fs"], entries: [(form: "l = e", declares: "l")]),
+        Sort(name: "term", forms: [(form: "{fs}")])], abbreviations: ["#;
+    let own = format!(r#"{grammar}(name: "origin", of: "term", is: "{abbreviation}"),"#);
+    table(judgments).replace("], abbreviations: [", &own)
+}
+
+#[test]
+fn a_clause_and_a_negation_can_look_an_entry_up() {
+    let judgments = r#"Function(name: "get", form: "get(fs; l) = e", clauses: "
+            get(fs; l) = e    if l = up e in fs
+            get(fs; l) = 0"),
+        Judgment(name: "has", form: "fs has l", rules: "Has  fs has l    if l = e in fs,  e == 1"),
+        Judgment(name: "lacks", form: "fs lacks l", rules: "Lacks  fs lacks l    if not fs has l")"#;
+    let system = load(&with_records(judgments, "{a = 0}"));
+    let goals = [
+        "get(a = up 1, a = up 2, b = up 3; a) = _e",
+        "get(a = up 1, a = 2; a) = _e",
+        "get(a = up 1; b) = _e",
+        "a = 1, a = 2 lacks a",
+        "a = 2, a = 1 lacks a",
+    ];
+    expect![[r#"
+        get(a = up 1, a = up 2, b = up 3; a) = _e:  derivable; _e = 2
+        get(a = up 1, a = 2; a) = _e:  derivable; _e = 0
+        get(a = up 1; b) = _e:  derivable; _e = 0
+        a = 1, a = 2 lacks a:  derivable
+        a = 2, a = 1 lacks a:  underivable
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+    assert!(system.check().is_empty());
+}
+
+#[test]
+fn an_abbreviation_can_hold_names_that_nothing_binds() {
+    let system = load(&with_records("", "{a = 0, b = 0}"));
+    let goals = ["_e == [{a = 0, b = 0}; {a = 0, c = 0}]", "origin == {a = _e, b = 0}"];
+    expect![[r#"
+        _e == [{a = 0, b = 0}; {a = 0, c = 0}]:  derivable; _e = [origin; {a = 0, c = 0}]
+        origin == {a = _e, b = 0}:  derivable; _e = 0
+    "#]]
+    .assert_eq(&outcomes(&system, &goals));
+    let in_rule = with_records(r#"Judgment(name: "j", form: "e ok", rules: "A  origin ok")"#, "{a = 0}");
+    expect![[r#"
+        `b` is free here, so a binder around the abbreviation could capture it
+        in rule A: this holds the name `a`, so it can stand only in a goal
+    "#]]
+    .assert_eq(&(errors(&with_records("", "{a = b}")) + &errors(&in_rule)));
+}

@@ -44,7 +44,8 @@ fn a_form_that_takes_a_tighter_operand_still_needs_its_parentheses() {
     let system = arithmetic();
     let error = |goal| system.query().ask(goal).unwrap_err().summary();
     assert!(error("f up x == a").contains("but found `up`"));
-    expect!["goal:1:11: expected a term, but found `==`"].assert_eq(&error(r"f \x. x + == a"));
+    expect!["goal:1:11: expected a term, but found `==`; same has the form `e1 == e2`"]
+        .assert_eq(&error(r"f \x. x + == a"));
 }
 
 #[test]

@@ -265,3 +265,80 @@ fn a_byte_order_mark_and_windows_line_ends_change_nothing() {
     let saved = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     assert_eq!(load(&saved).core_table(), load(&text).core_table());
 }
+
+#[test]
+fn a_premise_between_two_bars_is_given_to_neither() {
+    let rules = "x:T in G    G |- x : T\n---------- Var    --------------- Zero\nG |- x : T        G |- zero : Int";
+    expect![[r#"
+        error: this is in line with more than one bar, so its rule is unclear
+          --> mine.ron:12:25
+           |
+        12 |             x:T in G    G |- x : T
+           |                         ^^^^^^^^^^
+           |
+           = note: make the bar of its rule longer
+        exit 2
+    "#]]
+    .assert_eq(&check(&table(rules)));
+}
+
+#[test]
+fn a_negation_that_no_certificate_can_show_is_a_warning() {
+    let rules = "Zero  G |- zero : T    if G |- x_ : T\nVar  G |- x : Int    if not G |- zero : Int";
+    expect![[r#"
+        mine: 2 judgments, no errors, 1 warning
+        warning: in rule Var: no certificate can show that typing fails, so a goal that needs this rule is unknown
+          --> mine.ron:13:37
+           |
+        13 |             Var  G |- x : Int    if not G |- zero : Int
+           |                                     ^^^^^^^^^^^^^^^^^^^
+           |
+           = note: `not` needs rules in which the conclusion decides each metavariable, or a `Predicate`
+        exit 0
+    "#]]
+    .assert_eq(&check(&table(rules)));
+}
+
+#[test]
+fn two_sorts_of_names_need_a_token_to_tell_them_apart() {
+    let with = |form: &str| {
+        let text = table("Var  G |- x : T    if x:T in G").replace(r#"(form: "zero")"#, form);
+        text.replace("grammar: [", r#"grammar: [Names(name: "location", vars: ["l"]),"#)
+    };
+    let goal = load(&with(r#"(form: "l")"#)).query().ask("|- a : _T").unwrap_err();
+    expect![[r#"
+        mine: 2 judgments, no errors, 1 warning
+        warning: a name in a goal could be a variable or a location here, so no goal can have one
+         --> mine.ron:6:70
+          |
+        6 |         Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: "l"), (form: r"\x. e", level: 1, binds: {"x": ["e"]})]),
+          |                                                                      ^
+          |
+          = note: give one of the two forms a token, as in `@l`
+        exit 0
+        error: this can be read in two ways
+         --> goal:1:4
+          |
+        1 | |- a : _T
+          |    ^
+          |
+          = note: one is:   a    (as `l`)
+          = note: another:  a    (as `x`)
+          = note: give one of the two forms a token in the grammar, as in `@x`
+    "#]].assert_eq(&format!("{}{goal}\n", check(&with(r#"(form: "l")"#))));
+    assert!(load(&with(r#"(form: "@l")"#)).check().is_empty());
+}
+
+#[test]
+fn a_goal_that_does_not_parse_is_shown_the_form_that_it_is_most_like() {
+    let error = load(&table("Var  G |- x : T    if x:T in G")).query().ask("|- zero Int").unwrap_err();
+    expect![[r#"
+        error: expected `:`, but found `Int`
+         --> goal:1:9
+          |
+        1 | |- zero Int
+          |         ^^^
+          |
+          = note: typing has the form `G |- e : T`"#]]
+    .assert_eq(&error.to_string());
+}
