@@ -13,24 +13,29 @@ pub fn shell(folder: &Path, command: &str) -> String {
         .out
 }
 
-/// The page, with what each `$` line of a `console` block prints today. A block marked `ron NAME` or
-/// `ott NAME` is saved first.
-fn replayed(page: &str) -> String {
-    let (folder, mut replayed, mut block) = (Folder::new(), String::new(), None::<(&str, String)>);
+/// The page, with what each `$` line of a `console` block prints today in the folder. A block marked `ron NAME`,
+/// `ott NAME` or `latex NAME` is saved first.
+fn replayed(page: &str, folder: &Folder) -> String {
+    let (mut replayed, mut block, mut is_skipped) = (String::new(), None::<(&str, String)>, false);
     for line in page.lines() {
         match (line.strip_prefix("```"), &mut block) {
             (Some(info), None) => block = Some((info, String::new())),
             (Some(_), Some((info, text))) => {
-                if let Some(name) = info.strip_prefix("ron ").or(info.strip_prefix("ott ")) {
+                if let Some(("ron" | "ott" | "latex", name)) = info.split_once(' ') {
                     std::fs::write(folder.path(name), text).unwrap();
                 }
                 block = None;
             }
             (None, Some(("console", _))) => {
-                replayed.extend(
-                    line.strip_prefix("$ ").map(|command| format!("{line}\n{}", shell(&folder.path(""), command))),
-                );
-                continue;
+                if let Some(command) = line.strip_prefix("$ ") {
+                    is_skipped = command.starts_with("pdflatex ") && !has_program("pdflatex");
+                    if !is_skipped {
+                        replayed += &format!("{line}\n{}", shell(&folder.path(""), command));
+                    }
+                }
+                if !is_skipped {
+                    continue;
+                }
             }
             (None, Some((_, text))) => *text += &format!("{line}\n"),
             (None, None) => {}
@@ -45,9 +50,18 @@ fn the_manual_shows_what_its_commands_print() {
     for page in files_in("docs", "md").into_iter().chain([project().join("README.md")]) {
         let text = std::fs::read_to_string(&page).unwrap();
         if !text.contains("| parallel ") || has_program("parallel") {
-            expect_test::expect_file![&page].assert_eq(&replayed(&text));
+            expect_test::expect_file![&page].assert_eq(&replayed(&text, &Folder::new()));
         }
     }
+}
+
+#[test]
+fn the_page_of_the_examples_shows_what_its_commands_print() {
+    let (folder, page) = (Folder::new(), project().join("examples/README.md"));
+    for table in files_in("examples", "ron") {
+        std::fs::copy(&table, folder.path("").join(table.file_name().unwrap())).unwrap();
+    }
+    expect_test::expect_file![&page].assert_eq(&replayed(&std::fs::read_to_string(&page).unwrap(), &folder));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod declarations;
 mod depth;
 mod documents;
 mod equations;
+mod examples;
 mod files;
 mod formats;
 mod html;
