@@ -9,6 +9,7 @@ use derive::{Batch, Diagnostic, Query, Style, Verdict};
 use rayon::prelude::*;
 
 use crate::arguments::{QueryArguments, ReplyFormat};
+use crate::files::{as_utf8, read_line};
 use crate::output::{Failure, Output, Status, complain};
 
 /// The bytes that are read at once for each thread, and about those of the goals that it takes at once.
@@ -62,6 +63,7 @@ pub fn run(
         .transpose()
         .map_err(Failure::new)?;
     let batches: Vec<Mutex<Batch<'_, '_>>> = (0..jobs).map(|_| Mutex::new(query.batch())).collect();
+    let input = as_utf8(input).map_err(|error| Failure::at(Path::new(source), error))?;
     let (mut input, mut block, style) =
         (BufReader::with_capacity(BLOCK * jobs.min(16), input), Vec::new(), style.clone().brief(true));
     let answer = |piece: &[u8]| {
@@ -96,7 +98,7 @@ fn read_block(input: &mut impl BufRead, block: &mut Vec<u8>) -> io::Result<bool>
     let whole = arrived.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
     block.extend_from_slice(&arrived[..whole]);
     input.consume(whole);
-    Ok(whole > 0 || input.read_until(b'\n', block)? > 0)
+    Ok(whole > 0 || read_line(input, block)?)
 }
 
 fn pieces(mut block: &[u8]) -> Vec<&[u8]> {

@@ -1,13 +1,36 @@
-//! Files that appear whole or not at all.
+//! Files that appear whole or not at all, and streams of lines.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, BufRead, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::text::{MEGABYTE_LIMIT, read_text, utf16_order};
+
 /// As many as Linux follows.
 const LINK_LIMIT: usize = 40;
+
+/// Well above the longest goal, so that a stream without line ends is refused before it fills the memory.
+const LINE_MEGABYTES: u64 = 64;
+
+/// The input as UTF-8. One in UTF-16 is read to its end first.
+pub fn as_utf8<'a>(mut input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let mut start = Vec::new();
+    input.by_ref().take(2).read_to_end(&mut start)?;
+    let (is_utf16, whole) = (utf16_order(&start).is_some(), Cursor::new(start).chain(input));
+    Ok(if is_utf16 { Box::new(Cursor::new(read_text(whole, MEGABYTE_LIMIT)?)) } else { Box::new(whole) })
+}
+
+/// Replaces `line` by the next one, with its end. False if there is none.
+pub fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
+    line.clear();
+    let limit = LINE_MEGABYTES * 1_000_000;
+    if input.take(limit + 1).read_until(b'\n', line)? as u64 > limit {
+        return Err(io::Error::other(format!("it has a line of over {LINE_MEGABYTES} MB")));
+    }
+    Ok(!line.is_empty())
+}
 
 /// What is written to a path.
 pub struct Draft {

@@ -9,6 +9,9 @@ mod output;
 mod repl;
 mod starter;
 mod testing;
+// So that `derive` and `derive-verify` open the same files.
+#[path = "../verifier/text.rs"]
+mod text;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

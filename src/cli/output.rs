@@ -8,6 +8,7 @@ use derive::{Diagnostic, Format, Package, Style};
 
 use crate::arguments::{Layout, ProofPackage, TextLayout};
 use crate::files::Draft;
+use crate::text::{self, MEGABYTE_LIMIT};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -50,7 +51,8 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// `-` is standard input.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let text = if path == Path::new("-") { io::read_to_string(io::stdin()) } else { std::fs::read_to_string(path) };
+    let from_file = || text::read_text(std::fs::File::open(path)?, MEGABYTE_LIMIT);
+    let text = if path == Path::new("-") { text::read_text(io::stdin(), MEGABYTE_LIMIT) } else { from_file() };
     text.map_err(|error| Failure::at(path, error))
 }
 

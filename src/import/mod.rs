@@ -49,9 +49,8 @@ pub struct Imported {
 
 /// The files are merged, as by Ott's `-merge true`. There is at least one error if it fails.
 pub fn import(paths: &[PathBuf]) -> Result<Imported, Vec<Diagnostic>> {
-    let read = |path: &PathBuf| match std::fs::read(path) {
-        Ok(bytes) => Ok(Source::decode(path.display().to_string(), bytes)),
-        Err(error) => Err(vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()))]),
+    let read = |path: &PathBuf| {
+        Source::read(path).map_err(|error| vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()))])
     };
     let sources = Sources(paths.iter().map(read).collect::<Result<_, _>>()?);
     if sources.0.is_empty() {

@@ -1,6 +1,12 @@
 //! The Ott files of one import, and messages that point into them.
 
+use std::path::Path;
+use std::{fs, io};
+
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::syntax::lookalikes::{described, is_lookalike, tidy};
+use crate::table::SOURCE_MEGABYTES;
+use crate::verifier::text::{decode, read_bytes, utf16_order};
 
 pub struct Source {
     pub path: String,
@@ -44,16 +50,20 @@ impl Sources {
 
     pub fn locate(&self, severity: Severity, remark: Remark) -> Diagnostic {
         let (source, place) = (&self.0[remark.place.file], remark.place);
-        Diagnostic::new(severity, remark.message).at(&source.path, &source.text, place.start..place.end)
+        let rest = source.text[place.start..].lines().next().filter(|_| severity == Severity::Error);
+        let odd = rest.and_then(|rest| rest.chars().find(|&c| is_lookalike(c)));
+        let note = odd.map(|odd| format!("this line has {}, which looks like another character", described(odd)));
+        Diagnostic::new(severity, remark.message).at(&source.path, &source.text, place.start..place.end).with_notes(note)
     }
 }
 
 impl Source {
     /// Ott reads bytes, and its older files are in Latin-1.
-    pub fn decode(path: String, bytes: Vec<u8>) -> Source {
-        let text =
-            String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&b| b as char).collect());
-        Source { path, text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n") }
+    pub fn read(path: &Path) -> io::Result<Source> {
+        let bytes = read_bytes(fs::File::open(path)?, SOURCE_MEGABYTES)?;
+        let is_latin_1 = utf16_order(&bytes).is_none() && str::from_utf8(&bytes).is_err();
+        let text = if is_latin_1 { bytes.into_iter().map(char::from).collect() } else { decode(bytes)? };
+        Ok(Source { path: path.display().to_string(), text: tidy(text) })
     }
 
     pub fn name(&self) -> &str {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::grammar::{Grammar, Mode, Part, SymbolId};
+use super::lookalikes::{described, may_change, note_on, plain};
 use super::parser::SyntaxError;
 use crate::verifier::core_table::{Class, FamilyId, KindId, SortId};
 
@@ -55,7 +56,7 @@ pub struct Lexer {
 }
 
 pub fn is_word_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '\''
+    c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
 }
 
 /// The length of the `-` and the digits that start the text.
@@ -132,6 +133,12 @@ impl Lexer {
         }
     }
 
+    /// Every keyword, sign and prefix.
+    pub fn spellings(&self) -> impl Iterator<Item = &str> {
+        let signs = self.symbols.iter().flatten().map(|(sign, _)| sign);
+        self.words.keys().chain(signs).chain(self.prefixes.iter().map(|(prefix, _)| prefix)).map(String::as_str)
+    }
+
     pub fn is_keyword(&self, word: &str) -> bool {
         self.words.contains_key(word)
     }
@@ -203,10 +210,18 @@ impl Lexer {
                 fault(first.len_utf8(), format!("a name must follow `{first}`"))
             }
             None => {
-                let shown = if first.is_ascii_graphic() { first.to_string() } else { first.escape_debug().to_string() };
-                fault(first.len_utf8(), format!("no symbol of this grammar is written with `{shown}` like this"))
+                let message = format!("no symbol of this grammar is written with {} like this", described(first));
+                let error = SyntaxError::new(start..start + first.len_utf8(), message);
+                Err(SyntaxError { notes: self.lookalike_of(rest).into_iter().collect(), ..error })
             }
         }
+    }
+
+    /// A note on a spelling of the grammar that only looks like the start of the text.
+    fn lookalike_of(&self, text: &str) -> Option<String> {
+        let looks_so = |own: &&str| may_change(own) && text.starts_with(&*plain(own, std::iter::empty()));
+        let own = self.spellings().filter(looks_so).min()?;
+        Some(format!("the grammar has `{own}`, and {}", note_on(own)?))
     }
 
     fn undeclared(&self, written: &str, start: usize, metavariables: &Metavariables) -> SyntaxError {
@@ -218,6 +233,7 @@ impl Lexer {
             Some(keyword) if written.len() > 2 => format!("did you mean `{keyword}`?"),
             _ => format!("the metavariables are {}, each with digits or primes after it", stems.join(", ")),
         });
+        error.notes.extend(note_on(written).or_else(|| self.lookalike_of(written)));
         error
     }
 }

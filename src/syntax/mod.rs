@@ -4,6 +4,7 @@ mod automaton;
 mod grammar;
 pub mod latex;
 mod lexer;
+pub mod lookalikes;
 mod names;
 mod parser;
 mod print;

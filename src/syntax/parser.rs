@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use super::automaton::{Action, Automaton, Expected, Read, StateId};
 use super::grammar::{ATOM, Grammar, Mode};
 use super::lexer::{Lexer, Metavariables, Token, TokenClass};
+use super::lookalikes::{Respelled, respell};
 use super::print::{Notation, Printer};
 use super::tree::{Label, NodeId, Tree};
 use crate::suggest::{alternatives, with_article};
@@ -140,6 +141,24 @@ impl Parser {
         if text.len() > LENGTH_LIMIT {
             return Err(SyntaxError::new(0..0, "this is longer than a gigabyte".into()));
         }
+        let declared = self.lexer.spellings().chain(metavariables.keys().map(String::as_str));
+        let Some(Respelled { text, origins }) = respell(text, declared) else {
+            return self.parse_plain(grammar, text, start, metavariables);
+        };
+        let origin = |at: usize| origins[at] as usize;
+        match self.parse_plain(grammar, &text, start, metavariables) {
+            Ok((tree, root)) => Ok((tree.respelled_from(origins), root)),
+            Err(error) => Err(SyntaxError { span: origin(error.span.start)..origin(error.span.end), ..error }),
+        }
+    }
+
+    fn parse_plain(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        start: Start,
+        metavariables: &Metavariables,
+    ) -> Result<(Tree, NodeId), SyntaxError> {
         let mut read = self.run(grammar, text, start, metavariables, false);
         if let Err(Refusal::NoReading(_)) = read {
             read = self.run(grammar, text, start, metavariables, true);

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::automaton::{Action, Automaton, Expected, Read, StateId};
 use super::grammar::Grammar;
 use super::lexer::{Metavariables, Token, TokenClass};
+use super::lookalikes::may_change;
 use super::parser::{Parser, Start};
 use super::scanner::Scanner;
 use super::tree::Label;
@@ -146,7 +147,9 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
 
     #[inline(never)]
     fn lex(&self, text: &str, from: usize) -> Option<Token> {
-        self.parser.lexer.next(text, from, &Metavariables::default()).ok()
+        let token = self.parser.lexer.next(text, from, &Metavariables::default()).ok()?;
+        // Only the general parser makes look-alikes plain.
+        (matches!(token.class, TokenClass::Symbol(_)) || !may_change(&text[token.span.clone()])).then_some(token)
     }
 
     /// A word that only judgments use is a name where none can go on with it. Gives the column of names.

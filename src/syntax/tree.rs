@@ -32,12 +32,19 @@ pub struct Tree {
     text: String,
     nodes: Vec<Node>,
     children: Vec<NodeId>,
+    /// If the text was respelled before it was parsed, where each of its bytes was written.
+    origins: Vec<u32>,
 }
 
 impl Tree {
     pub(super) fn over(text: &str) -> Tree {
         let expected = text.len() / 2;
-        Tree { text: text.to_owned(), nodes: Vec::with_capacity(expected), children: Vec::with_capacity(expected) }
+        let (nodes, children) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
+        Tree { text: text.to_owned(), nodes, children, origins: Vec::new() }
+    }
+
+    pub(super) fn respelled_from(self, origins: Vec<u32>) -> Tree {
+        Tree { origins, ..self }
     }
 
     pub fn node_count(&self) -> usize {
@@ -57,14 +64,17 @@ impl Tree {
         &self.children[range.start as usize..range.end as usize]
     }
 
+    /// In the text as it was written.
     pub fn span(&self, node: NodeId) -> Range<usize> {
         let span = &self.nodes[node.0 as usize].span;
-        span.start as usize..span.end as usize
+        let origin = |at: u32| *self.origins.get(at as usize).unwrap_or(&at) as usize;
+        origin(span.start)..origin(span.end)
     }
 
     /// The text that the node was read from. A name's text leaves its prefix out.
     pub fn text(&self, node: NodeId) -> &str {
-        &self.text[self.span(node)]
+        let span = &self.nodes[node.0 as usize].span;
+        &self.text[span.start as usize..span.end as usize]
     }
 
     pub(super) fn push(&mut self, label: Label, children: &[NodeId], span: Range<usize>) -> NodeId {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::file;
 use super::source::{Checked, Text};
 use crate::suggest::hint;
+use crate::syntax::lookalikes::{is_prime, plain};
 use crate::syntax::{
     ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Visible, is_word_part, stem_of, template_parts,
 };
@@ -25,6 +26,22 @@ pub struct WrittenSlot {
     pub sort: SortId,
 }
 
+fn is_latin(c: char) -> bool {
+    matches!(c, '\0'..='\x7f' | 'À'..='ɏ' | 'Ḁ'..='ỿ' | 'ﬀ'..='ﬆ')
+}
+
+/// A look-alike of a known symbol is that symbol. A single sign is not, since a grammar may have both `*` and `∗`.
+fn token(grammar: &Grammar, written: &str) -> String {
+    let known = |written: &str| {
+        let by_alias = grammar.symbols.iter().find(|symbol| symbol.unicode.iter().any(|alias| alias == written));
+        by_alias.or_else(|| grammar.symbols.iter().find(|symbol| symbol.ascii == written)).map(|own| own.ascii.clone())
+    };
+    let (is_word, plain) = (written.starts_with(char::is_alphabetic), plain(written, std::iter::empty()));
+    known(written)
+        .or_else(|| known(&plain).filter(|_| is_word || written.chars().count() > 1))
+        .unwrap_or_else(|| if is_word && written.contains(is_prime) { plain.into() } else { written.to_owned() })
+}
+
 /// The words and signs of a form. A run of signs is one token, but parentheses, braces, commas and
 /// semicolons stand alone.
 pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
@@ -32,8 +49,9 @@ pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
         let named = |prefix: &&str| rest.strip_prefix(*prefix).filter(|rest| rest.starts_with(is_word_part));
         let word = prefixes.iter().filter_map(named).chain(named(&"")).min_by_key(|word| word.len())?;
         // A Greek letter before a Latin one, as in `λx`, is a sign.
-        let changes_script = |c: char| c.is_alphabetic() && c.is_ascii() != word.starts_with(|c: char| c.is_ascii());
-        Some(rest.len() - word.len() + word.find(|c| !is_word_part(c) || changes_script(c)).unwrap_or(word.len()))
+        let changes_script = |c: char| c.is_alphabetic() && is_latin(c) != word.starts_with(is_latin);
+        let ends = |c| !is_prime(c) && (!is_word_part(c) || changes_script(c));
+        Some(rest.len() - word.len() + word.find(ends).unwrap_or(word.len()))
     };
     let stands_alone = |rest: &str| rest.starts_with(['(', ')', '{', '}', ',', ';']);
     let (mut pieces, mut start) = (Vec::new(), 0);
@@ -83,16 +101,15 @@ impl Shape {
         let mut shape = Shape { text: text.clone(), items: Vec::new(), slots: Vec::new() };
         for piece in cut_apart(text, pieces(text, &prefixes), apart)? {
             let written = &text[piece.clone()];
-            let part = if let Some(&(family, sort)) = stem_of(written, scope) {
-                shape.slots.push(WrittenSlot { name: text.slice(piece.clone()), family, sort });
+            let name = text.slice(piece.clone()).plain(scope);
+            let part = if let Some(&(family, sort)) = stem_of(&name, scope) {
+                shape.slots.push(WrittenSlot { name, family, sort });
                 Part::Slot(shape.slots.len() - 1)
             } else if written.ends_with(is_word_part) && !written.starts_with(char::is_alphabetic) {
                 let note = "a token is a word that starts with a letter, or a run of signs";
                 return Err(text.slice(piece).fault("this is neither a metavariable nor a token").note(note));
             } else {
-                let ascii = grammar.symbols.iter().find(|symbol| symbol.unicode.iter().any(|alias| alias == written));
-                let ascii = ascii.map_or(written, |symbol| &symbol.ascii).to_owned();
-                Part::Token(grammar.intern(&ascii))
+                Part::Token(grammar.intern(&token(grammar, written)))
             };
             shape.items.push(Item { part, space_before: text[..piece.start].ends_with(char::is_whitespace) });
         }
@@ -100,7 +117,8 @@ impl Shape {
     }
 
     pub fn slot_named(&self, name: &Text) -> Checked<usize> {
-        let mut found = (0..self.slots.len()).filter(|&slot| *self.slots[slot].name == **name);
+        let wanted = plain(name, self.slots.iter().map(|slot| &*slot.name));
+        let mut found = (0..self.slots.len()).filter(|&slot| *self.slots[slot].name == *wanted);
         match (found.next(), found.next()) {
             (Some(slot), None) => Ok(slot),
             (Some(_), Some(_)) => {

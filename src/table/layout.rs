@@ -5,6 +5,10 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use super::source::{Checked, Text};
+use crate::syntax::lookalikes::is_dash;
+
+/// The widths that editors give a tab.
+const TAB_WIDTHS: [usize; 3] = [8, 4, 2];
 
 #[derive(Clone, Debug)]
 pub struct LaidOut {
@@ -14,7 +18,7 @@ pub struct LaidOut {
     pub conclusion: Text,
 }
 
-/// Text with no two spaces in a row.
+/// Text with no tab, and no two spaces in a row.
 #[derive(Clone)]
 struct Chunk {
     bytes: Range<usize>,
@@ -29,19 +33,20 @@ impl Chunk {
 
 type Line = Vec<Chunk>;
 
-fn chunks(line: &str, offset: usize) -> Line {
-    let line = line.find("//").filter(|&at| at == 0 || line[..at].ends_with(' ')).map_or(line, |at| &line[..at]);
-    let (mut chunks, mut start) = (Vec::new(), 0);
+fn chunks(line: &str, offset: usize, tab: usize) -> Line {
+    let line = line.find("//").filter(|&at| at == 0 || line[..at].ends_with([' ', '\t'])).map_or(line, |at| &line[..at]);
+    let (mut chunks, mut start, mut column) = (Vec::new(), 0, 0);
     while let Some(skipped) = line[start..].find(|c: char| !c.is_whitespace()) {
+        for space in line[start..start + skipped].chars() {
+            column += if space == '\t' { tab - column % tab } else { 1 };
+        }
         start += skipped;
         let rest = &line[start..];
-        let length = rest[..rest.find("  ").unwrap_or(rest.len())].trim_end().len();
-        let column = line[..start].width();
-        chunks.push(Chunk {
-            bytes: offset + start..offset + start + length,
-            columns: column..column + rest[..length].width(),
-        });
-        start += length;
+        let gap = rest.char_indices().find(|&(at, c)| c == '\t' || rest[at..].starts_with("  "));
+        let written = rest[..gap.map_or(rest.len(), |(at, _)| at)].trim_end();
+        let (length, end) = (written.len(), column + written.width());
+        chunks.push(Chunk { bytes: offset + start..offset + start + length, columns: column..end });
+        (start, column) = (start + length, end);
     }
     chunks
 }
@@ -51,13 +56,9 @@ fn is_invisible(c: char) -> bool {
 }
 
 /// Runs of lines, parted by blank ones.
-fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
+fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
     let (mut blocks, mut offset) = (vec![Vec::new()], 0);
     for line in text.split_inclusive('\n') {
-        if let Some(tab) = line.trim().find('\t') {
-            let at = offset + line.len() - line.trim_start().len() + tab;
-            return Err(text.slice(at..at + 1).fault("a tab has no fixed width; lay rules out with spaces"));
-        }
         if let Some((at, space)) = line.trim_end_matches(['\r', '\n']).char_indices().find(|&(_, c)| is_invisible(c)) {
             let place = text.slice(offset + at..offset + at + space.len_utf8());
             return Err(place.fault(format!(
@@ -65,7 +66,7 @@ fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
                 u32::from(space)
             )));
         }
-        let chunks = chunks(line, offset);
+        let chunks = chunks(line, offset, tab);
         offset += line.len();
         if line.trim().is_empty() {
             blocks.push(Vec::new());
@@ -79,12 +80,33 @@ fn blocks(text: &Text) -> Checked<Vec<Vec<Line>>> {
 
 fn is_bar(chunk: &str) -> bool {
     let dashes = chunk.split(' ').next().unwrap_or_default();
-    dashes.chars().count() >= 3 && dashes.chars().all(|c| c == '-' || c == '─')
+    dashes.chars().count() >= 3 && dashes.chars().all(|c| matches!(c, '-' | '─' | '—' | '―') || is_dash(c))
+}
+
+/// A file does not say how wide its tabs are, so all the widths at which the text can be read have to agree.
+fn at_any_tab_width(text: &Text, read: impl Fn(usize) -> Checked<Vec<LaidOut>>) -> Checked<Vec<LaidOut>> {
+    let Some(first_tab) = text.find('\t') else { return read(TAB_WIDTHS[0]) };
+    fn pieces(rule: &LaidOut) -> Vec<&str> {
+        rule.premises.iter().chain([&rule.name, &rule.conclusion]).map(|piece| &**piece).collect()
+    }
+    let mut readings = TAB_WIDTHS.into_iter().filter_map(|tab| read(tab).ok());
+    let Some(first) = readings.next() else {
+        return read(TAB_WIDTHS[0]).map_err(|fault| fault.note("these rules have tabs; try spaces in their place"));
+    };
+    if readings.any(|other| other.iter().map(pieces).ne(first.iter().map(pieces))) {
+        let place = text.slice(first_tab..first_tab + 1);
+        return Err(place.fault("what these rules mean depends on the width of a tab; lay them out with spaces"));
+    }
+    Ok(first)
 }
 
 pub fn rules(text: &Text) -> Checked<Vec<LaidOut>> {
+    at_any_tab_width(text, |tab| rules_at(text, tab))
+}
+
+fn rules_at(text: &Text, tab: usize) -> Checked<Vec<LaidOut>> {
     let mut rules = Vec::new();
-    for block in blocks(text)? {
+    for block in blocks(text, tab)? {
         let has_bar = |line: &Line| is_bar(&text[line[0].bytes.clone()]);
         match block.iter().position(has_bar) {
             Some(bars) => match block[bars + 1..].iter().find(|line| has_bar(line)) {
@@ -101,13 +123,15 @@ pub fn rules(text: &Text) -> Checked<Vec<LaidOut>> {
 }
 
 pub fn clauses(text: &Text) -> Checked<Vec<LaidOut>> {
-    let clauses = blocks(text)?.into_iter().map(|block| one_per_line(text, &block, false));
-    Ok(clauses.collect::<Checked<Vec<_>>>()?.concat())
+    at_any_tab_width(text, |tab| {
+        let clauses = blocks(text, tab)?.into_iter().map(|block| one_per_line(text, &block, false));
+        Ok(clauses.collect::<Checked<Vec<_>>>()?.concat())
+    })
 }
 
 /// The hypotheses and the claim of a property. Without a bar, all of it is the claim.
 pub fn statement(text: &Text) -> Checked<(Vec<Text>, Text)> {
-    let lines = blocks(text)?.concat();
+    let lines = blocks(text, TAB_WIDTHS[0])?.concat();
     let bar = lines.iter().position(|line| is_bar(&text[line[0].bytes.clone()]));
     if let Some(line) =
         bar.map(|bar| &lines[bar]).filter(|line| line.len() > 1 || text[line[0].bytes.clone()].contains(' '))

@@ -32,6 +32,7 @@ pub use elaborate::Phrase;
 pub use goal::Goal;
 pub use read::built_in_names;
 pub use solvers::{Solver, Theory};
+pub use source::SOURCE_MEGABYTES;
 use source::{Checked, Source, Text};
 
 use crate::syntax::{Grammar, Label, Metavariables, Mode, NodeId, Notation, Parser, Printer, Start, Tree};

@@ -7,9 +7,10 @@ use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
 
 use super::file::{Category, Definition, Expected, File, PROPERTIES_VERSION, Property, PropertyFile, TABLE_VERSION};
-use super::source::{Source, Text};
+use super::source::{Source, Text, read_file};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::hint;
+use crate::syntax::lookalikes::note_on;
 
 macro_rules! embed {
     ($($path:literal),* $(,)?) => {
@@ -119,9 +120,8 @@ fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source),
 fn from_disk(path: PathBuf) -> Result<(Origin, Source), (String, Option<String>)> {
     // The importer reads an Ott file for itself, since that need not be UTF-8.
     let is_imported = is_ott(&path.to_string_lossy());
-    let text = if is_imported { path.metadata().map(|_| String::new()) } else { std::fs::read_to_string(&path) };
+    let text = if is_imported { path.metadata().map(|_| String::new()) } else { read_file(&path) };
     let text = text.map_err(|error| (format!("cannot read {}: {error}", path.display()), None))?;
-    let text = text.strip_prefix('\u{feff}').map_or_else(|| text.clone(), str::to_owned);
     let source = Source { path: path.display().to_string(), text: Cow::Owned(text) };
     Ok((Origin::Disk(path.canonicalize().unwrap_or(path)), source))
 }
@@ -299,7 +299,7 @@ fn parse<T: DeserializeOwned>(
             ron::Error::MissingStructField { field: "version", .. } => {
                 Some(format!("the file starts with `{start}version: {supported}, ...`"))
             }
-            _ => None,
+            _ => note_on(&text[end..].chars().take(1).chain(text[..end].chars().next_back()).collect::<String>()),
         };
         Diagnostic::error(error.code.to_string()).at(&source.path, text, from.min(end)..end).with_notes(note)
     })

@@ -1,13 +1,23 @@
 //! The files of a table, and faults that point into them.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::{fmt, fs, io};
 use std::ops::{Deref, Range};
+use std::path::Path;
 
 use serde::de::{Deserialize, Deserializer, Visitor};
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::SyntaxError;
+use crate::syntax::{Metavariables, SyntaxError};
+use crate::syntax::lookalikes::{plain, tidy};
+use crate::verifier::text::read_text;
+
+/// For a table, a file of properties or an Ott file.
+pub const SOURCE_MEGABYTES: u64 = 4;
+
+pub fn read_file(path: &Path) -> io::Result<String> {
+    read_text(fs::File::open(path)?, SOURCE_MEGABYTES).map(tidy)
+}
 
 #[derive(Debug)]
 pub struct Source {
@@ -32,6 +42,11 @@ impl Text {
 
     pub fn slice(&self, range: Range<usize>) -> Text {
         Text { address: self.address.map(|address| address + range.start), value: self.value[range].to_owned() }
+    }
+
+    /// Without look-alikes, as the parser of rules reads a metavariable.
+    pub fn plain(&self, scope: &Metavariables) -> Text {
+        Text { value: plain(self, scope.keys().map(String::as_str)).into_owned(), address: self.address }
     }
 
     /// From the first piece to the last, with all else between them blanked so that positions still hold.
@@ -60,7 +75,9 @@ impl Text {
     fn locate<'s>(&self, sources: &'s [Source]) -> Option<(&'s Source, Range<usize>)> {
         let by_address = |source: &'s Source| {
             let start = self.address?.checked_sub(source.text.as_ptr().addr())?;
-            (start + self.len() <= source.text.len()).then_some((source, start..start + self.len()))
+            // A text that was made plain has another length than what was written.
+            let end = (start + self.len()..=source.text.len()).find(|&end| source.text.is_char_boundary(end))?;
+            source.text.is_char_boundary(start).then_some((source, start..end))
         };
         let by_text = |source: &'s Source| {
             let escaped = self.value.replace('\\', r"\\");

@@ -377,6 +377,7 @@ impl Compiler<'_> {
                 at + piece.len() - piece.trim_start().len()
                     ..at + piece.trim_end().len().max(piece.len() - piece.trim_start().len()),
             );
+            let name = name.plain(self.scope);
             at += piece.len() + 1;
             let Some(&(_, sort)) = stem_of(&name, self.scope) else {
                 return Err(name.fault("metavariables, parted by commas, stand between `there is` and `with`"));

@@ -37,7 +37,7 @@ pub struct Certificate {
 #[serde(deny_unknown_fields)]
 pub struct Name {
     pub kind: KindId,
-    /// A letter, then letters, digits, `_` and `'`.
+    /// A letter, then letters, digits, `_`, `'` and the accents U+0300 to U+036F.
     pub spelling: String,
     /// Tells apart names with one spelling. It is 0 for a name that is free in the goal.
     pub serial: u32,

@@ -48,13 +48,18 @@ fn read<T: DeserializeOwned>(text: &str, supported: u32, version: fn(&T) -> u32)
     if let Some(found) = found.filter(|&found| found != supported) {
         return Err(FormatError::Version { found, supported });
     }
-    parsed.map_err(|error| FormatError::Syntax {
-        line: error.span.start.line,
-        column: error.span.start.col,
-        message: match error.code {
+    parsed.map_err(|error| {
+        let (ron::error::Position { line, col: column }, end) = (error.span.start, error.span.end);
+        let mut message = match error.code {
             ron::Error::ExceededRecursionLimit => "this is nested too deeply".to_owned(),
+            ron::Error::MissingStructField { field: "version", .. } => {
+                format!("it has no version; its first field should be `version: {supported}`")
+            }
             code => code.to_string(),
-        },
+        };
+        let mut near = text.lines().nth(end.line - 1).unwrap_or_default().chars().skip(end.col.saturating_sub(2)).take(3);
+        message.extend(near.find(|c| !c.is_ascii()).map(|odd| format!(", next to U+{:04X}", u32::from(odd))));
+        FormatError::Syntax { line, column, message }
     })
 }
 

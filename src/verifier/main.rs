@@ -10,6 +10,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use verifier::text::{MEGABYTE_LIMIT, read_text};
 use verifier::{Checker, read_certificate, read_core};
 
 const USAGE: &str = "\
@@ -26,7 +27,8 @@ const REJECTED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 fn read(path: &Path) -> Result<String, String> {
-    let text = if path == Path::new("-") { io::read_to_string(io::stdin()) } else { std::fs::read_to_string(path) };
+    let from_file = || read_text(std::fs::File::open(path)?, MEGABYTE_LIMIT);
+    let text = if path == Path::new("-") { read_text(io::stdin(), MEGABYTE_LIMIT) } else { from_file() };
     text.map_err(|error| error.to_string())
 }
 
@@ -47,7 +49,7 @@ fn verify(checker: &Checker, path: &Path) -> Result<u8, String> {
 }
 
 fn complain(path: &Path, fault: &str) -> u8 {
-    eprintln!("error: {}: {fault}", path.display());
+    _ = writeln!(io::stderr(), "error: {}: {fault}", path.display());
     BAD_INPUT
 }
 
@@ -72,6 +74,6 @@ fn main() -> ExitCode {
 }
 
 fn usage_error() -> ExitCode {
-    eprintln!("{USAGE}");
+    _ = writeln!(io::stderr(), "{USAGE}");
     ExitCode::from(BAD_INPUT)
 }

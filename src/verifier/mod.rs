@@ -16,6 +16,7 @@ mod print;
 pub mod reading;
 mod steps;
 mod terms;
+pub mod text;
 mod validate;
 
 use std::fmt;

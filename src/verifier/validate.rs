@@ -296,5 +296,6 @@ pub fn is_decimal(text: &str) -> bool {
 }
 
 pub fn is_spelling(spelling: &str) -> bool {
-    spelling.starts_with(char::is_alphabetic) && spelling.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'')
+    let is_part = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}');
+    spelling.starts_with(char::is_alphabetic) && spelling.chars().all(is_part)
 }

@@ -3,7 +3,7 @@
 mod names;
 mod prompt;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufReader, IsTerminal};
 use std::path::PathBuf;
 
 use derive::{Format, Style, System, Verdict};
@@ -12,6 +12,7 @@ use prompt::{Prompt, Words};
 
 use crate::arguments::{ReplArguments, Search};
 use crate::batch::{goal_of, lines};
+use crate::files::{as_utf8, read_line};
 use crate::output::{Failure, Output, Status, complain};
 
 /// The name, what follows it, and what it does.
@@ -90,9 +91,10 @@ impl Session<'_> {
 
     /// As in a batch, the status says only whether every line could be read.
     fn on_pipe(&mut self) -> Result<Status, Failure> {
+        let failure = |error| Failure::new(format_args!("standard input: {error}"));
+        let (mut input, mut line) = (BufReader::new(as_utf8(io::stdin()).map_err(failure)?), Vec::new());
         let mut status = Status::Yes;
-        for line in io::stdin().lock().split(b'\n') {
-            let line = line.map_err(|error| Failure::new(format_args!("standard input: {error}")))?;
+        while read_line(&mut input, &mut line).map_err(failure)? {
             status = status.max(self.answer(&String::from_utf8_lossy(&line))?);
             if self.has_ended {
                 break;
