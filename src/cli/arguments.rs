@@ -255,6 +255,10 @@ pub struct Search {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Search")]
     pub time: Option<Duration>,
 
+    /// The megabytes that one search may fill [default: 700]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..), help_heading = "Search")]
+    pub memory: Option<u64>,
+
     /// Skips the verifier
     #[arg(long, help_heading = "Search")]
     pub no_verify: bool,

@@ -75,6 +75,7 @@ impl Search {
             query = query.judgment(name)?;
         }
         query = self.fuel.into_iter().fold(query, Query::fuel);
+        query = self.memory.into_iter().fold(query, Query::memory);
         query = self.time.into_iter().fold(query, Query::time);
         Ok(self.max_uses.iter().try_fold(query, |query, (rule, uses)| query.max_uses(rule, *uses))?)
     }

@@ -76,8 +76,10 @@ impl Store<'_> {
         let mut tasks: SmallVec<[Task; 16]> = smallvec::smallvec![Task::Visit(self.value(term))];
         let (mut names, mut open_binders) = (Vec::new(), 0);
         // Outside all binders a node always gives the same names, so it is enough to pass it once.
-        let mut passed = FxHashSet::default();
+        let (mut passed, mut visits) = (FxHashSet::default(), 0);
         while let Some(task) = tasks.pop() {
+            visits += 1;
+            let may_repeat = tasks.len() > 8 || visits > self.node_count();
             match task {
                 Task::Bind(name, change) => {
                     open_binders += change;
@@ -92,7 +94,7 @@ impl Store<'_> {
                         names.push(term);
                     }
                     Some(_) => {}
-                    None if open_binders == 0 && tasks.len() > 8 && !passed.insert(term) => {}
+                    None if open_binders == 0 && may_repeat && !passed.insert(term) => {}
                     None => {
                         let binds = &self.info(term).binds;
                         for slot in (0..self.arity(term)).rev().filter(|&slot| binds.iter().all(|bind| bind.0 != slot))

@@ -131,7 +131,7 @@ impl<'p> Machine<'p> {
         let (names, system) = (self.store.spelled(&names, goal), self.store.table.core().system.clone());
         let (version, digest, claim) = (CERTIFICATE_VERSION, String::new(), ids[goal.index()]);
         let answers = roots[..answers.len()].iter().map(|answer| ids[answer.index()]).collect();
-        (Certificate { version, system, digest, names, terms, steps, claim }, answers)
+        (Certificate { version, system, digest, release: String::new(), names, terms, steps, claim }, answers)
     }
 
     /// One proof for each premise of the step that a formula is valid.

@@ -4,10 +4,14 @@ use num_integer::Integer;
 use num_traits::Signed;
 use rustc_hash::FxHashSet;
 
+use super::limits::Limit;
 use super::lists::{Declares, LookUp};
 use super::terms::{Store, Term};
 use super::unknowns::Substitution;
 use crate::verifier::core_table::{Operation, SortId, Test};
+
+/// About 200,000 digits. Nothing can stop a multiplication, and the verifier has to repeat it.
+const PRODUCT_WORDS: usize = 10_400;
 
 impl Store<'_> {
     pub fn operate(&mut self, operation: &Operation, arguments: &[Term]) -> Option<Term> {
@@ -53,7 +57,13 @@ impl Store<'_> {
 
     fn arithmetic(&mut self, operation: &Operation, a: Term, b: Term) -> Option<Term> {
         let [x, y] = [self.as_integer(a)?, self.as_integer(b)?].map(|value| value.bits() as usize / 64 + 1);
+        if *operation == Operation::Multiply && x + y > PRODUCT_WORDS {
+            self.stop_at(Limit::Digits);
+        }
         self.spend(x.saturating_mul(y)).then_some(())?;
+        if x + y > 2 {
+            self.gauges.add_large_integer(self.integer_count(), 8 * (x + y));
+        }
         let (a, b) = (self.as_integer(a)?, self.as_integer(b)?);
         let value = match operation {
             Operation::Add => a + b,

@@ -1,8 +1,9 @@
 //! How far one round of the search may go, and what it had to leave out.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::End;
+use super::gauges::READING_INTERVAL;
 use super::machine::{Halt, Machine, Task};
 use crate::verifier::core_table::{FormId, RuleId};
 
@@ -12,6 +13,12 @@ pub enum Limit {
     /// With the fuel that was given, and the last looping rule that a round held back.
     Fuel(u64, Option<RuleId>),
     Time(Duration, Option<RuleId>),
+    /// With the megabytes that were given.
+    Memory(u64),
+    /// A product of integers would be too long.
+    Digits,
+    /// A derivation was found, and checking it would take more work than the verifier allows.
+    Check,
     /// The bound at this position of `Options::bounds`.
     Uses(usize),
     Undefined(FormId),
@@ -51,13 +58,12 @@ pub struct Allowance {
     pub trace_steps: u64,
     pub looping_rule: Option<RuleId>,
     lasting: Vec<Limit>,
-    deadline: Option<Instant>,
-    /// The clock is read when the fuel falls to this.
+    /// The gauges are read when the fuel falls to this.
     next_reading: i64,
 }
 
 impl Allowance {
-    pub fn new(goal_size: usize, time: Option<Duration>) -> Allowance {
+    pub fn new(goal_size: usize) -> Allowance {
         Allowance {
             guesses: 0,
             depth: (2 * goal_size + 64) as u32,
@@ -69,17 +75,16 @@ impl Allowance {
             trace_steps: 0,
             looping_rule: None,
             lasting: Vec::new(),
-            deadline: time.and_then(|time| Instant::now().checked_add(time)),
             next_reading: i64::MAX,
         }
     }
 
-    pub fn is_late(&mut self, fuel: i64) -> bool {
+    pub fn is_reading_due(&mut self, fuel: i64) -> bool {
         if fuel > self.next_reading {
             return false;
         }
-        self.next_reading = fuel - 20_000;
-        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+        self.next_reading = fuel - READING_INTERVAL;
+        true
     }
 
     /// Prepares the round after one that met these limits and took this much work.

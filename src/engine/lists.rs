@@ -101,6 +101,7 @@ impl Store<'_> {
             entries.push(entry);
             list = rest;
         }
-        entries.into_iter().rev().fold(front, |list, entry| self.make(extend, &[list, entry]))
+        let add = |list, entry| if self.fuel < 0 { list } else { self.make(extend, &[list, entry]) };
+        entries.into_iter().rev().fold(front, add)
     }
 }

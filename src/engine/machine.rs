@@ -213,7 +213,7 @@ pub struct Machine<'p> {
 pub enum Halt {
     Found,
     Exhausted,
-    /// The fuel or the time is used up.
+    /// The fuel, the time or the memory is used up.
     Stopped,
 }
 
@@ -246,7 +246,7 @@ impl<'p> Machine<'p> {
     /// Runs until all tasks are done. With `is_alive` false it first leaves the present branch.
     pub fn run(&mut self, mut is_alive: bool) -> Halt {
         loop {
-            if !self.store.spend(1) || self.allowance.is_late(self.store.fuel) {
+            if !self.store.spend(1) || (self.allowance.is_reading_due(self.store.fuel) && !self.read_gauges()) {
                 return Halt::Stopped;
             }
             if is_alive && self.has_woken() {
@@ -259,6 +259,13 @@ impl<'p> Machine<'p> {
                 None => return Halt::Exhausted,
             }
         }
+    }
+
+    #[cold]
+    fn read_gauges(&mut self) -> bool {
+        let branch = size_of_val(&self.frames[..]) + size_of_val(&self.links[..]) + size_of_val(&self.tasks[..]);
+        self.store.gauges.of_machine = branch + size_of_val(&self.choices[..]) + self.memo.bytes();
+        self.store.read_gauges()
     }
 
     /// False if the branch fails.

@@ -44,6 +44,10 @@ enum State {
 }
 
 impl Memo {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..]) + 2 * self.by_hash.len() * size_of::<(u64, u32)>()
+    }
+
     pub fn clear(&mut self) {
         if !self.entries.is_empty() {
             *self = Memo::default();

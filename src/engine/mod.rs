@@ -14,6 +14,7 @@ mod equations;
 mod explain;
 mod export;
 mod functions;
+mod gauges;
 mod goals;
 mod import;
 mod limits;
@@ -56,6 +57,7 @@ pub struct Options {
     pub all: Option<usize>,
     pub fuel: Option<u64>,
     pub time: Option<Duration>,
+    pub megabytes: Option<u64>,
     pub bounds: Vec<Bound>,
     /// Never evaluate directly, so that the search can be watched or compared.
     pub is_general: bool,

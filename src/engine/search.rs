@@ -2,6 +2,7 @@
 
 use super::answers::Canonical;
 use super::direct::Found;
+use super::gauges::{DEFAULT_MEGABYTES, Gauges};
 use super::import::{Imported, Snapshot};
 use super::limits::{Allowance, Limit};
 use super::machine::{Machine, ROOT, Task};
@@ -17,6 +18,8 @@ use crate::verifier::{Proof, Rejection};
 const DEFAULT_FUEL: u64 = 20_000_000;
 const DEFAULT_FUEL_PER_NODE: u64 = 2_000;
 const TIMED_FUEL: u64 = 1 << 60;
+/// To write out a derivation, plus the default for each node of the store.
+const WRITING_FUEL: u64 = 500_000_000;
 
 /// It keeps its memory from one goal to the next.
 pub struct Searcher<'p> {
@@ -45,7 +48,7 @@ impl Program {
 
 impl<'p> Searcher<'p> {
     pub fn new(table: &'p Table, program: &'p Program, options: &'p Options) -> Self {
-        let machine = Machine::new(Store::new(table, program), &options.bounds, Allowance::new(0, None));
+        let machine = Machine::new(Store::new(table, program), &options.bounds, Allowance::new(0));
         Searcher { machine, options, reader: table.reader(), imported: Imported::default(), size: 0 }
     }
 
@@ -62,8 +65,13 @@ impl<'p> Searcher<'p> {
 
     /// Takes the next goal, and tells its judgment.
     pub fn read(&mut self, judgment: Option<&Judgment>, text: &str) -> Result<FormId, Diagnostic> {
-        self.machine.clear();
         let table = self.machine.store.table;
+        if self.machine.store.gauges.reached.is_some() {
+            // The next goal may need the room for other things than this one did.
+            *self = Searcher::new(table, self.machine.store.program, self.options);
+        }
+        self.machine.clear();
+        self.machine.store.gauges = Gauges::default();
         match self.machine.store.read(&mut self.reader, table.start(judgment), text, &mut self.imported) {
             Some(size) => self.size = size,
             None => self.load(&table.read_goal(judgment, text)?),
@@ -85,11 +93,15 @@ impl<'p> Searcher<'p> {
     pub fn decide(&mut self, mut verifier: Option<&mut Proof<'p>>) -> Result<End, Rejection> {
         let mut checked = Ok(());
         let end = self.run(1, |machine, imported| {
-            machine.unmetered(|machine| {
+            let is_closed = machine.written_out(|machine| {
                 let Some(proof) = verifier.as_deref_mut() else { return machine.close_derivation(imported.goal) };
                 let Some(last) = machine.close_and_freeze(imported.goal) else { return false };
                 checked = machine.submit(last, imported.goal, proof);
                 true
+            });
+            is_closed.unwrap_or_else(|| {
+                checked = Ok(());
+                false
             })
         });
         checked.map(|()| end)
@@ -112,13 +124,19 @@ impl<'p> Searcher<'p> {
         }
         let fuel =
             |default: u64| options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * *size as u64).saturating_mul(times);
+        machine.store.gauges = Gauges::new(options.megabytes.unwrap_or(DEFAULT_MEGABYTES), options.time);
         machine.direct_credit = (options.is_direct() && machine.recorder.is_none()).then_some(0);
         if machine.direct_credit.is_some() && imported.binders.is_empty() && machine.store.unknowns.live == 0 {
-            // It reads no clock, so a limit on time does not lift its fuel.
-            match machine.derive_directly(goal, ROOT, *size, fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX)).0 {
-                Found::One(_) if is_enough(machine, imported) => return End::Enough,
-                Found::One(_) | Found::None => return End::Exhausted,
-                Found::Blocked | Found::GaveUp => {}
+            // It tries no other branch, so a limit on time does not lift its fuel.
+            let found = machine.derive_directly(goal, ROOT, *size, fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX)).0;
+            if matches!(found, Found::One(_)) && machine.store.gauges.reached.is_none() && is_enough(machine, imported)
+            {
+                return End::Enough;
+            }
+            match (machine.store.gauges.reached, found) {
+                (Some(limit), _) => return End::Limited(limit),
+                (None, Found::One(_) | Found::None) => return End::Exhausted,
+                (None, Found::Blocked | Found::GaveUp) => {}
             }
         }
         if machine.store.program.makes_names {
@@ -127,18 +145,16 @@ impl<'p> Searcher<'p> {
             machine.output_names = machine.store.free_names(outputs);
         }
         let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
-        (machine.allowance, machine.store.fuel) =
-            (Allowance::new(*size, options.time), fuel.try_into().unwrap_or(i64::MAX));
+        (machine.allowance, machine.store.fuel) = (Allowance::new(*size), fuel.try_into().unwrap_or(i64::MAX));
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, ROOT));
             imported.distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b)))
                 && imported.binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
         };
-        match (machine.deepen(start, |machine| is_enough(machine, imported)), options.time) {
-            (End::Limited(Limit::Fuel(_, rule)), Some(time)) if machine.store.fuel >= 0 => {
-                End::Limited(Limit::Time(time, rule))
-            }
+        match (machine.deepen(start, |machine| is_enough(machine, imported)), machine.store.gauges.reached) {
+            (End::Limited(Limit::Fuel(_, rule)), Some(Limit::Time(time, _))) => End::Limited(Limit::Time(time, rule)),
+            (End::Limited(Limit::Fuel(..)), Some(limit)) => End::Limited(limit),
             (End::Limited(Limit::Fuel(_, rule)), _) => End::Limited(Limit::Fuel(fuel, rule)),
             (end, _) => end,
         }
@@ -152,11 +168,17 @@ impl Options {
 }
 
 impl Machine<'_> {
-    /// A derivation that has been found is written out whatever that costs.
-    fn unmetered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let fuel = std::mem::replace(&mut self.store.fuel, i64::MAX);
-        let result = work(self);
-        self.store.fuel = fuel;
+    /// A derivation that has been found is written out with fuel of its own. That ends only a walk through shared terms
+    /// which unfold to a huge size.
+    fn written_out<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let own = WRITING_FUEL + DEFAULT_FUEL_PER_NODE * self.store.node_count() as u64;
+        let fuel = std::mem::replace(&mut self.store.fuel, own as i64);
+        let gauges = std::mem::take(&mut self.store.gauges);
+        let result = Some(work(self)).filter(|_| self.store.fuel >= 0);
+        (self.store.fuel, self.store.gauges) = (fuel, gauges);
+        if result.is_none() {
+            self.store.stop_at(Limit::Check);
+        }
         result
     }
 
@@ -172,7 +194,7 @@ impl Machine<'_> {
                 return;
             }
         }
-        if let Some(solution) = self.unmetered(|machine| machine.solution(imported, asked)) {
+        if let Some(solution) = self.written_out(|machine| machine.solution(imported, asked)).flatten() {
             found.retain(|(known, _)| {
                 !canonical.as_ref().zip(known.as_ref()).is_some_and(|(new, known)| new.covers(known))
             });

@@ -102,7 +102,7 @@ pub enum View<'a> {
 
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
-        let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE, None));
+        let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE));
         Session {
             machine,
             work: 0,
@@ -296,7 +296,7 @@ impl<'p> Session<'p> {
     fn within<T>(&mut self, question: Question<'p, '_>, search: impl FnOnce(&mut Machine<'p>) -> T) -> T {
         let machine = &mut self.machine;
         let mark = machine.store.mark();
-        (machine.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE, None));
+        (machine.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE));
         machine.allowance.guesses = question.bounds.iter().map(|bound| bound.uses as u32).fold(0, u32::saturating_add);
         machine.store.fuel = question.fuel as i64;
         machine.direct_credit = machine.may_evaluate_within(question.bounds).then_some(0);

@@ -26,6 +26,10 @@ impl Steps {
         self.steps.len() as u32
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.steps[..]) + size_of_val(&self.records[..])
+    }
+
     pub fn truncate(&mut self, count: u32) {
         if let Some(first) = self.steps.get(count as usize) {
             self.records.truncate(first.start as usize);

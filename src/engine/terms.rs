@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::direct::Direct;
+use super::gauges::Gauges;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
 use super::sorts::{Membership, SortSet};
 use super::steps::Steps;
@@ -161,6 +162,7 @@ pub struct Store<'p> {
     pub direct: Direct<'p>,
     /// Work that is still allowed. Once it is below zero a walk may give up with any result, and the search stops.
     pub fuel: i64,
+    pub gauges: Gauges,
 }
 
 fn mix(hash: u32, word: u32) -> u32 {
@@ -192,6 +194,7 @@ impl<'p> Store<'p> {
             steps: Steps::default(),
             direct: Direct::default(),
             fuel: i64::MAX,
+            gauges: Gauges::default(),
         }
     }
 
@@ -207,6 +210,16 @@ impl<'p> Store<'p> {
 
     pub fn node_count(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub fn integer_count(&self) -> usize {
+        self.integers.len()
+    }
+
+    /// The digits of an integer count as the least that an allocator gives.
+    pub fn term_bytes(&self) -> usize {
+        let leaves = size_of_val(&self.names[..]) + 2 * size_of_val(&self.integers[..]);
+        size_of_val(&self.nodes[..]) + size_of_val(&self.spilled[..]) + size_of_val(&self.runs[..]) + leaves
     }
 
     pub fn head(&self, term: Term) -> Head {
@@ -287,6 +300,10 @@ impl<'p> Store<'p> {
     pub fn add(&mut self, node: Node) -> Term {
         self.fuel -= 1;
         self.nodes.push(node);
+        // One operation can double the terms.
+        if self.nodes.len().is_multiple_of(1 << 16) {
+            self.read_gauges();
+        }
         Term(self.nodes.len() as u32 - 1)
     }
 

@@ -83,6 +83,13 @@ pub struct Unknowns {
     pub generation: u32,
 }
 
+impl Unknowns {
+    pub fn bytes(&self) -> usize {
+        let own = size_of_val(&self.all[..]) + size_of_val(&self.avoided[..]) + size_of_val(&self.watchers[..]);
+        own + size_of_val(&self.trail[..]) + size_of_val(&self.slots[..]) + size_of_val(&self.waiting[..])
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Mark {
     terms: TermMark,

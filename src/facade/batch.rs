@@ -3,7 +3,7 @@ use std::fmt;
 use super::query::rejected;
 use super::{Query, Reply, Verdict};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{End, Searcher};
+use crate::engine::{End, Limit, Searcher};
 use crate::verifier::Proof;
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
@@ -36,9 +36,12 @@ impl<'q, 's> Batch<'q, 's> {
     /// As [`Query::ask`].
     pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
         self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
-        let (outcome, checker) = (self.searcher.search(), &self.query.system.table.checker);
+        let (mut outcome, checker) = (self.searcher.search(), &self.query.system.table.checker);
         let mut checked = outcome.solutions.iter().filter(|_| self.query.verifies);
-        let rejection = checked.find_map(|solution| checker.check_steps(&solution.certificate).err());
+        let mut rejection = checked.find_map(|solution| checker.check_steps(&solution.certificate).err());
+        if rejection.take_if(|rejection| rejection.is_for_size()).is_some() {
+            (outcome.solutions, outcome.end) = (Vec::new(), End::Limited(Limit::Check));
+        }
         Ok(Reply {
             query: self.query.clone(),
             text: goal.to_owned(),
@@ -51,6 +54,7 @@ impl<'q, 's> Batch<'q, 's> {
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
         self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
         Ok(match self.searcher.decide(self.query.verifies.then_some(&mut self.proof)) {
+            Err(rejection) if rejection.is_for_size() => Verdict::Unknown,
             Err(_) => Verdict::Rejected,
             Ok(End::Enough) => Verdict::Derivable,
             Ok(End::Limited(_)) => Verdict::Unknown,

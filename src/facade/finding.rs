@@ -7,8 +7,6 @@ use crate::suggest::shell_word;
 use crate::syntax::Notation;
 use crate::table::Table;
 use crate::tester::{Counterexample, REPORT_VERSION, Refutation, Summary, Tally, TestResult};
-use crate::verifier::certificate::Certificate;
-use crate::verifier::write_certificate;
 
 /// What the test of one property found, and how hard it tried.
 ///
@@ -124,11 +122,7 @@ impl<'s> Finding<'s> {
         let system = Table::load(&property.suite.source, crate::import::table)?;
         let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
         let own = all.filter(|certificate| system.checker.check_steps(certificate).is_ok());
-        Ok(own
-            .map(|certificate| {
-                write_certificate(&Certificate { digest: system.checker.digest().to_owned(), ..certificate.clone() })
-            })
-            .collect())
+        Ok(own.map(|certificate| system.checker.write(certificate)).collect())
     }
 
     /// A brief style leaves the derivations out. It fails on a rejected derivation, and on one too large to typeset.

@@ -7,9 +7,8 @@ use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
 use crate::table::Judgment;
-use crate::verifier::certificate::Certificate;
+use crate::verifier::Rejection;
 use crate::verifier::core_table::{FormId, Rule, RuleId};
-use crate::verifier::{Rejection, write_certificate};
 
 /// How goals are read and searched. One query can ask any number of goals.
 ///
@@ -115,6 +114,12 @@ impl<'s> Query<'s> {
         self
     }
 
+    /// The megabytes that one search may fill, in place of 700. It may reserve twice as many.
+    pub fn memory(mut self, megabytes: u64) -> Self {
+        self.options.megabytes = Some(megabytes);
+        self
+    }
+
     /// Looks only for derivations that use the rules of this name so many times or fewer.
     pub fn max_uses(mut self, rule: &str, uses: usize) -> Result<Self, Diagnostic> {
         let all = &self.system.table.core().rules;
@@ -195,8 +200,7 @@ impl Reply<'_> {
     /// The derivation of the first answer, as the text that [`System::verify`] and `derive-verify` read.
     pub fn certificate(&self) -> Option<String> {
         let found = &self.outcome.solutions.first().filter(|_| self.rejection.is_none())?.certificate;
-        let digest = self.query.system.table.checker.digest().to_owned();
-        Some(write_certificate(&Certificate { digest, ..found.clone() }))
+        Some(self.query.system.table.checker.write(found))
     }
 
     /// The derivations, or why there is none. It fails on a rejected derivation, and on one too large to typeset.

@@ -53,7 +53,9 @@ impl Sources {
         let rest = source.text[place.start..].lines().next().filter(|_| severity == Severity::Error);
         let odd = rest.and_then(|rest| rest.chars().find(|&c| is_lookalike(c)));
         let note = odd.map(|odd| format!("this line has {}, which looks like another character", described(odd)));
-        Diagnostic::new(severity, remark.message).at(&source.path, &source.text, place.start..place.end).with_notes(note)
+        Diagnostic::new(severity, remark.message)
+            .at(&source.path, &source.text, place.start..place.end)
+            .with_notes(note)
     }
 }
 

@@ -79,6 +79,9 @@ fn limit_reached(report: Report<'_>, limit: Limit) -> String {
         Limit::Time(time, rule) => {
             format!("the search used all of its {} s (--time gives more){}", time.as_secs_f64(), looping(rule))
         }
+        Limit::Memory(megabytes) => format!("the search used all {megabytes} MB of its memory (--memory gives more)"),
+        Limit::Digits => "a product of integers would have over 200,000 digits".into(),
+        Limit::Check => "a derivation was found, but it is too large to write out and verify".into(),
         Limit::Uses(bound) => {
             format!("there is no derivation with {}; one with more may exist", bound_text(report, bound))
         }

@@ -9,6 +9,9 @@ use super::lookalikes::{described, may_change, note_on, plain};
 use super::parser::SyntaxError;
 use crate::verifier::core_table::{Class, FamilyId, KindId, SortId};
 
+/// Reading and printing a number takes quadratic time.
+const DIGIT_LIMIT: usize = 100_000;
+
 /// The metavariables in scope, by stem.
 pub type Metavariables = FxHashMap<String, (FamilyId, SortId)>;
 
@@ -172,15 +175,19 @@ impl Lexer {
         let start = text.len() - rest.len();
         let token = |class, length| Ok(Token { class, span: start..start + length });
         let fault = |length: usize, message| Err(SyntaxError::new(start..start + length, message));
+        let integer = |class, length: usize| match rest[..length].trim_matches(['(', '-', ')']).len() {
+            ..=DIGIT_LIMIT => token(class, length),
+            _ => fault(1, format!("this number has over {DIGIT_LIMIT} digits")),
+        };
         let Some(first) = rest.chars().next() else { return token(TokenClass::End, 0) };
         let symbol = self.symbol_at(rest);
         if self.is_signed {
             // Where `-` is a sign of the grammar, only parentheses tell a negative number from a difference.
             let inside = rest.strip_prefix('(').and_then(negative_length).filter(|&n| rest[n + 1..].starts_with(')'));
             if let Some(length) = inside {
-                return token(TokenClass::Bracketed, length + 2);
+                return integer(TokenClass::Bracketed, length + 2);
             } else if let Some(length) = negative_length(rest).filter(|_| symbol.is_none()) {
-                return token(TokenClass::Integer, length);
+                return integer(TokenClass::Integer, length);
             }
         }
         let word = self.prefixed_word(rest, symbol.is_none() && self.mode == Mode::Goal);
@@ -200,7 +207,7 @@ impl Lexer {
             if !rest[..length].bytes().all(|byte| byte.is_ascii_digit()) {
                 return fault(length, format!("`{}` is neither a number nor a name", &rest[..length]));
             }
-            return token(TokenClass::Integer, length);
+            return integer(TokenClass::Integer, length);
         }
         match symbol {
             Some((length, symbol)) => token(TokenClass::Symbol(symbol), length),

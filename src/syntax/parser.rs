@@ -23,7 +23,9 @@ use crate::verifier::core_table::{Class, FamilyId, FormId};
 
 const STACK_LIMIT: usize = 500;
 const TWIN_WINDOW: usize = 64;
-const LENGTH_LIMIT: usize = 1 << 30;
+/// In bytes. With these two, reading a text and searching it fit in two gigabytes.
+pub(super) const LENGTH_LIMIT: usize = 8_000_000;
+const ENTRY_LIMIT: usize = 16_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -139,7 +141,7 @@ impl Parser {
         metavariables: &Metavariables,
     ) -> Result<(Tree, NodeId), SyntaxError> {
         if text.len() > LENGTH_LIMIT {
-            return Err(SyntaxError::new(0..0, "this is longer than a gigabyte".into()));
+            return Err(SyntaxError::new(0..0, "this is longer than 8 MB".into()));
         }
         let declared = self.lexer.spellings().chain(metavariables.keys().map(String::as_str));
         let Some(Respelled { text, origins }) = respell(text, declared) else {
@@ -227,6 +229,9 @@ impl Run<'_> {
                     self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
                 let message = "the text up to here can be read in too many ways; add parentheses";
                 return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())).into());
+            }
+            if self.entries.len() > ENTRY_LIMIT {
+                return Err(SyntaxError::new(token.span, "this is too long to read".into()).into());
             }
             std::mem::swap(&mut self.tops, &mut shifted);
             shifted.clear();

@@ -8,7 +8,7 @@ use super::automaton::{Action, Automaton, Expected, Read, StateId};
 use super::grammar::Grammar;
 use super::lexer::{Metavariables, Token, TokenClass};
 use super::lookalikes::may_change;
-use super::parser::{Parser, Start};
+use super::parser::{LENGTH_LIMIT, Parser, Start};
 use super::scanner::Scanner;
 use super::tree::Label;
 use crate::verifier::core_table::FormId;
@@ -91,6 +91,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
     }
 
     pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<T> {
+        (text.len() <= LENGTH_LIMIT).then_some(())?;
         if self.start.is_none_or(|(known, _)| known != start) {
             let state = start.state(self.grammar, &mut self.parser.automaton(), false);
             self.start = Some((start, self.row_of(state)?));

@@ -58,7 +58,7 @@ impl Table {
     fn build(
         Files { sources, files, main, properties, revised, import_warnings, .. }: Files,
     ) -> Result<Table, Vec<Diagnostic>> {
-        let located = |faults: Vec<Fault>| faults.into_iter().map(|fault| fault.locate(&sources)).collect::<Vec<_>>();
+        let located = |faults: Vec<Fault>| super::source::locate_all(faults, &sources);
         let mut spare = vec![0; files.len()];
         // Only elaboration tells how many hidden judgments the ellipses need, and their forms have to come first.
         let mut loader = loop {
@@ -407,8 +407,10 @@ fn context_of<'a>(
     definitions: &'a mut Definitions,
     file: Option<usize>,
 ) -> (Context<'a>, &'a [Judgment]) {
-    let (Categories { grammar, sorts, .. }, Definitions { judgments, meanings, functions, core_forms, spare, .. }) =
-        (categories, definitions);
+    let (
+        Categories { grammar, sorts, .. },
+        Definitions { judgments, meanings, functions, core_forms, spare, sugar_nodes, .. },
+    ) = (categories, definitions);
     let next_auxiliary = file.map(|file| &mut spare[file].start);
     (
         Context {
@@ -418,6 +420,7 @@ fn context_of<'a>(
             sorts,
             functions,
             next_auxiliary,
+            sugar_nodes,
             auxiliaries: Vec::new(),
         },
         judgments,

@@ -41,6 +41,8 @@ pub struct Definitions {
     pub spare: Vec<Range<u32>>,
     /// Faults in the layout of rules, which leave the other judgments readable.
     pub faults: Vec<Fault>,
+    /// The nodes that sugar has been expanded to, in all rules so far.
+    pub sugar_nodes: usize,
     calls: Vec<(usize, Form, FunctionId)>,
 }
 

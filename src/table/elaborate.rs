@@ -40,6 +40,7 @@ pub struct Context<'a> {
     /// The next form that is set aside for a hidden judgment. Only the rules of a judgment can have these.
     pub next_auxiliary: Option<&'a mut u32>,
     pub auxiliaries: Vec<Auxiliary>,
+    pub sugar_nodes: &'a mut usize,
 }
 
 impl Context<'_> {

@@ -9,6 +9,9 @@ use crate::syntax::lookalikes::is_dash;
 
 /// The widths that editors give a tab.
 const TAB_WIDTHS: [usize; 3] = [8, 4, 2];
+/// Rules are compared with each other, and so are the premises of one. These keep that quick.
+const PIECES_PER_LINE: usize = 200;
+const PIECES_PER_TEXT: usize = 10_000;
 
 #[derive(Clone, Debug)]
 pub struct LaidOut {
@@ -34,7 +37,8 @@ impl Chunk {
 type Line = Vec<Chunk>;
 
 fn chunks(line: &str, offset: usize, tab: usize) -> Line {
-    let line = line.find("//").filter(|&at| at == 0 || line[..at].ends_with([' ', '\t'])).map_or(line, |at| &line[..at]);
+    let line =
+        line.find("//").filter(|&at| at == 0 || line[..at].ends_with([' ', '\t'])).map_or(line, |at| &line[..at]);
     let (mut chunks, mut start, mut column) = (Vec::new(), 0, 0);
     while let Some(skipped) = line[start..].find(|c: char| !c.is_whitespace()) {
         for space in line[start..start + skipped].chars() {
@@ -57,7 +61,7 @@ fn is_invisible(c: char) -> bool {
 
 /// Runs of lines, parted by blank ones.
 fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
-    let (mut blocks, mut offset) = (vec![Vec::new()], 0);
+    let (mut blocks, mut offset, mut pieces) = (vec![Vec::new()], 0, 0);
     for line in text.split_inclusive('\n') {
         if let Some((at, space)) = line.trim_end_matches(['\r', '\n']).char_indices().find(|&(_, c)| is_invisible(c)) {
             let place = text.slice(offset + at..offset + at + space.len_utf8());
@@ -67,6 +71,12 @@ fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
             )));
         }
         let chunks = chunks(line, offset, tab);
+        pieces += chunks.len();
+        let crowded = [(chunks.len(), PIECES_PER_LINE, "a line"), (pieces, PIECES_PER_TEXT, "one string")];
+        if let Some((_, limit, place)) = crowded.into_iter().find(|(count, limit, _)| count > limit) {
+            let last = text.slice(chunks[chunks.len() - 1].bytes.clone());
+            return Err(last.fault(format!("{place} can hold at most {limit} names, premises and conclusions")));
+        }
         offset += line.len();
         if line.trim().is_empty() {
             blocks.push(Vec::new());

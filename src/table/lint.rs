@@ -81,7 +81,7 @@ impl Table {
             }
             faults.extend(judgment.function.into_iter().flat_map(|function| self.hidden_clauses(judgment, function)));
         }
-        faults.into_iter().map(|fault| fault.locate(&self.sources)).chain(self.import_warnings.clone()).collect()
+        super::source::locate_all(faults, &self.sources).into_iter().chain(self.import_warnings.clone()).collect()
     }
 
     /// Two sorts of names that are spelled alike and are both terms of one sort, as variables and locations may be.

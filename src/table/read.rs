@@ -58,6 +58,8 @@ const EMBEDDED: &[(&str, &str)] = embed![
     "properties/refine/inference.ron",
     "properties/refine-draft.ron",
 ];
+/// Files are followed by recursion.
+const FILE_LIMIT: usize = 200;
 const NOTATION: &str = "rules/notation.ron";
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
@@ -164,7 +166,13 @@ impl Files {
         self.add(origins.remove(0), table)
     }
 
+    fn check_count(&self, next: &Source) -> Result<(), Diagnostic> {
+        let message = || format!("with {}, the system has over {FILE_LIMIT} files", next.path);
+        if self.sources.len() > FILE_LIMIT { Err(Diagnostic::error(message())) } else { Ok(()) }
+    }
+
     fn add(&mut self, origin: Origin, source: Source) -> Result<usize, Diagnostic> {
+        self.check_count(&source)?;
         let file: File = parse(&source, ("System(", TABLE_VERSION), |file: &File| file.version)?;
         let (shown, parts) = (source.path.clone(), file.parts.clone());
         self.sources.push(source);
@@ -208,6 +216,7 @@ impl Files {
         if self.done.contains(&origin) {
             return Ok(());
         }
+        self.check_count(&source)?;
         let file: PropertyFile =
             parse(&source, ("Properties(", PROPERTIES_VERSION), |file: &PropertyFile| file.version)?;
         let (PropertyFile { parts, vars, grammar, judgments, .. }, shown) = (&file, source.path.clone());

@@ -1,15 +1,15 @@
 //! The files of a table, and faults that point into them.
 
 use std::borrow::Cow;
-use std::{fmt, fs, io};
 use std::ops::{Deref, Range};
 use std::path::Path;
+use std::{fmt, fs, io};
 
 use serde::de::{Deserialize, Deserializer, Visitor};
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::{Metavariables, SyntaxError};
 use crate::syntax::lookalikes::{plain, tidy};
+use crate::syntax::{Metavariables, SyntaxError};
 use crate::verifier::text::read_text;
 
 /// For a table, a file of properties or an Ott file.
@@ -130,6 +130,15 @@ pub struct Fault {
     severity: Severity,
     message: String,
     notes: Vec<String>,
+}
+
+/// One slip can bring about a fault in every rule, and each takes a search of its file.
+pub fn locate_all(faults: Vec<Fault>, sources: &[Source]) -> Vec<Diagnostic> {
+    const SHOWN: usize = 200;
+    let severity = faults.iter().skip(SHOWN).map(|fault| fault.severity).min_by_key(|&own| own != Severity::Error);
+    let rest =
+        severity.map(|severity| Diagnostic::new(severity, format!("{} more are not shown", faults.len() - SHOWN)));
+    faults.into_iter().take(SHOWN).map(|fault| fault.locate(sources)).chain(rest).collect()
 }
 
 pub type Checked<T> = Result<T, Fault>;

@@ -12,6 +12,8 @@ use crate::verifier::core_table::{Condition, FormId, Member, Pattern, Test};
 
 /// The nodes of what one form stands for.
 const SIZE_LIMIT: usize = 10_000;
+/// The same for all uses in the rules of a system.
+const TOTAL_LIMIT: usize = 1_000_000;
 
 /// What a form stands for, before it is read.
 pub struct Unread {
@@ -139,6 +141,10 @@ struct Use<'a> {
 impl Elaborator<'_, '_> {
     /// Each hidden name is a bound metavariable, with the condition that it is not free in what fills the slots.
     pub fn expanded(&mut self, phrase: &Phrase, node: NodeId, sugar: &Sugar) -> Checked<Pattern> {
+        *self.context.sugar_nodes += sugar.size;
+        if *self.context.sugar_nodes > TOTAL_LIMIT {
+            return Err(phrase.fault(node, "the abbreviations in the rules stand for over a million nodes in all"));
+        }
         let fillings = self.patterns(phrase, phrase.tree.children(node))?;
         self.copy(&mut Use { phrase, node, sugar, fillings, scope: Vec::new() }, sugar.root, 0)
     }

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::core_table::{Operation, Test};
-use super::terms::{Head, Id, Terms, Work};
+use super::terms::{Head, Id, TERM_BYTES, Terms, Work};
 
 impl Terms<'_> {
     /// `None` where the operation is undefined.
@@ -38,7 +38,9 @@ impl Terms<'_> {
 
     fn arithmetic(&mut self, operation: &Operation, a: Id, b: Id) -> Work<Option<Id>> {
         let words = |term| self.as_integer(term).map_or(1, |value: &BigInt| value.bits() / 64 + 1);
-        self.spend(words(a).saturating_mul(words(b)))?;
+        let (x, y) = (words(a), words(b));
+        self.spend(x.saturating_mul(y))?;
+        self.occupy(TERM_BYTES + 8 * (x + y) as usize)?;
         let value = match (operation, self.as_integer(a), self.as_integer(b)) {
             (Operation::Add, Some(a), Some(b)) => a + b,
             (Operation::Multiply, Some(a), Some(b)) => a * b,

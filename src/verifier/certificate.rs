@@ -24,6 +24,9 @@ pub struct Certificate {
     pub system: String,
     /// The digest of the core table whose positions the rest refers to.
     pub digest: String,
+    /// The release that wrote it, and so can print that core table. No check rests on it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub release: String,
     /// Any order is valid. Checking is fastest when a name comes after the names that are in scope where it is bound.
     pub names: Vec<Name>,
     pub terms: Vec<Term>,

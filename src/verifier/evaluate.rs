@@ -1,7 +1,7 @@
 //! Patterns, conditions and metafunctions. Calls nest on a stack of frames, so recursion in a table cannot overflow.
 
 use super::core_table::{Clause, Condition, FormId, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
-use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
+use super::terms::{Head, Id, Map, TERM_BYTES, Terms, Work, binders, is_binder};
 
 /// What a call gives: no clause applies, a predicate holds, or a function has this value.
 #[derive(Clone, Copy, PartialEq)]
@@ -187,7 +187,10 @@ impl<'t> Evaluator<'t> {
             self.terms.spend(20)?;
             match self.resume(&mut frame)? {
                 Ok(outcome) => _ = self.outcomes.insert(frame.call, outcome),
-                Err(inner) => frames.extend([frame, frame_for(inner)]),
+                Err(inner) => {
+                    self.terms.occupy(2 * TERM_BYTES)?;
+                    frames.extend([frame, frame_for(inner)]);
+                }
             }
         }
         Ok(())

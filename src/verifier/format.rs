@@ -57,7 +57,8 @@ fn read<T: DeserializeOwned>(text: &str, supported: u32, version: fn(&T) -> u32)
             }
             code => code.to_string(),
         };
-        let mut near = text.lines().nth(end.line - 1).unwrap_or_default().chars().skip(end.col.saturating_sub(2)).take(3);
+        let mut near =
+            text.lines().nth(end.line - 1).unwrap_or_default().chars().skip(end.col.saturating_sub(2)).take(3);
         message.extend(near.find(|c| !c.is_ascii()).map(|odd| format!(", next to U+{:04X}", u32::from(odd))));
         FormatError::Syntax { line, column, message }
     })

@@ -75,9 +75,20 @@ impl Checker {
             return Err(Rejection(format!("it is for the system {theirs:?}, not for {ours:?}")));
         }
         if certificate.digest != self.digest() {
-            return Err(Rejection(format!("it was made from other rules than {ours:?} has: the digests differ")));
+            let release = if certificate.release.is_empty() { "unknown" } else { &certificate.release };
+            return Err(Rejection(format!(
+                "it was made from other rules than {ours:?} has: the digests differ. Give `derive-verify` the core \
+                 table that it was made from, which `derive rules --format core` prints for those rules in release {}",
+                release.escape_debug()
+            )));
         }
         self.check_steps(certificate)
+    }
+
+    /// The text of a certificate for this table.
+    pub fn write(&self, certificate: &Certificate) -> String {
+        let (digest, release) = (self.digest().to_owned(), env!("CARGO_PKG_VERSION").to_owned());
+        write_certificate(&Certificate { digest, release, ..certificate.clone() })
     }
 
     /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.

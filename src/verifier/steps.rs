@@ -15,12 +15,20 @@ use super::validate::{Tables, is_decimal, is_spelling};
 /// A fixed allowance, and one for each term and step, end the check of a table whose functions do not end.
 const WORK_ALLOWED: u64 = 200_000_000;
 const WORK_ALLOWED_PER_ITEM: u64 = 2_000;
+const EXHAUSTED: &str = "checking it takes more work or memory than is allowed; a metafunction may not end";
 
 type Checked<T = ()> = Result<T, Rejection>;
 
 impl From<Exhausted> for Rejection {
     fn from(_: Exhausted) -> Self {
-        Rejection("checking it takes more work than is allowed; a metafunction may not end".into())
+        Rejection(EXHAUSTED.into())
+    }
+}
+
+impl Rejection {
+    /// The check was given up, and found no flaw so far.
+    pub fn is_for_size(&self) -> bool {
+        self.0.ends_with(EXHAUSTED)
     }
 }
 

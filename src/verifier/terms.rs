@@ -17,7 +17,7 @@ pub enum Head {
     Node(FormId),
 }
 
-/// The work that a certificate may ask for is used up.
+/// The work or the memory that a certificate may ask for is used up.
 #[derive(Debug)]
 pub struct Exhausted;
 pub type Work<T> = Result<T, Exhausted>;
@@ -63,14 +63,18 @@ pub struct Terms<'t> {
     spellings: String,
     integers: Vec<BigInt>,
     pub work_left: u64,
+    bytes_left: usize,
 }
 
 const EMPTY: u32 = u32::MAX;
+/// The memory of one check, and about what a term takes of it.
+const BYTES_ALLOWED: usize = 800_000_000;
+pub const TERM_BYTES: usize = 100;
 
 impl<'t> Terms<'t> {
     pub fn new(tables: &'t Tables) -> Self {
         let (nodes, children, places, runs, names, spellings, integers) = Default::default();
-        Terms { tables, nodes, children, places, runs, names, spellings, integers, work_left: 0 }
+        Terms { tables, nodes, children, places, runs, names, spellings, integers, work_left: 0, bytes_left: 0 }
     }
 
     /// Forgets every term, and makes room for so many.
@@ -78,7 +82,8 @@ impl<'t> Terms<'t> {
         self.nodes.clear();
         self.children.clear();
         self.places.clear();
-        self.places.resize((2 * expected + 1).next_power_of_two(), EMPTY);
+        self.bytes_left = BYTES_ALLOWED;
+        self.places.resize((2 * expected.min(BYTES_ALLOWED / TERM_BYTES) + 1).next_power_of_two(), EMPTY);
         self.runs.clear();
         self.runs.push(Run::default());
         self.names.clear();
@@ -88,6 +93,11 @@ impl<'t> Terms<'t> {
 
     pub fn spend(&mut self, work: u64) -> Work<()> {
         self.work_left = self.work_left.checked_sub(work).ok_or(Exhausted)?;
+        Ok(())
+    }
+
+    pub fn occupy(&mut self, bytes: usize) -> Work<()> {
+        self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or(Exhausted)?;
         Ok(())
     }
 
@@ -198,6 +208,7 @@ impl<'t> Terms<'t> {
     /// A name that no term holds. No certificate can spell it.
     pub fn fresh(&mut self, kind: KindId) -> Work<Id> {
         self.spend(20)?;
+        self.occupy(TERM_BYTES)?;
         Ok(self.name(kind, "", self.names.len() as u32))
     }
 
@@ -232,6 +243,7 @@ impl<'t> Terms<'t> {
             Err(place) => place,
         };
         self.spend(10)?;
+        self.occupy(TERM_BYTES)?;
         let declared = &self.tables.core.forms[form.index()];
         let mut node = leaf(Head::Node(form), hash, declared.family, 0);
         for member in self.tables.members_of_form[form.index()].chunks_exact(children.len() + 1) {

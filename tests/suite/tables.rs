@@ -146,7 +146,7 @@ fn faults_of_the_file() {
         good.replace(r#"of: "type""#, r#"of: "typ""#),
         good.replace(r#"name: "mine","#, r#"name: "mine", extends: ["mine.ron"],"#),
         table("G |- zero : Int"),
-        table("Zero\u{a0} G |- zero : Int"),
+        table("Zero\u{b} G |- zero : Int"),
         table("Var  G |- x : T    if x:T in G, base T"),
         table("x:T in G        base T\n-------- Var             ------ Zero\nG |- x : T               G |- zero : Int"),
     ];
@@ -208,10 +208,10 @@ fn faults_of_the_file() {
            = note: write premises, a bar `--- Name` and a conclusion; or `Name  conclusion  if premise` on a line
         exit 2
 
-        error: this is U+00A0, which cannot be seen; lay rules out with plain spaces and line feeds
+        error: this is U+000B, which cannot be seen; lay rules out with plain spaces and line feeds
           --> mine.ron:12:17
            |
-        12 |             Zero  G |- zero : Int
+        12 |             Zero␋ G |- zero : Int
            |                 ^
         exit 2
 

@@ -105,8 +105,16 @@ impl Forger {
     fn new(system: &System) -> Forger {
         let checker = checker_of(system);
         let (system, digest) = (checker.table().system.clone(), checker.digest().to_owned());
-        let certificate =
-            Certificate { version: 1, system, digest, names: vec![], terms: vec![], steps: vec![], claim: TermId(0) };
+        let certificate = Certificate {
+            version: 1,
+            system,
+            digest,
+            release: String::new(),
+            names: vec![],
+            terms: vec![],
+            steps: vec![],
+            claim: TermId(0),
+        };
         Forger { checker, certificate }
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::code::{Code, Conclusion, Op, REGISTERS, Register, Routine, Routines};
+use crate::engine::gauges::READING_INTERVAL;
 use crate::engine::lists::LookUp;
 use crate::engine::terms::{Origin, Spelling, Store, Term};
 use crate::verifier::core_table::{FormId, FunctionId, KindId};
@@ -113,6 +114,7 @@ impl<'p> Store<'p> {
         let end = first.map_or(Err(Found::Blocked), |first| self.execute(&mut registers, first, size));
         let Direct { callers, remembering, remembered, .. } = &mut self.direct;
         callers.clear();
+        self.gauges.of_calls = 0;
         if !remembering.is_empty() || !remembered.is_empty() {
             (*remembering, *remembered) = Default::default();
         }
@@ -142,6 +144,7 @@ impl<'p> Store<'p> {
     fn execute(&mut self, registers: &mut Vec<Term>, mut now: Activation<'p>, size: usize) -> Result<(), Found> {
         // Trying every rule can take exponential time where a search would not, so the calls are rationed.
         let (mut calls_left, mut function_calls) = (1_000 + 64 * size, 0);
+        let mut next_reading = (self.fuel - READING_INTERVAL).max(0);
         loop {
             let (ops, own) = (&now.code.ops[..], window(registers, now.base as usize));
             let (op, otherwise) = loop {
@@ -172,7 +175,11 @@ impl<'p> Store<'p> {
                     } else {
                         calls_left = calls_left.checked_sub(1).ok_or(Found::GaveUp)?;
                     }
-                    (self.fuel >= 0).then_some(()).ok_or(Found::GaveUp)?;
+                    if self.fuel < next_reading {
+                        self.gauges.of_calls = size_of_val(&registers[..base]) + self.direct.bytes();
+                        self.read_gauges().then_some(()).ok_or(Found::GaveUp)?;
+                        next_reading = (self.fuel - READING_INTERVAL).max(0);
+                    }
                     let is_known = function_calls > SHORT_EVALUATION
                         && routine.is_function
                         && self.direct.recall(
@@ -370,6 +377,11 @@ fn after_call(caller: Activation<'_>, result: Term) -> u32 {
 impl Direct<'_> {
     pub fn clear(&mut self) {
         self.names.clear();
+    }
+
+    fn bytes(&self) -> usize {
+        let remembered = 2 * self.remembered.len() * size_of::<(Key, [Term; 2])>();
+        size_of_val(&self.callers[..]) + size_of_val(&self.remembering[..]) + remembered
     }
 
     /// False if the call has to be made, and then it will be remembered.
