@@ -325,3 +325,15 @@ fn a_spaced_bar_and_spaced_braces_keep_their_spaces() {
         assert!(fragment.contains(code), "{fragment}");
     }
 }
+
+#[test]
+fn two_answers_for_the_same_inputs_share_a_line() {
+    if !has_program("pdflatex") {
+        return;
+    }
+    let suite = derive::Suite::load("inter", &[]).unwrap();
+    let finding = suite.property("coherence").unwrap().replay(&[("A", "* & *"), ("B", "*")]).unwrap();
+    let counting = r"\newcommand{\deriveFigure}[1]{{\centering\def\and{\unskip\hskip 2em}#1\par\edef\lines{\the\prevgraf}\typeout{LINES=\lines}}}";
+    let log = compile(&latex().document(&format!("{counting}\n{}", finding.render(&latex()).unwrap())));
+    assert_eq!(log.lines().filter(|line| line.starts_with("LINES=")).collect::<Vec<_>>(), ["LINES=1"]);
+}

@@ -30,6 +30,9 @@ const TERM_LIMIT: usize = 400_000;
 const FILL: f32 = 0.98;
 /// What `\deriveRow` keeps for the left of its formula.
 const LEAD_WIDTH: f32 = 40.0;
+/// What `\deriveFigure` leaves between two boxes.
+const FIGURE_GAP: f32 = 20.0;
+const FOOTNOTE_SCALE: f32 = 0.87;
 const IN_TREES: Limits = Limits { list: 0.35, term: 0.5 };
 const IN_ROWS: Limits = Limits { list: 1.5, term: 2.5 };
 
@@ -141,9 +144,10 @@ impl<'a> Typesetter<'a> {
         tree.add_leaf(Label::Meta(FamilyId(0)), &latex::verbatim(&self.macros.metavariable(written)))
     }
 
-    /// Their last parts share a figure, where they stand side by side if the line has room.
+    /// Their last parts share a figure, where they stand side by side if the line has room, in smaller type if need be.
     fn derivations(&mut self, certificates: &[&Certificate], trees: bool) -> Option<()> {
         let (mut wholes, mut parts, mut definitions) = (Vec::new(), Vec::new(), Vec::new());
+        let mut row = -FIGURE_GAP;
         for certificate in certificates {
             (certificate.steps.len() <= STEP_LIMIT && certificate.terms.len() <= TERM_LIMIT).then_some(())?;
             let steps = Steps::new(self.table, certificate, trees);
@@ -153,12 +157,18 @@ impl<'a> Typesetter<'a> {
             }
             let roots: Vec<NodeId> = steps.steps.iter().flat_map(Step::judgments).collect();
             let short = self.shorten(&steps.terms, &roots, 0.75, IN_TREES);
-            let mut displays = self.trees(&steps.steps, &short)?.into_iter();
-            wholes.extend(displays.next());
+            let (mut displays, width) = self.trees(&steps.steps, &short)?;
+            row += FIGURE_GAP + width;
+            wholes.extend(displays.drain(..1));
             parts.extend(displays);
             definitions.extend(short.definitions);
         }
-        self.out.extend((!wholes.is_empty()).then(|| figure(&wholes)));
+        if wholes.len() > 1 && row > self.width && row * FOOTNOTE_SCALE <= self.width {
+            // The names of rules are `\small`.
+            self.out += &format!("{{\\footnotesize\\let\\small\\relax\n{}}}\n", figure(&wholes));
+        } else if !wholes.is_empty() {
+            self.out += &figure(&wholes);
+        }
         self.definitions(&definitions, !parts.is_empty())?;
         // TeX holds all of a figure in its memory.
         self.out.extend(parts.chunks(40).map(figure));

@@ -235,8 +235,8 @@ impl Typesetter<'_> {
         self.package.inference(&premises, name, conclusion)
     }
 
-    /// The tree of the last step, and then each of its parts. `None` if one is too large for TeX.
-    pub fn trees(&mut self, steps: &[Step<'_>], short: &Shortened) -> Option<Vec<String>> {
+    /// The tree of the last step, and then each of its parts; and the width of the first. `None` if one is too large for TeX.
+    pub fn trees(&mut self, steps: &[Step<'_>], short: &Shortened) -> Option<(Vec<String>, f32)> {
         let mut plans = Vec::with_capacity(steps.len());
         for step in steps {
             let plan = self.plan(step, &plans, short);
@@ -259,6 +259,6 @@ impl Typesetter<'_> {
             });
         }
         self.parts += parts.len() - 1;
-        Some(displays)
+        Some((displays, plans.last()?.size.width))
     }
 }
