@@ -1,10 +1,13 @@
 //! A certificate in the user's notation: the conclusion of each step, and its premises as the rule writes them.
 
 use crate::syntax::{Label, Namer, NodeId, Printer, Tree};
-use crate::table::patterns::{judgments_above, metas_of};
+use crate::table::patterns::{judgments_above, metas_of, parts_of};
 use crate::table::{Phrase, Solver, Table};
 use crate::verifier::certificate::{Certificate, StepId, Term, TermId};
 use crate::verifier::core_table::{Pattern, Rule};
+
+/// The bytes that a line is taken to cost besides its text.
+pub const LINE_OVERHEAD: usize = 40;
 
 pub struct Derivation<'a> {
     table: &'a Table,
@@ -28,6 +31,16 @@ pub struct Line<'a> {
     pub depth: usize,
     /// Positions of later lines.
     pub above: Vec<usize>,
+}
+
+impl<'a> Line<'a> {
+    /// Puts a line above an earlier one, and gives its position.
+    pub fn add(lines: &mut Vec<Line<'a>>, text: String, rule: Option<&'a str>, parent: Option<usize>) -> usize {
+        let (position, depth) = (lines.len(), parent.map_or(0, |parent| lines[parent].depth + 1));
+        parent.into_iter().for_each(|parent| lines[parent].above.push(position));
+        lines.push(Line { text, rule, depth, above: Vec::new() });
+        position
+    }
 }
 
 /// A row of a trace: the rule of a step, and the inputs that it leads to. The first row has no rule.
@@ -143,8 +156,6 @@ impl<'a> Derivation<'a> {
 
     /// The tree, parents first, for as long as it fits in `budget` bytes; and whether that is all of it.
     pub fn lines(&mut self, printer: Printer<'_>, mut budget: usize) -> (Vec<Line<'a>>, bool) {
-        // What a line costs besides its text.
-        const OVERHEAD: usize = 40;
         let (mut lines, mut namer) = (Vec::<Line<'a>>::new(), Namer::default());
         let mut pending = vec![(Above::Step(self.root()), None::<usize>)];
         while let Some((item, parent)) = pending.pop() {
@@ -156,26 +167,55 @@ impl<'a> Derivation<'a> {
                 }
             };
             let text = printer.within(budget).print_with(&mut namer, &self.tree, node);
-            let Some(left) = budget.checked_sub(text.len() + OVERHEAD) else { return (lines, false) };
+            let Some(left) = budget.checked_sub(text.len() + LINE_OVERHEAD) else { return (lines, false) };
             budget = left;
-            let (position, depth) = (lines.len(), parent.map_or(0, |parent| lines[parent].depth + 1));
-            parent.into_iter().for_each(|parent| lines[parent].above.push(position));
-            lines.push(Line { text, rule, depth, above: Vec::new() });
+            Line::add(&mut lines, text, rule, parent);
         }
         (lines, true)
     }
 
+    /// About the number of nodes in the judgments of the tree, with nothing shared.
+    pub fn unshared_size(&self) -> usize {
+        let (mut terms, mut steps) = (Vec::<usize>::new(), Vec::<usize>::new());
+        for term in &self.certificate.terms {
+            let children = if let Term::Node(_, children) = term { &children[..] } else { &[] };
+            terms
+                .push(children.iter().filter_map(|child| terms.get(child.index())).fold(1, |a, b| b.saturating_add(a)));
+        }
+        for (id, step) in (0..).map(StepId).zip(&self.certificate.steps) {
+            let own = metas_of(&self.rule(id).conclusion).filter(|_| !self.is_hidden(id));
+            let own = own.map(|meta| terms[step.values[meta.index()].index()]);
+            let above = step.premises.iter().filter_map(|premise| steps.get(premise.index()).copied());
+            steps.push(own.chain(above).fold(1, usize::saturating_add));
+        }
+        steps.pop().unwrap_or(0)
+    }
+
     pub fn is_trace(&self) -> bool {
-        let judgment = self.table.judgment_of(&self.rule(self.root()).conclusion);
-        (judgment.trace || judgment.solver.is_some()) && self.continuation(self.chain_start()).is_some()
+        let start = self.chain_start();
+        let is_trace = self.table.judgment_of(&self.rule(start).conclusion).trace;
+        (is_trace || self.is_equational()) && self.continuation(start).is_some()
     }
 
     /// The smallest form of a term is shown by the rewrites that lead to it.
     fn chain_start(&self) -> StepId {
         match self.table.judgment_of(&self.rule(self.root()).conclusion).solver {
             Some(Solver::Smallest(_)) => self.certificate.steps[self.root().index()].premises[0],
-            _ => self.root(),
+            _ => self.wrapped_trace().unwrap_or(self.root()),
         }
+    }
+
+    /// The last rule may only hand a term to an evaluation, and give back what that gives.
+    fn wrapped_trace(&self) -> Option<StepId> {
+        let (rule, premises) = (self.rule(self.root()), &self.certificate.steps[self.root().index()].premises);
+        let (&[only], (_, premise)) = (&premises[..], judgments_above(rule).next()?) else { return None };
+        let outputs = |pattern: &'a Pattern| {
+            let slots = parts_of(pattern).iter().zip(&self.table.judgment_of(pattern).is_output);
+            slots.filter(|(_, is_output)| **is_output).map(|(part, _)| part)
+        };
+        let [outer, inner] = [&rule.conclusion, premise].map(|pattern| self.table.judgment_of(pattern));
+        let wraps = inner.trace && !outer.trace && outer.solver.is_none() && outputs(premise).next().is_some();
+        (wraps && outputs(premise).eq(outputs(&rule.conclusion))).then_some(only)
     }
 
     /// Whether the rows of its trace are equal terms, and not steps of a reduction.

@@ -1,18 +1,26 @@
 //! A reply as one line of JSON. It is written by hand where it nests, since a derivation can be of any depth.
 
-use serde_json::Value;
-
-use super::derivation::Derivation;
+use super::derivation::{Derivation, LINE_OVERHEAD, Line};
 use super::reason::{completeness, reason};
+use super::steps::{Premise, Steps};
+use super::terms::settled;
+use super::texts::{Joiner, Texts};
 use super::{Report, answer};
 use crate::engine::{End, Solution};
 use crate::syntax::Notation;
+use crate::table::Table;
+use crate::verifier::certificate::Certificate;
 
 /// The text of a derivation can be quadratic in the goal. A longer one is `null`.
 const DERIVATION_LIMIT: usize = 1 << 25;
+/// With more nodes than this, it is not even tried.
+const NODE_LIMIT: usize = 8 * DERIVATION_LIMIT;
+/// Where a large tree repeats each term this often, it pays to print that once and copy it.
+const WORTH_SHARING: usize = 32;
+const LARGE_TREE: usize = 50_000;
 
 fn string(text: &str) -> String {
-    Value::from(text).to_string()
+    serde_json::to_string(text).expect("JSON can hold any text")
 }
 
 fn object<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
@@ -59,11 +67,37 @@ pub fn reply_json(report: Report<'_>, trees: bool) -> String {
     object(fields) + "\n"
 }
 
+fn lines<'a>(table: &'a Table, certificate: &'a Certificate) -> Option<Vec<Line<'a>>> {
+    let mut derivation = Derivation::new(table, certificate);
+    let size = Some(derivation.unshared_size()).filter(|&size| size <= NODE_LIMIT)?;
+    if size > LARGE_TREE.max(WORTH_SHARING * (certificate.terms.len() + certificate.steps.len())) {
+        return copied_lines(table, certificate);
+    }
+    let (lines, is_whole) = derivation.lines(table.printer(Notation::Ascii), DERIVATION_LIMIT);
+    is_whole.then_some(lines)
+}
+
+fn copied_lines<'a>(table: &'a Table, certificate: &'a Certificate) -> Option<Vec<Line<'a>>> {
+    let Steps { terms, steps, .. } = Steps::new(table, certificate, true);
+    let mut texts = Texts::new(table, &terms, settled(table.printer(Notation::Ascii)));
+    let (mut lines, mut joiner) = (Vec::<Line<'a>>::new(), Joiner::default());
+    let mut pending = vec![(Premise::Step(steps.len() - 1), None::<usize>)];
+    while let Some((item, parent)) = pending.pop() {
+        let (node, rule) = match item {
+            Premise::Condition(node) => (node, None),
+            Premise::Step(step) => {
+                pending.extend(steps[step].premises.iter().rev().map(|&above| (above, Some(lines.len()))));
+                (steps[step].conclusion, Some(steps[step].name))
+            }
+        };
+        let (text, room) = (texts.position(node), DERIVATION_LIMIT.checked_sub(LINE_OVERHEAD * lines.len())?);
+        Line::add(&mut lines, joiner.join(&texts, text, room)?.to_owned(), rule, parent);
+    }
+    Some(lines)
+}
+
 fn derivation(report: Report<'_>, solution: &Solution) -> String {
-    let mut derivation = Derivation::new(report.table, &solution.certificate);
-    let (lines, true) = derivation.lines(report.table.printer(Notation::Ascii), DERIVATION_LIMIT) else {
-        return "null".into();
-    };
+    let Some(lines) = lines(report.table, &solution.certificate) else { return "null".into() };
     let (mut out, mut open) = (String::new(), 0);
     for line in &lines {
         let Some(rule) = line.rule else { continue };

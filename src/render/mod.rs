@@ -12,6 +12,7 @@ mod rules;
 mod steps;
 mod terms;
 mod text;
+mod texts;
 
 #[cfg(test)]
 pub use derivation::Derivation;
