@@ -44,6 +44,6 @@ mod verifier;
 
 pub use diagnostic::Diagnostic;
 pub use facade::{
-    Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply, Style,
-    Suite, System, TestResult, Verdict, VerifyError,
+    Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
+    Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };

@@ -9,6 +9,8 @@ use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint};
 use derive::System;
 
+pub const TRACE_STEPS: &str = "1000";
+
 const AFTER_HELP: &str = r"Examples:
   derive --judgment consistency 'forall a. a -> ? ~ forall b. b -> Int'
   derive --system gtlc '|- (\x:?. x) 1 : _T'
@@ -262,6 +264,14 @@ pub struct Search {
     /// Skips the verifier
     #[arg(long, help_heading = "Search")]
     pub no_verify: bool,
+
+    /// Shows the first steps of the search on standard error [default: 1000]
+    #[arg(long, value_name = "STEPS", num_args = 0..=1, require_equals = true, default_missing_value = TRACE_STEPS, value_parser = clap::value_parser!(u32).range(1..=100_000), help_heading = "Search")]
+    pub trace: Option<u32>,
+
+    /// Shows which rules the work went to, on standard error
+    #[arg(long, help_heading = "Search")]
+    pub stats: bool,
 }
 
 #[derive(Args)]

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use derive::{Format, Query, Style, System, Verdict};
+use derive::{Diagnostic, Format, Query, Reply, Style, System, Verdict};
 
 use crate::arguments::{Arguments, QueryArguments, ReplyFormat, Search};
 use crate::batch::{self, goal_of, lines};
@@ -79,12 +79,29 @@ impl Search {
         query = self.time.into_iter().fold(query, Query::time);
         Ok(self.max_uses.iter().try_fold(query, |query, (rule, uses)| query.max_uses(rule, *uses))?)
     }
+
+    /// Asks one goal, and writes the trace and the statistics if they are wanted.
+    pub fn ask<'s>(&self, query: &Query<'s>, goal: &str, style: &Style) -> Result<Reply<'s>, Diagnostic> {
+        let mut batch = query.batch().counting(self.stats);
+        let reply = batch.ask(goal)?;
+        let statistics = self.stats.then(|| batch.statistics());
+        // The trace is a search too, and this one may hold much memory.
+        drop(batch);
+        self.trace(&reply, style)?.into_iter().for_each(complain);
+        statistics.into_iter().for_each(complain);
+        Ok(reply)
+    }
+
+    pub fn trace(&self, reply: &Reply<'_>, style: &Style) -> Result<Option<String>, Diagnostic> {
+        let trace = self.trace.map(|steps| reply.trace(style, steps as usize)).transpose()?;
+        Ok(trace.filter(|text| !text.is_empty()))
+    }
 }
 
 impl Asker<'_> {
     fn one(mut self, goal: &str) -> Result<Status, Failure> {
         let (format, layout) = (self.arguments.format, &self.arguments.layout);
-        let asked = self.query.ask(goal);
+        let asked = self.arguments.search.ask(&self.query, goal, &self.style);
         let status = match asked.as_ref().map(|reply| reply.verdict()) {
             Ok(Verdict::Derivable) => Status::Yes,
             Ok(Verdict::Underivable) => Status::No,
@@ -133,7 +150,7 @@ impl Asker<'_> {
                     .filter(|_| is_text)
                     .map(|command| format!("\nFor example:\n\n$ {command}\n\n")),
             );
-            text += &self.query.ask(example)?.render(&self.style)?;
+            text += &self.arguments.search.ask(&self.query, example, &self.style)?.render(&self.style)?;
         }
         self.output.finish(&self.arguments.layout.framed(&self.style, text))?;
         Ok(Status::Yes)

@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use derive::{Batch, Diagnostic, Query, Style, Verdict};
+use derive::{Batch, Diagnostic, Query, Statistics, Style, Verdict};
 use rayon::prelude::*;
 
 use crate::arguments::{QueryArguments, ReplyFormat};
@@ -24,6 +24,7 @@ struct Replies {
     unknown: u64,
     lines: usize,
     text: String,
+    traces: String,
     /// Each with its line, from 0, its goal, and its place in the text. Only then is its line in the file known.
     errors: Vec<(usize, String, usize, Diagnostic)>,
     /// `None` if no line held a goal.
@@ -62,7 +63,8 @@ pub fn run(
         .then(|| rayon::ThreadPoolBuilder::new().num_threads(jobs).build())
         .transpose()
         .map_err(Failure::new)?;
-    let batches: Vec<Mutex<Batch<'_, '_>>> = (0..jobs).map(|_| Mutex::new(query.batch())).collect();
+    let batches: Vec<Mutex<Batch<'_, '_>>> =
+        (0..jobs).map(|_| Mutex::new(query.batch().counting(arguments.search.stats))).collect();
     let input = as_utf8(input).map_err(|error| Failure::at(Path::new(source), error))?;
     let (mut input, mut block, style) =
         (BufReader::with_capacity(BLOCK * jobs.min(16), input), Vec::new(), style.clone().brief(true));
@@ -88,7 +90,12 @@ pub fn run(
         // A program that sends one goal at a time gets each reply before it sends the next.
         run.output.flush()?;
     }
-    run.finish()
+    let status = run.finish()?;
+    if arguments.search.stats && status.is_some() {
+        let each = batches.iter().map(|batch| batch.lock().unwrap_or_else(PoisonError::into_inner).statistics());
+        complain(each.sum::<Statistics>());
+    }
+    Ok(status)
 }
 
 /// The whole lines that have arrived, and at least one. False at the end.
@@ -138,12 +145,13 @@ impl Replies {
         arguments: &QueryArguments,
     ) -> Result<(), (Diagnostic, Status)> {
         let bad_input = |error| (error, Status::BadInput);
-        let quick =
-            (arguments.summary && !arguments.all).then(|| batch.verdict(goal)).transpose().map_err(bad_input)?;
+        let needs_verdict_only = arguments.summary && !arguments.all && arguments.search.trace.is_none();
+        let quick = needs_verdict_only.then(|| batch.verdict(goal)).transpose().map_err(bad_input)?;
         let verdict = match quick.filter(|&verdict| verdict != Verdict::Rejected) {
             Some(verdict) => verdict,
             None => {
                 let reply = batch.ask(goal).map_err(bad_input)?;
+                self.traces.extend(arguments.search.trace(&reply, style).map_err(bad_input)?);
                 let status =
                     if reply.verdict() == Verdict::Rejected { Status::OwnDerivationRejected } else { Status::BadInput };
                 let text = reply.render(style).map_err(|error| (error, status))?;
@@ -176,6 +184,9 @@ impl AddAssign<&Replies> for Replies {
 impl Run<'_> {
     fn write(&mut self, mut replies: Replies) -> Result<(), Failure> {
         let QueryArguments { summary, format, layout, .. } = self.arguments;
+        if !replies.traces.is_empty() {
+            complain(&replies.traces);
+        }
         let (mut text, mut written) = (String::new(), 0);
         for (line, goal, place, error) in std::mem::take(&mut replies.errors) {
             let error = error.on_line(self.source, self.total.lines + line + 1);

@@ -5,6 +5,7 @@ mod ask;
 mod batch;
 mod files;
 mod import;
+mod interruption;
 mod output;
 mod repl;
 mod starter;

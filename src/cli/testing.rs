@@ -34,19 +34,13 @@ impl ReportFormat {
 
 impl Run {
     fn new(source: &str, effort: &Effort) -> Result<Run, Failure> {
-        let (suite, interruption) = (Suite::load(source, &effort.properties)?, Arc::new(AtomicBool::new(false)));
+        let suite = Suite::load(source, &effort.properties)?;
         if suite.properties().next().is_none() {
             return Err(Failure::new(format_args!(
                 "{source} has no properties; put them in NAME.properties.ron beside NAME.ron, or give a file with --properties"
             )));
         }
-        let flag = Arc::clone(&interruption);
-        // Without the handler, Ctrl-C ends the program as usual. So does a second one.
-        _ = ctrlc::set_handler(move || {
-            if flag.swap(true, Ordering::Relaxed) {
-                std::process::exit(Status::Unknown as i32);
-            }
-        });
+        let interruption = crate::interruption::on_ctrl_c();
         let bar = if io::stderr().is_terminal() { ProgressBar::new(0) } else { ProgressBar::hidden() };
         bar.set_style(
             ProgressStyle::with_template("{bar:24} {prefix} {wide_msg}")

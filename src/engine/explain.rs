@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use super::import::Snapshot;
 use super::machine::Machine;
 use super::terms::Term;
+use super::trace::Cut;
 use super::unknowns::Site;
 use crate::syntax::{NodeId, Tree};
 use crate::verifier::core_table::{MetaId, RuleId};
@@ -24,6 +25,8 @@ pub struct FailedGoal {
     pub goal: NodeId,
     /// The rules whose conclusions matched. If the path goes on, it does so through the last.
     pub rules: Vec<FailedRule>,
+    /// A rule was left out, because the goal is one of its own ancestors.
+    pub repeats: bool,
 }
 
 #[derive(Debug)]
@@ -68,6 +71,7 @@ struct GoalRecord {
     goal: Term,
     attempts: Vec<usize>,
     answer: Option<Term>,
+    repeats: bool,
 }
 
 #[derive(Clone)]
@@ -88,15 +92,15 @@ fn set(items: &mut Vec<usize>, at: usize, item: usize) {
     items[at] = item;
 }
 
-/// Each of these does nothing unless there is a recorder.
+/// Each of these does nothing unless there is a recorder, apart from counting. A tracer is told too.
 impl Machine<'_> {
-    fn preserve(&mut self, term: Term) -> Term {
+    pub(super) fn preserve(&mut self, term: Term) -> Term {
         let term = self.store.resolve(term);
         self.store.pin();
         term
     }
 
-    fn values_at(&mut self, site: Site) -> Vec<Option<Term>> {
+    pub(super) fn values_at(&mut self, site: Site) -> Vec<Option<Term>> {
         let frame = self.frames[site.frame as usize];
         let metas = (0..frame.rule.metavariables.len() as u32).map(MetaId);
         metas.map(|meta| self.store.slot(frame.instance, meta).map(|value| self.preserve(value))).collect()
@@ -116,6 +120,7 @@ impl Machine<'_> {
                 (premise, self.values_at(site), None, None);
         }
         self.recorder = Some(recorder);
+        self.trace_premise(site);
     }
 
     /// A judgment premise as the rule asks it. Its search is the next one to be recorded.
@@ -160,8 +165,21 @@ impl Machine<'_> {
     pub(super) fn record_goal(&mut self, goal: Term, site: Site) {
         let Some(mut recorder) = self.recorder.take() else { return };
         set(&mut recorder.goal_of_link, self.link_of(site), recorder.goals.len());
-        recorder.goals.push(GoalRecord { goal: self.preserve(goal), attempts: Vec::new(), answer: None });
+        recorder.goals.push(GoalRecord {
+            goal: self.preserve(goal),
+            attempts: Vec::new(),
+            answer: None,
+            repeats: false,
+        });
         self.recorder = Some(recorder);
+        self.trace_goal(goal, site);
+    }
+
+    pub(super) fn record_repeat(&mut self, rule: RuleId, site: Site) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        recorder.goals[recorder.goal_of_link[self.link_of(site)]].repeats = true;
+        self.recorder = Some(recorder);
+        self.trace_cut(Cut::Repeats(rule));
     }
 
     /// The goal has been set aside, which for now is as good as an answer.
@@ -183,9 +201,11 @@ impl Machine<'_> {
             recorder.attempts.push(AttemptRecord { premise, values, asked, computed: None, ..attempt });
         }
         self.recorder = Some(recorder);
+        self.trace_late(site, goal.is_some());
     }
 
     pub(super) fn record_attempt(&mut self, frame: u32, site: Site) {
+        self.count_try(frame);
         let Some(mut recorder) = self.recorder.take() else { return };
         let (rule, of_goal) = (self.frames[frame as usize].compiled.id, recorder.goal_of_link[self.link_of(site)]);
         set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
@@ -202,15 +222,18 @@ impl Machine<'_> {
             model: None,
         });
         self.recorder = Some(recorder);
+        self.trace_try(frame, site);
     }
 
     pub(super) fn record_answer(&mut self, frame: u32) {
+        self.count_success(frame);
         let Some(mut recorder) = self.recorder.take() else { return };
         let goal = recorder.attempts[recorder.attempt_of_frame[frame as usize]].of_goal;
         if recorder.goals[goal].answer.is_none() {
             recorder.goals[goal].answer = Some(self.preserve(self.frames[frame as usize].instance.arguments));
         }
         self.recorder = Some(recorder);
+        self.trace_answer(frame);
     }
 
     pub(super) fn explanation(&mut self, mut snapshot: Snapshot) -> Option<Explanation> {
@@ -232,6 +255,16 @@ impl Machine<'_> {
 }
 
 impl Recorder {
+    /// How far the rule of a frame has got.
+    pub(super) fn furthest_of(&self, frame: usize, add: &mut impl FnMut(Term) -> NodeId) -> FailedRule {
+        self.rule(self.attempt_of_frame[frame], add)
+    }
+
+    /// The goal of a frame, as it was asked.
+    pub(super) fn goal_of(&self, frame: usize) -> Term {
+        self.goals[self.attempts[self.attempt_of_frame[frame]].of_goal].goal
+    }
+
     /// The record of the premise at which an attempt stopped, if it is a judgment that had no answer.
     fn failed_search(&self, attempt: usize) -> Option<usize> {
         let (_, search) = self.attempts[attempt].asked?;
@@ -273,6 +306,7 @@ impl Recorder {
             next = attempts.last().and_then(|&attempt| self.failed_search(attempt));
             path.push(FailedGoal {
                 goal: add(record.goal),
+                repeats: record.repeats,
                 rules: attempts.iter().map(|&id| self.rule(id, add)).collect(),
             });
         }

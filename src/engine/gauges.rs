@@ -1,5 +1,6 @@
 //! Time and memory, which fuel does not measure. They are read now and then, and a limit on either ends the fuel.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::limits::Limit;
@@ -12,9 +13,10 @@ pub const READING_INTERVAL: i64 = 20_000;
 
 /// The default has no limits.
 #[derive(Default)]
-pub struct Gauges {
+pub struct Gauges<'p> {
     megabytes: Option<u64>,
     deadline: Option<(Instant, Duration)>,
+    interruption: Option<&'p AtomicBool>,
     /// The bytes outside the store at their last reading: of the machine, and of the direct evaluation that runs.
     pub of_machine: usize,
     pub of_calls: usize,
@@ -23,10 +25,10 @@ pub struct Gauges {
     pub reached: Option<Limit>,
 }
 
-impl Gauges {
-    pub fn new(megabytes: u64, time: Option<Duration>) -> Gauges {
+impl<'p> Gauges<'p> {
+    pub fn new(megabytes: u64, time: Option<Duration>, interruption: Option<&'p AtomicBool>) -> Self {
         let deadline = time.and_then(|time| Some((Instant::now().checked_add(time)?, time)));
-        Gauges { megabytes: Some(megabytes), deadline, ..Gauges::default() }
+        Gauges { megabytes: Some(megabytes), deadline, interruption, ..Gauges::default() }
     }
 
     /// Of the large integers before this position. Backtracking has dropped the others.
@@ -50,7 +52,9 @@ impl Store<'_> {
         let is_full =
             (self.term_bytes() + self.steps.bytes() + self.unknowns.bytes() + outside) as u64 / 1_000_000 >= megabytes;
         let late = self.gauges.deadline.filter(|&(deadline, _)| Instant::now() > deadline);
-        let reached = is_full.then_some(Limit::Memory(megabytes)).or(late.map(|(_, time)| Limit::Time(time, None)));
+        let reached = is_full.then_some(Limit::Memory(megabytes)).or(late.map(|(_, time)| Limit::Time(time)));
+        let is_interrupted = self.gauges.interruption.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        let reached = reached.or(is_interrupted.then_some(Limit::Interrupted));
         self.gauges.reached.or(reached).into_iter().for_each(|limit| self.stop_at(limit));
         self.fuel >= 0
     }

@@ -67,7 +67,7 @@ impl<'p> Machine<'p> {
         let judgment = self.judgment_of(goal);
         self.record_goal(goal, site);
         if !judgment.is_defined {
-            return self.give_up(Limit::Undefined(judgment.form));
+            return self.give_up(Limit::Undefined(judgment.form, self.rule_at(site.frame)));
         }
         if let Some(holds) = self.decide_directly(goal, site) {
             return holds;
@@ -329,9 +329,10 @@ impl<'p> Machine<'p> {
             return true;
         }
         if self.judgment_of(attempt.goal).trace {
-            return !self.is_cycle(frame) || self.give_up(Limit::Cycle);
+            return !self.is_cycle(frame) || self.give_up(Limit::Cycle(id));
         }
         if rule.may_return && self.repeats_ancestor(frame) {
+            self.record_repeat(id, attempt.site);
             return false;
         }
         (frame.depth <= self.allowance.depth || self.too_deep())

@@ -5,14 +5,17 @@ use std::time::Duration;
 use super::End;
 use super::gauges::READING_INTERVAL;
 use super::machine::{Halt, Machine, Task};
+use super::profile::Account;
+use super::trace::Cut;
 use crate::verifier::core_table::{FormId, RuleId};
 
 /// Why a search left part of its space out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
-    /// With the fuel that was given, and the last looping rule that a round held back.
-    Fuel(u64, Option<RuleId>),
-    Time(Duration, Option<RuleId>),
+    /// With the fuel that was given.
+    Fuel(u64),
+    Time(Duration),
+    Interrupted,
     /// With the megabytes that were given.
     Memory(u64),
     /// A product of integers would be too long.
@@ -21,7 +24,8 @@ pub enum Limit {
     Check,
     /// The bound at this position of `Options::bounds`.
     Uses(usize),
-    Undefined(FormId),
+    /// With the rule that asked for it.
+    Undefined(FormId, Option<RuleId>),
     Negation(RuleId),
     /// The equations of this judgment neither joined two terms nor showed them to differ.
     Saturation(FormId),
@@ -30,7 +34,7 @@ pub enum Limit {
     /// A formula is not linear arithmetic, or has a form without a meaning.
     Fragment,
     /// A trace came back to a term that it had reached before.
-    Cycle,
+    Cycle(RuleId),
     /// A substitution into an unknown was solved only in its two simplest ways.
     Substitution,
     /// No term was found for the sorts of an unknown.
@@ -57,9 +61,14 @@ pub struct Allowance {
     pub cutoff_count: u64,
     pub trace_steps: u64,
     pub looping_rule: Option<RuleId>,
+    /// Whether a round has left out some values of an unknown.
+    pub has_cut_values: bool,
+    /// The commonest rule of a branch that was too deep, and the depth that was allowed then.
+    pub cut_chain: Option<(Account, usize)>,
+    chain_depth: u32,
     lasting: Vec<Limit>,
     /// The gauges are read when the fuel falls to this.
-    next_reading: i64,
+    pub next_reading: i64,
 }
 
 impl Allowance {
@@ -74,17 +83,13 @@ impl Allowance {
             cutoff_count: 0,
             trace_steps: 0,
             looping_rule: None,
+            has_cut_values: false,
+            cut_chain: None,
+            // Many short searches meet their first limit on depth, and need no diagnosis.
+            chain_depth: (2 * goal_size + 64) as u32,
             lasting: Vec::new(),
             next_reading: i64::MAX,
         }
-    }
-
-    pub fn is_reading_due(&mut self, fuel: i64) -> bool {
-        if fuel > self.next_reading {
-            return false;
-        }
-        self.next_reading = fuel - READING_INTERVAL;
-        true
     }
 
     /// Prepares the round after one that met these limits and took this much work.
@@ -117,6 +122,7 @@ impl Machine<'_> {
             if let Some(recorder) = &mut self.recorder {
                 // What is remembered refers to the records of its round.
                 (**recorder, self.memo) = Default::default();
+                self.trace_round();
             }
             let before = self.store.fuel;
             self.guesses = self.allowance.guesses;
@@ -130,13 +136,26 @@ impl Machine<'_> {
                 halt = self.run(false);
             }
             if halt == Halt::Stopped {
-                return End::Limited(Limit::Fuel(0, self.allowance.looping_rule));
+                return End::Limited(self.store.gauges.reached.unwrap_or(Limit::Fuel(0)));
             }
             if !self.cutoffs.guesses && !self.cutoffs.depth {
                 return self.allowance.lasting(self.cutoffs).map_or(End::Exhausted, End::Limited);
             }
             self.allowance.widen(std::mem::take(&mut self.cutoffs), before - self.store.fuel);
         }
+    }
+
+    /// True if the search has to stop. One that is watched comes here before each task, and others only seldom.
+    #[cold]
+    pub fn look_up(&mut self, is_alive: bool) -> bool {
+        if self.tracer.is_none() && self.store.profile.is_none() {
+            self.allowance.next_reading = self.store.fuel - READING_INTERVAL;
+        } else {
+            let next = self.next_task(is_alive);
+            next.into_iter().for_each(|(task, _)| self.count_task(task));
+            self.trace_task(is_alive, next);
+        }
+        !self.read_gauges() || self.tracer.as_ref().is_some_and(|tracer| tracer.is_full())
     }
 }
 
@@ -149,12 +168,16 @@ impl Machine<'_> {
         }
         self.cutoffs.guesses = true;
         self.allowance.looping_rule = rule.or(self.allowance.looping_rule);
-        self.cut_off()
+        self.allowance.has_cut_values |= rule.is_none();
+        self.cut_off(Cut::Guesses(rule))
     }
 
     pub fn too_deep(&mut self) -> bool {
         self.cutoffs.depth = true;
-        self.cut_off()
+        if self.allowance.chain_depth < self.allowance.depth {
+            (self.allowance.cut_chain, self.allowance.chain_depth) = (self.longest_chain(), self.allowance.depth);
+        }
+        self.cut_off(Cut::Depth)
     }
 
     pub fn give_up(&mut self, limit: Limit) -> bool {
@@ -167,10 +190,11 @@ impl Machine<'_> {
             });
             self.cutoffs.lasting = (position + 1).min(u16::MAX.into()) as u16;
         }
-        self.cut_off()
+        self.cut_off(Cut::Lasting(limit))
     }
 
-    fn cut_off(&mut self) -> bool {
+    fn cut_off(&mut self, cut: Cut) -> bool {
+        self.trace_cut(cut);
         self.allowance.cutoff_count += 1;
         false
     }

@@ -9,6 +9,7 @@ use super::memo::Memo;
 use super::program::CompiledRule;
 use super::proof::Link;
 use super::terms::{Store, Term};
+use super::trace::Tracer;
 use super::unknowns::{Mark, Since, Site};
 use super::{Assumption, Bound};
 use crate::verifier::core_table::Rule;
@@ -207,6 +208,7 @@ pub struct Machine<'p> {
     pub selection: Selection,
     pub assumed: Vec<Assumption>,
     pub recorder: Option<Box<Recorder>>,
+    pub tracer: Option<Box<Tracer>>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -240,17 +242,21 @@ impl<'p> Machine<'p> {
             selection: Selection::default(),
             assumed: Vec::new(),
             recorder: None,
+            tracer: None,
         }
     }
 
     /// Runs until all tasks are done. With `is_alive` false it first leaves the present branch.
     pub fn run(&mut self, mut is_alive: bool) -> Halt {
         loop {
-            if !self.store.spend(1) || (self.allowance.is_reading_due(self.store.fuel) && !self.read_gauges()) {
+            if !self.store.spend(1) {
                 return Halt::Stopped;
             }
             if is_alive && self.has_woken() {
                 self.schedule_woken();
+            }
+            if self.store.fuel <= self.allowance.next_reading && self.look_up(is_alive) {
+                return Halt::Stopped;
             }
             let task = if is_alive { self.pop() } else { self.backtrack() };
             match task {
@@ -262,7 +268,7 @@ impl<'p> Machine<'p> {
     }
 
     #[cold]
-    fn read_gauges(&mut self) -> bool {
+    pub fn read_gauges(&mut self) -> bool {
         let branch = size_of_val(&self.frames[..]) + size_of_val(&self.links[..]) + size_of_val(&self.tasks[..]);
         self.store.gauges.of_machine = branch + size_of_val(&self.choices[..]) + self.memo.bytes();
         self.store.read_gauges()
@@ -335,6 +341,15 @@ impl<'p> Machine<'p> {
         }
         self.next = next;
         Some(task)
+    }
+
+    /// What `run` is about to do, and the number of frames that there will be then.
+    pub fn next_task(&self, is_alive: bool) -> Option<(Task, usize)> {
+        if is_alive {
+            self.tasks.get(self.next as usize).map(|&(task, _)| (task, self.frames.len()))
+        } else {
+            self.choices.last().map(|choice| (choice.alternative, choice.frames as usize))
+        }
     }
 
     pub fn has_woken(&self) -> bool {

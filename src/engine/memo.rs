@@ -141,12 +141,16 @@ impl Machine<'_> {
 
     pub fn replay(&mut self, entry: u32, from: u32, goal: Term, site: Site) -> bool {
         let answers = &self.memo.entries[entry as usize].answers;
-        let Some(&(answer, step)) = answers.get(from as usize) else { return false };
+        let Some(&(answer, step)) = answers.get(from as usize) else {
+            self.trace_recalled(goal, site, false);
+            return false;
+        };
         if from as usize + 1 < answers.len() {
             self.or_else(Task::Replay { entry, from: from + 1, goal, site });
         }
         let link = self.link_of(site);
         self.links[link] = Link::Step(step);
+        self.trace_recalled(answer, site, true);
         self.unify_outputs(answer, goal)
     }
 

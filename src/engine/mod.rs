@@ -3,12 +3,14 @@
 //! `terms`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and `premises`
 //! apply rules; `constraints` and `settle` solve what had to wait; `equations` and `validity` call the solvers.
 //! `direct` takes the goals that need no unknown. `search` asks a user's goals, and `session` the tester's.
+//! `explain`, `trace`, `profile` and `culprit` watch a search, and tell the user what it did.
 
 mod analysis;
 mod answers;
 mod binding;
 mod chance;
 mod constraints;
+mod culprit;
 mod direct;
 mod equations;
 mod explain;
@@ -23,6 +25,7 @@ mod machine;
 mod matching;
 mod memo;
 mod premises;
+mod profile;
 mod program;
 mod proof;
 mod rewriting;
@@ -32,20 +35,26 @@ mod settle;
 mod sorts;
 mod steps;
 mod terms;
+mod trace;
 mod unify;
 mod unknowns;
 mod validity;
 mod walk;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use chance::{Chance, Dice};
+pub use culprit::Culprit;
 pub use explain::{Detail, Explanation, FailedGoal, FailedRule};
 pub use limits::Limit;
+pub use profile::{Account, Counts, Profile};
 pub use program::Program;
 pub use search::Searcher;
 pub use session::{Answer, Answers, Prepared, Question, Session, View};
 pub use terms::Term;
+pub use trace::{Cut, Event, Trace};
 
 use crate::syntax::{NodeId, Tree};
 use crate::verifier::certificate::{Certificate, TermId};
@@ -61,6 +70,8 @@ pub struct Options {
     pub bounds: Vec<Bound>,
     /// Never evaluate directly, so that the search can be watched or compared.
     pub is_general: bool,
+    /// The search stops soon after this is set.
+    pub interruption: Option<Arc<AtomicBool>>,
 }
 
 /// A derivation may use these rules so many times in all.
@@ -76,6 +87,8 @@ pub struct Outcome {
     pub end: End,
     /// What the search took on the table's word. Only `End::Exhausted` rests on it.
     pub assumed: Vec<Assumption>,
+    /// It is there only if the search was stopped.
+    pub culprit: Option<Culprit>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,9 @@ use super::gauges::{DEFAULT_MEGABYTES, Gauges};
 use super::import::{Imported, Snapshot};
 use super::limits::{Allowance, Limit};
 use super::machine::{Machine, ROOT, Task};
+use super::profile::{Account, Meter, Profile};
 use super::terms::{Store, Term};
+use super::trace::{Trace, Tracer};
 use super::{End, Explanation, General, Options, Outcome, Program, Solution};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Reader;
@@ -42,7 +44,17 @@ impl Program {
         let mut searcher = Searcher::of(table, self, options, goal);
         searcher.machine.recorder = Some(Box::default());
         searcher.run(2, |_, _| true);
-        searcher.machine.explanation(Snapshot::new(&searcher.imported.unknowns))
+        let explanation = searcher.machine.explanation(Snapshot::new(&searcher.imported.unknowns));
+        explanation.filter(|_| searcher.machine.store.gauges.reached.is_none())
+    }
+
+    /// The first `room` events of the general search.
+    pub fn trace(&self, table: &Table, goal: &Goal, options: &Options, room: usize) -> Option<Trace> {
+        let mut searcher = Searcher::of(table, self, options, goal);
+        searcher.machine.recorder = Some(Box::default());
+        searcher.machine.tracer = Some(Box::new(Tracer::new(Snapshot::new(&searcher.imported.unknowns), room)));
+        let Outcome { solutions, end, .. } = searcher.search();
+        Some(searcher.machine.tracer?.finish(end, solutions.len()))
     }
 }
 
@@ -63,12 +75,23 @@ impl<'p> Searcher<'p> {
         (self.imported, self.size) = (self.machine.store.import(goal), goal.tree.node_count());
     }
 
+    /// While it is there, it counts the work of each search.
+    pub fn set_profile(&mut self, profile: Option<Profile>) {
+        self.machine.store.profile = profile.map(Box::new);
+    }
+
+    pub fn profile(&self) -> Option<&Profile> {
+        self.machine.store.profile.as_deref()
+    }
+
     /// Takes the next goal, and tells its judgment.
     pub fn read(&mut self, judgment: Option<&Judgment>, text: &str) -> Result<FormId, Diagnostic> {
         let table = self.machine.store.table;
         if self.machine.store.gauges.reached.is_some() {
             // The next goal may need the room for other things than this one did.
+            let profile = self.machine.store.profile.take();
             *self = Searcher::new(table, self.machine.store.program, self.options);
+            self.machine.store.profile = profile;
         }
         self.machine.clear();
         self.machine.store.gauges = Gauges::default();
@@ -86,7 +109,10 @@ impl<'p> Searcher<'p> {
             found.len() >= options.all.unwrap_or(1)
         });
         let solutions = found.into_iter().map(|(_, solution)| solution).collect();
-        Outcome { solutions, end, assumed: std::mem::take(&mut self.machine.assumed) }
+        let was_stopped =
+            matches!(end, End::Limited(Limit::Fuel(_) | Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted));
+        let culprit = was_stopped.then(|| self.machine.culprit(self.size)).flatten();
+        Outcome { solutions, end, assumed: std::mem::take(&mut self.machine.assumed), culprit }
     }
 
     /// `End::Enough` if there is an answer. Its steps go straight to the verifier, with no certificate in between.
@@ -124,7 +150,9 @@ impl<'p> Searcher<'p> {
         }
         let fuel =
             |default: u64| options.fuel.unwrap_or(default + DEFAULT_FUEL_PER_NODE * *size as u64).saturating_mul(times);
-        machine.store.gauges = Gauges::new(options.megabytes.unwrap_or(DEFAULT_MEGABYTES), options.time);
+        machine.store.gauges =
+            Gauges::new(options.megabytes.unwrap_or(DEFAULT_MEGABYTES), options.time, options.interruption.as_deref());
+        machine.store.direct.runaway = None;
         machine.direct_credit = (options.is_direct() && machine.recorder.is_none()).then_some(0);
         if machine.direct_credit.is_some() && imported.binders.is_empty() && machine.store.unknowns.live == 0 {
             // It tries no other branch, so a limit on time does not lift its fuel.
@@ -146,18 +174,19 @@ impl<'p> Searcher<'p> {
         }
         let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
         (machine.allowance, machine.store.fuel) = (Allowance::new(*size), fuel.try_into().unwrap_or(i64::MAX));
+        machine.store.profile.iter_mut().for_each(|profile| profile.meter = Meter::new(machine.store.fuel));
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, ROOT));
             imported.distinct.iter().all(|&(a, b)| machine.push(Task::Differ(a, b)))
                 && imported.binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
         };
-        match (machine.deepen(start, |machine| is_enough(machine, imported)), machine.store.gauges.reached) {
-            (End::Limited(Limit::Fuel(_, rule)), Some(Limit::Time(time, _))) => End::Limited(Limit::Time(time, rule)),
-            (End::Limited(Limit::Fuel(..)), Some(limit)) => End::Limited(limit),
-            (End::Limited(Limit::Fuel(_, rule)), _) => End::Limited(Limit::Fuel(fuel, rule)),
-            (end, _) => end,
+        let end = machine.deepen(start, |machine| is_enough(machine, imported));
+        if let Some(profile) = &mut machine.store.profile {
+            profile.turn_to(Account::Search, machine.store.fuel);
+            profile.meter = Meter::default();
         }
+        if let End::Limited(Limit::Fuel(_)) = end { End::Limited(Limit::Fuel(fuel)) } else { end }
     }
 }
 

@@ -160,9 +160,10 @@ pub struct Store<'p> {
     pub scratch: Scratch,
     pub steps: Steps,
     pub direct: Direct<'p>,
+    pub profile: Option<Box<super::Profile>>,
     /// Work that is still allowed. Once it is below zero a walk may give up with any result, and the search stops.
     pub fuel: i64,
-    pub gauges: Gauges,
+    pub gauges: Gauges<'p>,
 }
 
 fn mix(hash: u32, word: u32) -> u32 {
@@ -193,6 +194,7 @@ impl<'p> Store<'p> {
             scratch: Scratch::default(),
             steps: Steps::default(),
             direct: Direct::default(),
+            profile: None,
             fuel: i64::MAX,
             gauges: Gauges::default(),
         }

@@ -1,9 +1,9 @@
 use std::fmt;
 
 use super::query::rejected;
-use super::{Query, Reply, Verdict};
+use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{End, Limit, Searcher};
+use crate::engine::{End, Limit, Profile, Searcher};
 use crate::verifier::Proof;
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
@@ -31,6 +31,18 @@ impl<'q, 's> Batch<'q, 's> {
             searcher: Searcher::new(table, &query.system.program, &query.options),
             proof: table.checker.proof(),
         }
+    }
+
+    /// With `true`, it counts the work of its searches from now on. That slows them, and changes nothing else.
+    #[must_use]
+    pub fn counting(mut self, counts: bool) -> Self {
+        self.searcher.set_profile(counts.then(Profile::default));
+        self
+    }
+
+    /// Empty unless it is [counting](Batch::counting).
+    pub fn statistics(&self) -> Statistics {
+        self.searcher.profile().map(|profile| Statistics::new(&self.query.system.table, profile)).unwrap_or_default()
     }
 
     /// As [`Query::ask`].

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Batch, Format, Style, System};
@@ -120,6 +122,12 @@ impl<'s> Query<'s> {
         self
     }
 
+    /// A search stops, as unknown, soon after the flag is set.
+    pub fn interruption(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.options.interruption = Some(flag);
+        self
+    }
+
     /// Looks only for derivations that use the rules of this name so many times or fewer.
     pub fn max_uses(mut self, rule: &str, uses: usize) -> Result<Self, Diagnostic> {
         let all = &self.system.table.core().rules;
@@ -216,21 +224,33 @@ impl Reply<'_> {
         let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
         let failed = goal.as_ref().filter(|_| self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted);
         let explanation = failed.and_then(|goal| system.program.explain(&system.table, goal, options));
-        let report = Report {
-            table: &system.table,
-            text: &self.text,
-            goal: goal.as_ref(),
-            options,
-            outcome: &self.outcome,
-            is_verified: self.query.verifies,
-            explanation: explanation.as_ref(),
-        };
+        let report = Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() };
         match style.format {
             Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
             Format::Text => Ok(render::reply_text(report, style.notation, style.width, style.has_trees)),
             Format::Json => Ok(render::reply_json(report, !is_brief)),
             Format::Latex => render::latex::reply_latex(report, style.page, style.has_trees).ok_or_else(too_large),
             Format::Html => Ok(render::html::reply_html(report, style.notation, style.is_brief, style.has_trees)),
+        }
+    }
+
+    /// Searches the goal again, rule by rule, and tells the first `steps` things that happen, one a line.
+    pub fn trace(&self, style: &Style, steps: usize) -> Result<String, Diagnostic> {
+        let Query { system, options, judgment, .. } = &self.query;
+        let goal = system.table.read_goal(*judgment, &self.text)?;
+        let trace = system.program.trace(&system.table, &goal, options, steps);
+        Ok(trace.map(|trace| render::trace_text(self.report(), &trace, style.notation)).unwrap_or_default())
+    }
+
+    fn report(&self) -> Report<'_> {
+        Report {
+            table: &self.query.system.table,
+            text: &self.text,
+            goal: None,
+            options: &self.query.options,
+            outcome: &self.outcome,
+            is_verified: self.query.verifies,
+            explanation: None,
         }
     }
 }

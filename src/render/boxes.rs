@@ -63,7 +63,7 @@ impl Block {
         let dash = if notation == Notation::Ascii { "-" } else { "─" };
         let mut rows = vec![
             (left + (bar - conclusion.width()) / 2, conclusion.to_owned()),
-            (left, format!("{} {name}", dash.repeat(bar))),
+            (left, format!("{} {name}", dash.repeat(bar)).trim_end().to_owned()),
         ];
         rows.extend(premises.rows.into_iter().map(|(indent, row)| (indent + shift, row)));
         Block { rows, width: (premises.width + shift).max(left + bar + 1 + name.width()) }

@@ -6,6 +6,7 @@ mod finding;
 pub mod html;
 mod json;
 pub mod latex;
+mod partial;
 mod reason;
 mod rivals;
 mod rules;
@@ -13,6 +14,7 @@ mod steps;
 mod terms;
 mod text;
 mod texts;
+mod trace;
 
 #[cfg(test)]
 pub use derivation::Derivation;
@@ -20,6 +22,7 @@ pub use finding::{Refuted, finding_text};
 pub use json::{error_json, json_line, reply_json};
 pub use rules::{Selection, rules_text};
 pub use text::{reply_line, reply_text};
+pub use trace::trace_text;
 
 use crate::engine::{Explanation, Options, Outcome, Solution};
 use crate::syntax::Notation;

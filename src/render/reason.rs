@@ -2,15 +2,16 @@
 
 use super::Report;
 use super::derivation::{fill, instantiate};
-use crate::engine::{Assumption, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
+use super::partial::partial_tree;
+use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
-use crate::table::{Solver, Table};
+use crate::table::{Solver, Table, Written};
 use crate::verifier::core_table::RuleId;
 
 const JUDGMENT_LIMIT: usize = 300;
 /// Of a long path, this many levels are shown at its start and at its end.
-const LEVELS_SHOWN: (usize, usize) = (3, 6);
+pub const LEVELS_SHOWN: (usize, usize) = (3, 6);
 
 pub fn reason(report: Report<'_>, notation: Notation) -> String {
     let (table, Some(goal)) = (report.table, report.goal) else { return report.text.to_owned() };
@@ -36,10 +37,14 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
     lines.join("\n")
 }
 
+/// The derivation as far as it got, or nothing.
+pub fn partial_text(report: Report<'_>, notation: Notation, width: usize) -> String {
+    let Some(explanation) = report.explanation else { return String::new() };
+    partial_tree(&mut Writer::new(report.table, &explanation.tree, notation), explanation, notation, width)
+}
+
 pub fn explanation_lines(table: &Table, explanation: &Explanation, notation: Notation) -> Vec<String> {
-    let printer = table.printer(notation).cut_at(JUDGMENT_LIMIT);
-    let mut writer =
-        Writer { table, printer, tree: explanation.tree.clone(), namer: Namer::default(), lines: Vec::new() };
+    let mut writer = Writer::new(table, &explanation.tree, notation);
     writer.explain(explanation);
     writer.lines
 }
@@ -57,7 +62,7 @@ pub fn completeness(report: Report<'_>) -> String {
     assumptions(report).into_iter().fold(ending, |ending, assumed| format!("{ending}\n  {assumed}"))
 }
 
-fn rule_name(table: &Table, rule: RuleId) -> &str {
+pub fn rule_name(table: &Table, rule: RuleId) -> &str {
     &table.core().rules[rule.index()].name
 }
 
@@ -66,27 +71,46 @@ fn bound_text(report: Report<'_>, bound: usize) -> String {
     format!("at most {} of {}", counted(bound.uses, "use"), rule_name(report.table, bound.rules[0]))
 }
 
-fn limit_reached(report: Report<'_>, limit: Limit) -> String {
+fn culprit(table: &Table, culprit: Culprit) -> Option<String> {
+    let bound = |name: &str| format!("(--max-uses {name}=N bounds it)");
+    Some(match culprit {
+        Culprit::HeldBack(rule) => {
+            let name = rule_name(table, rule);
+            format!("{name} can be used without end {}", bound(name))
+        }
+        Culprit::Chain(Account::Rule(rule), count) => {
+            let name = rule_name(table, rule);
+            format!("{name} was used {count} times on one branch, and may never end {}", bound(name))
+        }
+        Culprit::Chain(Account::Function(function), count) => {
+            format!("{} was {count} calls deep, and may never end", table.core().functions[function.index()].name)
+        }
+        Culprit::Chain(Account::Search, _) => return None,
+        Culprit::Guessing(rule) => {
+            format!("it was trying values for an unknown that {} waits for", rule_name(table, rule))
+        }
+    })
+}
+
+pub fn limit_reached(report: Report<'_>, limit: Limit) -> String {
     let table = report.table;
-    let looping = |rule: Option<RuleId>| {
-        let name = rule.map(|rule| rule_name(table, rule));
-        name.map(|name| format!("; {name} can be used without end (--max-uses {name}=N bounds it)")).unwrap_or_default()
-    };
+    let cause = report.outcome.culprit.and_then(|own| culprit(table, own));
+    let cause = cause.map(|cause| format!("; {cause}")).unwrap_or_default();
     match limit {
-        Limit::Fuel(fuel, rule) => {
-            format!("the search used all {fuel} units of its fuel (--fuel gives more){}", looping(rule))
+        Limit::Fuel(fuel) => format!("the search used all {fuel} units of its fuel (--fuel gives more){cause}"),
+        Limit::Time(time) => format!("the search used all of its {} s (--time gives more){cause}", time.as_secs_f64()),
+        Limit::Memory(megabytes) => {
+            format!("the search used all {megabytes} MB of its memory (--memory gives more){cause}")
         }
-        Limit::Time(time, rule) => {
-            format!("the search used all of its {} s (--time gives more){}", time.as_secs_f64(), looping(rule))
-        }
-        Limit::Memory(megabytes) => format!("the search used all {megabytes} MB of its memory (--memory gives more)"),
         Limit::Digits => "a product of integers would have over 200,000 digits".into(),
         Limit::Check => "a derivation was found, but it is too large to write out and verify".into(),
+        Limit::Interrupted => format!("the search was interrupted{cause}"),
         Limit::Uses(bound) => {
-            format!("there is no derivation with {}; one with more may exist", bound_text(report, bound))
+            format!("there is no derivation with {}; a higher --max-uses may find one", bound_text(report, bound))
         }
-        Limit::Undefined(form) => {
-            format!("the search reached {}, which is declared and has no rules", table.judgment(form).name)
+        Limit::Undefined(form, rule) => {
+            let asker = rule.map_or("the goal", |rule| rule_name(table, rule));
+            format!("{asker} needs {}, which is declared and has no rules; no option helps", table.judgment(form).name)
         }
         Limit::Negation(rule) => {
             format!(
@@ -103,7 +127,12 @@ fn limit_reached(report: Report<'_>, limit: Limit) -> String {
         }
         Limit::Arithmetic => "a formula was too hard to decide (--fuel gives more)".into(),
         Limit::Fragment => "a formula is outside linear arithmetic with uninterpreted functions".into(),
-        Limit::Cycle => "the trace comes back to a term that it has reached before".into(),
+        Limit::Cycle(rule) => {
+            format!(
+                "by {}, the trace comes back to a term that it has reached before; no option helps",
+                rule_name(table, rule)
+            )
+        }
         Limit::Substitution => {
             "where a substitution met an unknown, the unknown was taken to be the variable or to be free of it".into()
         }
@@ -123,16 +152,21 @@ fn assumptions(report: Report<'_>) -> Option<String> {
     (!sentences.is_empty()).then(|| format!("This takes the table's word that {}.", sentences.join(", and that ")))
 }
 
-struct Writer<'a> {
-    table: &'a Table,
+pub struct Writer<'a> {
+    pub table: &'a Table,
     printer: Printer<'a>,
-    tree: Tree,
+    pub tree: Tree,
     namer: Namer,
     lines: Vec<String>,
 }
 
-impl Writer<'_> {
-    fn print(&mut self, node: NodeId) -> String {
+impl<'a> Writer<'a> {
+    pub fn new(table: &'a Table, tree: &Tree, notation: Notation) -> Self {
+        let printer = table.printer(notation).cut_at(JUDGMENT_LIMIT);
+        Writer { table, printer, tree: tree.clone(), namer: Namer::default(), lines: Vec::new() }
+    }
+
+    pub fn print(&mut self, node: NodeId) -> String {
         self.printer.print_with(&mut self.namer, &self.tree, node)
     }
 
@@ -161,19 +195,10 @@ impl Writer<'_> {
                 }
                 continue;
             }
-            if let (Some(form), []) = (self.tree.form(failed.goal), &failed.rules[..]) {
-                let judgment = self.table.judgment(form);
-                self.line(
-                    level,
-                    match &judgment.solver {
-                        Some(Solver::Equations(_)) => "the equations do not make these equal".into(),
-                        Some(Solver::Smallest(_)) => "this is not the smallest form".into(),
-                        None if judgment.is_hidden => {
-                            format!("the lists of {} differ in length or in form", judgment.name)
-                        }
-                        None => format!("no rule of {} matches", judgment.name),
-                    },
-                );
+            if failed.repeats {
+                self.line(level, "this goal is already being searched, further down the tree".into());
+            } else if let Some(sentence) = self.no_rule(failed.goal).filter(|_| failed.rules.is_empty()) {
+                self.line(level, sentence);
             }
             let mut sentences: Vec<String> = Vec::new();
             let is_ellipsis_next = path.get(at + 1).is_some_and(|next| self.is_hidden(next.goal));
@@ -193,12 +218,43 @@ impl Writer<'_> {
         }
     }
 
-    fn is_hidden(&self, goal: NodeId) -> bool {
+    /// Why a goal fails for which no rule was tried.
+    pub fn no_rule(&self, goal: NodeId) -> Option<String> {
+        let judgment = self.table.judgment(self.tree.form(goal)?);
+        Some(match &judgment.solver {
+            Some(Solver::Equations(_)) => "the equations do not make these equal".into(),
+            Some(Solver::Smallest(_)) => "this is not the smallest form".into(),
+            None if judgment.is_hidden => format!("the lists of {} differ in length or in form", judgment.name),
+            None => format!("no rule of {} matches", judgment.name),
+        })
+    }
+
+    /// A written premise, with the values that the rule had.
+    pub fn premise(&mut self, failed: &FailedRule, written: &Written, premise: usize) -> NodeId {
+        let places = &self.table.provenance[failed.rule.index()].values[premise];
+        fill(&mut self.tree, &written.premises[premise], places, &failed.values)
+    }
+
+    pub fn conclusion(&mut self, failed: &FailedRule) -> Option<NodeId> {
+        let places = &self.table.provenance[failed.rule.index()].conclusion_values;
+        Some(fill(&mut self.tree, &self.table.written(failed.rule)?.conclusion, places, &failed.values))
+    }
+
+    /// The written premise or conclusion that the rule has come to.
+    pub fn stopping_point(&mut self, failed: &FailedRule) -> Option<String> {
+        let node = match self.table.provenance[failed.rule.index()].premise_of.get(failed.premise)? {
+            &Some(premise) => self.premise(failed, self.table.written(failed.rule)?, premise),
+            None => self.conclusion(failed)?,
+        };
+        Some(self.print(node))
+    }
+
+    pub fn is_hidden(&self, goal: NodeId) -> bool {
         self.tree.form(goal).is_some_and(|form| self.table.judgment(form).is_hidden)
     }
 
     /// With `goes_on`, the next lines say why the premise fails.
-    fn sentence(&mut self, failed: &FailedRule, goes_on: bool) -> String {
+    pub fn sentence(&mut self, failed: &FailedRule, goes_on: bool) -> String {
         let (rule, provenance) =
             (&self.table.core().rules[failed.rule.index()], &self.table.provenance[failed.rule.index()]);
         let (name, values) = (&rule.name, &failed.values);
@@ -230,7 +286,7 @@ impl Writer<'_> {
                 [asked, found] => format!("{name} needs {asked}, but finds {found}"),
             },
             (detail, Some(premise)) => {
-                let node = fill(&mut self.tree, &written.premises[premise], &provenance.values[premise], values);
+                let node = self.premise(failed, written, premise);
                 let fault = match detail {
                     Detail::Computed(None) => "in which a function is undefined",
                     _ => "which does not hold",

@@ -2,9 +2,9 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::boxes::{Block, GAP, columns, wrap};
+use super::boxes::{Block, GAP, columns, indented, wrap};
 use super::derivation::{Derivation, Line};
-use super::reason::{completeness, reason};
+use super::reason::{completeness, partial_text, reason};
 use super::{Report, answer};
 use crate::engine::{General, Solution};
 use crate::suggest::counted;
@@ -25,7 +25,11 @@ const NARROWEST_COLUMN: usize = 36;
 pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: bool) -> String {
     let (mut out, solutions) = (String::new(), &report.outcome.solutions);
     if solutions.is_empty() {
-        return format!("{}: {}\n", report.verdict(), reason(report, notation));
+        let (reason, tree) = (reason(report, notation), partial_text(report, notation, width.saturating_sub(2)));
+        return match reason.split_once('\n').filter(|_| !tree.is_empty()) {
+            Some((goal, rest)) => format!("{}: {goal}\n\n{}\n{rest}\n", report.verdict(), indented(&tree, 2)),
+            None => format!("{}: {reason}\n", report.verdict()),
+        };
     }
     let checked = if report.is_verified { "verified" } else { "not verified" };
     for (number, solution) in (1..).zip(solutions) {
@@ -106,12 +110,17 @@ pub fn write_derivation(
         return;
     }
     let (lines, is_whole) = derivation.lines(printer, DERIVATION_LIMIT);
-    match paper(&lines, notation, width).filter(|_| is_whole) {
-        Some(block) => block.write(out),
-        None => outline(&lines, notation, width, out),
+    if is_whole {
+        return write_lines(&lines, notation, width, out);
     }
-    if !is_whole {
-        *out += &format!("... the rest {omission}\n");
+    outline(&lines, notation, width, out);
+    *out += &format!("... the rest {omission}\n");
+}
+
+pub fn write_lines(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
+    match paper(lines, notation, width) {
+        Some(block) => block.write(out),
+        None => outline(lines, notation, width, out),
     }
 }
 
@@ -180,7 +189,10 @@ fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut Strin
                 outer.iter().map(guide).collect::<String>() + if count > 0 { branch } else { last }
             }
         };
-        let text = line.rule.map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
+        let text = line
+            .rule
+            .filter(|rule| !rule.is_empty())
+            .map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
         let room = width.saturating_sub(lead.width().max(hanging.width() + 2));
         *out += &format!("{lead}{}\n", wrap(text.split(' '), room, &format!("\n{hanging}  ")));
         remaining.push(line.above.len());

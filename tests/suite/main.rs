@@ -2,6 +2,7 @@
 
 mod calculi;
 mod command_line;
+mod debugging;
 mod declarations;
 mod depth;
 mod documents;

@@ -151,6 +151,11 @@ fn ellipses_walk_lists_in_step() {
         derivable (6 steps, verified)
           _e = [a; b]
         underivable: 1 [up a; b] ~> _e
+
+           b ~> _2 (FAILS)
+          ----------------- All
+          1 [up a; b] ~> _e
+
           All... needs b ~> _2
             no rule of step matches
     "#]]
@@ -328,6 +333,15 @@ fn an_ellipsis_that_fails_is_no_part_of_the_rule_before_it() {
     let reply = system.query().ask("[0; [1]] fine").unwrap();
     expect![[r#"
         underivable: [0; [1]] fine
+
+          1 == 0 (FAILS)
+          -------------- Zero
+              1 fine
+             -------- All
+             [1] fine
+           ------------- All
+           [0; [1]] fine
+
           Zero needs [0; [1]] == 0, which fails
           All... needs [1] fine
             Zero needs [1] == 0, which fails

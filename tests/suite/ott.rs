@@ -172,7 +172,7 @@ fn a_lost_binder_blocks_the_rules_that_depend_on_it() {
     let folder = Folder::new().with("t.ott", text("stlc").replace("(+ bind x in e +)", ""));
     expect![[r#"
         unknown: (λx:Bool. x) true ⟼ _e
-          the search reached binders-of-tm_abs, which is declared and has no rules
+          E_Beta needs binders-of-tm_abs, which is declared and has no rules; no option helps
         warning: t.ott:14:5: `\ x : A . e` looks like a binder, but declares none, so ITS RULES MAY RUN WRONGLY: no name is renamed or kept fresh, and the rules that could substitute inside it are blocked. If it binds, add `(+ bind x in e +)`
         exit 3
     "#]].assert_eq(&folder.derive(&["--system", "t.ott", r"(\x:Bool. x) true --> _e"]).shown());

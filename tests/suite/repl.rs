@@ -57,7 +57,7 @@ fn terms_have_names_and_a_bad_line_ends_nothing() {
         G = y:Int, idle:Bool
         id = \x:?. x
         error: `Int` is a keyword of gtlc
-        error: `:l` is not one of the commands :let, :all, :judgment, :rules, :load, :help, :quit
+        error: `:l` is not one of the commands :let, :all, :trace, :stats, :judgment, :rules, :load, :help, :quit
         exit 2
     "#]]
     .assert_eq(&piped(&["repl", "--system", "gtlc", "--ascii"], lines).shown());
@@ -132,4 +132,55 @@ fn a_terminal_has_completion_and_history() {
         let screen = typed(&folder, &["\x1b[A\x1b[A"]);
         assert!(screen.contains("_Last = Bool"), "{screen}");
     }
+}
+
+#[test]
+fn a_goal_can_be_traced_or_counted() {
+    let run = piped(&["repl", "--system", "gtlc", "--ascii"], ":trace ? ~ Int\n:stats Int ~ ?\n? ~ ?\n:t\n");
+    assert_eq!(run.out.matches("derivable (1 step").count(), 3);
+    expect![[r#"
+        goal  ? ~ Int
+        try   C-DynL
+        holds ? ~ Int  by C-DynL
+        rule    judgment     tries  successes    work
+        C-DynR  consistency      1          1  100.0%
+        2 units of work, 100.0% of them in compiled rules
+        error: write `:trace` and a goal
+    "#]]
+    .assert_eq(&run.err);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
+    if !crate::support::has_program("script") {
+        return;
+    }
+    let table = r#"System(version: 1, name: "loop", grammar: [Sort(name: "s", vars: ["S", "T", "U"], forms: [(form: "a"), (form: "b")])],
+        judgments: [Judgment(name: "below", form: "S < T", rules: "
+            Trans  S < U    if S < T,  T < U
+            Base   a < b
+        ")])"#;
+    let folder = Folder::new().with("loop.ron", table);
+    let mut command = Command::new("script");
+    command.args(["-qec", &format!("exec '{DERIVE}' repl --system loop.ron --time 60"), "/dev/null"]);
+    command.env("XDG_STATE_HOME", folder.path("")).env("TERM", "xterm").current_dir(folder.path(""));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut screen, mut keys) = (BufReader::new(child.stdout.take().unwrap()), child.stdin.take().unwrap());
+    let mut type_after = |awaited: &str, typed: &str| {
+        let mut seen = Vec::new();
+        while !seen.ends_with(awaited.as_bytes()) {
+            let count = screen.read_until(*awaited.as_bytes().last().unwrap(), &mut seen).unwrap();
+            assert!(count > 0, "no `{awaited}` in {}", String::from_utf8_lossy(&seen));
+        }
+        keys.write_all(typed.as_bytes()).unwrap();
+    };
+    // Of two pasted lines, the reply to the first shows that the editor has let go of the terminal.
+    type_after("loop> ", "\x1b[200~a < b\nb < a\x1b[201~\r");
+    type_after("verified", "\x03");
+    type_after("the search was interrupted", "");
+    type_after("loop> ", "a < b\r");
+    type_after("verified", "");
+    type_after("loop> ", ":quit\r");
+    assert!(child.wait().unwrap().success());
 }

@@ -168,6 +168,13 @@ fn a_ground_goal_is_proved_once() {
 fn an_underivable_goal_is_explained() {
     expect![[r#"
         underivable: |- \x:Int. x x : _T
+
+          x:Int |- x : _2 -> _3 (FAILS)    x:Int |- x : S    S ~ T1
+          --------------------------------------------------------- T-App1
+                              x:Int |- x x : _1
+                             ------------------- T-Abs
+                             |- \x:Int. x x : _T
+
           T-Abs needs x:Int |- x x : _1
             T-App1 needs x:Int |- x : _2 -> _3, but finds x:Int |- x : Int
             T-App2 needs x:Int |- x : ?, but finds x:Int |- x : Int
@@ -175,11 +182,36 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gtlc", r"|- \x:Int. x x : _T"));
     expect![[r#"
         underivable: |- 1 : Bool
+
+          ------------------- T-B
+          |- 1 : Bool (FAILS)
+
           T-B concludes |- 1 : typeof(1), which does not fit the goal
     "#]]
     .assert_eq(&reason("gtlc", "|- 1 : Bool"));
     expect![[r#"
         underivable: |- \f. f f => _A
+
+          [Infer] |- \f. f f => _A
+          `- [Inf-Lam] |- \f. f f => _1 -| _2
+             +- ^a new (ok)
+             +- ^b new (ok)
+             `- [Chk-Sub] ^a, ^b, f:^a |- f f <= ^b -| _3
+                +- not direct(f f; ^b) (ok)
+                +- [Inf-App] ^a, ^b, f:^a |- f f => _4 -| _5
+                |  +- ^a, ^b, f:^a |- f => ^a -| ^a, ^b, f:^a (ok)
+                |  +- ^a, ^b, f:^a |- [^a, ^b, f:^a]^a |> ^u -> ^u1 -| ^u, ^u1, ^a = ^u -> ^u1, ^b,
+                |  |       f:^a (ok)
+                |  `- [Chk-Sub] ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- f <= ^u -| _6
+                |     +- not direct(f; ^u) (ok)
+                |     +- ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- f => ^a -| ^u, ^u1, ^a = ^u -> ^u1, ^b,
+                |     |       f:^a (ok)
+                |     `- [AS-InstR] ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- ^u -> ^u1 <~ ^u -| _7
+                |        +- ^u not in fv(^u -> ^u1) (FAILS)
+                |        +- ^u -> ^u1 is not v
+                |        `- ^u, ^u1, ^a = ^u -> ^u1, ^b, f:^a |- ^u -> ^u1 <~: ^u -| D
+                `- T |- [T]A <~ [T]^b -| D
+
           Infer needs |- \f. f f => _1 -| _2
             Inf-Lam needs ^a, ^b, f:^a |- f f <= ^b -| _3
               Chk-Sub needs ^a, ^b, f:^a |- f f => _4 -| _5
@@ -190,6 +222,13 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gpc", r"|- \f. f f => _A"));
     expect![[r#"
         underivable: |- forall a. a -> a |> b -> b
+
+          b in . (FAILS)
+          -------------- WF-TVar
+               |- b                 |- (a -> a)[a := b] |> b -> b
+               -------------------------------------------------- M-Forall
+                         |- forall a. a -> a |> b -> b
+
           M-Forall needs |- _1 -> _1 |> b -> b
             M-Arr matches
           and a premise that waited for an unknown fails:
@@ -199,6 +238,11 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gpc", "|- forall a. a -> a |> b -> b"));
     expect![[r#"
         underivable: a |- a <: forall a. a
+
+          a, a1 |- a <: a1 (FAILS)
+          ------------------------ S-ForallR
+          a |- a <: forall a1. a1
+
           S-ForallR needs a, a1 |- a <: a1
             no rule of subtyping matches
     "#]]
@@ -210,6 +254,29 @@ fn an_underivable_goal_is_explained() {
     .assert_eq(&reason("gpc", "^a ~ Int"));
     expect![[r#"
         underivable: ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+
+          [C-Fun] ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? ->
+          |    ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+          +- ? ~ ? (ok)
+          `- [C-Fun] ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ?
+             |    -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+             +- ? ~ ? (ok)
+             `- [C-Fun] ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ?
+                |    -> ? -> ? -> ? -> ? -> ? -> Bool
+                +- ? ~ ? (ok)
+                `- ... 4 levels ...
+                   `- [C-Fun] ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> Bool
+                      +- ? ~ ? (ok)
+                      `- [C-Fun] ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> Bool
+                         +- ? ~ ? (ok)
+                         `- [C-Fun] ? -> ? -> ? -> Int ~ ? -> ? -> ? -> Bool
+                            +- ? ~ ? (ok)
+                            `- [C-Fun] ? -> ? -> Int ~ ? -> ? -> Bool
+                               +- ? ~ ? (ok)
+                               `- [C-Fun] ? -> Int ~ ? -> Bool
+                                  +- ? ~ ? (ok)
+                                  `- Int ~ Bool (FAILS)
+
           C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
             C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
               C-Fun needs ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool

@@ -5,20 +5,24 @@ mod prompt;
 
 use std::io::{self, BufReader, IsTerminal};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use derive::{Format, Style, System, Verdict};
 use names::Names;
 use prompt::{Prompt, Words};
 
-use crate::arguments::{ReplArguments, Search};
+use crate::arguments::{ReplArguments, Search, TRACE_STEPS};
 use crate::batch::{goal_of, lines};
 use crate::files::{as_utf8, read_line};
 use crate::output::{Failure, Output, Status, complain};
 
 /// The name, what follows it, and what it does.
-const COMMANDS: [(&str, &str, &str); 7] = [
+const COMMANDS: [(&str, &str, &str); 9] = [
     (":let", "NAME = TERM", "names a term, which may use the last answer; alone, lists the names"),
     (":all", "GOAL", "lists the distinct answers"),
+    (":trace", "GOAL", "shows the steps of the search too"),
+    (":stats", "GOAL", "shows which rules the work went to"),
     (":judgment", "NAME", "reads goals as this judgment; alone, lets their form tell"),
     (":rules", "NAME", "shows a judgment or a rule; alone, shows the whole table"),
     (":load", "SYSTEM", "changes to a built-in system or a .ron table"),
@@ -58,6 +62,7 @@ struct Session<'a> {
     names: Names,
     output: Output,
     has_ended: bool,
+    interruption: Arc<AtomicBool>,
 }
 
 pub fn run(source: &str, arguments: &ReplArguments) -> Result<Status, Failure> {
@@ -69,6 +74,7 @@ pub fn run(source: &str, arguments: &ReplArguments) -> Result<Status, Failure> {
         names: Names::default(),
         output: Output::default(),
         has_ended: false,
+        interruption: Arc::default(),
     };
     _ = session.search.query(&session.loaded.system, session.judgment.as_deref())?;
     if io::stdin().is_terminal() { session.at_terminal() } else { session.on_pipe() }
@@ -77,6 +83,7 @@ pub fn run(source: &str, arguments: &ReplArguments) -> Result<Status, Failure> {
 impl Session<'_> {
     fn at_terminal(&mut self) -> Result<Status, Failure> {
         let mut prompt = Prompt::new()?;
+        self.interruption = crate::interruption::on_ctrl_c();
         self.output.write("Write a goal, with unknowns such as _T. :help lists the commands, and Tab completes.\n")?;
         self.output.flush()?;
         while !self.has_ended {
@@ -84,6 +91,7 @@ impl Session<'_> {
             let Some(text) = prompt.read(&format!("{}{judgment}> ", self.loaded.system.name()), self.words())? else {
                 break;
             };
+            self.interruption.store(false, Ordering::Relaxed);
             self.answer(&text)?;
         }
         Ok(Status::Yes)
@@ -115,7 +123,7 @@ impl Session<'_> {
                 }
             }
             self.has_ended |= self.output.is_closed;
-            if self.has_ended {
+            if self.has_ended || self.interruption.load(Ordering::Relaxed) {
                 break;
             }
         }
@@ -131,8 +139,8 @@ impl Session<'_> {
         }
         let system = &self.loaded.system;
         match (command, rest) {
-            (None, _) => return self.ask(line, false),
-            (Some(":all"), goal) => return self.ask(goal, true),
+            (None, _) => return self.ask(None, line),
+            (Some(":all" | ":trace" | ":stats"), goal) => return self.ask(command, goal),
             (Some(":let"), "") => return Ok(self.names.list()),
             (Some(":let"), definition) => return self.names.define(system, definition),
             (Some(":rules"), name) => return self.rules(name),
@@ -154,10 +162,22 @@ impl Session<'_> {
         self.arguments.text.style(Format::Text, true).trees(self.arguments.trees)
     }
 
-    fn ask(&mut self, goal: &str, all: bool) -> Result<String, Failure> {
-        let query = self.search.query(&self.loaded.system, self.judgment.as_deref())?;
-        let query = if all { query.all(self.arguments.limit as usize) } else { query };
-        let reply = self.names.ask(goal, |goal| query.ask(goal))?;
+    fn ask(&mut self, command: Option<&str>, goal: &str) -> Result<String, Failure> {
+        let mut search = self.search.clone();
+        let mut query =
+            search.query(&self.loaded.system, self.judgment.as_deref())?.interruption(Arc::clone(&self.interruption));
+        match command {
+            Some(command) if goal.is_empty() => return Err(Failure::new(format_args!("write `{command}` and a goal"))),
+            Some(":all") => query = query.all(self.arguments.limit as usize),
+            Some(":trace") => search.trace = search.trace.or(TRACE_STEPS.parse().ok()),
+            Some(":stats") => search.stats = true,
+            _ => {}
+        }
+        let reply = self.names.ask(goal, |goal| search.ask(&query, goal, &self.style()))?;
+        if self.interruption.load(Ordering::Relaxed) {
+            // The terminal has echoed the key.
+            complain("");
+        }
         if reply.verdict() == Verdict::Derivable {
             self.names.last_answer = reply.answers().into_iter().next();
         }

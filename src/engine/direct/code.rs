@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use num_bigint::BigInt;
 
 use super::compile::Compiler;
-use crate::engine::Program;
 use crate::engine::sorts::SortSet;
+use crate::engine::{Account, Program};
 use crate::table::Table;
 use crate::verifier::core_table::{FormId, FunctionId, KindId, Operation, RuleId, Test};
 
@@ -141,6 +141,23 @@ pub struct Code {
     /// The registers that say whether a shared call has been made.
     pub shared: Vec<Register>,
     pub registers: usize,
+    /// In the order of their operations. All the clauses of a function are one.
+    pub owners: Vec<Owner>,
+}
+
+/// The rule or the function that the operations from `start` on belong to.
+#[derive(Debug)]
+pub struct Owner {
+    pub account: Account,
+    pub start: u32,
+    /// The first operation after its inputs have matched.
+    pub body: u32,
+}
+
+impl Code {
+    pub fn owner(&self, position: u32) -> Option<&Owner> {
+        self.owners.iter().rfind(|owner| owner.start <= position)
+    }
 }
 
 #[derive(Debug)]

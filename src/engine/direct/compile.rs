@@ -1,9 +1,9 @@
 //! From rules and clauses to code.
 
-use super::code::{Code, Conclusion, Op, REGISTERS, Register, Registers, Routine, Routines};
+use super::code::{Code, Conclusion, Op, Owner, REGISTERS, Register, Registers, Routine, Routines};
 use super::shortcuts::shorten_jumps;
-use crate::engine::Program;
 use crate::engine::program::Metas;
+use crate::engine::{Account, Program};
 use crate::table::Table;
 use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
 use crate::verifier::core_table::*;
@@ -83,6 +83,10 @@ impl<'a> Compiler<'a> {
                 return compiler.finish(Op::GiveUp);
             }
             cases.iter().for_each(|case| compiler.case(case, key.zip(form)));
+            if judgment.is_none() {
+                let account = Account::Function(FunctionId((id - table.judgments.len()) as u32));
+                compiler.code.owners.push(Owner { account, start: 0, body: 0 });
+            }
             compiler.finish(Op::Return)
         };
         let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
@@ -182,7 +186,11 @@ impl<'a> Compiler<'a> {
         }
         let (rule, premises, committed) = match case.body {
             Body::Beyond => return Err(Stuck),
-            Body::Rule(id, rule) => (Some(id), self.premises(rule, metas)?, None),
+            Body::Rule(id, rule) => {
+                let (start, body) = (self.starts.last().copied().unwrap_or(0), self.code.ops.len() as u32);
+                self.code.owners.push(Owner { account: Account::Rule(id), start, body });
+                (Some(id), self.premises(rule, metas)?, None)
+            }
             Body::Clause(clause) => {
                 clause.guards.iter().try_for_each(|guard| self.condition(metas, guard))?;
                 let committed = self.code.ops.len();

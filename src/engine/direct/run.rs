@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::code::{Code, Conclusion, Op, REGISTERS, Register, Routine, Routines};
+use crate::engine::culprit::commonest;
 use crate::engine::gauges::READING_INTERVAL;
 use crate::engine::lists::LookUp;
+use crate::engine::profile::Account;
 use crate::engine::terms::{Origin, Spelling, Store, Term};
 use crate::verifier::core_table::{FormId, FunctionId, KindId};
 
@@ -24,6 +26,8 @@ type Key = (u32, SmallVec<[Term; 4]>);
 pub struct Direct<'p> {
     registers: Vec<Term>,
     callers: Vec<Activation<'p>>,
+    /// What the evaluation that ended a search had most of on its stack, and how many.
+    pub runaway: Option<(Account, usize)>,
     /// The calls of functions that are running and will be remembered, each with the height of the stack.
     remembering: Vec<(usize, Key)>,
     remembered: FxHashMap<Key, [Term; 2]>,
@@ -111,7 +115,13 @@ impl<'p> Store<'p> {
         });
         registers[0] = FAILED;
         let first = code.map(|code| Activation { code, next: 0, base: base as u32, result: 0 });
-        let end = first.map_or(Err(Found::Blocked), |first| self.execute(&mut registers, first, size));
+        let end = first.map_or(Err(Found::Blocked), |first| match self.profile {
+            None => self.execute::<false>(&mut registers, first, size),
+            Some(_) => self.execute_counted(&mut registers, first, size),
+        });
+        if self.fuel < 0 && (self.gauges.reached.is_some() || matches!(entry, Entry::Routine(own) if own.is_function)) {
+            self.note_runaway();
+        }
         let Direct { callers, remembering, remembered, .. } = &mut self.direct;
         callers.clear();
         self.gauges.of_calls = 0;
@@ -141,7 +151,38 @@ impl<'p> Store<'p> {
         Some(prepared(&routine.codes[usize::from(routine.by_form[form.index()])], own))
     }
 
-    fn execute(&mut self, registers: &mut Vec<Term>, mut now: Activation<'p>, size: usize) -> Result<(), Found> {
+    #[cold]
+    fn note_runaway(&mut self) {
+        let owners = self.direct.callers.iter().filter_map(|caller| caller.code.owner(caller.next));
+        self.direct.runaway = commonest(owners.map(|owner| owner.account));
+    }
+
+    #[cold]
+    fn execute_counted(&mut self, registers: &mut Vec<Term>, first: Activation<'p>, size: usize) -> Result<(), Found> {
+        let paused = self.profile.as_mut().map(|profile| profile.pause(self.fuel));
+        let end = self.execute::<true>(registers, first, size);
+        self.profile.iter_mut().zip(paused).for_each(|(profile, paused)| profile.resume(paused, self.fuel));
+        end
+    }
+
+    fn count(&mut self, now: Activation<'p>, op: &Op) {
+        let (Some(profile), owner) = (&mut self.profile, now.code.owner(now.next)) else { return };
+        let is_try = owner.is_some_and(|owner| owner.body == now.next);
+        // The end of a judgment is not the work of its last rule.
+        if is_try || !matches!(op, Op::Return) {
+            profile.operation(owner.map(|owner| owner.account), is_try, self.fuel);
+        }
+        if let Op::Conclude(_) = op {
+            profile.succeed();
+        }
+    }
+
+    fn execute<const COUNTS: bool>(
+        &mut self,
+        registers: &mut Vec<Term>,
+        mut now: Activation<'p>,
+        size: usize,
+    ) -> Result<(), Found> {
         // Trying every rule can take exponential time where a search would not, so the calls are rationed.
         let (mut calls_left, mut function_calls) = (1_000 + 64 * size, 0);
         let mut next_reading = (self.fuel - READING_INTERVAL).max(0);
@@ -149,6 +190,9 @@ impl<'p> Store<'p> {
             let (ops, own) = (&now.code.ops[..], window(registers, now.base as usize));
             let (op, otherwise) = loop {
                 let (op, otherwise) = &ops[now.next as usize];
+                if COUNTS {
+                    self.count(now, op);
+                }
                 match self.perform(op, own) {
                     Some(Flow::Passes) => now.next += 1,
                     Some(Flow::Fails) => now.next = *otherwise,
@@ -354,6 +398,7 @@ impl<'p> Store<'p> {
     }
 }
 
+#[derive(Clone, Copy)]
 enum Entry<'p> {
     Routine(&'p Routine),
     Code(&'p Code),

@@ -3,7 +3,7 @@
 mod data;
 
 use super::finding::{Refuted, effort, grounds, headline};
-use super::reason::{completeness, reason};
+use super::reason::{completeness, partial_text, reason};
 use super::rivals::{self, Rivals};
 use super::text::general_answer;
 use super::{Report, answer};
@@ -17,6 +17,8 @@ use crate::verifier::certificate::Certificate;
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 /// A heading is cut after this many bytes. The derivation has all of it.
 const HEADING_LIMIT: usize = 120;
+/// The columns for the partial tree of an underivable goal.
+const PARTIAL_WIDTH: usize = 140;
 
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
@@ -82,7 +84,9 @@ pub fn reply_html(report: Report<'_>, notation: Notation, is_brief: bool, trees:
     let (system, verdict) = (&table.core().system, report.verdict());
     if outcome.solutions.is_empty() {
         let tone = if verdict == "unknown" { "open" } else { "bad" };
-        return section(verdict, tone, &title, system, !is_brief, &preformatted(&reason(report, notation)));
+        let (mut body, tree) = (preformatted(&reason(report, notation)), partial_text(report, notation, PARTIAL_WIDTH));
+        body.extend((!tree.is_empty()).then(|| format!("<pre class=\"partial\">{}</pre>\n", escape(&tree))));
+        return section(verdict, tone, &title, system, !is_brief, &body);
     }
     let (is_listing, mut body) = (report.options.all.is_some(), String::new());
     let mut remark = format!("{system}; {}", if report.is_verified { "verified" } else { "not verified" });
