@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::reason::{Writer, limit_reached, rule_name};
-use crate::engine::{Cut, End, Event, Trace};
+use crate::engine::{Cut, Detail, End, Event, FailedRule, Trace};
 use crate::suggest::counted;
 use crate::syntax::Notation;
 
@@ -57,6 +57,11 @@ fn line(report: Report<'_>, writer: &mut Writer<'_>, event: &Event) -> Option<(&
         }
         Event::Fails(ref rule) if rule.premise == usize::MAX => {
             ("fails", format!("{} does not suit a premise that waited", name(rule.rule)))
+        }
+        Event::Fails(FailedRule { rule, detail: Detail::Underivable(asked) | Detail::Derived(asked, _), .. })
+            if writer.is_hidden(asked) =>
+        {
+            ("fails", format!("{} at its ellipsis", name(rule)))
         }
         Event::Fails(ref rule) => ("fails", writer.sentence(rule, true)),
         Event::NoRule(goal) => ("fails", writer.no_rule(goal)?),

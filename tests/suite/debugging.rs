@@ -123,6 +123,13 @@ fn a_trace_shows_goals_rules_and_how_each_ends() {
 }
 
 #[test]
+fn a_trace_does_not_show_the_judgment_behind_an_ellipsis() {
+    let table = crate::support::project().join("examples/fj.ron");
+    let trace = derive(&["-s", table.to_str().unwrap(), "--trace", "Pairs; . |- new Pair(new A(), x) : _C"]).err;
+    assert!(trace.ends_with("fails T-New at its ellipsis\n") && !trace.contains('…'), "{trace}");
+}
+
+#[test]
 fn a_trace_is_bounded_in_lines_and_in_width() {
     let trace = in_loops(&["--trace", "--fuel", "500000", "Nat grows"]).err;
     assert_eq!((trace.lines().count(), trace.lines().last()), (1_001, Some("... the trace stops after 1000 steps")));
