@@ -202,7 +202,7 @@ impl Lexer {
                 },
             };
         }
-        if first.is_ascii_digit() {
+        if first.is_ascii_digit() && symbol.is_none_or(|(length, _)| length != self.word_length(rest)) {
             let length = self.word_length(rest);
             if !rest[..length].bytes().all(|byte| byte.is_ascii_digit()) {
                 return fault(length, format!("`{}` is neither a number nor a name", &rest[..length]));

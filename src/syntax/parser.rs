@@ -397,6 +397,13 @@ impl Run<'_> {
             }
             _ => (token.span.clone(), format!("found `{written}`")),
         };
-        SyntaxError::new(span, format!("expected {expected}, but {found}"))
+        let mut error = SyntaxError::new(span, format!("expected {expected}, but {found}"));
+        if let (TokenClass::Meta(_), [only]) = (token.class, &families[..])
+            && let [b'`', letter, b'`'] | [b'`', letter, b'0'..=b'9' | b'\'', b'`'] = only.as_bytes()
+            && letter.is_ascii_alphabetic()
+        {
+            error.notes.push(format!("{only} is in no `vars`, so the form that has it takes it as a keyword"));
+        }
+        error
     }
 }

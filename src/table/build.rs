@@ -24,6 +24,8 @@ use crate::verifier::core_table::*;
 
 /// A rule is repeated for each way to choose its frames.
 const CASE_LIMIT: usize = 1_000;
+/// Each place where a faulty premise might be cut in two costs a parse.
+const CUT_LIMIT: usize = 40;
 
 pub struct Loader {
     pub categories: Categories,
@@ -203,7 +205,7 @@ impl Loader {
     /// A premise that does not parse may be meant as a judgment that the table lacks.
     pub fn premise(&self, text: &Text, scope: &Metavariables) -> Checked<Phrase> {
         self.phrase(text, Start::Family(self.judgment_family), scope).map_err(|fault| {
-            let fault = if text.contains(", ") {
+            let fault = if text.contains(", ") || self.is_two_premises(text, scope) {
                 fault.note("if these are several premises, two spaces part one from the next")
             } else {
                 fault
@@ -229,6 +231,12 @@ impl Loader {
                 None => fault,
             }
         })
+    }
+
+    /// Whether the text can be cut at a space into two premises.
+    fn is_two_premises(&self, text: &Text, scope: &Metavariables) -> bool {
+        let is_premise = |range| self.phrase(&text.slice(range), Start::Family(self.judgment_family), scope).is_ok();
+        text.match_indices(' ').take(CUT_LIMIT).any(|(at, _)| is_premise(0..at) && is_premise(at..text.len()))
     }
 
     fn define(&mut self, index: usize) -> Vec<Fault> {

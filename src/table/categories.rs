@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::file::{self, Category, File};
-use super::forms::Shape;
+use super::forms::{Shape, is_numeral};
 use super::sorts::{SortPattern, Sorts};
 use super::source::{Checked, Fault, Text};
 use super::sugar::Unread;
@@ -165,6 +165,9 @@ impl Categories {
             Category::Integers { name, vars, signed, .. } => {
                 if self.grammar.of_class(Class::Integers).is_some() {
                     return Err(name.fault("a system has only one sort of integers"));
+                }
+                if let Some(token) = self.grammar.symbols.iter().find(|symbol| is_numeral(&symbol.ascii)) {
+                    return Err(name.fault(format!("`{}` is a token already, so it cannot be an integer", token.ascii)));
                 }
                 self.grammar.is_signed = *signed;
                 let family = self.add_family(name, Class::Integers, false);

@@ -73,6 +73,10 @@ pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
     pieces
 }
 
+pub fn is_numeral(token: &str) -> bool {
+    token.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Cuts each run of signs that starts with one of `apart` after it.
 fn cut_apart(text: &Text, mut pieces: Vec<Range<usize>>, apart: &[Text]) -> Checked<Vec<Range<usize>>> {
     for sign in apart {
@@ -105,8 +109,14 @@ impl Shape {
             let part = if let Some(&(family, sort)) = stem_of(&name, scope) {
                 shape.slots.push(WrittenSlot { name, family, sort });
                 Part::Slot(shape.slots.len() - 1)
-            } else if written.ends_with(is_word_part) && !written.starts_with(char::is_alphabetic) {
-                let note = "a token is a word that starts with a letter, or a run of signs";
+            } else if is_numeral(written) && grammar.of_class(Class::Integers).is_some() {
+                let note = "a form can have a numeral as a token only in a system without `Integers`";
+                return Err(text.slice(piece).fault("this would also be an integer").note(note));
+            } else if written.ends_with(is_word_part)
+                && !written.starts_with(char::is_alphabetic)
+                && !is_numeral(written)
+            {
+                let note = "a token is a word that starts with a letter, a numeral, or a run of signs";
                 return Err(text.slice(piece).fault("this is neither a metavariable nor a token").note(note));
             } else {
                 Part::Token(grammar.intern(&token(grammar, written)))

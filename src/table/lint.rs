@@ -1,6 +1,6 @@
 //! What `derive check` finds in a table that loads: likely slips, and rules that can never apply.
 
-use super::patterns::{as_meta, bound_in, judgments_above, metas_of, parts_of, patterns_in};
+use super::patterns::{as_meta, bound_in, judgments_above, metas_of, parts_of, patterns_in, subpatterns};
 use super::sorts::overlaps;
 use super::source::Fault;
 use super::{Judgment, Table, Written};
@@ -77,6 +77,7 @@ impl Table {
                     .then(|| self.why_unusable(&overlap, first, written, &usable));
                 let found = never.into_iter().chain(self.used_once(judgment, written, first));
                 let found = found.chain(self.negations_without_evidence(written, first));
+                let found = found.chain(self.forgotten_binder(written, first));
                 faults.extend(found.map(|fault| fault.within(format_args!("rule {}", written.name))));
             }
             faults.extend(judgment.function.into_iter().flat_map(|function| self.hidden_clauses(judgment, function)));
@@ -106,6 +107,39 @@ impl Table {
             faults.extend(place.map(|(text, _)| text.warning(message).note(note)));
         }
         faults
+    }
+
+    /// A rule treats `x` as bound in `e` if it substitutes for `x` there, or declares `x` in a premise about `e`.
+    fn forgotten_binder(&self, written: &Written, id: RuleId) -> Option<Fault> {
+        let rule = &self.core().rules[id.index()];
+        let declares = |within: &Pattern, name: &Pattern| {
+            subpatterns(within).any(|entry| {
+                let Pattern::Node(form, parts) = entry else { return false };
+                matches!(self.grammar.form(*form).role, Role::Declares(slot) if parts[slot] == *name)
+            })
+        };
+        let is_scope = |name: &Pattern, body: &Pattern| {
+            rule.premises.iter().any(|premise| match premise {
+                Premise::Condition(Condition::Compute(Operation::Substitute(_), arguments, _)) => {
+                    arguments[0] == *body && arguments[1] == *name
+                }
+                Premise::Judgment(judgment) => {
+                    parts_of(judgment).contains(body) && declares(judgment, name) && !declares(&rule.conclusion, name)
+                }
+                _ => false,
+            })
+        };
+        parts_of(&rule.conclusion).iter().flat_map(subpatterns).find_map(|term| {
+            let Pattern::Node(form, parts) = term else { return None };
+            let form =
+                Some(self.grammar.form(*form)).filter(|form| form.role == Role::Plain && form.binds.is_empty())?;
+            let mut pairs = parts.iter().flat_map(|name| parts.iter().map(move |body| (name, body)));
+            let (name, body) = pairs.find(|(name, body)| name != body && is_scope(name, body))?;
+            let [name, body] = [as_meta(name)?, as_meta(body)?].map(|meta| &rule.metavariables[meta.index()].name);
+            let message =
+                format!("`{name}` is used as if it were bound in `{body}`, but `{}` binds nothing", form.name);
+            Some(written.conclusion.text.warning(message).note("give that form `binds`"))
+        })
     }
 
     fn negations_without_evidence(&self, written: &Written, id: RuleId) -> Vec<Fault> {

@@ -305,6 +305,7 @@ fn parse<T: DeserializeOwned>(
         let (from, end) = (offset(error.span.start), offset(error.span.end));
         let note = match &error.code {
             ron::Error::InvalidEscape(_) => Some(r#"write a string that holds a backslash as r"...""#.to_owned()),
+            ron::Error::ExpectedNamedStructLike("Form") => Some(r#"write a form as (form: "A -> B")"#.to_owned()),
             ron::Error::MissingStructField { field: "version", .. } => {
                 Some(format!("the file starts with `{start}version: {supported}, ...`"))
             }

@@ -48,8 +48,8 @@ fn each_table_and_summary_is_as_recorded() {
         expect_file![stem.with_extension("ron")].assert_eq(import.table());
         expect_file![stem.with_extension("txt")].assert_eq(&format!("{}{warnings}", import.summary()));
         let findings = crate::support::load(import.table()).check();
-        let is_expected =
-            |text: String| text.contains("has no rules") || text.contains("Turn: `newv` is used only once");
+        let expected = ["has no rules", "Turn: `newv` is used only once", "`fun x => e` binds nothing"];
+        let is_expected = |text: String| expected.iter().any(|known| text.contains(known));
         assert!(findings.iter().map(derive::Diagnostic::summary).all(is_expected), "{findings:?}");
     }
 }

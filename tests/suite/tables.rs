@@ -342,3 +342,45 @@ fn a_goal_that_does_not_parse_is_shown_the_form_that_it_is_most_like() {
           = note: typing has the form `G |- e : T`"#]]
     .assert_eq(&error.to_string());
 }
+
+#[test]
+fn a_form_that_lacks_its_binds_is_a_warning() {
+    let text = table(
+        "Abs  G |- \\x. e : T1 -> T2    if G, x:T1 |- e : T2\nOwn  G |- \\x. e : T    if G |- e[x := zero] : T\nZero  G |- zero : Int",
+    );
+    assert!(load(&text).check().is_empty());
+    let warnings = load(&text.replace(r#", binds: {"x": ["e"]}"#, "")).check();
+    let messages: Vec<String> = warnings.iter().map(|own| own.summary().split_once(": ").unwrap().1.into()).collect();
+    let said = "`x` is used as if it were bound in `e`, but `\\x. e` binds nothing; give that form `binds`";
+    assert_eq!(messages, ["Abs", "Own"].map(|rule| format!("in rule {rule}: {said}")));
+}
+
+#[test]
+fn common_slips_come_with_their_remedy() {
+    let text = table("Zero  G |- zero : T1 -> T2    if base T1  base T2");
+    for (right, wrong, remedy) in [
+        ("base T1  base T2", "base T1 base T2", "two spaces part one from the next"),
+        (r#"form: "T1 -> T2""#, r#"form: "T1 -> U""#, "`U` is in no `vars`"),
+        (r#"(form: "zero")"#, r#""zero""#, "write a form as (form: "),
+    ] {
+        let shown = check(&text.replace(right, wrong));
+        assert!(shown.contains(remedy), "{shown}");
+    }
+}
+
+#[test]
+fn a_numeral_is_a_token_where_there_are_no_integers() {
+    let text =
+        table("Zero  G |- 0 : Int\nFirst  G |- e.1 : T    if G |- e : T\nTenth  G |- e.10 : T -> T    if G |- e : T")
+            .replace(r#"(form: "zero")"#, r#"(form: "0"), (form: "e.1", level: 5), (form: "e.10", level: 5)"#);
+    let system = load(&text);
+    assert_eq!(outcome(&system.query(), "|- 0.1.10.1 : _T"), "derivable; _T = Int -> Int");
+    assert_eq!(outcome(&system.query(), "|- _e.10 : Int -> Int"), "derivable; _e = 0");
+    assert!(system.query().ask("|- 0.11 : _T").is_err());
+    let integers = r#"Integers(name: "number", vars: ["n"])"#;
+    let both = text.replace("grammar: [", &format!("grammar: [{integers},"));
+    assert!(check(&both).contains("this would also be an integer"));
+    let later = format!(r#"System(version: 1, name: "later", extends: ["mine.ron"], grammar: [{integers}])"#);
+    let run = Folder::new().with("mine.ron", text).with("later.ron", later).derive(&["check", "--system", "later.ron"]);
+    assert!(run.err.contains("`0` is a token already"), "{}", run.err);
+}
