@@ -8,7 +8,7 @@ use derive::{Budget, Format, Style, Suite, System, TestResult};
 use expect_test::expect;
 use serde_json::Value;
 
-use crate::support::{DERIVE, Folder, derive, files_in, project};
+use crate::support::{DERIVE, Folder, derive, files_in, project, run};
 
 fn budget(cases: u64) -> Budget {
     Budget::default().time(Duration::from_secs(3_600)).cases(cases)
@@ -56,6 +56,26 @@ fn each_seeded_fault_is_caught() {
         let finding = Suite::load(file.to_str().unwrap(), &[])
             .map(|suite| report(&suite.property(name).unwrap().test(&budget(30_000))));
         assert_eq!(finding.unwrap()["verified"], true, "{}", file.display());
+    }
+}
+
+#[test]
+fn each_witness_of_the_redex_benchmark_refutes_its_bug_and_not_the_sound_model() {
+    let folder = project().join("benches/redex");
+    let witnesses = std::fs::read_to_string(folder.join("witnesses.tsv")).unwrap();
+    assert_eq!(witnesses.lines().count(), 40);
+    for line in witnesses.lines() {
+        let [model, bug, property, ref inputs @ ..] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let is_refuted = |table: &str| {
+            let mut command = Command::new(DERIVE);
+            command.current_dir(folder.join(model)).args(["test", "--format", "json", "--property", property]);
+            command.args(["--system", table, "--properties", "model.properties.ron"]);
+            let output = run(command.args(inputs.iter().flat_map(|input| ["--case", input])), b"");
+            serde_json::from_str::<Value>(&output.out).expect(&output.err)["result"] == "refuted"
+        };
+        assert_eq!([is_refuted(&format!("bug-{bug}.ron")), is_refuted("model.ron")], [true, false], "{line}");
     }
 }
 

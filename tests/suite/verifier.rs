@@ -266,3 +266,24 @@ fn a_new_name_that_is_in_use_and_a_negated_premise() {
     assert_eq!(forge("Next", "a"), "step 0 (Next): the name b is not new");
     assert_eq!(forge("Never", "a"), "step 0 (Never): premise 1 is negated, and no step can show that");
 }
+
+#[test]
+fn a_changed_coefficient_of_an_arithmetic_proof() {
+    let system = System::load("refine").unwrap();
+    let reply = system.query().ask("x:{v:Int | v > 2} |- {v:Int | v = x + x} <: {v:Int | v > 4}").unwrap();
+    let original = reply.render(&derive::Style::new(derive::Format::Ron)).unwrap();
+    system.verify(&original).unwrap();
+    let evidence = original.find("Farkas").unwrap();
+    let quotes: Vec<usize> = original.match_indices('"').map(|(at, _)| at).filter(|&at| at > evidence).collect();
+    assert!(quotes.len() >= 12, "{original}");
+    for number in quotes.chunks(2).map(|ends| ends[0] + 1..ends[1]) {
+        for change in [-1, 1] {
+            let mut changed = original.clone();
+            changed.replace_range(
+                number.clone(),
+                &(original[number.clone()].parse::<i64>().unwrap() + change).to_string(),
+            );
+            assert!(system.verify(&changed).is_err(), "{}", &changed[evidence..]);
+        }
+    }
+}
