@@ -100,6 +100,14 @@ pub enum View<'a> {
     Integer(&'a BigInt),
 }
 
+/// The positions of the bits that are set.
+fn ones(words: &[u64]) -> impl Iterator<Item = u32> {
+    (0..).step_by(64).zip(words).flat_map(|(start, &word)| {
+        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+        rests.take_while(|&rest| rest != 0).map(move |rest| start + rest.trailing_zeros())
+    })
+}
+
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
         let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE));
@@ -119,10 +127,12 @@ impl<'p> Session<'p> {
 
     /// The rules of the derivations that have been found since the last `clear`.
     pub fn used_rules(&self) -> impl Iterator<Item = RuleId> {
-        let words = (0..).step_by(64).zip(&self.used).filter(|(_, word)| **word != 0);
-        words.flat_map(|(start, word)| {
-            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| RuleId(start + bit))
-        })
+        ones(&self.used).map(RuleId)
+    }
+
+    /// A small number for each clause of a function that has been used since then.
+    pub fn used_clauses(&self) -> impl Iterator<Item = u8> {
+        ones(&self.machine.store.direct.used_clauses).map(|mark| mark as u8)
     }
 
     pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {

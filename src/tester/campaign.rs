@@ -14,11 +14,13 @@ use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
 
 /// The most jobs of a round that enumerate, that derive at random, that grow terms, and that change earlier cases.
-const JOBS: [usize; 4] = [14, 7, 7, 20];
+const JOBS: [usize; 4] = [32, 7, 7, 28];
 const ENUMERATE: usize = 0;
 const DERIVE: usize = 1;
 const GROW: usize = 2;
 const VARY: usize = 3;
+/// Enumeration has all its jobs if it finds an input with this much work.
+const CHEAP_INPUT: f64 = 300.0;
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
@@ -130,7 +132,10 @@ impl<'p> Campaign<'p> {
             }
             for (case, hash, judged) in judged {
                 found.extend(judged.refutation.is_some().then(|| case.clone()));
-                if self.inputs_seen.insert(hash) {
+                if judged.cases.is_empty() && !judged.is_undecided {
+                    // It came close. That counts for nothing, but a small change may meet the last hypothesis.
+                    self.corpus.offer(&self.subject.space, case, &judged);
+                } else if self.inputs_seen.insert(hash) {
                     self.finds[stage] += 1;
                     self.count(case, judged);
                 }
@@ -143,9 +148,14 @@ impl<'p> Campaign<'p> {
         found.into_iter().min_by_key(|case| self.subject.space.size(case))
     }
 
-    /// A random stage that finds far fewer inputs for its work than enumeration does gets fewer jobs.
+    /// Enumeration gets more jobs while its cases are cheap. A random stage that finds far fewer inputs for its work
+    /// than enumeration does gets fewer.
     fn job_count(&self, stage: usize) -> usize {
-        (JOBS[stage] as f64 * (3.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.1, 1.0)).ceil() as usize
+        let share = match stage {
+            ENUMERATE => (CHEAP_INPUT * self.rate(ENUMERATE)).clamp(0.25, 1.0),
+            _ => (3.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.1, 1.0),
+        };
+        (JOBS[stage] as f64 * share).ceil() as usize
     }
 
     fn rate(&self, stage: usize) -> f64 {
@@ -162,7 +172,7 @@ impl<'p> Campaign<'p> {
 
     /// Deals the partial cases out like cards, so that each job gets some that stand for many.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
-        let mut hands = vec![Vec::new(); JOBS[ENUMERATE].min(self.pending.len())];
+        let mut hands = vec![Vec::new(); self.job_count(ENUMERATE).min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
         self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
@@ -196,7 +206,7 @@ impl<'p> Campaign<'p> {
     }
 
     fn count(&mut self, case: Case, judged: Judged) {
-        judged.rules.iter().for_each(|rule| self.tally.uses[rule.index()] += 1);
+        judged.rules.iter().filter(|_| !judged.cases.is_empty()).for_each(|rule| self.tally.uses[rule.index()] += 1);
         // Any shard may hunt in a case, and one counts it.
         if self.budget.shard.1 == 1 || self.budget.shard.owns(&case) == Some(true) {
             self.tally.unknown += u64::from(judged.is_undecided);
@@ -207,7 +217,7 @@ impl<'p> Campaign<'p> {
             }
         }
         if !judged.cases.is_empty() {
-            self.corpus.offer(&self.subject.space, case, &judged.rules);
+            self.corpus.offer(&self.subject.space, case, &judged);
         }
     }
 }

@@ -1,68 +1,107 @@
-//! Cases that met the hypotheses, kept to be changed. Faults show where rules meet, so it has the smallest case for
-//! each pair of rules that have been used together.
+//! Cases that met the hypotheses or came close, kept to be changed. Faults show where rules meet, so it has the
+//! smallest case for each pair of rules or clauses that have been used together, and a few in which it is the rarest.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::cases::{Case, Space};
+use super::judge::Judged;
 use crate::engine::Dice;
-use crate::verifier::core_table::RuleId;
 
 const RECENT_LIMIT: usize = 1_024;
+/// How many cases a pair has beside its smallest, and how much larger they may be.
+const NEARBY_LIMIT: usize = 16;
+const NEARBY_GROWTH: usize = 8;
 /// Changes mostly add to a case, so the recent ones would drift to sizes that are neither quick nor telling.
 const LEVEL_LIMIT: usize = 18;
+/// Clauses have the first numbers. In a table with more rules than fit, some share one.
+const CLAUSES: usize = 256;
+const RULES: usize = 768;
 
 struct Pair {
     smallest: Arc<Case>,
     size: usize,
     /// The number of cases that have used it.
     cases: u64,
+    /// Somewhat larger cases. Changes to them wander among the cases that use the pair.
+    nearby: Ring,
+}
+
+/// The last cases that were added.
+#[derive(Default)]
+struct Ring {
+    cases: Vec<Arc<Case>>,
+    added: usize,
+}
+
+impl Ring {
+    fn add(&mut self, case: Arc<Case>, limit: usize) {
+        match self.cases.get_mut(self.added % limit) {
+            Some(oldest) => *oldest = case,
+            None => self.cases.push(case),
+        }
+        self.added += 1;
+    }
 }
 
 #[derive(Default)]
 pub struct Corpus {
     pairs: Vec<Pair>,
-    positions: FxHashMap<(RuleId, RuleId), usize>,
+    /// A triangle: for each two numbers, the position of their pair from 1, or 0.
+    positions: Vec<u32>,
     /// Others, so that changes can build on each other even where they use no new rules.
-    recent: Vec<Arc<Case>>,
-    offered: usize,
+    recent: Ring,
 }
 
 impl Corpus {
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty() && self.recent.is_empty()
+        self.pairs.is_empty() && self.recent.cases.is_empty()
     }
 
-    pub fn offer(&mut self, space: &Space<'_>, case: Case, rules: &[RuleId]) {
+    pub fn offer(&mut self, space: &Space<'_>, case: Case, judged: &Judged) {
         let (size, is_small, case) = (space.size(&case), space.level(&case) <= LEVEL_LIMIT, Arc::new(case));
-        for key in rules.iter().enumerate().flat_map(|(at, &rule)| rules[..at].iter().map(move |&other| (other, rule)))
+        let rules = judged.rules.iter().map(|rule| CLAUSES + rule.index() % RULES);
+        let used: SmallVec<[usize; 64]> = judged.clauses.iter().map(|&mark| mark.into()).chain(rules).collect();
+        let mut rarest: Option<(u64, usize)> = None;
+        for (a, b) in used.iter().enumerate().flat_map(|(at, &a)| used[..at].iter().map(move |&b| (a.max(b), a.min(b))))
         {
-            let position = *self.positions.entry(key).or_insert(self.pairs.len());
-            match self.pairs.get_mut(position) {
-                // One of the same size takes over, so that each gets its turn.
-                Some(pair) if size <= pair.size => {
-                    *pair = Pair { smallest: Arc::clone(&case), size, cases: pair.cases + 1 }
-                }
-                Some(pair) => pair.cases += 1,
-                None => self.pairs.push(Pair { smallest: Arc::clone(&case), size, cases: 1 }),
+            let position = self.position_of(a * (a + 1) / 2 + b, &case, size);
+            let pair = &mut self.pairs[position];
+            pair.cases += 1;
+            // One of the same size takes over, so that each gets its turn.
+            if size <= pair.size {
+                (pair.smallest, pair.size) = (Arc::clone(&case), size);
+            }
+            if size <= pair.size + NEARBY_GROWTH && rarest.is_none_or(|(cases, _)| pair.cases < cases) {
+                rarest = Some((pair.cases, position));
             }
         }
-        self.offered += 1;
-        match self.recent.len() {
-            _ if !is_small => {}
-            RECENT_LIMIT => self.recent[self.offered % RECENT_LIMIT] = case,
-            _ => self.recent.push(case),
+        if let Some((_, position)) = rarest {
+            self.pairs[position].nearby.add(Arc::clone(&case), NEARBY_LIMIT);
+        }
+        if is_small && !judged.cases.is_empty() {
+            self.recent.add(case, RECENT_LIMIT);
         }
     }
 
-    /// Pairs that few cases use are favoured.
+    fn position_of(&mut self, key: usize, case: &Arc<Case>, size: usize) -> usize {
+        self.positions.resize(self.positions.len().max(key + 1), 0);
+        if self.positions[key] == 0 {
+            self.pairs.push(Pair { smallest: Arc::clone(case), size, cases: 0, nearby: Ring::default() });
+            self.positions[key] = self.pairs.len() as u32;
+        }
+        self.positions[key] as usize - 1
+    }
+
+    /// Pairs that few cases use, and that small ones do, are favoured.
     pub fn pick(&self, dice: &mut Dice) -> Option<&Case> {
-        let rivals = dice.below(6);
-        let rarest = (0..rivals).filter_map(|_| dice.pick(&self.pairs)).min_by_key(|pair| pair.cases);
+        let rivals = dice.below(20);
+        let cost = |pair: &&Pair| pair.cases * pair.size as u64;
+        let rarest = (0..rivals).filter_map(|_| dice.pick(&self.pairs)).min_by_key(cost);
         rarest
-            .map(|pair| &pair.smallest)
-            .or_else(|| dice.pick(&self.recent))
+            .map(|pair| dice.pick(&pair.nearby.cases).filter(|_| dice.chance(70)).unwrap_or(&pair.smallest))
+            .or_else(|| dice.pick(&self.recent.cases))
             .or(self.pairs.first().map(|pair| &pair.smallest))
             .map(|case| &**case)
     }

@@ -1,4 +1,4 @@
-//! Ways to make cases from the grammar: every way to fill a hole, random terms, and small changes.
+//! Ways to make cases from the grammar: every way to fill a hole, and random terms.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -7,12 +7,12 @@ use crate::engine::Dice;
 use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
 
 /// A number that no name of the case has.
-fn unused_number(case: &[Token]) -> u32 {
+pub fn unused_number(case: &[Token]) -> u32 {
     case.iter().filter_map(|token| token.name()).map(|name| name.1 + 1).max().unwrap_or(0)
 }
 
 impl Space<'_> {
-    fn members(&self, sort: SortId) -> &[Member] {
+    pub fn members(&self, sort: SortId) -> &[Member] {
         &self.core.sorts[sort.index()].members
     }
 
@@ -21,7 +21,7 @@ impl Space<'_> {
     }
 
     /// The form with a new name at each binder, and a hole in every other slot.
-    fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Token; 6]> {
+    pub fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Token; 6]> {
         let binds = &self.core.forms[form.index()].binds;
         let mut tokens = smallvec![Token::Form(form)];
         for (slot, &sort) in sorts.iter().enumerate() {
@@ -133,87 +133,6 @@ impl Space<'_> {
             (0, None) => 10,
             _ => 8 * room.min(8),
         }
-    }
-
-    fn family(&self, place: &Place) -> usize {
-        self.core.sorts[place.sort.index()].family.index()
-    }
-
-    /// The places whose term could stand in this one.
-    pub fn alike<'p>(&self, places: &'p [Place], place: &Place) -> Vec<&'p Place> {
-        places.iter().filter(|other| !other.is_binder && self.family(other) == self.family(place)).collect()
-    }
-
-    /// The case with one small change: a subterm is made anew, is wrapped in a form or a binder, or becomes a copy of another,
-    /// which may be from the other case. Half the time the change is made wherever the same subterm stands, so that
-    /// inputs which were alike stay so.
-    pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
-        let places = self.places(case);
-        // Later inputs can follow an earlier one, and a change to a name or a number seldom tells anything new.
-        let weights: Vec<usize> = places
-            .iter()
-            .map(|place| match case[place.tokens.start] {
-                _ if place.is_binder => 0,
-                Token::Form(_) => {
-                    (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
-                }
-                _ => 1,
-            })
-            .collect();
-        let place = &places[dice.weighted(&weights)?];
-        let (old, hole) = (&case[place.tokens.clone()], [Token::Hole(place.sort)]);
-        let (with, growth) = match dice.below(5) {
-            0 => (hole.to_vec(), dice.below(5)),
-            1 => (case[dice.pick(&self.alike(&places, place))?.tokens.clone()].to_vec(), 0),
-            2 => {
-                let theirs = self.places(other);
-                (other[dice.pick(&self.alike(&theirs, place))?.tokens.clone()].to_vec(), 0)
-            }
-            3 => (self.abstracted(case, &places, place, dice)?, 0),
-            _ => {
-                let Member::Node(form, sorts) = dice.pick(self.members(place.sort))? else { return None };
-                let wrapper = self.opened(*form, sorts, unused_number(case));
-                let fits = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if self.core.sorts[sort.index()].family.index() == self.family(place));
-                let &at = dice.pick(&(0..wrapper.len()).filter(fits).collect::<Vec<_>>())?;
-                (replaced(&wrapper, at..at + 1, old), dice.below(4))
-            }
-        };
-        let changed = replaced(case, place.tokens.clone(), &with);
-        let size = self.size(&changed[self.values(&changed)[place.input].clone()]) + growth;
-        let changed = self.fill(changed, place.input, size, dice)?;
-        let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
-        let changed = if dice.chance(50) { self.everywhere(case, &places, old, new) } else { changed.clone() };
-        (changed.len() <= LENGTH_LIMIT).then_some(changed)
-    }
-
-    /// The subterm under a new binder, with the bound variable wherever one of its parts stood.
-    fn abstracted(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
-        let binds = |member: &&Member| matches!(member, Member::Node(form, _) if !self.core.forms[form.index()].binds.is_empty());
-        let Member::Node(form, sorts) =
-            dice.pick(&self.members(place.sort).iter().filter(binds).collect::<Vec<_>>())?
-        else {
-            return None;
-        };
-        let (&(binder, scope), wrapper) =
-            (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case)));
-        let inside = &places[place.tokens.clone()];
-        let part =
-            dice.pick(inside).filter(|_| self.core.sorts[sorts[scope].index()].family.index() == self.family(place))?;
-        let is_variable = |member: &&Member| matches!(member, Member::Node(_, own) if own[..] == [sorts[binder]]);
-        let Member::Node(variable, _) = self.members(part.sort).iter().find(is_variable)? else { return None };
-        let changed =
-            self.everywhere(case, inside, &case[part.tokens.clone()], &[Token::Form(*variable), wrapper[1 + binder]]);
-        Some(replaced(
-            &wrapper,
-            1 + scope..2 + scope,
-            &changed[place.tokens.start..self.end(&changed, place.tokens.start)],
-        ))
-    }
-
-    /// The case with `new` wherever `old` stands.
-    pub fn everywhere(&self, case: &[Token], places: &[Place], old: &[Token], new: &[Token]) -> Case {
-        let same = places.iter().rev().filter(|place| !place.is_binder && case[place.tokens.clone()] == *old);
-        same.fold(case.to_vec(), |case, place| replaced(&case, place.tokens.clone(), new))
     }
 
     /// The terms of a place that are at most this large.

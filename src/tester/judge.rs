@@ -34,8 +34,11 @@ pub struct Judged {
     pub is_undecided: bool,
     /// A hypothesis had more answers than were taken.
     pub is_partial: bool,
-    /// The rules that its derivations used, if it met the hypotheses.
+    /// It met all of several hypotheses but perhaps the last.
+    pub came_close: bool,
+    /// The rules that its derivations used, and the clauses of functions, if it met the hypotheses or came close.
     pub rules: SmallVec<[RuleId; 16]>,
+    pub clauses: SmallVec<[u8; 16]>,
     /// The values that refute the property.
     pub refutation: Option<Box<Values>>,
 }
@@ -142,8 +145,9 @@ impl<'p> Judge<'p> {
                 None => self.suppose(0, &values, hash(case), &mut judged),
                 Some(truth) => judged.is_undecided = truth == Truth::Unknown,
             }
-            if !judged.cases.is_empty() {
+            if !judged.cases.is_empty() || judged.came_close {
                 judged.rules = self.session.used_rules().collect();
+                judged.clauses = self.session.used_clauses().collect();
             }
         }
         judged
@@ -152,6 +156,7 @@ impl<'p> Judge<'p> {
     fn suppose(&mut self, next: usize, values: &Values, seed: u64, judged: &mut Judged) {
         let before = self.fact_count();
         self.in_claim = false;
+        judged.came_close |= next > 0 && next + 1 == self.subject.property.hypotheses.len();
         match self.subject.property.hypotheses.get(next) {
             None => return self.conclude(values, judged),
             Some(_) if self.facts.is_none() && self.subject.property.filters.contains(&next) => {

@@ -10,6 +10,7 @@ pub mod mutants;
 mod shrink;
 mod stages;
 mod summary;
+mod variation;
 
 use std::time::Duration;
 

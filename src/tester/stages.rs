@@ -7,7 +7,7 @@ use super::corpus::Corpus;
 use super::judge::{Judge, Judged};
 use crate::engine::{Chance, Dice, Question};
 
-const DERIVATION_FUEL: u64 = 6_000;
+const DERIVATION_FUEL: u64 = 3_000;
 /// A term that is grown may run into so many dead ends, and one more for each node.
 const GROWTH_FAILURES: usize = 8;
 /// A shard owns the cases that start with certain tokens, so it can tell early on which to leave to others.
@@ -58,7 +58,7 @@ impl<'p> Worker<'p> {
         }
         let judged = self.judge.judge(&case);
         let holds = judged.refutation.is_none();
-        if !judged.cases.is_empty() || judged.is_undecided {
+        if !judged.cases.is_empty() || judged.is_undecided || judged.came_close {
             self.judged.push((case, hash, judged));
         }
         holds
@@ -112,8 +112,11 @@ impl<'p> Worker<'p> {
         if space.inputs.len() > 1 && dice.chance(15) {
             return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1, uses);
         }
-        let changed =
+        let mut changed =
             if dice.chance(25) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
+        if changed.iter().any(Token::is_hole) {
+            changed = self.complete(changed, dice, 0, uses)?;
+        }
         // The later inputs may have to follow the change.
         let first_change = changed.iter().zip(case).position(|(new, old)| new != old)?;
         let input = space.values(&changed).iter().position(|value| value.contains(&first_change))?;

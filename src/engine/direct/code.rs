@@ -103,10 +103,18 @@ pub enum Op {
     GiveUp,
 }
 
+/// Tells clauses apart, well enough to steer the tester: in a table with very many, some share one.
+pub type ClauseMark = u8;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Source {
+    Rule(RuleId),
+    Clause(ClauseMark),
+}
+
 #[derive(Debug)]
 pub struct Conclusion {
-    /// `None` for a clause.
-    pub rule: Option<RuleId>,
+    pub source: Source,
     pub outputs: Registers,
     /// The values of its metavariables, and then the steps of its premises.
     pub record: Registers,
@@ -116,15 +124,9 @@ pub struct Conclusion {
 }
 
 impl Conclusion {
-    pub fn new(
-        rule: Option<RuleId>,
-        outputs: Registers,
-        values: &[Register],
-        premises: &[Register],
-        is_final: bool,
-    ) -> Self {
+    pub fn new(source: Source, outputs: Registers, values: &[Register], premises: &[Register], is_final: bool) -> Self {
         Conclusion {
-            rule,
+            source,
             outputs,
             record: [values, premises].concat().into(),
             premises: premises.len() as u32,

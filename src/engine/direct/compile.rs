@@ -1,6 +1,6 @@
 //! From rules and clauses to code.
 
-use super::code::{Code, Conclusion, Op, Owner, REGISTERS, Register, Registers, Routine, Routines};
+use super::code::{ClauseMark, Code, Conclusion, Op, Owner, REGISTERS, Register, Registers, Routine, Routines, Source};
 use super::shortcuts::shorten_jumps;
 use crate::engine::program::Metas;
 use crate::engine::{Account, Program};
@@ -19,7 +19,7 @@ struct Case<'a> {
 #[derive(Clone, Copy)]
 enum Body<'a> {
     Rule(RuleId, &'a Rule),
-    Clause(&'a Clause),
+    Clause(ClauseMark, &'a Clause),
     /// If its inputs match, the general search has to take over.
     Beyond,
 }
@@ -110,7 +110,7 @@ impl<'a> Compiler<'a> {
             (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
             (0..).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
             let (premises, values) = (compiler.premises(rule, metas)?, compiler.all_values(metas)?);
-            Ok(Conclusion::new(Some(id), values.clone(), &values, &premises, true))
+            Ok(Conclusion::new(Source::Rule(id), values.clone(), &values, &premises, true))
         };
         let last = compile().map_or_else(|Stuck| Op::GiveUp, |conclusion| Op::Conclude(Box::new(conclusion)));
         compiler.emit(last);
@@ -184,18 +184,18 @@ impl<'a> Compiler<'a> {
                 _ => self.take(metas, pattern, slot as Register)?,
             }
         }
-        let (rule, premises, committed) = match case.body {
+        let (source, premises, committed) = match case.body {
             Body::Beyond => return Err(Stuck),
             Body::Rule(id, rule) => {
                 let (start, body) = (self.starts.last().copied().unwrap_or(0), self.code.ops.len() as u32);
                 self.code.owners.push(Owner { account: Account::Rule(id), start, body });
-                (Some(id), self.premises(rule, metas)?, None)
+                (Source::Rule(id), self.premises(rule, metas)?, None)
             }
-            Body::Clause(clause) => {
+            Body::Clause(mark, clause) => {
                 clause.guards.iter().try_for_each(|guard| self.condition(metas, guard))?;
                 let committed = self.code.ops.len();
                 clause.body.iter().try_for_each(|part| self.condition(metas, part))?;
-                (None, Registers::default(), Some(committed))
+                (Source::Clause(mark), Registers::default(), Some(committed))
             }
         };
         let outputs = self.build_all(metas, case.outputs.iter().copied())?;
@@ -206,9 +206,10 @@ impl<'a> Compiler<'a> {
         if let Some(from) = committed {
             self.code.ops[from..].iter_mut().for_each(|(_, otherwise)| *otherwise = u32::MAX);
         }
-        let values = if rule.is_some() { self.all_values(metas)? } else { Registers::default() };
-        let is_final = rule.is_none() || outputs.is_empty();
-        Ok(Conclusion::new(rule, outputs, &values, &premises, is_final))
+        let is_rule = matches!(source, Source::Rule(_));
+        let values = if is_rule { self.all_values(metas)? } else { Registers::default() };
+        let is_final = !is_rule || outputs.is_empty();
+        Ok(Conclusion::new(source, outputs, &values, &premises, is_final))
     }
 
     fn all_values(&mut self, metas: &Metas) -> Result<Registers, Stuck> {
@@ -451,11 +452,13 @@ fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::tab
 }
 
 fn clauses_of<'a>(table: &'a Table, program: &'a Program, function: usize) -> Vec<Case<'a>> {
-    let case = |(clause, metas): (&'a Clause, &'a Metas)| Case {
+    let functions = &table.core().functions;
+    let earlier: usize = functions[..function].iter().map(|function| function.clauses.len()).sum();
+    let case = |(number, (clause, metas)): (usize, (&'a Clause, &'a Metas))| Case {
         metas,
         inputs: clause.parameters.iter().collect(),
         outputs: clause.result.iter().collect(),
-        body: Body::Clause(clause),
+        body: Body::Clause(number as ClauseMark, clause),
     };
-    table.core().functions[function].clauses.iter().zip(program.clauses(table, function)).map(case).collect()
+    (earlier..).zip(functions[function].clauses.iter().zip(program.clauses(table, function))).map(case).collect()
 }

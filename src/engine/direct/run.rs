@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::code::{Code, Conclusion, Op, REGISTERS, Register, Routine, Routines};
+use super::code::{Code, Conclusion, Op, REGISTERS, Register, Routine, Routines, Source};
 use crate::engine::culprit::commonest;
 use crate::engine::gauges::READING_INTERVAL;
 use crate::engine::lists::LookUp;
@@ -33,6 +33,8 @@ pub struct Direct<'p> {
     remembered: FxHashMap<Key, [Term; 2]>,
     /// Names that rules have bound. Taking one again keeps the names few, and so the summaries of terms exact.
     names: Vec<(&'p str, Term)>,
+    /// One bit for the mark of each clause that has given a value since the last `clear`.
+    pub used_clauses: [u64; 4],
 }
 
 #[derive(Clone, Copy)]
@@ -372,8 +374,13 @@ impl<'p> Store<'p> {
                 .all(|(new, &old)| self.equal(at(new), old))
                 .then_some(());
         }
-        let step = |rule| Term(self.steps.record(rule, conclusion.record.iter().map(at), conclusion.premises));
-        result[0] = conclusion.rule.map_or(NO_STEP, step);
+        result[0] = match conclusion.source {
+            Source::Rule(rule) => Term(self.steps.record(rule, conclusion.record.iter().map(at), conclusion.premises)),
+            Source::Clause(mark) => {
+                self.direct.used_clauses[usize::from(mark / 64)] |= 1 << (mark % 64);
+                NO_STEP
+            }
+        };
         conclusion.outputs.iter().zip(&mut result[1..]).for_each(|(output, place)| *place = at(output));
         Some(())
     }
@@ -422,6 +429,7 @@ fn after_call(caller: Activation<'_>, result: Term) -> u32 {
 impl Direct<'_> {
     pub fn clear(&mut self) {
         self.names.clear();
+        self.used_clauses = [0; 4];
     }
 
     fn bytes(&self) -> usize {

@@ -1,0 +1,155 @@
+//! Small changes to a case.
+
+use std::ops::Range;
+
+use super::cases::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
+use super::generate::unused_number;
+use crate::engine::Dice;
+use crate::verifier::core_table::Member;
+
+/// What can become of a subterm.
+#[derive(Clone, Copy)]
+enum Change {
+    /// It is made anew.
+    Renew,
+    /// It becomes a copy of another, from the same case or from the other one.
+    Copy,
+    Graft,
+    /// It goes under a new form, under a new binder, or into a part of the other case.
+    Wrap,
+    Abstract,
+    Surround,
+    /// It becomes one of its parts.
+    Lift,
+}
+
+/// Each with how likely it is.
+const CHANGES: [(Change, usize); 7] = [
+    (Change::Renew, 20),
+    (Change::Copy, 15),
+    (Change::Graft, 20),
+    (Change::Wrap, 20),
+    (Change::Abstract, 15),
+    (Change::Surround, 15),
+    (Change::Lift, 3),
+];
+
+impl Space<'_> {
+    fn family(&self, place: &Place) -> usize {
+        self.core.sorts[place.sort.index()].family.index()
+    }
+
+    /// The places whose term could stand in this one.
+    pub fn alike<'p>(&self, places: &'p [Place], place: &Place) -> Vec<&'p Place> {
+        places.iter().filter(|other| !other.is_binder && self.family(other) == self.family(place)).collect()
+    }
+
+    /// The case with one small change, which may leave holes. If it does not, half the time it is made wherever the same
+    /// subterm stands, so that inputs which were alike stay so.
+    pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
+        let places = self.places(case);
+        // Later inputs can follow an earlier one, and a change to a name or a number seldom tells anything new.
+        let weights: Vec<usize> = places
+            .iter()
+            .map(|place| match case[place.tokens.start] {
+                _ if place.is_binder => 0,
+                Token::Form(_) => {
+                    (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
+                }
+                _ => 1,
+            })
+            .collect();
+        let place = &places[dice.weighted(&weights)?];
+        let old = &case[place.tokens.clone()];
+        let copy = |places: &[Place], dice: &mut Dice| {
+            Some(case[dice.pick(&self.alike(places, place))?.tokens.clone()].to_vec())
+        };
+        let (with, growth) = match CHANGES[dice.weighted(&CHANGES.map(|change| change.1))?].0 {
+            Change::Renew => (vec![Token::Hole(place.sort)], dice.below(5)),
+            Change::Copy => (copy(&places, dice)?, 0),
+            Change::Lift => (copy(&places[place.tokens.clone()][1..], dice)?, 0),
+            Change::Graft => (self.borrowed(case, place, other, dice)?.0, 0),
+            Change::Surround => {
+                let (outer, inner) = self.borrowed(case, place, other, dice)?;
+                (replaced(&outer, inner?, old), 0)
+            }
+            Change::Abstract => (self.abstracted(case, &places, place, dice)?, 0),
+            Change::Wrap => (self.wrapped(case, place, dice)?, dice.below(4)),
+        };
+        let changed = replaced(case, place.tokens.clone(), &with);
+        if with.iter().any(Token::is_hole) && dice.chance(60) {
+            return Some(changed);
+        }
+        let size = self.size(&changed[self.values(&changed)[place.input].clone()]) + growth;
+        let changed = self.fill(changed, place.input, size, dice)?;
+        let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
+        let changed = if dice.chance(50) { self.everywhere(case, &places, old, new) } else { changed.clone() };
+        (changed.len() <= LENGTH_LIMIT).then_some(changed)
+    }
+
+    /// A subterm of the other case that could stand in the place, with its free names changed to names that are known
+    /// there; and a part of it, if it has one, where the present subterm could stand.
+    fn borrowed(
+        &self,
+        case: &[Token],
+        place: &Place,
+        other: &[Token],
+        dice: &mut Dice,
+    ) -> Option<(Case, Option<Range<usize>>)> {
+        let theirs = self.places(other);
+        let tokens = dice.pick(&self.alike(&theirs, place))?.tokens.clone();
+        let (inside, unused) = (&theirs[tokens.clone()], unused_number(case));
+        let is_bound = |token: Token| inside.iter().any(|own| own.is_binder && other[own.tokens.start] == token);
+        let emptied = replaced(case, place.tokens.clone(), &[Token::Hole(place.sort)]);
+        let (known, turn) = (self.names_around(&emptied, place.tokens.start), dice.below(12));
+        let adapted = other[tokens.clone()].iter().map(|&token| {
+            let Token::Name(Name(kind, number)) = token else { return token };
+            let choices: Vec<Name> = known.iter().copied().filter(|name| name.0 == kind && !is_bound(token)).collect();
+            let choice = (number as usize + turn).checked_rem(choices.len());
+            Token::Name(choice.map_or(Name(kind, unused + number), |at| choices[at]))
+        });
+        let inner = dice
+            .pick(&self.alike(&inside[1..], place))
+            .map(|own| own.tokens.start - tokens.start..own.tokens.end - tokens.start);
+        Some((adapted.collect(), inner))
+    }
+
+    /// The subterm in one slot of a random form, with holes in the others.
+    fn wrapped(&self, case: &[Token], place: &Place, dice: &mut Dice) -> Option<Case> {
+        let Member::Node(form, sorts) = dice.pick(self.members(place.sort))? else { return None };
+        let wrapper = self.opened(*form, sorts, unused_number(case));
+        let fits = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if self.core.sorts[sort.index()].family.index() == self.family(place));
+        let &at = dice.pick(&(0..wrapper.len()).filter(fits).collect::<Vec<_>>())?;
+        Some(replaced(&wrapper, at..at + 1, &case[place.tokens.clone()]))
+    }
+
+    /// The subterm under a new binder, with the bound variable wherever one of its parts stood.
+    fn abstracted(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
+        let binds = |member: &&Member| matches!(member, Member::Node(form, _) if !self.core.forms[form.index()].binds.is_empty());
+        let Member::Node(form, sorts) =
+            dice.pick(&self.members(place.sort).iter().filter(binds).collect::<Vec<_>>())?
+        else {
+            return None;
+        };
+        let (&(binder, scope), wrapper) =
+            (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case)));
+        let inside = &places[place.tokens.clone()];
+        let part =
+            dice.pick(inside).filter(|_| self.core.sorts[sorts[scope].index()].family.index() == self.family(place))?;
+        let is_variable = |member: &&Member| matches!(member, Member::Node(_, own) if own[..] == [sorts[binder]]);
+        let Member::Node(variable, _) = self.members(part.sort).iter().find(is_variable)? else { return None };
+        let changed =
+            self.everywhere(case, inside, &case[part.tokens.clone()], &[Token::Form(*variable), wrapper[1 + binder]]);
+        Some(replaced(
+            &wrapper,
+            1 + scope..2 + scope,
+            &changed[place.tokens.start..self.end(&changed, place.tokens.start)],
+        ))
+    }
+
+    /// The case with `new` wherever `old` stands.
+    pub fn everywhere(&self, case: &[Token], places: &[Place], old: &[Token], new: &[Token]) -> Case {
+        let same = places.iter().rev().filter(|place| !place.is_binder && case[place.tokens.clone()] == *old);
+        same.fold(case.to_vec(), |case, place| replaced(&case, place.tokens.clone(), new))
+    }
+}
