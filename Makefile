@@ -1,4 +1,4 @@
-.PHONY: build test lint lint-python derivations bench bench-bugs
+.PHONY: build test lint lint-python derivations findings bench bench-bugs
 
 build:
 	cargo build --release --locked
@@ -13,10 +13,13 @@ lint:
 derivations: build
 	PATH="$(CURDIR)/target/release:$$PATH" derivations/remake derivations
 
+findings: build
+	scripts/findings.py target/release/derive docs/findings/*.md
+
 lint-python:
-	ruff check benches
-	ruff format --check benches
-	mypy --strict benches
+	ruff check benches scripts
+	ruff format --check benches scripts
+	mypy --strict benches scripts
 
 # ARGS takes the options of `benches/bench.py --help`.
 bench:

@@ -47,7 +47,8 @@ fn replayed(page: &str, folder: &Folder) -> String {
 
 #[test]
 fn the_manual_shows_what_its_commands_print() {
-    for page in files_in("docs", "md").into_iter().chain([project().join("README.md")]) {
+    let pages = ["docs", "docs/findings"].into_iter().flat_map(|folder| files_in(folder, "md"));
+    for page in pages.chain([project().join("README.md")]) {
         let text = std::fs::read_to_string(&page).unwrap();
         if !text.contains("| parallel ") || has_program("parallel") {
             expect_test::expect_file![&page].assert_eq(&replayed(&text, &Folder::new()));
@@ -66,7 +67,7 @@ fn the_page_of_the_examples_shows_what_its_commands_print() {
 
 #[test]
 fn the_page_of_a_calculus_lists_each_judgment_with_its_example() {
-    for name in ["gtlc", "gpc"] {
+    for name in ["gtlc", "gpc", "poly", "inter", "refine"] {
         let page = std::fs::read_to_string(project().join(format!("docs/{name}.md"))).unwrap().replace(r"\|", "|");
         for judgment in derive::System::load(name).unwrap().judgments() {
             let row = format!("| `{}` | `{}` | `{}` |", judgment.name(), judgment.form(), judgment.example().unwrap());

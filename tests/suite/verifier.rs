@@ -271,7 +271,7 @@ fn a_new_name_that_is_in_use_and_a_negated_premise() {
 fn a_changed_coefficient_of_an_arithmetic_proof() {
     let system = System::load("refine").unwrap();
     let reply = system.query().ask("x:{v:Int | v > 2} |- {v:Int | v = x + x} <: {v:Int | v > 4}").unwrap();
-    let original = reply.render(&derive::Style::new(derive::Format::Certificate)).unwrap();
+    let original = reply.certificate().unwrap();
     system.verify(&original).unwrap();
     let evidence = original.find("Farkas").unwrap();
     let quotes: Vec<usize> = original.match_indices('"').map(|(at, _)| at).filter(|&at| at > evidence).collect();

@@ -1,0 +1,71 @@
+#!/usr/bin/env python3
+"""Tests each property that a page of docs/findings lists, and rewrites its verdicts.
+
+Usage: findings.py DERIVE PAGE...
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+CASES = {"gtlc": 200_000, "gpc": 50_000}
+OTHER_CASES = 10_000
+SECONDS = 60
+VERDICTS = ("passed", "inconclusive", "**refuted**")
+# The tester does not find the counterexample of such a row, so the page says what it is.
+BY_REPLAY = "**refuted** by `--case`"
+
+
+def verdict(report: dict[str, Any]) -> str:
+    if report["result"] == "refuted":
+        inputs = re.findall(r"--case '(.*?)'(?= --|$)", report["replay"])
+        shown = ", ".join(f"`{text}`" for text in inputs)
+        return "**refuted**: " + shown.replace("'\\''", "'").replace("|", r"\|")
+    if report["expected"] == "refuted":
+        return f"{BY_REPLAY}; not found among {report['tested']:,} cases"
+    if report["complete"]:
+        return f"{report['result']}: all there are, {report['tested']:,}"
+    unknown = f", {report['unknown']:,} unknown" if report["unknown"] else ""
+    return f"{report['result']}: {report['tested']:,} cases, size {report['exhaustive_to'] or 0}{unknown}"
+
+
+def test(derive: str, system: str, name: str, limits: list[str]) -> dict[str, Any]:
+    command = [derive, "test", "--system", system, "--property", name, "--jobs", "1", "--format", "json"]
+    result = subprocess.run([*command, "--time", str(SECONDS), *limits], stdout=subprocess.PIPE, check=False)
+    report: dict[str, Any] = json.loads(result.stdout)
+    return report
+
+
+def refreshed(derive: str, calculus: str, line: str) -> str:
+    """The first verdict of a row is for the calculus, and a second one for its draft."""
+    row = re.match(r"\| `([a-z0-9-]+)` \|", line)
+    if not row:
+        return line
+    cells = line.removesuffix(" |").split(" | ")
+    columns = [at for at, cell in enumerate(cells) if cell.startswith(VERDICTS)]
+    for at, system in zip(columns, [calculus, f"{calculus}-draft"], strict=False):
+        limits = [] if cells[at].startswith("**") else ["--cases", str(CASES.get(calculus, OTHER_CASES))]
+        report = test(derive, system, row[1], limits)
+        if report["result"] != "refuted" and report["expected"] == "refuted" and limits:
+            report = test(derive, system, row[1], [])
+        cells[at] = verdict(report)
+        if report["expected"] not in (report["result"], "open"):
+            print(f"{system} {row[1]}: {cells[at]}", file=sys.stderr)
+    return " | ".join(cells) + " |"
+
+
+def main(derive: str, *pages: str) -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for page in map(Path, pages):
+            lines = pool.map(partial(refreshed, derive, page.stem), page.read_text(encoding="utf-8").splitlines())
+            page.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
