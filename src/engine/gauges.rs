@@ -49,8 +49,10 @@ impl Store<'_> {
     pub fn read_gauges(&mut self) -> bool {
         let Some(megabytes) = self.gauges.megabytes else { return self.fuel >= 0 };
         let outside = self.gauges.of_machine + self.gauges.of_calls + self.gauges.integer_bytes(self.integer_count());
-        let is_full =
-            (self.term_bytes() + self.steps.bytes() + self.unknowns.bytes() + outside) as u64 / 1_000_000 >= megabytes;
+        let is_full = (self.term_bytes() + self.steps.bytes() + self.unknowns.bytes() + self.scratch.bytes() + outside)
+            as u64
+            / 1_000_000
+            >= megabytes;
         let late = self.gauges.deadline.filter(|&(deadline, _)| Instant::now() > deadline);
         let reached = is_full.then_some(Limit::Memory(megabytes)).or(late.map(|(_, time)| Limit::Time(time)));
         let is_interrupted = self.gauges.interruption.is_some_and(|flag| flag.load(Ordering::Relaxed));

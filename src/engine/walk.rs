@@ -15,6 +15,12 @@ pub struct Scratch {
     copying: Vec<Copying>,
 }
 
+impl Scratch {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.terms[..]) + size_of_val(&self.copying[..])
+    }
+}
+
 enum Copying {
     Visit(Term),
     Keep(Term),
@@ -135,7 +141,8 @@ impl Store<'_> {
                     let start = self.scratch.terms.len() - self.arity(node);
                     let children = SmallVec::<[Term; 4]>::from_slice(&self.scratch.terms[start..]);
                     self.scratch.terms.truncate(start);
-                    let changed = self.form(node).filter(|_| self.children(node) != &children[..]);
+                    let has_room = self.fuel >= 0 || self.gauges.reached.is_none();
+                    let changed = self.form(node).filter(|_| has_room && self.children(node) != &children[..]);
                     (term, changed.map_or(node, |form| self.make(form, &children)))
                 }
             };

@@ -24,6 +24,7 @@ use crate::verifier::core_table::*;
 
 /// A rule is repeated for each way to choose its frames.
 const CASE_LIMIT: usize = 1_000;
+const RULE_LIMIT: usize = 100_000;
 /// Each place where a faulty premise might be cut in two costs a parse.
 const CUT_LIMIT: usize = 40;
 
@@ -333,6 +334,9 @@ impl Loader {
             if cases.len() > CASE_LIMIT {
                 return Err(phrase.fault(node, format!("the frames of this rule make over {CASE_LIMIT} cases")));
             }
+        }
+        if self.rules.len() + cases.len() > RULE_LIMIT {
+            return Err(entry.name.fault(format!("with the cases of frames, the system has over {RULE_LIMIT} rules")));
         }
         let (mut context, judgments) = context_of(&mut self.categories, &mut self.definitions, Some(file));
         let Judgment { form, is_output, written: earlier, .. } = &judgments[index];

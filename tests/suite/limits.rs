@@ -49,7 +49,9 @@ fn what_grows_without_end_is_unknown_under_any_fuel_or_time() {
             ends_with(&folder, &command, 3, "the search used all 20 MB of its memory (--memory gives more)");
         }
     }
-    ends_with(&folder, "derive -s t.ron 'join(z) = _'", 3, "700 MB");
+    for goal in ["join(z) = _", "fill(y; y) = _"] {
+        ends_with(&folder, &format!("derive -s t.ron --time 600 '{goal}'"), 3, "700 MB");
+    }
     ends_with(&folder, "derive -s t.ron --time 600 'square(3) = _'", 3, "over 200,000 digits");
     ends_with(&folder, "derive -s t.ron --time 0.01 --memory 1500 'spin(z) = _'", 3, "0.01 s");
     let batch = "printf 'grow(z) = _\ntall 3 z\n' | derive -s t.ron --memory 20 --summary";
@@ -61,6 +63,9 @@ fn a_certificate_that_unfolds_to_any_size_is_checked_or_given_up() {
     let folder = Folder::new().with("t.ron", table(ENDLESS));
     let make = "derive rules -s t.ron --format core > core; derive -s t.ron --format ron --output proof";
     ends_with(&folder, &format!("{make} 'tower(100; y) = _' && derive-verify core proof"), 0, "too long to show");
+    let endless = folder.read("proof").replace(r#"Integer("100")"#, r#"Integer("1000000000000")"#);
+    let folder = folder.with("endless", endless);
+    ends_with(&folder, "derive-verify core endless", 1, "more work or memory than is allowed");
     // The verifier lists free names without regard to sharing.
     ends_with(&folder, "derive -s t.ron 'few 100 y'", 3, "too large to write out and verify");
 }
@@ -110,6 +115,9 @@ fn tables_that_are_too_deep_or_too_large_are_refused() {
     ] {
         ends_with(&Folder::new().with("t.ron", table(&fields)), "derive check -s t.ron", 2, cause);
     }
+    let frames = r#"Frames(name: "frame", vars: ["F"], of: "term", forms: ["[] & e", "e & []", "s []"]), List("#;
+    let framed = table(&many(150, "ok F1[F2[F3[F4[F5[F6[z]]]]]]")).replace("List(", frames);
+    ends_with(&Folder::new().with("t.ron", framed), "derive check -s t.ron", 2, "over 100000 rules");
     let statement = format!("{}ok e{}", "(".repeat(100_000), ")".repeat(100_000));
     let properties = format!(r#"Properties(version: 1, properties: [(name: "p", statement: "{statement}")])"#);
     let folder = Folder::new().with("t.ron", table(&judgment("A  ok e"))).with("t.properties.ron", properties);
