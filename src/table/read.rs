@@ -309,6 +309,7 @@ fn parse<T: DeserializeOwned>(
             ron::Error::MissingStructField { field: "version", .. } => {
                 Some(format!("the file starts with `{start}version: {supported}, ...`"))
             }
+            _ if text.trim().is_empty() => Some("the file is empty".to_owned()),
             _ => note_on(&text[end..].chars().take(1).chain(text[..end].chars().next_back()).collect::<String>()),
         };
         Diagnostic::error(error.code.to_string()).at(&source.path, text, from.min(end)..end).with_notes(note)
@@ -317,6 +318,7 @@ fn parse<T: DeserializeOwned>(
 
 /// The version of a file that does not parse, since a later format may be the reason.
 fn stated_version(text: &str, start: &str) -> Option<u32> {
-    let after = text.split_once(start)?.1.trim_start().strip_prefix("version:")?;
+    let mut code = text.split_once(start)?.1.lines().filter_map(|line| line.split("//").next());
+    let after = code.find_map(|line| line.split_once("version:"))?.1;
     after.split([',', ')']).next()?.trim().parse().ok()
 }

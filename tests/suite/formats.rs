@@ -1,33 +1,107 @@
-//! Files of every released version of each format still open. Nothing under `tests/formats` is ever changed.
+//! Files of every released version of each format still open. Nothing under `tests/formats` is ever changed: if a
+//! test here fails, the program is what has to be mended.
 
-use crate::support::{DERIVE_VERIFY, Folder, derive, project};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::documents::shell;
+use crate::support::{Folder, files_in, project};
+
+fn in_version_1(command: &str) -> String {
+    shell(&project().join("tests/formats/v1"), command)
+}
+
+fn sample(name: &str) -> String {
+    std::fs::read_to_string(project().join("tests/formats/v1").join(name)).unwrap()
+}
 
 #[test]
-fn version_1() {
-    let file = |name| project().join("tests/formats/v1").join(name).to_str().unwrap().to_owned();
-    let (table, core, certificate) = (file("table.ron"), file("core.ron"), file("certificate.ron"));
-    let accepted = format!("{certificate}: accepted: . |- (\\x:Nat. succ x) 2 : Nat\n");
-    assert_eq!(derive(&["verify", "--system", &table, &certificate]).out, accepted);
+fn the_samples_are_as_they_were_released() {
+    let all = [("", "ron"), ("", "json"), ("", "txt"), ("proofs", "ron")];
+    let files = all.into_iter().flat_map(|(folder, kind)| files_in(&format!("tests/formats/v1/{folder}"), kind));
+    let text: String = files.map(|file| std::fs::read_to_string(file).unwrap().replace('\r', "")).collect();
+    let digest: String = Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect();
+    assert_eq!(digest, "2adfc5171403fc21a2d98970189da7d93cb233bae6d574a24881e1e21e2ab34e");
+}
+
+#[test]
+fn certificates_hold_by_their_core_table_and_by_their_table() {
+    for checker in ["derive-verify core.ron", "derive verify --system table.ron"] {
+        assert_eq!(
+            in_version_1(&format!("export LC_ALL=C; {checker} proofs/*.ron")),
+            sample("accepted.txt"),
+            "{checker}"
+        );
+    }
+}
+
+#[test]
+fn the_table_still_derives_what_its_certificates_prove() {
+    let summary = in_version_1("derive --system table.ron --batch goals.txt --summary");
     assert_eq!(
-        derive(&[
-            "test",
-            "--system",
-            &table,
-            "--properties",
-            &file("properties.ron"),
-            "--cases",
-            "200",
-            "--time",
-            "600"
-        ])
-        .status,
-        0
+        summary,
+        format!("{} derivable, 0 underivable, 0 unknown, 0 errors\n", sample("accepted.txt").lines().count())
     );
-    let merged = derive(&["merge", &file("report.json")]);
-    assert!(merged.status == 0 && merged.out.contains("e = succ 0"), "{merged:?}");
-    assert_eq!(Folder::new().run(DERIVE_VERIFY, &[&core, &certificate]).out, accepted);
+}
+
+#[test]
+fn a_certificate_outlives_its_rules_beside_its_core_table() {
+    let folder = Folder::new().with("core.ron", sample("gtlc-core.ron")).with("proof.ron", sample("gtlc-proof.ron"));
+    let changed = r#"System(version: 1, name: "gtlc", extends: ["gtlc"], judgments: [Amend(name: "consistency", drop: ["C-DynL"])])"#;
+    let folder = folder.with("later.ron", changed);
+    let rejected = folder.derive(&["verify", "--system", "later.ron", "proof.ron"]);
+    assert!(rejected.status == 1 && rejected.out.contains("`derive-verify`") && rejected.out.contains("release 0.1.0"));
     assert_eq!(
-        derive(&["--system", &table, "--summary", r"(\x:Nat. succ x) 2 ==> 3"]).out,
-        "1 derivable, 0 underivable, 0 unknown, 0 errors\n"
+        shell(&folder.path(""), "derive-verify core.ron proof.ron"),
+        "proof.ron: accepted: ? -> Int ~ Bool -> ?\n"
     );
+}
+
+fn reports(command: &str) -> Vec<Value> {
+    let lines = in_version_1(&format!("{command} --format json"));
+    lines.lines().map(|line| serde_json::from_str(line).unwrap_or_else(|_| panic!("{lines}"))).collect()
+}
+
+#[test]
+fn properties_are_tested() {
+    let tested = reports("derive test --system table.ron --cases 200 --time 600 --jobs 1");
+    assert_eq!(tested.len(), sample("shard-1.json").lines().count());
+    for report in tested.iter().filter(|report| report["expected"] != "open") {
+        assert_eq!(report["result"], report["expected"], "{report}");
+    }
+}
+
+#[test]
+fn shards_are_merged() {
+    let merged = reports("derive merge shard-1.json shard-2.json");
+    let stored = sample("merged.json");
+    assert_eq!(merged.len(), stored.lines().count());
+    for (now, then) in merged.iter().zip(stored.lines()) {
+        // A later release may add fields.
+        for (field, value) in serde_json::from_str::<Value>(then).unwrap().as_object().unwrap() {
+            assert_eq!(&now[field], value, "{field} of {then}");
+        }
+    }
+    assert!(merged.iter().any(|report| report["counterexample"] == json!({"e": "succ 0", "A": "Nat"})));
+}
+
+#[test]
+fn a_later_version_and_a_missing_one_are_named() {
+    for (name, command, field, without) in [
+        ("base.ron", "derive check --system ./file", "version: 1,", "version: 1"),
+        ("base.properties.ron", "derive check --properties file", "version: 1,", "version: 1"),
+        ("gtlc-proof.ron", "derive verify file", "version:1,", "it has no version"),
+        ("core.ron", "derive-verify file -", "version:1,", "it has no version"),
+        ("shard-1.json", "derive merge file", r#","version":1"#, "missing field `version`"),
+    ] {
+        let opened = |field_now: &str| {
+            let folder = Folder::new().with("file", sample(name).replacen(field, field_now, 1));
+            shell(&folder.path(""), &format!("{command}; echo status $?"))
+        };
+        // A later version may have fields that this release does not know.
+        let unknown = if name.ends_with(".ron") { " colour: 3," } else { r#", "colour": 3"# };
+        let (later, missing) = (opened(&(field.replace('1', "2") + unknown)), opened(""));
+        assert!(later.contains("version 2 of the format") && later.ends_with("status 2\n"), "{name}: {later}");
+        assert!(missing.contains(without) && missing.ends_with("status 2\n"), "{name}: {missing}");
+    }
 }

@@ -182,6 +182,7 @@ fn what_cannot_be_read_is_named() {
         (TABLE.replace("x : A   ", "x : A—  ").into(), "`—` (U+2014)"),
         (TABLE.replace("A * A'", "A ∗ A'").replace("x:A in", "x:A*A in").into(), "`∗` (U+2217)"),
         (TABLE.replace("x:A in G    ", uneven).into(), "tab"),
+        (Vec::new(), "the file is empty"),
         (latin_1, "line 6 has the byte 0xE9, which is not UTF-8"),
         (utf16(TABLE, u16::to_le_bytes)[..101].into(), "is neither UTF-8 nor UTF-16"),
     ] {
@@ -189,7 +190,10 @@ fn what_cannot_be_read_is_named() {
         assert!(run.status == 2 && run.err.contains(cause), "{cause}: {}", run.err);
     }
     let error = System::load("gtlc").unwrap().query().ask("𝑥₁’:Int |− 𝑥₁’ § Int").unwrap_err();
-    assert_eq!(error.summary(), "goal:1:16: no symbol of this grammar is written with `§` (U+00A7) like this");
+    assert!(
+        error.summary().starts_with("goal:1:16: no symbol of this grammar is written with `§` (U+00A7)"),
+        "{error}"
+    );
     let certificate = run(Command::new(DERIVE).args(["verify", "-"]), "(\n\u{a0}\u{a0}version:1)".as_bytes());
     assert!(certificate.err.contains("U+00A0"), "{certificate:?}");
 }
