@@ -221,7 +221,10 @@ pub(super) fn effort(summary: &Summary) -> Vec<String> {
     parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
     let unused = (!summary.unused_rules.is_empty() && summary.result == TestResult::Passed)
         .then(|| format!("never used: {}", summary.unused_rules.join(", ")));
-    [parts.join("; ")].into_iter().chain(unused).collect()
+    let doubt = (summary.result != TestResult::Refuted && summary.unknown > summary.tested / 4).then(|| {
+        "so many unknown cases may hide a counterexample; if a rule loops in the claim, `claim_bounds` limits its uses".into()
+    });
+    [parts.join("; ")].into_iter().chain(unused).chain(doubt).collect()
 }
 
 pub(super) fn grounds(rests_on: &[String]) -> String {
