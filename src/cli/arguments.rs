@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint};
 use derive::System;
@@ -389,11 +389,30 @@ fn shield_goal(argument: OsString) -> OsString {
     }
 }
 
+/// As in `derive check mine.ron`.
+fn with_tip_for_tables(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
+        && error.kind() == ErrorKind::UnknownArgument
+        && (word.ends_with(".ron") || word.ends_with(".ott") || System::built_in().any(|name| name == word))
+    {
+        let tip = format!("to choose a table, write '--system {word}'");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
 impl Arguments {
+    /// The command that a goal of one word may be a slip for.
+    pub fn command_like(goal: &str) -> Option<String> {
+        let is_near = |name: &&str| strsim::osa_distance(goal, name) <= 1 + name.len() / 6;
+        Arguments::command().get_subcommands().map(clap::Command::get_name).find(is_near).map(str::to_owned)
+    }
+
     /// Also tells whether `--system` was given. On bad usage it prints the error and exits.
     pub fn read() -> (Arguments, bool) {
         let mut command = Arguments::command();
-        let matches = command.clone().get_matches_from(std::env::args_os().map(shield_goal));
+        let matches = command.clone().try_get_matches_from(std::env::args_os().map(shield_goal));
+        let matches = matches.unwrap_or_else(|error| with_tip_for_tables(error).exit());
         let is_given = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
         let misplaced = command
             .get_arguments()

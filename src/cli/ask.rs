@@ -124,6 +124,9 @@ impl Asker<'_> {
             Ok(text) => self.output.finish(&layout.framed(&self.style, text))?,
             Err(error) => {
                 complain(&error);
+                if let Some(command) = Arguments::command_like(goal) {
+                    complain(format_args!("`{goal}` was read as a goal; did you mean `derive {command}`?"));
+                }
                 if format == ReplyFormat::Json && layout.output.is_none() {
                     self.output.finish(&self.style.error(goal, &error))?;
                 }

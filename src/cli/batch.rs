@@ -217,6 +217,12 @@ impl Run<'_> {
         } else {
             self.arguments.layout.framed(&self.style, text)
         })?;
-        Ok(status.or(Some(Status::Yes)))
+        // The summary of a goal on the command line is no batch.
+        let verdict = match self.arguments.goal {
+            Some(_) if underivable > 0 => Status::No,
+            Some(_) if unknown > 0 => Status::Unknown,
+            _ => Status::Yes,
+        };
+        Ok(status.max(Some(verdict)))
     }
 }

@@ -191,7 +191,8 @@ impl Definitions {
         let shape = Shape::read(grammar, &declared.form, scope)?;
         let mut form = shape.closed_form(&declared.name, family, declared.latex.as_ref())?;
         form.unicode = shape.respellings(grammar, &declared.unicode, scope)?;
-        let entries = self.or_noted(laid_out_rules(declared.rules.as_ref(), file));
+        let entries = laid_out_rules(declared.rules.as_ref(), file, &mut self.faults);
+        let entries = self.or_noted(entries);
         let body = Body {
             file,
             entries,
@@ -291,7 +292,7 @@ impl Definitions {
             body.entries.remove(at);
         }
         judgment.is_defined |= amendment.rules.is_some();
-        for entry in laid_out_rules(amendment.rules.as_ref(), file)? {
+        for entry in laid_out_rules(amendment.rules.as_ref(), file, &mut self.faults)? {
             match position(body, &entry.0.name) {
                 Some(at) => body.entries[at] = entry,
                 None => body.entries.push(entry),
@@ -332,14 +333,17 @@ impl Judgment {
     }
 }
 
-fn laid_out_rules(text: Option<&Text>, file: usize) -> Checked<Vec<(LaidOut, usize)>> {
-    let rules = text.map(layout::rules).transpose()?.unwrap_or_default();
-    for (index, rule) in rules.iter().enumerate() {
-        if rules[..index].iter().any(|earlier| *earlier.name == *rule.name) {
-            return Err(rule.name.fault(format!("this judgment has two rules named {}", rule.name)));
+/// A rule with the name of an earlier one is a fault, and is left out.
+fn laid_out_rules(text: Option<&Text>, file: usize, faults: &mut Vec<Fault>) -> Checked<Vec<(LaidOut, usize)>> {
+    let mut rules: Vec<(LaidOut, usize)> = Vec::new();
+    for rule in text.map(layout::rules).transpose()?.unwrap_or_default() {
+        if rules.iter().any(|(earlier, _)| *earlier.name == *rule.name) {
+            faults.push(rule.name.fault(format!("this judgment has two rules named {}", rule.name)));
+        } else {
+            rules.push((rule, file));
         }
     }
-    Ok(rules.into_iter().map(|rule| (rule, file)).collect())
+    Ok(rules)
 }
 
 /// A function's form without its `= result`. With no `level` a call binds tightly, so `[G]A -> B` applies `G` to `A` alone.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Judgment, Table};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::{hint, with_article};
-use crate::syntax::{Label, Metavariables, NodeId, Part, Reader, Start, Symbol, SyntaxError, Tree};
+use crate::syntax::{Label, Metavariables, NodeId, Part, Reader, Start, SyntaxError, Tree};
 use crate::verifier::core_table::{Class, Form, FormId, SortId};
 
 /// A judgment with names and unknowns in it, and no sugar.
@@ -65,6 +65,10 @@ impl Table {
             } else if error.notes.is_empty() {
                 error.notes.extend(self.likely_forms(text));
             }
+            let digits = text.get(error.span.start..).and_then(|rest| rest.strip_prefix('-'));
+            if self.core().signed && digits.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+                error.notes.insert(0, "a negative number stands in parentheses, as in `(-1)`".into());
+            }
             error
         })?;
         if text.contains('_') {
@@ -78,17 +82,21 @@ impl Table {
     /// The error of a goal comes from the judgment that reads furthest, which may not be the one that is meant. The
     /// signs in the text tell that better.
     fn likely_forms(&self, text: &str) -> Vec<String> {
-        let shared = |judgment: &Judgment| {
-            let is_written =
-                |symbol: &&Symbol| symbol.unicode.iter().chain([&symbol.ascii]).any(|own| text.contains(own));
+        // Each sign of the form that the text has, in order, counts for it twice, and each other against it.
+        let likeness = |judgment: &Judgment| {
             let tokens = self.grammar.form(judgment.form).items.iter().filter_map(|item| match item.part {
                 Part::Token(symbol) => Some(self.grammar.symbol(symbol)),
                 Part::Slot(_) => None,
             });
-            let telling = tokens.filter(|symbol| !matches!(&*symbol.ascii, "(" | ")" | ","));
-            telling.filter(is_written).map(|symbol| symbol.ascii.len()).sum::<usize>()
+            let (mut rest, mut score) = (text, 0);
+            for symbol in tokens.filter(|symbol| !matches!(&*symbol.ascii, "(" | ")" | ",")) {
+                let after = symbol.unicode.iter().chain([&symbol.ascii]).find_map(|own| Some(rest.split_once(own)?.1));
+                score += symbol.ascii.len() as isize * if after.is_some() { 2 } else { -1 };
+                rest = after.unwrap_or(rest);
+            }
+            score
         };
-        let scored: Vec<(usize, &Judgment)> = self.own_judgments().map(|own| (shared(own), own)).collect();
+        let scored: Vec<(isize, &Judgment)> = self.own_judgments().map(|own| (likeness(own), own)).collect();
         let most = scored.iter().map(|&(score, _)| score).max().filter(|&most| most > 0);
         let likely = scored.into_iter().filter(|&(score, _)| Some(score) == most).take(3);
         likely.map(|(_, own)| format!("{} has the form `{}`", own.name, own.written_form(&self.grammar))).collect()

@@ -78,6 +78,7 @@ impl Table {
                 let found = never.into_iter().chain(self.used_once(judgment, written, first));
                 let found = found.chain(self.negations_without_evidence(written, first));
                 let found = found.chain(self.forgotten_binder(written, first));
+                let found = found.chain(self.forgotten_declaration(written, first));
                 faults.extend(found.map(|fault| fault.within(format_args!("rule {}", written.name))));
             }
             faults.extend(judgment.function.into_iter().flat_map(|function| self.hidden_clauses(judgment, function)));
@@ -139,6 +140,23 @@ impl Table {
             let message =
                 format!("`{name}` is used as if it were bound in `{body}`, but `{}` binds nothing", form.name);
             Some(written.conclusion.text.warning(message).note("give that form `binds`"))
+        })
+    }
+
+    /// A look-up of `x:A` by its name, in a list where a later entry for `x` does not hide an earlier one.
+    fn forgotten_declaration(&self, written: &Written, id: RuleId) -> Option<Fault> {
+        let mut premises = self.core().rules[id.index()].premises.iter().zip(&self.provenance[id.index()].premise_of);
+        premises.find_map(|(premise, place)| {
+            let Premise::Condition(Condition::Holds(Test::Member, arguments)) = premise else { return None };
+            let Pattern::Node(form, _) = &arguments[0] else { return None };
+            let (form, is_name) =
+                (self.grammar.form(*form), |family| self.grammar.family(family).class == Class::Names);
+            let pairs =
+                matches!(form.slots[..], [ref name, ref value] if is_name(name.family) && !is_name(value.family));
+            let message =
+                format!("`{}` declares nothing, so this also finds entries that a later one hides", form.name);
+            let warning = written.premises[(*place)?].text.warning(message).note("give that entry `declares`");
+            (pairs && form.role == Role::Plain).then_some(warning)
         })
     }
 

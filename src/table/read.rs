@@ -103,7 +103,16 @@ fn is_ott(name: &str) -> bool {
 
 fn find(name: &str, beside: Option<(&Origin, &str)>) -> Result<(Origin, Source), (String, Option<String>)> {
     if !name.ends_with(".ron") && !is_ott(name) && !name.contains('/') {
-        let unknown = || (format!("there is no built-in system `{name}`"), Some(hint(name, built_in_names())));
+        let unknown = || {
+            let files = ["ron", "ott"].map(|extension| format!("{name}.{extension}"));
+            let is_there =
+                |file: &&String| Path::new(beside.map_or("", |(_, shown)| shown)).with_file_name(file).is_file();
+            let note = files.iter().find(is_there).map(|file| format!("did you mean the file `{file}`?"));
+            (
+                format!("there is no built-in system `{name}`"),
+                Some(note.unwrap_or_else(|| hint(name, built_in_names()))),
+            )
+        };
         return embedded(&format!("rules/{name}.ron"))
             .filter(|_| built_in_names().any(|known| known == name))
             .ok_or_else(unknown);

@@ -13,7 +13,25 @@ fn objects(text: &str) -> Vec<Value> {
 fn each_verdict_has_its_exit_status() {
     let status = |goal| derive(&["--fuel", "10000", goal]).status;
     assert_eq!(["Int ~ ?", "Int ~ %s", "Int ~", "|- 1 2 : _T"].map(status), [0, 1, 2, 3]);
+    let summed = |goal| derive(&["--fuel", "10000", "--summary", goal]).status;
+    assert_eq!(["Int ~ ?", "Int ~ %s", "Int ~", "|- 1 2 : _T"].map(summed), [0, 1, 2, 3]);
     assert_eq!(derive(&["--time", "0.01", "|- 1 2 : _T"]).status, 3);
+}
+
+#[test]
+fn a_slip_on_the_command_line_comes_with_its_remedy() {
+    let folder = Folder::new().with("mine.ron", "");
+    for (arguments, remedy) in [
+        (&["tset"][..], "did you mean `derive test`?"),
+        (&["check", "mine.ron"], "'--system mine.ron'"),
+        (&["--system", "mine", "1"], "did you mean the file `mine.ron`?"),
+        (&["--system", "inter", "nat <: nat"], "note: subtyping has the form"),
+        (&["--system", "refine", "|- 0 : {v:Int | v > -1}"], "as in `(-1)`"),
+        (&["--system", "refine", "|- 0 : {v:Int | v > }"], "note: typing has the form"),
+    ] {
+        let run = folder.derive(arguments);
+        assert!(run.status == 2 && run.err.contains(remedy), "{run:?}");
+    }
 }
 
 #[test]

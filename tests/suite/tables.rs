@@ -356,6 +356,19 @@ fn a_form_that_lacks_its_binds_is_a_warning() {
 }
 
 #[test]
+fn an_entry_that_lacks_its_declares_is_a_warning() {
+    let text = table("Var  G |- x : T    if x:T in G");
+    assert!(check(&text).contains("0 warnings"));
+    assert!(check(&text.replace(r#", declares: "x""#, "")).contains("give that entry `declares`"));
+}
+
+#[test]
+fn a_repeated_rule_name_hides_no_other_fault() {
+    let shown = check(&table("Zero  G |- zero : Int\nZero  G |- x : Int\nOther  G |- zero : Bol"));
+    assert!(shown.contains("two rules named Zero") && shown.contains("in rule Other"), "{shown}");
+}
+
+#[test]
 fn common_slips_come_with_their_remedy() {
     let text = table("Zero  G |- zero : T1 -> T2    if base T1  base T2");
     for (right, wrong, remedy) in [
