@@ -210,6 +210,8 @@ fn a_report_says_how_hard_it_tried() {
         p2: inconclusive, BUT IT IS EXPECTED TO BE PASSED
           0 distinct cases met the hypotheses, and there are no others; that is too few to count as
             passed; 3 more unknown
+          so many unknown cases may hide a counterexample; if a rule loops in the claim, `claim_bounds`
+            limits its uses
 
         p3: passed
           5 distinct cases met the hypotheses, and there are no others; 2 of them had two different
@@ -226,13 +228,12 @@ fn a_report_says_how_hard_it_tried() {
 
             green then blue  holds
 
-            --------------- Green
-            green then blue
-
             green then green  holds
 
-            ---------------- Stay
-            green then green
+          Two answers for the same inputs:
+
+            --------------- Green    ---------------- Stay
+            green then blue          green then green
 
           The claim fails: c1 = c2
 
