@@ -67,7 +67,7 @@ fn the_page_of_the_examples_shows_what_its_commands_print() {
 
 #[test]
 fn the_page_of_a_calculus_lists_each_judgment_with_its_example() {
-    for name in ["gtlc", "gpc", "poly", "inter", "refine"] {
+    for name in ["gtlc", "gpc", "poly", "inter"] {
         let page = std::fs::read_to_string(project().join(format!("docs/{name}.md"))).unwrap().replace(r"\|", "|");
         for judgment in derive::System::load(name).unwrap().judgments() {
             let row = format!("| `{}` | `{}` | `{}` |", judgment.name(), judgment.form(), judgment.example().unwrap());

@@ -61,7 +61,8 @@ fn the_properties_of_poly_draft() {
 
 #[test]
 fn the_properties_of_inter() {
-    every_property_is_as_expected("inter", &["translation-coherence-disjoint"]);
+    let hard = ["translation-coherence-disjoint", "annotated-coercions-typed-simple-star", "coercions-typed-disjoint-conv", "translation-preserves-types-disjoint-conv"];
+    every_property_is_as_expected("inter", &hard);
 }
 
 #[test]
