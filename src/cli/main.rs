@@ -14,6 +14,7 @@ mod testing;
 #[path = "../verifier/text.rs"]
 mod text;
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -34,7 +35,8 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
     let source = arguments.system.as_str();
     let load = || System::load(source);
     match &arguments.command {
-        None => ask::run(&import::warned(load()?), source, &arguments.query),
+        // Freeing the table would be a noticeable part of a short run.
+        None => ask::run(&ManuallyDrop::new(import::warned(load()?)), source, &arguments.query),
         Some(Command::New { name }) => starter::write(name),
         Some(Command::Import { files }) => import::run(files),
         Some(Command::Repl(arguments)) => repl::run(source, arguments),

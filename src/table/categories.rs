@@ -78,10 +78,14 @@ impl Categories {
         Ok(())
     }
 
+    fn sort_named(&self, name: &str) -> Option<SortId> {
+        self.named.iter().find(|named| *named.name == *name).map(|named| named.sort)
+    }
+
     pub fn find(&self, name: &Text) -> Checked<SortId> {
-        let found = self.named.iter().find(|named| *named.name == **name).map(|named| named.sort);
         let note = || hint(name, self.named.iter().map(|named| &*named.name));
-        found.ok_or_else(|| name.fault(format!("no sort `{name}` is declared before this")).note(note()))
+        self.sort_named(name)
+            .ok_or_else(|| name.fault(format!("no sort `{name}` is declared before this")).note(note()))
     }
 
     pub fn family_of(&self, sort: SortId) -> FamilyId {
@@ -137,7 +141,7 @@ impl Categories {
     /// A sort of forms: a new one, a wider copy of one, or one of an earlier file that gains forms.
     fn open_sort(&mut self, name: &Text, widens: Option<&Text>, file: usize, is_list: bool) -> Checked<SortId> {
         let parent = widens.map(|parent| self.find(parent)).transpose()?;
-        let earlier = self.find(name).ok().filter(|_| parent.is_none());
+        let earlier = self.sort_named(name).filter(|_| parent.is_none());
         if let Some(known) = parent.or(earlier) {
             let family = self.grammar.family(self.family_of(known));
             if family.class != Class::Forms || family.list.is_some() != is_list {

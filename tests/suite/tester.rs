@@ -61,7 +61,12 @@ fn the_properties_of_poly_draft() {
 
 #[test]
 fn the_properties_of_inter() {
-    let hard = ["translation-coherence-disjoint", "annotated-coercions-typed-simple-star", "coercions-typed-disjoint-conv", "translation-preserves-types-disjoint-conv"];
+    let hard = [
+        "translation-coherence-disjoint",
+        "annotated-coercions-typed-simple-star",
+        "coercions-typed-disjoint-conv",
+        "translation-preserves-types-disjoint-conv",
+    ];
     every_property_is_as_expected("inter", &hard);
 }
 
