@@ -11,6 +11,7 @@ from programs import BENCHES, Bench
 from report import beside, figure, heading, table
 
 MODELS = {"stlc": 9, "poly-stlc": 9, "stlc-sub": 9, "let-poly": 7, "list-machine": 3, "rbtrees": 3}
+REDEX_GENERATORS = ("grammar", "in-order", "uniform", "derivation")
 # Half of the bugs are to be found within this many seconds.
 AT_ONCE = 0.1
 
@@ -51,11 +52,13 @@ def seconds_to_find(bench: Bench, bug: Bug, options: Command) -> float:
 def best_of_redex(redex: Command, bug: Bug, cap: float) -> tuple[float, str]:
     """The least CPU seconds a counterexample among Redex's four generators, and which it is."""
     best = (math.inf, "")
-    for line in run([*redex, "--cap", str(cap), "--hits", "3", bug.name]).output.splitlines():
-        if line.startswith(f"{bug.name}\t"):
-            _, generator, hits, milliseconds, *_ = line.split("\t")
-            if int(hits) > 0:
-                best = min(best, (int(milliseconds) / int(hits) / 1000, generator))
+    # Each has a process of its own: one that is stopped at the cap may hold a lock that the next would wait for.
+    for generator in REDEX_GENERATORS:
+        output = run([*redex, "--cap", str(cap), "--hits", "3", "--gen", generator, bug.name]).output
+        row = next(line for line in output.splitlines() if line.startswith(f"{bug.name}\t"))
+        hits, milliseconds = map(int, row.split("\t")[2:4])
+        if hits > 0:
+            best = min(best, (milliseconds / hits / 1000, generator))
     return best
 
 
