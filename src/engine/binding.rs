@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::sorts::SortSet;
-use super::terms::{Head, Store, Term};
+use super::terms::{EXACT_NAMES, Head, INLINE, Store, Term};
 use super::unknowns::{Constraint, Substitution};
 use super::walk::{Look, Rewrite};
 use crate::verifier::core_table::{FamilyId, Member, SortId};
@@ -32,7 +32,8 @@ impl Store<'_> {
     /// Looks for a free occurrence of the name. `at_unknown` says whether an unknown that could hold it counts.
     #[inline(always)]
     fn find_free(&mut self, name: Term, term: Term, at_unknown: impl FnMut(&mut Self, Term) -> bool) -> bool {
-        self.may_hold(self.value(term), name) && self.walk_for(name, term, at_unknown)
+        let is_exact = |store: &Self| store.is_ground(term) && store.names.len() <= EXACT_NAMES as usize;
+        self.may_hold(self.value(term), name) && (is_exact(self) || self.walk_for(name, term, at_unknown))
     }
 
     #[inline(never)]
@@ -45,7 +46,7 @@ impl Store<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_free(&mut self, name: Term, term: Term) -> bool {
         self.find_free(name, term, |_, _| false)
     }
@@ -325,28 +326,40 @@ impl Store<'_> {
     }
 
     /// `None` where that takes a renaming, an unknown of the body, or more nodes than are `left`.
+    #[inline(always)]
     fn substitute_small(&mut self, substitution: &Substitution, term: Term, left: &mut u32) -> Option<Term> {
-        let Substitution { within, name, replacement } = *substitution;
-        if !self.may_hold(term, name) {
-            return Some(term);
+        if self.may_hold(term, substitution.name) {
+            self.substitute_within(substitution, term, left)
+        } else {
+            Some(term)
         }
+    }
+
+    fn substitute_within(&mut self, substitution: &Substitution, term: Term, left: &mut u32) -> Option<Term> {
+        let (Substitution { within, name, replacement }, node) = (*substitution, self.node(term));
         let Some(form) = self.form(term) else {
-            return (within.is_none() && self.is_ground(term)).then_some(if term == name { replacement } else { term });
+            return (within.is_none() && node.is_ground()).then_some(if term == name { replacement } else { term });
         };
-        let (mut children, arity) = ([Term::NONE; 4], self.arity(term));
-        *left = left.checked_sub(1).filter(|_| arity <= children.len())?;
-        self.unpack(term, &mut children);
+        let (before, arity) = (node.children, node.arity as usize);
         if Some(form) == within {
-            return self.is_ground(term).then_some(if children[0] == name { replacement } else { term });
+            return node.is_ground().then_some(if before[0] == name { replacement } else { term });
         }
-        for (slot, binders) in &self.program.forms[form.index()].scopes {
-            let mut bound = binders.iter().map(|&binder| self.value(children[binder]));
-            if !bound.clone().any(|own| own == name) {
-                bound.all(|own| !self.is_unknown(own) && !self.may_hold(replacement, own)).then_some(())?;
-                children[*slot] = self.substitute_small(substitution, self.value(children[*slot]), left)?;
+        *left = left.checked_sub(1).filter(|_| arity <= INLINE)?;
+        let (mut children, info) = (before, &self.forms[form.index()]);
+        if info.binds.is_empty() {
+            for child in &mut children[..arity] {
+                *child = self.substitute_small(substitution, self.value(*child), left)?;
+            }
+        } else {
+            for (slot, binders) in &info.scopes {
+                let mut bound = binders.iter().map(|&binder| self.value(before[binder]));
+                if !bound.clone().any(|own| own == name) {
+                    bound.all(|own| !self.is_unknown(own) && !self.may_hold(replacement, own)).then_some(())?;
+                    children[*slot] = self.substitute_small(substitution, self.value(before[*slot]), left)?;
+                }
             }
         }
-        Some(if self.children(term) == &children[..arity] { term } else { self.make(form, &children[..arity]) })
+        Some(if children.iter().eq(&before) { term } else { self.make(form, &children[..arity]) })
     }
 
     fn substituted_unknown(&mut self, substitution: Substitution, body: Term) -> Term {

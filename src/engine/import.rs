@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::terms::{Head, Origin, Store, Term};
 use crate::syntax::{Build, Label, NodeId, Reader, Start, Tree, free_names};
 use crate::table::Goal;
-use crate::verifier::core_table::{FamilyId, FormId, KindId};
+use crate::verifier::core_table::{Class, FamilyId, FormId, KindId};
 
 /// Above this size the free names of a goal are numbered first, which keeps the summaries of its subterms tight.
 const LARGE_GOAL: usize = 1_000;
@@ -32,49 +32,65 @@ enum Task {
 struct Builder<'s, 'p> {
     store: &'s mut Store<'p>,
     unknowns: &'s mut Vec<(String, Term)>,
-    nodes: usize,
-    /// The names at binders.
-    bound: &'s mut Vec<Term>,
 }
 
 impl Build for Builder<'_, '_> {
     type Term = Term;
 
-    fn leaf(&mut self, label: Label, text: &str) -> Option<Term> {
-        self.nodes += 1;
-        Some(match label {
-            Label::Name(kind, _) => self.store.written(kind, text),
-            Label::Unknown(family) => match self.unknowns.iter().find(|(name, _)| name == text) {
-                Some(&(_, known)) => Some(known).filter(|&known| self.store.family_of(known) == Some(family))?,
-                None if self.unknowns.len() > LARGE_GOAL => return None,
-                None => {
-                    let unknown = self.store.unknown(family, 0);
-                    self.unknowns.extend((text != "_").then(|| (text.to_owned(), unknown)));
-                    unknown
-                }
-            },
-            _ => self.store.decimal(text),
+    /// Sugar and forms that bind several names need the checks that a syntax tree gets.
+    fn takes(&self, form: FormId) -> bool {
+        let binds = || &self.store.program.forms[form.index()].binds;
+        form < self.store.program.tuple && binds().iter().all(|bind| bind.0 == binds()[0].0)
+    }
+
+    fn constant(&self, form: FormId) -> Term {
+        Term::constant(form)
+    }
+
+    /// The uses of a variable share one node.
+    #[inline(never)]
+    fn name(&mut self, kind: KindId, text: &str, variable: Option<FormId>) -> Term {
+        let name = self.store.written(kind, text);
+        let Some(form) = variable else { return name };
+        let known = self.store.as_name(name).and_then(|name| name.variable);
+        known.filter(|&known| self.store.has_form(known, form)).unwrap_or_else(|| {
+            let node = self.store.make_of(form, [name]);
+            self.store.as_name_mut(name).into_iter().for_each(|name| name.variable = Some(node));
+            node
         })
     }
 
-    /// Sugar, unknown binders and forms that bind several names need the checks that a syntax tree gets.
+    fn leaf(&mut self, label: Label, text: &str) -> Option<Term> {
+        if let Label::Unknown(family) = label { self.unknown(family, text) } else { Some(self.store.decimal(text)) }
+    }
+
+    fn node(&mut self, form: FormId, children: &[Term]) -> Term {
+        self.store.make(form, children)
+    }
+
     #[inline(always)]
-    fn node(&mut self, form: FormId, children: &[Term]) -> Option<Term> {
-        self.nodes += 1;
-        (form < self.store.program.tuple).then_some(())?;
-        if let [(binder, _), others @ ..] = &self.store.program.forms[form.index()].binds[..] {
-            (!self.store.is_unknown(children[*binder]) && others.iter().all(|other| other.0 == *binder))
-                .then_some(())?;
-            self.bound.push(children[*binder]);
+    fn node_of<const N: usize>(&mut self, form: FormId, children: [Term; N]) -> Term {
+        if let [a, b] = children[..] { self.store.make_pair(form, [a, b]) } else { self.store.make_of(form, children) }
+    }
+
+    fn is_unknown(&self, term: Term) -> bool {
+        self.store.is_unknown(term)
+    }
+}
+
+impl Builder<'_, '_> {
+    /// An unknown name may stand at a binder, and only `import` notes those.
+    fn unknown(&mut self, family: FamilyId, text: &str) -> Option<Term> {
+        (self.store.table.core().families[family.index()].class != Class::Names).then_some(())?;
+        match self.unknowns.iter().find(|(name, _)| name == text) {
+            Some(&(_, known)) => Some(known).filter(|&known| self.store.family_of(known) == Some(family)),
+            None if self.unknowns.len() > LARGE_GOAL => None,
+            None => {
+                let unknown = self.store.unknown(family, 0);
+                self.unknowns.extend((text != "_").then(|| (text.to_owned(), unknown)));
+                Some(unknown)
+            }
         }
-        let &[only] = children else { return Some(self.store.make(form, children)) };
-        // The uses of a variable share one node.
-        let known = self.store.as_name(only).and_then(|name| name.variable);
-        known.filter(|&known| self.store.has_form(known, form)).or_else(|| {
-            let node = self.store.make_of(form, [only]);
-            self.store.as_name_mut(only).into_iter().for_each(|name| name.variable = Some(node));
-            Some(node)
-        })
     }
 }
 
@@ -90,17 +106,19 @@ impl Store<'_> {
         into.unknowns.clear();
         into.binders.clear();
         into.distinct.clear();
-        let mut builder = Builder { store: self, unknowns: &mut into.unknowns, nodes: 0, bound: &mut into.binders };
-        into.goal = reader.read(text, start, &mut builder)?;
-        let (nodes, bound) = (builder.nodes, &mut into.binders);
+        let (goal, nodes) = reader.read(text, start, &mut Builder { store: self, unknowns: &mut into.unknowns })?;
+        into.goal = goal;
         // Opening a binder copies its body if its name is taken. Only in a large goal is that worth a renaming.
-        if nodes > LARGE_GOAL {
-            bound.sort_unstable();
-            let is_tight = bound.first().is_none_or(|&first| self.node(into.goal).free_end < self.node(first).free_end);
-            (is_tight && bound.windows(2).all(|pair| pair[0] != pair[1])).then_some(())?;
-        }
-        bound.clear();
-        Some(nodes)
+        (nodes <= LARGE_GOAL || self.binds_new_names(goal)).then_some(nodes)
+    }
+
+    /// Whether the goal, which is all that the store holds, binds no name twice, and only names after its free ones.
+    fn binds_new_names(&self, goal: Term) -> bool {
+        let mut is_taken = vec![false; self.names.len()];
+        is_taken[..self.node(goal).free_end as usize].fill(true);
+        let terms = (self.program.forms.len()..self.node_count()).map(|term| Term(term as u32));
+        let mut bound = terms.filter_map(|term| Some(self.child(term, self.info(term).binds.first()?.0)));
+        bound.all(|name| !std::mem::replace(&mut is_taken[self.node(name).free_end as usize - 1], true))
     }
 
     /// Each binder gets a name that no binder around it has, so that opening it copies nothing. That is left out if

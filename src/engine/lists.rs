@@ -13,7 +13,12 @@ pub struct Run {
     length: u32,
     before: Term,
     names: Range<u32>,
+    /// The name that the last entry was known to declare when it was added.
+    last: Option<Term>,
 }
+
+/// Empty, in such a way that joining it to another range changes nothing.
+const NO_NAMES: Range<u32> = Range { start: u32::MAX, end: 0 };
 
 pub enum LookUp {
     /// The part of the list that ends in the entry.
@@ -33,7 +38,7 @@ pub enum Declares {
 impl Store<'_> {
     /// The list without its last entry, and that entry.
     pub fn split_last(&self, list: Term) -> Option<(Term, Term)> {
-        (self.info(list).role == Role::Extend).then(|| (self.child(list, 0), self.child(list, 1)))
+        self.node(list).run().map(|_| (self.child(list, 0), self.child(list, 1)))
     }
 
     #[inline(always)]
@@ -46,43 +51,50 @@ impl Store<'_> {
         if self.is_unknown(name) { Declares::Unknown(name) } else { Declares::Name(name) }
     }
 
+    #[inline(always)]
     fn run(&self, list: Term) -> Option<&Run> {
-        (self.info(list).role == Role::Extend).then(|| &self.runs[self.node(list).run()])
+        self.node(list).run().map(|run| &self.runs[run])
     }
 
-    pub fn run_after(&self, list: Term, entry: Term) -> Run {
-        let own = match self.declares(entry) {
-            Declares::Name(name) => self.node(name).free_end - 1..self.node(name).free_end,
-            Declares::Nothing => 0..0,
-            Declares::Unknown(_) => 0..u32::MAX,
+    /// For the list with one more entry. Gives its position, as a node keeps it.
+    pub fn add_run(&mut self, list: Term, entry: Term) -> Term {
+        let (own, last) = match self.declares(entry) {
+            Declares::Name(name) => (self.node(name).free_end - 1..self.node(name).free_end, Some(name)),
+            Declares::Nothing => (NO_NAMES, None),
+            Declares::Unknown(_) => (0..u32::MAX, None),
         };
         let near = self.run(list);
-        match near.zip(near.and_then(|near| self.run(near.before))) {
+        self.runs.push(match near.and_then(|near| Some((near, self.run(near.before)?))) {
             Some((near, far)) if near.length == far.length => {
-                let parts = [&own, &near.names, &far.names].into_iter().filter(|names| !names.is_empty()).cloned();
-                let names = parts.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
-                Run { length: 2 * near.length + 1, before: far.before, names }
+                let (a, b) = (&near.names, &far.names);
+                let names = own.start.min(a.start).min(b.start)..own.end.max(a.end).max(b.end);
+                Run { length: 2 * near.length + 1, before: far.before, names, last }
             }
-            _ => Run { length: 1, before: list, names: own },
-        }
+            _ => Run { length: 1, before: list, names: own, last },
+        });
+        Term(self.runs.len() as u32 - 1)
     }
 
     /// The rightmost entry that declares the name.
+    #[inline]
     pub fn look_up(&mut self, mut list: Term, name: Term) -> LookUp {
         let Head::Name(number) = self.head(name) else { return LookUp::Blocked(name) };
-        while let Some(run) = self.run(list) {
-            list = if run.names.contains(&number) {
-                match self.declares(self.child(list, 1)) {
-                    Declares::Name(declared) if declared == name => return LookUp::Found(list),
-                    Declares::Unknown(unknown) => return LookUp::Blocked(unknown),
-                    _ => self.child(list, 0),
+        loop {
+            let Some(run) = self.run(list) else {
+                match self.value(list) {
+                    rest if self.is_unknown(rest) => return LookUp::Blocked(rest),
+                    rest if rest == list => return LookUp::Absent,
+                    rest => list = rest,
                 }
-            } else {
-                self.value(run.before)
+                continue;
             };
+            match run.last.map_or_else(|| self.declares(self.child(list, 1)), Declares::Name) {
+                Declares::Name(declared) if declared == name => return LookUp::Found(list),
+                Declares::Unknown(unknown) => return LookUp::Blocked(unknown),
+                _ => list = if run.names.contains(&number) { self.node(list).children[0] } else { run.before },
+            }
             self.fuel -= 1;
         }
-        if self.is_unknown(list) { LookUp::Blocked(list) } else { LookUp::Absent }
     }
 
     /// What is left of a list without its entries: the empty list, or an unknown.

@@ -41,7 +41,11 @@ pub struct FormInfo {
     pub binds: Vec<(usize, usize)>,
     /// Each slot that binds nothing, with the slots whose names are bound in it.
     pub scopes: Vec<(usize, Vec<usize>)>,
+    /// Its one binding is that of its first slot in its last, as in most forms that bind.
+    pub binds_simply: bool,
     pub role: Role,
+    /// It binds nothing, extends no list, and inherits all its sorts.
+    pub is_plain: bool,
     pub membership: Membership,
     /// The sorts that hold some node of this form.
     pub possible: SortSet,
@@ -108,17 +112,24 @@ impl Program {
     pub fn new(table: &Table) -> Program {
         let core = table.core();
         let sorts = Sorts::new(core);
-        let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| FormInfo {
-            binds: form.binds.clone(),
-            scopes: scopes(form),
-            role: form.role,
-            membership: sorts.membership(form, members),
-            possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
+        let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| {
+            let membership = sorts.membership(form, members);
+            FormInfo {
+                binds: form.binds.clone(),
+                scopes: scopes(form),
+                binds_simply: matches!(form.binds[..], [(0, scope)] if scope + 1 == form.slots.len()),
+                role: form.role,
+                is_plain: form.binds.is_empty() && form.role != Role::Extend && membership.others.is_empty(),
+                membership,
+                possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
+            }
         };
         let mut forms: Vec<FormInfo> = core.forms.iter().zip(&sorts.members).map(info).collect();
         forms.push(FormInfo {
             binds: vec![],
             scopes: vec![],
+            binds_simply: false,
+            is_plain: true,
             role: Role::Plain,
             membership: Membership::default(),
             possible: 0,

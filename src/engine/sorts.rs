@@ -41,15 +41,32 @@ pub enum Witness {
     Node(FormId, SmallVec<[SortSet; 4]>),
 }
 
-/// How the sorts of a node follow from those of its children.
+/// How the sorts of a node with at most three children follow from theirs.
 #[derive(Debug, Default)]
 pub struct Membership {
     /// Most sorts hold a node if they hold some of its children, and ask nothing of the others.
     pub inherited: SortSet,
     /// For each of the first children, the inherited sorts that ask nothing of it.
     pub exempt: [SortSet; 3],
-    /// For each other way to be in a sort: that sort, and then what it demands of each child.
-    pub others: Vec<SortSet>,
+    /// The other sorts that can hold it, with what they demand of each child.
+    pub others: Vec<(SortSet, [SortSet; 3])>,
+}
+
+impl Membership {
+    /// The inherited sorts of a node whose children are in these.
+    #[inline(always)]
+    pub fn inherit<const N: usize>(&self, sorts: [SortSet; N]) -> SortSet {
+        (0..N).fold(self.inherited, |held, slot| held & (sorts[slot] | self.exempt[slot]))
+    }
+
+    /// All its sorts.
+    #[inline(always)]
+    pub fn of<const N: usize>(&self, sorts: [SortSet; N]) -> SortSet {
+        let holds = |demands: &[SortSet; 3]| (0..N).all(|slot| sorts[slot] & demands[slot] != 0);
+        self.others
+            .iter()
+            .fold(self.inherit(sorts), |held, (more, demands)| if holds(demands) { held | more } else { held })
+    }
 }
 
 impl Sorts {
@@ -88,14 +105,18 @@ impl Sorts {
 
     pub fn membership(&self, form: &Form, members: &[(SortSet, Vec<SortSet>)]) -> Membership {
         let mut membership = Membership::default();
-        for (bit, demands) in members {
+        for (bit, demands) in members.iter().filter(|_| form.slots.len() <= 3) {
             let is_exempt = |slot: usize| demands[slot] & self.of_all[form.slots[slot].index()] != 0;
             let is_simple = |slot| is_exempt(slot) || (form.slots[slot] == form.family && demands[slot] == *bit);
-            if membership.inherited & bit == 0 && demands.len() <= 3 && (0..demands.len()).all(is_simple) {
+            if membership.inherited & bit == 0 && (0..demands.len()).all(is_simple) {
                 membership.inherited |= bit;
                 (0..demands.len()).filter(|&slot| is_exempt(slot)).for_each(|slot| membership.exempt[slot] |= bit);
             } else {
-                membership.others.extend([bit].into_iter().chain(demands));
+                let demands = std::array::from_fn(|slot| demands.get(slot).copied().unwrap_or(0));
+                match membership.others.iter_mut().find(|other| other.1 == demands) {
+                    Some((sorts, _)) => *sorts |= bit,
+                    None => membership.others.push((*bit, demands)),
+                }
             }
         }
         membership

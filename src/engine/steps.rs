@@ -9,16 +9,22 @@ use crate::verifier::core_table::RuleId;
 #[derive(Default)]
 pub struct Steps {
     steps: Vec<Step>,
-    /// For each step its values, and then the numbers of the steps of its premises.
-    records: Vec<Term>,
+    /// For each step its values, and then the numbers of the steps of its premises. Copying four at once is faster.
+    records: Vec<[Term; 4]>,
 }
 
 #[derive(Clone, Copy)]
 struct Step {
-    rule: RuleId,
+    heading: Heading,
     start: u32,
-    values_end: u32,
-    end: u32,
+}
+
+/// A rule, with the number of its metavariables and of its judgment premises.
+#[derive(Clone, Copy, Debug)]
+pub struct Heading {
+    pub rule: RuleId,
+    pub values: u32,
+    pub premises: u32,
 }
 
 impl Steps {
@@ -38,25 +44,33 @@ impl Steps {
     }
 
     pub fn add(&mut self, rule: RuleId, values: impl IntoIterator<Item = Term>, premises: &[u32]) -> u32 {
-        self.record(rule, values.into_iter().chain(premises.iter().copied().map(Term)), premises.len() as u32)
+        let (start, mut length) = (self.records.len(), 0);
+        for term in values.into_iter().chain(premises.iter().copied().map(Term)) {
+            if length % 4 == 0 {
+                self.records.push([term; 4]);
+            }
+            self.records[start + length / 4][length % 4] = term;
+            length += 1;
+        }
+        let heading = Heading { rule, values: (length - premises.len()) as u32, premises: premises.len() as u32 };
+        self.steps.push(Step { heading, start: start as u32 });
+        self.count() - 1
     }
 
-    /// The last so many of the record are premises.
     #[inline(always)]
-    pub fn record(&mut self, rule: RuleId, record: impl Iterator<Item = Term>, premises: u32) -> u32 {
-        let start = self.records.len() as u32;
+    pub fn record(&mut self, heading: Heading, record: impl Iterator<Item = [Term; 4]>) -> u32 {
+        let step = self.count();
+        self.steps.push(Step { heading, start: self.records.len() as u32 });
         self.records.extend(record);
-        let end = self.records.len() as u32;
-        self.steps.push(Step { rule, start, values_end: end - premises, end });
-        self.steps.len() as u32 - 1
+        step
     }
 
     /// Its rule, the value of each metavariable, and the step of each judgment premise.
     #[inline(always)]
-    pub fn get(&self, step: u32) -> (RuleId, &[Term], impl Iterator<Item = u32>) {
-        let Step { rule, start, values_end, end } = self.steps[step as usize];
-        let (values, premises) = self.records[start as usize..end as usize].split_at((values_end - start) as usize);
-        (rule, values, premises.iter().map(|premise| premise.0))
+    pub fn get(&self, step: u32) -> (RuleId, &[Term], impl ExactSizeIterator<Item = u32>) {
+        let Step { heading: Heading { rule, values, premises }, start } = self.steps[step as usize];
+        let (values, rest) = self.records[start as usize..].as_flattened().split_at(values as usize);
+        (rule, values, rest[..premises as usize].iter().map(|premise| premise.0))
     }
 
     /// The rule of each step of a derivation.

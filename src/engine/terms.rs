@@ -7,17 +7,16 @@ use std::hash::BuildHasher;
 
 use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::SmallVec;
 
 use super::direct::Direct;
 use super::gauges::Gauges;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
-use super::sorts::{Membership, SortSet};
+use super::sorts::SortSet;
 use super::steps::Steps;
 use super::unknowns::Unknowns;
 use super::walk::Scratch;
 use crate::table::Table;
-use crate::verifier::core_table::{FormId, KindId, Role};
+use crate::verifier::core_table::{FormId, KindId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(pub(super) u32);
@@ -50,16 +49,16 @@ const NAME: u32 = 1 << 30;
 const INTEGER: u32 = 2 << 30;
 const UNKNOWN: u32 = 3 << 30;
 /// A node with more children keeps them in `Store::spilled`.
-const INLINE: usize = 3;
+pub const INLINE: usize = 3;
 /// Below this number each name has a bit of `Node::free_bits` to itself.
-const EXACT_NAMES: u32 = 64;
+pub const EXACT_NAMES: u32 = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
     head: u32,
-    arity: u32,
+    pub(super) arity: u32,
     /// The last place of a list has its position in `Store::runs`.
-    children: [Term; INLINE],
+    pub(super) children: [Term; INLINE],
     /// The names that its unknowns could bring in, with `HAS_UNKNOWN`. The summaries are exact only if this is 0.
     pub open: NameFamilies,
     /// Sorts that hold it, whatever its unknowns become.
@@ -73,6 +72,7 @@ pub struct Node {
 }
 
 impl Node {
+    #[inline(always)]
     pub fn leaf(head: Head, sorts: SortSet, shape: u32) -> Node {
         let head = match head {
             Head::Form(form) => form.0,
@@ -83,6 +83,7 @@ impl Node {
         Node { head, arity: 0, children: [Term::NONE; INLINE], open: 0, sorts, free_bits: 0, free_end: 0, shape }
     }
 
+    #[inline(always)]
     pub fn head(&self) -> Head {
         let number = self.head & !UNKNOWN;
         match self.head & UNKNOWN {
@@ -94,12 +95,21 @@ impl Node {
     }
 
     /// It held no unknown when it was made.
+    #[inline(always)]
     pub fn is_ground(&self) -> bool {
         self.open == 0
     }
 
-    pub fn run(&self) -> usize {
-        self.children[INLINE - 1].index()
+    /// That of its form, or else one that is past all forms.
+    #[inline(always)]
+    pub fn form_index(&self) -> usize {
+        self.head as usize
+    }
+
+    /// Only a list with an entry has one.
+    #[inline(always)]
+    pub fn run(&self) -> Option<usize> {
+        (self.arity == 2 && self.children[INLINE - 1] != Term::NONE).then(|| self.children[INLINE - 1].index())
     }
 }
 
@@ -146,8 +156,10 @@ pub struct TermMark {
 pub struct Store<'p> {
     pub table: &'p Table,
     pub program: &'p Program,
+    /// Those of the program, one step nearer.
+    pub forms: &'p [FormInfo],
     nodes: Vec<Node>,
-    spilled: Vec<Term>,
+    pub spilled: Vec<Term>,
     pub names: Vec<Name<'p>>,
     integers: Vec<BigInt>,
     pub runs: Vec<super::lists::Run>,
@@ -166,14 +178,20 @@ pub struct Store<'p> {
     pub gauges: Gauges<'p>,
 }
 
-fn mix(hash: u32, word: u32) -> u32 {
+pub fn mix(hash: u32, word: u32) -> u32 {
     (hash ^ word).wrapping_mul(0x9e37_79b9).rotate_left(13).wrapping_add(1)
 }
 
 /// A short spelling is its own key. The top bit tells it from a hash.
+#[inline(always)]
 fn exact_key(kind: KindId, text: &str) -> Option<u64> {
-    let bytes = || text.bytes().fold(0, |key, byte| key << 8 | u64::from(byte));
-    (text.len() <= 4).then(|| 1 << 63 | u64::from(kind.0) << 32 | bytes())
+    let bytes = match *text.as_bytes() {
+        [a] => [a, 0, 0, 0],
+        [a, b] => [a, b, 0, 0],
+        [a, b, c] => [a, b, c, 0],
+        ref other => other.try_into().ok()?,
+    };
+    Some(1 << 63 | u64::from(kind.0) << 32 | u64::from(u32::from_le_bytes(bytes)))
 }
 
 impl<'p> Store<'p> {
@@ -182,6 +200,7 @@ impl<'p> Store<'p> {
         Store {
             table,
             program,
+            forms: &program.forms,
             nodes: (0..program.forms.len() as u32).map(FormId).map(constant).collect(),
             spilled: Vec::new(),
             names: Vec::new(),
@@ -201,11 +220,13 @@ impl<'p> Store<'p> {
     }
 
     /// False if the fuel is used up.
+    #[inline(always)]
     pub fn spend(&mut self, work: usize) -> bool {
         self.fuel = self.fuel.saturating_sub_unsigned(work as u64);
         self.fuel >= 0
     }
 
+    #[inline(always)]
     pub fn node(&self, term: Term) -> &Node {
         &self.nodes[term.index()]
     }
@@ -224,23 +245,28 @@ impl<'p> Store<'p> {
         size_of_val(&self.nodes[..]) + size_of_val(&self.spilled[..]) + size_of_val(&self.runs[..]) + leaves
     }
 
+    #[inline(always)]
     pub fn head(&self, term: Term) -> Head {
         self.node(term).head()
     }
 
+    #[inline(always)]
     pub fn form(&self, term: Term) -> Option<FormId> {
         Some(FormId(self.node(term).head)).filter(|form| form.0 < NAME)
     }
 
+    #[inline(always)]
     pub fn has_form(&self, term: Term, form: FormId) -> bool {
         self.node(term).head == form.0
     }
 
     /// Terms that are not forms bind nothing and have no role, like a tuple.
+    #[inline(always)]
     pub fn info(&self, term: Term) -> &'p FormInfo {
-        &self.program.forms[self.node(term).head.min(self.program.tuple.0) as usize]
+        &self.forms[self.node(term).form_index().min(self.forms.len() - 1)]
     }
 
+    #[inline(always)]
     pub fn is_ground(&self, term: Term) -> bool {
         self.node(term).is_ground()
     }
@@ -254,18 +280,7 @@ impl<'p> Store<'p> {
             .unwrap_or_else(|| &self.spilled[node.children[0].index()..][..node.arity as usize])
     }
 
-    /// Copies the children to the first places.
     #[inline(always)]
-    pub fn unpack(&self, term: Term, places: &mut [Term]) {
-        match *self.children(term) {
-            [] => {}
-            [a] => places[0] = a,
-            [a, b] => places[..2].copy_from_slice(&[a, b]),
-            [a, b, c] => places[..3].copy_from_slice(&[a, b, c]),
-            ref many => places[..many.len()].copy_from_slice(many),
-        }
-    }
-
     pub fn arity(&self, term: Term) -> usize {
         self.node(term).arity as usize
     }
@@ -280,6 +295,7 @@ impl<'p> Store<'p> {
         self.node(term).head >= UNKNOWN
     }
 
+    #[inline(always)]
     pub fn as_name(&self, term: Term) -> Option<&Name<'p>> {
         if let Head::Name(name) = self.head(term) { Some(&self.names[name as usize]) } else { None }
     }
@@ -299,14 +315,16 @@ impl<'p> Store<'p> {
         }
     }
 
+    #[inline(always)]
     pub fn add(&mut self, node: Node) -> Term {
-        self.fuel -= 1;
+        let term = Term(self.nodes.len() as u32);
         self.nodes.push(node);
+        self.fuel -= 1;
         // One operation can double the terms.
-        if self.nodes.len().is_multiple_of(1 << 16) {
+        if term.0 as u16 == 0 {
             self.read_gauges();
         }
-        Term(self.nodes.len() as u32 - 1)
+        term
     }
 
     pub fn name(&mut self, kind: KindId, spelling: Spelling<'p>, origin: Origin) -> Term {
@@ -334,9 +352,14 @@ impl<'p> Store<'p> {
     /// The name that is known by this spelling, or else the key for it.
     #[inline(always)]
     fn find_written(&self, kind: KindId, text: &str) -> Result<Term, u64> {
-        if let Some(key) = exact_key(kind, text) {
-            return self.written.get(&key).copied().ok_or(key);
+        match exact_key(kind, text) {
+            Some(key) => self.written.get(&key).copied().ok_or(key),
+            None => self.find_by_hash(kind, text),
         }
+    }
+
+    #[inline(never)]
+    fn find_by_hash(&self, kind: KindId, text: &str) -> Result<Term, u64> {
         let mut key = FxBuildHasher.hash_one((kind, text)) >> 2;
         while let Some(&known) = self.written.get(&key) {
             if self.as_name(known).is_some_and(|name| name.kind == kind && self.spelling(name) == text) {
@@ -348,14 +371,18 @@ impl<'p> Store<'p> {
     }
 
     /// The one name that is known by this spelling.
+    #[inline(always)]
     pub fn written(&mut self, kind: KindId, text: &str) -> Term {
-        self.find_written(kind, text).unwrap_or_else(|key| {
-            let spelling = self.spell(text);
-            let name = self.name(kind, spelling, Origin::Written);
-            self.written.insert(key, name);
-            self.pin();
-            name
-        })
+        self.find_written(kind, text).unwrap_or_else(|key| self.first_written(kind, text, key))
+    }
+
+    #[inline(never)]
+    fn first_written(&mut self, kind: KindId, text: &str, key: u64) -> Term {
+        let spelling = self.spell(text);
+        let name = self.name(kind, spelling, Origin::Written);
+        self.written.insert(key, name);
+        self.pin();
+        name
     }
 
     /// Makes each free name of the term one that is known by its spelling.
@@ -403,86 +430,6 @@ impl<'p> Store<'p> {
     pub fn decimal(&mut self, digits: &str) -> Term {
         let small = digits.parse::<i64>().map(BigInt::from);
         self.integer(small.or_else(|_| digits.parse()).expect("the lexer reads only digits as an integer"))
-    }
-
-    #[inline]
-    pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {
-        match *children {
-            [] => Term::constant(form),
-            [a] => self.make_of(form, [a]),
-            [a, b] => self.make_of(form, [a, b]),
-            [a, b, c] => self.make_of(form, [a, b, c]),
-            _ => self.make_wide(form, children),
-        }
-    }
-
-    /// The number of children is a constant, so that the loops over them are unrolled.
-    pub fn make_of<const N: usize>(&mut self, form: FormId, mut children: [Term; N]) -> Term {
-        let mut sorts = [0; N];
-        let mut node = self.summary(form, &mut children, &mut sorts);
-        node.children[..N].copy_from_slice(&children);
-        if let (&[list, entry], Role::Extend) = (&children[..], self.program.forms[form.index()].role) {
-            node.children[INLINE - 1] = Term(self.runs.len() as u32);
-            self.runs.push(self.run_after(list, entry));
-        }
-        self.add(node)
-    }
-
-    fn make_wide(&mut self, form: FormId, children: &[Term]) -> Term {
-        let (mut children, mut sorts) =
-            (SmallVec::<[Term; 8]>::from(children), SmallVec::<[SortSet; 8]>::from_elem(0, children.len()));
-        let mut node = self.summary(form, &mut children, &mut sorts);
-        node.children[0] = Term(self.spilled.len() as u32);
-        self.spilled.extend_from_slice(&children);
-        self.add(node)
-    }
-
-    /// A node without its children. It replaces each of those by its value.
-    #[inline(always)]
-    fn summary(&self, form: FormId, children: &mut [Term], sorts: &mut [SortSet]) -> Node {
-        let mut node = Node { arity: children.len() as u32, ..Node::leaf(Head::Form(form), 0, mix(!0, form.0)) };
-        for (child, sorts) in children.iter_mut().zip(&mut *sorts) {
-            let mut part = self.node(*child);
-            *sorts = part.sorts;
-            if part.head >= UNKNOWN {
-                *child = self.value(*child);
-                (part, *sorts) = (self.node(*child), self.sorts_of(*child));
-            }
-            node.open |= part.open;
-            node.shape = mix(node.shape, part.shape);
-            node.free_bits |= part.free_bits;
-            node.free_end = node.free_end.max(part.free_end);
-        }
-        let info = &self.program.forms[form.index()];
-        if !info.binds.is_empty() {
-            (node.free_bits, node.free_end) = self.free_outside(info, children);
-        }
-        let Membership { inherited, exempt, others } = &info.membership;
-        node.sorts = sorts.iter().zip(exempt).fold(*inherited, |held, (own, exempt)| held & (own | exempt));
-        for member in others.chunks_exact(children.len() + 1) {
-            let holds = member[1..].iter().zip(&*sorts).fold(true, |holds, (needed, own)| holds & (needed & own != 0));
-            node.sorts |= if holds { member[0] } else { 0 };
-        }
-        node
-    }
-
-    /// The summary of the free names of a node that binds some.
-    #[inline(always)]
-    fn free_outside(&self, info: &FormInfo, children: &[Term]) -> (u64, u32) {
-        let (mut all_bits, mut all_end) = (0, 0);
-        for (slot, binders) in &info.scopes {
-            let Node { free_bits: mut bits, free_end: mut end, .. } = *self.node(children[*slot]);
-            for name in binders.iter().map(|&binder| self.node(children[binder])) {
-                if end > EXACT_NAMES {
-                    end -= u32::from(name.free_end == end);
-                } else if name.free_end <= EXACT_NAMES {
-                    bits &= !name.free_bits;
-                    end = end.min(u64::BITS - bits.leading_zeros());
-                }
-            }
-            (all_bits, all_end) = (all_bits | bits, all_end.max(end));
-        }
-        (all_bits, all_end)
     }
 
     pub fn tuple(&mut self, terms: &[Term]) -> Term {

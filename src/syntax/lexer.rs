@@ -120,8 +120,8 @@ impl Lexer {
         lexer
     }
 
-    /// The keywords or signs that start with the byte, longest first. `None` if it can start a number, a prefixed name
-    /// or an unknown, or both a word and a sign.
+    /// The keywords or signs that start with the byte, longest first. `None` if it can start a prefixed name or a
+    /// negative number, or both a sign and a word or a number.
     pub fn starting_with(&self, byte: u8) -> Option<Vec<(&str, TokenClass)>> {
         let starts = |text: &str| text.as_bytes().first() == Some(&byte);
         let signs = &self.symbols[usize::from(byte)];
@@ -132,7 +132,7 @@ impl Lexer {
             signs.is_empty().then(|| words.map(|(word, class)| (word.as_str(), *class)).collect())
         } else {
             let signs = signs.iter().map(|(sign, symbol)| (sign.as_str(), TokenClass::Symbol(*symbol)));
-            (!byte.is_ascii_digit()).then(|| signs.collect())
+            (!byte.is_ascii_digit() || signs.len() == 0).then(|| signs.collect())
         }
     }
 

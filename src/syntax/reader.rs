@@ -4,212 +4,287 @@
 
 use smallvec::SmallVec;
 
-use super::automaton::{Action, Automaton, Expected, Read, StateId};
+use super::automaton::{Action, Automaton, Expected, Production, Read, StateId};
 use super::grammar::Grammar;
-use super::lexer::{Metavariables, Token, TokenClass};
-use super::lookalikes::may_change;
+use super::lexer::{Token, TokenClass};
 use super::parser::{LENGTH_LIMIT, Parser, Start};
-use super::scanner::Scanner;
+use super::scanner::{Scanner, column_of};
 use super::tree::Label;
-use crate::verifier::core_table::FormId;
+use crate::verifier::core_table::{FormId, KindId};
 
 /// Makes the terms of a text, children first. `None` leaves the text to the general parser.
 pub trait Build {
     type Term: Copy + Default;
+    /// Whether it can make the form at all.
+    fn takes(&self, form: FormId) -> bool;
+    /// The same in every text.
+    fn constant(&self, form: FormId) -> Self::Term;
+    /// A name, or else the form that holds just that.
+    fn name(&mut self, kind: KindId, text: &str, variable: Option<FormId>) -> Self::Term;
+    /// A number or an unknown.
     fn leaf(&mut self, label: Label, text: &str) -> Option<Self::Term>;
-    fn node(&mut self, form: FormId, children: &[Self::Term]) -> Option<Self::Term>;
+    fn node(&mut self, form: FormId, children: &[Self::Term]) -> Self::Term;
+    fn node_of<const N: usize>(&mut self, form: FormId, children: [Self::Term; N]) -> Self::Term;
+    fn is_unknown(&self, term: Self::Term) -> bool;
 }
 
+/// A state is known by where its row starts. A token that leaves no choice but to end a production ends it at once.
 #[derive(Clone, Copy)]
-enum Move {
+#[repr(u8)]
+enum Move<T> {
     /// It has not been needed so far.
     Unknown,
     Stop,
-    /// To the state whose row starts here. After a reduction too, in the column of its production.
-    Shift(u32),
-    /// The same, with the leaf at this position of `Reader::labels`.
-    Leaf(u32, u16),
-    Reduce(Reduction),
+    /// Takes a token, which may be a constant and so one node. After a reduction too, in the column of its production.
+    Shift {
+        nodes: u8,
+        next: u32,
+        term: T,
+    },
+    /// With a position in `Reader::labels`.
+    Leaf {
+        label: u16,
+        next: u32,
+    },
+    /// A name, or the variable that is written as just that.
+    Name {
+        kind: u16,
+        next: u32,
+        variable: Option<FormId>,
+    },
+    /// Takes the parenthesis that ends a group.
+    Close {
+        column: u32,
+    },
+    /// The commonest reductions: the places of the children among the symbols, with the last at the end.
+    Pair {
+        length: u8,
+        first: u8,
+        column: u32,
+        form: FormId,
+    },
+    Triple {
+        length: u8,
+        first: u8,
+        second: u8,
+        column: u32,
+        form: FormId,
+    },
+    /// With a position in `Reader::reductions`.
+    Reduce(u32),
+    /// The rest of a reduction, if that is new. No row has this move.
+    Land {
+        column: u32,
+    },
     Accept,
 }
 
 #[derive(Clone, Copy)]
 struct Reduction {
     column: u32,
-    form: FormId,
     length: u8,
-    parts: Parts,
-}
-
-/// Where the children are among the symbols of a production.
-#[derive(Clone, Copy)]
-enum Parts {
-    /// The term between two parentheses is the whole.
-    Grouped,
-    None,
-    One(u8),
-    Two(u8, u8),
-    Three(u8, u8, u8),
-    /// Any number, with one bit for each slot that is left out and is the empty list.
-    Any {
-        places: u16,
-        omitted: u8,
-    },
+    /// `None` for a group.
+    form: Option<FormId>,
+    /// One bit for each symbol that is a child, and one for each slot that is left out and is the empty list.
+    places: u16,
+    omitted: u8,
 }
 
 /// Each thread has one of its own, with the moves that it has needed.
 pub struct Reader<'g, T> {
     grammar: &'g Grammar,
     parser: &'g Parser,
-    scanner: Scanner,
+    scanner: Scanner<'g>,
     /// A row for each state. The columns are the classes of tokens, and then the productions.
-    moves: Vec<Move>,
+    moves: Vec<Move<T>>,
     tokens: usize,
     width: usize,
     labels: Vec<Label>,
+    reductions: Vec<Reduction>,
     start: Option<(Start, u32)>,
     /// For each symbol that has been read: the row before it, and its term unless it is a token.
     stack: Vec<(u32, T)>,
+    /// The position of a token that has led to a rare reduction. It is too late to take that one for a name.
+    reduced_for: u8,
 }
 
-fn column_of(class: TokenClass, tokens: usize) -> usize {
-    match class {
-        TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => symbol.0 as usize,
-        TokenClass::Name(prefix, _) => tokens - 4 - prefix,
-        TokenClass::Integer | TokenClass::Bracketed => tokens - 3,
-        TokenClass::Unknown => tokens - 2,
-        TokenClass::End | TokenClass::Meta(_) => tokens - 1,
-    }
+#[derive(Clone, Copy)]
+struct Progress {
+    row: u32,
+    /// That of the next token in the stretch.
+    position: u32,
+    nodes: usize,
 }
 
 impl<'g, T: Copy + Default> Reader<'g, T> {
     pub fn new(grammar: &'g Grammar, parser: &'g Parser) -> Self {
         let tokens = grammar.symbols.len() + parser.lexer.prefixes.len() + 3;
         let width = tokens + parser.automaton().productions.len();
-        let scanner = Scanner::new(&parser.lexer, |class| column_of(class, tokens));
-        Reader { grammar, parser, scanner, moves: vec![], tokens, width, labels: vec![], start: None, stack: vec![] }
+        let scanner = Scanner::new(&parser.lexer, tokens);
+        let (moves, labels, reductions, stack) = Default::default();
+        Reader {
+            grammar,
+            parser,
+            scanner,
+            moves,
+            tokens,
+            width,
+            labels,
+            reductions,
+            start: None,
+            stack,
+            reduced_for: 0,
+        }
     }
 
-    pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<T> {
+    /// The term, and how many nodes it has.
+    pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<(T, usize)> {
         (text.len() <= LENGTH_LIMIT).then_some(())?;
         if self.start.is_none_or(|(known, _)| known != start) {
             let state = start.state(self.grammar, &mut self.parser.automaton(), false);
             self.start = Some((start, self.row_of(state)?));
         }
-        let mut stack = std::mem::take(&mut self.stack);
-        stack.clear();
-        let term = self.run(text, &mut stack, builder);
-        self.stack = stack;
-        term
-    }
-
-    #[inline(always)]
-    fn run(&mut self, text: &str, stack: &mut Vec<(u32, T)>, builder: &mut impl Build<Term = T>) -> Option<T> {
-        let (bytes, mut row, mut from) = (text.as_bytes(), self.start?.1, 0);
-        // An unknown stands for a whole term, never for the name or entry that is all of it.
-        let mut follows_unknown = false;
+        let mut progress = Progress { row: self.start?.1, position: 1, nodes: 0 };
+        self.stack.clear();
+        self.scanner.restart();
+        let mut last = 0;
         loop {
-            from += usize::from(bytes.get(from) == Some(&b' '));
-            let (mut column, spelling, end) = match self.scanner.scan(&bytes[from..]) {
-                Some((column, length)) => (column, from..from + length, from + length),
-                None => self
-                    .lex(text, from)
-                    .map(|token| (column_of(token.class, self.tokens), token.spelling(), token.span.end))?,
-            };
-            let first_row = row;
-            let (next, term) = loop {
-                match self.moves[row as usize + column] {
-                    Move::Reduce(reduction) => {
-                        if follows_unknown {
-                            (reduction.length > 1).then_some(())?;
-                            follows_unknown = matches!(reduction.parts, Parts::Grouped);
-                        }
-                        row = self.reduce(reduction, stack, builder)?;
-                    }
-                    Move::Shift(next) => {
-                        follows_unknown = follows_unknown && bytes[spelling.start] == b')';
-                        break (next, T::default());
-                    }
-                    Move::Leaf(next, label) => {
-                        follows_unknown = column == column_of(TokenClass::Unknown, self.tokens);
-                        break (next, builder.leaf(self.labels[usize::from(label)], &text[spelling])?);
-                    }
-                    Move::Accept => return stack.pop().map(|(_, term)| term),
-                    Move::Unknown => {
-                        self.moves[row as usize + column] = self.learn(row, column, text, from).unwrap_or(Move::Stop)
-                    }
-                    Move::Stop => column = self.as_name(row, column, text, from).filter(|_| row == first_row)?,
-                }
-            };
-            stack.push((std::mem::replace(&mut row, next), term));
-            from = end;
+            match self.hurry(&mut progress, last, text, builder) {
+                None => (progress.position, self.reduced_for, last) = (1, 0, self.scanner.advance(text)?),
+                Some(Move::Accept) => return self.stack.pop().map(|(_, term)| (term, progress.nodes)),
+                Some(rare) => self.make_rare_move(rare, &mut progress, text, builder)?,
+            }
         }
     }
 
+    /// Makes the common moves. Gives the first other one, or `None` after the last token of the stretch.
     #[inline(never)]
-    fn lex(&self, text: &str, from: usize) -> Option<Token> {
-        let token = self.parser.lexer.next(text, from, &Metavariables::default()).ok()?;
-        // Only the general parser makes look-alikes plain.
-        (matches!(token.class, TokenClass::Symbol(_)) || !may_change(&text[token.span.clone()])).then_some(token)
+    fn hurry(
+        &mut self,
+        progress: &mut Progress,
+        last: u8,
+        text: &str,
+        builder: &mut impl Build<Term = T>,
+    ) -> Option<Move<T>> {
+        let Progress { mut row, mut position, mut nodes } = *progress;
+        let (moves, scanner, stack) = (&self.moves[..], &self.scanner, &mut self.stack);
+        // The term of a production takes the place of its first symbol. Gives the row after it.
+        let replace = |stack: &mut Vec<(u32, T)>, start: usize, term: T, column: u32| {
+            stack[start].1 = term;
+            let before = stack[start].0;
+            stack.truncate(start + 1);
+            if let Move::Shift { next, .. } = moves[(before + column) as usize] {
+                Ok(next)
+            } else {
+                Err(Move::Land { column })
+            }
+        };
+        let other = loop {
+            if position > last.into() {
+                break None;
+            }
+            let column = usize::from(scanner.tokens[usize::from(position as u8)].column);
+            let landing = match moves[row as usize + column] {
+                Move::Shift { nodes: more, next, term } => {
+                    stack.push((row, term));
+                    (row, position, nodes) = (next, position + 1, nodes + usize::from(more));
+                    continue;
+                }
+                Move::Name { kind, next, variable } => {
+                    let term = builder.name(KindId(kind.into()), scanner.spelling(text, position as u8), variable);
+                    stack.push((row, term));
+                    (row, position, nodes) = (next, position + 1, nodes + 1 + usize::from(variable.is_some()));
+                    continue;
+                }
+                Move::Close { column } => {
+                    position += 1;
+                    replace(stack, stack.len() - 2, stack[stack.len() - 1].1, column)
+                }
+                Move::Pair { length, first, column, form } => {
+                    let start = stack.len() - usize::from(length);
+                    let term = builder.node_of(form, [stack[start + usize::from(first)].1, stack[stack.len() - 1].1]);
+                    nodes += 1;
+                    replace(stack, start, term, column)
+                }
+                Move::Triple { length, first, second, column, form } => {
+                    let start = stack.len() - usize::from(length);
+                    let at = |place: u8| stack[start + usize::from(place)].1;
+                    let term = builder.node_of(form, [at(first), at(second), stack[stack.len() - 1].1]);
+                    nodes += 1;
+                    replace(stack, start, term, column)
+                }
+                other => break Some(other),
+            };
+            match landing {
+                Ok(next) => row = next,
+                Err(unlearnt) => break Some(unlearnt),
+            }
+        };
+        *progress = Progress { row, position, nodes };
+        other
+    }
+
+    fn make_rare_move(
+        &mut self,
+        rare: Move<T>,
+        progress: &mut Progress,
+        text: &str,
+        builder: &mut impl Build<Term = T>,
+    ) -> Option<()> {
+        let (row, position) = (progress.row, progress.position as u8);
+        let column = usize::from(self.scanner.tokens[usize::from(position)].column);
+        match rare {
+            Move::Leaf { label, next } => {
+                let term = builder.leaf(self.labels[usize::from(label)], self.scanner.spelling(text, position))?;
+                self.stack.push((row, term));
+                *progress = Progress { row: next, position: progress.position + 1, nodes: progress.nodes + 1 };
+            }
+            Move::Reduce(number) => {
+                let reduction = self.reductions[number as usize];
+                let start = self.stack.len() - usize::from(reduction.length);
+                self.stack[start].1 = self.reduced(reduction, &self.stack[start..], builder)?;
+                self.stack.truncate(start + 1);
+                progress.nodes += usize::from(reduction.form.is_some()) + reduction.omitted.count_ones() as usize;
+                (progress.row, self.reduced_for) = (self.land(reduction.column)?, position);
+            }
+            Move::Land { column } => progress.row = self.land(column)?,
+            Move::Unknown => {
+                let learnt = self.learn(row, column, self.scanner.token(text, position)?, builder);
+                self.moves[row as usize + column] = learnt.unwrap_or(Move::Stop);
+            }
+            Move::Stop if self.reduced_for != position => {
+                let column = self.as_name(row, column, &self.scanner.token(text, position)?)?;
+                self.scanner.tokens[usize::from(position)].column = column.try_into().ok()?;
+            }
+            _ => return None,
+        }
+        Some(())
     }
 
     /// A word that only judgments use is a name where none can go on with it. Gives the column of names.
     #[cold]
-    fn as_name(&self, row: u32, column: usize, text: &str, from: usize) -> Option<usize> {
-        let token = self.lex(text, from).filter(|token| matches!(token.class, TokenClass::Contextual(_)))?;
-        let is_name = column == column_of(token.class, self.tokens)
-            && self.options(&mut self.parser.automaton(), row, &token) == (vec![], vec![]);
+    fn as_name(&self, row: u32, column: usize, token: &Token) -> Option<usize> {
+        let is_name = matches!(token.class, TokenClass::Contextual(_))
+            && column == column_of(token.class, self.tokens)
+            && self.options(&mut self.parser.automaton(), row, token) == (vec![], vec![]);
         is_name.then(|| column_of(TokenClass::Name(0, 0), self.tokens))
     }
 
-    /// Gives the row of the next state.
-    #[inline(always)]
-    fn reduce(
-        &mut self,
-        reduction: Reduction,
-        stack: &mut Vec<(u32, T)>,
-        builder: &mut impl Build<Term = T>,
-    ) -> Option<u32> {
-        let Reduction { column, form, length, parts } = reduction;
-        let start = stack.len() - usize::from(length);
-        let symbols = &mut stack[start..];
-        let at = |place: u8| symbols[usize::from(place)].1;
-        let term = match parts {
-            Parts::Grouped => at(1),
-            Parts::None => builder.node(form, &[])?,
-            Parts::One(a) => builder.node(form, &[at(a)])?,
-            Parts::Two(a, b) => builder.node(form, &[at(a), at(b)])?,
-            Parts::Three(a, b, c) => builder.node(form, &[at(a), at(b), at(c)])?,
-            Parts::Any { places, omitted } => self.any_node(form, symbols, places, omitted, builder)?,
-        };
-        symbols[0].1 = term;
-        let from = symbols[0].0;
-        stack.truncate(start + 1);
-        match self.moves[(from + column) as usize] {
-            Move::Shift(next) => Some(next),
-            _ => self.learn_after(from, column),
-        }
-    }
-
-    #[inline(never)]
-    fn any_node(
-        &self,
-        form: FormId,
-        symbols: &[(u32, T)],
-        places: u16,
-        omitted: u8,
-        builder: &mut impl Build<Term = T>,
-    ) -> Option<T> {
-        let mut written = symbols.iter().enumerate().filter(|(place, _)| places >> place & 1 == 1);
+    fn reduced(&self, reduction: Reduction, symbols: &[(u32, T)], builder: &mut impl Build<Term = T>) -> Option<T> {
+        let Reduction { form, places, omitted, .. } = reduction;
+        let written = symbols.iter().enumerate().filter(|(place, _)| places >> place & 1 == 1);
+        let mut written = written.map(|(_, &(_, term))| term);
+        let Some(form) = form else { return written.next() };
         let mut children = SmallVec::<[T; 8]>::new();
         for (position, slot) in self.grammar.form(form).slots.iter().enumerate() {
             children.push(if position < 8 && omitted >> position & 1 == 1 {
-                builder.node(self.grammar.family(slot.family).list?.empty, &[])?
+                builder.constant(self.grammar.family(slot.family).list?.empty)
             } else {
-                written.next().map(|(_, &(_, term))| term)?
+                // An unknown stands for a whole term, never for the name or entry that is all of it.
+                written.next().filter(|&term| symbols.len() > 1 || !builder.is_unknown(term))?
             });
         }
-        builder.node(form, &children)
+        Some(builder.node(form, &children))
     }
 
     fn row_of(&mut self, state: StateId) -> Option<u32> {
@@ -217,13 +292,21 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         (state * self.width).try_into().ok()
     }
 
-    #[cold]
-    fn learn_after(&mut self, row: u32, column: u32) -> Option<u32> {
-        let mut automaton = self.parser.automaton();
-        let production = &automaton.productions[column as usize - self.tokens];
+    /// The state after the term of a production that started in this row.
+    fn after(&mut self, automaton: &mut Automaton, row: u32, production: usize) -> Option<u32> {
+        let production = &automaton.productions[production];
         let read = Read::Term(production.family, production.level);
-        let next = self.row_of(automaton.advance(row as usize / self.width, read)?)?;
-        self.moves[(row + column) as usize] = Move::Shift(next);
+        self.row_of(automaton.advance(row as usize / self.width, read)?)
+    }
+
+    /// The row after the production in this column, whose term is the last on the stack.
+    fn land(&mut self, column: u32) -> Option<u32> {
+        let row = self.stack.last()?.0;
+        if let Move::Shift { next, .. } = self.moves[(row + column) as usize] {
+            return Some(next);
+        }
+        let next = self.after(&mut self.parser.automaton(), row, column as usize - self.tokens)?;
+        self.moves[(row + column) as usize] = Move::Shift { nodes: 0, next, term: T::default() };
         Some(next)
     }
 
@@ -250,39 +333,78 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
     }
 
     #[cold]
-    fn learn(&mut self, row: u32, column: usize, text: &str, from: usize) -> Option<Move> {
-        let (mut automaton, mut token) = (self.parser.automaton(), self.lex(text, from)?);
+    fn learn(&mut self, row: u32, column: usize, mut token: Token, builder: &impl Build<Term = T>) -> Option<Move<T>> {
+        let mut automaton = self.parser.automaton();
         if column != column_of(token.class, self.tokens) {
             token.class = TokenClass::Name(0, token.span.start);
         }
         let (shifts, reductions) = self.options(&mut automaton, row, &token);
-        Some(match (&shifts[..], &reductions[..]) {
-            (&[(state, None)], []) => Move::Shift(self.row_of(state)?),
-            (&[(state, Some(label))], []) => {
-                self.labels.push(label);
-                Move::Leaf(self.row_of(state)?, (self.labels.len() - 1).try_into().ok()?)
-            }
+        match (&shifts[..], &reductions[..]) {
+            (&[(state, label)], []) => self.shift(&mut automaton, row, (state, label), builder),
             ([], &[only]) => {
-                let production = &automaton.productions[only];
-                let length = u8::try_from(production.body.len()).ok().filter(|length| (1..=16).contains(length))?;
-                let is_slot = |&place: &u8| matches!(production.body[usize::from(place)], Expected::Slot(_));
-                let places: Vec<u8> = (0..length).filter(is_slot).collect();
-                let parts = match (production.action, &places[..]) {
-                    (Action::Accept, _) => return Some(Move::Accept),
-                    (Action::Group, _) => Parts::Grouped,
-                    (Action::Build(_, 0), []) => Parts::None,
-                    (Action::Build(_, 0), &[a]) => Parts::One(a),
-                    (Action::Build(_, 0), &[a, b]) => Parts::Two(a, b),
-                    (Action::Build(_, 0), &[a, b, c]) => Parts::Three(a, b, c),
-                    (Action::Build(_, omitted), _) => Parts::Any {
-                        places: places.iter().map(|place| 1 << place).sum(),
-                        omitted: omitted.try_into().ok()?,
-                    },
-                };
-                let (column, form) = ((self.tokens + only) as u32, production.builds().unwrap_or(FormId(0)));
-                Move::Reduce(Reduction { column, form, length, parts })
+                self.reduction(&automaton, only, matches!(token.class, TokenClass::Contextual(_)), builder)
             }
-            _ => return None,
-        })
+            _ => None,
+        }
+    }
+
+    fn shift(
+        &mut self,
+        automaton: &mut Automaton,
+        row: u32,
+        (state, label): (StateId, Option<Label>),
+        builder: &impl Build<Term = T>,
+    ) -> Option<Move<T>> {
+        let next_symbol = automaton.expected(state).next();
+        if let (&[only], None) = (automaton.complete(state), next_symbol) {
+            let Production { action, ref body, .. } = automaton.productions[only];
+            match (action, body.len(), label) {
+                (Action::Group, ..) => return Some(Move::Close { column: (self.tokens + only) as u32 }),
+                (Action::Build(form, 0), 1, None) if builder.takes(form) => {
+                    let next = self.after(automaton, row, only)?;
+                    return Some(Move::Shift { nodes: 1, next, term: builder.constant(form) });
+                }
+                (Action::Build(form, 0), 1, Some(Label::Name(kind, _))) if builder.takes(form) => {
+                    let (kind, next) = (kind.0.try_into().ok()?, self.after(automaton, row, only)?);
+                    return Some(Move::Name { kind, next, variable: Some(form) });
+                }
+                _ => {}
+            }
+        }
+        let next = self.row_of(state)?;
+        let Some(label) = label else { return Some(Move::Shift { nodes: 0, next, term: T::default() }) };
+        if let Label::Name(kind, _) = label {
+            return Some(Move::Name { kind: kind.0.try_into().ok()?, next, variable: None });
+        }
+        self.labels.push(label);
+        Some(Move::Leaf { label: (self.labels.len() - 1).try_into().ok()?, next })
+    }
+
+    fn reduction(
+        &mut self,
+        automaton: &Automaton,
+        only: usize,
+        may_be_name: bool,
+        builder: &impl Build<Term = T>,
+    ) -> Option<Move<T>> {
+        let (production, column) = (&automaton.productions[only], (self.tokens + only) as u32);
+        let length = u8::try_from(production.body.len()).ok().filter(|length| (1..=16).contains(length))?;
+        let is_slot = |&place: &u8| matches!(production.body[usize::from(place)], Expected::Slot(_));
+        let places: Vec<u8> = (0..length).filter(is_slot).collect();
+        let omitted = match (production.action, &places[..]) {
+            (Action::Accept, _) => return Some(Move::Accept),
+            (Action::Build(form, _), _) if !builder.takes(form) => return None,
+            (Action::Build(form, 0), &[first, last]) if last + 1 == length && !may_be_name => {
+                return Some(Move::Pair { length, first, column, form });
+            }
+            (Action::Build(form, 0), &[a, b, last]) if last + 1 == length && !may_be_name => {
+                return Some(Move::Triple { length, first: a, second: b, column, form });
+            }
+            (Action::Build(_, omitted), _) => omitted.try_into().ok()?,
+            (Action::Group, _) => 0,
+        };
+        let places = places.iter().map(|place| 1 << place).sum();
+        self.reductions.push(Reduction { column, length, form: production.builds(), places, omitted });
+        Some(Move::Reduce(self.reductions.len() as u32 - 1))
     }
 }

@@ -1,61 +1,271 @@
-//! The tokens that make up most of a goal, found by comparing eight bytes at once. The lexer reads the others.
+//! Splits a stretch of a goal into tokens, with one look-up for each byte and no branch on what it is. The automaton
+//! grows as texts need it, and leaves the rare kinds of token to the lexer.
 
-use super::lexer::{Lexer, TokenClass, is_word_part};
+use std::ops::Range;
 
-/// A keyword or a sign.
-struct Spelling {
-    bytes: u64,
-    mask: u64,
-    length: u8,
+use super::lexer::{Lexer, Metavariables, Token, TokenClass, is_word_part};
+use super::lookalikes::may_change;
+
+/// The bytes that are scanned at once. A position among them, or among their tokens, is one byte.
+const STRETCH: usize = 254;
+
+/// What has been read of a token.
+#[derive(Clone, PartialEq)]
+enum State {
+    Start,
+    /// The start of some keyword or sign.
+    Spelled(Vec<u8>),
+    /// Any other name, number or unknown.
+    Open(TokenClass),
+    /// A whole token and a space.
+    Spaced(TokenClass),
+    /// One for the lexer.
+    Foreign,
+}
+
+#[derive(Clone, Copy)]
+struct Transition {
+    next: u8,
+    /// 1 if the byte starts a token.
+    starts: u8,
+    /// That of the token so far.
     column: u16,
 }
 
-pub struct Scanner {
-    /// By first byte, longest first. `None` leaves the token to the lexer.
-    spellings: Box<[Option<Box<[Spelling]>>; 256]>,
-    /// For each byte: it can go on a word, or it is not ASCII.
-    may_go_on: [bool; 256],
-    name_column: u16,
+/// Neither is a state.
+const UNLEARNT: u8 = u8::MAX;
+const STUCK: u8 = u8::MAX - 1;
+const NO_COLUMN: u16 = u16::MAX;
+const NAME: TokenClass = TokenClass::Name(0, 0);
+
+#[derive(Clone, Copy)]
+pub struct Scanned {
+    pub column: u16,
+    state: u8,
+    /// From the start of the stretch. It may be a space after the token.
+    last_byte: u8,
 }
 
-/// The first eight bytes, with zeros after the last.
-#[inline(always)]
-fn packed(bytes: &[u8]) -> u64 {
-    let short = || bytes.iter().rev().fold(0, |packed, &byte| packed << 8 | u64::from(byte));
-    bytes.first_chunk().map_or_else(short, |&chunk| u64::from_le_bytes(chunk))
+/// What comes before the first token, so that this starts at 0.
+const BEFORE: Scanned = Scanned { column: 0, state: 0, last_byte: u8::MAX };
+
+impl Scanned {
+    fn end(self) -> usize {
+        self.last_byte.wrapping_add(1).into()
+    }
 }
 
-impl Scanner {
-    /// `column` numbers the classes of tokens.
-    pub fn new(lexer: &Lexer, column: impl Fn(TokenClass) -> usize) -> Scanner {
-        let spelling = |(text, class): (&str, TokenClass)| {
-            let mask = u64::MAX >> 64usize.checked_sub(8 * text.len())?;
-            let (length, column) = (text.len() as u8, column(class).try_into().ok()?);
-            Some(Spelling { bytes: packed(text.as_bytes()), mask, length, column })
-        };
-        let name_column = u16::try_from(column(TokenClass::Name(0, 0)));
-        let starting_with =
-            |byte: usize| name_column.ok().and(lexer.starting_with(byte as u8))?.into_iter().map(spelling).collect();
-        Scanner {
-            spellings: Box::new(std::array::from_fn(starting_with)),
-            may_go_on: std::array::from_fn(|byte| byte > 127 || is_word_part(char::from(byte as u8))),
-            name_column: name_column.unwrap_or_default(),
+pub struct Scanner<'g> {
+    lexer: &'g Lexer,
+    /// How many classes of tokens there are.
+    columns: usize,
+    states: Vec<State>,
+    transitions: Vec<[Transition; 256]>,
+    /// From position 1 on.
+    pub tokens: [Scanned; 256],
+    stretch: Range<usize>,
+    /// The spelling of the one token of the stretch, if the lexer has read that.
+    lexed: Option<Range<usize>>,
+}
+
+pub fn column_of(class: TokenClass, columns: usize) -> usize {
+    match class {
+        TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => symbol.0 as usize,
+        TokenClass::Name(prefix, _) => columns - 4 - prefix,
+        TokenClass::Integer | TokenClass::Bracketed => columns - 3,
+        TokenClass::Unknown => columns - 2,
+        TokenClass::End | TokenClass::Meta(_) => columns - 1,
+    }
+}
+
+/// As far as the transitions go. Gives the position of the last token, and how many bytes it has read.
+#[inline(never)]
+fn follow(rows: &[[Transition; 256]], bytes: &[u8], tokens: &mut [Scanned; 256]) -> (u8, usize) {
+    let (mut row, mut last) = (&rows[0], 0u8);
+    for (at, &byte) in bytes.iter().enumerate() {
+        let transition = &row[usize::from(byte)];
+        let Some(next) = rows.get(usize::from(transition.next)) else { return (last, at) };
+        (row, last) = (next, last.wrapping_add(transition.starts));
+        tokens[usize::from(last)] = Scanned { column: transition.column, state: transition.next, last_byte: at as u8 };
+    }
+    (last, bytes.len())
+}
+
+impl<'g> Scanner<'g> {
+    pub fn new(lexer: &'g Lexer, columns: usize) -> Self {
+        let (states, transitions, stretch, lexed) = Default::default();
+        let mut scanner = Scanner { lexer, columns, states, transitions, tokens: [BEFORE; 256], stretch, lexed };
+        scanner.number(State::Start);
+        scanner
+    }
+
+    pub fn restart(&mut self) {
+        self.stretch = 0..0;
+    }
+
+    /// Goes on to the next stretch, and gives the position of its last token. `None` if the text has a fault there.
+    #[inline(never)]
+    pub fn advance(&mut self, text: &str) -> Option<u8> {
+        let (from, rest) = (self.stretch.end, &text.as_bytes()[self.stretch.end..]);
+        // It is the greatest, so all others fit too.
+        let column = column_of(TokenClass::End, self.columns).try_into().ok()?;
+        let (mut last, is_whole) = self.scan(&rest[..rest.len().min(STRETCH)]);
+        if is_whole && rest.len() <= STRETCH {
+            last += 1;
+            self.tokens[usize::from(last)] =
+                Scanned { column, state: 0, last_byte: (rest.len() as u8).wrapping_sub(1) };
+        } else {
+            last = last.saturating_sub(1);
+        }
+        (self.stretch, self.lexed) = (from..from + self.tokens[usize::from(last)].end(), None);
+        if last == 0 {
+            let token = self.lex(text, from)?;
+            self.tokens[1].column = column_of(token.class, self.columns).try_into().ok()?;
+            self.stretch.end = token.span.end + usize::from(text[token.span.end..].starts_with(' '));
+            self.lexed = Some(token.spelling());
+        }
+        Some(last.max(1))
+    }
+
+    /// The position of the last token that starts in the bytes, and whether they could end with it.
+    fn scan(&mut self, bytes: &[u8]) -> (u8, bool) {
+        loop {
+            let (last, read) = follow(&self.transitions, bytes, &mut self.tokens);
+            let state = usize::from(self.tokens[usize::from(last)].state);
+            match bytes.get(read) {
+                Some(&byte) if self.transitions[state][usize::from(byte)].next == UNLEARNT => self.learn(state, byte),
+                rest => return (last, rest.is_none() && self.tokens[usize::from(last)].column != NO_COLUMN),
+            }
         }
     }
 
-    /// The column and the length of the token that starts the text.
+    /// Without the prefix of a name, or the parentheses of a negative number.
     #[inline(always)]
-    pub fn scan(&self, text: &[u8]) -> Option<(usize, usize)> {
-        let (start, &first) = (packed(text), text.first()?);
-        let mut spellings = self.spellings[usize::from(first)].as_ref()?.iter();
-        if !first.is_ascii_alphabetic() {
-            let sign = spellings.find(|sign| start & sign.mask == sign.bytes)?;
-            return Some((sign.column.into(), sign.length.into()));
+    pub fn spelling<'t>(&self, text: &'t str, position: u8) -> &'t str {
+        let end = |position: u8| self.stretch.start + self.tokens[usize::from(position)].end();
+        match &self.lexed {
+            Some(spelling) => &text[spelling.clone()],
+            None => text[end(position.wrapping_sub(1))..end(position)].trim_ascii_end(),
         }
-        let goes_on = |byte: &&u8| self.may_go_on[usize::from(**byte)];
-        let (length, all) =
-            text[1..].iter().take_while(goes_on).fold((1, 0), |(length, all), byte| (length + 1, all | byte));
-        let keyword = spellings.find(|word| start & word.mask == word.bytes && usize::from(word.length) == length);
-        all.is_ascii().then_some((keyword.map_or(self.name_column, |word| word.column).into(), length))
+    }
+
+    /// All that the lexer knows of a token of the stretch.
+    pub fn token(&self, text: &str, position: u8) -> Option<Token> {
+        self.lex(text, self.stretch.start + self.tokens[usize::from(position - 1)].end())
+    }
+
+    fn lex(&self, text: &str, from: usize) -> Option<Token> {
+        let token = self.lexer.next(text, from, &Metavariables::default()).ok()?;
+        // Only the general parser makes look-alikes plain.
+        (matches!(token.class, TokenClass::Symbol(_)) || !may_change(&text[token.span.clone()])).then_some(token)
+    }
+
+    fn number(&mut self, state: State) -> u8 {
+        let position = self.states.iter().position(|known| *known == state).unwrap_or(self.states.len());
+        if position == self.states.len() && position < STUCK.into() {
+            self.states.push(state);
+            self.transitions.push([Transition { next: UNLEARNT, starts: 0, column: NO_COLUMN }; 256]);
+        }
+        position as u8
+    }
+
+    #[cold]
+    fn learn(&mut self, from: usize, byte: u8) {
+        let state = &self.states[from];
+        let (next, starts) = match (self.longer(state, byte), self.class(state)) {
+            (Some(State::Foreign), _) => (None, false),
+            (Some(longer), _) => (Some(longer), false),
+            (None, Some(class)) if byte == b' ' => (Some(State::Spaced(class)), false),
+            (None, class) => ((class.is_some() || *state == State::Start).then(|| self.first(byte)), true),
+        };
+        let column = next.as_ref().and_then(|next| column_of(self.class(next)?, self.columns).try_into().ok());
+        let next = next.map_or(STUCK, |next| self.number(next));
+        self.transitions[from][usize::from(byte)] =
+            Transition { next, starts: starts.into(), column: column.unwrap_or(NO_COLUMN) };
+    }
+
+    fn first(&self, byte: u8) -> State {
+        match self.lexer.starting_with(byte) {
+            Some(spellings) if !spellings.is_empty() => State::Spelled(vec![byte]),
+            Some(_) if byte.is_ascii_alphabetic() => State::Open(NAME),
+            Some(_) if byte.is_ascii_digit() => State::Open(TokenClass::Integer),
+            Some(_) if byte == b'_' => State::Open(TokenClass::Unknown),
+            _ => State::Foreign,
+        }
+    }
+
+    /// `None` if the byte is no part of the token.
+    fn longer(&self, state: &State, byte: u8) -> Option<State> {
+        let goes_on_word =
+            |next| if byte.is_ascii() { is_word_part(byte.into()).then_some(next) } else { Some(State::Foreign) };
+        match state {
+            State::Spelled(start) => {
+                let (longer, spellings) = ([start, &[byte][..]].concat(), self.lexer.starting_with(start[0])?);
+                let is_spelled = spellings.iter().any(|(text, _)| text.as_bytes().starts_with(&longer));
+                match start[0].is_ascii_alphabetic() {
+                    true => goes_on_word(if is_spelled { State::Spelled(longer) } else { State::Open(NAME) }),
+                    false => is_spelled.then_some(State::Spelled(longer)),
+                }
+            }
+            State::Open(TokenClass::Integer) if !byte.is_ascii_digit() => goes_on_word(State::Foreign),
+            State::Open(_) => goes_on_word(state.clone()),
+            State::Start | State::Spaced(_) | State::Foreign => None,
+        }
+    }
+
+    /// `None` if no token ends here.
+    fn class(&self, state: &State) -> Option<TokenClass> {
+        match state {
+            State::Spelled(bytes) => {
+                let whole = self.lexer.starting_with(bytes[0])?.into_iter().find(|(text, _)| text.as_bytes() == bytes);
+                whole.map(|(_, class)| class).or(bytes[0].is_ascii_alphabetic().then_some(NAME))
+            }
+            State::Open(class) | State::Spaced(class) => Some(*class),
+            State::Start | State::Foreign => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::Gen;
+
+    use super::*;
+    use crate::table::{Table, built_in_names};
+
+    /// Pieces are put together with no space too, so that they run into each other.
+    #[test]
+    fn it_finds_the_tokens_that_the_lexer_does() {
+        let (mut dice, long) = (Gen::from_size_and_seed(1, 1), "x".repeat(STRETCH));
+        for table in built_in_names().map(|name| Table::load(name, crate::import::table).unwrap()) {
+            let lexer = &table.goal_parser().lexer;
+            let mut pieces: Vec<&str> = lexer.spellings().collect();
+            pieces.extend(["x", "y1'", "é", "_", "_T", "7", "12", "(-1)", "\t", "  ", &long]);
+            pieces.sort_unstable();
+            let columns = table.grammar.symbols.len() + lexer.prefixes.len() + 3;
+            let (mut scanner, mut ends) = (Scanner::new(lexer, columns), 0);
+            for length in (0..200).cycle().take(1_000) {
+                let piece = |_| [*dice.choose(&pieces).unwrap(), dice.choose(&["", " ", " "]).unwrap()].concat();
+                let text: String = (0..length).map(piece).collect();
+                let (mut from, mut position, mut last) = (0, 0, 0);
+                scanner.restart();
+                while let Some(token) = scanner.lex(&text, from) {
+                    if position == last {
+                        (position, last) = (0, scanner.advance(&text).expect(&text));
+                    }
+                    (position, from) = (position + 1, token.span.end);
+                    let found =
+                        (scanner.tokens[usize::from(position)].column.into(), scanner.spelling(&text, position));
+                    assert_eq!(found, (column_of(token.class, columns), &text[token.spelling()]), "{text}");
+                    if token.class == TokenClass::End {
+                        ends += 1;
+                        break;
+                    }
+                }
+                let is_over = scanner.lex(&text, from).is_some();
+                assert!(is_over || (position == last && scanner.advance(&text).is_none()), "{text}");
+            }
+            assert!(ends > 50, "{ends}");
+        }
     }
 }

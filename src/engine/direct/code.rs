@@ -1,11 +1,13 @@
 //! The code of a judgment or a function.
 
+use std::ops::Deref;
 use std::sync::OnceLock;
 
 use num_bigint::BigInt;
 
 use super::compile::Compiler;
 use crate::engine::sorts::SortSet;
+use crate::engine::steps::Heading;
 use crate::engine::{Account, Program};
 use crate::table::Table;
 use crate::verifier::core_table::{FormId, FunctionId, KindId, Operation, RuleId, Test};
@@ -13,22 +15,74 @@ use crate::verifier::core_table::{FormId, FunctionId, KindId, Operation, RuleId,
 /// A call has this many registers at most, so an index into them needs no check.
 pub const REGISTERS: usize = 256;
 pub type Register = u8;
-pub type Registers = Box<[Register]>;
+/// It is written where a value is not needed, and no code gives it a meaning.
+pub const SPARE: Register = Register::MAX;
 
-/// Where one fails, the code goes on with the next rule.
+/// Most lists of registers are short. Moving three values, needed or not, takes no loop and no branch.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Registers {
+    pub first: [Register; FIRST],
+    all: Box<[Register]>,
+}
+
+pub const FIRST: usize = 3;
+
+impl FromIterator<Register> for Registers {
+    fn from_iter<I: IntoIterator<Item = Register>>(registers: I) -> Self {
+        let all: Box<[Register]> = registers.into_iter().collect();
+        Registers { first: padded(&all), all }
+    }
+}
+
+impl Default for Registers {
+    fn default() -> Self {
+        std::iter::empty().collect()
+    }
+}
+
+impl Deref for Registers {
+    type Target = [Register];
+
+    fn deref(&self) -> &[Register] {
+        &self.all
+    }
+}
+
+pub fn padded<const N: usize>(registers: &[Register]) -> [Register; N] {
+    std::array::from_fn(|at| registers.get(at).copied().unwrap_or(SPARE))
+}
+
 #[derive(Debug)]
+pub struct Instruction {
+    pub op: Op,
+    /// How far ahead the code goes on if it fails: at the next rule that may apply.
+    pub skip: u32,
+    /// The rule or the function that it belongs to.
+    pub account: Option<Account>,
+    /// It is the first after the inputs of its rule have matched.
+    pub starts_try: bool,
+}
+
+#[derive(Debug)]
+#[repr(u8)]
 pub enum Op {
-    /// Fails unless the term has the form. Its children go to the registers from `to` on.
+    /// Fails unless the term has the form. Its children go to the registers.
     Unpack {
         term: Register,
         form: FormId,
-        to: Register,
+        to: Registers,
     },
     /// The same, for a form without slots.
     Is {
         term: Register,
         form: FormId,
     },
+    IsNot {
+        term: Register,
+        form: FormId,
+    },
+    /// It is no bare unknown.
+    IsKnown(Register),
     InSorts {
         term: Register,
         sorts: SortSet,
@@ -65,6 +119,21 @@ pub enum Op {
         name: Register,
         terms: Registers,
     },
+    Constant {
+        to: Register,
+        form: FormId,
+    },
+    Pair {
+        to: Register,
+        parts: [Register; 2],
+        form: FormId,
+    },
+    Triple {
+        to: Register,
+        parts: [Register; 3],
+        form: FormId,
+    },
+    /// For any other number of children.
     Make {
         to: Register,
         form: FormId,
@@ -88,19 +157,38 @@ pub enum Op {
         name: Register,
         to: Register,
     },
-    /// Unless it has been asked already, `result` gets its step or `FAILED`, and the next registers its outputs.
-    Call {
-        routine: u32,
-        result: Register,
-        is_shared: bool,
-        holds: bool,
-        inputs: Registers,
-    },
-    /// A rule or a clause holds.
+    /// Marks calls as not yet made, or an answer as not yet found.
+    Forget([Register; 3]),
+    Call(Call),
+    /// A rule or a clause holds, and no other can.
     Conclude(Box<Conclusion>),
-    /// No rule is left.
-    Return,
+    /// A rule holds, and others may. Its step and its outputs are kept, and have to agree with any that are there.
+    Offer(Box<(Conclusion, Answer)>),
+    /// No rule is left. Gives what has been offered.
+    Return(Answer),
+    /// No rule is left, and none has held. So there are no outputs.
+    Fail(Registers),
     GiveUp,
+}
+
+/// The registers of a step, which may be `FAILED`, and of its outputs.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub step: Register,
+    pub outputs: Registers,
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub routine: u32,
+    pub inputs: Registers,
+    pub answer: Answer,
+    /// An earlier rule may have made it already.
+    pub is_repeat: bool,
+    /// False if it has to have no answer.
+    pub holds: bool,
+    /// The registers of the caller, after which those of the call start.
+    pub frame: u32,
 }
 
 /// Tells clauses apart, well enough to steer the tester: in a table with very many, some share one.
@@ -108,7 +196,7 @@ pub type ClauseMark = u8;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
-    Rule(RuleId),
+    Rule(Heading),
     Clause(ClauseMark),
 }
 
@@ -117,61 +205,35 @@ pub struct Conclusion {
     pub source: Source,
     pub outputs: Registers,
     /// The values of its metavariables, and then the steps of its premises.
-    pub record: Registers,
-    pub premises: u32,
-    /// No other rule needs to be tried.
-    pub is_final: bool,
+    pub record: Box<[[Register; 4]]>,
 }
 
 impl Conclusion {
-    pub fn new(source: Source, outputs: Registers, values: &[Register], premises: &[Register], is_final: bool) -> Self {
-        Conclusion {
-            source,
-            outputs,
-            record: [values, premises].concat().into(),
-            premises: premises.len() as u32,
-            is_final,
-        }
+    pub fn of_rule(rule: RuleId, outputs: Registers, values: &[Register], premises: &[Register]) -> Self {
+        let heading = Heading { rule, values: values.len() as u32, premises: premises.len() as u32 };
+        let record = [values, premises].concat().chunks(4).map(padded).collect();
+        Conclusion { source: Source::Rule(heading), outputs, record }
     }
 }
 
 /// The registers hold the inputs, the children of the key input, the results of shared calls, and then what one rule needs.
-#[derive(Debug, Default)]
-pub struct Code {
-    /// Each with the position to go on from if it fails.
-    pub ops: Vec<(Op, u32)>,
-    /// The registers that say whether a shared call has been made.
-    pub shared: Vec<Register>,
-    pub registers: usize,
-    /// In the order of their operations. All the clauses of a function are one.
-    pub owners: Vec<Owner>,
-}
-
-/// The rule or the function that the operations from `start` on belong to.
-#[derive(Debug)]
-pub struct Owner {
-    pub account: Account,
-    pub start: u32,
-    /// The first operation after its inputs have matched.
-    pub body: u32,
-}
-
-impl Code {
-    pub fn owner(&self, position: u32) -> Option<&Owner> {
-        self.owners.iter().rfind(|owner| owner.start <= position)
-    }
-}
+pub type Code = Vec<Instruction>;
 
 #[derive(Debug)]
 pub struct Routine {
-    /// The input that tells the rules apart best.
-    pub key: Option<usize>,
-    /// For each form at that input, the position of its code. The last is for a term that is no form.
-    pub by_form: Vec<u16>,
-    pub codes: Vec<Code>,
-    pub outputs: usize,
-    pub is_trace: bool,
-    pub is_function: bool,
+    /// The input that tells the rules apart best, and where its children go.
+    pub key: Option<(Register, [Register; FIRST])>,
+    /// For each form at that input, where its code starts. The code for any other term is first.
+    pub by_form: Vec<u32>,
+    pub code: Code,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Judgment,
+    Trace,
+    Function,
 }
 
 /// Those of the judgments and then those of the functions, each compiled when it is first called.
@@ -189,8 +251,14 @@ impl Routines {
 }
 
 impl Program {
-    #[inline]
+    #[inline(always)]
     pub(super) fn routine(&self, table: &Table, id: u32) -> &Routine {
+        self.routines.0[id as usize].get().unwrap_or_else(|| self.first_call(table, id))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_call(&self, table: &Table, id: u32) -> &Routine {
         self.routines.0[id as usize].get_or_init(|| Compiler::routine(table, self, id as usize))
     }
 

@@ -1,12 +1,14 @@
 //! From rules and clauses to code.
 
-use super::code::{ClauseMark, Code, Conclusion, Op, Owner, REGISTERS, Register, Registers, Routine, Routines, Source};
-use super::shortcuts::shorten_jumps;
+use super::code::*;
+use super::draft::{Draft, Owner};
 use crate::engine::program::Metas;
 use crate::engine::{Account, Program};
 use crate::table::Table;
 use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
-use crate::verifier::core_table::*;
+use crate::verifier::core_table::{
+    Clause, Condition, FormId, FunctionId, MetaId, Operation, Pattern, Premise, Role, Rule, RuleId, Test,
+};
 
 /// A rule or a clause, with its patterns in the order of the registers.
 struct Case<'a> {
@@ -30,10 +32,9 @@ struct Stuck;
 pub struct Compiler<'a> {
     table: &'a Table,
     program: &'a Program,
-    code: Code,
-    /// How many registers are inputs, and how many are inputs or children of the key.
+    code: Draft,
+    /// How many registers are inputs.
     inputs: usize,
-    common: usize,
     /// The calls that take only common registers, each with the register of its result. No rule reuses those.
     calls: Vec<(u32, Registers, Register)>,
     /// The registers from `next` on are free. A case starts at `floor`, which is above all shared results.
@@ -43,25 +44,21 @@ pub struct Compiler<'a> {
     values: Vec<Option<Register>>,
     /// The same for the patterns that it has matched or built.
     terms: Vec<(Pattern, Register)>,
-    /// Where each case starts.
-    starts: Vec<u32>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(table: &'a Table, program: &'a Program, inputs: usize, common: usize) -> Self {
-        let code = Code { registers: common, ..Code::default() };
+        let code = Draft { common, registers: common, ..Draft::default() };
         Compiler {
             table,
             program,
             code,
             inputs,
-            common,
             calls: Vec::new(),
             next: common,
             floor: common,
             values: Vec::new(),
             terms: Vec::new(),
-            starts: Vec::new(),
         }
     }
 
@@ -76,29 +73,42 @@ impl<'a> Compiler<'a> {
         let inputs = cases.first().map_or(0, |case| case.inputs.len());
         let key = (0..inputs).rev().max_by_key(constructors).filter(|slot| constructors(slot) > 0);
         let is_beyond = judgment.is_some_and(|judgment| !judgment.is_defined || judgment.needs_ground_inputs());
+        let outputs = judgment.and(cases.first()).map_or(0, |case| case.outputs.len());
         let code_for = |form: Option<FormId>| {
-            let common = inputs + form.map_or(0, |form| core.forms[form.index()].slots.len());
-            let mut compiler = Compiler::new(table, program, inputs, common);
-            if is_beyond || common >= REGISTERS {
-                return compiler.finish(Op::GiveUp);
+            let children = form.map_or(0, |form| core.forms[form.index()].slots.len());
+            let mut compiler = Compiler::new(table, program, inputs, inputs + children);
+            let first = key.map(|key| key as Register).and_then(|term| match form {
+                Some(form) => (children > FIRST).then(|| Op::Unpack { term, form, to: from(inputs, children) }),
+                None => Some(Op::IsKnown(term)),
+            });
+            if is_beyond || compiler.make_room_for_offer(outputs).is_err() {
+                return vec![Instruction { op: Op::GiveUp, skip: 1, account: None, starts_try: false }];
             }
             cases.iter().for_each(|case| compiler.case(case, key.zip(form)));
             if judgment.is_none() {
                 let account = Account::Function(FunctionId((id - table.judgments.len()) as u32));
                 compiler.code.owners.push(Owner { account, start: 0, body: 0 });
             }
-            compiler.finish(Op::Return)
+            compiler.code.assemble(program, first)
         };
         let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
         let family = cases.iter().find_map(keyed).map(|form| core.forms[form.index()].family);
-        let (mut by_form, mut codes) = (vec![0; program.forms.len()], vec![code_for(None)]);
+        let (mut by_form, mut code) = (vec![0; core.forms.len()], code_for(None));
         for (id, _) in (0..).map(FormId).zip(&core.forms).filter(|(_, form)| Some(form.family) == family) {
-            by_form[id.index()] = codes.len() as u16;
-            codes.push(code_for(Some(id)));
+            by_form[id.index()] = code.len() as u32;
+            code.extend(code_for(Some(id)));
         }
-        let (outputs, is_trace) =
-            (cases.first().map_or(0, |case| case.outputs.len()), judgment.is_some_and(|own| own.trace));
-        Routine { key, by_form, codes, outputs, is_trace, is_function: judgment.is_none() }
+        let kind = judgment.map_or(Kind::Function, |own| if own.trace { Kind::Trace } else { Kind::Judgment });
+        let key = key.filter(|_| inputs < REGISTERS).map(|key| (key as Register, from(inputs, FIRST).first));
+        Routine { key, by_form, code, kind }
+    }
+
+    /// Only rules with outputs can disagree. Of other rules, and of clauses, the first that holds decides.
+    fn make_room_for_offer(&mut self, outputs: usize) -> Result<(), Stuck> {
+        let step = self.registers(if outputs == 0 { 0 } else { 1 + outputs })?;
+        self.code.offer = (outputs > 0).then(|| answer_at(step, outputs));
+        self.floor = self.next;
+        Ok(())
     }
 
     pub fn question(table: &'a Table, program: &'a Program, id: RuleId, is_given: &[bool]) -> Code {
@@ -110,25 +120,12 @@ impl<'a> Compiler<'a> {
             (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
             (0..).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
             let (premises, values) = (compiler.premises(rule, metas)?, compiler.all_values(metas)?);
-            Ok(Conclusion::new(Source::Rule(id), values.clone(), &values, &premises, true))
+            Ok(Conclusion::of_rule(id, values.clone(), &values, &premises))
         };
         let last = compile().map_or_else(|Stuck| Op::GiveUp, |conclusion| Op::Conclude(Box::new(conclusion)));
         compiler.emit(last);
         compiler.close_case(0);
-        compiler.finish(Op::Return)
-    }
-
-    fn finish(mut self, last: Op) -> Code {
-        let end = self.code.ops.len() as u32;
-        self.code.ops.iter_mut().for_each(|(_, otherwise)| *otherwise = end.min(*otherwise));
-        shorten_jumps(self.program, &mut self.code.ops, &self.starts, self.common);
-        for (op, otherwise) in &mut self.code.ops {
-            if let Op::Conclude(conclusion) = op {
-                conclusion.is_final |= *otherwise == end;
-            }
-        }
-        self.emit(last);
-        self.code
+        compiler.code.assemble(program, None)
     }
 
     fn emit(&mut self, op: Op) {
@@ -139,6 +136,7 @@ impl<'a> Compiler<'a> {
     fn close_case(&mut self, start: usize) {
         let end = self.code.ops.len() as u32;
         self.code.ops[start..].iter_mut().for_each(|(_, otherwise)| *otherwise = end.max(*otherwise));
+        self.code.cases.push(start as u32..end);
     }
 
     fn registers(&mut self, count: usize) -> Result<Register, Stuck> {
@@ -159,7 +157,6 @@ impl<'a> Compiler<'a> {
         });
         if can_fit {
             let start = self.code.ops.len();
-            self.starts.push(start as u32);
             self.terms.clear();
             self.next = self.floor;
             self.values = vec![None; case.metas.each.len()];
@@ -184,18 +181,18 @@ impl<'a> Compiler<'a> {
                 _ => self.take(metas, pattern, slot as Register)?,
             }
         }
-        let (source, premises, committed) = match case.body {
+        let (premises, committed) = match case.body {
             Body::Beyond => return Err(Stuck),
             Body::Rule(id, rule) => {
-                let (start, body) = (self.starts.last().copied().unwrap_or(0), self.code.ops.len() as u32);
+                let (start, body) = (self.code.cases.last().map_or(0, |case| case.end), self.code.ops.len() as u32);
                 self.code.owners.push(Owner { account: Account::Rule(id), start, body });
-                (Source::Rule(id), self.premises(rule, metas)?, None)
+                (self.premises(rule, metas)?, None)
             }
-            Body::Clause(mark, clause) => {
+            Body::Clause(_, clause) => {
                 clause.guards.iter().try_for_each(|guard| self.condition(metas, guard))?;
                 let committed = self.code.ops.len();
                 clause.body.iter().try_for_each(|part| self.condition(metas, part))?;
-                (Source::Clause(mark), Registers::default(), Some(committed))
+                (Registers::default(), Some(committed))
             }
         };
         let outputs = self.build_all(metas, case.outputs.iter().copied())?;
@@ -206,10 +203,11 @@ impl<'a> Compiler<'a> {
         if let Some(from) = committed {
             self.code.ops[from..].iter_mut().for_each(|(_, otherwise)| *otherwise = u32::MAX);
         }
-        let is_rule = matches!(source, Source::Rule(_));
-        let values = if is_rule { self.all_values(metas)? } else { Registers::default() };
-        let is_final = !is_rule || outputs.is_empty();
-        Ok(Conclusion::new(source, outputs, &values, &premises, is_final))
+        Ok(match case.body {
+            Body::Rule(id, _) => Conclusion::of_rule(id, outputs, &self.all_values(metas)?, &premises),
+            Body::Clause(mark, _) => Conclusion { source: Source::Clause(mark), outputs, record: Box::default() },
+            Body::Beyond => return Err(Stuck),
+        })
     }
 
     fn all_values(&mut self, metas: &Metas) -> Result<Registers, Stuck> {
@@ -292,23 +290,24 @@ impl<'a> Compiler<'a> {
 
     fn call(&mut self, routine: u32, inputs: Registers, outputs: usize, holds: bool) -> Result<Register, Stuck> {
         let is_shared =
-            inputs.iter().all(|&input| usize::from(input) < self.common) && self.code.registers < REGISTERS / 2;
+            inputs.iter().all(|&input| usize::from(input) < self.code.common) && self.code.registers < REGISTERS / 2;
         let known = self.calls.iter().find(|call| call.0 == routine && call.1 == inputs).map(|call| call.2);
-        let result = match known {
-            Some(result) => result,
+        let step = match known {
+            Some(step) => step,
             None if is_shared => {
                 // No earlier case may write over it before it is read.
                 self.next = self.code.registers;
-                let result = self.registers(1 + outputs)?;
-                self.calls.push((routine, inputs.clone(), result));
-                self.code.shared.push(result);
+                let step = self.registers(1 + outputs)?;
+                self.calls.push((routine, inputs.clone(), step));
+                self.code.shared.push(answer_at(step, outputs));
                 self.floor = self.next;
-                result
+                step
             }
             None => self.registers(1 + outputs)?,
         };
-        self.emit(Op::Call { routine, result, is_shared: is_shared || known.is_some(), holds, inputs });
-        Ok(result)
+        let answer = answer_at(step, outputs);
+        self.emit(Op::Call(Call { routine, inputs, answer, is_repeat: known.is_some(), holds, frame: 0 }));
+        Ok(step)
     }
 
     fn condition(&mut self, metas: &Metas, condition: &Condition) -> Result<(), Stuck> {
@@ -334,6 +333,12 @@ impl<'a> Compiler<'a> {
                 let (list, to) = (self.build(metas, &sides[1])?, self.registers(1)?);
                 self.emit(Op::LookUp { list, name, to });
                 self.take(metas, &sides[0], to)
+            }
+            Condition::Fails(Test::Equal, sides) if as_constant(&sides[1]).is_some() => {
+                let form = as_constant(&sides[1]).ok_or(Stuck)?;
+                let term = self.build(metas, &sides[0])?;
+                self.emit(Op::IsNot { term, form });
+                Ok(())
             }
             Condition::Holds(test, arguments) | Condition::Fails(test, arguments) => {
                 if let &Test::Predicate(function) = test {
@@ -373,7 +378,12 @@ impl<'a> Compiler<'a> {
         self.terms.push((pattern.clone(), to));
         self.emit(match pattern {
             Pattern::Integer(digits) => Op::Number { to, value: Box::new(digits.parse().unwrap_or_default()) },
-            Pattern::Node(form, _) => Op::Make { to, form: *form, parts },
+            &Pattern::Node(form, _) => match *parts {
+                [] => Op::Constant { to, form },
+                [a, b] => Op::Pair { to, form, parts: [a, b] },
+                [a, b, c] => Op::Triple { to, form, parts: [a, b, c] },
+                _ => Op::Make { to, form, parts },
+            },
             Pattern::Meta(_) => return Err(Stuck),
         });
         Ok(to)
@@ -417,14 +427,15 @@ impl<'a> Compiler<'a> {
                 None => Op::Open { term, form, binder, to, apart: self.apart(metas) },
             };
             self.emit(op);
-            self.emit(Op::Unpack { term: to, form, to: children });
+            self.emit(Op::Unpack { term: to, form, to: from(children.into(), parts.len()) });
             if self.values[meta.index()].is_none() {
                 self.assign(metas, meta, children + binder);
             }
             term = to;
         }
         if binders.is_empty() {
-            self.emit(if parts.is_empty() { Op::Is { term, form } } else { Op::Unpack { term, form, to: children } });
+            let to = from(children.into(), parts.len());
+            self.emit(if parts.is_empty() { Op::Is { term, form } } else { Op::Unpack { term, form, to } });
         }
         let mut others = (children..).zip(parts).enumerate().filter(|(slot, _)| !binders.contains(slot));
         others.try_for_each(|(_, (child, part))| self.take(metas, part, child))?;
@@ -435,6 +446,19 @@ impl<'a> Compiler<'a> {
     fn take_all(&mut self, metas: &Metas, parts: &[Pattern], first: Register) -> Result<(), Stuck> {
         (first..).zip(parts).try_for_each(|(child, part)| self.take(metas, part, child))
     }
+}
+
+/// So many registers in a row, as far as there are any.
+fn from(first: usize, count: usize) -> Registers {
+    (first..first + count).map(|register| register.try_into().unwrap_or(SPARE)).collect()
+}
+
+fn answer_at(step: Register, outputs: usize) -> Answer {
+    Answer { step, outputs: from(usize::from(step) + 1, outputs) }
+}
+
+fn as_constant(pattern: &Pattern) -> Option<FormId> {
+    if let Pattern::Node(form, parts) = pattern { parts.is_empty().then_some(*form) } else { None }
 }
 
 /// Those that need no premise come first, as in the general search.

@@ -6,7 +6,9 @@
 
 mod code;
 mod compile;
+mod draft;
 mod goals;
+mod operations;
 mod run;
 mod shortcuts;
 

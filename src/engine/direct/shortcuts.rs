@@ -1,6 +1,10 @@
 //! Where a rule fails, what its tests have shown may rule out the next ones too. The code then jumps past them.
 
+use std::cmp::Reverse;
+use std::ops::Range;
+
 use super::code::{Op, Register};
+use super::draft::Draft;
 use crate::engine::Program;
 use crate::engine::sorts::SortSet;
 use crate::verifier::core_table::FormId;
@@ -11,32 +15,55 @@ enum Test {
     Sorts(Register, SortSet),
 }
 
-/// The operations of each case start at one of `starts`. The registers below `common` hold the same in all cases.
-pub fn shorten_jumps(program: &Program, ops: &mut [(Op, u32)], starts: &[u32], common: usize) {
-    let test_of = |op: &Op| match *op {
-        Op::Is { term, form } | Op::Unpack { term, form, .. } if usize::from(term) < common => {
-            Some(Test::Form(term, form))
+impl Draft {
+    fn test_at(&self, position: usize) -> Option<Test> {
+        match self.ops[position].0 {
+            Op::Is { term, form } | Op::Unpack { term, form, .. } if self.is_stable(term) => {
+                Some(Test::Form(term, form))
+            }
+            Op::InSorts { term, sorts } if self.is_stable(term) => Some(Test::Sorts(term, sorts)),
+            _ => None,
         }
-        Op::InSorts { term, sorts } if usize::from(term) < common => Some(Test::Sorts(term, sorts)),
-        _ => None,
-    };
-    let ends: Vec<u32> = starts.iter().skip(1).copied().chain([ops.len() as u32]).collect();
-    // A clause that fails after its guards has no next case, so only the tests before that can be skipped.
-    let demands = |(&start, &end): (&u32, &u32)| {
-        let own = ops[start as usize..end as usize].iter().take_while(|(_, otherwise)| *otherwise == end);
-        own.filter_map(|(op, _)| test_of(op)).collect::<Vec<_>>()
-    };
-    let demands: Vec<Vec<Test>> = starts.iter().zip(&ends).map(demands).collect();
-    for (case, (&start, &end)) in starts.iter().zip(&ends).enumerate() {
+    }
+
+    /// A clause that fails after its guards has no next case, so only the operations before that can be skipped.
+    fn undecided(&self, case: &Range<u32>) -> Range<usize> {
+        let (start, own) = (case.start as usize, &self.ops[case.start as usize..case.end as usize]);
+        start..start + own.iter().take_while(|(_, otherwise)| *otherwise == case.end).count()
+    }
+
+    fn demands(&self) -> Vec<Vec<Test>> {
+        self.cases.iter().map(|case| self.undecided(case).filter_map(|at| self.test_at(at)).collect()).collect()
+    }
+}
+
+/// Each case starts with the test that most cases make, since where that fails it rules them all out.
+pub fn hoist_common_tests(draft: &mut Draft) {
+    let demands = draft.demands();
+    for case in draft.cases.clone() {
+        let matches = |&at: &usize| {
+            matches!(draft.ops[at].0, Op::Is { .. } | Op::Unpack { .. } | Op::InSorts { .. } | Op::Same(..))
+        };
+        let tests = draft.undecided(&case).take_while(matches).filter_map(|at| Some((at, draft.test_at(at)?)));
+        let makers = |test| demands.iter().filter(|own| own.iter().any(|&own| implies(own, test))).count();
+        if let Some((at, _)) = tests.min_by_key(|&(_, test)| Reverse(makers(test))) {
+            draft.ops[case.start as usize..=at].rotate_right(1);
+        }
+    }
+}
+
+pub fn shorten_jumps(program: &Program, draft: &mut Draft) {
+    let (demands, cases) = (draft.demands(), draft.cases.clone());
+    for (number, case) in cases.iter().enumerate() {
         let mut passed: Vec<Test> = Vec::new();
-        for (op, otherwise) in ops[start as usize..end as usize].iter_mut().filter(|(_, otherwise)| *otherwise == end) {
-            let failed = test_of(op);
+        for at in draft.undecided(case) {
+            let failed = draft.test_at(at);
             let fails = |&test: &Test| {
                 failed.is_some_and(|failed| implies(test, failed))
                     || passed.iter().any(|&known| exclude(program, known, test))
             };
-            let skipped = demands[case + 1..].iter().take_while(|tests| tests.iter().any(fails)).count();
-            *otherwise = ends[case + skipped];
+            let skipped = demands[number + 1..].iter().take_while(|tests| tests.iter().any(fails)).count();
+            draft.ops[at].1 = cases[number + skipped].end;
             passed.extend(failed);
         }
     }

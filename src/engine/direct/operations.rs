@@ -1,0 +1,158 @@
+//! The operations that neither call nor return.
+
+use smallvec::SmallVec;
+
+use super::code::{FIRST, Op, REGISTERS, Register, Registers};
+use crate::engine::lists::LookUp;
+use crate::engine::terms::{Origin, Spelling, Store, Term};
+use crate::verifier::core_table::KindId;
+
+/// The registers of one call.
+pub type Window = [Term; REGISTERS];
+
+/// How an operation ends.
+pub enum Flow {
+    Passes,
+    Fails,
+    /// It needs the value of an unknown.
+    IsBlocked,
+}
+
+impl From<bool> for Flow {
+    #[inline(always)]
+    fn from(holds: bool) -> Flow {
+        if holds { Flow::Passes } else { Flow::Fails }
+    }
+}
+
+#[inline(always)]
+pub fn read<const N: usize>(own: &Window, registers: &[Register; N]) -> [Term; N] {
+    std::array::from_fn(|at| own[usize::from(registers[at])])
+}
+
+#[inline(always)]
+pub fn write<const N: usize>(own: &mut Window, registers: &[Register; N], terms: [Term; N]) {
+    (0..N).for_each(|at| own[usize::from(registers[at])] = terms[at]);
+}
+
+pub fn gather(own: &Window, registers: &[Register]) -> SmallVec<[Term; 4]> {
+    registers.iter().map(|&register| own[usize::from(register)]).collect()
+}
+
+/// Passes if there is a value.
+#[inline(always)]
+pub fn put(own: &mut Window, to: Register, value: Option<Term>) -> Flow {
+    value.map(|value| own[usize::from(to)] = value).is_some().into()
+}
+
+impl<'p> Store<'p> {
+    /// For a term whose top is not the one that is needed.
+    #[inline(always)]
+    pub(super) fn mismatch(&self, term: Term) -> Flow {
+        if self.is_unknown(term) { Flow::IsBlocked } else { Flow::Fails }
+    }
+
+    /// What fails for a term with an unknown may hold for an instance.
+    #[inline(always)]
+    pub(super) fn unless(&self, holds: bool, term: Term) -> Flow {
+        if holds || self.is_ground(term) { holds.into() } else { Flow::IsBlocked }
+    }
+
+    #[inline(always)]
+    pub(super) fn unpack(&self, term: Term, to: &Registers, own: &mut Window) -> Flow {
+        if to.len() <= FIRST {
+            write(own, &to.first, self.node(term).children);
+        } else {
+            to.iter().zip(self.children(term)).for_each(|(&register, &child)| own[usize::from(register)] = child);
+        }
+        Flow::Passes
+    }
+
+    /// Whether the name is free in one of the registers, or with `later` may come to be.
+    #[inline(always)]
+    pub(super) fn may_be_free_in(&mut self, name: Term, terms: &[Register], own: &Window, later: bool) -> bool {
+        let (bit, mut terms) = (self.node(name).free_bits, terms.iter().map(|&term| own[usize::from(term)]));
+        terms.any(|term| {
+            let is_suspect = self.node(term).free_bits & bit != 0 || !self.is_ground(term);
+            is_suspect && self.look_closer(name, term, later)
+        })
+    }
+
+    #[inline(never)]
+    fn look_closer(&mut self, name: Term, term: Term, later: bool) -> bool {
+        if later { self.may_be_free(name, term) } else { self.is_free(name, term) }
+    }
+
+    /// The term, with a name at this binder that is free in none of the registers.
+    #[inline(never)]
+    pub(super) fn open_apart(&mut self, term: Term, binder: usize, apart: &[Register], own: &Window) -> Option<Term> {
+        let name = self.child(term, binder);
+        if !self.is_unknown(name) && !self.may_be_free_in(name, apart, own, true) {
+            return Some(term);
+        }
+        let fresh = self.is_ground(term).then(|| self.fresh_like(name))?;
+        self.rebind(term, binder, fresh)
+    }
+
+    /// Those that are rare, or slow anyway. Keeping them out of the main loop keeps that small.
+    #[inline(never)]
+    pub(super) fn perform_other(&mut self, op: &'p Op, own: &mut Window) -> Flow {
+        let at = |register: Register| own[usize::from(register)];
+        let (to, value) = match *op {
+            Op::IsKnown(term) if self.is_unknown(at(term)) => return Flow::IsBlocked,
+            Op::IsKnown(_) => return Flow::Passes,
+            Op::Rebind { term, form, .. } if !self.has_form(at(term), form) => return self.mismatch(at(term)),
+            Op::Rebind { term, .. } if !self.is_ground(at(term)) => return Flow::IsBlocked,
+            Op::Rebind { name, .. } if self.is_unknown(at(name)) => return Flow::IsBlocked,
+            Op::Rebind { term, binder, name, to, .. } => (to, self.rebind(at(term), binder.into(), at(name))),
+            Op::Fresh { to, ref name } => (to, Some(self.name_apart_from(name.0, &name.1, &gather(own, &name.2)))),
+            Op::New { like: Some(like), .. } if self.is_unknown(at(like)) => return Flow::IsBlocked,
+            Op::New { to, like, ref name } => {
+                let suits = |kind: &&KindId| {
+                    like.is_none_or(|like| self.as_name(at(like)).is_some_and(|like| like.kind == **kind))
+                };
+                (to, name.0.iter().find(suits).map(|&kind| self.name(kind, Spelling::Table(&name.1), Origin::Fresh)))
+            }
+            Op::Make { to, form, ref parts } => (to, Some(self.make(form, &gather(own, parts)))),
+            Op::Number { to, ref value } => (to, Some(self.integer((**value).clone()))),
+            Op::Operate { to, ref operation } => match gather(own, &operation.1) {
+                arguments if arguments.iter().all(|&term| self.is_ground(term)) => {
+                    (to, self.operate(&operation.0, &arguments))
+                }
+                _ => return Flow::IsBlocked,
+            },
+            Op::Test { holds, ref test } => {
+                let arguments = read(own, &test.1.first);
+                return self
+                    .test(&test.0, &arguments[..test.1.len()])
+                    .map_or(Flow::IsBlocked, |found| (found == holds).into());
+            }
+            Op::LookUp { list, name, to } => match self.look_up(at(list), at(name)) {
+                LookUp::Found(part) => (to, Some(self.child(part, 1))),
+                LookUp::Absent => (to, None),
+                LookUp::Blocked(_) => return Flow::IsBlocked,
+            },
+            _ => unreachable!("the main loop performs it"),
+        };
+        put(own, to, value)
+    }
+
+    fn name_apart_from(&mut self, kind: KindId, stem: &'p str, terms: &[Term]) -> Term {
+        // Backtracking may have dropped a name, or put another term in its place.
+        let suits = |&&(own, name): &&(&str, Term)| {
+            std::ptr::eq(own, stem)
+                && name.index() < self.node_count()
+                && self.as_name(name).is_some_and(|name| {
+                    name.kind == kind && name.origin == Origin::Fresh && self.spelling(name) == stem
+                })
+                && terms.iter().all(|&term| !self.may_hold(term, name))
+        };
+        if let Some(&(_, name)) = self.direct.names.iter().find(suits) {
+            return name;
+        }
+        let name = self.name(kind, Spelling::Table(stem), Origin::Fresh);
+        self.direct.names.retain(|(own, _)| !std::ptr::eq(*own, stem));
+        self.direct.names.push((stem, name));
+        name
+    }
+}
