@@ -1,12 +1,13 @@
 //! The steps and terms that one derivation needs, as a certificate or as calls to the verifier.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::machine::Machine;
 use super::matching::Instance;
 use super::terms::{Head, Origin, Store, Term};
 use crate::verifier::certificate::{self, CERTIFICATE_VERSION, Certificate, Name, NameId, StepId, TermId};
-use crate::verifier::core_table::Premise;
+use crate::verifier::core_table::{FormId, Premise};
 use crate::verifier::formula::Inference;
 use crate::verifier::{Id, Proof, Rejection};
 
@@ -18,12 +19,18 @@ pub struct Selection {
     steps: Vec<u32>,
     terms: Vec<Term>,
     marks: [Vec<bool>; 2],
-    /// What each has become.
+    handover: Handover,
+}
+
+/// What each step and each term has become in the verifier.
+#[derive(Default)]
+struct Handover {
     positions: Vec<StepId>,
     ids: Vec<Id>,
-    parts: Vec<Id>,
-    cited: Vec<StepId>,
 }
+
+/// In a store with no more nodes than this, checking a few that are not needed takes less than finding out which.
+const SMALL_STORE: usize = 1 << 16;
 
 impl Selection {
     fn choose(&mut self, store: &Store<'_>, last: u32, roots: &[Term]) {
@@ -50,47 +57,55 @@ impl Selection {
             self.terms.push(Term(term as u32));
             end = term;
         }
-        self.positions.resize(steps.len(), StepId(0));
     }
 }
 
 impl<'p> Machine<'p> {
     /// Has the verifier check the derivation of the goal that ends in this step.
     pub fn submit(&mut self, last: u32, goal: Term, proof: &mut Proof<'p>) -> Result<(), Rejection> {
-        let (goal, mut selection) = (self.store.resolve(goal), std::mem::take(&mut self.selection));
-        selection.choose(&self.store, last, &[goal]);
-        let Selection { steps, terms, positions, ids, parts, cited, .. } = &mut selection;
-        proof.restart(terms.len() + steps.len());
-        ids.resize(self.store.node_count(), Id::default());
-        for &term in terms.iter().rev() {
-            let id = |child: &Term| ids[child.index()];
-            ids[term.index()] = match self.store.head(term) {
-                Head::Form(form) => match self.store.children(term) {
-                    [a] => proof.node(form, &[id(a)])?,
-                    [a, b] => proof.node(form, &[id(a), id(b)])?,
-                    [a, b, c] => proof.node(form, &[id(a), id(b), id(c)])?,
-                    children => proof.node(form, &children.iter().map(id).collect::<Vec<_>>())?,
-                },
-                Head::Name(number) => {
-                    let name = &self.store.names[number as usize];
-                    let serial = if name.origin == Origin::Written { 0 } else { number + 1 };
-                    proof.name(name.kind, self.store.spelling(name), serial)?
-                }
-                _ => proof.integer(self.store.as_integer(term).cloned().unwrap_or_default())?,
-            };
+        let form = self.judgment_of(goal).form;
+        let slots: SmallVec<[Term; 6]> = self.store.children(goal).into();
+        let slots: SmallVec<[Term; 6]> = slots.iter().map(|&slot| self.store.resolve(slot)).collect();
+        let (claim, mut selection) = ((form, &slots[..]), std::mem::take(&mut self.selection));
+        let (first, end) = (self.store.forms.len() as u32, self.store.node_count() as u32);
+        let is_small = end.max(last) as usize <= SMALL_STORE && !self.store.program.has_formulas;
+        let all = ((first..end).map(Term), 0..last + 1);
+        let mut checked = Ok(());
+        // A flaw in what the derivation does not use says nothing against it.
+        if !is_small || self.hand_over(all, claim, &mut selection.handover, proof).is_err() {
+            selection.choose(&self.store, last, &slots);
+            let needed = (selection.terms.iter().rev().copied(), selection.steps.iter().rev().copied());
+            checked = self.hand_over(needed, claim, &mut selection.handover, proof);
         }
-        for &step in steps.iter().rev() {
-            let evidence = self.evidence(step);
-            let (rule, values, premises) = self.store.steps.get(step);
-            parts.clear();
-            parts.extend(values.iter().map(|value| ids[value.index()]));
-            cited.clear();
-            cited.extend(premises.map(|premise| positions[premise as usize]));
-            positions[step as usize] = proof.step(rule, parts, cited, &evidence)?;
-        }
-        let claim = ids[goal.index()];
         self.selection = selection;
-        proof.concludes(claim)
+        checked
+    }
+
+    #[inline(never)]
+    fn hand_over(
+        &mut self,
+        (terms, steps): (impl ExactSizeIterator<Item = Term>, impl ExactSizeIterator<Item = u32>),
+        (judgment, slots): (FormId, &[Term]),
+        Handover { positions, ids }: &mut Handover,
+        proof: &mut Proof<'p>,
+    ) -> Result<(), Rejection> {
+        proof.restart(terms.len() + steps.len());
+        // The constants are the same in every proof.
+        for form in (ids.len()..self.store.forms.len()).map(|form| FormId(form as u32)) {
+            ids.push(proof.node(form, &[]).unwrap_or_default());
+        }
+        ids.resize(ids.len().max(self.store.node_count()), Id::default());
+        positions.resize(positions.len().max(self.store.steps.count() as usize), StepId(0));
+        let (ids, positions) = (&mut ids[..], &mut positions[..]);
+        self.store.hand_over_terms(terms, ids, proof)?;
+        for step in steps {
+            let evidence = self.store.program.has_formulas.then(|| self.evidence(step));
+            let (rule, values, premises) = self.store.steps.get(step);
+            let (values, cited) =
+                (values.iter().map(|value| ids[value.index()]), premises.map(|own| positions[own as usize]));
+            positions[step as usize] = proof.step(rule, values, cited, evidence.as_deref().unwrap_or_default())?;
+        }
+        proof.concludes(judgment, &slots.iter().map(|slot| ids[slot.index()]).collect::<SmallVec<[Id; 6]>>())
     }
 
     /// The certificate that ends in this step, and where each of `answers` is in it. Its digest is empty.
@@ -115,12 +130,12 @@ impl<'p> Machine<'p> {
                 }
             });
         }
-        let mut steps = Vec::new();
+        let (mut steps, mut positions) = (Vec::new(), vec![StepId(0); last as usize + 1]);
         for &step in selection.steps.iter().rev() {
             let evidence = self.evidence(step);
             let (rule, values, premises) = self.store.steps.get(step);
-            let premises = premises.map(|premise| selection.positions[premise as usize]).collect();
-            selection.positions[step as usize] = StepId(steps.len() as u32);
+            let premises = premises.map(|premise| positions[premise as usize]).collect();
+            positions[step as usize] = StepId(steps.len() as u32);
             steps.push(certificate::Step {
                 rule,
                 values: values.iter().map(|value| ids[value.index()]).collect(),
@@ -135,12 +150,7 @@ impl<'p> Machine<'p> {
     }
 
     /// One proof for each premise of the step that a formula is valid.
-    #[inline(always)]
     fn evidence(&mut self, step: u32) -> Vec<Vec<Inference>> {
-        if self.store.program.has_formulas { self.evidence_for_formulas(step) } else { Vec::new() }
-    }
-
-    fn evidence_for_formulas(&mut self, step: u32) -> Vec<Vec<Inference>> {
         let (id, mut evidence) = (self.store.steps.get(step).0, Vec::new());
         for premise in &self.store.table.core().rules[id.index()].premises {
             let Premise::Valid(pattern, readings) = premise else { continue };
@@ -154,6 +164,42 @@ impl<'p> Machine<'p> {
 }
 
 impl Store<'_> {
+    #[inline(never)]
+    fn hand_over_terms(
+        &self,
+        terms: impl Iterator<Item = Term>,
+        ids: &mut [Id],
+        proof: &mut Proof<'_>,
+    ) -> Result<(), Rejection> {
+        let tuple = self.program.tuple;
+        for term in terms {
+            let (node, id) = (self.node(term), |child: Term| ids[child.index()]);
+            let (form, [a, b, c]) = (FormId(node.form_index() as u32), node.children);
+            ids[term.index()] = match node.arity {
+                _ if !node.is_ground() || form == tuple => continue,
+                2 => proof.node(form, &[id(a), id(b)])?,
+                3 => proof.node(form, &[id(a), id(b), id(c)])?,
+                _ => self.hand_over_other(term, ids, proof)?,
+            };
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn hand_over_other(&self, term: Term, ids: &[Id], proof: &mut Proof<'_>) -> Result<Id, Rejection> {
+        match (self.head(term), self.children(term)) {
+            (Head::Form(form), [only]) => proof.node(form, &[ids[only.index()]]),
+            (Head::Form(form), children) => {
+                proof.node(form, &children.iter().map(|child| ids[child.index()]).collect::<SmallVec<[Id; 8]>>())
+            }
+            (Head::Name(number), _) => {
+                let name = &self.names[number as usize];
+                proof.name(name.kind, self.spelling(name), if name.origin == Origin::Written { 0 } else { number + 1 })
+            }
+            _ => proof.integer(self.as_integer(term).cloned().unwrap_or_default()),
+        }
+    }
+
     /// A name that the search made and that is free in the claim gets a spelling of its own, so that the answer can
     /// be read back. The others get a serial number.
     fn spelled(&mut self, terms: &[Term], claim: Term) -> Vec<Name> {

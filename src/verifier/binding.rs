@@ -3,10 +3,36 @@
 use super::core_table::FormId;
 use super::terms::{Head, Id, Map, Terms, Work, binders, is_binder};
 
+/// The stacks of the walks, which are kept from one to the next.
+#[derive(Default)]
+pub struct Scratch {
+    comparing: Vec<Comparing>,
+    /// Counts the binders that comparisons have entered, and the replacements.
+    clock: u64,
+    replacing: Vec<Replacing>,
+    results: Vec<Id>,
+    /// For each term, the last replacement that met it, and what that made of it.
+    images: Vec<(u64, Id)>,
+}
+
+enum Comparing {
+    /// With the bits of the names that are bound around one of the two and are called otherwise around the other.
+    Terms([Id; 2], u64),
+    /// Sets the binder of a name on each side.
+    Scope([Id; 2], [u64; 2]),
+}
+
+enum Replacing {
+    Visit(Id),
+    Keep(Id),
+    /// The term as it was met, and with its binders out of the replacement's way.
+    Rebuild(Id, Id),
+}
+
 impl Terms<'_> {
     #[inline(always)]
     pub fn is_free(&mut self, name: Id, term: Id) -> Work<bool> {
-        Ok(self.may_hold(term, name) && self.search_for(name, term)?)
+        Ok(self.may_hold(term, name) && (self.has_few_names() || self.search_for(name, term)?))
     }
 
     fn search_for(&mut self, name: Id, term: Id) -> Work<bool> {
@@ -65,53 +91,59 @@ impl Terms<'_> {
     }
 
     /// Equality up to the renaming of bound names to others of their kind.
+    #[inline(always)]
     pub fn equal(&mut self, left: Id, right: Id) -> Work<bool> {
-        enum Task {
-            Compare(Id, Id),
-            Enter(Id, Id),
-            Leave(Id, Id),
-        }
-        if left == right {
-            return Ok(true);
-        }
-        let mut tasks = vec![Task::Compare(left, right)];
-        // For each side and name, the depths of the open binders of that name.
-        let mut scopes: [Map<Id, Vec<usize>>; 2] = Default::default();
-        let (mut depth, mut renamings) = (0, 0);
-        while let Some(task) = tasks.pop() {
+        Ok(left == right || self.compare([left, right])?)
+    }
+
+    fn compare(&mut self, pair: [Id; 2]) -> Work<bool> {
+        // A binder that is no later than this is left over from another comparison.
+        let start = self.scratch.clock;
+        self.scratch.comparing.clear();
+        self.scratch.comparing.push(Comparing::Terms(pair, 0));
+        while let Some(task) = self.scratch.comparing.pop() {
             self.spend(1)?;
-            match task {
-                Task::Enter(a, b) => {
-                    if self.kind(a) != self.kind(b) {
+            let ([a, b], renamed) = match task {
+                Comparing::Terms(pair, renamed) => (pair, renamed),
+                Comparing::Scope(names, binders) => {
+                    (0..2).for_each(|side| {
+                        self.as_name_mut(names[side]).into_iter().for_each(|name| name.binders[side] = binders[side])
+                    });
+                    continue;
+                }
+            };
+            let binders_of = |terms: &Self, names: [Id; 2]| {
+                [0, 1].map(|side| terms.as_name(names[side]).map_or(start, |name| name.binders[side].max(start)))
+            };
+            match (self.head(a), self.head(b)) {
+                _ if a == b && self.free_bits(a) & renamed == 0 => {}
+                (Head::Name(_), Head::Name(_)) => {
+                    let [left, right] = binders_of(self, [a, b]);
+                    if left != right || (left == start && a != b) {
                         return Ok(false);
                     }
-                    depth += 1;
-                    renamings += usize::from(a != b);
-                    scopes.iter_mut().zip([a, b]).for_each(|(scope, name)| scope.entry(name).or_default().push(depth));
                 }
-                Task::Leave(a, b) => {
-                    depth -= 1;
-                    renamings -= usize::from(a != b);
-                    scopes.iter_mut().zip([a, b]).for_each(|(scope, name)| _ = scope.entry(name).or_default().pop());
-                }
-                Task::Compare(a, b) if a == b && (renamings == 0 || self.is_closed(a)) => {}
-                Task::Compare(a, b) => match (self.head(a), self.head(b)) {
-                    (Head::Name(_), Head::Name(_)) => {
-                        let binder = |side: usize, name| scopes[side].get(&name).and_then(|depths| depths.last());
-                        if binder(0, a) != binder(1, b) || (binder(0, a).is_none() && a != b) {
-                            return Ok(false);
+                (Head::Node(f), Head::Node(g)) if f == g => {
+                    let (binds, at) =
+                        (self.binds(a), |terms: &Self, slot: usize| [a, b].map(|side| terms.children(side)[slot]));
+                    for slot in (0..self.children(a).len()).filter(|&slot| !is_binder(binds, slot)) {
+                        let mut renamed = renamed;
+                        for binder in binders(binds, slot) {
+                            let names @ [x, y] = at(self, binder);
+                            if self.kind(x) != self.kind(y) {
+                                return Ok(false);
+                            }
+                            renamed |= if x == y { 0 } else { self.free_bits(x) | self.free_bits(y) };
+                            self.scratch.comparing.push(Comparing::Scope(names, binders_of(self, names)));
+                        }
+                        self.scratch.comparing.push(Comparing::Terms(at(self, slot), renamed));
+                        for binder in binders(binds, slot) {
+                            self.scratch.clock += 1;
+                            self.scratch.comparing.push(Comparing::Scope(at(self, binder), [self.scratch.clock; 2]));
                         }
                     }
-                    (Head::Node(f), Head::Node(g)) if f == g => {
-                        let (binds, xs, ys) = (self.binds(a), self.children(a), self.children(b));
-                        for slot in (0..xs.len()).filter(|&slot| !is_binder(binds, slot)) {
-                            tasks.extend(binders(binds, slot).map(|at| Task::Leave(xs[at], ys[at])));
-                            tasks.push(Task::Compare(xs[slot], ys[slot]));
-                            tasks.extend(binders(binds, slot).map(|at| Task::Enter(xs[at], ys[at])));
-                        }
-                    }
-                    _ => return Ok(false),
-                },
+                }
+                _ => return Ok(false),
             }
         }
         Ok(true)
@@ -120,42 +152,54 @@ impl Terms<'_> {
     /// Replaces the free `name` without capture: where it stands in the form `within`, or else the bare name.
     /// `None` if a form is given and the name is also free outside that form.
     pub fn replace(&mut self, term: Id, name: Id, within: Option<FormId>, replacement: Id) -> Work<Option<Id>> {
-        enum Task {
-            Visit(Id),
-            /// The term as it was met, and with its binders out of the replacement's way.
-            Rebuild(Id, Id),
-        }
-        let target = match within {
-            Some(form) => self.make(form, &[name])?,
-            None => name,
-        };
-        let mut done = Map::default();
-        done.insert(target, replacement);
-        let mut tasks = vec![Task::Visit(term)];
-        while let Some(task) = tasks.pop() {
+        let target = within.map_or(Ok(name), |form| self.make(form, &[name]))?;
+        // One replacement may start inside another, so each uses only the top of the stacks.
+        let (tasks, results) = (self.scratch.replacing.len(), self.scratch.results.len());
+        self.scratch.clock += 1;
+        let now = self.scratch.clock;
+        self.scratch.replacing.push(Replacing::Visit(term));
+        while self.scratch.replacing.len() > tasks {
             self.spend(1)?;
-            match task {
-                Task::Visit(term) if done.contains_key(&term) || !self.may_hold(term, name) => {}
-                Task::Visit(term) if term == name => return Ok(None),
-                Task::Visit(term) if self.children(term).is_empty() => {}
-                Task::Visit(term) => {
+            let image =
+                |terms: &Self, term: Id| terms.scratch.images.get(term.0 as usize).copied().filter(|own| own.0 == now);
+            let result = match self.scratch.replacing.pop().expect("the stack is not empty") {
+                Replacing::Keep(term) => term,
+                Replacing::Visit(term) if term == target => replacement,
+                Replacing::Visit(term) if term == name => {
+                    self.scratch.replacing.truncate(tasks);
+                    self.scratch.results.truncate(results);
+                    return Ok(None);
+                }
+                Replacing::Visit(term) if !self.may_hold(term, name) || self.children(term).is_empty() => term,
+                Replacing::Visit(term) if image(self, term).is_some() => self.scratch.images[term.0 as usize].1,
+                Replacing::Visit(term) => {
                     let safe = self.with_binders_apart_from(term, replacement)?;
-                    tasks.push(Task::Rebuild(term, safe));
-                    let children = self.children(safe).iter().enumerate();
-                    let reached = children.filter(|&(slot, _)| self.reaches(name, safe, slot));
-                    tasks.extend(reached.map(|(_, &child)| Task::Visit(child)));
-                }
-                Task::Rebuild(term, safe) => {
-                    let mut children = self.children(safe).to_vec();
-                    for (_, child) in children.iter_mut().enumerate().filter(|&(at, _)| self.reaches(name, safe, at)) {
-                        *child = *done.get(child).unwrap_or(child);
+                    self.scratch.replacing.push(Replacing::Rebuild(term, safe));
+                    for slot in (0..self.children(safe).len()).rev() {
+                        let (child, is_reached) = (self.children(safe)[slot], self.reaches(name, safe, slot));
+                        self.scratch.replacing.push(if is_reached {
+                            Replacing::Visit(child)
+                        } else {
+                            Replacing::Keep(child)
+                        });
                     }
-                    let rebuilt = self.with_children(safe, &children)?;
-                    done.insert(term, rebuilt);
+                    continue;
                 }
-            }
+                Replacing::Rebuild(term, safe) => {
+                    let mut done = std::mem::take(&mut self.scratch.results);
+                    let start = done.len() - self.children(safe).len();
+                    let rebuilt = self.with_children(safe, &done[start..])?;
+                    done.truncate(start);
+                    self.scratch.results = done;
+                    let images = &mut self.scratch.images;
+                    images.resize(images.len().max(term.0 as usize + 1), (0, term));
+                    images[term.0 as usize] = (now, rebuilt);
+                    rebuilt
+                }
+            };
+            self.scratch.results.push(result);
         }
-        Ok(Some(*done.get(&term).unwrap_or(&term)))
+        Ok(self.scratch.results.pop())
     }
 
     fn with_binders_apart_from(&mut self, mut term: Id, other: Id) -> Work<Id> {

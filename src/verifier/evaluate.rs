@@ -1,7 +1,7 @@
 //! Patterns, conditions and metafunctions. Calls nest on a stack of frames, so recursion in a table cannot overflow.
 
-use super::core_table::{Clause, Condition, FormId, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
-use super::terms::{Head, Id, Map, TERM_BYTES, Terms, Work, binders, is_binder};
+use super::core_table::{Clause, Condition, FunctionId, MetaId, Metavariable, Operation, Pattern, Test};
+use super::terms::{Head, Id, Map, TERM_BYTES, Terms, Work};
 
 /// What a call gives: no clause applies, a predicate holds, or a function has this value.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,8 +12,6 @@ enum Outcome {
 }
 
 type Call = (FunctionId, Vec<Id>);
-/// A pattern with values for its metavariables. It stands for the term that they build, which is seldom needed.
-pub type Instance<'a> = (&'a Pattern, &'a [Option<Id>]);
 
 struct Frame {
     call: Call,
@@ -26,174 +24,94 @@ struct Frame {
 pub struct Evaluator<'t> {
     pub terms: Terms<'t>,
     outcomes: Map<Call, Outcome>,
-    /// The children of the nodes that are being built.
-    scratch: Vec<Id>,
+    /// The last that was asked for. Keeping it spares each look-up an allocation.
+    call: Call,
 }
 
 impl<'t> Evaluator<'t> {
     pub fn new(terms: Terms<'t>) -> Self {
-        Evaluator { terms, outcomes: Map::default(), scratch: Vec::new() }
+        Evaluator { terms, outcomes: Map::default(), call: (FunctionId(0), Vec::new()) }
     }
 
     pub fn restart(&mut self, expected: usize) {
         self.terms.restart(expected);
-        self.scratch.clear();
-        if !self.outcomes.is_empty() {
-            self.outcomes = Map::default();
-        }
+        self.outcomes.clear();
+        self.outcomes.shrink_to(100);
     }
 
-    #[inline]
-    pub fn admits(&self, metavariable: &Metavariable, term: Id) -> bool {
+    fn admits(&self, metavariable: &Metavariable, term: Id) -> bool {
         metavariable
             .sort
             .map_or_else(|| self.terms.family(term) == metavariable.family, |sort| self.terms.in_sort(term, sort))
     }
 
     /// Validation has shown that each metavariable of the pattern has a value by now.
-    #[inline]
-    pub fn build(&mut self, pattern: &Pattern, values: &[Option<Id>]) -> Work<Id> {
+    fn build(&mut self, pattern: &Pattern, values: &[Option<Id>]) -> Work<Id> {
         match pattern {
             Pattern::Meta(meta) => Ok(values[meta.index()].expect("a validated pattern uses known values")),
-            Pattern::Integer(digits) => {
-                let value = digits.parse().ok().and_then(|value| self.terms.integer(value));
-                Ok(value.expect("a validated pattern holds a number only if the table has numbers"))
-            }
-            Pattern::Node(form, parts) => self.with_built(parts, values, |terms, children| terms.make(*form, children)),
-        }
-    }
-
-    fn with_built<T>(
-        &mut self,
-        patterns: &[Pattern],
-        values: &[Option<Id>],
-        act: impl FnOnce(&mut Terms<'t>, &[Id]) -> Work<T>,
-    ) -> Work<T> {
-        let start = self.scratch.len();
-        for pattern in patterns {
-            let term = self.build(pattern, values)?;
-            self.scratch.push(term);
-        }
-        let result = act(&mut self.terms, &self.scratch[start..]);
-        self.scratch.truncate(start);
-        result
-    }
-
-    /// Whether the pattern with these values is the term, up to renaming.
-    pub fn is_instance(&mut self, pattern: &Pattern, values: &[Option<Id>], term: Id) -> Work<bool> {
-        if self.is_exactly(pattern, values, term) {
-            return Ok(true);
-        }
-        let built = self.build(pattern, values)?;
-        self.terms.equal(built, term)
-    }
-
-    #[inline(always)]
-    fn is_exactly(&self, pattern: &Pattern, values: &[Option<Id>], term: Id) -> bool {
-        match pattern {
-            Pattern::Meta(meta) => values[meta.index()] == Some(term),
+            Pattern::Integer(digits) => Ok(self.terms.literal(digits)),
             Pattern::Node(form, parts) => {
-                self.terms.head(term) == Head::Node(*form) && self.are_exactly(parts, values, term)
-            }
-            Pattern::Integer(_) => false,
-        }
-    }
-
-    fn are_exactly(&self, parts: &[Pattern], values: &[Option<Id>], term: Id) -> bool {
-        parts.iter().zip(self.terms.children(term)).all(|(part, &child)| self.is_exactly(part, values, child))
-    }
-
-    /// Whether the two stand for one term, up to renaming.
-    pub fn agree(&mut self, a: Instance<'_>, b: Instance<'_>) -> Work<bool> {
-        if self.agree_exactly(a, b) {
-            return Ok(true);
-        }
-        let term = self.build(b.0, b.1)?;
-        self.is_instance(a.0, a.1, term)
-    }
-
-    fn agree_exactly(&self, a: Instance<'_>, b: Instance<'_>) -> bool {
-        let (Pattern::Node(f, left), Pattern::Node(g, right)) = (a.0, b.0) else { return false };
-        f == g
-            && left.iter().zip(right).all(|parts| match parts {
-                (Pattern::Meta(meta), part) => a.1[meta.index()].is_some_and(|term| self.is_exactly(part, b.1, term)),
-                (part, Pattern::Meta(meta)) => b.1[meta.index()].is_some_and(|term| self.is_exactly(part, a.1, term)),
-                (left, right) => self.agree_exactly((left, a.1), (right, b.1)),
-            })
-    }
-
-    #[inline(always)]
-    pub fn is_free_in(&mut self, name: Id, (pattern, values): Instance<'_>) -> Work<bool> {
-        match pattern {
-            Pattern::Meta(meta) => values[meta.index()].map_or(Ok(false), |term| self.terms.is_free(name, term)),
-            Pattern::Node(form, parts) => self.is_free_in_node(name, *form, parts, values),
-            Pattern::Integer(_) => Ok(false),
-        }
-    }
-
-    fn is_free_in_node(&mut self, name: Id, form: FormId, parts: &[Pattern], values: &[Option<Id>]) -> Work<bool> {
-        let binds = &self.terms.tables.core.forms[form.index()].binds;
-        for (slot, part) in parts.iter().enumerate().filter(|&(slot, _)| !is_binder(binds, slot)) {
-            let is_bound = binders(binds, slot).any(|binder| self.is_exactly(&parts[binder], values, name));
-            if !is_bound && self.is_free_in(name, (part, values))? {
-                return Ok(true);
+                let children = self.build_all(parts, values)?;
+                self.terms.make(*form, &children)
             }
         }
-        Ok(false)
     }
 
-    /// Decides a condition of a rule, all of whose metavariables have values.
-    pub fn holds(&mut self, condition: &Condition, values: &[Option<Id>]) -> Work<bool> {
-        let outcome = loop {
-            match self.outcome(condition, values)? {
-                Ok(outcome) => break outcome,
-                Err(call) => self.run(call)?,
-            }
+    fn build_all(&mut self, patterns: &[Pattern], values: &[Option<Id>]) -> Work<Vec<Id>> {
+        patterns.iter().map(|pattern| self.build(pattern, values)).collect()
+    }
+
+    /// Decides a condition of a rule, given a term for each of its patterns.
+    pub fn holds(&mut self, condition: &Condition, terms: &[Id]) -> Work<bool> {
+        let (arguments, result) = terms.split_at(arguments_of(condition).len());
+        let outcome = match self.outcome(condition, arguments)? {
+            Ok(outcome) => outcome,
+            Err(call) => self.run(call)?,
         };
-        match (condition, outcome) {
-            (Condition::Compute(_, _, result), Outcome::Value(value)) => self.is_instance(result, values, value),
+        match (outcome, result) {
+            (Outcome::Value(value), &[result]) => self.terms.equal(result, value),
             _ => Ok(passes(condition, outcome)),
         }
     }
 
     /// The outcome of a condition's operation or test, or else the call that has to be run first.
-    fn outcome(&mut self, condition: &Condition, values: &[Option<Id>]) -> Work<Result<Outcome, Call>> {
-        let (Condition::Compute(_, patterns, _) | Condition::Holds(_, patterns) | Condition::Fails(_, patterns)) =
-            condition;
+    #[inline(always)]
+    fn outcome(&mut self, condition: &Condition, arguments: &[Id]) -> Work<Result<Outcome, Call>> {
         Ok(match condition {
             Condition::Compute(Operation::Call(function), ..)
             | Condition::Holds(Test::Predicate(function), _)
             | Condition::Fails(Test::Predicate(function), _) => {
-                let call = (*function, self.with_built(patterns, values, |_, arguments| Ok(arguments.to_vec()))?);
-                self.outcomes.get(&call).copied().ok_or(call)
+                self.call.0 = *function;
+                arguments.clone_into(&mut self.call.1);
+                self.outcomes.get(&self.call).copied().ok_or_else(|| self.call.clone())
             }
             Condition::Compute(operation, ..) => {
-                let value =
-                    self.with_built(patterns, values, |terms, arguments| terms.operate(operation, arguments))?;
-                Ok(value.map_or(Outcome::Undefined, Outcome::Value))
+                Ok(self.terms.operate(operation, arguments)?.map_or(Outcome::Undefined, Outcome::Value))
             }
             Condition::Holds(test, _) | Condition::Fails(test, _) => {
-                let holds = self.with_built(patterns, values, |terms, arguments| terms.test(test, arguments))?;
-                Ok(if holds { Outcome::Holds } else { Outcome::Undefined })
+                Ok(if self.terms.test(test, arguments)? { Outcome::Holds } else { Outcome::Undefined })
             }
         })
     }
 
     /// Records the outcome of a call, and of each call that it makes.
-    fn run(&mut self, call: Call) -> Work<()> {
+    fn run(&mut self, call: Call) -> Work<Outcome> {
         let frame_for = |call| Frame { call, clause: 0, passed: None, values: Vec::new() };
-        let mut frames = vec![frame_for(call)];
-        while let Some(mut frame) = frames.pop() {
+        let (mut frame, mut callers) = (frame_for(call), Vec::new());
+        loop {
             self.terms.spend(20)?;
             match self.resume(&mut frame)? {
-                Ok(outcome) => _ = self.outcomes.insert(frame.call, outcome),
+                Ok(outcome) => {
+                    self.outcomes.insert(frame.call, outcome);
+                    let Some(caller) = callers.pop() else { return Ok(outcome) };
+                    frame = caller;
+                }
                 Err(inner) => {
                     self.terms.occupy(2 * TERM_BYTES)?;
-                    frames.extend([frame, frame_for(inner)]);
+                    callers.push(std::mem::replace(&mut frame, frame_for(inner)));
                 }
             }
         }
-        Ok(())
     }
 
     fn resume(&mut self, frame: &mut Frame) -> Work<Result<Outcome, Call>> {
@@ -213,7 +131,8 @@ impl<'t> Evaluator<'t> {
             let Some(condition) = clause.guards.iter().chain(&clause.body).nth(passed) else {
                 return self.result(&scope).map(Ok);
             };
-            let holds = match (condition, self.outcome(condition, scope.values)?) {
+            let arguments = self.build_all(arguments_of(condition), scope.values)?;
+            let holds = match (condition, self.outcome(condition, &arguments)?) {
                 (_, Err(call)) => return Ok(Err(call)),
                 (Condition::Compute(_, _, result), Ok(Outcome::Value(value))) => self.fit(result, value, &mut scope)?,
                 (_, Ok(outcome)) => passes(condition, outcome),
@@ -266,7 +185,7 @@ impl<'t> Evaluator<'t> {
                 // A bound name that is met before its binder would be free in the arguments.
                 return Ok(self.admits(&scope.clause.metavariables[meta.index()], term) && !scope.bound.contains(meta));
             }
-            _ => return self.is_instance(pattern, scope.values, term),
+            _ => return self.build(pattern, scope.values).and_then(|known| self.terms.equal(known, term)),
         };
         if self.terms.head(term) != Head::Node(form) {
             return Ok(false);
@@ -327,6 +246,12 @@ struct Scope<'a> {
     bound: &'a [MetaId],
     arguments: &'a [Id],
     values: &'a mut Vec<Option<Id>>,
+}
+
+fn arguments_of(condition: &Condition) -> &[Pattern] {
+    let (Condition::Compute(_, patterns, _) | Condition::Holds(_, patterns) | Condition::Fails(_, patterns)) =
+        condition;
+    patterns
 }
 
 fn passes(condition: &Condition, outcome: Outcome) -> bool {

@@ -1,27 +1,32 @@
 //! A proof while it is checked: its terms, and then each step against its rule.
 
+use std::slice::Iter;
+
 use num_bigint::BigInt;
 
 use super::Rejection;
 use super::arithmetic::replay;
 use super::certificate::{Certificate, StepId, Term, TermId};
-use super::core_table::{FormId, KindId, MetaId, Pattern, Premise, Rule, RuleId};
-use super::evaluate::{Evaluator, Instance};
+use super::core_table::{FormId, KindId, Premise, Rule, RuleId};
+use super::evaluate::Evaluator;
 use super::formula::Inference;
+use super::plan::{Line, Part, Place, Plan};
 use super::reading::read_formula;
-use super::terms::{Exhausted, Id, Terms};
+use super::terms::{Head, Id, Refusal, Terms};
 use super::validate::{Tables, is_decimal, is_spelling};
 
 /// A fixed allowance, and one for each term and step, end the check of a table whose functions do not end.
 const WORK_ALLOWED: u64 = 200_000_000;
 const WORK_ALLOWED_PER_ITEM: u64 = 2_000;
 const EXHAUSTED: &str = "checking it takes more work or memory than is allowed; a metafunction may not end";
+const NOT_THE_CLAIM: &str = "the last step does not conclude the claim";
 
 type Checked<T = ()> = Result<T, Rejection>;
 
-impl From<Exhausted> for Rejection {
-    fn from(_: Exhausted) -> Self {
-        Rejection(EXHAUSTED.into())
+impl From<Refusal> for Rejection {
+    #[cold]
+    fn from(refusal: Refusal) -> Self {
+        Rejection(if refusal == Refusal::Exhausted { EXHAUSTED } else { "it leads to an ill-formed term" }.into())
     }
 }
 
@@ -35,26 +40,36 @@ impl Rejection {
 macro_rules! require {
     ($holds:expr, $($message:tt)*) => {
         if !$holds {
-            return Err(Rejection(format!($($message)*)));
+            return Err(rejection(format_args!($($message)*)));
         }
     };
 }
 
+#[cold]
+fn rejection(message: std::fmt::Arguments<'_>) -> Rejection {
+    Rejection(message.to_string())
+}
+
+#[inline(always)]
 fn earlier<T: Copy>(items: &[T], index: usize, what: &str) -> Checked<T> {
-    items.get(index).copied().ok_or_else(|| Rejection(format!("there is no earlier {what} {index}")))
+    require!(index < items.len(), "there is no earlier {} {}", { what }, { index });
+    Ok(items[index])
 }
 
 /// Each of its conclusions follows from the table. It can be fed from a certificate, or by a search as it goes.
 pub struct Proof<'t> {
     pub(super) evaluator: Evaluator<'t>,
-    /// The rule of each step that has been checked, and where its values start.
-    steps: Vec<(&'t Rule, usize)>,
-    values: Vec<Option<Id>>,
+    /// The conclusion of each step that has been checked, and where its terms start.
+    steps: Vec<(&'t Line, usize)>,
+    /// Those of each step, by their places in its plan.
+    placed: Vec<Id>,
+    gathered: Vec<Id>,
 }
 
 impl<'t> Proof<'t> {
     pub(super) fn new(tables: &'t Tables) -> Self {
-        let mut proof = Proof { evaluator: Evaluator::new(Terms::new(tables)), steps: vec![], values: vec![] };
+        let (steps, placed, gathered) = Default::default();
+        let mut proof = Proof { evaluator: Evaluator::new(Terms::new(tables)), steps, placed, gathered };
         proof.restart(0);
         proof
     }
@@ -64,7 +79,7 @@ impl<'t> Proof<'t> {
         self.evaluator.restart(items);
         self.evaluator.terms.work_left = WORK_ALLOWED + WORK_ALLOWED_PER_ITEM * items as u64;
         self.steps.clear();
-        self.values.clear();
+        self.placed.clear();
     }
 
     /// Gives the claim.
@@ -88,10 +103,13 @@ impl<'t> Proof<'t> {
         }
         for (index, step) in certificate.steps.iter().enumerate() {
             let values = look_up(&terms, &step.values).map_err(within("step", index))?;
-            self.step(step.rule, &values, &step.premises, &step.evidence)?;
+            self.step(step.rule, values.into_iter(), step.premises.iter().copied(), &step.evidence)?;
         }
         let claim = earlier(&terms, certificate.claim.index(), "term")?;
-        self.concludes(claim).map(|()| claim)
+        require!(!self.steps.is_empty(), "it has no steps");
+        let Head::Node(form) = self.evaluator.terms.head(claim) else { return Err(Rejection(NOT_THE_CLAIM.into())) };
+        let slots = self.evaluator.terms.children(claim).to_vec();
+        self.concludes(form, &slots).map(|()| claim)
     }
 
     pub fn name(&mut self, kind: KindId, spelling: &str, serial: u32) -> Checked<Id> {
@@ -111,136 +129,192 @@ impl<'t> Proof<'t> {
     }
 
     #[inline(always)]
-    pub fn node(&mut self, id: FormId, children: &[Id]) -> Checked<Id> {
+    pub fn node(&mut self, form: FormId, children: &[Id]) -> Checked<Id> {
         let terms = &mut self.evaluator.terms;
+        let made = match *children {
+            [a, b] => terms.make_from(form, [a, b]),
+            [a, b, c] => terms.make_from(form, [a, b, c]),
+            _ => terms.make(form, children),
+        };
+        made.map_err(|refusal| self.fits(form, children.to_vec()).err().unwrap_or(refusal.into()))
+    }
+
+    /// Tells why a node is refused.
+    #[cold]
+    fn fits(&self, id: FormId, children: Vec<Id>) -> Checked {
+        let terms = &self.evaluator.terms;
         require!(id.index() < terms.tables.core.forms.len(), "there is no form {}", id.0);
         let (form, families) =
             (&terms.tables.core.forms[id.index()], children.iter().map(|&child| terms.family(child)));
         require!(families.eq(form.slots.iter().copied()), "these are not the parts of `{}`", form.name);
         let clash = |a: usize| form.binds.iter().any(|&(b, _)| a != b && children[a] == children[b]);
-        require!(form.binds.len() < 2 || !form.binds.iter().any(|bind| clash(bind.0)), "it binds one name twice");
-        Ok(terms.make(id, children)?)
+        require!(!form.binds.iter().any(|bind| clash(bind.0)), "it binds one name twice");
+        Ok(())
     }
 
+    #[inline(always)]
     pub fn step(
         &mut self,
         id: RuleId,
-        values: &[Id],
-        cited: &[StepId],
+        values: impl Iterator<Item = Id>,
+        cited: impl Iterator<Item = StepId>,
         evidence: &[Vec<Inference>],
     ) -> Checked<StepId> {
-        let (tables, index, start) = (self.evaluator.terms.tables, self.steps.len(), self.values.len());
-        require!(id.index() < tables.core.rules.len(), "step {index}: there is no rule {}", id.0);
-        let rule = &tables.core.rules[id.index()];
-        self.values.extend(values.iter().copied().map(Some));
-        let mut step = Step { rule, values: &self.values[start..], evaluator: &mut self.evaluator };
-        let proved = |cited: StepId| {
-            earlier(&self.steps, cited.index(), "step").map(|(rule, start)| (&rule.conclusion, &self.values[start..]))
+        let (tables, index, start) = (self.evaluator.terms.tables, self.steps.len(), self.placed.len());
+        let Some(plan) = tables.plan(id) else {
+            return Err(Rejection(format!("step {index}: there is no rule {}", id.0)));
         };
-        step.sorts()
-            .and_then(|()| step.variable_convention(&tables.bound_in_rule[id.index()]))
-            .and_then(|()| step.premises(cited, proved, evidence))
-            .map_err(|flaw| Rejection(format!("step {index} ({}): {flaw}", rule.name)))?;
-        self.steps.push((rule, start));
+        let rule = &tables.core.rules[id.index()];
+        self.placed.extend(values);
+        self.instantiate(rule, plan, start)
+            .and_then(|()| self.premises((rule, plan, start), cited, evidence))
+            .map_err(|flaw| rejection(format_args!("step {} ({}): {flaw}", { index }, rule.name)))?;
+        self.steps.push((&plan.conclusion, start));
         Ok(StepId(index as u32))
     }
 
-    pub fn concludes(&mut self, claim: Id) -> Checked {
-        let Some(&(rule, start)) = self.steps.last() else { return Err(Rejection("it has no steps".into())) };
-        let is_claim = self.evaluator.is_instance(&rule.conclusion, &self.values[start..], claim)?;
-        require!(is_claim, "the last step does not conclude the claim");
+    /// Checks that the last step concludes the judgment with these slots.
+    pub fn concludes(&mut self, form: FormId, slots: &[Id]) -> Checked {
+        require!(!self.steps.is_empty(), "it has no steps");
+        slots.clone_into(&mut self.gathered);
+        require!(self.is_concluded(form, self.steps[self.steps.len() - 1])?, "{NOT_THE_CLAIM}");
         Ok(())
     }
-}
 
-/// A use of a rule while it is checked.
-struct Step<'s, 't> {
-    rule: &'t Rule,
-    values: &'s [Option<Id>],
-    evaluator: &'s mut Evaluator<'t>,
-}
-
-impl<'s> Step<'s, '_> {
-    fn sorts(&self) -> Checked {
-        let (given, expected) = (self.values.len(), self.rule.metavariables.len());
-        require!(given == expected, "it gives {given} values for {expected} metavariables");
-        for (meta, value) in self.rule.metavariables.iter().zip(self.values) {
-            let fits = value.is_some_and(|value| self.evaluator.admits(meta, value));
-            require!(fits, "the value of {} is not of its sort", meta.name);
+    /// Whether the form with the gathered slots is the conclusion of a step, up to renaming.
+    fn is_concluded(&mut self, form: FormId, (proved, start): (&Line, usize)) -> Checked<bool> {
+        if proved.judgment != Some(form) || proved.places.len() != self.gathered.len() {
+            return Ok(false);
         }
-        Ok(())
+        let (terms, slots) = (&mut self.evaluator.terms, proved.places.iter().map(|place| self.placed[start + place]));
+        if !terms.tables.core.forms[form.index()].binds.is_empty() {
+            let (asked, proved) = (terms.make(form, &self.gathered)?, terms.make(form, &slots.collect::<Vec<_>>())?);
+            return Ok(terms.equal(asked, proved)?);
+        }
+        for (&asked, proved) in self.gathered.iter().zip(slots) {
+            if !terms.equal(asked, proved)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
-    fn value(&self, meta: MetaId) -> Id {
-        self.values[meta.index()].expect("a step gives every value")
+    #[inline(never)]
+    fn gather(&mut self, places: &[Place], start: usize) {
+        self.gathered.clear();
+        self.gathered.extend(places.iter().map(|place| self.placed[start + place]));
     }
 
-    fn variable_convention(&mut self, bound: &[MetaId]) -> Checked {
-        let Pattern::Node(_, slots) = &self.rule.conclusion else { unreachable!("a validated conclusion has a form") };
-        for (index, &meta) in bound.iter().enumerate() {
-            let (name, written) = (self.value(meta), &self.rule.metavariables[meta.index()].name);
-            let distinct = bound[..index].iter().all(|&other| self.value(other) != name);
-            require!(distinct, "the bound name {written} is the same as another bound name");
-            for (slot, part) in slots.iter().enumerate() {
-                let free = self.evaluator.is_free_in(name, (part, self.values))?;
-                let may_escape = || self.rule.escapes.contains(&(meta, slot));
+    /// Checks the values against their sorts and the variable convention, and builds the other terms of the plan.
+    #[inline(always)]
+    fn instantiate(&mut self, rule: &Rule, plan: &Plan, start: usize) -> Checked {
+        let (terms, values) = (&self.evaluator.terms, &self.placed[start..]);
+        let (given, expected) = (values.len(), plan.sorts.len());
+        require!(given == expected, "it gives {} values for {} metavariables", { given }, { expected });
+        let written = |meta: usize| &rule.metavariables[meta].name;
+        if let Some(meta) = values.iter().zip(&plan.sorts).position(|(&value, &sort)| !terms.is_in(value, sort)) {
+            return Err(Rejection(format!("the value of {} is not of its sort", written(meta))));
+        }
+        for (index, meta) in (1..plan.bound.len()).map(|index| (index, plan.bound[index].index())) {
+            let distinct = plan.bound[..index].iter().all(|other| values[other.index()] != values[meta]);
+            require!(distinct, "the bound name {} is the same as another bound name", written(meta));
+        }
+        for part in &plan.parts {
+            let (terms, own) = (&mut self.evaluator.terms, &self.placed[start..]);
+            let term = match *part {
+                Part::Pair(form, [a, b]) => terms.make_from(form, [own[a], own[b]])?,
+                Part::Triple(form, [a, b, c]) => terms.make_from(form, [own[a], own[b], own[c]])?,
+                Part::Constant(form) => Id(form.0),
+                Part::Node(form, ref places) => {
+                    self.gather(places, start);
+                    self.evaluator.terms.make(form, &self.gathered)?
+                }
+                Part::Integer(ref digits) => terms.literal(digits),
+            };
+            self.placed.push(term);
+        }
+        for &meta in &plan.bound {
+            let own = &self.placed[start..];
+            for (slot, &place) in plan.conclusion.places.iter().enumerate() {
                 require!(
-                    !free || may_escape(),
-                    "the bound name {written} is not fresh: it is also free in the conclusion"
+                    !self.evaluator.terms.is_free(own[meta.index()], own[place])?
+                        || rule.escapes.contains(&(meta, slot)),
+                    "the bound name {} is not fresh: it is also free in the conclusion",
+                    written(meta.index())
                 );
             }
         }
         Ok(())
     }
 
+    #[inline(always)]
     fn premises(
         &mut self,
-        cited: &[StepId],
-        proved: impl Fn(StepId) -> Checked<Instance<'s>>,
+        (rule, plan, start): (&Rule, &Plan, usize),
+        mut cited: impl Iterator<Item = StepId>,
         evidence: &[Vec<Inference>],
     ) -> Checked {
-        let (rule, mut cited, mut evidence, mut new_names) = (self.rule, cited.iter(), evidence.iter(), Vec::new());
-        for (number, premise) in (1..).zip(&rule.premises) {
-            match premise {
-                Premise::Judgment(pattern) => {
-                    let Some(&cited) = cited.next() else {
-                        return Err(Rejection(format!("premise {number} has no step")));
-                    };
-                    let same = self.evaluator.agree((pattern, self.values), proved(cited)?)?;
-                    require!(same, "premise {number} is not what step {} concludes", cited.0);
-                }
-                Premise::Underivable(_) => {
-                    return Err(Rejection(format!("premise {number} is negated, and no step can show that")));
-                }
-                Premise::Condition(condition) => {
-                    require!(self.evaluator.holds(condition, self.values)?, "side condition {number} does not hold");
-                }
-                Premise::Valid(pattern, readings) => {
-                    let (term, terms) = (self.evaluator.build(pattern, self.values)?, &mut self.evaluator.terms);
-                    let mut work = terms.work_left;
-                    let read = read_formula(terms, term, readings, &mut work);
-                    let read =
-                        read.map_err(|_| Rejection(format!("premise {number} is no formula that can be checked")))?;
-                    let replayed =
-                        replay(&read.formula, read.root, evidence.next().map_or(&[], Vec::as_slice), &mut work);
-                    replayed.map_err(|flaw| Rejection(format!("premise {number} is not shown to be valid: {flaw}")))?;
-                    terms.work_left = work;
-                }
-                Premise::New { name, like, apart_from } => {
-                    let (value, written) = (self.value(*name), &rule.metavariables[name.index()].name);
-                    let kind = |name| self.evaluator.terms.kind(name);
-                    let right_kind = like.is_none_or(|like| kind(self.value(like)) == kind(value));
-                    require!(right_kind, "the new name {written} is of the wrong kind");
-                    require!(!new_names.contains(&value), "{written} is the same as another new name");
-                    new_names.push(value);
-                    for pattern in apart_from {
-                        let term = self.evaluator.build(pattern, self.values)?;
-                        require!(!self.evaluator.terms.is_free(value, term)?, "the name {written} is not new");
-                    }
-                }
+        let mut evidence = evidence.iter();
+        for (index, premise) in plan.premises.iter().enumerate() {
+            let Some(form) = premise.judgment else {
+                self.gather(&premise.places, start);
+                self.side_condition((rule, index, start), &mut evidence)?;
+                continue;
+            };
+            let Some(cited) = cited.next() else {
+                return Err(rejection(format_args!("premise {} has no step", index + 1)));
+            };
+            let proved @ (conclusion, theirs) = earlier(&self.steps, cited.index(), "step")?;
+            let (own, theirs) = (&self.placed[start..], &self.placed[theirs..]);
+            let is_same = |(&asked, &proved): (&Place, &Place)| own[asked] == theirs[proved];
+            if conclusion.judgment != Some(form) || !premise.places.iter().zip(&conclusion.places).all(is_same) {
+                self.gather(&premise.places, start);
+                require!(self.is_concluded(form, proved)?, "premise {} is not what step {} concludes", index + 1, {
+                    cited.0
+                });
             }
         }
         require!(cited.next().is_none() && evidence.next().is_none(), "it proves more premises than the rule has");
+        Ok(())
+    }
+
+    /// The terms of the premise have been gathered.
+    fn side_condition(
+        &mut self,
+        (rule, index, start): (&Rule, usize, usize),
+        evidence: &mut Iter<'_, Vec<Inference>>,
+    ) -> Checked {
+        let (Proof { evaluator, placed, gathered, .. }, number) = (self, index + 1);
+        let own = &placed[start..];
+        match &rule.premises[index] {
+            Premise::Judgment(_) | Premise::Underivable(_) => {
+                return Err(Rejection(format!("premise {number} is negated, and no step can show that")));
+            }
+            Premise::Condition(condition) => {
+                require!(evaluator.holds(condition, gathered)?, "side condition {number} does not hold");
+            }
+            Premise::Valid(_, readings) => {
+                let mut work = evaluator.terms.work_left;
+                let read = read_formula(&evaluator.terms, gathered[0], readings, &mut work);
+                let read =
+                    read.map_err(|_| Rejection(format!("premise {number} is no formula that can be checked")))?;
+                let replayed = replay(&read.formula, read.root, evidence.next().map_or(&[], Vec::as_slice), &mut work);
+                replayed.map_err(|flaw| Rejection(format!("premise {number} is not shown to be valid: {flaw}")))?;
+                evaluator.terms.work_left = work;
+            }
+            Premise::New { name, like, .. } => {
+                let (value, written) = (own[name.index()], &rule.metavariables[name.index()].name);
+                let kind = |name| evaluator.terms.kind(name);
+                let right_kind = like.is_none_or(|like| kind(own[like.index()]) == kind(value));
+                require!(right_kind, "the new name {written} is of the wrong kind");
+                let takes_it =
+                    |other: &Premise| matches!(other, Premise::New { name, .. } if own[name.index()] == value);
+                require!(!rule.premises[..index].iter().any(takes_it), "{written} is the same as another new name");
+                for &term in &*gathered {
+                    require!(!evaluator.terms.is_free(value, term)?, "the name {written} is not new");
+                }
+            }
+        }
         Ok(())
     }
 }

@@ -1,6 +1,9 @@
 //! Checks that a core table is well formed, so that no later step has to, and indexes it.
 
+use std::sync::OnceLock;
+
 use super::core_table::*;
+use super::plan::Plan;
 use super::terms::is_binder;
 
 /// Patterns are walked by recursion.
@@ -17,10 +20,11 @@ pub struct Tables {
     pub sorts_of_kind: Vec<u64>,
     /// The family of the integers, and the sorts that hold them.
     pub integers: Option<(FamilyId, u64)>,
-    /// For each form and each way to be in a sort: that sort's bit, and then the bit that each child needs.
-    pub members_of_form: Vec<Vec<u64>>,
+    /// For each form and each way to be in some sorts: their bits, and the bit that each child needs.
+    pub members_of_form: Vec<Vec<(u64, Vec<u64>)>>,
     pub bound_in_rule: Vec<Vec<MetaId>>,
     pub bound_in_clause: Vec<Vec<Vec<MetaId>>>,
+    plans: Vec<OnceLock<Plan>>,
 }
 
 fn require(holds: bool, fault: &str) -> Fault {
@@ -44,6 +48,7 @@ impl Tables {
             members_of_form: vec![Vec::new(); core.forms.len()],
             bound_in_rule: Vec::new(),
             bound_in_clause: Vec::new(),
+            plans: core.rules.iter().map(|_| OnceLock::new()).collect(),
             core,
         };
         for kind in &tables.core.kinds {
@@ -61,6 +66,12 @@ impl Tables {
         };
         let bound_in_clause = tables.core.functions.iter().map(function).collect::<Fault<_>>()?;
         Ok(Tables { bound_in_rule, bound_in_clause, ..tables })
+    }
+
+    /// `None` if there is no such rule.
+    #[inline(always)]
+    pub fn plan(&self, rule: RuleId) -> Option<&Plan> {
+        self.plans.get(rule.index()).map(|plan| plan.get_or_init(move || Plan::new(self, rule)))
     }
 
     fn class(&self, family: FamilyId) -> Fault<Class> {
@@ -128,8 +139,12 @@ impl Tables {
                         let family_of = |child: &SortId| Ok(at(&self.core.sorts, child.index(), "sort")?.family);
                         let families = children.iter().map(family_of).collect::<Fault<Vec<_>>>()?;
                         require(families == declared.slots, "a sort gives a form the wrong children")?;
-                        let needs = children.iter().map(|child| self.bits[child.index()].1);
-                        self.members_of_form[form.index()].extend([bit].into_iter().chain(needs));
+                        let needs = children.iter().map(|child| self.bits[child.index()].1).collect();
+                        let members = &mut self.members_of_form[form.index()];
+                        match members.iter_mut().find(|member| member.1 == needs) {
+                            Some((bits, _)) => *bits |= bit,
+                            None => members.push((bit, needs)),
+                        }
                         declared.family
                     }
                 };

@@ -8,6 +8,7 @@ use checker::certificate::*;
 use checker::core_table::{CoreTable, Form, FormId, KindId, Role, RuleId};
 use checker::{Checker, read_certificate, read_core};
 use derive::{System, Verdict};
+use quickcheck::Gen;
 
 use crate::support::load;
 
@@ -161,7 +162,7 @@ impl Forger {
         StepId(self.certificate.steps.len() as u32 - 1)
     }
 
-    fn verdict(mut self, judgment: &str, slots: &[TermId]) -> String {
+    fn verdict(&mut self, judgment: &str, slots: &[TermId]) -> String {
         self.certificate.claim = self.node(judgment, slots);
         self.checker
             .check(&self.certificate)
@@ -186,6 +187,92 @@ fn a_captured_variable() {
     };
     assert_eq!(forge("w"), r"(\x:?. \y:?. x) (\z:?. y) --> \w:?. \z:?. y");
     assert_eq!(forge("y"), "step 0 (E-Beta): side condition 1 does not hold");
+}
+
+/// A term with one of four names at each variable and binder.
+#[derive(Clone, Debug)]
+enum Lambda {
+    Variable(usize),
+    Function(usize, Box<Lambda>),
+    Call(Box<Lambda>, Box<Lambda>),
+}
+
+impl Lambda {
+    fn random(dice: &mut Gen, depth: usize) -> Lambda {
+        let name = *dice.choose(&[0, 1, 2, 3]).unwrap();
+        match dice.choose(&[0, 1, 1, 2]).unwrap() * depth.min(1) {
+            0 => Lambda::Variable(name),
+            1 => Lambda::Function(name, Lambda::random(dice, depth - 1).into()),
+            _ => Lambda::Call(Lambda::random(dice, depth - 1).into(), Lambda::random(dice, depth - 1).into()),
+        }
+    }
+
+    /// With a distance for each bound variable, and a text for the free name 0. Nothing can be captured in it.
+    fn nameless(&self, scope: &[usize], first: &str) -> String {
+        match self {
+            Lambda::Variable(name) => match scope.iter().rev().position(|bound| bound == name) {
+                Some(distance) => format!("#{distance}"),
+                None if *name == 0 => first.into(),
+                None => name.to_string(),
+            },
+            Lambda::Function(name, body) => format!("({})", body.nameless(&[scope, &[*name]].concat(), first)),
+            Lambda::Call(a, b) => format!("[{} {}]", a.nameless(scope, first), b.nameless(scope, first)),
+        }
+    }
+
+    /// Puts the term for the name 0, and renames some binders, all with no care for capture.
+    fn careless(&self, dice: &mut Gen, scope: &[(usize, usize)], first: Option<&Lambda>) -> Lambda {
+        match self {
+            Lambda::Variable(name) => match (scope.iter().rfind(|pair| pair.0 == *name), first) {
+                (Some(pair), _) => Lambda::Variable(pair.1),
+                (None, Some(first)) if *name == 0 => first.careless(dice, &[], None),
+                _ => self.clone(),
+            },
+            Lambda::Function(name, body) => {
+                let new = *dice.choose(&[*name, *name, 0, 1, 2, 3]).unwrap();
+                Lambda::Function(new, body.careless(dice, &[scope, &[(*name, new)]].concat(), first).into())
+            }
+            Lambda::Call(a, b) => {
+                Lambda::Call(a.careless(dice, scope, first).into(), b.careless(dice, scope, first).into())
+            }
+        }
+    }
+
+    fn written(&self, forger: &mut Forger, names: &[TermId]) -> TermId {
+        let (form, children) = match self {
+            Lambda::Variable(name) => ("x", vec![names[*name]]),
+            Lambda::Function(name, body) => {
+                (r"\x:T. e", vec![names[*name], forger.node("?", &[]), body.written(forger, names)])
+            }
+            Lambda::Call(a, b) => ("e1 e2", vec![a.written(forger, names), b.written(forger, names)]),
+        };
+        forger.node(form, &children)
+    }
+}
+
+/// With over 64 names, some share a bit in the summaries of terms.
+#[test]
+fn substitution_and_renaming_agree_with_nameless_terms() {
+    let (mut forger, mut dice, mut accepted) = (Forger::new(&load("gtlc")), Gen::from_size_and_seed(1, 1), 0);
+    let empty = forger.certificate.clone();
+    for case in 0..4_000 {
+        forger.certificate = empty.clone();
+        let all: Vec<TermId> = (0..[4, 66][case % 2]).map(|n| forger.name("variable", "", &format!("x{n}"))).collect();
+        let names = [all[0], all[1], all[all.len() - 2], all[all.len() - 1]];
+        let (body, argument) = (Lambda::random(&mut dice, 4), Lambda::Function(1, Lambda::random(&mut dice, 2).into()));
+        let result = body.careless(&mut dice, &[], Some(&argument));
+        let is_right = argument.nameless(&[], "0") == argument.nameless(&[], "?")
+            && result.nameless(&[], "0") == body.nameless(&[], &argument.nameless(&[], "0"));
+        let [e, v, reduct] = [&body, &argument, &result].map(|term| term.written(&mut forger, &names));
+        let dynamic = forger.node("?", &[]);
+        let function = forger.node(r"\x:T. e", &[names[0], dynamic, e]);
+        let redex = forger.node("e1 e2", &[function, v]);
+        forger.step("E-Beta", &[("x", names[0]), ("T", dynamic), ("e", e), ("v", v), ("#1", reduct)], &[]);
+        let verdict = forger.verdict("step", &[redex, reduct]);
+        assert_eq!(verdict.contains("-->"), is_right, "{body:?} with {argument:?} as {result:?}: {verdict}");
+        accepted += usize::from(is_right);
+    }
+    assert!((1_000..3_000).contains(&accepted), "{accepted}");
 }
 
 #[test]
