@@ -63,14 +63,16 @@ pub fn run(
         .then(|| rayon::ThreadPoolBuilder::new().num_threads(jobs).build())
         .transpose()
         .map_err(Failure::new)?;
-    let batches: Vec<Mutex<Batch<'_, '_>>> =
-        (0..jobs).map(|_| Mutex::new(query.batch().counting(arguments.search.stats))).collect();
+    // Each is made by its own thread, or else two would write to neighbouring memory and slow each other.
+    let batches: Vec<Mutex<Option<Box<Batch<'_, '_>>>>> = (0..jobs).map(|_| Mutex::default()).collect();
     let input = as_utf8(input).map_err(|error| Failure::at(Path::new(source), error))?;
     let (mut input, mut block, style) =
         (BufReader::with_capacity(BLOCK * jobs.min(16), input), Vec::new(), style.clone().brief(true));
     let answer = |piece: &[u8]| {
         let own = &batches[pool.as_ref().and_then(|pool| pool.current_thread_index()).unwrap_or(0)];
-        answer_lines(piece, &mut own.lock().unwrap_or_else(PoisonError::into_inner), &style, arguments)
+        let mut own = own.lock().unwrap_or_else(PoisonError::into_inner);
+        let batch = own.get_or_insert_with(|| Box::new(query.batch().counting(arguments.search.stats)));
+        answer_lines(piece, batch, &style, arguments)
     };
     let mut run = Run { arguments, style: style.clone(), source, output, total: Replies::default(), errors: 0 };
     while !run.output.is_closed
@@ -92,8 +94,8 @@ pub fn run(
     }
     let status = run.finish()?;
     if arguments.search.stats && status.is_some() {
-        let each = batches.iter().map(|batch| batch.lock().unwrap_or_else(PoisonError::into_inner).statistics());
-        complain(each.sum::<Statistics>());
+        let each = batches.into_iter().filter_map(|batch| batch.into_inner().unwrap_or_else(PoisonError::into_inner));
+        complain(each.map(|batch| batch.statistics()).sum::<Statistics>());
     }
     Ok(status)
 }
