@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from measure import Command, Run, agree, race, say
+from measure import Command, agree, race, say
 from programs import SCRATCH, Bench, workload
 from report import at_least, at_most, figure, heading, ratio, table
 from speed import scaled, tester_command
@@ -16,6 +16,8 @@ GROWTH_TARGET = 12
 FLAT_TARGET = 1.1
 THREADS_TARGET = 1.8
 BATCH_SIZE = 5_000
+THREADED_GOALS = 20 * BATCH_SIZE
+THREADED_CASES = 2_000_000
 ONE_DERIVABLE = "1 derivable, 0 underivable, 0 unknown, 0 errors"
 
 
@@ -102,30 +104,27 @@ def growth(bench: Bench) -> None:
     threads(bench)
 
 
-def on_threads(bench: Bench, name: str, command: Command) -> tuple[Run, Run]:
+def threads_row(bench: Bench, name: str, command: Command, counts: Callable[[str], str]) -> list[str]:
+    """Two processes that share nothing show what the machine's second core is worth."""
     say(f"running {name} on one thread and on two")
-    one, two = race({jobs: [*command, "--jobs", jobs] for jobs in ("1", "2")}, bench.runs).values()
-    return one, two
-
-
-def threads_row(name: str, one: Run, two: Run) -> list[str]:
+    single = [*command, "--jobs", "1"]
+    twice = ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh", *single]
+    one, two, both = race({1: single, 2: [*command, "--jobs", "2"], 3: twice}, bench.runs).values()
+    agree(name, {"one thread": counts(one.output), "two threads": counts(two.output)})
     speed_up = at_least(ratio(one.wall, two.wall), THREADS_TARGET)
-    return [name, figure(one.wall), figure(two.wall), speed_up, figure(ratio(two.cpu, one.cpu))]
+    return [name, figure(one.wall), figure(two.wall), speed_up, figure(ratio(2 * one.wall, both.wall))]
 
 
 def threads(bench: Bench) -> None:
-    heading("Two threads", f"Wall-clock seconds, least of {bench.runs}. It needs two idle cores, of {os.cpu_count()}.")
-    rows = []
-    if bench.has_option("--jobs"):
-        size = 10 * scaled(bench, BATCH_SIZE)
-        one, two = on_threads(bench, "a batch", long_batch(bench, size).command)
-        agree("a batch", {"one thread": one.output, "two threads": two.output})
-        rows.append(threads_row(f"a batch of {size:,} goals", one, two))
-    else:
-        print("This `derive` has no `--jobs` for batches, so only the tester is measured.\n")
-    cases = scaled(bench, 200_000)
-    one, two = on_threads(bench, "the tester", tester_command(bench, "--cases", str(cases), "--time", "3600"))
-    tested = [f"{json.loads(each.output)['tested']} cases" for each in (one, two)]
-    agree("the tester", {"one thread": tested[0], "two threads": tested[1]})
-    rows.append(threads_row(f"the tester, {cases:,} cases", one, two))
-    table(["work", "one thread", "two threads", "speed-up", "CPU time, two / one"], rows)
+    heading(
+        "Two threads",
+        f"Wall-clock seconds, least of {bench.runs}. It needs two idle cores, of {os.cpu_count()}. The last column is"
+        " the speed-up of two separate processes that each do the whole work.",
+    )
+    size, cases = scaled(bench, THREADED_GOALS), scaled(bench, THREADED_CASES)
+    tester = tester_command(bench, "--cases", str(cases), "--time", "3600")
+    rows = [
+        threads_row(bench, f"a batch of {size:,} goals", long_batch(bench, size).command, str),
+        threads_row(bench, f"the tester, {cases:,} cases", tester, lambda output: str(json.loads(output)["tested"])),
+    ]
+    table(["work", "one thread", "two threads", "speed-up", "two processes"], rows)
