@@ -145,6 +145,20 @@ pub fn independent_premises(table: &Table, rule: &Rule) -> Vec<bool> {
     rule.premises.iter().map(is_independent).collect()
 }
 
+/// Whether the rule has premises, and each needs a value that the inputs of the conclusion do not give.
+pub fn starts_with_guess(table: &Table, rule: &Rule, bound: &[MetaId]) -> bool {
+    let given: Vec<MetaId> = inputs(table, &rule.conclusion).flat_map(metas_of).chain(bound.iter().copied()).collect();
+    let is_missing = |pattern: &Pattern| metas_of(pattern).any(|meta| !given.contains(&meta));
+    let has_to_wait = |premise: &Premise| match premise {
+        Premise::Judgment(pattern) => inputs(table, pattern).any(is_missing),
+        Premise::Condition(Condition::Compute(operation, arguments, _)) => {
+            *operation != Operation::Identity && arguments.iter().any(is_missing)
+        }
+        _ => false,
+    };
+    !rule.premises.is_empty() && rule.premises.iter().all(has_to_wait)
+}
+
 fn pair_up<'a>(a: &'a Pattern, b: &'a Pattern, pairs: &mut Vec<(&'a Pattern, &'a Pattern)>) {
     pairs.push((a, b));
     parts_of(a).iter().zip(parts_of(b)).for_each(|(a, b)| pair_up(a, b, pairs));

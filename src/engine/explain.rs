@@ -94,6 +94,20 @@ fn set(items: &mut Vec<usize>, at: usize, item: usize) {
 
 /// Each of these does nothing unless there is a recorder, apart from counting. A tracer is told too.
 impl Machine<'_> {
+    #[inline(always)]
+    fn recording(&mut self, act: impl FnOnce(&mut Self, &mut Recorder)) {
+        #[cold]
+        #[inline(never)]
+        fn recorded<'p>(machine: &mut Machine<'p>, act: impl FnOnce(&mut Machine<'p>, &mut Recorder)) {
+            let Some(mut recorder) = machine.recorder.take() else { return };
+            act(machine, &mut recorder);
+            machine.recorder = Some(recorder);
+        }
+        if self.recorder.is_some() {
+            recorded(self, act);
+        }
+    }
+
     pub(super) fn preserve(&mut self, term: Term) -> Term {
         let term = self.store.resolve(term);
         self.store.pin();
@@ -110,26 +124,28 @@ impl Machine<'_> {
         self.recorder.as_ref().map(|recorder| recorder.goals.len())
     }
 
+    #[inline(always)]
     pub(super) fn record_premise(&mut self, site: Site) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        let (id, premise) = (recorder.attempt_of_frame[site.frame as usize], Some(site.premise as usize));
-        recorder.furthest = (recorder.attempts[id].premise < premise).then_some(id);
-        if recorder.furthest.is_some() {
-            let attempt = &mut recorder.attempts[id];
-            (attempt.premise, attempt.values, attempt.asked, attempt.computed) =
-                (premise, self.values_at(site), None, None);
-        }
-        self.recorder = Some(recorder);
-        self.trace_premise(site);
+        self.recording(move |this, recorder| {
+            let (id, premise) = (recorder.attempt_of_frame[site.frame as usize], Some(site.premise as usize));
+            recorder.furthest = (recorder.attempts[id].premise < premise).then_some(id);
+            if recorder.furthest.is_some() {
+                let attempt = &mut recorder.attempts[id];
+                (attempt.premise, attempt.values, attempt.asked, attempt.computed) =
+                    (premise, this.values_at(site), None, None);
+            }
+            this.trace_premise(site);
+        });
     }
 
     /// A judgment premise as the rule asks it. Its search is the next one to be recorded.
+    #[inline(always)]
     pub(super) fn record_asked(&mut self, goal: Term) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        if let Some(id) = recorder.furthest {
-            recorder.attempts[id].asked = Some((self.preserve(goal), recorder.goals.len()));
-        }
-        self.recorder = Some(recorder);
+        self.recording(move |this, recorder| {
+            if let Some(id) = recorder.furthest {
+                recorder.attempts[id].asked = Some((this.preserve(goal), recorder.goals.len()));
+            }
+        });
     }
 
     pub(super) fn record_replay(&mut self, record: Option<usize>) {
@@ -140,12 +156,13 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn record_value(&mut self, value: Option<Term>) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        if let Some(id) = recorder.furthest.take() {
-            recorder.attempts[id].computed = Some(value.map(|value| self.preserve(value)));
-        }
-        self.recorder = Some(recorder);
+        self.recording(move |this, recorder| {
+            if let Some(id) = recorder.furthest.take() {
+                recorder.attempts[id].computed = Some(value.map(|value| this.preserve(value)));
+            }
+        });
     }
 
     pub(super) fn record_model(&mut self, model: impl Iterator<Item = (Term, BigInt)>) {
@@ -162,24 +179,26 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn record_goal(&mut self, goal: Term, site: Site) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        set(&mut recorder.goal_of_link, self.link_of(site), recorder.goals.len());
-        recorder.goals.push(GoalRecord {
-            goal: self.preserve(goal),
-            attempts: Vec::new(),
-            answer: None,
-            repeats: false,
+        self.recording(move |this, recorder| {
+            set(&mut recorder.goal_of_link, this.link_of(site), recorder.goals.len());
+            recorder.goals.push(GoalRecord {
+                goal: this.preserve(goal),
+                attempts: Vec::new(),
+                answer: None,
+                repeats: false,
+            });
+            this.trace_goal(goal, site);
         });
-        self.recorder = Some(recorder);
-        self.trace_goal(goal, site);
     }
 
+    #[inline(always)]
     pub(super) fn record_repeat(&mut self, rule: RuleId, site: Site) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        recorder.goals[recorder.goal_of_link[self.link_of(site)]].repeats = true;
-        self.recorder = Some(recorder);
-        self.trace_cut(Cut::Repeats(rule));
+        self.recording(move |this, recorder| {
+            recorder.goals[recorder.goal_of_link[this.link_of(site)]].repeats = true;
+            this.trace_cut(Cut::Repeats(rule));
+        });
     }
 
     /// The goal has been set aside, which for now is as good as an answer.
@@ -190,50 +209,53 @@ impl Machine<'_> {
     }
 
     /// A premise that waited is tried again: a judgment whose search is recorded next, or a condition that has failed.
+    #[inline(always)]
     pub(super) fn record_late(&mut self, site: Site, goal: Option<Term>) {
-        let Some(mut recorder) = self.recorder.take() else { return };
-        recorder.furthest = None;
-        if (site.frame as usize) < self.frames.len() {
-            let asked = goal.map(|goal| (self.preserve(goal), recorder.goals.len()));
-            let (premise, values) = (Some(site.premise as usize), self.values_at(site));
-            let attempt = recorder.attempts[recorder.attempt_of_frame[site.frame as usize]].clone();
-            recorder.late.push(recorder.attempts.len());
-            recorder.attempts.push(AttemptRecord { premise, values, asked, computed: None, ..attempt });
-        }
-        self.recorder = Some(recorder);
-        self.trace_late(site, goal.is_some());
+        self.recording(move |this, recorder| {
+            recorder.furthest = None;
+            if (site.frame as usize) < this.frames.len() {
+                let asked = goal.map(|goal| (this.preserve(goal), recorder.goals.len()));
+                let (premise, values) = (Some(site.premise as usize), this.values_at(site));
+                let attempt = recorder.attempts[recorder.attempt_of_frame[site.frame as usize]].clone();
+                recorder.late.push(recorder.attempts.len());
+                recorder.attempts.push(AttemptRecord { premise, values, asked, computed: None, ..attempt });
+            }
+            this.trace_late(site, goal.is_some());
+        });
     }
 
+    #[inline(always)]
     pub(super) fn record_attempt(&mut self, frame: u32, site: Site) {
         self.count_try(frame);
-        let Some(mut recorder) = self.recorder.take() else { return };
-        let (rule, of_goal) = (self.frames[frame as usize].compiled.id, recorder.goal_of_link[self.link_of(site)]);
-        set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
-        recorder.goals[of_goal].attempts.push(recorder.attempts.len());
-        let values = self.values_at(Site { frame, premise: 0 });
-        recorder.attempts.push(AttemptRecord {
-            rule,
-            of_goal,
-            premise: None,
-            values,
-            asked: None,
-            computed: None,
-            escaping: None,
-            model: None,
+        self.recording(move |this, recorder| {
+            let (rule, of_goal) = (this.frames[frame as usize].compiled.id, recorder.goal_of_link[this.link_of(site)]);
+            set(&mut recorder.attempt_of_frame, frame as usize, recorder.attempts.len());
+            recorder.goals[of_goal].attempts.push(recorder.attempts.len());
+            let values = this.values_at(Site { frame, premise: 0 });
+            recorder.attempts.push(AttemptRecord {
+                rule,
+                of_goal,
+                premise: None,
+                values,
+                asked: None,
+                computed: None,
+                escaping: None,
+                model: None,
+            });
+            this.trace_try(frame, site);
         });
-        self.recorder = Some(recorder);
-        self.trace_try(frame, site);
     }
 
+    #[inline(always)]
     pub(super) fn record_answer(&mut self, frame: u32) {
         self.count_success(frame);
-        let Some(mut recorder) = self.recorder.take() else { return };
-        let goal = recorder.attempts[recorder.attempt_of_frame[frame as usize]].of_goal;
-        if recorder.goals[goal].answer.is_none() {
-            recorder.goals[goal].answer = Some(self.preserve(self.frames[frame as usize].instance.arguments));
-        }
-        self.recorder = Some(recorder);
-        self.trace_answer(frame);
+        self.recording(move |this, recorder| {
+            let goal = recorder.attempts[recorder.attempt_of_frame[frame as usize]].of_goal;
+            if recorder.goals[goal].answer.is_none() {
+                recorder.goals[goal].answer = Some(this.preserve(this.frames[frame as usize].instance.arguments));
+            }
+            this.trace_answer(frame);
+        });
     }
 
     pub(super) fn explanation(&mut self, mut snapshot: Snapshot) -> Option<Explanation> {

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Assumption;
+use super::index::Candidates;
 use super::limits::Limit;
 use super::machine::{Attempt, Frame, Machine, Spent, Task};
 use super::matching::{Fit, Instance};
@@ -19,16 +20,55 @@ const ANCESTORS_CHECKED: usize = 32;
 /// A use of a rule holds about as much memory as this many nodes, so fuel bounds memory too.
 const FUEL_PER_RULE: usize = 12;
 
+/// A goal, with what one look at its arguments tells. It is out of date once an unknown changes.
+pub struct Survey<'p> {
+    pub goal: Term,
+    pub judgment: &'p Judgment,
+    pub procedure: &'p Procedure,
+    pub candidates: &'p Candidates,
+    pub has_ground_inputs: bool,
+    has_unknown_input: bool,
+    /// One bit for each of the first 64 slots that is an unknown output.
+    unknown_outputs: u64,
+}
+
+impl<'p> Survey<'p> {
+    #[inline(always)]
+    pub fn only_rule(&self) -> Option<&'p CompiledRule> {
+        let &[position] = &self.candidates.positions[..] else { return None };
+        Some(&self.procedure.rules[position as usize])
+    }
+}
+
+/// How far a goal gets without a rule.
+pub enum Progress {
+    Fails,
+    /// It holds, or it waits.
+    Passes,
+    /// What it has woken comes first, and then it has to be solved again.
+    Yields,
+    NeedsRule,
+}
+
+impl From<bool> for Progress {
+    fn from(holds: bool) -> Progress {
+        if holds { Progress::Passes } else { Progress::Fails }
+    }
+}
+
 impl<'p> Machine<'p> {
+    #[inline(always)]
     fn form_of(&self, goal: Term) -> FormId {
         self.store.form(goal).expect("a goal is a judgment")
     }
 
+    #[inline(always)]
     pub fn judgment_of(&self, goal: Term) -> &'p Judgment {
         self.store.table.judgment(self.form_of(goal))
     }
 
     /// The inputs of a goal, or its outputs.
+    #[inline(always)]
     pub fn side(&self, goal: Term, outputs: bool) -> SmallVec<[Term; 6]> {
         let mut side = SmallVec::new();
         for (&argument, &is_output) in self.store.children(goal).iter().zip(&self.judgment_of(goal).is_output) {
@@ -39,18 +79,24 @@ impl<'p> Machine<'p> {
         side
     }
 
-    /// One bit for each of the first 64 slots that is an unknown input, and the same for the outputs.
     #[inline(always)]
-    fn open_slots(&self, goal: Term, judgment: &Judgment) -> [u64; 2] {
-        let mut open = [0; 2];
-        if !self.store.is_ground(goal) {
-            for (slot, (&argument, &is_output)) in
-                (0..64).zip(self.store.children(goal).iter().zip(&judgment.is_output))
-            {
-                open[usize::from(is_output)] |= u64::from(self.store.is_unknown(self.store.value(argument))) << slot;
+    pub fn survey(&self, goal: Term) -> Survey<'p> {
+        let (store, judgment) = (&self.store, self.judgment_of(goal));
+        let procedure = store.program.procedure(store.table, judgment.form);
+        let (mut has_ground_inputs, mut has_unknown_input, mut unknown_outputs) = (true, false, 0);
+        if !store.is_ground(goal) {
+            for (slot, (&argument, &is_output)) in store.children(goal).iter().zip(&judgment.is_output).enumerate() {
+                let argument = store.value(argument);
+                if !is_output {
+                    has_ground_inputs &= store.is_ground(argument);
+                    has_unknown_input |= store.is_unknown(argument);
+                } else if slot < 64 {
+                    unknown_outputs |= u64::from(store.is_unknown(argument)) << slot;
+                }
             }
         }
-        open
+        let candidates = procedure.index.candidates(store, &procedure.rules, goal);
+        Survey { goal, judgment, procedure, candidates, has_ground_inputs, has_unknown_input, unknown_outputs }
     }
 
     /// The goal with a new unknown for each output.
@@ -64,62 +110,85 @@ impl<'p> Machine<'p> {
     }
 
     pub fn solve(&mut self, goal: Term, site: Site) -> bool {
-        let judgment = self.judgment_of(goal);
+        let mut survey = self.survey(goal);
+        match self.solve_without_rule(&mut survey, site) {
+            Progress::Fails => false,
+            Progress::Passes => true,
+            Progress::Yields => self.push(Task::Solve(goal, site)),
+            Progress::NeedsRule => match &survey.judgment.solver {
+                Some(solver) => self.solve_by_equations(goal, site, solver),
+                None if survey.judgment.most_general => self.solve_most_general(self.first_attempt(goal, site)),
+                None => self.go_on_with(&survey, self.first_attempt(goal, site)),
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub fn first_attempt(&self, goal: Term, site: Site) -> Attempt {
+        Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs }
+    }
+
+    /// Tries direct evaluation and the lemmas, and sets the goal aside if too little is known of its inputs.
+    #[inline(always)]
+    pub fn solve_without_rule(&mut self, survey: &mut Survey<'p>, site: Site) -> Progress {
+        let Survey { goal, judgment, .. } = *survey;
         self.record_goal(goal, site);
         if !judgment.is_defined {
-            return self.give_up(Limit::Undefined(judgment.form, self.rule_at(site.frame)));
+            return self.give_up(Limit::Undefined(judgment.form, self.rule_at(site.frame))).into();
         }
-        if let Some(holds) = self.decide_directly(goal, site) {
-            return holds;
+        if let Some(holds) = self.decide_directly(survey, site) {
+            return holds.into();
         }
-        if !self.apply_lemmas(goal, judgment) {
-            return false;
+        if !judgment.lemmas.is_empty() && !self.store.is_ground(goal) && !self.apply_lemmas(survey) {
+            return Progress::Fails;
         }
         if self.has_woken() {
             self.record_waiting();
-            return self.push(Task::Solve(goal, site));
+            return Progress::Yields;
         }
-        let attempt = Attempt { goal, site, from: 0, tried: 0, naming: 0, is_forced: false, cutoffs: self.cutoffs };
-        if judgment.needs_ground_inputs() {
-            let inputs = self.side(goal, false);
-            let inputs = self.store.tuple(&inputs);
-            let missing = self.store.unknowns_in(inputs);
-            if !missing.is_empty() {
-                self.record_waiting();
-                self.store.suspend(Constraint::Goal(goal, site), goal, &missing);
-                return true;
-            }
-            return match &judgment.solver {
-                Some(solver) => self.solve_by_equations(goal, site, solver),
-                None => self.solve_most_general(attempt),
-            };
-        }
-        if self.open_slots(goal, judgment)[0] != 0 && self.next_rule(goal, 0).is_some_and(|(_, next)| next.is_some()) {
-            let mut missing = self.side(goal, false);
-            missing.retain(|input| self.store.is_unknown(*input));
-            self.record_waiting();
-            self.store.suspend(Constraint::Goal(goal, site), goal, &missing);
-            return true;
-        }
-        self.try_rules(attempt)
+        let may_wait = survey.has_unknown_input || !survey.procedure.is_plain;
+        if may_wait && self.waits_for_inputs(survey, site) { Progress::Passes } else { Progress::NeedsRule }
     }
 
-    fn apply_lemmas(&mut self, goal: Term, judgment: &'p Judgment) -> bool {
-        let is_open = !self.store.is_ground(goal);
-        for (position, lemma) in judgment.lemmas.iter().enumerate().filter(|_| is_open) {
-            let sides = [lemma.equal.0, lemma.equal.1].map(|slot| self.store.child(goal, slot));
-            let in_sort = |(slot, &sort)| {
-                self.store.sorts_of(self.store.child(goal, slot)) & self.store.program.sorts.bit(sort) != 0
-            };
+    fn waits_for_inputs(&mut self, survey: &Survey<'p>, site: Site) -> bool {
+        let mut missing = SmallVec::<[Term; 4]>::new();
+        if survey.judgment.needs_ground_inputs() {
+            let inputs = self.side(survey.goal, false);
+            let inputs = self.store.tuple(&inputs);
+            missing = self.store.unknowns_in(inputs);
+        } else if self.next_rule(survey, 0).is_some_and(|(_, next)| next.is_some()) {
+            for (&argument, &is_output) in self.store.children(survey.goal).iter().zip(&survey.judgment.is_output) {
+                let argument = self.store.value(argument);
+                if !is_output && self.store.is_unknown(argument) {
+                    missing.push(argument);
+                }
+            }
+        }
+        if !missing.is_empty() {
+            self.record_waiting();
+            self.store.suspend(Constraint::Goal(survey.goal, site), survey.goal, &missing);
+        }
+        !missing.is_empty()
+    }
+
+    fn apply_lemmas(&mut self, survey: &mut Survey<'p>) -> bool {
+        let Survey { goal, judgment, .. } = *survey;
+        for (position, lemma) in judgment.lemmas.iter().enumerate() {
+            let store = &self.store;
+            let arguments = store.children(goal);
+            let (a, b) = (store.value(arguments[lemma.equal.0]), store.value(arguments[lemma.equal.1]));
+            let in_sort =
+                |(&argument, &sort)| store.sorts_of(store.value(argument)) & store.program.sorts.bit(sort) != 0;
             // On ground terms the rules decide by themselves.
-            if sides[0] != sides[1]
-                && !sides.iter().all(|&side| self.store.is_ground(side))
-                && lemma.sorts.iter().enumerate().all(in_sort)
+            if a != b
+                && !(store.is_ground(a) && store.is_ground(b))
+                && arguments.iter().zip(&lemma.sorts).rev().all(in_sort)
             {
                 self.assume(Assumption::Lemma(judgment.form, position));
-                if !self.store.unify(sides[0], sides[1]) {
+                if !self.store.unify(a, b) {
                     return false;
                 }
+                *survey = self.survey(goal);
             }
         }
         true
@@ -143,8 +212,7 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
         let procedure = self.store.program.procedure(self.store.table, self.form_of(goal));
-        let key = procedure.key_slot.and_then(|slot| self.store.form(self.store.child(goal, slot)));
-        (procedure, &procedure.by_form[key.unwrap_or(self.store.program.tuple).index()])
+        (procedure, &procedure.index.candidates(&self.store, &procedure.rules, goal).positions)
     }
 
     #[inline(always)]
@@ -165,12 +233,23 @@ impl<'p> Machine<'p> {
     }
 
     /// The first candidate from a position on that fits, and the position of the one to try after it.
-    fn next_rule(&mut self, goal: Term, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
-        let (procedure, positions) = self.candidates(goal);
+    #[inline(always)]
+    fn next_rule(&mut self, survey: &Survey<'p>, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
+        match survey.only_rule() {
+            // Matching will tell whether it fits.
+            Some(rule) if !rule.is_invertible => Some((rule, None)),
+            _ => self.best_fitting(survey, from),
+        }
+    }
+
+    fn best_fitting(&mut self, survey: &Survey<'p>, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
+        let Survey { goal, procedure, candidates, .. } = *survey;
         let (mut first, mut next) = (None, None);
-        for (at, &position) in (from..).zip(&positions[from as usize..]) {
+        for (at, &position) in (from..).zip(&candidates.positions[from as usize..]) {
             let rule = &procedure.rules[position as usize];
-            if next.is_some() && !rule.is_decisive {
+            if next.is_some() && at >= candidates.decisive_end {
+                break;
+            } else if next.is_some() && !rule.is_decisive {
                 continue;
             }
             match self.fit(rule, goal) {
@@ -193,33 +272,34 @@ impl<'p> Machine<'p> {
     }
 
     pub fn try_rules(&mut self, attempt: Attempt) -> bool {
-        let Attempt { goal, site, .. } = attempt;
-        let chosen = match self.chance {
+        self.go_on_with(&self.survey(attempt.goal), attempt)
+    }
+
+    fn go_on_with(&mut self, survey: &Survey<'p>, attempt: Attempt) -> bool {
+        self.apply_rule(survey, attempt).is_some_and(|frame| self.premises(Site { frame, premise: 0 }))
+    }
+
+    /// Matches the conclusion of the next rule, and leaves a choice for the others. Gives its frame.
+    pub fn apply_rule(&mut self, survey: &Survey<'p>, attempt: Attempt) -> Option<u32> {
+        let (Attempt { goal, site, .. }, judgment) = (attempt, survey.judgment);
+        let (compiled, next) = match self.chance {
             None => self
-                .next_rule(goal, attempt.from)
+                .next_rule(survey, attempt.from)
                 .map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
             Some(_) => {
                 self.random_rule(attempt).map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt })))
             }
-        };
-        let Some((compiled, next)) = chosen else { return false };
+        }?;
         let commitment = self.commitment_with(attempt.cutoffs);
         let rule = &self.store.table.core().rules[compiled.id.index()];
-        let namings = if rule.escapes.is_empty() { Vec::new() } else { self.namings(compiled, goal) };
-        if attempt.naming as usize + 1 < namings.len() {
-            self.or_else(Task::Try(Attempt { naming: attempt.naming + 1, ..attempt }));
-        } else if let Some(next) = next {
-            self.or_else(Task::Try(Attempt { naming: 0, ..next }));
-        }
-        let judgment = self.judgment_of(goal);
-        let instance = Instance {
-            metas: &compiled.metas,
-            postponed: self.open_slots(goal, judgment)[1],
-            slots: self.store.add_slots(rule.metavariables.len()),
-            arguments: goal,
+        let slots = if rule.escapes.is_empty() {
+            next.into_iter().for_each(|next| self.or_else(Task::Try(Attempt { naming: 0, ..next })));
+            self.store.add_slots(rule.metavariables.len())
+        } else {
+            self.choose_naming(compiled, attempt, next)
         };
+        let instance = Instance { metas: &compiled.metas, postponed: survey.unknown_outputs, slots, arguments: goal };
         let (since, parent) = (self.store.since(), self.frames.get(site.frame as usize));
-        let depth = parent.map_or(0, |parent| parent.depth) + u32::from(!judgment.trace);
         let frame = Frame {
             rule,
             compiled,
@@ -227,20 +307,30 @@ impl<'p> Machine<'p> {
             links: 0,
             choices: 0,
             parent: site.frame,
-            depth,
+            depth: parent.map_or(0, |parent| parent.depth) + u32::from(!judgment.trace),
             since,
             commitment,
             step: None,
             is_unbounded: judgment.most_general || parent.is_some_and(|parent| parent.is_unbounded),
         };
+        (self.match_conclusion(&frame, attempt.naming > 0) && self.may_apply(&frame, judgment, attempt))
+            .then(|| self.enter(frame, site))
+    }
+
+    /// Leaves a choice for the next naming, or else for the next rule. Gives the slots, with the chosen names in them.
+    #[cold]
+    fn choose_naming(&mut self, compiled: &CompiledRule, attempt: Attempt, next: Option<Attempt>) -> u32 {
+        let namings = self.namings(compiled, attempt.goal);
+        if attempt.naming as usize + 1 < namings.len() {
+            self.or_else(Task::Try(Attempt { naming: attempt.naming + 1, ..attempt }));
+        } else if let Some(next) = next {
+            self.or_else(Task::Try(Attempt { naming: 0, ..next }));
+        }
+        let slots = self.store.add_slots(compiled.metas.each.len());
         for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
-            self.store.set_slot(instance.slots + meta.0, name);
+            self.store.set_slot(slots + meta.0, name);
         }
-        if !self.match_conclusion(&frame, attempt.naming > 0) || !self.may_apply(&frame, attempt) {
-            return false;
-        }
-        let frame = self.enter(frame, site);
-        self.premises(Site { frame, premise: 0 })
+        slots
     }
 
     /// Makes the frame the derivation of the site, and gives it room for those of its premises.
@@ -289,14 +379,22 @@ impl<'p> Machine<'p> {
         ways
     }
 
+    #[inline(always)]
     fn match_conclusion(&mut self, frame: &Frame<'p>, has_chosen_names: bool) -> bool {
         let instance = frame.instance;
-        let mut parts = parts_of(&frame.rule.conclusion).iter().enumerate();
-        parts.all(|(slot, part)| instance.is_postponed(slot) || self.store.take(part, self.store.children(instance.arguments)[slot], instance))
-            // A name that was kept or made while matching is not in a ground argument.
-            && self.escaping_name(frame, |machine, slot| {
-                !instance.is_postponed(slot) && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))
-            }).is_none()
+        for (slot, part) in parts_of(&frame.rule.conclusion).iter().enumerate() {
+            if !instance.is_postponed(slot)
+                && !self.store.take(part, self.store.children(instance.arguments)[slot], instance)
+            {
+                return false;
+            }
+        }
+        // A name that was kept or made while matching is not in a ground argument.
+        let is_checked = |machine: &Self, slot| {
+            !instance.is_postponed(slot)
+                && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))
+        };
+        instance.metas.bound.is_empty() || self.escaping_name(frame, is_checked).is_none()
     }
 
     /// Keeps the bound names of a rule out of some slots of its conclusion. Gives a name that is there already.
@@ -315,7 +413,8 @@ impl<'p> Machine<'p> {
     }
 
     /// Checks the limits, and that the goal does not repeat an ancestor: a smallest derivation never does.
-    fn may_apply(&mut self, frame: &Frame<'p>, attempt: Attempt) -> bool {
+    #[inline(always)]
+    fn may_apply(&mut self, frame: &Frame<'p>, judgment: &Judgment, attempt: Attempt) -> bool {
         let (rule, id) = (frame.compiled, frame.compiled.id);
         for (position, bound) in
             self.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id) && !frame.is_unbounded)
@@ -328,7 +427,7 @@ impl<'p> Machine<'p> {
         if rule.is_leaf {
             return true;
         }
-        if self.judgment_of(attempt.goal).trace {
+        if judgment.trace {
             return !self.is_cycle(frame) || self.give_up(Limit::Cycle(id));
         }
         if rule.may_return && self.repeats_ancestor(frame) {
@@ -364,27 +463,30 @@ impl<'p> Machine<'p> {
         }
     }
 
-    /// Fills in the outputs. Building them last makes them ground at once, with no unknown to follow later.
+    /// The premises of the frame have passed.
+    #[inline(always)]
     pub fn finish(&mut self, id: u32) -> bool {
-        let frame = self.frames[id as usize];
-        let instance = frame.instance;
-        if instance.postponed != 0 {
-            let mut parts =
-                parts_of(&frame.rule.conclusion).iter().enumerate().filter(|&(slot, _)| instance.is_postponed(slot));
-            let filled = parts.all(|(slot, part)| {
-                let output = self.store.build(part, instance);
-                self.store.unify(self.store.child(instance.arguments, slot), output)
-            });
-            if !filled {
-                return false;
-            }
-            if let Some(name) = self.escaping_name(&frame, |_, slot| instance.is_postponed(slot)) {
-                self.record_escape(id, name);
-                return false;
-            }
+        if self.frames[id as usize].instance.postponed != 0 && !self.fill_outputs(id) {
+            return false;
         }
         self.record_answer(id);
         if self.has_woken() { self.push(Task::Conclude(id)) } else { self.conclude(id) }
+    }
+
+    /// Building the outputs last makes them ground at once, with no unknown to follow later.
+    fn fill_outputs(&mut self, id: u32) -> bool {
+        let frame = self.frames[id as usize];
+        let instance = frame.instance;
+        let mut parts =
+            parts_of(&frame.rule.conclusion).iter().enumerate().filter(|&(slot, _)| instance.is_postponed(slot));
+        let filled = parts.all(|(slot, part)| {
+            let output = self.store.build(part, instance);
+            self.store.unify(self.store.child(instance.arguments, slot), output)
+        });
+        filled && {
+            let escaping = self.escaping_name(&frame, |_, slot| instance.is_postponed(slot));
+            escaping.inspect(|&name| self.record_escape(id, name)).is_none()
+        }
     }
 
     /// A goal that holds as it stands is proved once: another proof could not help what comes after it.

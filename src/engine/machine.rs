@@ -267,6 +267,15 @@ impl<'p> Machine<'p> {
         }
     }
 
+    /// Pays for a task that is done at once, off the list. False if `run` has to see it: the search is watched, or
+    /// the gauges are due.
+    #[inline(always)]
+    pub fn skip_task(&mut self) -> bool {
+        let may_skip = self.store.fuel > self.allowance.next_reading.max(0).saturating_add(1);
+        self.store.fuel -= i64::from(may_skip);
+        may_skip
+    }
+
     #[cold]
     pub fn read_gauges(&mut self) -> bool {
         let branch = size_of_val(&self.frames[..]) + size_of_val(&self.links[..]) + size_of_val(&self.tasks[..]);
@@ -275,6 +284,7 @@ impl<'p> Machine<'p> {
     }
 
     /// False if the branch fails.
+    #[inline(always)]
     fn perform(&mut self, task: Task) -> bool {
         match task {
             Task::Solve(goal, site) => self.solve(goal, site),
@@ -332,6 +342,7 @@ impl<'p> Machine<'p> {
         true
     }
 
+    #[inline(always)]
     fn pop(&mut self) -> Option<Task> {
         let (task, next) = *self.tasks.get(self.next as usize)?;
         if self.next as usize == self.tasks.len() - 1
@@ -352,6 +363,7 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(always)]
     pub fn has_woken(&self) -> bool {
         !self.store.unknowns.woken.is_empty()
     }
@@ -417,6 +429,7 @@ impl<'p> Machine<'p> {
         self.store.unknowns.new_slots = 0;
     }
 
+    #[inline(always)]
     pub fn choice_count(&self) -> u32 {
         self.choices.len() as u32
     }
@@ -425,11 +438,13 @@ impl<'p> Machine<'p> {
         self.commitment_with(self.cutoffs)
     }
 
+    #[inline(always)]
     pub fn commitment_with(&self, cutoffs: Cutoffs) -> Commitment {
         Commitment { choices: self.choice_count(), guesses: self.guesses, cutoffs, spent: self.spent.len() as u32 }
     }
 
     /// Whether `commit` would change anything.
+    #[inline(always)]
     pub fn is_open(&self, commitment: Commitment) -> bool {
         self.choice_count() > commitment.choices
             || self.guesses != commitment.guesses
@@ -450,6 +465,7 @@ impl<'p> Machine<'p> {
         self.choices.pop();
     }
 
+    #[inline(always)]
     pub fn link_of(&self, site: Site) -> usize {
         self.frames.get(site.frame as usize).map_or(0, |frame| (frame.links + site.premise) as usize)
     }

@@ -20,12 +20,13 @@ pub struct Instance<'p> {
 }
 
 impl Instance<'_> {
+    #[inline(always)]
     pub fn is_postponed(&self, slot: usize) -> bool {
         slot < 64 && self.postponed >> slot & 1 == 1
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fit {
     Never,
     Maybe,
@@ -76,7 +77,11 @@ impl<'p> Store<'p> {
     }
 
     fn fit_children(&self, probes: &[(usize, Probe)], term: Term) -> Fit {
-        probes.iter().map(|(slot, probe)| self.fit(probe, self.child(term, *slot))).min().unwrap_or(Fit::AsItIs)
+        let (mut worst, children) = (Fit::AsItIs, self.children(term));
+        for (slot, probe) in probes {
+            worst = worst.min(self.fit(probe, self.value(children[*slot])));
+        }
+        worst
     }
 
     #[inline(always)]
@@ -97,7 +102,7 @@ impl<'p> Store<'p> {
 
     fn first_value(&mut self, instance: Instance<'p>, id: MetaId) -> Term {
         let meta = &instance.metas.each[id.index()];
-        let value = match meta.kinds.first().filter(|_| instance.metas.bound.contains(&id)) {
+        let value = match meta.kinds.first().filter(|_| meta.is_bound) {
             Some(&kind) => self.fresh_for(meta, kind),
             None => self.unknown(meta.family, meta.sorts),
         };
@@ -110,18 +115,44 @@ impl<'p> Store<'p> {
         match pattern {
             Pattern::Meta(meta) => self.meta_value(instance, *meta),
             Pattern::Integer(digits) => self.decimal(digits),
-            Pattern::Node(form, parts) => self.build_node(*form, parts, instance),
+            Pattern::Node(form, parts) => self.build_node(*form, parts, &instance),
         }
     }
 
-    fn build_node(&mut self, form: FormId, parts: &[Pattern], instance: Instance<'p>) -> Term {
-        let mut children = [Term::NONE; 4];
-        let Some(children) = children.get_mut(..parts.len()) else {
-            let children = self.build_all(parts, instance);
-            return self.make(form, &children);
-        };
-        children.iter_mut().zip(parts).for_each(|(child, part)| *child = self.build(part, instance));
-        self.make(form, children)
+    fn build_node(&mut self, form: FormId, parts: &[Pattern], instance: &Instance<'p>) -> Term {
+        let mut build = |part| self.build_part(part, instance);
+        match parts {
+            [] => Term::constant(form),
+            [a] => {
+                let children = [build(a)];
+                self.make_of(form, children)
+            }
+            [a, b] => {
+                let children = [build(a), build(b)];
+                self.make_of(form, children)
+            }
+            [a, b, c] => {
+                let children = [build(a), build(b), build(c)];
+                self.make_of(form, children)
+            }
+            _ => {
+                let children = self.build_all(parts, *instance);
+                self.make(form, &children)
+            }
+        }
+    }
+
+    /// It may be an unknown that has a value, since making a node looks those up anyway.
+    #[inline(always)]
+    fn build_part(&mut self, pattern: &Pattern, instance: &Instance<'p>) -> Term {
+        match pattern {
+            Pattern::Meta(meta) => match self.unknowns.slots[instance.slots as usize + meta.index()] {
+                Term::NONE => self.first_value(*instance, *meta),
+                term => term,
+            },
+            Pattern::Integer(digits) => self.decimal(digits),
+            Pattern::Node(form, parts) => self.build_node(*form, parts, instance),
+        }
     }
 
     pub fn build_all(&mut self, patterns: &[Pattern], instance: Instance<'p>) -> SmallVec<[Term; 6]> {
@@ -134,17 +165,17 @@ impl<'p> Store<'p> {
     #[inline(always)]
     pub fn take(&mut self, pattern: &Pattern, term: Term, instance: Instance<'p>) -> bool {
         let term = self.value(term);
-        match pattern {
-            Pattern::Meta(meta) if self.slot(instance, *meta).is_none() && !instance.metas.bound.contains(meta) => {
-                self.set_slot(instance.slots + meta.0, term);
-                let sorts = instance.metas.each[meta.index()].sorts;
-                sorts == 0 || self.constrain(term, sorts)
+        if let Pattern::Meta(id) = pattern {
+            let (meta, slot) = (&instance.metas.each[id.index()], instance.slots + id.0);
+            if self.unknowns.slots[slot as usize] == Term::NONE && !meta.is_bound {
+                self.set_slot(slot, term);
+                return self.constrain(term, meta.sorts);
             }
-            _ => self.take_apart(pattern, term, instance),
         }
+        self.take_apart(pattern, term, &instance)
     }
 
-    fn take_apart(&mut self, pattern: &Pattern, mut term: Term, instance: Instance<'p>) -> bool {
+    fn take_apart(&mut self, pattern: &Pattern, mut term: Term, &instance: &Instance<'p>) -> bool {
         let (Pattern::Node(form, parts), false) = (pattern, self.is_unknown(term)) else {
             let built = self.build(pattern, instance);
             return built == term || self.unify(built, term);
@@ -157,11 +188,17 @@ impl<'p> Store<'p> {
             let Some(opened) = self.open(term, binder, meta, instance) else { return false };
             term = opened;
         }
-        parts.iter().enumerate().all(|(slot, part)| self.take(part, self.children(term)[slot], instance))
+        for (slot, part) in parts.iter().enumerate() {
+            if !self.take(part, self.children(term)[slot], instance) {
+                return false;
+            }
+        }
+        true
     }
 
     /// The term with the metavariable's name at this binder. The binder keeps its own name if that is fresh, so
     /// that its body is not copied.
+    #[inline(never)]
     fn open(&mut self, term: Term, binder: usize, id: MetaId, instance: Instance<'p>) -> Option<Term> {
         if let Some(name) = self.slot(instance, id) {
             return self.rebind(term, binder, name);

@@ -1,7 +1,7 @@
 //! Searches the rules of a core table for derivations. Nothing here is trusted: the verifier checks what it finds.
 //!
 //! `terms`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and `premises`
-//! apply rules; `constraints` and `settle` solve what had to wait; `equations` and `validity` call the solvers.
+//! apply the rules that `index` finds; `constraints` and `settle` solve what had to wait; `equations` and `validity` call the solvers.
 //! `direct` takes the goals that need no unknown. `search` asks a user's goals, and `session` the tester's.
 //! `explain`, `trace`, `profile` and `culprit` watch a search, and tell the user what it did.
 
@@ -19,6 +19,7 @@ mod functions;
 mod gauges;
 mod goals;
 mod import;
+mod index;
 mod limits;
 mod lists;
 mod machine;

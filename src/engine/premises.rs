@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::goals::Progress;
 use super::limits::Limit;
 use super::lists::{Declares, LookUp};
 use super::machine::{Frame, Machine, Spent, Task};
@@ -27,32 +28,48 @@ impl From<bool> for Flow {
 }
 
 impl<'p> Machine<'p> {
+    /// Goes on into the rule of each premise, until one ends or something else has to be done first.
     pub fn premises(&mut self, mut site: Site) -> bool {
-        let Frame { rule, compiled, instance, choices, .. } = self.frames[site.frame as usize];
         loop {
             if self.has_woken() {
                 return self.push(Task::Premises(site));
             }
             self.record_premise(site);
+            let Frame { rule, compiled, instance, choices, .. } = self.frames[site.frame as usize];
             let next = Site { premise: site.premise + 1, ..site };
-            match rule.premises.get(site.premise as usize) {
+            let goal = match rule.premises.get(site.premise as usize) {
                 None => return self.finish(site.frame),
-                Some(Premise::Judgment(pattern)) => {
-                    let goal = self.store.build(pattern, instance);
-                    self.record_asked(goal);
-                    self.push(Task::Premises(next));
-                    if self.choice_count() > choices && compiled.is_independent[site.premise as usize] {
-                        self.abandon_unless_it_holds(instance, choices);
-                    }
-                    let is_shared = compiled.is_shared[site.premise as usize];
-                    return if is_shared { self.solve_shared(goal, site) } else { self.push(Task::Solve(goal, site)) };
-                }
+                Some(Premise::Judgment(pattern)) => self.store.build(pattern, instance),
                 Some(_) => match self.side_condition(site) {
                     Flow::Fails => return false,
-                    Flow::Passes => site = next,
+                    Flow::Passes => {
+                        site = next;
+                        continue;
+                    }
                     Flow::Branches(task) => return self.push(Task::Premises(next)) && self.push(task),
                 },
+            };
+            self.record_asked(goal);
+            let may_abandon = self.choice_count() > choices && compiled.is_independent[site.premise as usize];
+            let (is_shared, mut survey) = (compiled.is_shared[site.premise as usize], self.survey(goal));
+            if may_abandon || is_shared || !survey.procedure.is_plain || !self.skip_task() {
+                self.push(Task::Premises(next));
+                if may_abandon {
+                    self.abandon_unless_it_holds(instance, choices);
+                }
+                return if is_shared { self.solve_shared(goal, site) } else { self.push(Task::Solve(goal, site)) };
             }
+            site = match self.solve_without_rule(&mut survey, site) {
+                Progress::Fails => return false,
+                Progress::Passes if !self.has_woken() && self.skip_task() => next,
+                Progress::Passes => return self.push(Task::Premises(next)),
+                Progress::Yields => return self.push(Task::Premises(next)) && self.push(Task::Solve(goal, site)),
+                Progress::NeedsRule => {
+                    self.push(Task::Premises(next));
+                    let Some(frame) = self.apply_rule(&survey, self.first_attempt(goal, site)) else { return false };
+                    Site { frame, premise: 0 }
+                }
+            };
         }
     }
 

@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::analysis::{CallGraph, independent_premises, shared_premises, substituted_away};
+use super::analysis::{CallGraph, independent_premises, shared_premises, starts_with_guess, substituted_away};
 use super::direct::Routines;
 use super::equations::Equations;
+use super::index::RuleIndex;
 use super::matching::Probe;
 use super::sorts::{Membership, SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
@@ -59,6 +60,7 @@ pub struct Meta {
     pub family: FamilyId,
     /// Without those that hold its whole family.
     pub sorts: SortSet,
+    pub is_bound: bool,
     /// For a name: the kinds that it can have, and how a fresh one is spelled.
     pub kinds: Vec<KindId>,
     pub stem: String,
@@ -71,10 +73,10 @@ pub struct Meta {
 #[derive(Debug)]
 pub struct Procedure {
     pub rules: Vec<CompiledRule>,
-    /// The input that tells the rules apart best.
-    pub key_slot: Option<usize>,
-    /// For each form at that input, the positions of the rules that can take it. The last entry has them all.
-    pub by_form: Vec<Vec<u32>>,
+    pub index: RuleIndex,
+    /// It is defined by its rules alone, and need not wait for ground inputs.
+    pub is_plain: bool,
+    pub needs_new_names: bool,
     pub equations: Equations,
 }
 
@@ -92,6 +94,8 @@ pub struct CompiledRule {
     /// It can lead back to its own judgment with nothing smaller.
     pub may_return: bool,
     pub is_leaf: bool,
+    /// Direct evaluation gives up as soon as its conclusion matches.
+    pub starts_with_guess: bool,
     /// The number of its premises that are of its own judgment.
     pub branches: usize,
     /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
@@ -177,12 +181,13 @@ impl Program {
     }
 
     /// A judgment is compiled when a search first reaches it.
+    #[inline(always)]
     pub(super) fn procedure(&self, table: &Table, form: FormId) -> &Procedure {
         self.judgments[table.judgment_index(form)].get_or_init(|| self.compile(table, table.judgment(form)))
     }
 
     fn metas(&self, core: &CoreTable, metavariables: &[Metavariable], bound: Vec<MetaId>) -> Metas {
-        let meta = |meta: &Metavariable| {
+        let meta = |(id, meta): (u32, &Metavariable)| {
             let demand = meta.sort.map_or(0, |sort| self.sorts.bit(sort));
             let fits = |kind: &KindId| {
                 core.kinds[kind.index()].family == meta.family && self.sorts.of_kind[kind.index()] & demand == demand
@@ -193,34 +198,25 @@ impl Program {
                 if kinds.is_empty() { String::new() } else { stem(meta.name.rsplit('.').nth(1).unwrap_or(&meta.name)) };
             let implied = if demand == 0 { 0 } else { self.sorts.implied(meta.family, demand).unwrap_or(demand) };
             let sorts = implied & !self.sorts.of_all[meta.family.index()];
-            Meta { family: meta.family, sorts, kinds, stem, substituted_in: None }
+            Meta {
+                family: meta.family,
+                sorts,
+                is_bound: bound.contains(&MetaId(id)),
+                kinds,
+                stem,
+                substituted_in: None,
+            }
         };
-        Metas { each: metavariables.iter().map(meta).collect(), bound }
+        Metas { each: (0..).zip(metavariables).map(meta).collect(), bound }
     }
 
     fn compile(&self, table: &Table, judgment: &Judgment) -> Procedure {
         let mut rules: Vec<CompiledRule> = judgment.rules.iter().map(|&id| self.rule(table, judgment, id)).collect();
         rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
-        let conclusion = |rule: &CompiledRule| parts_of(&table.core().rules[rule.id.index()].conclusion);
-        let constructors =
-            |&slot: &usize| rules.iter().filter(|rule| matches!(conclusion(rule)[slot], Pattern::Node(..))).count();
-        let inputs = (0..judgment.is_output.len()).filter(|&slot| !judgment.is_output[slot]);
-        let key_slot = inputs.rev().max_by_key(constructors);
-        let taking = |form: usize| {
-            let takes = |rule: &CompiledRule| match key_slot.map(|slot| &conclusion(rule)[slot]) {
-                _ if form == self.tuple.index() => true,
-                Some(Pattern::Node(own, _)) => own.index() == form,
-                Some(Pattern::Meta(meta)) => {
-                    let meta = &rule.metas.each[meta.index()];
-                    table.core().forms[form].family == meta.family && meta.sorts & !self.forms[form].possible == 0
-                }
-                _ => false,
-            };
-            (0..rules.len() as u32).filter(|&position| takes(&rules[position as usize])).collect()
-        };
         Procedure {
-            by_form: (0..self.forms.len()).map(taking).collect(),
-            key_slot,
+            index: RuleIndex::new(table, self, judgment, &rules),
+            is_plain: judgment.is_defined && !judgment.needs_ground_inputs(),
+            needs_new_names: self.needs_new_names(table, judgment.form),
             rules,
             equations: Equations::new(table, judgment),
         }
@@ -242,6 +238,7 @@ impl Program {
             is_looping: !judgment.trace && self.graph.is_looping(table, id),
             may_return: self.graph.returns_level(table, rule),
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
+            starts_with_guess: starts_with_guess(table, rule, &metas.bound),
             branches: judgments_above(rule)
                 .filter(|(_, premise)| table.judgment_of(premise).form == judgment.form)
                 .count()

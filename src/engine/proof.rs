@@ -27,6 +27,9 @@ impl<'p> Machine<'p> {
 
     /// The derivation is whole after this, though its terms are still reached through unknowns.
     pub fn close_derivation(&mut self, goal: Term) -> bool {
+        if self.store.unknowns.are_all_known() {
+            return true;
+        }
         self.close(goal)
             && (matches!(self.links[0], Link::Step(_)) || {
                 let open = self.open_values();

@@ -8,27 +8,44 @@ use super::unknowns::Constraint;
 
 impl Store<'_> {
     pub fn unify(&mut self, a: Term, b: Term) -> bool {
-        let mut pairs: SmallVec<[(Term, Term); 8]> = smallvec![(a, b)];
+        let (a, b) = (self.value(a), self.value(b));
+        self.unify_at_once(a, b).unwrap_or_else(|| self.unify_children(a, b))
+    }
+
+    /// `None` for two nodes of one form, whose children decide.
+    #[inline(always)]
+    fn unify_at_once(&mut self, a: Term, b: Term) -> Option<bool> {
+        Some(match (self.head(a), self.head(b)) {
+            _ if a == b => true,
+            _ if self.is_ground(a) && self.is_ground(b) => self.equal(a, b),
+            // The newer one points to the older, which keeps chains short and the older one untouched.
+            (Head::Unknown(i), Head::Unknown(j)) if i < j => self.bind(b, a),
+            (Head::Unknown(_), _) => self.bind(a, b),
+            (_, Head::Unknown(_)) => self.bind(b, a),
+            (Head::Form(f), Head::Form(g)) if f == g => return None,
+            _ => false,
+        })
+    }
+
+    #[inline(never)]
+    fn unify_children(&mut self, a: Term, b: Term) -> bool {
+        let mut pairs: SmallVec<[(Term, Term); 8]> = SmallVec::new();
+        pairs.push((a, b));
         while let Some((a, b)) = pairs.pop() {
             let (a, mut b) = (self.value(a), self.value(b));
-            let agree = match (self.head(a), self.head(b)) {
-                _ if a == b => true,
-                _ if self.is_ground(a) && self.is_ground(b) => self.equal(a, b),
-                // The newer one points to the older, which keeps chains short and the older one untouched.
-                (Head::Unknown(i), Head::Unknown(j)) if i < j => self.bind(b, a),
-                (Head::Unknown(_), _) => self.bind(a, b),
-                (_, Head::Unknown(_)) => self.bind(b, a),
-                (Head::Form(f), Head::Form(g)) if f == g => {
-                    for &(binder, _) in &self.info(a).binds {
-                        let Some(renamed) = self.rebind(b, binder, self.child(a, binder)) else { return false };
-                        b = renamed;
-                    }
-                    pairs.extend(self.children(a).iter().copied().zip(self.children(b).iter().copied()).rev());
-                    self.spend(1)
-                }
-                _ => false,
-            };
-            if !agree {
+            match self.unify_at_once(a, b) {
+                Some(true) => continue,
+                Some(false) => return false,
+                None => {}
+            }
+            for &(binder, _) in &self.info(a).binds {
+                let Some(renamed) = self.rebind(b, binder, self.child(a, binder)) else { return false };
+                b = renamed;
+            }
+            for (&x, &y) in self.children(a).iter().zip(self.children(b)).rev() {
+                pairs.push((x, y));
+            }
+            if !self.spend(1) {
                 return false;
             }
         }
@@ -36,19 +53,34 @@ impl Store<'_> {
     }
 
     fn bind(&mut self, unknown: Term, term: Term) -> bool {
-        if !self.is_ground(term) && self.occurs(unknown, term) {
+        if !self.is_ground(term) && !self.is_unknown(term) && self.occurs(unknown, term) {
             return false;
         }
-        let (sorts, avoided) = (self.sorts_of(unknown), self.avoided(unknown).collect::<SmallVec<[Term; 8]>>());
+        let (sorts, mut avoided) = (self.sorts_of(unknown), self.first_avoided(unknown));
         self.assign(unknown, term);
-        self.constrain(term, sorts) && avoided.into_iter().all(|name| self.avoid(name, term))
+        if !self.constrain(term, sorts) {
+            return false;
+        }
+        while let Some(name) = self.next_avoided(&mut avoided) {
+            if !self.avoid(name, term) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Demands that the term is in all of the sorts.
+    #[inline(always)]
     pub fn constrain(&mut self, term: Term, sorts: SortSet) -> bool {
-        if self.is_ground(term) {
-            return self.node(term).sorts & sorts == sorts;
-        }
+        self.node(term).sorts & sorts == sorts || (!self.is_ground(term) && self.constrain_open(term, sorts))
+    }
+
+    fn constrain_open(&mut self, term: Term, sorts: SortSet) -> bool {
+        self.sorts_of(self.value(term)) & sorts == sorts || self.narrow_to(term, sorts)
+    }
+
+    #[inline(never)]
+    fn narrow_to(&mut self, term: Term, sorts: SortSet) -> bool {
         let mut demands: SmallVec<[(Term, SortSet); 8]> = smallvec![(term, sorts)];
         while let Some((term, sorts)) = demands.pop() {
             let term = self.value(term);

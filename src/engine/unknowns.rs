@@ -84,6 +84,11 @@ pub struct Unknowns {
 }
 
 impl Unknowns {
+    /// Whether each unknown and each metavariable has a value.
+    pub fn are_all_known(&self) -> bool {
+        self.all.iter().all(|unknown| unknown.value != Term::NONE) && !self.slots.contains(&Term::NONE)
+    }
+
     pub fn bytes(&self) -> usize {
         let own = size_of_val(&self.all[..]) + size_of_val(&self.avoided[..]) + size_of_val(&self.watchers[..]);
         own + size_of_val(&self.trail[..]) + size_of_val(&self.slots[..]) + size_of_val(&self.waiting[..])
@@ -126,6 +131,7 @@ impl Store<'_> {
         if self.is_unknown(term) { self.value_of_unknown(term) } else { term }
     }
 
+    #[inline(always)]
     fn value_of_unknown(&self, mut term: Term) -> Term {
         while let Some(unknown) = self.as_unknown(term).filter(|unknown| unknown.value != Term::NONE) {
             term = unknown.value;
@@ -133,6 +139,7 @@ impl Store<'_> {
         term
     }
 
+    #[inline(always)]
     pub fn as_unknown(&self, term: Term) -> Option<&Unknown> {
         if let Head::Unknown(index) = self.head(term) { Some(&self.unknowns.all[index as usize]) } else { None }
     }
@@ -142,6 +149,7 @@ impl Store<'_> {
         self.as_unknown(term).map_or(self.node(term).sorts, |unknown| unknown.sorts)
     }
 
+    #[inline(always)]
     fn change(&mut self, term: Term) -> &mut Unknown {
         let Head::Unknown(index) = self.head(term) else { unreachable!("only an unknown changes") };
         self.unknowns.trail.push(Undo::Unknown(index, self.unknowns.all[index as usize]));
@@ -161,7 +169,20 @@ impl Store<'_> {
 
     /// The names that may not be free in the unknown's value.
     pub fn avoided(&self, unknown: Term) -> impl Iterator<Item = Term> {
-        items(&self.unknowns.avoided, self.as_unknown(unknown).map_or(END, |unknown| unknown.avoids))
+        items(&self.unknowns.avoided, self.first_avoided(unknown))
+    }
+
+    /// Where `next_avoided` starts. The store may change in between, as long as it is not undone.
+    #[inline(always)]
+    pub fn first_avoided(&self, unknown: Term) -> u32 {
+        self.as_unknown(unknown).map_or(END, |unknown| unknown.avoids)
+    }
+
+    #[inline(always)]
+    pub fn next_avoided(&self, cell: &mut u32) -> Option<Term> {
+        let &(name, next) = self.unknowns.avoided.get(*cell as usize)?;
+        *cell = next;
+        Some(name)
     }
 
     pub fn forbid(&mut self, unknown: Term, name: Term) {
@@ -188,6 +209,7 @@ impl Store<'_> {
         }
     }
 
+    #[inline(always)]
     pub fn retire(&mut self, id: u32) -> Waiting {
         self.unknowns.trail.push(Undo::Retired(id));
         self.unknowns.live -= 1;
@@ -213,6 +235,7 @@ impl Store<'_> {
         self.suspend(constraint, terms, &watched);
     }
 
+    #[inline(always)]
     pub fn add_slots(&mut self, count: usize) -> u32 {
         let start = self.unknowns.slots.len();
         self.unknowns.slots.resize(start + count, Term::NONE);
@@ -227,6 +250,7 @@ impl Store<'_> {
         self.unknowns.slots[slot as usize] = value;
     }
 
+    #[inline(always)]
     pub fn since(&self) -> Since {
         let Unknowns { all, trail, waiting, live, .. } = &self.unknowns;
         Since { unknowns: all.len() as u32, trail: trail.len() as u32, waiting: waiting.len() as u32, live: *live }

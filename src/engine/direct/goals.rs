@@ -1,6 +1,7 @@
 //! Hands the goals whose inputs are ground from the general search to direct evaluation.
 
 use super::Found;
+use crate::engine::goals::Survey;
 use crate::engine::machine::Machine;
 use crate::engine::proof::Link;
 use crate::engine::terms::Term;
@@ -11,17 +12,25 @@ const PREMISE_FUEL: i64 = 20_000;
 /// For each goal, so much fuel may go into evaluations that give up.
 const CREDIT_PER_GOAL: i64 = 6;
 
-impl Machine<'_> {
+impl<'p> Machine<'p> {
     /// Finds the outputs from the inputs, and only then looks at those that are given. If it gives up, nothing has
     /// changed. Also gives the fuel that it has used.
     pub fn derive_directly(&mut self, goal: Term, site: Site, size: usize, fuel: i64) -> (Found, i64) {
-        let (inputs, judgment, link) = (self.side(goal, false), self.judgment_of(goal), self.link_of(site));
-        let makes_names = self.store.program.needs_new_names(self.store.table, judgment.form);
-        if !inputs.iter().all(|&input| self.store.is_ground(input))
-            || (makes_names && !self.names_in_outputs(goal).is_empty())
-        {
+        let survey = self.survey(goal);
+        if survey.suits_direct_evaluation() {
+            self.evaluate_goal(&survey, site, size, fuel)
+        } else {
+            (Found::GaveUp, 0)
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_goal(&mut self, survey: &Survey<'p>, site: Site, size: usize, fuel: i64) -> (Found, i64) {
+        let Survey { goal, judgment, procedure, .. } = *survey;
+        if procedure.needs_new_names && !self.names_in_outputs(goal).is_empty() {
             return (Found::GaveUp, 0);
         }
+        let (inputs, link) = (self.side(goal, false), self.link_of(site));
         let (mark, store) = (self.store.term_mark(), &mut self.store);
         let before = std::mem::replace(&mut store.fuel, fuel);
         let found = store.derive(judgment.form, &inputs, size);
@@ -32,17 +41,22 @@ impl Machine<'_> {
         };
         self.links[link] = Link::Step(step);
         let mut outputs = (0..judgment.is_output.len()).filter(|&slot| judgment.is_output[slot]).enumerate();
-        let agrees = outputs.all(|(at, slot)| store.unify(store.child(goal, slot), store.output(at)));
+        let agrees = inputs.len() == judgment.is_output.len()
+            || outputs.all(|(at, slot)| store.unify(store.child(goal, slot), store.output(at)));
         (if agrees { found } else { Found::None }, used)
     }
 
     /// Whether the premise holds. `None` if it needs a search.
-    #[inline]
-    pub fn decide_directly(&mut self, goal: Term, site: Site) -> Option<bool> {
+    #[inline(always)]
+    pub fn decide_directly(&mut self, survey: &Survey<'p>, site: Site) -> Option<bool> {
         let credit = self.direct_credit? + CREDIT_PER_GOAL;
         self.direct_credit = Some(credit);
-        (credit > 0 && !self.frames.is_empty()).then_some(())?;
-        let (found, used) = self.derive_directly(goal, site, 0, PREMISE_FUEL);
+        (credit > 0 && survey.suits_direct_evaluation() && !self.frames.is_empty()).then_some(())?;
+        self.decide_on_credit(survey, site, credit)
+    }
+
+    fn decide_on_credit(&mut self, survey: &Survey<'p>, site: Site, credit: i64) -> Option<bool> {
+        let (found, used) = self.evaluate_goal(survey, site, 0, PREMISE_FUEL);
         self.store.spend(used as usize);
         match found {
             Found::One(_) => Some(true),
@@ -52,5 +66,12 @@ impl Machine<'_> {
                 None
             }
         }
+    }
+}
+
+impl Survey<'_> {
+    #[inline(always)]
+    fn suits_direct_evaluation(&self) -> bool {
+        self.has_ground_inputs && !self.only_rule().is_some_and(|rule| rule.starts_with_guess)
     }
 }
