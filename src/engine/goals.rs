@@ -6,7 +6,7 @@ use super::Assumption;
 use super::index::Candidates;
 use super::limits::Limit;
 use super::machine::{Attempt, Frame, Machine, Spent, Task};
-use super::matching::{Fit, Instance};
+use super::matching::{Fit, Instance, Top};
 use super::program::{CompiledRule, Procedure};
 use super::proof::Link;
 use super::terms::Term;
@@ -34,7 +34,7 @@ pub struct Survey<'p> {
 
 impl<'p> Survey<'p> {
     #[inline(always)]
-    pub fn only_rule(&self) -> Option<&'p CompiledRule> {
+    fn only_rule(&self) -> Option<&'p CompiledRule> {
         let &[position] = &self.candidates.positions[..] else { return None };
         Some(&self.procedure.rules[position as usize])
     }
@@ -84,18 +84,21 @@ impl<'p> Machine<'p> {
         let (store, judgment) = (&self.store, self.judgment_of(goal));
         let procedure = store.program.procedure(store.table, judgment.form);
         let (mut has_ground_inputs, mut has_unknown_input, mut unknown_outputs) = (true, false, 0);
-        if !store.is_ground(goal) {
-            for (slot, (&argument, &is_output)) in store.children(goal).iter().zip(&judgment.is_output).enumerate() {
-                let argument = store.value(argument);
-                if !is_output {
+        let mut combination = 0;
+        for (position, (&argument, slot)) in store.children(goal).iter().zip(&procedure.index.slots).enumerate() {
+            let mut argument = argument;
+            if !store.is_ground(argument) {
+                argument = store.value(argument);
+                if !slot.is_output {
                     has_ground_inputs &= store.is_ground(argument);
                     has_unknown_input |= store.is_unknown(argument);
-                } else if slot < 64 {
-                    unknown_outputs |= u64::from(store.is_unknown(argument)) << slot;
+                } else if position < 64 {
+                    unknown_outputs |= u64::from(store.is_unknown(argument)) << position;
                 }
             }
+            combination += slot.offset(store.form(argument));
         }
-        let candidates = procedure.index.candidates(store, &procedure.rules, goal);
+        let candidates = procedure.index.candidates(&procedure.rules, combination);
         Survey { goal, judgment, procedure, candidates, has_ground_inputs, has_unknown_input, unknown_outputs }
     }
 
@@ -177,18 +180,18 @@ impl<'p> Machine<'p> {
             let store = &self.store;
             let arguments = store.children(goal);
             let (a, b) = (store.value(arguments[lemma.equal.0]), store.value(arguments[lemma.equal.1]));
-            let in_sort =
-                |(&argument, &sort)| store.sorts_of(store.value(argument)) & store.program.sorts.bit(sort) != 0;
             // On ground terms the rules decide by themselves.
-            if a != b
-                && !(store.is_ground(a) && store.is_ground(b))
-                && arguments.iter().zip(&lemma.sorts).rev().all(in_sort)
-            {
+            if a == b || (store.is_ground(a) && store.is_ground(b)) {
+                continue;
+            }
+            if store.are_known_in(arguments, &lemma.sorts) {
                 self.assume(Assumption::Lemma(judgment.form, position));
                 if !self.store.unify(a, b) {
                     return false;
                 }
-                *survey = self.survey(goal);
+                if !self.has_woken() {
+                    *survey = self.survey(goal);
+                }
             }
         }
         true
@@ -211,15 +214,20 @@ impl<'p> Machine<'p> {
 
     #[inline(always)]
     pub fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
-        let procedure = self.store.program.procedure(self.store.table, self.form_of(goal));
-        (procedure, &procedure.index.candidates(&self.store, &procedure.rules, goal).positions)
+        let Survey { procedure, candidates, .. } = self.survey(goal);
+        (procedure, &candidates.positions)
+    }
+
+    pub fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
+        let arguments = self.store.children(goal);
+        self.fit_tops(rule, goal, |slot| self.store.top(arguments[slot]))
     }
 
     #[inline(always)]
-    pub fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
-        let (mut worst, arguments) = (Fit::AsItIs, self.store.children(goal));
+    fn fit_tops(&self, rule: &CompiledRule, goal: Term, top_at: impl Fn(usize) -> Top) -> Fit {
+        let mut worst = Fit::AsItIs;
         for (slot, probe) in &rule.probes {
-            match self.store.fit(probe, self.store.value(arguments[*slot])) {
+            match self.store.fit_top(probe, top_at(*slot)) {
                 Fit::Never => return Fit::Never,
                 Fit::Maybe if !(rule.is_invertible && self.is_open_output(goal, *slot)) => worst = Fit::Maybe,
                 _ => {}
@@ -244,7 +252,10 @@ impl<'p> Machine<'p> {
 
     fn best_fitting(&mut self, survey: &Survey<'p>, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
         let Survey { goal, procedure, candidates, .. } = *survey;
-        let (mut first, mut next) = (None, None);
+        let (mut first, mut next, mut tops) = (None, None, [Top::default(); 4]);
+        for (top, &argument) in tops.iter_mut().zip(self.store.children(goal)) {
+            *top = self.store.top(argument);
+        }
         for (at, &position) in (from..).zip(&candidates.positions[from as usize..]) {
             let rule = &procedure.rules[position as usize];
             if next.is_some() && at >= candidates.decisive_end {
@@ -252,7 +263,8 @@ impl<'p> Machine<'p> {
             } else if next.is_some() && !rule.is_decisive {
                 continue;
             }
-            match self.fit(rule, goal) {
+            let top_at = |slot| tops.get(slot).copied().unwrap_or_else(|| self.store.top(self.store.child(goal, slot)));
+            match self.fit_tops(rule, goal, top_at) {
                 Fit::Never => {}
                 Fit::AsItIs if rule.is_decisive && self.is_unbounded(rule) => {
                     if rule.is_invertible {

@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 
 use super::matching::{Fit, Probe};
 use super::program::{CompiledRule, Program};
-use super::terms::{Store, Term};
 use crate::table::{Judgment, Table};
 use crate::verifier::core_table::FormId;
 
@@ -13,19 +12,21 @@ const COMBINATION_LIMIT: usize = 512;
 
 #[derive(Debug)]
 pub struct RuleIndex {
-    keys: Vec<Key>,
-    /// One for each combination of the classes of the keys, filled in when a goal first has it.
+    pub slots: Vec<Slot>,
+    /// One for each combination of the classes of the slots, filled in when a goal first has it.
     combinations: Vec<OnceLock<Candidates>>,
 }
 
-/// A slot that tells rules apart. Forms that suit the same rules there are one class.
+/// Forms that suit the same rules at a slot are one class there. A term that is no form is of class 0.
 #[derive(Debug)]
-struct Key {
-    slot: usize,
-    /// For each form. A term that has none is of class 0.
+pub struct Slot {
+    pub is_output: bool,
+    /// For each form. It is empty if the slot is left out of the index.
     class_of: Vec<u32>,
     /// For each class, how well each rule can fit at best.
     classes: Vec<Vec<Fit>>,
+    /// What one class adds to the number of a combination.
+    stride: usize,
 }
 
 #[derive(Debug)]
@@ -34,46 +35,54 @@ pub struct Candidates {
     pub positions: Vec<u32>,
     /// No candidate from this one on can make the others needless.
     pub decisive_end: u32,
+    /// One of them starts with a guess, and any others are invertible, so they most likely only put it off.
+    pub lead_to_guess: bool,
 }
 
 impl RuleIndex {
     pub fn new(table: &Table, program: &Program, judgment: &Judgment, rules: &[CompiledRule]) -> RuleIndex {
-        let slots = 0..judgment.is_output.len();
-        let mut keys: Vec<Key> = slots.map(|slot| Key::new(table, program, judgment, rules, slot)).collect();
-        keys.sort_by_key(|key| std::cmp::Reverse(key.classes.len()));
-        let mut count = 1;
-        keys.retain(|key| {
-            let is_kept = key.classes.len() > 1 && (count == 1 || count * key.classes.len() <= COMBINATION_LIMIT);
-            count *= if is_kept { key.classes.len() } else { 1 };
-            is_kept
-        });
-        RuleIndex { keys, combinations: (0..count).map(|_| OnceLock::new()).collect() }
+        let slot = |slot| Slot::new(table, program, judgment, rules, slot);
+        let mut slots: Vec<Slot> = (0..judgment.is_output.len()).map(slot).collect();
+        let (mut most_telling_first, mut count) = (slots.iter_mut().collect::<Vec<_>>(), 1);
+        most_telling_first.sort_by_key(|slot| std::cmp::Reverse(slot.classes.len()));
+        for slot in most_telling_first {
+            if slot.classes.len() > 1 && (count == 1 || count * slot.classes.len() <= COMBINATION_LIMIT) {
+                (slot.stride, count) = (count, count * slot.classes.len());
+            } else {
+                slot.class_of.clear();
+            }
+        }
+        RuleIndex { slots, combinations: (0..count).map(|_| OnceLock::new()).collect() }
     }
 
+    /// `combination` is the sum of the offsets of the arguments.
     #[inline(always)]
-    pub fn candidates(&self, store: &Store<'_>, rules: &[CompiledRule], goal: Term) -> &Candidates {
-        let arguments = store.children(goal);
-        let add = |combination, key: &Key| combination * key.classes.len() + key.class(store, arguments);
-        self.combinations[self.keys.iter().fold(0, add)].get_or_init(|| self.select(store, rules, goal))
+    pub fn candidates(&self, rules: &[CompiledRule], combination: usize) -> &Candidates {
+        self.combinations[combination].get_or_init(|| self.select(rules, combination))
     }
 
     #[cold]
-    fn select(&self, store: &Store<'_>, rules: &[CompiledRule], goal: Term) -> Candidates {
-        let mut candidates = Candidates { positions: Vec::new(), decisive_end: 0 };
+    fn select(&self, rules: &[CompiledRule], combination: usize) -> Candidates {
+        let keys = self.slots.iter().filter(|slot| slot.stride > 0);
+        let classes: Vec<_> = keys.map(|slot| &slot.classes[combination / slot.stride % slot.classes.len()]).collect();
+        let (mut positions, mut decisive_end) = (Vec::new(), 0);
         for (position, rule) in rules.iter().enumerate() {
-            let fits = self.keys.iter().map(|key| key.classes[key.class(store, store.children(goal))][position]);
-            let at_best = fits.min().unwrap_or(Fit::AsItIs);
-            candidates.positions.extend((at_best != Fit::Never).then_some(position as u32));
+            let at_best = classes.iter().map(|class| class[position]).min().unwrap_or(Fit::AsItIs);
+            positions.extend((at_best != Fit::Never).then_some(position as u32));
             if at_best == Fit::AsItIs && rule.is_decisive {
-                candidates.decisive_end = candidates.positions.len() as u32;
+                decisive_end = positions.len() as u32;
             }
         }
-        candidates
+        let selected = || positions.iter().map(|&position| &rules[position as usize]);
+        let lead_to_guess = selected().any(|rule| rule.starts_with_guess)
+            && selected().all(|rule| rule.starts_with_guess || rule.is_invertible);
+        Candidates { positions, decisive_end, lead_to_guess }
     }
 }
 
-impl Key {
-    fn new(table: &Table, program: &Program, judgment: &Judgment, rules: &[CompiledRule], slot: usize) -> Key {
+impl Slot {
+    fn new(table: &Table, program: &Program, judgment: &Judgment, rules: &[CompiledRule], slot: usize) -> Slot {
+        let is_output = judgment.is_output[slot];
         let at_best = |rule: &CompiledRule, form: Option<FormId>| {
             let probe = rule.probes.iter().find(|(own, _)| *own == slot).map(|(_, probe)| probe);
             match (probe, form) {
@@ -81,7 +90,7 @@ impl Key {
                 (Some(Probe::Sorts(sorts)), Some(form)) if sorts & !program.forms[form.index()].possible != 0 => {
                     Fit::Never
                 }
-                (Some(Probe::Form(..)), None) if !(rule.is_invertible && judgment.is_output[slot]) => Fit::Maybe,
+                (Some(Probe::Form(..)), None) if !(rule.is_invertible && is_output) => Fit::Maybe,
                 _ => Fit::AsItIs,
             }
         };
@@ -94,11 +103,11 @@ impl Key {
             class_of[id.index()] = known.unwrap_or(classes.len()) as u32;
             classes.extend(known.is_none().then_some(class));
         }
-        Key { slot, class_of, classes }
+        Slot { is_output, class_of, classes, stride: 0 }
     }
 
     #[inline(always)]
-    fn class(&self, store: &Store<'_>, arguments: &[Term]) -> usize {
-        store.form(store.value(arguments[self.slot])).map_or(0, |form| self.class_of[form.index()] as usize)
+    pub fn offset(&self, form: Option<FormId>) -> usize {
+        form.and_then(|form| self.class_of.get(form.index())).map_or(0, |&class| class as usize * self.stride)
     }
 }

@@ -8,6 +8,7 @@ use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
 use super::proof::Link;
+use super::settle::Ids;
 use super::terms::{Store, Term};
 use super::trace::Tracer;
 use super::unknowns::{Mark, Since, Site};
@@ -195,7 +196,7 @@ pub struct Machine<'p> {
     pub spent: Vec<Spent>,
     pub frames: Vec<Frame<'p>>,
     pub links: Vec<Link>,
-    pub groups: Vec<Vec<u32>>,
+    pub groups: Vec<Ids>,
     /// A linked list whose tails are shared with the choices.
     tasks: Vec<(Task, u32)>,
     next: u32,
@@ -274,6 +275,13 @@ impl<'p> Machine<'p> {
         let may_skip = self.store.fuel > self.allowance.next_reading.max(0).saturating_add(1);
         self.store.fuel -= i64::from(may_skip);
         may_skip
+    }
+
+    /// Takes the next task off the list, if it is to go on with some premises and `run` need not see it.
+    #[inline(always)]
+    pub fn skip_to_premises(&mut self) -> Option<Site> {
+        let &(Task::Premises(site), _) = self.tasks.get(self.next as usize)? else { return None };
+        (!self.has_woken() && self.skip_task()).then(|| self.pop()).map(|_| site)
     }
 
     #[cold]

@@ -43,6 +43,15 @@ pub enum Probe {
     Integer,
 }
 
+/// What probes look at in a term.
+#[derive(Clone, Copy, Default)]
+pub struct Top {
+    term: Term,
+    form: Option<FormId>,
+    is_unknown: bool,
+    sorts: SortSet,
+}
+
 impl Probe {
     pub fn all(patterns: &[Pattern], metas: &Metas) -> Vec<(usize, Probe)> {
         let probe = |pattern: &Pattern| match pattern {
@@ -55,23 +64,29 @@ impl Probe {
 }
 
 impl<'p> Store<'p> {
+    #[inline(always)]
+    pub fn top(&self, term: Term) -> Top {
+        let term = self.value(term);
+        Top { term, form: self.form(term), is_unknown: self.is_unknown(term), sorts: self.sorts_of(term) }
+    }
+
     /// A quick look, which changes nothing.
     #[inline(always)]
     pub fn fit(&self, probe: &Probe, term: Term) -> Fit {
+        self.fit_top(probe, self.top(term))
+    }
+
+    #[inline(always)]
+    pub fn fit_top(&self, probe: &Probe, top: Top) -> Fit {
         let maybe_if = |possible: bool| if possible { Fit::Maybe } else { Fit::Never };
         match *probe {
-            Probe::Form(form, ref parts) if self.has_form(term, form) => {
-                if parts.is_empty() {
-                    Fit::AsItIs
-                } else {
-                    self.fit_children(parts, term)
-                }
+            Probe::Sorts(sorts) if top.sorts & sorts == sorts => Fit::AsItIs,
+            Probe::Sorts(sorts) => maybe_if(self.may_be(top.term, sorts)),
+            Probe::Form(form, _) if top.form != Some(form) => {
+                maybe_if(top.is_unknown && top.sorts & !self.program.forms[form.index()].possible == 0)
             }
-            Probe::Form(form, _) => {
-                maybe_if(self.is_unknown(term) && self.sorts_of(term) & !self.program.forms[form.index()].possible == 0)
-            }
-            Probe::Sorts(sorts) if self.sorts_of(term) & sorts == sorts => Fit::AsItIs,
-            Probe::Sorts(sorts) => maybe_if(self.may_be(term, sorts)),
+            Probe::Form(_, ref parts) if parts.is_empty() => Fit::AsItIs,
+            Probe::Form(_, ref parts) => self.fit_children(parts, top.term),
             Probe::Integer => Fit::Maybe,
         }
     }
@@ -79,7 +94,7 @@ impl<'p> Store<'p> {
     fn fit_children(&self, probes: &[(usize, Probe)], term: Term) -> Fit {
         let (mut worst, children) = (Fit::AsItIs, self.children(term));
         for (slot, probe) in probes {
-            worst = worst.min(self.fit(probe, self.value(children[*slot])));
+            worst = worst.min(self.fit(probe, children[*slot]));
         }
         worst
     }

@@ -28,7 +28,7 @@ impl From<bool> for Flow {
 }
 
 impl<'p> Machine<'p> {
-    /// Goes on into the rule of each premise, until one ends or something else has to be done first.
+    /// Goes on into the rule of each premise, and back out of it, until some other task has to be done.
     pub fn premises(&mut self, mut site: Site) -> bool {
         loop {
             if self.has_woken() {
@@ -38,7 +38,12 @@ impl<'p> Machine<'p> {
             let Frame { rule, compiled, instance, choices, .. } = self.frames[site.frame as usize];
             let next = Site { premise: site.premise + 1, ..site };
             let goal = match rule.premises.get(site.premise as usize) {
-                None => return self.finish(site.frame),
+                None if self.finish(site.frame) => {
+                    let Some(below) = self.skip_to_premises() else { return true };
+                    site = below;
+                    continue;
+                }
+                None => return false,
                 Some(Premise::Judgment(pattern)) => self.store.build(pattern, instance),
                 Some(_) => match self.side_condition(site) {
                     Flow::Fails => return false,

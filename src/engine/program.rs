@@ -9,7 +9,7 @@ use super::index::RuleIndex;
 use super::matching::Probe;
 use super::sorts::{Membership, SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
-use crate::table::{Judgment, Table};
+use crate::table::{Generic, Judgment, Table};
 use crate::verifier::core_table::*;
 
 /// One bit for each family of names. Families share a bit if there are over 31, which only costs time.
@@ -27,6 +27,7 @@ pub struct Program {
     pub(super) names_in: Vec<NameFamilies>,
     /// For each kind, the spelling of the names that the search makes up.
     pub(super) stems: Vec<String>,
+    pub(super) generics: Vec<SortedGeneric>,
     functions: Vec<OnceLock<Vec<Metas>>>,
     pub(super) routines: Routines,
     /// Whether some rule asks that a formula is valid.
@@ -46,6 +47,15 @@ pub struct FormInfo {
     pub membership: Membership,
     /// The sorts that hold some node of this form.
     pub possible: SortSet,
+}
+
+#[derive(Debug)]
+pub struct SortedGeneric {
+    pub generic: Generic,
+    pub family: FamilyId,
+    /// The sort that has declared it, and all those that hold it.
+    pub stands_for: SortSet,
+    pub sorts: SortSet,
 }
 
 /// The metavariables of a rule or a clause.
@@ -140,6 +150,7 @@ impl Program {
             tuple: FormId(core.forms.len() as u32),
             names_in: names_in(core),
             stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
+            generics: generics(table, &sorts),
             sorts,
             functions: core.functions.iter().map(|_| OnceLock::new()).collect(),
             routines: Routines::new(table),
@@ -255,6 +266,17 @@ fn scopes(form: &Form) -> Vec<(usize, Vec<usize>)> {
     let binders = |slot| form.binds.iter().filter(|bind| bind.1 == slot).map(|bind| bind.0).collect();
     let slots = (0..form.slots.len()).filter(|&slot| form.binds.iter().all(|bind| bind.0 != slot));
     slots.map(|slot| (slot, binders(slot))).collect()
+}
+
+fn generics(table: &Table, sorts: &Sorts) -> Vec<SortedGeneric> {
+    let declared = table.sorts.iter().flat_map(|named| named.generic.iter().map(|generic| (named.sort, generic)));
+    let sorted = |(sort, generic): (SortId, &Generic)| SortedGeneric {
+        generic: generic.clone(),
+        family: table.core().sorts[sort.index()].family,
+        stands_for: sorts.bit(sort),
+        sorts: sorts.of_node(generic.form, |_| sorts.of_kind[generic.kind.index()]),
+    };
+    declared.map(sorted).collect()
 }
 
 /// The letters of a metavariable, without its prefix, number or primes.

@@ -1,21 +1,30 @@
 //! The end of a search: the constraints that still wait are solved, and each unknown that is left gets a value.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::limits::Limit;
 use super::machine::{Attempt, Machine, Task, Way};
+use super::program::SortedGeneric;
 use super::sorts::{SortSet, Witness};
 use super::terms::{Origin, Spelling, Term};
 use super::unknowns::{Constraint, Waiting};
 use super::walk::Look;
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId};
 
+/// Positions among the waiting constraints.
+pub type Ids = SmallVec<[u32; 4]>;
+
 impl Machine<'_> {
-    fn live_from(&mut self, from: u32) -> Vec<u32> {
+    fn live_from(&mut self, from: u32) -> Ids {
         self.store.spend((self.store.unknowns.waiting.len() - from as usize) / 8);
-        let waiting = &self.store.unknowns.waiting;
-        (from..waiting.len() as u32).filter(|&id| waiting[id as usize].is_live).collect()
+        let mut live = Ids::new();
+        for (id, waiting) in (from..).zip(&self.store.unknowns.waiting[from as usize..]) {
+            if waiting.is_live {
+                live.push(id);
+            }
+        }
+        live
     }
 
     fn waiting(&self, id: u32) -> Waiting {
@@ -24,8 +33,12 @@ impl Machine<'_> {
 
     /// With `keep_choices`, every solution for the unknowns of the goal is wanted, and not only the first.
     pub fn settle(&mut self, from: u32, keep_choices: bool) -> bool {
+        if self.store.unknowns.live == 0 {
+            return true;
+        }
         let live = self.live_from(from);
-        for group in self.groups_of(&live).into_iter().rev() {
+        let groups = if live.len() == 1 { smallvec![live] } else { self.groups_of(&live) };
+        for group in groups.into_iter().rev() {
             self.groups.push(group);
             self.push(Task::SettleGroup { group: self.groups.len() as u32 - 1, keep_choices });
         }
@@ -33,7 +46,7 @@ impl Machine<'_> {
     }
 
     /// Constraints that share no unknown are solved apart, so that one which fails does not retry the others.
-    fn groups_of(&mut self, live: &[u32]) -> Vec<Vec<u32>> {
+    fn groups_of(&mut self, live: &[u32]) -> SmallVec<[Ids; 2]> {
         fn leader(leaders: &mut [usize], mut at: usize) -> usize {
             while leaders[at] != at {
                 leaders[at] = leaders[leaders[at]];
@@ -54,23 +67,22 @@ impl Machine<'_> {
                 Look::Skip
             });
         }
-        let mut groups = vec![Vec::new(); live.len()];
+        let mut groups: SmallVec<[Ids; 2]> = smallvec![Ids::new(); live.len()];
         live.iter().enumerate().for_each(|(at, &id)| groups[leader(&mut leaders, at)].push(id));
         groups.retain(|group| !group.is_empty());
         groups
     }
 
     fn terms_of(&mut self, constraints: &[u32]) -> Term {
-        let terms: Vec<Term> = constraints.iter().map(|&id| self.waiting(id).terms).collect();
+        let terms: SmallVec<[Term; 4]> = constraints.iter().map(|&id| self.waiting(id).terms).collect();
         self.store.tuple(&terms)
     }
 
     pub fn settle_group(&mut self, group: u32, keep_choices: bool) -> bool {
-        let (mut group, from) = (self.groups[group as usize].clone(), self.store.since().waiting);
-        group.retain(|&id| self.waiting(id).is_live);
-        let terms = self.terms_of(&group);
+        let (mut group, from) = (Ids::from_slice(&self.groups[group as usize]), self.store.since().waiting);
+        group.retain(|id| self.waiting(*id).is_live);
         let keep_choices = keep_choices && {
-            let asked = self.store.unknowns_in(self.asked);
+            let (terms, asked) = (self.terms_of(&group), self.store.unknowns_in(self.asked));
             self.store.unknowns_in(terms).iter().any(|unknown| asked.contains(unknown))
         };
         if !keep_choices {
@@ -101,7 +113,7 @@ impl Machine<'_> {
         }
         let terms = self.terms_of(&live);
         let unknowns = self.store.unknowns_in(terms);
-        let generics: Vec<(Term, Term)> =
+        let generics: SmallVec<[(Term, Term); 4]> =
             unknowns.into_iter().filter_map(|unknown| Some((unknown, self.generic_for(unknown)?))).collect();
         if generics.is_empty() || self.by_chance(70) {
             return self.force(from, keep_choices);
@@ -114,14 +126,10 @@ impl Machine<'_> {
     }
 
     fn generic_for(&mut self, unknown: Term) -> Option<Term> {
-        let (table, sorts) = (self.store.table, &self.store.program.sorts);
         let (family, demand) = (self.store.family_of(unknown)?, self.store.sorts_of(unknown));
-        let own = table.sorts.iter().filter(|named| {
-            table.core().sorts[named.sort.index()].family == family && demand & sorts.bit(named.sort) != 0
-        });
-        let mut generics = own.flat_map(|named| &named.generic);
-        let generic = generics
-            .find(|generic| sorts.of_node(generic.form, |_| sorts.of_kind[generic.kind.index()]) & demand == demand)?;
+        let mut generics = self.store.program.generics.iter();
+        let SortedGeneric { generic, .. } = generics
+            .find(|own| own.family == family && demand & own.stands_for != 0 && own.sorts & demand == demand)?;
         let name = self.store.name(generic.kind, Spelling::Table(&generic.stem), Origin::Generic(demand));
         Some(self.store.make(generic.form, &[name]))
     }

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::sorts::SortSet;
 use super::terms::{Head, Store, Term};
 use super::unknowns::Constraint;
+use crate::verifier::core_table::SortId;
 
 impl Store<'_> {
     pub fn unify(&mut self, a: Term, b: Term) -> bool {
@@ -98,12 +99,25 @@ impl Store<'_> {
             if self.is_ground(term) || !self.spend(1) {
                 return false;
             }
-            let mut of_children: SmallVec<[SortSet; 4]> = smallvec![0; self.arity(term)];
-            for bit in bits(missing) {
+            let members = &self.program.sorts.members[self.form(term).unwrap_or(self.program.tuple).index()];
+            let (mut offered, mut contested) = (0, 0);
+            for (bit, _) in members {
+                contested |= offered & bit;
+                offered |= bit;
+            }
+            if missing & !offered != 0 {
+                return false;
+            }
+            let start = demands.len();
+            self.children(term).iter().for_each(|&child| demands.push((child, 0)));
+            let of_children = &mut demands[start..];
+            let mut demand = |more: &[SortSet]| of_children.iter_mut().zip(more).for_each(|(own, more)| own.1 |= more);
+            members.iter().filter(|(bit, _)| bit & missing & !contested != 0).for_each(|(_, only)| demand(only));
+            for bit in bits(missing & contested) {
                 let mut members = self.members_for(term, bit);
                 match (members.next(), members.next()) {
                     (None, _) => return false,
-                    (Some(only), None) => of_children.iter_mut().zip(only).for_each(|(sorts, more)| *sorts |= more),
+                    (Some(only), None) => demand(only),
                     _ => {
                         drop(members);
                         match self.decide_sorts(term, bit) {
@@ -114,7 +128,6 @@ impl Store<'_> {
                     }
                 }
             }
-            demands.extend(self.children(term).iter().copied().zip(of_children));
         }
         true
     }
@@ -126,6 +139,17 @@ impl Store<'_> {
             (0..).zip(demands).all(|(slot, &sorts)| self.may_be(self.child(term, slot), sorts))
         };
         members.iter().filter(move |(own, demands)| *own == bit && could_hold(demands)).map(|(_, demands)| &demands[..])
+    }
+
+    /// Whether the top of each term shows that it is in its sort.
+    #[inline(always)]
+    pub fn are_known_in(&self, terms: &[Term], sorts: &[SortId]) -> bool {
+        for (&term, &sort) in terms.iter().zip(sorts) {
+            if self.sorts_of(self.value(term)) & self.program.sorts.bit(sort) == 0 {
+                return false;
+            }
+        }
+        true
     }
 
     /// False only if the term cannot be in all of the sorts. It looks at the top of the term alone.

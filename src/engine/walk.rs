@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use super::terms::{Store, Term};
 
+/// Recursion is the fastest way through the usual term. It stops after this many levels.
+const SHALLOW: u32 = 24;
+
 #[derive(Default)]
 pub struct Scratch {
     walks: u64,
@@ -51,10 +54,12 @@ impl Store<'_> {
         Walk(self.scratch.walks)
     }
 
+    #[inline(always)]
     fn image(&self, term: Term, walk: u64) -> Option<Term> {
         self.scratch.marks.get(term.index()).filter(|mark| mark.0 == walk).map(|mark| mark.1)
     }
 
+    #[inline(always)]
     fn set_image(&mut self, term: Term, walk: u64, image: Term) {
         if self.scratch.marks.len() <= term.index() {
             self.scratch.marks.resize(self.node_count() + 64, (0, Term::NONE));
@@ -63,6 +68,7 @@ impl Store<'_> {
     }
 
     /// Whether the name, if it is free in this child of the term, is free in the term.
+    #[inline(always)]
     pub fn reaches(&self, name: Term, term: Term, slot: usize) -> bool {
         let hides =
             |&(binder, scope): &(usize, usize)| binder == slot || (scope == slot && self.child(term, binder) == name);
@@ -168,9 +174,32 @@ impl Store<'_> {
         if let Some(known) = self.image(term, walk.0) {
             return known;
         }
+        if let Some(resolved) = self.resolve_shallow(walk, term, SHALLOW) {
+            return resolved;
+        }
         let visit =
             |store: &mut Self, term| if store.is_ground(term) { Rewrite::Put(term) } else { Rewrite::Inside(term) };
         self.copy(walk, term, None, visit).unwrap_or(term)
+    }
+
+    /// `None` at a wide node or below so many levels. What it has copied by then is not copied again.
+    fn resolve_shallow(&mut self, walk: Walk, term: Term, levels: u32) -> Option<Term> {
+        let Some(form) = self.form(term) else { return Some(term) };
+        let (mut children, mut has_changed) = ([Term::NONE; 3], false);
+        let children = children.get_mut(..self.arity(term)).filter(|_| levels > 0 && self.fuel >= 0)?;
+        for (slot, child) in children.iter_mut().enumerate() {
+            let before = self.children(term)[slot];
+            *child = self.value(before);
+            if !self.is_ground(*child) {
+                let known = self.image(*child, walk.0);
+                *child = known.or_else(|| self.resolve_shallow(walk, *child, levels - 1))?;
+            }
+            has_changed |= *child != before;
+        }
+        self.fuel -= 2 + children.len() as i64;
+        let resolved = if has_changed { self.make(form, children) } else { term };
+        self.set_image(term, walk.0, resolved);
+        Some(resolved)
     }
 
     /// Each once, from left to right.

@@ -72,6 +72,6 @@ impl<'p> Machine<'p> {
 impl Survey<'_> {
     #[inline(always)]
     fn suits_direct_evaluation(&self) -> bool {
-        self.has_ground_inputs && !self.only_rule().is_some_and(|rule| rule.starts_with_guess)
+        self.has_ground_inputs && !self.candidates.lead_to_guess
     }
 }
