@@ -68,10 +68,14 @@ impl<'p> Machine<'p> {
     }
 
     /// The inputs of a goal, or its outputs.
-    #[inline(always)]
     pub fn side(&self, goal: Term, outputs: bool) -> SmallVec<[Term; 6]> {
+        self.side_of(goal, self.judgment_of(goal), outputs)
+    }
+
+    #[inline(always)]
+    pub fn side_of(&self, goal: Term, judgment: &Judgment, outputs: bool) -> SmallVec<[Term; 6]> {
         let mut side = SmallVec::new();
-        for (&argument, &is_output) in self.store.children(goal).iter().zip(&self.judgment_of(goal).is_output) {
+        for (&argument, &is_output) in self.store.children(goal).iter().zip(&judgment.is_output) {
             if is_output == outputs {
                 side.push(self.store.value(argument));
             }
@@ -502,6 +506,7 @@ impl<'p> Machine<'p> {
     }
 
     /// A goal that holds as it stands is proved once: another proof could not help what comes after it.
+    #[inline(always)]
     pub fn conclude(&mut self, id: u32) -> bool {
         let Frame { instance, since, commitment, .. } = self.frames[id as usize];
         if self.store.arity(instance.arguments) == 0 && id == 0 {

@@ -7,7 +7,7 @@ use super::limits::{Allowance, Cutoffs, Limit};
 use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
-use super::proof::Link;
+use super::proof::{Freezer, Link};
 use super::settle::Ids;
 use super::terms::{Store, Term};
 use super::trace::Tracer;
@@ -206,6 +206,7 @@ pub struct Machine<'p> {
     /// The names that are free in the outputs of the goal.
     pub output_names: Vec<Term>,
     pub memo: Memo,
+    pub freezer: Freezer,
     pub selection: Selection,
     pub assumed: Vec<Assumption>,
     pub recorder: Option<Box<Recorder>>,
@@ -240,6 +241,7 @@ impl<'p> Machine<'p> {
             choices: Vec::new(),
             output_names: Vec::new(),
             memo: Memo::default(),
+            freezer: Freezer::default(),
             selection: Selection::default(),
             assumed: Vec::new(),
             recorder: None,

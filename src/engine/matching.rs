@@ -36,6 +36,8 @@ pub enum Fit {
 
 /// What a pattern asks of a term, but for its repeated metavariables.
 #[derive(Debug)]
+// A tag of its own is quicker to test than one that is folded into the vector.
+#[repr(u8)]
 pub enum Probe {
     Sorts(SortSet),
     /// With the children that it asks something of.
@@ -170,9 +172,12 @@ impl<'p> Store<'p> {
         }
     }
 
+    #[inline(always)]
     pub fn build_all(&mut self, patterns: &[Pattern], instance: Instance<'p>) -> SmallVec<[Term; 6]> {
         let mut terms = SmallVec::new();
-        patterns.iter().for_each(|pattern| terms.push(self.build(pattern, instance)));
+        for pattern in patterns {
+            terms.push(self.build(pattern, instance));
+        }
         terms
     }
 

@@ -108,6 +108,8 @@ pub struct CompiledRule {
     pub starts_with_guess: bool,
     /// The number of its premises that are of its own judgment.
     pub branches: usize,
+    /// The positions of the premises that are judgments.
+    pub judgments: Vec<u32>,
     /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
     pub is_shared: Vec<bool>,
     /// For each premise, whether other answers to those before it cannot help it.
@@ -254,6 +256,7 @@ impl Program {
                 .filter(|(_, premise)| table.judgment_of(premise).form == judgment.form)
                 .count()
                 .max(1),
+            judgments: judgments_above(rule).map(|(position, _)| position as u32).collect(),
             is_shared: shared_premises(table, &self.graph, id),
             is_independent: independent_premises(table, rule),
             probes: Probe::all(parts_of(&rule.conclusion), &metas),

@@ -6,7 +6,6 @@ use super::machine::Machine;
 use super::matching::Instance;
 use super::terms::{Store, Term};
 use super::walk::Walk;
-use crate::table::patterns::judgments_above;
 use crate::verifier::core_table::MetaId;
 
 pub type Stack<T> = SmallVec<[T; 32]>;
@@ -17,6 +16,15 @@ pub enum Link {
     None,
     Frame(u32),
     Step(u32),
+}
+
+/// The stacks of `freeze`, which keep their room from one use to the next.
+#[derive(Default)]
+pub struct Freezer {
+    /// The frames that are under way, each with the number of its judgments that have been reached.
+    unfinished: Vec<(u32, usize)>,
+    steps: Vec<u32>,
+    values: Vec<Term>,
 }
 
 impl<'p> Machine<'p> {
@@ -37,6 +45,7 @@ impl<'p> Machine<'p> {
             })
     }
 
+    #[inline(always)]
     fn frozen(&self, link: Link) -> Link {
         if let Link::Frame(id) = link { self.frames[id as usize].step.map_or(link, Link::Step) } else { link }
     }
@@ -53,42 +62,50 @@ impl<'p> Machine<'p> {
                     values.push(value);
                 }
             }
-            judgments_above(frame.rule)
-                .for_each(|(premise, _)| pending.push(self.links[frame.links as usize + premise]));
+            frame
+                .compiled
+                .judgments
+                .iter()
+                .for_each(|premise| pending.push(self.links[(frame.links + premise) as usize]));
         }
         self.store.tuple(&values)
     }
 
     /// The last step of the derivation. `None` if a value in it is not ground.
     pub fn freeze(&mut self, link: Link) -> Option<u32> {
-        let (mut pending, mut done): (Stack<_>, Stack<_>) = (smallvec![(link, false)], Stack::new());
-        let (mut values, walk) = (Vec::new(), self.store.new_walk());
-        while let Some((link, premises_are_done)) = pending.pop() {
-            let frame = match self.frozen(link) {
+        let mut freezer = std::mem::take(&mut self.freezer);
+        freezer.unfinished.clear();
+        freezer.steps.clear();
+        let last = self.freeze_with(&mut freezer, link);
+        self.freezer = freezer;
+        last
+    }
+
+    fn freeze_with(&mut self, Freezer { unfinished, steps, values }: &mut Freezer, mut link: Link) -> Option<u32> {
+        let walk = self.store.new_walk();
+        loop {
+            match self.frozen(link) {
                 Link::None => return None,
-                Link::Step(step) => {
-                    done.push(step);
-                    continue;
-                }
-                Link::Frame(id) => &self.frames[id as usize],
-            };
-            let above = judgments_above(frame.rule).map(|(premise, _)| self.links[frame.links as usize + premise]);
-            if !premises_are_done {
-                pending.push((link, true));
-                let start = pending.len();
-                above.for_each(|link| pending.push((link, false)));
-                pending[start..].reverse();
-                continue;
+                Link::Step(step) => steps.push(step),
+                Link::Frame(id) => unfinished.push((id, 0)),
             }
-            values.clear();
-            self.store.ground_values(frame.instance, walk, &mut values)?;
-            let start = done.len() - above.count();
-            let step = self.store.steps.add(frame.compiled.id, values.iter().copied(), &done[start..]);
-            done.truncate(start);
-            done.push(step);
-            self.store.spend(1);
+            link = loop {
+                let Some((id, reached)) = unfinished.last_mut() else { return steps.pop() };
+                let frame = &self.frames[*id as usize];
+                if let Some(premise) = frame.compiled.judgments.get(*reached) {
+                    *reached += 1;
+                    break self.links[(frame.links + premise) as usize];
+                }
+                values.clear();
+                self.store.ground_values(frame.instance, walk, values)?;
+                let start = steps.len() - *reached;
+                let step = self.store.steps.add(frame.compiled.id, values.iter().copied(), &steps[start..]);
+                steps.truncate(start);
+                steps.push(step);
+                unfinished.pop();
+                self.store.fuel -= 1;
+            };
         }
-        done.pop()
     }
 }
 
@@ -96,14 +113,22 @@ impl<'p> Store<'p> {
     /// Appends the value of each metavariable. `None` if one is not ground.
     pub fn ground_values(&mut self, instance: Instance<'p>, walk: Walk, values: &mut Vec<Term>) -> Option<()> {
         let start = values.len();
-        for meta in (0..instance.metas.each.len() as u32).map(MetaId) {
-            let value = self.resolve_in(walk, self.slot(instance, meta)?);
-            self.is_ground(value).then(|| values.push(value))?;
+        values.extend_from_slice(&self.unknowns.slots[instance.slots as usize..][..instance.metas.each.len()]);
+        for value in &mut values[start..] {
+            (*value != Term::NONE).then_some(())?;
+            if !self.is_ground(*value) {
+                *value = self.resolve_in(walk, *value);
+                self.is_ground(*value).then_some(())?;
+            }
         }
         for meta in &instance.metas.bound {
             let Some(scope) = &instance.metas.each[meta.index()].substituted_in else { continue };
-            let (name, goal) = (values[start + meta.index()], self.resolve_in(walk, instance.arguments));
-            if self.is_free(name, goal) {
+            let name = values[start + meta.index()];
+            let is_in_goal = (0..self.arity(instance.arguments)).any(|slot| {
+                let argument = self.resolve_in(walk, self.children(instance.arguments)[slot]);
+                self.is_free(name, argument)
+            });
+            if is_in_goal {
                 let fresh = self.fresh_like(name);
                 values[start + meta.index()] = fresh;
                 for body in scope.iter().map(|body| start + body.index()) {

@@ -167,13 +167,14 @@ impl Store<'_> {
     #[inline(always)]
     pub fn resolve_in(&mut self, walk: Walk, term: Term) -> Term {
         let term = self.value(term);
-        if self.is_ground(term) { term } else { self.resolve_open(walk, term) }
+        if self.is_ground(term) {
+            term
+        } else {
+            self.image(term, walk.0).unwrap_or_else(|| self.resolve_open(walk, term))
+        }
     }
 
     fn resolve_open(&mut self, walk: Walk, term: Term) -> Term {
-        if let Some(known) = self.image(term, walk.0) {
-            return known;
-        }
         if let Some(resolved) = self.resolve_shallow(walk, term, SHALLOW) {
             return resolved;
         }

@@ -30,7 +30,7 @@ impl<'p> Machine<'p> {
         if procedure.needs_new_names && !self.names_in_outputs(goal).is_empty() {
             return (Found::GaveUp, 0);
         }
-        let (inputs, link) = (self.side(goal, false), self.link_of(site));
+        let (inputs, link) = (self.side_of(goal, judgment, false), self.link_of(site));
         let (mark, store) = (self.store.term_mark(), &mut self.store);
         let before = std::mem::replace(&mut store.fuel, fuel);
         let found = store.derive(judgment.form, &inputs, size);
