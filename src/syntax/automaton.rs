@@ -7,6 +7,7 @@
 //! it could follow the prefix, so the look-ahead is the same for both kinds of state.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::grammar::{ATOM, Grammar, Item, ListForms, Mode, Part, Slot, SymbolId};
 use crate::verifier::core_table::{Class, FamilyId, FormId};
@@ -48,26 +49,34 @@ pub struct Production {
 
 /// A set of symbols and of families, where a family stands for its leaves.
 #[derive(Clone, Debug, Default)]
-struct Terminals(Vec<u64>);
+struct Terminals(SmallVec<[u64; 2]>);
 
 impl Terminals {
+    #[inline]
+    fn make_room(&mut self, words: usize) {
+        if self.0.len() < words {
+            self.0.resize(words, 0);
+        }
+    }
+
     fn insert(&mut self, terminal: usize) {
-        self.0.resize(self.0.len().max(terminal / 64 + 1), 0);
+        self.make_room(terminal / 64 + 1);
         self.0[terminal / 64] |= 1 << (terminal % 64);
     }
 
+    #[inline]
     fn contains(&self, terminal: usize) -> bool {
         self.0.get(terminal / 64).is_some_and(|word| word >> (terminal % 64) & 1 == 1)
     }
 
     /// Whether the set grew.
     fn absorb(&mut self, other: &Terminals) -> bool {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.make_room(other.0.len());
         let merge = |grew, (mine, theirs): (&mut u64, &u64)| {
             let before = std::mem::replace(mine, *mine | theirs);
             grew || before != *mine
         };
-        self.0.iter_mut().zip(&other.0).fold(false, merge)
+        self.0.iter_mut().zip(&other.0[..]).fold(false, merge)
     }
 }
 
@@ -78,7 +87,7 @@ type Position = (u32, u32);
 /// What tells one state from another.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Kernel {
-    positions: Vec<Position>,
+    positions: SmallVec<[Position; 2]>,
     /// The one judgment form that can start here, if the others are ruled out.
     only: Option<FormId>,
     is_lenient: bool,
@@ -89,11 +98,13 @@ struct Kernel {
 #[derive(Debug)]
 struct State {
     kernel: Kernel,
-    /// For each family, the least level at which a term of it can start here.
+    /// For each family, the least level at which a term of it can start here. It is empty if none can.
     asks: Vec<Option<u32>>,
     /// The families whose prefix forms can start here, whatever their levels.
     open: Vec<FamilyId>,
-    complete: Vec<usize>,
+    complete: SmallVec<[usize; 2]>,
+    /// Those that have been needed.
+    moves: Vec<(Read, Option<u32>)>,
 }
 
 #[derive(Debug)]
@@ -101,13 +112,12 @@ pub struct Automaton {
     pub productions: Vec<Production>,
     symbols: usize,
     judgments: Option<FamilyId>,
-    /// By terminal: the productions that start with that token, or with a slot of that family.
-    starting_with: Vec<Vec<u32>>,
+    /// By terminal: the productions that start with that token, or with a slot of that family, and their families.
+    starting_with: Vec<Vec<(u32, FamilyId)>>,
     /// By family: the level of a production that starts with a slot, and that slot.
     corners: Vec<Vec<(u32, Slot)>>,
     states: Vec<State>,
     by_kernel: FxHashMap<Kernel, StateId>,
-    moves: FxHashMap<(StateId, Read), Option<StateId>>,
 }
 
 impl Automaton {
@@ -121,11 +131,10 @@ impl Automaton {
             corners: vec![Vec::new(); grammar.families.len()],
             states: Vec::new(),
             by_kernel: FxHashMap::default(),
-            moves: FxHashMap::default(),
         };
         for (index, production) in automaton.productions.iter().enumerate().skip(grammar.families.len()) {
             let terminal = automaton.terminal(read_for(production.body[0]));
-            automaton.starting_with[terminal].push(index as u32);
+            automaton.starting_with[terminal].push((index as u32, production.family));
             let corners = &mut automaton.corners[production.family.index()];
             if let Expected::Slot(slot) = production.body[0]
                 && !corners.contains(&(production.level, slot))
@@ -137,6 +146,7 @@ impl Automaton {
         automaton
     }
 
+    #[inline]
     fn terminal(&self, read: Read) -> usize {
         match read {
             Read::Token(symbol) => symbol.0 as usize,
@@ -195,14 +205,16 @@ impl Automaton {
         }
     }
 
+    #[inline]
     pub fn can_precede(&self, production: usize, next: Read) -> bool {
         self.productions[production].follow.contains(self.terminal(next))
     }
 
     pub fn start(&mut self, family: FamilyId, only: Option<FormId>, is_lenient: bool) -> StateId {
-        self.state(Kernel { positions: vec![(family.0, 0)], only, is_lenient, overhang: None })
+        self.state(Kernel { positions: smallvec![(family.0, 0)], only, is_lenient, overhang: None })
     }
 
+    #[inline]
     pub fn complete(&self, state: StateId) -> &[usize] {
         &self.states[state].complete
     }
@@ -212,6 +224,7 @@ impl Automaton {
     }
 
     /// What has been read when the production is complete in the state.
+    #[inline]
     pub fn result(&self, state: StateId, production: usize) -> Read {
         let (kernel, production) = (&self.states[state].kernel, &self.productions[production]);
         let (mut left, mut right) = (production.level, production.level);
@@ -230,6 +243,7 @@ impl Automaton {
         }
     }
 
+    #[inline]
     fn next(&self, (production, dot): Position) -> Option<Expected> {
         self.productions[production as usize].body.get(dot as usize).copied()
     }
@@ -243,15 +257,17 @@ impl Automaton {
         if let Some(&known) = self.by_kernel.get(&kernel) {
             return known;
         }
-        let (mut asks, mut open, only) = (vec![None; self.corners.len()], Vec::new(), kernel.only);
+        let (mut open, only) = (Vec::new(), kernel.only);
         let slot_of = |expected| if let Expected::Slot(slot) = expected { Some(slot) } else { None };
         let positions = || kernel.positions.iter().copied();
-        let mut pending: Vec<Slot> = positions().filter_map(|position| slot_of(self.next(position)?)).collect();
+        let mut pending: SmallVec<[Slot; 32]> =
+            positions().filter_map(|position| slot_of(self.next(position)?)).collect();
         if kernel.is_lenient {
             open.extend(positions().filter_map(|position| self.last_operand_at(position)).map(|slot| slot.family));
             let prefixes = self.productions.iter().filter(|own| own.is_prefix() && open.contains(&own.family));
             pending.extend(prefixes.filter_map(|production| slot_of(production.body[0])));
         }
+        let mut asks = vec![None; if pending.is_empty() { 0 } else { self.corners.len() }];
         while let Some(slot) = pending.pop() {
             if asks[slot.family.index()].is_some_and(|least| least <= slot.asks) {
                 continue;
@@ -261,31 +277,39 @@ impl Automaton {
                 let allowed = self.productions.iter().filter(|production| production.builds() == only);
                 pending.extend(allowed.filter_map(|production| slot_of(production.body[0])));
             } else {
-                let corners = self.corners[slot.family.index()].iter();
-                pending.extend(corners.filter(|(level, _)| *level >= slot.asks).map(|&(_, corner)| corner));
+                for &(level, corner) in &self.corners[slot.family.index()] {
+                    if level >= slot.asks && asks[corner.family.index()].is_none_or(|least| least > corner.asks) {
+                        pending.push(corner);
+                    }
+                }
             }
         }
         let complete = positions().filter(|&position| self.next(position).is_none());
         let complete = complete.map(|(production, _)| production as usize).collect();
-        self.states.push(State { kernel: kernel.clone(), asks, open, complete });
+        self.states.push(State { kernel: kernel.clone(), asks, open, complete, moves: Vec::new() });
         self.by_kernel.insert(kernel, self.states.len() - 1);
         self.states.len() - 1
     }
 
+    #[inline]
     pub fn advance(&mut self, from: StateId, read: Read) -> Option<StateId> {
-        if let Some(&known) = self.moves.get(&(from, read)) {
-            return known;
+        match self.states[from].moves.iter().find(|(known, _)| *known == read) {
+            Some(&(_, target)) => target.map(|target| target as StateId),
+            None => self.add_move(from, read),
         }
+    }
+
+    fn add_move(&mut self, from: StateId, read: Read) -> Option<StateId> {
         let State { kernel, asks, open, .. } = &self.states[from];
-        let can_start = |&&index: &&u32| {
-            let production = &self.productions[index as usize];
-            let is_tight = asks[production.family.index()].is_some_and(|least| least <= production.level);
-            (is_tight || (open.contains(&production.family) && production.is_prefix()))
-                && (kernel.only.is_none()
-                    || Some(production.family) != self.judgments
-                    || production.builds() == kernel.only)
+        let can_start = |index: u32, family: FamilyId| {
+            let least = asks.get(family.index()).copied().flatten();
+            (least.is_some() || !open.is_empty()) && {
+                let production = &self.productions[index as usize];
+                (least.is_some_and(|least| least <= production.level)
+                    || (open.contains(&family) && production.is_prefix()))
+                    && (kernel.only.is_none() || Some(family) != self.judgments || production.builds() == kernel.only)
+            }
         };
-        let predicted = self.starting_with[self.terminal(read)].iter().filter(can_start).map(|&index| (index, 0));
         let accepts = |&position: &Position| match (self.next(position), read) {
             (Some(Expected::Token(wanted)), Read::Token(symbol)) => wanted == symbol,
             (Some(Expected::Slot(slot)), Read::Term(family, level)) => slot.family == family && slot.asks <= level,
@@ -295,8 +319,19 @@ impl Automaton {
             }
             _ => false,
         };
-        let positions = kernel.positions.iter().copied().chain(predicted).filter(accepts);
-        let mut positions: Vec<Position> = positions.collect();
+        let mut positions = SmallVec::new();
+        for position in &kernel.positions {
+            if accepts(position) {
+                positions.push(*position);
+            }
+        }
+        if !asks.is_empty() {
+            for &(index, family) in &self.starting_with[self.terminal(read)] {
+                if can_start(index, family) && accepts(&(index, 0)) {
+                    positions.push((index, 0));
+                }
+            }
+        }
         let overhang = match read {
             Read::Overhanging(_, _, right) => {
                 let needs_it =
@@ -309,7 +344,7 @@ impl Automaton {
         positions.sort_unstable();
         let next = Kernel { positions, only: None, is_lenient: kernel.is_lenient, overhang };
         let target = (!next.positions.is_empty()).then(|| self.state(next));
-        self.moves.insert((from, read), target);
+        self.states[from].moves.push((read, target.map(|target| target as u32)));
         target
     }
 }
@@ -347,7 +382,7 @@ fn until_stable(productions: &[Production], mut grows: impl FnMut(&Production) -
 
 /// The production that accepts each family comes first, at the family's position.
 fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
-    let mut all = Vec::new();
+    let mut all = Vec::with_capacity(2 * grammar.families.len() + grammar.forms.len());
     let mut add = |family, level, body, action| {
         all.push(Production { family, level, body, action, follow: Terminals::default() });
     };
@@ -371,14 +406,15 @@ fn productions(grammar: &Grammar, mode: Mode) -> Vec<Production> {
             Part::Token(symbol) => Expected::Token(symbol),
             Part::Slot(slot) => Expected::Slot(form.slots[slot]),
         };
-        let mut omissions = vec![0u32];
+        let mut omissions: SmallVec<[u32; 4]> = smallvec![0];
         for slot in (0..form.slots.len().min(32)).filter(|&slot| grammar.may_omit(form, slot)).take(OMISSION_LIMIT) {
             omissions.extend(omissions.clone().into_iter().map(|omitted| omitted | 1 << slot));
         }
         for items in form.unicode.iter().chain([&form.items]) {
             for &omitted in &omissions {
                 let is_kept = |item: &&Item| !matches!(item.part, Part::Slot(slot @ ..32) if omitted >> slot & 1 == 1);
-                let body: Vec<Expected> = items.iter().filter(is_kept).map(expected).collect();
+                let mut body = Vec::with_capacity(items.len());
+                items.iter().filter(is_kept).for_each(|item| body.push(expected(item)));
                 let is_itself = matches!(body[..], [Expected::Slot(only)] if only.family == form.family);
                 if !body.is_empty() && !is_itself {
                     add(form.family, level, body, Action::Build(id, omitted));

@@ -129,7 +129,9 @@ impl Grammar {
     }
 
     pub fn find_symbol(&self, ascii: &str) -> Option<SymbolId> {
-        self.symbols.iter().position(|symbol| symbol.ascii == ascii).map(|index| SymbolId(index as u32))
+        let first = ascii.as_bytes().first();
+        let is_it = |symbol: &Symbol| symbol.ascii.as_bytes().first() == first && symbol.ascii == ascii;
+        self.symbols.iter().position(is_it).map(|index| SymbolId(index as u32))
     }
 
     pub fn intern(&mut self, ascii: &str) -> SymbolId {

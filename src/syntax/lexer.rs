@@ -54,6 +54,8 @@ pub struct Lexer {
     words: FxHashMap<String, TokenClass>,
     /// By first byte, longest first.
     symbols: Vec<Vec<(String, SymbolId)>>,
+    /// By byte: it starts only words without a prefix, or only signs.
+    is_usual_start: [bool; 256],
     /// The kinds of names with each prefix. The empty prefix is first.
     pub prefixes: Vec<(String, Vec<KindId>)>,
 }
@@ -95,6 +97,7 @@ impl Lexer {
             is_signed: grammar.is_signed,
             words: FxHashMap::default(),
             symbols: vec![Vec::new(); 256],
+            is_usual_start: [false; 256],
             prefixes: vec![(String::new(), Vec::new())],
         };
         for (index, symbol) in grammar.symbols.iter().enumerate() {
@@ -116,6 +119,13 @@ impl Lexer {
                 Some((_, kinds)) => kinds.push(KindId(index as u32)),
                 None => lexer.prefixes.push((kind.prefix.clone(), vec![KindId(index as u32)])),
             }
+        }
+        for byte in b'!'..=b'~' {
+            let has_signs = !lexer.symbols[usize::from(byte)].is_empty();
+            let may_start_number = byte.is_ascii_digit() || (lexer.is_signed && byte == b'(');
+            let starts_prefix = lexer.prefixes.iter().any(|(prefix, _)| prefix.bytes().next() == Some(byte));
+            lexer.is_usual_start[usize::from(byte)] =
+                byte.is_ascii_alphabetic() != has_signs && !may_start_number && !starts_prefix;
         }
         lexer
     }
@@ -147,9 +157,12 @@ impl Lexer {
     }
 
     /// The length of the longest symbol that starts the text.
+    #[inline]
     pub fn symbol_at(&self, text: &str) -> Option<(usize, SymbolId)> {
         let candidates = &self.symbols[usize::from(*text.as_bytes().first()?)];
-        candidates.iter().find(|(spelling, _)| text.starts_with(spelling)).map(|(spelling, id)| (spelling.len(), *id))
+        let starts_it =
+            |spelling: &str| spelling.len() <= text.len() && spelling.bytes().zip(text.bytes()).all(|(a, b)| a == b);
+        candidates.iter().find(|(spelling, _)| starts_it(spelling)).map(|(spelling, id)| (spelling.len(), *id))
     }
 
     /// A letter such as `λ` ends a word if the grammar has it as a symbol.
@@ -170,7 +183,35 @@ impl Lexer {
         self.prefixes.iter().enumerate().filter_map(with_word).max_by_key(|(_, word)| word.start)
     }
 
+    #[inline]
     pub fn next(&self, text: &str, from: usize, metavariables: &Metavariables) -> Result<Token, SyntaxError> {
+        self.usual_token(text, from, metavariables).map_or_else(|| self.any_token(text, from, metavariables), Ok)
+    }
+
+    /// The end, a sign, or an ASCII keyword or metavariable, where its first byte can start nothing else.
+    fn usual_token(&self, text: &str, from: usize, metavariables: &Metavariables) -> Option<Token> {
+        let start = from + text.as_bytes()[from..].iter().take_while(|&&byte| byte == b' ').count();
+        let rest = &text[start..];
+        let (class, length) = match rest.bytes().next() {
+            None => (TokenClass::End, 0),
+            Some(first) if !self.is_usual_start[usize::from(first)] => return None,
+            Some(first) if first.is_ascii_alphabetic() => {
+                let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'');
+                let length = rest.bytes().take_while(is_part).count();
+                rest.as_bytes().get(length).is_none_or(u8::is_ascii).then_some(())?;
+                let word = &rest[..length];
+                match (self.words.get(word), self.mode) {
+                    (Some(&class), _) => (class, length),
+                    (None, Mode::Goal) => (TokenClass::Name(0, start), length),
+                    (None, Mode::Rule) => (TokenClass::Meta(stem_of(word, metavariables)?.0), length),
+                }
+            }
+            Some(_) => self.symbol_at(rest).map(|(length, symbol)| (TokenClass::Symbol(symbol), length))?,
+        };
+        Some(Token { class, span: start..start + length })
+    }
+
+    fn any_token(&self, text: &str, from: usize, metavariables: &Metavariables) -> Result<Token, SyntaxError> {
         let rest = text[from..].trim_start();
         let start = text.len() - rest.len();
         let token = |class, length| Ok(Token { class, span: start..start + length });

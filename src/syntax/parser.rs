@@ -21,6 +21,7 @@ use super::tree::{Label, NodeId, Tree};
 use crate::suggest::{alternatives, with_article};
 use crate::verifier::core_table::{Class, FamilyId, FormId};
 
+const USUAL_STACKS: usize = 16;
 const STACK_LIMIT: usize = 500;
 const TWIN_WINDOW: usize = 64;
 /// In bytes. With these two, reading a text and searching it fit in two gigabytes.
@@ -97,7 +98,7 @@ struct Run<'a> {
     /// Where the last token ended.
     end: usize,
     other_readings: FxHashMap<NodeId, NodeId>,
-    accepted: Vec<NodeId>,
+    accepted: SmallVec<[NodeId; 2]>,
 }
 
 impl Parser {
@@ -113,10 +114,12 @@ impl Parser {
         self.automaton.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    #[inline]
     pub(super) fn readings(&self, grammar: &Grammar, token: &Token) -> Readings {
         let leaf = |family, label| (Read::Term(family, ATOM), Some(label));
+        let only = |reading| Readings::from_buf_and_len([reading; 4], 1);
         match token.class {
-            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => [(Read::Token(symbol), None)][..].into(),
+            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => only((Read::Token(symbol), None)),
             TokenClass::Name(prefix, _) => {
                 let kinds = self.lexer.prefixes[prefix].1.iter();
                 kinds.map(|&kind| leaf(grammar.kind(kind).family, Label::Name(kind, 0))).collect()
@@ -128,7 +131,7 @@ impl Parser {
                 let of_terms = |&family: &FamilyId| grammar.family(family).class != Class::Judgments;
                 grammar.family_ids().filter(of_terms).map(|family| leaf(family, Label::Unknown(family))).collect()
             }
-            TokenClass::Meta(family) => [leaf(family, Label::Meta(family))][..].into(),
+            TokenClass::Meta(family) => only(leaf(family, Label::Meta(family))),
             TokenClass::End => Readings::new(),
         }
     }
@@ -184,18 +187,20 @@ impl Parser {
     ) -> Result<(Tree, NodeId), Refusal> {
         let mut automaton = self.automaton();
         let state = start.state(grammar, &mut automaton, is_lenient);
-        let mut entries = Vec::with_capacity(text.len());
+        let mut entries = Vec::with_capacity(text.len() + 8);
         entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
+        let mut tops = Vec::with_capacity(USUAL_STACKS);
+        tops.push(0);
         let run = Run {
             parser: self,
             grammar,
             automaton: &mut automaton,
             tree: Tree::over(text),
             entries,
-            tops: vec![0],
+            tops,
             end: 0,
             other_readings: FxHashMap::default(),
-            accepted: Vec::new(),
+            accepted: SmallVec::new(),
         };
         run.parse(text, metavariables)
     }
@@ -205,7 +210,7 @@ type Readings = SmallVec<[(Read, Option<Label>); 4]>;
 
 impl Run<'_> {
     fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), Refusal> {
-        let mut shifted = Vec::new();
+        let mut shifted = Vec::with_capacity(USUAL_STACKS);
         loop {
             let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
             if token.class == TokenClass::End {
@@ -256,7 +261,7 @@ impl Run<'_> {
     }
 
     /// Adds to the tops every stack that reductions make of them. `None` allows whatever could come next.
-    fn reduce_all(&mut self, next: Option<&Readings>) {
+    fn reduce_all(&mut self, next: Option<&[(Read, Option<Label>)]>) {
         let mut index = 0;
         while let Some(&top) = self.tops.get(index) {
             let state = self.entries[top as usize].state;
@@ -278,7 +283,9 @@ impl Run<'_> {
         let (mut below, mut start, mut size, mut children) = (top, 0, 1, SmallVec::<[NodeId; 6]>::new());
         for _ in 0..length {
             let entry = self.entries[below as usize];
-            children.extend(entry.term.map(|(node, _)| node));
+            if let Some((node, _)) = entry.term {
+                children.push(node);
+            }
             (below, start, size) = (entry.below, entry.start, size + entry.size);
         }
         if action == Action::Accept {
@@ -295,7 +302,8 @@ impl Run<'_> {
             Action::Group | Action::Accept => children[0],
             Action::Build(form, omitted) => {
                 children.reverse();
-                for (slot, part) in self.grammar.form(form).slots.iter().enumerate().take(32) {
+                let last_omitted = (u32::BITS - omitted.leading_zeros()) as usize;
+                for (slot, part) in self.grammar.form(form).slots.iter().enumerate().take(last_omitted) {
                     if let Some(list) = self.grammar.family(part.family).list.filter(|_| omitted >> slot & 1 == 1) {
                         children.insert(slot, self.tree.push(Label::Form(list.empty), &[], span.start..span.start));
                     }

@@ -38,7 +38,7 @@ pub struct Tree {
 
 impl Tree {
     pub(super) fn over(text: &str) -> Tree {
-        let expected = text.len() / 2;
+        let expected = text.len() / 2 + 4;
         let (nodes, children) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
         Tree { text: text.to_owned(), nodes, children, origins: Vec::new() }
     }
@@ -51,14 +51,22 @@ impl Tree {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn label(&self, node: NodeId) -> Label {
         self.nodes[node.0 as usize].label
     }
 
+    /// Of all the nodes, even those that no root holds.
+    pub fn labels(&self) -> impl Iterator<Item = Label> {
+        self.nodes.iter().map(|node| node.label)
+    }
+
+    #[inline]
     pub fn form(&self, node: NodeId) -> Option<FormId> {
         if let Label::Form(form) = self.label(node) { Some(form) } else { None }
     }
 
+    #[inline]
     pub fn children(&self, node: NodeId) -> &[NodeId] {
         let range = &self.nodes[node.0 as usize].children;
         &self.children[range.start as usize..range.end as usize]
@@ -72,14 +80,16 @@ impl Tree {
     }
 
     /// The text that the node was read from. A name's text leaves its prefix out.
+    #[inline]
     pub fn text(&self, node: NodeId) -> &str {
         let span = &self.nodes[node.0 as usize].span;
         &self.text[span.start as usize..span.end as usize]
     }
 
+    #[inline]
     pub(super) fn push(&mut self, label: Label, children: &[NodeId], span: Range<usize>) -> NodeId {
         let start = self.children.len() as u32;
-        self.children.extend_from_slice(children);
+        self.children.extend(children.iter().copied());
         let span = span.start as u32..span.end as u32;
         self.nodes.push(Node { label, children: start..self.children.len() as u32, span });
         NodeId(self.nodes.len() as u32 - 1)
@@ -138,6 +148,9 @@ impl Tree {
     }
 
     pub(super) fn same_shape(&self, a: NodeId, b: NodeId) -> bool {
+        if a == b {
+            return true;
+        }
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {
             if self.label(a) != self.label(b) || (self.form(a).is_none() && self.text(a) != self.text(b)) {

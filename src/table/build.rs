@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use super::categories::Categories;
 use super::definitions::{Body, Definitions, hidden_form, scope_for};
 use super::elaborate::{Context, Elaborator, Phrase};
@@ -67,7 +69,8 @@ impl Table {
         let mut loader = loop {
             let mut loader = Loader::declare(&files, &spare, !properties.is_empty()).map_err(located)?;
             let mut faults = std::mem::take(&mut loader.definitions.faults);
-            faults.extend((0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index)));
+            let scopes = loader.categories.scopes.clone();
+            faults.extend((0..loader.definitions.judgments.len()).flat_map(|index| loader.define(index, &scopes)));
             if !faults.is_empty() {
                 return Err(located(faults));
             }
@@ -162,14 +165,15 @@ impl Loader {
             return Err(var.fault(format!("`{var}` is a keyword, so it cannot be a metavariable")));
         }
         categories.complete(files, &parser, definitions.core_forms)?;
+        let entries = definitions.bodies.iter().map(|body| body.entries.len()).sum();
         let mut loader = Loader {
             categories,
             definitions,
             parser,
             judgment_family,
             frames: Vec::new(),
-            rules: Vec::new(),
-            provenance: Vec::new(),
+            rules: Vec::with_capacity(entries),
+            provenance: Vec::with_capacity(entries),
             goal_parser: OnceLock::new(),
         };
         loader.goal_parser = loader.read_sugar(unread)?;
@@ -240,22 +244,21 @@ impl Loader {
         text.match_indices(' ').take(CUT_LIMIT).any(|(at, _)| is_premise(0..at) && is_premise(at..text.len()))
     }
 
-    fn define(&mut self, index: usize) -> Vec<Fault> {
+    fn define(&mut self, index: usize, scopes: &[Metavariables]) -> Vec<Fault> {
         let body = std::mem::take(&mut self.definitions.bodies[index]);
         let mut faults = Vec::new();
+        self.definitions.judgments[index].written.reserve_exact(body.entries.len());
         for (entry, file) in &body.entries {
-            let scope = scope_for(&self.categories, &body, *file).into_owned();
-            let judgment = &self.definitions.judgments[index];
-            let (what, added) = match judgment.function {
-                Some(function) => {
-                    (format!("a clause of {}", judgment.name), self.add_clause(index, function, &body, entry, &scope))
+            let scope = scope_for(scopes, &self.categories.declared[*file], &body, *file);
+            let Judgment { function, solver, name, .. } = &self.definitions.judgments[index];
+            let (added, what, name) = match (*function, solver.is_some(), name.clone()) {
+                (Some(function), _, name) => {
+                    (self.add_clause(index, function, &body, entry, &scope), "a clause of", name)
                 }
-                None if judgment.solver.is_some() => {
-                    (format!("equation {}", entry.name), self.add_equation(index, entry, &scope))
-                }
-                None => (format!("rule {}", entry.name), self.add_rule(index, entry, &scope, *file)),
+                (None, true, _) => (self.add_equation(index, entry, &scope), "equation", entry.name.clone()),
+                (None, false, _) => (self.add_rule(index, entry, &scope, *file), "rule", entry.name.clone()),
             };
-            faults.extend(added.err().map(|fault| fault.within(what)));
+            faults.extend(added.err().map(|fault| fault.within(format!("{what} {name}"))));
         }
         if faults.is_empty() && !self.definitions.judgments[index].is_hidden {
             faults.extend(self.complete(index, &body).err());
@@ -316,14 +319,19 @@ impl Loader {
                 fault.note(format!("{} has the form `{}`", own.name, own.written_form(grammar)))
             })
         })?;
-        let premises = entry.premises.iter().map(|text| self.premise(text, scope)).collect::<Checked<_>>()?;
+        let mut premises = Vec::with_capacity(entry.premises.len());
+        for text in &entry.premises {
+            premises.push(self.premise(text, scope)?);
+        }
         Ok(Written { name: entry.name.clone(), premises, conclusion })
     }
 
     fn add_rule(&mut self, index: usize, entry: &LaidOut, scope: &Metavariables, file: usize) -> Checked<()> {
         let written = self.written(entry, Start::Judgment(self.definitions.judgments[index].form), scope)?;
         let mut cases: Vec<Vec<(String, &Phrase)>> = vec![Vec::new()];
-        for (phrase, node) in written.metavariables() {
+        let is_frame = |label| self.frames.iter().any(|frames| label == Label::Meta(frames.family));
+        let has_frames = written.phrases().any(|phrase| phrase.tree.labels().any(is_frame));
+        for (phrase, node) in written.metavariables().take_while(|_| has_frames) {
             let name = phrase.tree.text(node);
             let frames = self.frames.iter().find(|frames| phrase.tree.label(node) == Label::Meta(frames.family));
             let is_new = cases.first().is_some_and(|case| case.iter().all(|(known, _)| known != name));
@@ -340,10 +348,11 @@ impl Loader {
         }
         let (mut context, judgments) = context_of(&mut self.categories, &mut self.definitions, Some(file));
         let Judgment { form, is_output, written: earlier, .. } = &judgments[index];
-        let elaborated = cases
-            .iter()
-            .map(|case| Elaborator::new(&mut context, scope, case).rule(&written, *form, is_output, judgments));
-        let (rules, form, position) = (elaborated.collect::<Checked<Vec<_>>>()?, *form, Some(earlier.len()));
+        let mut rules = SmallVec::<[_; 1]>::new();
+        for case in &cases {
+            rules.push(Elaborator::new(&mut context, scope, case).rule(&written, *form, is_output, judgments)?);
+        }
+        let (form, position) = (*form, Some(earlier.len()));
         let auxiliaries = context.auxiliaries;
         for (rule, source) in rules {
             self.install(form, rule, Provenance { written: position, ..source });

@@ -335,8 +335,9 @@ impl Judgment {
 
 /// A rule with the name of an earlier one is a fault, and is left out.
 fn laid_out_rules(text: Option<&Text>, file: usize, faults: &mut Vec<Fault>) -> Checked<Vec<(LaidOut, usize)>> {
-    let mut rules: Vec<(LaidOut, usize)> = Vec::new();
-    for rule in text.map(layout::rules).transpose()?.unwrap_or_default() {
+    let all = text.map(layout::rules).transpose()?.unwrap_or_default();
+    let mut rules: Vec<(LaidOut, usize)> = Vec::with_capacity(all.len());
+    for rule in all {
         if rules.iter().any(|(earlier, _)| *earlier.name == *rule.name) {
             faults.push(rule.name.fault(format!("this judgment has two rules named {}", rule.name)));
         } else {
@@ -381,11 +382,16 @@ fn respelled_call(items: &[Item], shape: &Shape, text: &Text) -> Checked<Vec<Ite
 }
 
 /// The metavariables of an entry: those of the file that declares its judgment, and any that its own file adds.
-pub fn scope_for<'a>(categories: &'a Categories, body: &Body, file: usize) -> std::borrow::Cow<'a, Metavariables> {
-    let mut scope = std::borrow::Cow::Borrowed(&categories.scopes[body.file]);
+pub fn scope_for<'a>(
+    scopes: &'a [Metavariables],
+    declared_in_file: &Metavariables,
+    body: &Body,
+    file: usize,
+) -> std::borrow::Cow<'a, Metavariables> {
+    let mut scope = std::borrow::Cow::Borrowed(&scopes[body.file]);
     if file != body.file {
-        let mut merged = categories.scopes[file].clone();
-        merged.extend(scope.iter().chain(&categories.declared[file]).map(|(stem, meaning)| (stem.clone(), *meaning)));
+        let mut merged = scopes[file].clone();
+        merged.extend(scope.iter().chain(declared_in_file).map(|(stem, meaning)| (stem.clone(), *meaning)));
         scope = std::borrow::Cow::Owned(merged);
     }
     scope

@@ -1,7 +1,9 @@
 //! Compiles notation away. A pattern keeps constructors and metavariables; each computation in it becomes a
 //! condition, whose result stands in the pattern as a metavariable of its own.
 
-use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
 
 use super::Written;
 use super::ellipses::Auxiliary;
@@ -59,7 +61,7 @@ pub struct Elaborator<'a, 'c> {
     frames: &'a [(String, &'a Phrase)],
     pub metavariables: Vec<Metavariable>,
     /// The number of holes with which each list metavariable is written.
-    holes: FxHashMap<String, usize>,
+    holes: Vec<(SmallVec<[u8; 16]>, usize)>,
     computed: Vec<(Operation, Vec<Pattern>, MetaId)>,
     /// The computations of the patterns since this was last emptied, innermost first.
     pub pending: Vec<Condition>,
@@ -83,8 +85,8 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             context,
             scope,
             frames,
-            metavariables: Vec::new(),
-            holes: FxHashMap::default(),
+            metavariables: Vec::with_capacity(8),
+            holes: Vec::with_capacity(8),
             computed: Vec::new(),
             pending: Vec::new(),
             values: Vec::new(),
@@ -108,7 +110,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
 
     /// The family of a term, wherever it stands.
     pub fn family_of(&self, phrase: &Phrase, mut node: NodeId) -> FamilyId {
-        while self.meaning(phrase, node) == Some(&Meaning::Any) {
+        while let Some(Meaning::Any) = self.meaning(phrase, node) {
             node = phrase.tree.children(node)[0];
         }
         match phrase.tree.label(node) {
@@ -119,10 +121,10 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         }
     }
 
-    pub fn meta(&mut self, name: String, family: FamilyId, sort: Option<SortId>) -> MetaId {
-        let known = self.metavariables.iter().position(|meta| meta.name == name);
+    pub fn meta(&mut self, name: impl AsRef<str> + Into<String>, family: FamilyId, sort: Option<SortId>) -> MetaId {
+        let known = self.metavariables.iter().position(|meta| meta.name == name.as_ref());
         MetaId(known.unwrap_or_else(|| {
-            self.metavariables.push(Metavariable { name, family, sort });
+            self.metavariables.push(Metavariable { name: name.into(), family, sort });
             self.metavariables.len() - 1
         }) as u32)
     }
@@ -140,7 +142,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
 
     /// The family and sort of a node that has to be a metavariable.
     pub fn declared(&self, phrase: &Phrase, mut node: NodeId) -> Checked<(FamilyId, SortId)> {
-        while self.meaning(phrase, node) == Some(&Meaning::Any) {
+        while let Some(Meaning::Any) = self.meaning(phrase, node) {
             node = phrase.tree.children(node)[0];
         }
         let is_meta = matches!(phrase.tree.label(node), Label::Meta(_));
@@ -150,7 +152,11 @@ impl<'a, 'c> Elaborator<'a, 'c> {
 
     fn note_holes(&mut self, phrase: &Phrase, list: NodeId, holes: usize) -> Checked<()> {
         let name = phrase.tree.text(list);
-        if *self.holes.entry(name.to_owned()).or_insert(holes) == holes {
+        let known = self.holes.iter().find(|(own, _)| own.iter().eq(name.as_bytes())).map(|&(_, known)| known);
+        if known.is_none() {
+            self.holes.push((SmallVec::from_slice(name.as_bytes()), holes));
+        }
+        if known.is_none_or(|known| known == holes) {
             return Ok(());
         }
         let fault = phrase.fault(list, format!("`{name}` has another number of holes elsewhere in this rule"));
@@ -165,7 +171,11 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     }
 
     pub fn patterns(&mut self, phrase: &Phrase, nodes: &[NodeId]) -> Checked<Vec<Pattern>> {
-        nodes.iter().map(|&node| self.pattern(phrase, node)).collect()
+        let mut patterns = Vec::with_capacity(nodes.len());
+        for &node in nodes {
+            patterns.push(self.pattern(phrase, node)?);
+        }
+        Ok(patterns)
     }
 
     pub fn pattern(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Pattern> {
@@ -273,14 +283,16 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let (family, sort) = self.declared(phrase, node)?;
         let name = match &self.filling {
             // Each metavariable of a frame is one of its own, as in a grammar.
-            Some((frame, _)) => format!("{frame}.{written}.{}", phrase.tree.span(node).start),
+            Some((frame, _)) => format!("{frame}.{written}.{}", phrase.tree.span(node).start).into(),
             None => {
                 self.note_holes(phrase, node, 0)?;
-                written.to_owned()
+                Cow::Borrowed(written)
             }
         };
         let pattern = Pattern::Meta(self.meta(name, family, Some(sort)));
-        self.values.extend(self.filling.is_none().then(|| (node, pattern.clone())));
+        if self.filling.is_none() {
+            self.values.push((node, pattern.clone()));
+        }
         Ok(pattern)
     }
 

@@ -119,9 +119,9 @@ impl<'c> Elaborator<'_, 'c> {
             };
             sweep_of(&mut sweeps, compare((first, first.root), (last, last.root))?).premises.push(at - 1);
         }
-        for phrase in written.phrases() {
-            let nodes = phrase.tree.descendants(phrase.root);
-            for node in nodes.filter(|&node| self.meaning(phrase, node) == Some(&Meaning::Ellipsis)) {
+        let is_ellipsis = |label| matches!(label, Label::Form(form) if matches!(self.context.meanings[form.index()], Meaning::Ellipsis));
+        for phrase in written.phrases().filter(|phrase| phrase.tree.labels().any(is_ellipsis)) {
+            for node in phrase.tree.descendants(phrase.root).filter(|&node| is_ellipsis(phrase.tree.label(node))) {
                 let (list, _, first) = self.list(phrase, node)?;
                 let lists = &mut sweep_of(&mut sweeps, compare((phrase, first), (phrase, list.last))?).lists;
                 if lists.iter().all(|known| known.whole != list.whole) {

@@ -7,7 +7,7 @@ use super::source::{Checked, Text};
 use crate::suggest::hint;
 use crate::syntax::lookalikes::{is_prime, plain};
 use crate::syntax::{
-    ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Visible, is_word_part, stem_of, template_parts,
+    ATOM, Form, Grammar, Item, Metavariables, Part, Slot, Symbol, Visible, is_word_part, stem_of, template_parts,
 };
 use crate::verifier::core_table::{Class, FamilyId, Role, SortId};
 
@@ -32,6 +32,10 @@ fn is_latin(c: char) -> bool {
 
 /// A look-alike of a known symbol is that symbol. A single sign is not, since a grammar may have both `*` and `∗`.
 fn token(grammar: &Grammar, written: &str) -> String {
+    let is_alias = |symbol: &Symbol| symbol.unicode.iter().any(|alias| alias.bytes().eq(written.bytes()));
+    if written.is_ascii() && !grammar.symbols.iter().any(is_alias) {
+        return written.to_owned();
+    }
     let known = |written: &str| {
         let by_alias = grammar.symbols.iter().find(|symbol| symbol.unicode.iter().any(|alias| alias == written));
         by_alias.or_else(|| grammar.symbols.iter().find(|symbol| symbol.ascii == written)).map(|own| own.ascii.clone())
@@ -46,15 +50,19 @@ fn token(grammar: &Grammar, written: &str) -> String {
 /// semicolons stand alone.
 pub fn pieces(text: &str, prefixes: &[&str]) -> Vec<Range<usize>> {
     let word_at = |rest: &str| {
-        let named = |prefix: &&str| rest.strip_prefix(*prefix).filter(|rest| rest.starts_with(is_word_part));
-        let word = prefixes.iter().filter_map(named).chain(named(&"")).min_by_key(|word| word.len())?;
+        let mut word = rest.starts_with(is_word_part).then_some(rest);
+        for prefix in prefixes.iter().filter(|prefix| prefix.bytes().next() == rest.bytes().next()) {
+            let named = rest.strip_prefix(prefix).filter(|rest| rest.starts_with(is_word_part));
+            word = word.into_iter().chain(named).min_by_key(|word| word.len());
+        }
+        let word = word?;
         // A Greek letter before a Latin one, as in `λx`, is a sign.
         let changes_script = |c: char| c.is_alphabetic() && is_latin(c) != word.starts_with(is_latin);
         let ends = |c| !is_prime(c) && (!is_word_part(c) || changes_script(c));
         Some(rest.len() - word.len() + word.find(ends).unwrap_or(word.len()))
     };
     let stands_alone = |rest: &str| rest.starts_with(['(', ')', '{', '}', ',', ';']);
-    let (mut pieces, mut start) = (Vec::new(), 0);
+    let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
     while let Some(skipped) = text[start..].find(|c: char| !c.is_whitespace()) {
         start += skipped;
         let rest = &text[start..];

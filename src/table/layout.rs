@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
 use unicode_width::UnicodeWidthStr;
 
 use super::source::{Checked, Text};
@@ -34,25 +35,33 @@ impl Chunk {
     }
 }
 
-type Line = Vec<Chunk>;
+type Line = SmallVec<[Chunk; 4]>;
 
+/// The line has no invisible character.
 fn chunks(line: &str, offset: usize, tab: usize) -> Line {
-    let line =
-        line.find("//").filter(|&at| at == 0 || line[..at].ends_with([' ', '\t'])).map_or(line, |at| &line[..at]);
-    let (mut chunks, mut start, mut column) = (Vec::new(), 0, 0);
-    while let Some(skipped) = line[start..].find(|c: char| !c.is_whitespace()) {
-        for space in line[start..start + skipped].chars() {
-            column += if space == '\t' { tab - column % tab } else { 1 };
+    let slashes = line.match_indices('/').map(|(at, _)| at).find(|&at| line[at..].starts_with("//"));
+    let line = slashes.filter(|&at| at == 0 || line[..at].ends_with([' ', '\t'])).map_or(line, |at| &line[..at]);
+    let (bytes, mut chunks, mut start, mut column) = (line.as_bytes(), Line::new(), 0, 0);
+    loop {
+        let spaces = bytes[start..].iter().take_while(|&&byte| byte == b' ').count();
+        (start, column) = (start + spaces, column + spaces);
+        match bytes.get(start) {
+            None => return chunks,
+            Some(b'\t') => (start, column) = (start + 1, column + tab - column % tab),
+            Some(_) => {
+                let written = &line[start..start + chunk_length(&bytes[start..])];
+                let end = column + if written.is_ascii() { written.len() } else { written.width() };
+                chunks.push(Chunk { bytes: offset + start..offset + start + written.len(), columns: column..end });
+                (start, column) = (start + written.len(), end);
+            }
         }
-        start += skipped;
-        let rest = &line[start..];
-        let gap = rest.char_indices().find(|&(at, c)| c == '\t' || rest[at..].starts_with("  "));
-        let written = rest[..gap.map_or(rest.len(), |(at, _)| at)].trim_end();
-        let (length, end) = (written.len(), column + written.width());
-        chunks.push(Chunk { bytes: offset + start..offset + start + length, columns: column..end });
-        (start, column) = (start + length, end);
     }
-    chunks
+}
+
+fn chunk_length(rest: &[u8]) -> usize {
+    let is_blank = |at: usize| matches!(rest.get(at), None | Some(b' ' | b'\t'));
+    let mut bytes = rest.iter().enumerate();
+    bytes.position(|(at, &byte)| byte <= b' ' && (byte == b'\t' || is_blank(at + 1))).unwrap_or(rest.len())
 }
 
 fn is_invisible(c: char) -> bool {
@@ -63,7 +72,9 @@ fn is_invisible(c: char) -> bool {
 fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
     let (mut blocks, mut offset, mut pieces) = (vec![Vec::new()], 0, 0);
     for line in text.split_inclusive('\n') {
-        if let Some((at, space)) = line.trim_end_matches(['\r', '\n']).char_indices().find(|&(_, c)| is_invisible(c)) {
+        let (length, line) = (line.len(), line.trim_end_matches(['\r', '\n']));
+        let is_plain = line.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte));
+        if !is_plain && let Some((at, space)) = line.char_indices().find(|&(_, c)| is_invisible(c)) {
             let place = text.slice(offset + at..offset + at + space.len_utf8());
             return Err(place.fault(format!(
                 "this is U+{:04X}, which cannot be seen; lay rules out with plain spaces and line feeds",
@@ -77,8 +88,8 @@ fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
             let last = text.slice(chunks[chunks.len() - 1].bytes.clone());
             return Err(last.fault(format!("{place} can hold at most {limit} names, premises and conclusions")));
         }
-        offset += line.len();
-        if line.trim().is_empty() {
+        offset += length;
+        if chunks.is_empty() && line.trim().is_empty() {
             blocks.push(Vec::new());
         } else if let (Some(block), false) = (blocks.last_mut(), chunks.is_empty()) {
             block.push(chunks);
@@ -89,8 +100,9 @@ fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
 }
 
 fn is_bar(chunk: &str) -> bool {
-    let dashes = chunk.split(' ').next().unwrap_or_default();
-    dashes.chars().count() >= 3 && dashes.chars().all(|c| matches!(c, '-' | '─' | '—' | '―') || is_dash(c))
+    let hyphens = chunk.bytes().take_while(|&byte| byte == b'-').count();
+    let rest = chunk[hyphens..].trim_start_matches(|c| matches!(c, '-' | '─' | '—' | '―') || is_dash(c));
+    (rest.is_empty() || rest.starts_with(' ')) && chunk[..chunk.len() - rest.len()].chars().nth(2).is_some()
 }
 
 /// A file does not say how wide its tabs are, so all the widths at which the text can be read have to agree.
@@ -190,7 +202,7 @@ fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Check
     let rule = |(index, (bar, name)): (usize, &(Chunk, Option<Range<usize>>))| {
         let owned = |lines: &[Line]| {
             let chunks = lines.iter().flatten().filter(|chunk| owner(chunk) == index);
-            chunks.map(|chunk| chunk.bytes.clone()).collect::<Vec<_>>()
+            chunks.map(|chunk| chunk.bytes.clone()).collect::<SmallVec<[_; 4]>>()
         };
         let place = text.slice(bar.bytes.clone());
         let name = text.slice(name.clone().ok_or_else(|| place.fault("this rule needs a name after its bar"))?);

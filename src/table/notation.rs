@@ -79,8 +79,9 @@ pub enum Relation {
 
 /// A form from a template in which `_` is a slot.
 pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32, slots: &[Slot]) -> Form {
-    let (mut items, mut slot) = (Vec::new(), 0..);
-    for piece in pieces(template, &[]) {
+    let pieces = pieces(template, &[]);
+    let (mut items, mut slot) = (Vec::with_capacity(pieces.len()), 0..);
+    for piece in pieces {
         let part = match &template[piece.clone()] {
             "_" => Part::Slot(slot.next().unwrap_or_default()),
             token => Part::Token(grammar.intern(token)),
@@ -249,9 +250,12 @@ impl Builder<'_> {
                 (Relation::Scoped, true) => Some(r"\mathsf{fv}(#1) \subseteq \mathsf{dom}(#2)"),
                 _ => None,
             };
-            let signed = template.replace(" not in ", " ∉ ").replace(" in ", " ∈ ").replace(") within ", ") ⊆ ");
+            let has_sign = !matches!(relation, Relation::Equal | Relation::Is | Relation::Less);
+            let signed = has_sign
+                .then(|| template.replace(" not in ", " ∉ ").replace(" in ", " ∈ ").replace(") within ", ") ⊆ "));
+            let respelled = signed.filter(|signed| signed != template);
             let respelled =
-                (signed != template).then(|| form(&mut self.categories.grammar, &signed, judgments, ATOM, &[]).items);
+                respelled.map(|signed| form(&mut self.categories.grammar, &signed, judgments, ATOM, &[]).items);
             let form = self.add(template, judgments, ATOM, &slots.map(whole), Meaning::Relation(relation, positive));
             (form.latex, form.unicode) = (latex.map(str::to_owned), respelled.into_iter().collect());
         }

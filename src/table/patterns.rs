@@ -8,7 +8,7 @@ pub fn subpatterns(pattern: &Pattern) -> impl Iterator<Item = &Pattern> {
     let mut pending: smallvec::SmallVec<[&Pattern; 16]> = smallvec::smallvec![pattern];
     std::iter::from_fn(move || {
         let next = pending.pop()?;
-        pending.extend(parts_of(next).iter().rev());
+        parts_of(next).iter().rev().for_each(|part| pending.push(part));
         Some(next)
     })
 }

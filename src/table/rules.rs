@@ -36,11 +36,11 @@ impl<'a> Elaborator<'a, '_> {
         &mut self,
         phrase: &Phrase,
         node: NodeId,
-        slots: &[bool],
+        slots: impl Fn(usize) -> bool,
         parts: &mut [Pattern],
         taken_apart: bool,
     ) -> Checked<Vec<Premise>> {
-        for slot in (0..parts.len()).filter(|&slot| slots[slot]) {
+        for slot in (0..parts.len()).filter(|&slot| slots(slot)) {
             parts[slot] = self.pattern(phrase, phrase.tree.children(node)[slot])?;
         }
         Ok(self.take_pending(taken_apart))
@@ -68,10 +68,12 @@ impl<'a> Elaborator<'a, '_> {
             return Err(written.occurrence_of_dots().fault("an ellipsis can stand only in a rule or a clause"));
         }
         let mut parts = vec![Pattern::Meta(MetaId(0)); is_output.len()];
-        let is_input: Vec<bool> = is_output.iter().map(|output| !output).collect();
-        premises.extend(self.side(conclusion, conclusion.root, &is_input, &mut parts, true)?, None);
-        let inputs: Vec<Pattern> =
-            parts.iter().zip(&is_input).filter(|(_, input)| **input).map(|(p, _)| p.clone()).collect();
+        premises.extend(self.side(conclusion, conclusion.root, |slot| !is_output[slot], &mut parts, true)?, None);
+        let is_new = |phrase: &Phrase| self.meaning(phrase, phrase.root) == Some(&Meaning::New);
+        // Only new names are kept apart from the inputs, and an ellipsis may hold one.
+        let needs_inputs = !sweeps.is_empty() || written.premises.iter().any(is_new);
+        let inputs = parts.iter().zip(is_output).filter(|(_, is_output)| needs_inputs && !**is_output);
+        let inputs: Vec<Pattern> = inputs.map(|(part, _)| part.clone()).collect();
         let mut conclusion_values = std::mem::take(&mut self.values);
         let (mut values, mut escaping, mut unswept) = (Vec::new(), Vec::new(), sweeps.iter().collect::<Vec<_>>());
         for (index, phrase) in written.premises.iter().enumerate() {
@@ -90,7 +92,7 @@ impl<'a> Elaborator<'a, '_> {
         for sweep in unswept {
             premises.extend(self.sweep(written, sweep, judgments, &inputs)?, None);
         }
-        premises.extend(self.side(conclusion, conclusion.root, is_output, &mut parts, false)?, None);
+        premises.extend(self.side(conclusion, conclusion.root, |slot| is_output[slot], &mut parts, false)?, None);
         self.check_strays(written, &sweeps)?;
         conclusion_values.append(&mut self.values);
         let mut escapes = Vec::new();
@@ -117,17 +119,18 @@ impl<'a> Elaborator<'a, '_> {
         let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
         let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
         let node = if negated { children[0] } else { root };
-        let asked = judgments.iter().find(|judgment| Some(judgment.form) == phrase.tree.form(node));
+        let form = phrase.tree.form(node);
+        let asked = judgments.iter().find(|judgment| Some(judgment.form) == form);
         if let Some(judgment) = asked.filter(|judgment| judgment.function.is_none()) {
             let mut parts = vec![Pattern::Meta(MetaId(0)); judgment.is_output.len()];
-            let is_input: Vec<bool> = judgment.is_output.iter().map(|output| !output).collect();
-            let mut premises = self.side(phrase, node, &is_input, &mut parts, false)?;
+            let is_output = |slot| judgment.is_output[slot];
+            let mut premises = self.side(phrase, node, |slot| !is_output(slot), &mut parts, false)?;
             // An output that is computed tells the search what to look for. One that is a split list has to be found first.
             let is_split = |premise: &Premise| {
                 matches!(premise, Premise::Condition(Condition::Compute(Operation::Concatenate, ..)))
             };
             let (after, before): (Vec<_>, Vec<_>) =
-                self.side(phrase, node, &judgment.is_output, &mut parts, true)?.into_iter().partition(is_split);
+                self.side(phrase, node, is_output, &mut parts, true)?.into_iter().partition(is_split);
             premises.extend(before.into_iter().rev());
             let pattern = Pattern::Node(judgment.form, parts);
             premises.push(if negated { Premise::Underivable(pattern) } else { Premise::Judgment(pattern) });

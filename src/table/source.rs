@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::{Deref, Range};
 use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, fs, io};
 
 use serde::de::{Deserialize, Deserializer, Visitor};
@@ -28,36 +29,49 @@ pub struct Source {
 /// A string from a table, which remembers where it stood.
 ///
 /// RON keeps no positions, but it lends a string without escapes straight from the source, so the address tells.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Text {
-    value: String,
+    /// Its slices share this.
+    whole: Arc<str>,
+    range: Range<usize>,
     address: Option<usize>,
 }
 
 impl Text {
+    fn new(value: &str, address: Option<usize>) -> Text {
+        Text { whole: value.into(), range: 0..value.len(), address }
+    }
+
     /// A string that stands in no file.
-    pub fn made(value: impl Into<String>) -> Text {
-        Text { value: value.into(), address: None }
+    pub fn made(value: impl AsRef<str>) -> Text {
+        Text::new(value.as_ref(), None)
     }
 
     pub fn slice(&self, range: Range<usize>) -> Text {
-        Text { address: self.address.map(|address| address + range.start), value: self.value[range].to_owned() }
+        let (start, address) = (self.range.start + range.start, self.address.map(|address| address + range.start));
+        Text { whole: self.whole.clone(), range: start..start + self[range].len(), address }
     }
 
     /// Without look-alikes, as the parser of rules reads a metavariable.
     pub fn plain(&self, scope: &Metavariables) -> Text {
-        Text { value: plain(self, scope.keys().map(String::as_str)).into_owned(), address: self.address }
+        match plain(self, scope.keys().map(String::as_str)) {
+            Cow::Borrowed(_) => self.clone(),
+            Cow::Owned(value) => Text::new(&value, self.address),
+        }
     }
 
     /// From the first piece to the last, with all else between them blanked so that positions still hold.
     pub fn join(&self, pieces: &[Range<usize>]) -> Text {
+        if let [only] = pieces {
+            return self.slice(only.clone());
+        }
         let start = pieces[0].start;
         let mut value = String::new();
         for piece in pieces {
             value.extend(std::iter::repeat_n(' ', piece.start - start - value.len()));
-            value.push_str(&self.value[piece.clone()]);
+            value.push_str(&self[piece.clone()]);
         }
-        Text { value, address: self.address.map(|address| address + start) }
+        Text::new(&value, self.address.map(|address| address + start))
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {
@@ -80,7 +94,7 @@ impl Text {
             source.text.is_char_boundary(start).then_some((source, start..end))
         };
         let by_text = |source: &'s Source| {
-            let escaped = self.value.replace('\\', r"\\");
+            let escaped = self.replace('\\', r"\\");
             let found = |text: &str| source.text.find(text).map(|start| (source, start..start + text.len()));
             found(&format!("\"{escaped}\"")).or_else(|| found(&escaped))
         };
@@ -91,8 +105,15 @@ impl Text {
 impl Deref for Text {
     type Target = str;
 
+    #[inline]
     fn deref(&self) -> &str {
-        &self.value
+        &self.whole[self.range.clone()]
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&**self, f)
     }
 }
 
@@ -113,7 +134,7 @@ impl<'de> Deserialize<'de> for Text {
             }
 
             fn visit_borrowed_str<E>(self, value: &'de str) -> Result<Text, E> {
-                Ok(Text { value: value.to_owned(), address: Some(value.as_ptr().addr()) })
+                Ok(Text::new(value, Some(value.as_ptr().addr())))
             }
 
             fn visit_str<E>(self, value: &str) -> Result<Text, E> {
