@@ -1,5 +1,7 @@
 //! What the search learns from the shape of the rules. All of it is about order and cost; no verdict rests on it.
 
+use smallvec::SmallVec;
+
 use crate::table::Table;
 use crate::table::patterns::{
     arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
@@ -76,8 +78,8 @@ fn closure(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {
 
 /// Whether some input of the premise is a proper part of an input of the conclusion, or is computed from one.
 fn descends(table: &Table, rule: &Rule, premise: &Pattern) -> bool {
-    let wholes: Vec<&Pattern> = inputs(table, &rule.conclusion).collect();
-    let mut parts: Vec<&Pattern> = wholes.iter().flat_map(|whole| subpatterns(whole).skip(1)).collect();
+    let mut parts = SmallVec::<[&Pattern; 16]>::new();
+    inputs(table, &rule.conclusion).for_each(|whole| subpatterns(whole).skip(1).for_each(|part| parts.push(part)));
     for premise in &rule.premises {
         if let Premise::Condition(Condition::Compute(operation, arguments, result)) = premise {
             let sources = if *operation == Operation::Concatenate { &[] } else { &arguments[..] };

@@ -144,7 +144,8 @@ impl Store<'_> {
     /// Whether the top of each term shows that it is in its sort.
     #[inline(always)]
     pub fn are_known_in(&self, terms: &[Term], sorts: &[SortId]) -> bool {
-        for (&term, &sort) in terms.iter().zip(sorts) {
+        // A context mostly comes first, and tells least.
+        for (&term, &sort) in terms.iter().zip(sorts).rev() {
             if self.sorts_of(self.value(term)) & self.program.sorts.bit(sort) == 0 {
                 return false;
             }

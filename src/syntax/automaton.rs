@@ -6,6 +6,8 @@
 //! *overhangs*: it is as tight as its own form on the left, and as loose as the prefix on the right. What can follow
 //! it could follow the prefix, so the look-ahead is the same for both kinds of state.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -81,13 +83,15 @@ impl Terminals {
 }
 
 pub type StateId = usize;
+/// The target of a move that is not possible.
+const NOWHERE: u32 = u32::MAX;
 /// A production, and how much of its body has been read.
 type Position = (u32, u32);
 
 /// What tells one state from another.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 struct Kernel {
-    positions: SmallVec<[Position; 2]>,
+    positions: SmallVec<[Position; 4]>,
     /// The one judgment form that can start here, if the others are ruled out.
     only: Option<FormId>,
     is_lenient: bool,
@@ -97,14 +101,12 @@ struct Kernel {
 
 #[derive(Debug)]
 struct State {
-    kernel: Kernel,
+    kernel: Arc<Kernel>,
     /// For each family, the least level at which a term of it can start here. It is empty if none can.
-    asks: Vec<Option<u32>>,
+    asks: Box<[Option<u32>]>,
     /// The families whose prefix forms can start here, whatever their levels.
-    open: Vec<FamilyId>,
+    open: Box<[FamilyId]>,
     complete: SmallVec<[usize; 2]>,
-    /// Those that have been needed.
-    moves: Vec<(Read, Option<u32>)>,
 }
 
 #[derive(Debug)]
@@ -117,7 +119,8 @@ pub struct Automaton {
     /// By family: the level of a production that starts with a slot, and that slot.
     corners: Vec<Vec<(u32, Slot)>>,
     states: Vec<State>,
-    by_kernel: FxHashMap<Kernel, StateId>,
+    by_kernel: FxHashMap<Arc<Kernel>, StateId>,
+    moves: FxHashMap<(u32, Read), u32>,
 }
 
 impl Automaton {
@@ -131,6 +134,7 @@ impl Automaton {
             corners: vec![Vec::new(); grammar.families.len()],
             states: Vec::new(),
             by_kernel: FxHashMap::default(),
+            moves: FxHashMap::default(),
         };
         for (index, production) in automaton.productions.iter().enumerate().skip(grammar.families.len()) {
             let terminal = automaton.terminal(read_for(production.body[0]));
@@ -143,6 +147,13 @@ impl Automaton {
             }
         }
         automaton.compute_follow();
+        if mode == Mode::Rule {
+            // Rules use most forms, and growing to that size would cost more than the room does.
+            let count = automaton.productions.len();
+            automaton.states.reserve(2 * count);
+            automaton.by_kernel.reserve(2 * count);
+            automaton.moves.reserve(4 * count);
+        }
         automaton
     }
 
@@ -260,8 +271,14 @@ impl Automaton {
         let (mut open, only) = (Vec::new(), kernel.only);
         let slot_of = |expected| if let Expected::Slot(slot) = expected { Some(slot) } else { None };
         let positions = || kernel.positions.iter().copied();
-        let mut pending: SmallVec<[Slot; 32]> =
-            positions().filter_map(|position| slot_of(self.next(position)?)).collect();
+        let (mut pending, mut complete) = (SmallVec::<[Slot; 32]>::new(), SmallVec::new());
+        for position in positions() {
+            match self.next(position) {
+                Some(Expected::Slot(slot)) => pending.push(slot),
+                Some(Expected::Token(_)) => {}
+                None => complete.push(position.0 as usize),
+            }
+        }
         if kernel.is_lenient {
             open.extend(positions().filter_map(|position| self.last_operand_at(position)).map(|slot| slot.family));
             let prefixes = self.productions.iter().filter(|own| own.is_prefix() && open.contains(&own.family));
@@ -275,7 +292,7 @@ impl Automaton {
             asks[slot.family.index()] = Some(slot.asks);
             if only.is_some() && Some(slot.family) == self.judgments {
                 let allowed = self.productions.iter().filter(|production| production.builds() == only);
-                pending.extend(allowed.filter_map(|production| slot_of(production.body[0])));
+                allowed.filter_map(|production| slot_of(production.body[0])).for_each(|slot| pending.push(slot));
             } else {
                 for &(level, corner) in &self.corners[slot.family.index()] {
                     if level >= slot.asks && asks[corner.family.index()].is_none_or(|least| least > corner.asks) {
@@ -284,17 +301,16 @@ impl Automaton {
                 }
             }
         }
-        let complete = positions().filter(|&position| self.next(position).is_none());
-        let complete = complete.map(|(production, _)| production as usize).collect();
-        self.states.push(State { kernel: kernel.clone(), asks, open, complete, moves: Vec::new() });
+        let kernel = Arc::new(kernel);
+        self.states.push(State { kernel: kernel.clone(), asks: asks.into(), open: open.into(), complete });
         self.by_kernel.insert(kernel, self.states.len() - 1);
         self.states.len() - 1
     }
 
     #[inline]
     pub fn advance(&mut self, from: StateId, read: Read) -> Option<StateId> {
-        match self.states[from].moves.iter().find(|(known, _)| *known == read) {
-            Some(&(_, target)) => target.map(|target| target as StateId),
+        match self.moves.get(&(from as u32, read)) {
+            Some(&target) => (target != NOWHERE).then_some(target as StateId),
             None => self.add_move(from, read),
         }
     }
@@ -344,7 +360,7 @@ impl Automaton {
         positions.sort_unstable();
         let next = Kernel { positions, only: None, is_lenient: kernel.is_lenient, overhang };
         let target = (!next.positions.is_empty()).then(|| self.state(next));
-        self.states[from].moves.push((read, target.map(|target| target as u32)));
+        self.moves.insert((from as u32, read), target.map_or(NOWHERE, |target| target as u32));
         target
     }
 }

@@ -21,12 +21,13 @@ use super::tree::{Label, NodeId, Tree};
 use crate::suggest::{alternatives, with_article};
 use crate::verifier::core_table::{Class, FamilyId, FormId};
 
-const USUAL_STACKS: usize = 16;
 const STACK_LIMIT: usize = 500;
 const TWIN_WINDOW: usize = 64;
 /// In bytes. With these two, reading a text and searching it fit in two gigabytes.
 pub(super) const LENGTH_LIMIT: usize = 8_000_000;
 const ENTRY_LIMIT: usize = 16_000_000;
+/// After a text of at most so many bytes, the room that it took is kept for the next one.
+const SHORT_TEXT: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -63,6 +64,16 @@ impl Start {
 pub struct Parser {
     pub(super) lexer: Lexer,
     automaton: Mutex<Automaton>,
+    spare: Mutex<Room>,
+}
+
+/// The vectors of a run.
+#[derive(Debug, Default)]
+struct Room {
+    tree: Tree,
+    entries: Vec<Entry>,
+    tops: Vec<u32>,
+    shifted: Vec<u32>,
 }
 
 /// Why a run has no tree.
@@ -78,7 +89,7 @@ impl From<SyntaxError> for Refusal {
 }
 
 /// The top of a stack.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Entry {
     state: StateId,
     below: u32,
@@ -103,7 +114,11 @@ struct Run<'a> {
 
 impl Parser {
     pub fn new(grammar: &Grammar, mode: Mode) -> Parser {
-        Parser { lexer: Lexer::new(grammar, mode), automaton: Mutex::new(Automaton::new(grammar, mode)) }
+        Parser {
+            lexer: Lexer::new(grammar, mode),
+            automaton: Mutex::new(Automaton::new(grammar, mode)),
+            spare: Mutex::default(),
+        }
     }
 
     pub fn is_keyword(&self, word: &str) -> bool {
@@ -187,30 +202,41 @@ impl Parser {
     ) -> Result<(Tree, NodeId), Refusal> {
         let mut automaton = self.automaton();
         let state = start.state(grammar, &mut automaton, is_lenient);
-        let mut entries = Vec::with_capacity(text.len() + 8);
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let Room { mut tree, mut entries, mut tops, mut shifted } = std::mem::take(&mut *spare);
+        tree.start_over(text);
+        entries.clear();
+        entries.reserve(text.len());
         entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
-        let mut tops = Vec::with_capacity(USUAL_STACKS);
+        tops.clear();
         tops.push(0);
-        let run = Run {
+        shifted.clear();
+        let mut run = Run {
             parser: self,
             grammar,
             automaton: &mut automaton,
-            tree: Tree::over(text),
+            tree,
             entries,
             tops,
             end: 0,
             other_readings: FxHashMap::default(),
             accepted: SmallVec::new(),
         };
-        run.parse(text, metavariables)
+        let root = run.parse(text, metavariables, &mut shifted)?;
+        let Run { tree, entries, tops, .. } = run;
+        if text.len() > SHORT_TEXT {
+            return Ok((tree, root));
+        }
+        *spare = Room { tree, entries, tops, shifted };
+        // A copy has no room to spare, which counts since a table keeps all its trees.
+        Ok((spare.tree.clone(), root))
     }
 }
 
 type Readings = SmallVec<[(Read, Option<Label>); 4]>;
 
 impl Run<'_> {
-    fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), Refusal> {
-        let mut shifted = Vec::with_capacity(USUAL_STACKS);
+    fn parse(&mut self, text: &str, metavariables: &Metavariables, shifted: &mut Vec<u32>) -> Result<NodeId, Refusal> {
         loop {
             let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
             if token.class == TokenClass::End {
@@ -218,11 +244,11 @@ impl Run<'_> {
                 return self.finish(&token, text);
             }
             let unreduced = self.tops.len();
-            self.shift(&token, &mut shifted);
+            self.shift(&token, shifted);
             if let (TokenClass::Contextual(_), true) = (token.class, shifted.is_empty()) {
                 token.class = TokenClass::Name(0, token.span.start);
                 self.tops.truncate(unreduced);
-                self.shift(&token, &mut shifted);
+                self.shift(&token, shifted);
             }
             if shifted.is_empty() {
                 self.tops.truncate(unreduced);
@@ -238,7 +264,7 @@ impl Run<'_> {
             if self.entries.len() > ENTRY_LIMIT {
                 return Err(SyntaxError::new(token.span, "this is too long to read".into()).into());
             }
-            std::mem::swap(&mut self.tops, &mut shifted);
+            std::mem::swap(&mut self.tops, shifted);
             shifted.clear();
             self.end = token.span.end;
         }
@@ -342,7 +368,7 @@ impl Run<'_> {
         }
     }
 
-    fn finish(self, end: &Token, text: &str) -> Result<(Tree, NodeId), Refusal> {
+    fn finish(&self, end: &Token, text: &str) -> Result<NodeId, Refusal> {
         let Some(&root) = self.accepted.first() else { return Err(Refusal::NoReading(self.unexpected(end, text))) };
         if let Some(&other) = self.accepted.iter().find(|&&other| !self.tree.same_shape(root, other)) {
             return Err(self.ambiguity(root, other).into());
@@ -352,7 +378,7 @@ impl Run<'_> {
         {
             return Err(self.ambiguity(node, self.other_readings[&node]).into());
         }
-        Ok((self.tree, root))
+        Ok(root)
     }
 
     fn ambiguity(&self, mut one: NodeId, mut other: NodeId) -> SyntaxError {

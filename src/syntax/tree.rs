@@ -37,10 +37,13 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub(super) fn over(text: &str) -> Tree {
-        let expected = text.len() / 2 + 4;
-        let (nodes, children) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
-        Tree { text: text.to_owned(), nodes, children, origins: Vec::new() }
+    /// Makes it an empty tree over the text.
+    pub(super) fn start_over(&mut self, text: &str) {
+        text.clone_into(&mut self.text);
+        self.nodes.clear();
+        self.nodes.reserve(text.len() / 2);
+        self.children.clear();
+        self.children.reserve(text.len() / 2);
     }
 
     pub(super) fn respelled_from(self, origins: Vec<u32>) -> Tree {

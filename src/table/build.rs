@@ -331,7 +331,7 @@ impl Loader {
         let mut cases: Vec<Vec<(String, &Phrase)>> = vec![Vec::new()];
         let is_frame = |label| self.frames.iter().any(|frames| label == Label::Meta(frames.family));
         let has_frames = written.phrases().any(|phrase| phrase.tree.labels().any(is_frame));
-        for (phrase, node) in written.metavariables().take_while(|_| has_frames) {
+        for (phrase, node) in has_frames.then(|| written.metavariables()).into_iter().flatten() {
             let name = phrase.tree.text(node);
             let frames = self.frames.iter().find(|frames| phrase.tree.label(node) == Label::Meta(frames.family));
             let is_new = cases.first().is_some_and(|case| case.iter().all(|(known, _)| known != name));

@@ -85,7 +85,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             context,
             scope,
             frames,
-            metavariables: Vec::with_capacity(8),
+            metavariables: Vec::with_capacity(6),
             holes: Vec::with_capacity(8),
             computed: Vec::new(),
             pending: Vec::new(),

@@ -27,7 +27,7 @@ fn core_form(grammar: &Grammar, form: &syntax::Form) -> Form {
     for item in &form.items {
         let space = if item.space_before { " " } else { "" };
         match item.part {
-            Part::Token(symbol) => notation.push(Piece::Text(format!("{space}{}", grammar.symbol(symbol).ascii))),
+            Part::Token(symbol) => notation.push(Piece::Text([space, &grammar.symbol(symbol).ascii].concat())),
             Part::Slot(slot) => {
                 notation.extend(item.space_before.then(|| Piece::Text(space.into())));
                 notation.push(Piece::Slot(slot, grammar.printed_ask(form, slot)));

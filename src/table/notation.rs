@@ -7,6 +7,8 @@ use super::source::Checked;
 use crate::syntax::{ATOM, Form, Grammar, Item, Mode, Part, Slot, Visible};
 use crate::verifier::core_table::{Class, FamilyId, FormId, FunctionId, Operation, Role};
 
+const RECENT_FORMS: usize = 40;
+
 /// What a form stands for in a rule.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Meaning {
@@ -79,15 +81,9 @@ pub enum Relation {
 
 /// A form from a template in which `_` is a slot.
 pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32, slots: &[Slot]) -> Form {
-    let pieces = pieces(template, &[]);
-    let (mut items, mut slot) = (Vec::with_capacity(pieces.len()), 0..);
-    for piece in pieces {
-        let part = match &template[piece.clone()] {
-            "_" => Part::Slot(slot.next().unwrap_or_default()),
-            token => Part::Token(grammar.intern(token)),
-        };
-        items.push(Item { part, space_before: template[..piece.start].ends_with(' ') });
-    }
+    // Built-in notation is added for one family after the other, so its template has mostly been read just before.
+    let twin = grammar.forms.iter().rev().take(RECENT_FORMS).find(|form| form.generic && form.name == template);
+    let items = twin.map(|twin| twin.items.clone()).unwrap_or_else(|| items_of(grammar, template));
     Form {
         name: template.to_owned(),
         family,
@@ -101,6 +97,18 @@ pub fn form(grammar: &mut Grammar, template: &str, family: FamilyId, level: u32,
         visible: Visible::Everywhere,
         generic: false,
     }
+}
+
+fn items_of(grammar: &mut Grammar, template: &str) -> Vec<Item> {
+    let mut slot = 0..;
+    let item = |piece: &std::ops::Range<usize>| {
+        let part = match &template[piece.clone()] {
+            "_" => Part::Slot(slot.next().unwrap_or_default()),
+            token => Part::Token(grammar.intern(token)),
+        };
+        Item { part, space_before: template[..piece.start].ends_with(' ') }
+    };
+    pieces(template, &[]).iter().map(item).collect()
 }
 
 /// `[a][b]`: whether a term of family `a` can hold one of family `b`.

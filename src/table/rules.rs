@@ -17,7 +17,11 @@ pub struct Premises {
 
 impl Premises {
     pub fn extend(&mut self, premises: Vec<Premise>, from: Option<usize>) {
-        self.core.extend(premises);
+        if self.core.is_empty() {
+            self.core = premises;
+        } else {
+            self.core.extend(premises);
+        }
         self.from.resize(self.core.len(), from);
     }
 }
@@ -75,7 +79,8 @@ impl<'a> Elaborator<'a, '_> {
         let inputs = parts.iter().zip(is_output).filter(|(_, is_output)| needs_inputs && !**is_output);
         let inputs: Vec<Pattern> = inputs.map(|(part, _)| part.clone()).collect();
         let mut conclusion_values = std::mem::take(&mut self.values);
-        let (mut values, mut escaping, mut unswept) = (Vec::new(), Vec::new(), sweeps.iter().collect::<Vec<_>>());
+        let (mut values, mut escaping, mut unswept) =
+            (Vec::with_capacity(written.premises.len()), Vec::new(), sweeps.iter().collect::<Vec<_>>());
         for (index, phrase) in written.premises.iter().enumerate() {
             while let Some(at) = unswept.iter().position(|sweep| self.can_start(sweep) || sweep.covers(index)) {
                 let sweep = unswept.remove(at);
@@ -105,7 +110,7 @@ impl<'a> Elaborator<'a, '_> {
             }
         }
         let rule = Rule {
-            name: written.name.to_string(),
+            name: String::from(&*written.name),
             metavariables: self.metavariables,
             premises: premises.core,
             conclusion: Pattern::Node(form, parts),
@@ -131,6 +136,7 @@ impl<'a> Elaborator<'a, '_> {
             };
             let (after, before): (Vec<_>, Vec<_>) =
                 self.side(phrase, node, is_output, &mut parts, true)?.into_iter().partition(is_split);
+            premises.reserve_exact(before.len() + 1 + after.len());
             premises.extend(before.into_iter().rev());
             let pattern = Pattern::Node(judgment.form, parts);
             premises.push(if negated { Premise::Underivable(pattern) } else { Premise::Judgment(pattern) });
