@@ -3,12 +3,12 @@
 use smallvec::SmallVec;
 
 use super::Assumption;
-use super::index::Candidates;
 use super::limits::Limit;
 use super::machine::{Attempt, Frame, Machine, Spent, Task};
-use super::matching::{Fit, Instance, Top};
-use super::program::{CompiledRule, Procedure};
+use super::matching::Instance;
+use super::program::CompiledRule;
 use super::proof::Link;
+use super::survey::Survey;
 use super::terms::Term;
 use super::unknowns::{Constraint, Site};
 use crate::table::Judgment;
@@ -19,26 +19,6 @@ use crate::verifier::core_table::{FormId, MetaId};
 const ANCESTORS_CHECKED: usize = 32;
 /// A use of a rule holds about as much memory as this many nodes, so fuel bounds memory too.
 const FUEL_PER_RULE: usize = 12;
-
-/// A goal, with what one look at its arguments tells. It is out of date once an unknown changes.
-pub struct Survey<'p> {
-    pub goal: Term,
-    pub judgment: &'p Judgment,
-    pub procedure: &'p Procedure,
-    pub candidates: &'p Candidates,
-    pub has_ground_inputs: bool,
-    has_unknown_input: bool,
-    /// One bit for each of the first 64 slots that is an unknown output.
-    unknown_outputs: u64,
-}
-
-impl<'p> Survey<'p> {
-    #[inline(always)]
-    fn only_rule(&self) -> Option<&'p CompiledRule> {
-        let &[position] = &self.candidates.positions[..] else { return None };
-        Some(&self.procedure.rules[position as usize])
-    }
-}
 
 /// How far a goal gets without a rule.
 pub enum Progress {
@@ -81,29 +61,6 @@ impl<'p> Machine<'p> {
             }
         }
         side
-    }
-
-    #[inline(always)]
-    pub fn survey(&self, goal: Term) -> Survey<'p> {
-        let (store, judgment) = (&self.store, self.judgment_of(goal));
-        let procedure = store.program.procedure(store.table, judgment.form);
-        let (mut has_ground_inputs, mut has_unknown_input, mut unknown_outputs) = (true, false, 0);
-        let mut combination = 0;
-        for (position, (&argument, slot)) in store.children(goal).iter().zip(&procedure.index.slots).enumerate() {
-            let mut argument = argument;
-            if !store.is_ground(argument) {
-                argument = store.value(argument);
-                if !slot.is_output {
-                    has_ground_inputs &= store.is_ground(argument);
-                    has_unknown_input |= store.is_unknown(argument);
-                } else if position < 64 {
-                    unknown_outputs |= u64::from(store.is_unknown(argument)) << position;
-                }
-            }
-            combination += slot.offset(store.form(argument));
-        }
-        let candidates = procedure.index.candidates(&procedure.rules, combination);
-        Survey { goal, judgment, procedure, candidates, has_ground_inputs, has_unknown_input, unknown_outputs }
     }
 
     /// The goal with a new unknown for each output.
@@ -178,6 +135,7 @@ impl<'p> Machine<'p> {
         !missing.is_empty()
     }
 
+    #[inline(always)]
     fn apply_lemmas(&mut self, survey: &mut Survey<'p>) -> bool {
         let Survey { goal, judgment, .. } = *survey;
         for (position, lemma) in judgment.lemmas.iter().enumerate() {
@@ -194,7 +152,7 @@ impl<'p> Machine<'p> {
                     return false;
                 }
                 if !self.has_woken() {
-                    *survey = self.survey(goal);
+                    self.survey_again(survey);
                 }
             }
         }
@@ -214,77 +172,6 @@ impl<'p> Machine<'p> {
         self.push(Task::Close(general));
         self.push(Task::Settle { from: self.store.since().waiting, keep_choices: false });
         self.try_rules(Attempt { goal: general, ..attempt })
-    }
-
-    #[inline(always)]
-    pub fn candidates(&self, goal: Term) -> (&'p Procedure, &'p [u32]) {
-        let Survey { procedure, candidates, .. } = self.survey(goal);
-        (procedure, &candidates.positions)
-    }
-
-    pub fn fit(&self, rule: &CompiledRule, goal: Term) -> Fit {
-        let arguments = self.store.children(goal);
-        self.fit_tops(rule, goal, |slot| self.store.top(arguments[slot]))
-    }
-
-    #[inline(always)]
-    fn fit_tops(&self, rule: &CompiledRule, goal: Term, top_at: impl Fn(usize) -> Top) -> Fit {
-        let mut worst = Fit::AsItIs;
-        for (slot, probe) in &rule.probes {
-            match self.store.fit_top(probe, top_at(*slot)) {
-                Fit::Never => return Fit::Never,
-                Fit::Maybe if !(rule.is_invertible && self.is_open_output(goal, *slot)) => worst = Fit::Maybe,
-                _ => {}
-            }
-        }
-        worst
-    }
-
-    fn is_open_output(&self, goal: Term, slot: usize) -> bool {
-        self.store.is_unknown(self.store.child(goal, slot)) && self.judgment_of(goal).is_output[slot]
-    }
-
-    /// The first candidate from a position on that fits, and the position of the one to try after it.
-    #[inline(always)]
-    fn next_rule(&mut self, survey: &Survey<'p>, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
-        match survey.only_rule() {
-            // Matching will tell whether it fits.
-            Some(rule) if !rule.is_invertible => Some((rule, None)),
-            _ => self.best_fitting(survey, from),
-        }
-    }
-
-    fn best_fitting(&mut self, survey: &Survey<'p>, from: u32) -> Option<(&'p CompiledRule, Option<u32>)> {
-        let Survey { goal, procedure, candidates, .. } = *survey;
-        let (mut first, mut next, mut tops) = (None, None, [Top::default(); 4]);
-        for (top, &argument) in tops.iter_mut().zip(self.store.children(goal)) {
-            *top = self.store.top(argument);
-        }
-        for (at, &position) in (from..).zip(&candidates.positions[from as usize..]) {
-            let rule = &procedure.rules[position as usize];
-            if next.is_some() && at >= candidates.decisive_end {
-                break;
-            } else if next.is_some() && !rule.is_decisive {
-                continue;
-            }
-            let top_at = |slot| tops.get(slot).copied().unwrap_or_else(|| self.store.top(self.store.child(goal, slot)));
-            match self.fit_tops(rule, goal, top_at) {
-                Fit::Never => {}
-                Fit::AsItIs if rule.is_decisive && self.is_unbounded(rule) => {
-                    if rule.is_invertible {
-                        self.assume(Assumption::Invertible(rule.id));
-                    }
-                    return Some((rule, None));
-                }
-                _ if first.is_none() => first = Some(rule),
-                _ => next = next.or(Some(at)),
-            }
-        }
-        first.map(|rule| (rule, next))
-    }
-
-    fn is_unbounded(&self, rule: &CompiledRule) -> bool {
-        self.bounds.iter().all(|bound| !bound.rules.contains(&rule.id))
     }
 
     pub fn try_rules(&mut self, attempt: Attempt) -> bool {
@@ -509,11 +396,11 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub fn conclude(&mut self, id: u32) -> bool {
         let Frame { instance, since, commitment, .. } = self.frames[id as usize];
-        if self.store.arity(instance.arguments) == 0 && id == 0 {
+        if id == 0 && self.store.arity(instance.arguments) == 0 {
             // The unknowns of a question are not in its conclusion.
             return true;
         }
-        if self.store.is_ground(instance.arguments) && self.store.unknowns.live != since.live {
+        if self.store.unknowns.live != since.live && self.store.is_ground(instance.arguments) {
             self.push(Task::Commit(commitment));
             return self.settle(since.waiting, false);
         }

@@ -67,7 +67,7 @@ pub struct Allowance {
     pub cut_chain: Option<(Account, usize)>,
     chain_depth: u32,
     lasting: Vec<Limit>,
-    /// The gauges are read when the fuel falls to this.
+    /// The gauges are read when the fuel falls to this. It is never negative.
     pub next_reading: i64,
 }
 
@@ -149,7 +149,7 @@ impl Machine<'_> {
     #[cold]
     pub fn look_up(&mut self, is_alive: bool) -> bool {
         if self.tracer.is_none() && self.store.profile.is_none() {
-            self.allowance.next_reading = self.store.fuel - READING_INTERVAL;
+            self.allowance.next_reading = (self.store.fuel - READING_INTERVAL).max(0);
         } else {
             let next = self.next_task(is_alive);
             next.into_iter().for_each(|(task, _)| self.count_task(task));

@@ -274,7 +274,7 @@ impl<'p> Machine<'p> {
     /// the gauges are due.
     #[inline(always)]
     pub fn skip_task(&mut self) -> bool {
-        let may_skip = self.store.fuel > self.allowance.next_reading.max(0).saturating_add(1);
+        let may_skip = self.store.fuel > self.allowance.next_reading;
         self.store.fuel -= i64::from(may_skip);
         may_skip
     }

@@ -1,9 +1,9 @@
 //! Hands the goals whose inputs are ground from the general search to direct evaluation.
 
 use super::Found;
-use crate::engine::goals::Survey;
 use crate::engine::machine::Machine;
 use crate::engine::proof::Link;
+use crate::engine::survey::Survey;
 use crate::engine::terms::Term;
 use crate::engine::unknowns::Site;
 
