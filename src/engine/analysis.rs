@@ -1,5 +1,7 @@
 //! What the search learns from the shape of the rules. All of it is about order and cost; no verdict rests on it.
 
+use smallvec::SmallVec;
+
 use crate::table::Table;
 use crate::table::patterns::{
     arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
@@ -76,8 +78,8 @@ fn closure(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {
 
 /// Whether some input of the premise is a proper part of an input of the conclusion, or is computed from one.
 fn descends(table: &Table, rule: &Rule, premise: &Pattern) -> bool {
-    let wholes: Vec<&Pattern> = inputs(table, &rule.conclusion).collect();
-    let mut parts: Vec<&Pattern> = wholes.iter().flat_map(|whole| subpatterns(whole).skip(1)).collect();
+    let mut parts = SmallVec::<[&Pattern; 16]>::new();
+    inputs(table, &rule.conclusion).for_each(|whole| subpatterns(whole).skip(1).for_each(|part| parts.push(part)));
     for premise in &rule.premises {
         if let Premise::Condition(Condition::Compute(operation, arguments, result)) = premise {
             let sources = if *operation == Operation::Concatenate { &[] } else { &arguments[..] };
@@ -143,6 +145,20 @@ pub fn independent_premises(table: &Table, rule: &Rule) -> Vec<bool> {
         is_independent && rule.escapes.is_empty()
     };
     rule.premises.iter().map(is_independent).collect()
+}
+
+/// Whether the rule has premises, and each needs a value that the inputs of the conclusion do not give.
+pub fn starts_with_guess(table: &Table, rule: &Rule, bound: &[MetaId]) -> bool {
+    let given: Vec<MetaId> = inputs(table, &rule.conclusion).flat_map(metas_of).chain(bound.iter().copied()).collect();
+    let is_missing = |pattern: &Pattern| metas_of(pattern).any(|meta| !given.contains(&meta));
+    let has_to_wait = |premise: &Premise| match premise {
+        Premise::Judgment(pattern) => inputs(table, pattern).any(is_missing),
+        Premise::Condition(Condition::Compute(operation, arguments, _)) => {
+            *operation != Operation::Identity && arguments.iter().any(is_missing)
+        }
+        _ => false,
+    };
+    !rule.premises.is_empty() && rule.premises.iter().all(has_to_wait)
 }
 
 fn pair_up<'a>(a: &'a Pattern, b: &'a Pattern, pairs: &mut Vec<(&'a Pattern, &'a Pattern)>) {
