@@ -325,7 +325,7 @@ impl Store<'_> {
         })
     }
 
-    /// `None` where that takes a renaming, an unknown of the body, or more nodes than are `left`.
+    /// `None` where that takes an unusual renaming, an unknown of the body, or more nodes than are `left`.
     #[inline(always)]
     fn substitute_small(&mut self, substitution: &Substitution, term: Term, left: &mut u32) -> Option<Term> {
         if self.may_hold(term, substitution.name) {
@@ -351,15 +351,33 @@ impl Store<'_> {
                 *child = self.substitute_small(substitution, self.value(*child), left)?;
             }
         } else {
+            if info.binds_simply && within.is_some() {
+                self.rename_apart(&mut children[..arity], substitution, left)?;
+            }
+            let renamed = children;
             for (slot, binders) in &info.scopes {
-                let mut bound = binders.iter().map(|&binder| self.value(before[binder]));
+                let mut bound = binders.iter().map(|&binder| self.value(renamed[binder]));
                 if !bound.clone().any(|own| own == name) {
                     bound.all(|own| !self.is_unknown(own) && !self.may_hold(replacement, own)).then_some(())?;
-                    children[*slot] = self.substitute_small(substitution, self.value(before[*slot]), left)?;
+                    children[*slot] = self.substitute_small(substitution, self.value(renamed[*slot]), left)?;
                 }
             }
         }
         Some(if children.iter().eq(&before) { term } else { self.make(form, &children[..arity]) })
+    }
+
+    /// Gives the first child, which is bound in the last, a name that the replacement cannot hold.
+    fn rename_apart(&mut self, children: &mut [Term], substitution: &Substitution, left: &mut u32) -> Option<()> {
+        let [binder, .., body] = children else { return None };
+        let own = Some(self.value(*binder)).filter(|&own| !self.is_unknown(own))?;
+        if own != substitution.name && self.may_be_free(own, substitution.replacement) {
+            *binder = self.fresh_like(own);
+            self.avoid(*binder, substitution.replacement);
+            self.avoid(*binder, *body);
+            let renaming = Substitution { within: None, name: own, replacement: *binder };
+            *body = self.substitute_small(&renaming, self.value(*body), left)?;
+        }
+        Some(())
     }
 
     fn substituted_unknown(&mut self, substitution: Substitution, body: Term) -> Term {

@@ -35,7 +35,7 @@ enum Move<T> {
     /// It has not been needed so far.
     Unknown,
     Stop,
-    /// Takes a token, which may be a constant and so one node. After a reduction too, in the column of its production.
+    /// Takes a token, which may be a constant and so one node. After a reduction too, in the column of its result.
     Shift {
         nodes: u8,
         next: u32,
@@ -95,8 +95,11 @@ pub struct Reader<'g, T> {
     grammar: &'g Grammar,
     parser: &'g Parser,
     scanner: Scanner<'g>,
-    /// A row for each state. The columns are the classes of tokens, and then the productions.
+    /// A row for each of the states. The columns are the classes of tokens, and then the results.
     moves: Vec<Move<T>>,
+    states: Vec<StateId>,
+    /// What the productions give, each once.
+    results: Vec<Read>,
     tokens: usize,
     width: usize,
     labels: Vec<Label>,
@@ -116,17 +119,27 @@ struct Progress {
     nodes: usize,
 }
 
+fn result_of(production: &Production) -> Read {
+    Read::Term(production.family, production.level)
+}
+
 impl<'g, T: Copy + Default> Reader<'g, T> {
     pub fn new(grammar: &'g Grammar, parser: &'g Parser) -> Self {
         let tokens = grammar.symbols.len() + parser.lexer.prefixes.len() + 3;
-        let width = tokens + parser.automaton().productions.len();
+        let mut results = Vec::new();
+        for result in parser.automaton().productions.iter().map(result_of) {
+            results.extend((!results.contains(&result)).then_some(result));
+        }
+        let width = tokens + results.len();
         let scanner = Scanner::new(&parser.lexer, tokens);
-        let (moves, labels, reductions, stack) = Default::default();
+        let (moves, states, labels, reductions, stack) = Default::default();
         Reader {
             grammar,
             parser,
             scanner,
             moves,
+            states,
+            results,
             tokens,
             width,
             labels,
@@ -288,24 +301,29 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
     }
 
     fn row_of(&mut self, state: StateId) -> Option<u32> {
-        self.moves.resize(self.moves.len().max((state + 1) * self.width), Move::Unknown);
-        (state * self.width).try_into().ok()
+        let known = self.states.iter().position(|&known| known == state);
+        self.states.extend(known.is_none().then_some(state));
+        self.moves.resize(self.states.len() * self.width, Move::Unknown);
+        (known.unwrap_or(self.states.len() - 1) * self.width).try_into().ok()
     }
 
-    /// The state after the term of a production that started in this row.
-    fn after(&mut self, automaton: &mut Automaton, row: u32, production: usize) -> Option<u32> {
-        let production = &automaton.productions[production];
-        let read = Read::Term(production.family, production.level);
-        self.row_of(automaton.advance(row as usize / self.width, read)?)
+    fn column_for(&self, production: &Production) -> Option<u32> {
+        (self.tokens + self.results.iter().position(|&result| result == result_of(production))?).try_into().ok()
     }
 
-    /// The row after the production in this column, whose term is the last on the stack.
+    /// The row after the result in this column, if that started in this row.
+    fn after(&mut self, automaton: &mut Automaton, row: u32, column: u32) -> Option<u32> {
+        let (state, result) = (self.states[row as usize / self.width], self.results[column as usize - self.tokens]);
+        self.row_of(automaton.advance(state, result)?)
+    }
+
+    /// The row after the result in this column, whose term is the last on the stack.
     fn land(&mut self, column: u32) -> Option<u32> {
         let row = self.stack.last()?.0;
         if let Move::Shift { next, .. } = self.moves[(row + column) as usize] {
             return Some(next);
         }
-        let next = self.after(&mut self.parser.automaton(), row, column as usize - self.tokens)?;
+        let next = self.after(&mut self.parser.automaton(), row, column)?;
         self.moves[(row + column) as usize] = Move::Shift { nodes: 0, next, term: T::default() };
         Some(next)
     }
@@ -317,7 +335,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         row: u32,
         token: &Token,
     ) -> (Vec<(StateId, Option<Label>)>, Vec<usize>) {
-        let (state, readings) = (row as usize / self.width, self.parser.readings(self.grammar, token));
+        let (state, readings) = (self.states[row as usize / self.width], self.parser.readings(self.grammar, token));
         let can_end = |&production: &usize| {
             token.class == TokenClass::End || readings.iter().any(|&(read, _)| automaton.can_precede(production, read))
         };
@@ -358,14 +376,15 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         let next_symbol = automaton.expected(state).next();
         if let (&[only], None) = (automaton.complete(state), next_symbol) {
             let Production { action, ref body, .. } = automaton.productions[only];
+            let column = self.column_for(&automaton.productions[only])?;
             match (action, body.len(), label) {
-                (Action::Group, ..) => return Some(Move::Close { column: (self.tokens + only) as u32 }),
+                (Action::Group, ..) => return Some(Move::Close { column }),
                 (Action::Build(form, 0), 1, None) if builder.takes(form) => {
-                    let next = self.after(automaton, row, only)?;
+                    let next = self.after(automaton, row, column)?;
                     return Some(Move::Shift { nodes: 1, next, term: builder.constant(form) });
                 }
                 (Action::Build(form, 0), 1, Some(Label::Name(kind, _))) if builder.takes(form) => {
-                    let (kind, next) = (kind.0.try_into().ok()?, self.after(automaton, row, only)?);
+                    let (kind, next) = (kind.0.try_into().ok()?, self.after(automaton, row, column)?);
                     return Some(Move::Name { kind, next, variable: Some(form) });
                 }
                 _ => {}
@@ -387,7 +406,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         may_be_name: bool,
         builder: &impl Build<Term = T>,
     ) -> Option<Move<T>> {
-        let (production, column) = (&automaton.productions[only], (self.tokens + only) as u32);
+        let (production, column) = (&automaton.productions[only], self.column_for(&automaton.productions[only])?);
         let length = u8::try_from(production.body.len()).ok().filter(|length| (1..=16).contains(length))?;
         let is_slot = |&place: &u8| matches!(production.body[usize::from(place)], Expected::Slot(_));
         let places: Vec<u8> = (0..length).filter(is_slot).collect();
