@@ -208,7 +208,7 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
     });
 }
 
-/// Direct evaluation and the quick reader against the general search and the general parser.
+/// Direct evaluation, the quick reader and the check with no certificate, against the general ways.
 #[test]
 fn the_fast_paths_agree_with_the_general_ones() {
     check(|case| {
@@ -219,6 +219,8 @@ fn the_fast_paths_agree_with_the_general_ones() {
         let mut searcher = Searcher::new(table, program, &options);
         searcher.read(Some(case.judgment()), &case.text(&goal)).unwrap();
         let quick = searcher.search();
+        searcher.read(Some(case.judgment()), &case.text(&goal)).unwrap();
+        let decided = searcher.decide(Some(&mut table.checker.proof())).unwrap();
         if general.end != End::Exhausted || general.solutions.len() > 1 {
             return TestResult::discard();
         }
@@ -233,7 +235,8 @@ fn the_fast_paths_agree_with_the_general_ones() {
             // What a search puts in open places may differ.
             a.is_open || ours.equivalent(&table.grammar, our_root, &theirs, their_root)
         };
-        let same_count = quick.solutions.len() == general.solutions.len();
+        let same_count =
+            quick.solutions.len() == general.solutions.len() && (decided == End::Enough) != quick.solutions.is_empty();
         TestResult::from_bool(
             quick.end == End::Exhausted && same_count && quick.solutions.iter().zip(&general.solutions).all(agree),
         )

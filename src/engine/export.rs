@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::machine::Machine;
 use super::matching::Instance;
-use super::terms::{Head, Origin, Store, Term};
+use super::terms::{Head, Node, Origin, Store, Term};
 use crate::verifier::certificate::{self, CERTIFICATE_VERSION, Certificate, Name, NameId, StepId, TermId};
 use crate::verifier::core_table::{FormId, Premise};
 use crate::verifier::formula::Inference;
@@ -27,6 +27,15 @@ pub struct Selection {
 struct Handover {
     positions: Vec<StepId>,
     ids: Vec<Id>,
+}
+
+/// What the verifier gets.
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    /// All that may be needed for this step.
+    All(u32),
+    /// Terms and steps, newest first.
+    Chosen(&'a [Term], &'a [u32]),
 }
 
 /// In a store with no more nodes than this, checking a few that are not needed takes less than finding out which.
@@ -67,15 +76,13 @@ impl<'p> Machine<'p> {
         let slots: SmallVec<[Term; 6]> = self.store.children(goal).into();
         let slots: SmallVec<[Term; 6]> = slots.iter().map(|&slot| self.store.resolve(slot)).collect();
         let (claim, mut selection) = ((form, &slots[..]), std::mem::take(&mut self.selection));
-        let (first, end) = (self.store.forms.len() as u32, self.store.node_count() as u32);
-        let is_small = end.max(last) as usize <= SMALL_STORE && !self.store.program.has_formulas;
-        let all = ((first..end).map(Term), 0..last + 1);
+        let is_small = self.store.node_count().max(last as usize) <= SMALL_STORE && !self.store.program.has_formulas;
         let mut checked = Ok(());
         // A flaw in what the derivation does not use says nothing against it.
-        if !is_small || self.hand_over(all, claim, &mut selection.handover, proof).is_err() {
+        if !is_small || self.hand_over(Part::All(last), claim, &mut selection.handover, proof).is_err() {
             selection.choose(&self.store, last, &slots);
-            let needed = (selection.terms.iter().rev().copied(), selection.steps.iter().rev().copied());
-            checked = self.hand_over(needed, claim, &mut selection.handover, proof);
+            let Selection { terms, steps, handover, .. } = &mut selection;
+            checked = self.hand_over(Part::Chosen(terms, steps), claim, handover, proof);
         }
         self.selection = selection;
         checked
@@ -84,21 +91,35 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     fn hand_over(
         &mut self,
-        (terms, steps): (impl ExactSizeIterator<Item = Term>, impl ExactSizeIterator<Item = u32>),
+        part: Part<'_>,
         (judgment, slots): (FormId, &[Term]),
         Handover { positions, ids }: &mut Handover,
         proof: &mut Proof<'p>,
     ) -> Result<(), Rejection> {
-        proof.restart(terms.len() + steps.len());
+        let (constants, nodes) = (self.store.forms.len(), self.store.node_count());
+        let (terms, steps) = match part {
+            Part::All(last) => (nodes - constants, last as usize + 1),
+            Part::Chosen(terms, steps) => (terms.len(), steps.len()),
+        };
+        proof.restart(terms + steps);
         // The constants are the same in every proof.
-        for form in (ids.len()..self.store.forms.len()).map(|form| FormId(form as u32)) {
-            ids.push(proof.node(form, &[]).unwrap_or_default());
-        }
-        ids.resize(ids.len().max(self.store.node_count()), Id::default());
+        ids.truncate(constants);
+        ids.extend((ids.len()..constants).map(|form| proof.node(FormId(form as u32), &[]).unwrap_or_default()));
+        ids.resize(nodes, Id::default());
         positions.resize(positions.len().max(self.store.steps.count() as usize), StepId(0));
-        let (ids, positions) = (&mut ids[..], &mut positions[..]);
-        self.store.hand_over_terms(terms, ids, proof)?;
-        for step in steps {
+        let (ids, positions, store) = (&mut ids[..], &mut positions[..], &self.store);
+        match part {
+            // Goals and tuples are in no sort.
+            Part::All(_) => store.hand_over_terms(
+                (constants as u32..nodes as u32).map(Term),
+                |node| node.is_ground() && node.sorts != 0,
+                ids,
+                proof,
+            )?,
+            Part::Chosen(terms, _) => store.hand_over_terms(terms.iter().rev().copied(), |_| true, ids, proof)?,
+        }
+        for number in 0..steps {
+            let step = if let Part::Chosen(_, chosen) = part { chosen[steps - 1 - number] } else { number as u32 };
             let evidence = self.store.program.has_formulas.then(|| self.evidence(step));
             let (rule, values, premises) = self.store.steps.get(step);
             let (values, cited) =
@@ -168,15 +189,15 @@ impl Store<'_> {
     fn hand_over_terms(
         &self,
         terms: impl Iterator<Item = Term>,
+        is_wanted: impl Fn(&Node) -> bool,
         ids: &mut [Id],
         proof: &mut Proof<'_>,
     ) -> Result<(), Rejection> {
-        let tuple = self.program.tuple;
         for term in terms {
             let (node, id) = (self.node(term), |child: Term| ids[child.index()]);
             let (form, [a, b, c]) = (FormId(node.form_index() as u32), node.children);
             ids[term.index()] = match node.arity {
-                _ if !node.is_ground() || form == tuple => continue,
+                _ if !is_wanted(node) => continue,
                 2 => proof.node(form, &[id(a), id(b)])?,
                 3 => proof.node(form, &[id(a), id(b), id(c)])?,
                 _ => self.hand_over_other(term, ids, proof)?,

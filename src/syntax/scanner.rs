@@ -24,30 +24,32 @@ enum State {
 }
 
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 struct Transition {
-    next: u8,
+    /// Where the row of the next state starts. Each byte waits for this one, so it is kept ready to use.
+    next: u16,
     /// 1 if the byte starts a token.
     starts: u8,
     /// That of the token so far.
     column: u16,
 }
 
-/// Neither is a state.
-const UNLEARNT: u8 = u8::MAX;
-const STUCK: u8 = u8::MAX - 1;
+const ROW: usize = 256;
+/// Neither starts a row.
+const UNLEARNT: u16 = u16::MAX;
+const STUCK: u16 = u16::MAX - 1;
 const NO_COLUMN: u16 = u16::MAX;
 const NAME: TokenClass = TokenClass::Name(0, 0);
 
 #[derive(Clone, Copy)]
 pub struct Scanned {
     pub column: u16,
-    state: u8,
     /// From the start of the stretch. It may be a space after the token.
     last_byte: u8,
 }
 
 /// What comes before the first token, so that this starts at 0.
-const BEFORE: Scanned = Scanned { column: 0, state: 0, last_byte: u8::MAX };
+const BEFORE: Scanned = Scanned { column: 0, last_byte: u8::MAX };
 
 impl Scanned {
     fn end(self) -> usize {
@@ -60,7 +62,7 @@ pub struct Scanner<'g> {
     /// How many classes of tokens there are.
     columns: usize,
     states: Vec<State>,
-    transitions: Vec<[Transition; 256]>,
+    transitions: Vec<Transition>,
     /// From position 1 on.
     pub tokens: [Scanned; 256],
     stretch: Range<usize>,
@@ -78,24 +80,26 @@ pub fn column_of(class: TokenClass, columns: usize) -> usize {
     }
 }
 
-/// As far as the transitions go. Gives the position of the last token, and how many bytes it has read.
+/// As far as the transitions go. Gives the position of the last token, and the transition that it has stopped at.
 #[inline(never)]
-fn follow(rows: &[[Transition; 256]], bytes: &[u8], tokens: &mut [Scanned; 256]) -> (u8, usize) {
-    let (mut row, mut last) = (&rows[0], 0u8);
+fn follow(transitions: &[Transition], bytes: &[u8], tokens: &mut [Scanned; 256]) -> (u8, Option<usize>) {
+    let (mut row, mut last) = (0, 0u8);
     for (at, &byte) in bytes.iter().enumerate() {
-        let transition = &row[usize::from(byte)];
-        let Some(next) = rows.get(usize::from(transition.next)) else { return (last, at) };
-        (row, last) = (next, last.wrapping_add(transition.starts));
-        tokens[usize::from(last)] = Scanned { column: transition.column, state: transition.next, last_byte: at as u8 };
+        let Transition { next, starts, column } = transitions[row + usize::from(byte)];
+        if next >= STUCK {
+            return (last, Some(row + usize::from(byte)));
+        }
+        (row, last) = (next.into(), last.wrapping_add(starts));
+        tokens[usize::from(last)] = Scanned { column, last_byte: at as u8 };
     }
-    (last, bytes.len())
+    (last, None)
 }
 
 impl<'g> Scanner<'g> {
     pub fn new(lexer: &'g Lexer, columns: usize) -> Self {
         let (states, transitions, stretch, lexed) = Default::default();
         let mut scanner = Scanner { lexer, columns, states, transitions, tokens: [BEFORE; 256], stretch, lexed };
-        scanner.number(State::Start);
+        scanner.row_of(State::Start);
         scanner
     }
 
@@ -112,8 +116,7 @@ impl<'g> Scanner<'g> {
         let (mut last, is_whole) = self.scan(&rest[..rest.len().min(STRETCH)]);
         if is_whole && rest.len() <= STRETCH {
             last += 1;
-            self.tokens[usize::from(last)] =
-                Scanned { column, state: 0, last_byte: (rest.len() as u8).wrapping_sub(1) };
+            self.tokens[usize::from(last)] = Scanned { column, last_byte: (rest.len() as u8).wrapping_sub(1) };
         } else {
             last = last.saturating_sub(1);
         }
@@ -130,11 +133,9 @@ impl<'g> Scanner<'g> {
     /// The position of the last token that starts in the bytes, and whether they could end with it.
     fn scan(&mut self, bytes: &[u8]) -> (u8, bool) {
         loop {
-            let (last, read) = follow(&self.transitions, bytes, &mut self.tokens);
-            let state = usize::from(self.tokens[usize::from(last)].state);
-            match bytes.get(read) {
-                Some(&byte) if self.transitions[state][usize::from(byte)].next == UNLEARNT => self.learn(state, byte),
-                rest => return (last, rest.is_none() && self.tokens[usize::from(last)].column != NO_COLUMN),
+            match follow(&self.transitions, bytes, &mut self.tokens) {
+                (_, Some(stop)) if self.transitions[stop].next == UNLEARNT => self.learn(stop / ROW, stop as u8),
+                (last, stop) => return (last, stop.is_none() && self.tokens[usize::from(last)].column != NO_COLUMN),
             }
         }
     }
@@ -160,13 +161,15 @@ impl<'g> Scanner<'g> {
         (matches!(token.class, TokenClass::Symbol(_)) || !may_change(&text[token.span.clone()])).then_some(token)
     }
 
-    fn number(&mut self, state: State) -> u8 {
+    /// `None` if there is no room for another.
+    fn row_of(&mut self, state: State) -> Option<u16> {
         let position = self.states.iter().position(|known| *known == state).unwrap_or(self.states.len());
-        if position == self.states.len() && position < STUCK.into() {
+        let row = (position * ROW).try_into().ok()?;
+        if position == self.states.len() {
             self.states.push(state);
-            self.transitions.push([Transition { next: UNLEARNT, starts: 0, column: NO_COLUMN }; 256]);
+            self.transitions.extend([Transition { next: UNLEARNT, starts: 0, column: NO_COLUMN }; ROW]);
         }
-        position as u8
+        Some(row)
     }
 
     #[cold]
@@ -179,8 +182,8 @@ impl<'g> Scanner<'g> {
             (None, class) => ((class.is_some() || *state == State::Start).then(|| self.first(byte)), true),
         };
         let column = next.as_ref().and_then(|next| column_of(self.class(next)?, self.columns).try_into().ok());
-        let next = next.map_or(STUCK, |next| self.number(next));
-        self.transitions[from][usize::from(byte)] =
+        let next = next.and_then(|next| self.row_of(next)).unwrap_or(STUCK);
+        self.transitions[from * ROW + usize::from(byte)] =
             Transition { next, starts: starts.into(), column: column.unwrap_or(NO_COLUMN) };
     }
 

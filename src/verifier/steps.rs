@@ -224,7 +224,7 @@ impl<'t> Proof<'t> {
             let term = match *part {
                 Part::Pair(form, [a, b]) => terms.make_from(form, [own[a], own[b]])?,
                 Part::Triple(form, [a, b, c]) => terms.make_from(form, [own[a], own[b], own[c]])?,
-                Part::Constant(form) => Id(form.0),
+                Part::Constant(form) => Id::constant(form),
                 Part::Node(form, ref places) => {
                     self.gather(places, start);
                     self.evaluator.terms.make(form, &self.gathered)?

@@ -8,8 +8,16 @@ use super::binding::Scratch;
 use super::core_table::{FamilyId, Form, FormId, KindId, Role, SortId};
 use super::validate::Tables;
 
+/// The default is no term, and passes no check.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub(super) u32);
+
+impl Id {
+    /// The form must have no slots.
+    pub(super) fn constant(form: FormId) -> Id {
+        Id(form.0 + 1)
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Head {
@@ -63,7 +71,7 @@ pub struct Name {
 
 pub struct Terms<'t> {
     pub tables: &'t Tables,
-    /// Each form has the node at its own position, which is in no family unless the form is a constant.
+    /// They start with the default, and a place for each form that may be a constant.
     nodes: Vec<Node>,
     spilled: Vec<Id>,
     /// A hash table of the other nodes, at most half full. Its size is a power of two.
@@ -90,9 +98,10 @@ impl<'t> Terms<'t> {
     pub fn new(tables: &'t Tables) -> Self {
         let constant = |(id, form): (u32, &Form)| {
             let sorts = tables.members_of_form[id as usize].first().map_or(0, |member| member.0);
-            leaf(Head::Node(FormId(id)), 0, if form.slots.is_empty() { form.family } else { FamilyId(u32::MAX) }, sorts)
+            leaf(Head::Node(FormId(id)), 0, form.family, sorts)
         };
-        let nodes = (0..).zip(&tables.core.forms).map(constant).collect();
+        let default = leaf(Head::Node(FormId(0)), 0, FamilyId(u32::MAX), 0);
+        let nodes = [default].into_iter().chain((0..).zip(&tables.core.forms).map(constant)).collect();
         let (spilled, places, names, spellings, integers, scratch, work_left, bytes_left) = Default::default();
         let runs = vec![Run { length: 0, before: Id(0), keys: NO_KEYS }];
         Terms { tables, nodes, spilled, places, runs, names, spellings, integers, scratch, work_left, bytes_left }
@@ -100,7 +109,7 @@ impl<'t> Terms<'t> {
 
     /// Forgets every term, and makes room for so many.
     pub fn restart(&mut self, expected: usize) {
-        self.nodes.truncate(self.tables.core.forms.len());
+        self.nodes.truncate(1 + self.tables.core.forms.len());
         self.spilled.clear();
         self.places.clear();
         self.bytes_left = BYTES_ALLOWED;
@@ -232,7 +241,7 @@ impl<'t> Terms<'t> {
     #[cold]
     fn grow(&mut self) {
         self.places = vec![EMPTY; 4 * self.places.len()];
-        for (id, node) in (0..).zip(&self.nodes).skip(self.tables.core.forms.len()) {
+        for (id, node) in (0..).zip(&self.nodes).skip(1 + self.tables.core.forms.len()) {
             let place = self.find(node.hash, |_| false).err().unwrap_or_default();
             self.places[place] = id;
         }
@@ -279,14 +288,10 @@ impl<'t> Terms<'t> {
     pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
         // The same several times, so that the compiler unrolls the loops of the common cases.
         match *children {
-            [] => self
-                .tables
-                .core
-                .forms
-                .get(form.index())
-                .filter(|own| own.slots.is_empty())
-                .map(|_| Id(form.0))
-                .ok_or(Refusal::IllFormed),
+            [] => match self.tables.core.forms.get(form.index()) {
+                Some(declared) if declared.slots.is_empty() => Ok(Id::constant(form)),
+                _ => Err(Refusal::IllFormed),
+            },
             [a] => self.make_from(form, [a]),
             [a, b] => self.make_from(form, [a, b]),
             [a, b, c] => self.make_from(form, [a, b, c]),
