@@ -9,7 +9,6 @@ mod names;
 mod parser;
 mod print;
 mod reader;
-mod scanner;
 mod sugar;
 mod tree;
 

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use super::binding::Scratch;
 use super::core_table::{FamilyId, Form, FormId, KindId, Role, SortId};
+use super::lists::Run;
 use super::validate::Tables;
 
 /// The default is no term, and passes no check.
@@ -53,14 +54,6 @@ struct Node {
     run: u32,
 }
 
-/// A stretch of entries at the right end of a list, which a look-up skips at once if the name is outside `keys`.
-/// The lengths of the stretches are those of a skew-binary number.
-struct Run {
-    length: u32,
-    before: Id,
-    keys: Range<u32>,
-}
-
 pub struct Name {
     pub kind: KindId,
     spelling: Range<usize>,
@@ -76,7 +69,7 @@ pub struct Terms<'t> {
     spilled: Vec<Id>,
     /// A hash table of the other nodes, at most half full. Its size is a power of two.
     places: Vec<u32>,
-    runs: Vec<Run>,
+    pub runs: Vec<Run>,
     names: Vec<Name>,
     spellings: String,
     integers: Vec<BigInt>,
@@ -86,8 +79,6 @@ pub struct Terms<'t> {
 }
 
 const INLINE: usize = 3;
-/// Empty, in such a way that joining it to another range changes nothing.
-const NO_KEYS: Range<u32> = Range { start: u32::MAX, end: 0 };
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 const EMPTY: u32 = u32::MAX;
 /// The memory of one check, and about what a term takes of it.
@@ -103,7 +94,7 @@ impl<'t> Terms<'t> {
         let default = leaf(Head::Node(FormId(0)), 0, FamilyId(u32::MAX), 0);
         let nodes = [default].into_iter().chain((0..).zip(&tables.core.forms).map(constant)).collect();
         let (spilled, places, names, spellings, integers, scratch, work_left, bytes_left) = Default::default();
-        let runs = vec![Run { length: 0, before: Id(0), keys: NO_KEYS }];
+        let runs = vec![Run::NONE];
         Terms { tables, nodes, spilled, places, runs, names, spellings, integers, scratch, work_left, bytes_left }
     }
 
@@ -163,6 +154,12 @@ impl<'t> Terms<'t> {
     #[inline(always)]
     pub fn is_in(&self, term: Id, (family, bits): (FamilyId, u64)) -> bool {
         self.node(term).family == family && self.node(term).sorts & bits == bits
+    }
+
+    /// 0 unless it is a list with an entry.
+    #[inline(always)]
+    pub fn run_position(&self, term: Id) -> usize {
+        self.node(term).run as usize
     }
 
     /// The summary of its free names.
@@ -385,47 +382,6 @@ impl<'t> Terms<'t> {
             (all_bits, all_end) = (all_bits | bits, all_end.max(end));
         }
         Ok((all_bits, all_end))
-    }
-
-    fn run(&self, list: Id) -> &Run {
-        &self.runs[self.node(list).run as usize]
-    }
-
-    #[inline(never)]
-    fn run_after(&self, list: Id, entry: Id) -> Run {
-        let own = self.declared_by(entry).map_or(NO_KEYS, |name| name.0..name.0 + 1);
-        let (near, far) = (self.run(list), self.run(self.run(list).before));
-        if near.length == 0 || near.length != far.length {
-            return Run { length: 1, before: list, keys: own };
-        }
-        let keys = own.start.min(near.keys.start).min(far.keys.start)..own.end.max(near.keys.end).max(far.keys.end);
-        Run { length: 2 * near.length + 1, before: far.before, keys }
-    }
-
-    #[inline(always)]
-    pub fn declared_by(&self, entry: Id) -> Option<Id> {
-        if let Role::Declares(slot) = self.role(entry) { Some(self.children(entry)[slot]) } else { None }
-    }
-
-    /// The list without its last entry, and that entry.
-    #[inline(always)]
-    pub fn split_last(&self, list: Id) -> Option<(Id, Id)> {
-        (self.node(list).run != 0).then(|| (self.children(list)[0], self.children(list)[1]))
-    }
-
-    /// The list as far as the rightmost entry that declares the name.
-    pub fn look_up(&mut self, mut list: Id, name: Id) -> Work<Option<Id>> {
-        while let Some((rest, entry)) = self.split_last(list) {
-            self.spend(1)?;
-            if !self.run(list).keys.contains(&name.0) {
-                list = self.run(list).before;
-            } else if self.declared_by(entry) == Some(name) {
-                return Ok(Some(list));
-            } else {
-                list = rest;
-            }
-        }
-        Ok(None)
     }
 }
 

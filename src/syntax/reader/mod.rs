@@ -1,16 +1,19 @@
-//! A plain LR parser on the automaton of the general one. It builds terms as it goes, and allocates nothing.
+//! A plain LR parser on the automaton of the general one. It builds terms as it goes, with no syntax tree.
 //!
 //! It stops wherever two moves are possible, or none. The general parser then reads the text, or says what is wrong.
 
+mod moves;
+mod scanner;
+
 use smallvec::SmallVec;
 
-use super::automaton::{Action, Automaton, Expected, Production, Read, StateId};
+use super::automaton::{Read, StateId};
 use super::grammar::Grammar;
-use super::lexer::{Token, TokenClass};
 use super::parser::{LENGTH_LIMIT, Parser, Start};
-use super::scanner::{Scanner, column_of};
 use super::tree::Label;
 use crate::verifier::core_table::{FormId, KindId};
+use moves::{Move, Reduction, result_of};
+use scanner::Scanner;
 
 /// Makes the terms of a text, children first. `None` leaves the text to the general parser.
 pub trait Build {
@@ -26,68 +29,6 @@ pub trait Build {
     fn node(&mut self, form: FormId, children: &[Self::Term]) -> Self::Term;
     fn node_of<const N: usize>(&mut self, form: FormId, children: [Self::Term; N]) -> Self::Term;
     fn is_unknown(&self, term: Self::Term) -> bool;
-}
-
-/// A state is known by where its row starts. A token that leaves no choice but to end a production ends it at once.
-#[derive(Clone, Copy)]
-#[repr(u8)]
-enum Move<T> {
-    /// It has not been needed so far.
-    Unknown,
-    Stop,
-    /// Takes a token, which may be a constant and so one node. After a reduction too, in the column of its result.
-    Shift {
-        nodes: u8,
-        next: u32,
-        term: T,
-    },
-    /// With a position in `Reader::labels`.
-    Leaf {
-        label: u16,
-        next: u32,
-    },
-    /// A name, or the variable that is written as just that.
-    Name {
-        kind: u16,
-        next: u32,
-        variable: Option<FormId>,
-    },
-    /// Takes the parenthesis that ends a group.
-    Close {
-        column: u32,
-    },
-    /// The commonest reductions: the places of the children among the symbols, with the last at the end.
-    Pair {
-        length: u8,
-        first: u8,
-        column: u32,
-        form: FormId,
-    },
-    Triple {
-        length: u8,
-        first: u8,
-        second: u8,
-        column: u32,
-        form: FormId,
-    },
-    /// With a position in `Reader::reductions`.
-    Reduce(u32),
-    /// The rest of a reduction, if that is new. No row has this move.
-    Land {
-        column: u32,
-    },
-    Accept,
-}
-
-#[derive(Clone, Copy)]
-struct Reduction {
-    column: u32,
-    length: u8,
-    /// `None` for a group.
-    form: Option<FormId>,
-    /// One bit for each symbol that is a child, and one for each slot that is left out and is the empty list.
-    places: u16,
-    omitted: u8,
 }
 
 /// Each thread has one of its own, with the moves that it has needed.
@@ -117,10 +58,6 @@ struct Progress {
     /// That of the next token in the stretch.
     position: u32,
     nodes: usize,
-}
-
-fn result_of(production: &Production) -> Read {
-    Read::Term(production.family, production.level)
 }
 
 impl<'g, T: Copy + Default> Reader<'g, T> {
@@ -162,7 +99,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         self.scanner.restart();
         let mut last = 0;
         loop {
-            match self.hurry(&mut progress, last, text, builder) {
+            match self.make_common_moves(&mut progress, last, text, builder) {
                 None => (progress.position, self.reduced_for, last) = (1, 0, self.scanner.advance(text)?),
                 Some(Move::Accept) => return self.stack.pop().map(|(_, term)| (term, progress.nodes)),
                 Some(rare) => self.make_rare_move(rare, &mut progress, text, builder)?,
@@ -170,9 +107,9 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         }
     }
 
-    /// Makes the common moves. Gives the first other one, or `None` after the last token of the stretch.
+    /// Gives the first move that is not one of them, or `None` after the last token of the stretch.
     #[inline(never)]
-    fn hurry(
+    fn make_common_moves(
         &mut self,
         progress: &mut Progress,
         last: u8,
@@ -274,15 +211,6 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         Some(())
     }
 
-    /// A word that only judgments use is a name where none can go on with it. Gives the column of names.
-    #[cold]
-    fn as_name(&self, row: u32, column: usize, token: &Token) -> Option<usize> {
-        let is_name = matches!(token.class, TokenClass::Contextual(_))
-            && column == column_of(token.class, self.tokens)
-            && self.options(&mut self.parser.automaton(), row, token) == (vec![], vec![]);
-        is_name.then(|| column_of(TokenClass::Name(0, 0), self.tokens))
-    }
-
     fn reduced(&self, reduction: Reduction, symbols: &[(u32, T)], builder: &mut impl Build<Term = T>) -> Option<T> {
         let Reduction { form, places, omitted, .. } = reduction;
         let written = symbols.iter().enumerate().filter(|(place, _)| places >> place & 1 == 1);
@@ -298,132 +226,5 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
             });
         }
         Some(builder.node(form, &children))
-    }
-
-    fn row_of(&mut self, state: StateId) -> Option<u32> {
-        let known = self.states.iter().position(|&known| known == state);
-        self.states.extend(known.is_none().then_some(state));
-        self.moves.resize(self.states.len() * self.width, Move::Unknown);
-        (known.unwrap_or(self.states.len() - 1) * self.width).try_into().ok()
-    }
-
-    fn column_for(&self, production: &Production) -> Option<u32> {
-        (self.tokens + self.results.iter().position(|&result| result == result_of(production))?).try_into().ok()
-    }
-
-    /// The row after the result in this column, if that started in this row.
-    fn after(&mut self, automaton: &mut Automaton, row: u32, column: u32) -> Option<u32> {
-        let (state, result) = (self.states[row as usize / self.width], self.results[column as usize - self.tokens]);
-        self.row_of(automaton.advance(state, result)?)
-    }
-
-    /// The row after the result in this column, whose term is the last on the stack.
-    fn land(&mut self, column: u32) -> Option<u32> {
-        let row = self.stack.last()?.0;
-        if let Move::Shift { next, .. } = self.moves[(row + column) as usize] {
-            return Some(next);
-        }
-        let next = self.after(&mut self.parser.automaton(), row, column)?;
-        self.moves[(row + column) as usize] = Move::Shift { nodes: 0, next, term: T::default() };
-        Some(next)
-    }
-
-    /// The states that the token can lead to, and the productions that can end before it.
-    fn options(
-        &self,
-        automaton: &mut Automaton,
-        row: u32,
-        token: &Token,
-    ) -> (Vec<(StateId, Option<Label>)>, Vec<usize>) {
-        let (state, readings) = (self.states[row as usize / self.width], self.parser.readings(self.grammar, token));
-        let can_end = |&production: &usize| {
-            token.class == TokenClass::End || readings.iter().any(|&(read, _)| automaton.can_precede(production, read))
-        };
-        let reductions = automaton.complete(state).iter().copied().filter(can_end).collect();
-        let shifts = readings.iter().filter_map(|&(read, label)| Some((automaton.advance(state, read)?, label)));
-        let mut shifts: Vec<_> = shifts.collect();
-        let only_wraps = |state| {
-            let wraps = |&production: &usize| automaton.productions[production].body.len() == 1;
-            automaton.expected(state).next().is_none() && automaton.complete(state).iter().all(wraps)
-        };
-        shifts.retain(|&(state, _)| token.class != TokenClass::Unknown || !only_wraps(state));
-        (shifts, reductions)
-    }
-
-    #[cold]
-    fn learn(&mut self, row: u32, column: usize, mut token: Token, builder: &impl Build<Term = T>) -> Option<Move<T>> {
-        let mut automaton = self.parser.automaton();
-        if column != column_of(token.class, self.tokens) {
-            token.class = TokenClass::Name(0, token.span.start);
-        }
-        let (shifts, reductions) = self.options(&mut automaton, row, &token);
-        match (&shifts[..], &reductions[..]) {
-            (&[(state, label)], []) => self.shift(&mut automaton, row, (state, label), builder),
-            ([], &[only]) => {
-                self.reduction(&automaton, only, matches!(token.class, TokenClass::Contextual(_)), builder)
-            }
-            _ => None,
-        }
-    }
-
-    fn shift(
-        &mut self,
-        automaton: &mut Automaton,
-        row: u32,
-        (state, label): (StateId, Option<Label>),
-        builder: &impl Build<Term = T>,
-    ) -> Option<Move<T>> {
-        let next_symbol = automaton.expected(state).next();
-        if let (&[only], None) = (automaton.complete(state), next_symbol) {
-            let Production { action, ref body, .. } = automaton.productions[only];
-            let column = self.column_for(&automaton.productions[only])?;
-            match (action, body.len(), label) {
-                (Action::Group, ..) => return Some(Move::Close { column }),
-                (Action::Build(form, 0), 1, None) if builder.takes(form) => {
-                    let next = self.after(automaton, row, column)?;
-                    return Some(Move::Shift { nodes: 1, next, term: builder.constant(form) });
-                }
-                (Action::Build(form, 0), 1, Some(Label::Name(kind, _))) if builder.takes(form) => {
-                    let (kind, next) = (kind.0.try_into().ok()?, self.after(automaton, row, column)?);
-                    return Some(Move::Name { kind, next, variable: Some(form) });
-                }
-                _ => {}
-            }
-        }
-        let next = self.row_of(state)?;
-        let Some(label) = label else { return Some(Move::Shift { nodes: 0, next, term: T::default() }) };
-        if let Label::Name(kind, _) = label {
-            return Some(Move::Name { kind: kind.0.try_into().ok()?, next, variable: None });
-        }
-        self.labels.push(label);
-        Some(Move::Leaf { label: (self.labels.len() - 1).try_into().ok()?, next })
-    }
-
-    fn reduction(
-        &mut self,
-        automaton: &Automaton,
-        only: usize,
-        may_be_name: bool,
-        builder: &impl Build<Term = T>,
-    ) -> Option<Move<T>> {
-        let (production, column) = (&automaton.productions[only], self.column_for(&automaton.productions[only])?);
-        let length = u8::try_from(production.body.len()).ok().filter(|length| (1..=16).contains(length))?;
-        let is_slot = |&place: &u8| matches!(production.body[usize::from(place)], Expected::Slot(_));
-        let places: Vec<u8> = (0..length).filter(is_slot).collect();
-        let omitted = match (production.action, &places[..]) {
-            (Action::Accept, _) => return Some(Move::Accept),
-            (Action::Build(form, _), _) if !builder.takes(form) => return None,
-            (Action::Build(form, 0), &[first, last]) if last + 1 == length && !may_be_name => {
-                return Some(Move::Pair { length, first, column, form });
-            }
-            (Action::Build(form, 0), &[a, b, last]) if last + 1 == length && !may_be_name => {
-                return Some(Move::Triple { length, first: a, second: b, column, form });
-            }
-            (Action::Build(_, omitted), _) => omitted.try_into().ok()?,
-            (Action::Group, _) => 0,
-        };
-        let places = places.iter().map(|place| 1 << place).sum();
-        self.reductions.push(Reduction { column, length, form: production.builds(), places, omitted });
-        Some(Move::Reduce(self.reductions.len() as u32 - 1))
     }
 }

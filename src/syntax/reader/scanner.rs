@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::lexer::{Lexer, Metavariables, Token, TokenClass, is_word_part};
-use super::lookalikes::may_change;
+use crate::syntax::lexer::{Lexer, Metavariables, Token, TokenClass, is_word_part};
+use crate::syntax::lookalikes::may_change;
 
 /// The bytes that are scanned at once. A position among them, or among their tokens, is one byte.
 const STRETCH: usize = 254;
