@@ -39,6 +39,7 @@ pub type Work<T> = Result<T, Refusal>;
 
 struct Node {
     head: Head,
+    /// Only if it is in `Terms::places`.
     hash: u32,
     family: FamilyId,
     arity: u32,
@@ -52,6 +53,17 @@ struct Node {
     free_end: u32,
     /// For a list, a position in `Terms::runs`. Position 0 is a run without entries.
     run: u32,
+    /// In a large proof, the first nodes whose newest child this is, or `EMPTY`. Only later ones are in
+    /// `Terms::places`, which spares most nodes a visit to memory that is far away.
+    parents: [u32; 2],
+}
+
+/// Where a new node will be found again.
+#[derive(Clone, Copy)]
+enum Vacancy {
+    Parent(Id, usize),
+    /// With its hash.
+    Place(usize, u32),
 }
 
 pub struct Name {
@@ -67,8 +79,10 @@ pub struct Terms<'t> {
     /// They start with the default, and a place for each form that may be a constant.
     nodes: Vec<Node>,
     spilled: Vec<Id>,
-    /// A hash table of the other nodes, at most half full. Its size is a power of two.
+    /// A hash table of the leaves and of some nodes, at most half full. Its size is a power of two.
     places: Vec<u32>,
+    places_taken: usize,
+    is_large: bool,
     pub runs: Vec<Run>,
     names: Vec<Name>,
     spellings: String,
@@ -78,6 +92,8 @@ pub struct Terms<'t> {
     bytes_left: usize,
 }
 
+/// With more terms and steps, a table of them all would not stay in the cache.
+const LARGE_PROOF: usize = 1 << 14;
 const INLINE: usize = 3;
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 const EMPTY: u32 = u32::MAX;
@@ -89,24 +105,39 @@ impl<'t> Terms<'t> {
     pub fn new(tables: &'t Tables) -> Self {
         let constant = |(id, form): (u32, &Form)| {
             let sorts = tables.members_of_form[id as usize].first().map_or(0, |member| member.0);
-            leaf(Head::Node(FormId(id)), 0, form.family, sorts)
+            // It outlives its parents, so it has no room for them.
+            Node { parents: [0; 2], ..leaf(Head::Node(FormId(id)), form.family, sorts) }
         };
-        let default = leaf(Head::Node(FormId(0)), 0, FamilyId(u32::MAX), 0);
+        let default = leaf(Head::Node(FormId(0)), FamilyId(u32::MAX), 0);
         let nodes = [default].into_iter().chain((0..).zip(&tables.core.forms).map(constant)).collect();
-        let (spilled, places, names, spellings, integers, scratch, work_left, bytes_left) = Default::default();
+        let (spilled, places, places_taken, is_large, names, spellings, integers, scratch, work_left, bytes_left) =
+            Default::default();
         let runs = vec![Run::NONE];
-        Terms { tables, nodes, spilled, places, runs, names, spellings, integers, scratch, work_left, bytes_left }
+        Terms {
+            tables,
+            nodes,
+            spilled,
+            places,
+            places_taken,
+            is_large,
+            runs,
+            names,
+            spellings,
+            integers,
+            scratch,
+            work_left,
+            bytes_left,
+        }
     }
 
-    /// Forgets every term, and makes room for so many.
+    /// Forgets every term, and prepares for about so many.
     pub fn restart(&mut self, expected: usize) {
         self.nodes.truncate(1 + self.tables.core.forms.len());
         self.spilled.clear();
         self.places.clear();
         self.bytes_left = BYTES_ALLOWED;
-        // An emptier table is faster, as long as it is small.
-        let places = (3 * expected).min(1 << 15).max(2 * expected.min(BYTES_ALLOWED / TERM_BYTES));
-        self.places.resize(places.max(2 * (self.nodes.len() + expected.min(64)) + 2).next_power_of_two(), EMPTY);
+        self.places.resize((3 * expected.clamp(32, LARGE_PROOF)).next_power_of_two(), EMPTY);
+        (self.places_taken, self.is_large) = (0, expected > LARGE_PROOF);
         self.runs.truncate(1);
         self.names.clear();
         self.spellings.clear();
@@ -213,34 +244,45 @@ impl<'t> Terms<'t> {
 
     /// The term with this hash that passes the test, or else the empty place for it.
     #[inline(always)]
-    fn find(&self, hash: u32, is_it: impl Fn(Id) -> bool) -> Result<Id, usize> {
+    fn find(&self, hash: u32, is_it: impl Fn(Id) -> bool) -> Result<Id, Vacancy> {
         let mut place = hash as usize;
         loop {
             place &= self.places.len() - 1;
             match self.places[place] {
-                EMPTY => return Err(place),
-                known if self.nodes[known as usize].hash == hash && is_it(Id(known)) => return Ok(Id(known)),
+                EMPTY => return Err(Vacancy::Place(place, hash)),
+                known if is_it(Id(known)) => return Ok(Id(known)),
                 _ => place += 1,
             }
         }
     }
 
     #[inline(always)]
-    fn add(&mut self, place: usize, node: Node) -> Id {
-        self.places[place] = self.nodes.len() as u32;
+    fn add(&mut self, vacancy: Vacancy, node: Node) -> Id {
+        let id = self.nodes.len() as u32;
         self.nodes.push(node);
-        if 2 * self.nodes.len() > self.places.len() {
+        match vacancy {
+            Vacancy::Parent(child, position) => self.nodes[child.0 as usize].parents[position] = id,
+            Vacancy::Place(place, hash) => self.take_place(place, hash, id),
+        }
+        Id(id)
+    }
+
+    #[inline(always)]
+    fn take_place(&mut self, place: usize, hash: u32, id: u32) {
+        (self.places[place], self.nodes[id as usize].hash) = (id, hash);
+        self.places_taken += 1;
+        if 2 * self.places_taken > self.places.len() {
             self.grow();
         }
-        Id(self.nodes.len() as u32 - 1)
     }
 
     #[cold]
     fn grow(&mut self) {
-        self.places = vec![EMPTY; 4 * self.places.len()];
-        for (id, node) in (0..).zip(&self.nodes).skip(1 + self.tables.core.forms.len()) {
-            let place = self.find(node.hash, |_| false).err().unwrap_or_default();
-            self.places[place] = id;
+        let larger = vec![EMPTY; 4 * self.places.len()];
+        for id in std::mem::replace(&mut self.places, larger).into_iter().filter(|&id| id != EMPTY) {
+            if let Err(Vacancy::Place(place, _)) = self.find(self.nodes[id as usize].hash, |_| false) {
+                self.places[place] = id;
+            }
         }
     }
 
@@ -248,14 +290,14 @@ impl<'t> Terms<'t> {
     pub fn name(&mut self, kind: KindId, spelling: &str, serial: u32) -> Id {
         let hash = spelling.bytes().fold(mix(mix(0, kind.0), serial), |hash, byte| mix(hash, byte.into()));
         let is_it = |name: &Name| name.kind == kind && name.serial == serial && self.spelling(name) == spelling;
-        self.find(hash, |known| self.as_name(known).is_some_and(is_it)).unwrap_or_else(|place| {
+        self.find(hash, |known| self.as_name(known).is_some_and(is_it)).unwrap_or_else(|vacancy| {
             let (index, start) = (self.names.len() as u32, self.spellings.len());
             self.spellings.push_str(spelling);
             self.names.push(Name { kind, spelling: start..self.spellings.len(), serial, binders: [0; 2] });
             let (family, sorts) =
                 (self.tables.core.kinds[kind.index()].family, self.tables.sorts_of_kind[kind.index()]);
-            let leaf = leaf(Head::Name(index), hash, family, sorts);
-            self.add(place, Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
+            let leaf = leaf(Head::Name(index), family, sorts);
+            self.add(vacancy, Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
         })
     }
 
@@ -270,9 +312,9 @@ impl<'t> Terms<'t> {
     pub fn integer(&mut self, value: BigInt) -> Option<Id> {
         let (family, sorts) = self.tables.integers.filter(|_| self.tables.core.signed || value >= BigInt::ZERO)?;
         let hash = value.iter_u32_digits().fold(mix(0, 0), mix);
-        Some(self.find(hash, |known| self.as_integer(known) == Some(&value)).unwrap_or_else(|place| {
+        Some(self.find(hash, |known| self.as_integer(known) == Some(&value)).unwrap_or_else(|vacancy| {
             self.integers.push(value);
-            self.add(place, leaf(Head::Integer(self.integers.len() as u32 - 1), hash, family, sorts))
+            self.add(vacancy, leaf(Head::Integer(self.integers.len() as u32 - 1), family, sorts))
         }))
     }
 
@@ -299,41 +341,56 @@ impl<'t> Terms<'t> {
     /// There has to be a child.
     #[inline(always)]
     pub fn make_from(&mut self, form: FormId, children: impl AsRef<[Id]>) -> Work<Id> {
-        let (slice, mut sum) = (children.as_ref(), u64::from(form.0));
-        for child in slice {
-            sum =
-                if slice.len() <= INLINE { sum } else { sum.wrapping_mul(SPREAD) }.rotate_left(19) ^ u64::from(child.0);
-        }
-        // The high bits of a product depend on all that went in.
-        let hash = sum.wrapping_mul(SPREAD).swap_bytes() as u32;
-        let mut place = hash as usize;
-        loop {
-            place &= self.places.len() - 1;
-            let known = Id(self.places[place]);
-            let Some(node) = self.nodes.get(known.0 as usize) else {
-                return self.add_node(children, form, hash, place);
-            };
-            if node.head == Head::Node(form) && node.arity as usize == slice.len() {
-                let (own, mut difference) =
-                    (if slice.len() <= INLINE { &node.children } else { self.children(known) }, 0);
-                for (slot, child) in slice.iter().enumerate() {
-                    difference |= own[slot].0 ^ child.0;
-                }
-                if difference == 0 {
-                    return Ok(known);
-                }
-            }
-            place += 1;
+        let slice = children.as_ref();
+        let near = if self.is_large { self.find_among_parents(form, slice) } else { None };
+        let found = if let Some(found) = near {
+            found
+        } else {
+            let spread = |sum: u64, child: &Id| (sum.rotate_left(32) ^ u64::from(child.0)).wrapping_mul(SPREAD);
+            // The high bits of a product depend on all that went in.
+            let hash = slice.iter().fold(form.0.into(), spread).swap_bytes() as u32;
+            self.find(hash, |known| self.is_node(known, form, slice))
+        };
+        match found {
+            Ok(known) => Ok(known),
+            Err(vacancy) => self.add_node(form, children, vacancy),
         }
     }
 
+    /// `None` if other nodes have taken the room there.
+    #[inline(always)]
+    fn find_among_parents(&self, form: FormId, children: &[Id]) -> Option<Result<Id, Vacancy>> {
+        let newest = children.iter().copied().fold(Id(0), Id::max);
+        for (position, &known) in self.node(newest).parents.iter().enumerate() {
+            if known == EMPTY {
+                return Some(Err(Vacancy::Parent(newest, position)));
+            } else if self.is_node(Id(known), form, children) {
+                return Some(Ok(Id(known)));
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn is_node(&self, term: Id, form: FormId, children: &[Id]) -> bool {
+        let node = self.node(term);
+        if node.head != Head::Node(form) || node.arity as usize != children.len() {
+            return false;
+        }
+        let (own, mut difference) = (if children.len() <= INLINE { &node.children } else { self.children(term) }, 0);
+        for (slot, child) in children.iter().enumerate() {
+            difference |= own[slot].0 ^ child.0;
+        }
+        difference == 0
+    }
+
     #[inline(never)]
-    fn add_node(&mut self, children: impl AsRef<[Id]>, form: FormId, hash: u32, place: usize) -> Work<Id> {
+    fn add_node(&mut self, form: FormId, children: impl AsRef<[Id]>, vacancy: Vacancy) -> Work<Id> {
         self.occupy(TERM_BYTES)?;
         let (children, tables, nodes) = (children.as_ref(), self.tables, &self.nodes[..]);
         let declared = tables.core.forms.get(form.index()).filter(|own| own.slots.len() == children.len());
         let declared = declared.ok_or(Refusal::IllFormed)?;
-        let mut node = Node { arity: children.len() as u32, ..leaf(Head::Node(form), hash, declared.family, 0) };
+        let mut node = Node { arity: children.len() as u32, ..leaf(Head::Node(form), declared.family, 0) };
         for (slot, child) in children.iter().enumerate() {
             let part = &nodes[child.0 as usize];
             if part.family != declared.slots[slot] {
@@ -361,7 +418,7 @@ impl<'t> Terms<'t> {
             node.run = self.runs.len() as u32;
             self.runs.push(self.run_after(list, entry));
         }
-        Ok(self.add(place, node))
+        Ok(self.add(vacancy, node))
     }
 
     /// The summary of the free names of a node that binds some, none of which it may bind twice.
@@ -397,8 +454,9 @@ fn without((bits, end): (u64, u32), name: &Node) -> (u64, u32) {
     }
 }
 
-fn leaf(head: Head, hash: u32, family: FamilyId, sorts: u64) -> Node {
-    Node { head, hash, family, arity: 0, children: [Id(0); INLINE], sorts, free_bits: 0, free_end: 0, run: 0 }
+fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
+    let (children, parents) = ([Id(0); INLINE], [EMPTY; 2]);
+    Node { head, hash: 0, family, arity: 0, children, sorts, free_bits: 0, free_end: 0, run: 0, parents }
 }
 
 pub fn is_binder(binds: &[(usize, usize)], slot: usize) -> bool {
