@@ -6,8 +6,9 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::free::EXACT_NAMES;
 use super::sorts::SortSet;
-use super::terms::{EXACT_NAMES, Head, INLINE, Store, Term};
+use super::terms::{Head, INLINE, Store, Term};
 use super::unknowns::{Constraint, Substitution};
 use super::walk::{Look, Rewrite};
 use crate::verifier::core_table::{FamilyId, Member, SortId};
@@ -20,8 +21,7 @@ impl Store<'_> {
     #[inline(always)]
     pub fn may_hold(&self, term: Term, name: Term) -> bool {
         let (node, own) = (self.node(term), self.node(name));
-        (own.free_end <= node.free_end && own.free_bits & node.free_bits != 0)
-            || (!node.is_ground() && self.may_come_to_hold(term, name))
+        node.free.holds(own.free) || (!node.is_ground() && self.may_come_to_hold(term, name))
     }
 
     fn may_come_to_hold(&self, term: Term, name: Term) -> bool {
@@ -87,7 +87,7 @@ impl Store<'_> {
                     self.name_binder(name, 0).into_iter().for_each(|count| *count = count.wrapping_add_signed(change));
                 }
                 Task::Visit(_) if !self.spend(1) => {}
-                Task::Visit(term) if self.is_ground(term) && self.node(term).free_end == 0 => {}
+                Task::Visit(term) if self.is_ground(term) && self.node(term).free.is_empty() => {}
                 Task::Visit(term) => match self.name_binder(term, 0) {
                     // Counting it as bound from here on lists it once.
                     Some(count @ 0) => {
@@ -166,7 +166,7 @@ impl Store<'_> {
                 Task::Compare(a, b) => (a, b),
             };
             let (x, y) = (self.node(a), self.node(b));
-            if a == b && (renamings == 0 || (x.is_ground() && x.free_end == 0)) {
+            if a == b && (renamings == 0 || (x.is_ground() && x.free.is_empty())) {
                 continue;
             }
             is_equal = match (x.head(), y.head()) {

@@ -115,10 +115,10 @@ impl Store<'_> {
     /// Whether the goal, which is all that the store holds, binds no name twice, and only names after its free ones.
     fn binds_new_names(&self, goal: Term) -> bool {
         let mut is_taken = vec![false; self.names.len()];
-        is_taken[..self.node(goal).free_end as usize].fill(true);
+        is_taken[..self.node(goal).free.end as usize].fill(true);
         let terms = (self.program.forms.len()..self.node_count()).map(|term| Term(term as u32));
         let mut bound = terms.filter_map(|term| Some(self.child(term, self.info(term).binds.first()?.0)));
-        bound.all(|name| !std::mem::replace(&mut is_taken[self.node(name).free_end as usize - 1], true))
+        bound.all(|name| !std::mem::replace(&mut is_taken[self.node(name).free.start as usize], true))
     }
 
     /// Each binder gets a name that no binder around it has, so that opening it copies nothing. That is left out if

@@ -59,7 +59,7 @@ impl Store<'_> {
     /// For the list with one more entry. Gives its position, as a node keeps it.
     pub fn add_run(&mut self, list: Term, entry: Term) -> Term {
         let (own, last) = match self.declares(entry) {
-            Declares::Name(name) => (self.node(name).free_end - 1..self.node(name).free_end, Some(name)),
+            Declares::Name(name) => (self.node(name).free.start..self.node(name).free.end, Some(name)),
             Declares::Nothing => (NO_NAMES, None),
             Declares::Unknown(_) => (0..u32::MAX, None),
         };

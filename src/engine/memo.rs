@@ -74,7 +74,7 @@ impl Machine<'_> {
         inputs
             .iter()
             .map(|&input| self.store.node(input))
-            .for_each(|node| (node.shape, node.free_bits, node.free_end).hash(&mut hasher));
+            .for_each(|node| (node.shape, node.free.bits, node.free.end).hash(&mut hasher));
         if let Some(&entry) = self.memo.by_hash.get(&hasher.finish()) {
             let Entry { form, inputs: known, ref state, record, .. } = self.memo.entries[entry as usize];
             if *state == State::Complete && form == self.store.form(goal) && self.has_inputs_of(goal, known) {

@@ -1,6 +1,6 @@
 //! Searches the rules of a core table for derivations. Nothing here is trusted: the verifier checks what it finds.
 //!
-//! `terms`, `nodes`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and
+//! `terms`, `nodes`, `free`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and
 //! `premises` apply the rules that `survey` finds in the `index`; `constraints` and `settle` solve what had to wait;
 //! `equations` and `validity` call the solvers. `direct` takes the goals that need no unknown. `search` asks a user's
 //! goals, and `session` the tester's.
@@ -16,6 +16,7 @@ mod direct;
 mod equations;
 mod explain;
 mod export;
+mod free;
 mod functions;
 mod gauges;
 mod goals;

@@ -4,13 +4,11 @@ use std::array::from_fn;
 
 use smallvec::SmallVec;
 
+use super::free::Free;
 use super::program::FormInfo;
 use super::sorts::SortSet;
-use super::terms::{EXACT_NAMES, Head, INLINE, Node, Store, Term, mix};
+use super::terms::{Head, INLINE, Node, Store, Term, mix};
 use crate::verifier::core_table::{FormId, Role};
-
-/// The summary of some free names: `Node::free_bits` and `Node::free_end`.
-type Free = (u64, u32);
 
 /// Odd, and one for each place, so that the order of the children shows in a shape.
 const SHAPE_FACTORS: [u32; INLINE] = [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35];
@@ -35,7 +33,7 @@ impl Store<'_> {
             return self.make_of(form, [a, b]);
         }
         let sorts = info.membership.inherit([left.sorts, right.sorts]);
-        self.add(inline_node(form, children, parts, sorts, joined(free_in(left), free_in(right))))
+        self.add(inline_node(form, children, parts, sorts, left.free.with(right.free)))
     }
 
     /// The number of children is a constant, so that the loops over them are unrolled.
@@ -63,10 +61,10 @@ impl Store<'_> {
         let info = &self.forms[form.index()];
         let run = (N == 2 && info.role == Role::Extend).then(|| self.add_run(children[0], children[N - 1]));
         let parts: [&Node; N] = from_fn(|slot| self.node(children[slot]));
-        let with = |free, slot: usize| joined(free, free_in(parts[slot]));
+        let with = |free: Free, slot: usize| free.with(parts[slot].free);
         let free = match () {
-            _ if info.binds.is_empty() => (0..N).fold((0, 0), with),
-            _ if info.binds_simply => (1..N - 1).fold(without(free_in(parts[N - 1]), parts[0]), with),
+            _ if info.binds.is_empty() => (1..N).fold(parts[0].free, with),
+            _ if info.binds_simply => (1..N - 1).fold(parts[N - 1].free.without(parts[0].free), with),
             _ => self.free_outside(info, &from_fn::<_, N, _>(|slot| children[slot])),
         };
         let sorts = info.membership.of::<N>(from_fn(|slot| sorts_of(self, children[slot])));
@@ -82,10 +80,10 @@ impl Store<'_> {
         let (mut node, info) = (Node::leaf(Head::Form(form), sorts, form.0), &self.forms[form.index()]);
         for part in children.iter().map(|&child| self.node(child)) {
             (node.open, node.shape) = (node.open | part.open, mix(node.shape, part.shape));
-            (node.free_bits, node.free_end) = joined(free_in(&node), free_in(part));
+            node.free = node.free.with(part.free);
         }
         if !info.binds.is_empty() {
-            (node.free_bits, node.free_end) = self.free_outside(info, &children);
+            node.free = self.free_outside(info, &children);
         }
         (node.arity, node.children[0]) = (children.len() as u32, Term(self.spilled.len() as u32));
         self.spilled.extend_from_slice(&children);
@@ -94,10 +92,9 @@ impl Store<'_> {
 
     /// For a node that binds names.
     fn free_outside(&self, info: &FormInfo, children: &[Term]) -> Free {
-        let part = |&slot: &usize| self.node(children[slot]);
-        let outside =
-            |(slot, binders): &(usize, Vec<usize>)| binders.iter().map(part).fold(free_in(part(slot)), without);
-        info.scopes.iter().map(outside).fold((0, 0), joined)
+        let part = |&slot: &usize| self.node(children[slot]).free;
+        let outside = |(slot, binders): &(usize, Vec<usize>)| binders.iter().map(part).fold(part(slot), Free::without);
+        info.scopes.iter().map(outside).fold(Free::NONE, Free::with)
     }
 }
 
@@ -112,28 +109,6 @@ fn inline_node<const N: usize>(
     let weighted = (0..N).map(|slot| parts[slot].shape.wrapping_mul(SHAPE_FACTORS[slot]));
     let mut node = Node::leaf(Head::Form(form), sorts, weighted.fold(form.0, u32::wrapping_add).rotate_left(13));
     (0..N).for_each(|slot| node.children[slot] = children[slot]);
-    (node.arity, node.free_bits, node.free_end) = (N as u32, free.0, free.1);
+    (node.arity, node.free) = (N as u32, free);
     node
-}
-
-#[inline(always)]
-fn free_in(node: &Node) -> Free {
-    (node.free_bits, node.free_end)
-}
-
-#[inline(always)]
-fn joined(a: Free, b: Free) -> Free {
-    (a.0 | b.0, a.1.max(b.1))
-}
-
-#[inline(always)]
-fn without((bits, end): Free, name: &Node) -> Free {
-    if end > EXACT_NAMES {
-        (bits, end - u32::from(name.free_end == end))
-    } else if name.free_end <= EXACT_NAMES {
-        let bits = bits & !name.free_bits;
-        (bits, end.min(u64::BITS - bits.leading_zeros()))
-    } else {
-        (bits, end)
-    }
 }

@@ -196,7 +196,7 @@ impl Machine<'_> {
                 options = self.store.written_names();
                 self.store.look(around, None, |store, term| {
                     options.extend(store.as_name(term).filter(|name| name.origin != Origin::Written).map(|_| term));
-                    if store.is_ground(term) && store.node(term).free_end == 0 { Look::Skip } else { Look::Inside }
+                    if store.is_ground(term) && store.node(term).free.is_empty() { Look::Skip } else { Look::Inside }
                 });
                 options.retain(|&name| self.store.family_of(name) == family);
                 let kinds = (0..).map(KindId).zip(&core.kinds).filter(|(_, kind)| Some(kind.family) == family);

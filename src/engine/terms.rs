@@ -9,6 +9,7 @@ use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::direct::Direct;
+use super::free::Free;
 use super::gauges::Gauges;
 use super::program::{FormInfo, NameFamilies, Program, family_bit};
 use super::sorts::SortSet;
@@ -50,8 +51,6 @@ const INTEGER: u32 = 2 << 30;
 const UNKNOWN: u32 = 3 << 30;
 /// A node with more children keeps them in `Store::spilled`.
 pub const INLINE: usize = 3;
-/// Below this number each name has a bit of `Node::free_bits` to itself.
-pub const EXACT_NAMES: u32 = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
@@ -63,10 +62,7 @@ pub struct Node {
     pub open: NameFamilies,
     /// Sorts that hold it, whatever its unknowns become.
     pub sorts: SortSet,
-    /// Bit `n % 64` is set if the name `n` may be free.
-    pub free_bits: u64,
-    /// No name from this one on is free.
-    pub free_end: u32,
+    pub free: Free,
     /// A hash that leaves names out, so renaming keeps it.
     pub shape: u32,
 }
@@ -80,7 +76,7 @@ impl Node {
             Head::Integer(number) => INTEGER | number,
             Head::Unknown(number) => UNKNOWN | number,
         };
-        Node { head, arity: 0, children: [Term::NONE; INLINE], open: 0, sorts, free_bits: 0, free_end: 0, shape }
+        Node { head, arity: 0, children: [Term::NONE; INLINE], open: 0, sorts, free: Free::NONE, shape }
     }
 
     #[inline(always)]
@@ -331,7 +327,7 @@ impl<'p> Store<'p> {
         let (index, family_bit) = (self.names.len() as u32, family_bit(self.table.core().kinds[kind.index()].family));
         self.names.push(Name { kind, family_bit, spelling, origin, binders: [0; 2], variable: None });
         let leaf = Node::leaf(Head::Name(index), self.program.sorts.of_kind[kind.index()], kind.0);
-        self.add(Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
+        self.add(Node { free: Free::only(index), ..leaf })
     }
 
     pub fn fresh(&mut self, kind: KindId) -> Term {

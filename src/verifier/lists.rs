@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::core_table::Role;
+use super::free::{NO_RANGE, joined};
 use super::terms::{Id, Terms, Work};
 
 /// A stretch of entries at the right end of a list, which a look-up skips at once if the name is outside `keys`.
@@ -13,11 +14,8 @@ pub struct Run {
     keys: Range<u32>,
 }
 
-/// Empty, in such a way that joining it to another range changes nothing.
-const NO_KEYS: Range<u32> = Range { start: u32::MAX, end: 0 };
-
 impl Run {
-    pub const NONE: Run = Run { length: 0, before: Id(0), keys: NO_KEYS };
+    pub const NONE: Run = Run { length: 0, before: Id(0), keys: NO_RANGE };
 }
 
 impl Terms<'_> {
@@ -27,12 +25,12 @@ impl Terms<'_> {
 
     #[inline(never)]
     pub fn run_after(&self, list: Id, entry: Id) -> Run {
-        let own = self.declared_by(entry).map_or(NO_KEYS, |name| name.0..name.0 + 1);
+        let own = self.declared_by(entry).map_or(NO_RANGE, |name| name.0..name.0 + 1);
         let (near, far) = (self.run(list), self.run(self.run(list).before));
         if near.length == 0 || near.length != far.length {
             return Run { length: 1, before: list, keys: own };
         }
-        let keys = own.start.min(near.keys.start).min(far.keys.start)..own.end.max(near.keys.end).max(far.keys.end);
+        let keys = joined(&own, &joined(&near.keys, &far.keys));
         Run { length: 2 * near.length + 1, before: far.before, keys }
     }
 

@@ -1,7 +1,7 @@
 //! The proof checker. It imports nothing else of the project, and does no search.
 //!
 //! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
-//! `plan`, `evaluate`, `builtins`, `binding`, `lists` and `terms`. A premise that a formula is valid goes through `reading`, `formula`
+//! `plan`, `evaluate`, `builtins`, `binding`, `lists`, `free` and `terms`. A premise that a formula is valid goes through `reading`, `formula`
 //! and `arithmetic`. `validate` checks the table, and `print` shows the conclusion.
 
 pub mod arithmetic;
@@ -12,6 +12,7 @@ pub mod core_table;
 mod evaluate;
 mod format;
 pub mod formula;
+mod free;
 mod lists;
 mod plan;
 mod print;

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use super::binding::Scratch;
 use super::core_table::{FamilyId, Form, FormId, KindId, Role, SortId};
+use super::free::Free;
 use super::lists::Run;
 use super::validate::Tables;
 
@@ -47,10 +48,7 @@ struct Node {
     children: [Id; INLINE],
     /// One bit for each sort of the family that holds this term.
     sorts: u64,
-    /// Bit `n % 64` is set if the name `n` may be free.
-    free_bits: u64,
-    /// No name from this one on is free.
-    free_end: u32,
+    free: Free,
     /// For a list, a position in `Terms::runs`. Position 0 is a run without entries.
     run: u32,
     /// In a large proof, the first nodes whose newest child this is, or `EMPTY`. Only later ones are in
@@ -195,7 +193,7 @@ impl<'t> Terms<'t> {
 
     /// The summary of its free names.
     pub fn free_bits(&self, term: Id) -> u64 {
-        self.node(term).free_bits
+        self.node(term).free.bits
     }
 
     pub fn as_name_mut(&mut self, term: Id) -> Option<&mut Name> {
@@ -227,14 +225,13 @@ impl<'t> Terms<'t> {
     }
 
     pub fn is_closed(&self, term: Id) -> bool {
-        self.node(term).free_end == 0
+        self.free_bits(term) == 0
     }
 
     /// False only if the name is certainly not free in the term.
     #[inline(always)]
     pub fn may_hold(&self, term: Id, name: Id) -> bool {
-        let (node, name) = (self.node(term), self.node(name));
-        name.free_end <= node.free_end && name.free_bits & node.free_bits != 0
+        self.node(term).free.may_hold(&self.node(name).free)
     }
 
     /// Whether `may_hold` is exact, as it is while each name has its bit to itself.
@@ -297,7 +294,7 @@ impl<'t> Terms<'t> {
             let (family, sorts) =
                 (self.tables.core.kinds[kind.index()].family, self.tables.sorts_of_kind[kind.index()]);
             let leaf = leaf(Head::Name(index), family, sorts);
-            self.add(vacancy, Node { free_bits: 1 << (index % 64), free_end: index + 1, ..leaf })
+            self.add(vacancy, Node { free: Free::name(index), ..leaf })
         })
     }
 
@@ -396,7 +393,7 @@ impl<'t> Terms<'t> {
             if part.family != declared.slots[slot] {
                 return Err(Refusal::IllFormed);
             }
-            (node.free_bits, node.free_end) = (node.free_bits | part.free_bits, node.free_end.max(part.free_end));
+            node.free.add(&part.free);
         }
         for (bits, needs) in &tables.members_of_form[form.index()] {
             let mut fits = true;
@@ -406,7 +403,7 @@ impl<'t> Terms<'t> {
             node.sorts |= if fits { *bits } else { 0 };
         }
         if !declared.binds.is_empty() {
-            (node.free_bits, node.free_end) = self.free_outside(&declared.binds, children)?;
+            node.free = self.free_outside(&declared.binds, children)?;
         }
         if let Some(inline) = node.children.get_mut(..children.len()) {
             inline.copy_from_slice(children);
@@ -423,40 +420,28 @@ impl<'t> Terms<'t> {
 
     /// The summary of the free names of a node that binds some, none of which it may bind twice.
     #[inline(always)]
-    fn free_outside(&self, binds: &[(usize, usize)], children: &[Id]) -> Work<(u64, u32)> {
-        let (mut all_bits, mut all_end) = (0, 0);
+    fn free_outside(&self, binds: &[(usize, usize)], children: &[Id]) -> Work<Free> {
+        let mut all = Free::NONE;
         for (slot, &child) in children.iter().enumerate() {
-            let (mut bits, mut end) = (self.node(child).free_bits, self.node(child).free_end);
+            let mut own = self.node(child).free.clone();
             for &(binder, scope) in binds {
                 if binder == slot {
-                    (bits, end) = (0, 0);
+                    own = Free::NONE;
                 } else if binds.len() > 1 && children[binder] == child && is_binder(binds, slot) {
                     return Err(Refusal::IllFormed);
                 } else if scope == slot {
-                    (bits, end) = without((bits, end), self.node(children[binder]));
+                    own.remove(&self.node(children[binder]).free);
                 }
             }
-            (all_bits, all_end) = (all_bits | bits, all_end.max(end));
+            all.add(&own);
         }
-        Ok((all_bits, all_end))
-    }
-}
-
-#[inline(always)]
-fn without((bits, end): (u64, u32), name: &Node) -> (u64, u32) {
-    // Among the first 64 names, each has its bit to itself.
-    if end > 64 {
-        (bits, end - u32::from(name.free_end == end))
-    } else if name.free_end <= 64 {
-        (bits & !name.free_bits, end.min(64 - (bits & !name.free_bits).leading_zeros()))
-    } else {
-        (bits, end)
+        Ok(all)
     }
 }
 
 fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
     let (children, parents) = ([Id(0); INLINE], [EMPTY; 2]);
-    Node { head, hash: 0, family, arity: 0, children, sorts, free_bits: 0, free_end: 0, run: 0, parents }
+    Node { head, hash: 0, family, arity: 0, children, sorts, free: Free::NONE, run: 0, parents }
 }
 
 pub fn is_binder(binds: &[(usize, usize)], slot: usize) -> bool {

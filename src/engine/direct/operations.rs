@@ -71,9 +71,9 @@ impl<'p> Store<'p> {
     /// Whether the name is free in one of the registers, or with `later` may come to be.
     #[inline(always)]
     pub(super) fn may_be_free_in(&mut self, name: Term, terms: &[Register], own: &Window, later: bool) -> bool {
-        let (bit, mut terms) = (self.node(name).free_bits, terms.iter().map(|&term| own[usize::from(term)]));
+        let (bit, mut terms) = (self.node(name).free.bits, terms.iter().map(|&term| own[usize::from(term)]));
         terms.any(|term| {
-            let is_suspect = self.node(term).free_bits & bit != 0 || !self.is_ground(term);
+            let is_suspect = self.node(term).free.bits & bit != 0 || !self.is_ground(term);
             is_suspect && self.look_closer(name, term, later)
         })
     }
