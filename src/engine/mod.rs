@@ -1,9 +1,9 @@
 //! Searches the rules of a core table for derivations. Nothing here is trusted: the verifier checks what it finds.
 //!
-//! `terms`, `nodes`, `free`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals` and
-//! `premises` apply the rules that `survey` finds in the `index`; `constraints` and `settle` solve what had to wait;
-//! `equations` and `validity` call the solvers. `direct` takes the goals that need no unknown. `search` asks a user's
-//! goals, and `session` the tester's.
+//! `terms`, `nodes`, `free`, `unknowns`, `binding` and `unify` are the data. `machine` runs tasks depth first; `goals`
+//! and `premises` apply the rules that `survey` finds in the `index`; `constraints` and `settle` solve what had to
+//! wait; `equations` and `validity` call the solvers. `direct` takes the goals that need no unknown. `search` asks a
+//! user's goals, and `session` the tester's.
 //! `explain`, `trace`, `profile` and `culprit` watch a search, and tell the user what it did.
 
 mod analysis;

@@ -11,8 +11,17 @@ pub struct Scratch {
     clock: u64,
     replacing: Vec<Replacing>,
     results: Vec<Id>,
-    /// For each term, the last replacement that met it, and what that made of it.
-    images: Vec<(u64, Id)>,
+    /// For each term, the last replacement that met it, and what that made of it. The second list is for the
+    /// renamings within a replacement, which would else make it forget, and so walk a shared term again and again.
+    images: [Vec<(u64, Id)>; 2],
+}
+
+impl Scratch {
+    /// A walk that was given up has left its tasks.
+    pub fn restart(&mut self) {
+        self.replacing.clear();
+        self.results.clear();
+    }
 }
 
 enum Comparing {
@@ -156,12 +165,13 @@ impl Terms<'_> {
         // One replacement may start inside another, so each uses only the top of the stacks.
         let (tasks, results) = (self.scratch.replacing.len(), self.scratch.results.len());
         self.scratch.clock += 1;
-        let now = self.scratch.clock;
+        let (now, depth) = (self.scratch.clock, tasks.min(1));
         self.scratch.replacing.push(Replacing::Visit(term));
         while self.scratch.replacing.len() > tasks {
             self.spend(1)?;
-            let image =
-                |terms: &Self, term: Id| terms.scratch.images.get(term.0 as usize).copied().filter(|own| own.0 == now);
+            let image = |terms: &Self, term: Id| {
+                terms.scratch.images[depth].get(term.0 as usize).copied().filter(|own| own.0 == now)
+            };
             let result = match self.scratch.replacing.pop().expect("the stack is not empty") {
                 Replacing::Keep(term) => term,
                 Replacing::Visit(term) if term == target => replacement,
@@ -171,7 +181,7 @@ impl Terms<'_> {
                     return Ok(None);
                 }
                 Replacing::Visit(term) if !self.may_hold(term, name) || self.children(term).is_empty() => term,
-                Replacing::Visit(term) if image(self, term).is_some() => self.scratch.images[term.0 as usize].1,
+                Replacing::Visit(term) if image(self, term).is_some() => self.scratch.images[depth][term.0 as usize].1,
                 Replacing::Visit(term) => {
                     let safe = self.with_binders_apart_from(term, replacement)?;
                     self.scratch.replacing.push(Replacing::Rebuild(term, safe));
@@ -191,7 +201,7 @@ impl Terms<'_> {
                     let rebuilt = self.with_children(safe, &done[start..])?;
                     done.truncate(start);
                     self.scratch.results = done;
-                    let images = &mut self.scratch.images;
+                    let images = &mut self.scratch.images[depth];
                     images.resize(images.len().max(term.0 as usize + 1), (0, term));
                     images[term.0 as usize] = (now, rebuilt);
                     rebuilt

@@ -1,8 +1,8 @@
 //! The proof checker. It imports nothing else of the project, and does no search.
 //!
 //! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
-//! `plan`, `evaluate`, `builtins`, `binding`, `lists`, `free` and `terms`. A premise that a formula is valid goes through `reading`, `formula`
-//! and `arithmetic`. `validate` checks the table, and `print` shows the conclusion.
+//! `plan`, `evaluate`, `builtins`, `binding`, `lists`, `free` and `terms`. A premise that a formula is valid goes
+//! through `reading`, `formula` and `arithmetic`. `validate` checks the table, and `print` shows the conclusion.
 
 pub mod arithmetic;
 mod binding;

@@ -6,6 +6,9 @@ use super::validate::Tables;
 /// A position among the terms of a step: first the values of its metavariables, and then `Plan::parts`.
 pub type Place = usize;
 
+/// A part that is listed twice is only built twice, so it is looked for among so many.
+const NEARBY: usize = 64;
+
 #[derive(Debug, PartialEq)]
 pub enum Part {
     Integer(String),
@@ -79,7 +82,8 @@ impl Plan {
                 ref places => Part::Node(*form, places.to_vec()),
             },
         };
-        let known = self.parts.iter().position(|known| *known == part);
+        let known =
+            (self.parts.len().saturating_sub(NEARBY)..self.parts.len()).find(|&known| self.parts[known] == part);
         self.parts.extend(known.is_none().then_some(part));
         self.sorts.len() + known.unwrap_or(self.parts.len() - 1)
     }

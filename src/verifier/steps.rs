@@ -136,12 +136,11 @@ impl<'t> Proof<'t> {
             [a, b, c] => terms.make_from(form, [a, b, c]),
             _ => terms.make(form, children),
         };
-        made.map_err(|refusal| self.fits(form, children.to_vec()).err().unwrap_or(refusal.into()))
+        made.map_err(|refusal| self.fits(form, children).err().unwrap_or(refusal.into()))
     }
 
-    /// Tells why a node is refused.
-    #[cold]
-    fn fits(&self, id: FormId, children: Vec<Id>) -> Checked {
+    /// Whether there could be such a node, and if not, why.
+    fn fits(&self, id: FormId, children: &[Id]) -> Checked {
         let terms = &self.evaluator.terms;
         require!(id.index() < terms.tables.core.forms.len(), "there is no form {}", id.0);
         let (form, families) =
@@ -176,6 +175,7 @@ impl<'t> Proof<'t> {
     /// Checks that the last step concludes the judgment with these slots.
     pub fn concludes(&mut self, form: FormId, slots: &[Id]) -> Checked {
         require!(!self.steps.is_empty(), "it has no steps");
+        self.fits(form, slots)?;
         slots.clone_into(&mut self.gathered);
         require!(self.is_concluded(form, self.steps[self.steps.len() - 1])?, "{NOT_THE_CLAIM}");
         Ok(())
@@ -183,7 +183,7 @@ impl<'t> Proof<'t> {
 
     /// Whether the form with the gathered slots is the conclusion of a step, up to renaming.
     fn is_concluded(&mut self, form: FormId, (proved, start): (&Line, usize)) -> Checked<bool> {
-        if proved.judgment != Some(form) || proved.places.len() != self.gathered.len() {
+        if proved.judgment != Some(form) {
             return Ok(false);
         }
         let (terms, slots) = (&mut self.evaluator.terms, proved.places.iter().map(|place| self.placed[start + place]));

@@ -132,6 +132,7 @@ impl<'t> Terms<'t> {
     pub fn restart(&mut self, expected: usize) {
         self.nodes.truncate(1 + self.tables.core.forms.len());
         self.spilled.clear();
+        self.scratch.restart();
         self.places.clear();
         self.bytes_left = BYTES_ALLOWED;
         self.places.resize((3 * expected.clamp(32, LARGE_PROOF)).next_power_of_two(), EMPTY);

@@ -141,7 +141,7 @@ impl Tables {
                         require(families == declared.slots, "a sort gives a form the wrong children")?;
                         let needs = children.iter().map(|child| self.bits[child.index()].1).collect();
                         let members = &mut self.members_of_form[form.index()];
-                        match members.iter_mut().find(|member| member.1 == needs) {
+                        match members.iter_mut().rev().take(64).find(|member| member.1 == needs) {
                             Some((bits, _)) => *bits |= bit,
                             None => members.push((bit, needs)),
                         }

@@ -2,7 +2,7 @@
 
 use derive::{Format, Style, System, Verdict};
 
-use crate::support::{DERIVE_VERIFY, Folder};
+use crate::support::{DERIVE_VERIFY, Folder, load};
 
 const DEPTH: usize = 100_000;
 
@@ -53,4 +53,40 @@ fn inference_on_a_thousand_nodes_fits_the_default_fuel() {
     let system = System::load("gpc").unwrap();
     let goal = format!("|- {}1{} => _A", r"(\x. x) (".repeat(333), ")".repeat(333));
     assert_eq!(system.query().ask(&goal).unwrap().answers()[0].get("_A"), Some("Int"));
+}
+
+/// Past 64 names, several share a bit in the summary of a term.
+#[test]
+fn fuel_grows_in_step_with_nested_calls() {
+    let system = System::load("gtlc").unwrap();
+    for calls in [100, 10_000] {
+        let body = format!("{}x{}", r"(\x:Int. ".repeat(calls), ") (f x)".repeat(calls));
+        let goal = format!(r"(\f:Int -> Int. \x:Int. {body}) (\y:Int. y) 0 ==> 0");
+        let query = system.query().fuel(100 * calls as u64);
+        assert_eq!(query.batch().verdict(&goal).unwrap(), Verdict::Derivable, "{calls}");
+    }
+}
+
+/// Around the number of registers that compiled code has.
+#[test]
+fn a_judgment_or_a_form_may_have_hundreds_of_slots() {
+    for count in [4, 252, 255, 256, 300] {
+        let slots = (0..count).map(|slot| format!("e{slot}")).collect::<Vec<_>>().join("; ");
+        let system = load(&format!(
+            r#"System(version: 1, name: "wide",
+                grammar: [Sort(name: "term", vars: ["e"], forms: [(form: "Z"), (form: "O"), (form: "<{slots}>")])],
+                judgments: [
+                    Judgment(name: "inputs", form: "last {slots}", rules: "Last  last {slots}  if e{last} = O"),
+                    Judgment(name: "form", form: "wide e", rules: "Wide  wide <{slots}>  if last {slots}"),
+                ])"#,
+            last = count - 1,
+        ));
+        for (last, verdict) in [("O", Verdict::Derivable), ("Z", Verdict::Underivable)] {
+            for goal in
+                [format!("last {}{last}", "Z; ".repeat(count - 1)), format!("wide <{}{last}>", "Z; ".repeat(count - 1))]
+            {
+                assert_eq!(system.query().ask(&goal).unwrap().verdict(), verdict, "{count}: {}", &goal[..6]);
+            }
+        }
+    }
 }

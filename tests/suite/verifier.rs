@@ -253,7 +253,8 @@ impl Lambda {
 /// With over 64 names, some share a bit in the summaries of terms.
 #[test]
 fn substitution_and_renaming_agree_with_nameless_terms() {
-    let (mut forger, mut dice, mut accepted) = (Forger::new(&load("gtlc")), Gen::from_size_and_seed(1, 1), 0);
+    let (mut forger, mut dice, mut accepted) =
+        (Forger::new(&System::load("gtlc").unwrap()), Gen::from_size_and_seed(1, 1), 0);
     let empty = forger.certificate.clone();
     for case in 0..4_000 {
         forger.certificate = empty.clone();
@@ -273,6 +274,47 @@ fn substitution_and_renaming_agree_with_nameless_terms() {
         accepted += usize::from(is_right);
     }
     assert!((1_000..3_000).contains(&accepted), "{accepted}");
+}
+
+/// Each level holds the one below twice, once under a binder that has to be renamed.
+#[test]
+fn a_renaming_does_not_make_a_substitution_walk_shared_terms_again() {
+    let mut forger = Forger::new(&load(
+        r#"System(version: 1, name: "shared",
+            grammar: [
+                Names(name: "name", vars: ["x"]),
+                Sort(name: "term", vars: ["e"], forms: [
+                    (form: "nil"), (form: "x"), (form: "<x. e>", binds: {"x": ["e"]}), (form: "<e1; e2>"),
+                ]),
+            ],
+            judgments: [
+                Predicate(name: "stays", form: "stays(e1; x; e2)", clauses: "stays(e1; x; e2)  if e1[x := e2] != nil"),
+                Judgment(name: "fine", form: "fine e1; x; e2", rules: "Fine  fine e1; x; e2  if stays(e1; x; e2)"),
+                Judgment(name: "done", form: "done", rules: "Done  done  if fine e1_; x_; e2_"),
+            ])"#,
+    ));
+    let names: Vec<TermId> = (0..66).map(|n| forger.name("name", "", &format!("x{n}"))).collect();
+    let [replacement, mut term] = [0, 64].map(|n| forger.node("x", &[names[n]]));
+    for _ in 0..40 {
+        let bound = forger.node("<x. e>", &[names[0], term]);
+        term = forger.node("<e1; e2>", &[term, bound]);
+    }
+    let fine = forger.step("Fine", &[("e1", term), ("x", names[64]), ("e2", replacement)], &[]);
+    forger.step("Done", &[("e1_", term), ("x_", names[64]), ("e2_", replacement)], &[fine]);
+    assert_eq!(forger.verdict("done", &[]), "done");
+}
+
+/// A search gives its terms one by one, and could give one that it has not made.
+#[test]
+fn a_claim_about_no_term() {
+    let checker = checker_of(&System::load("gtlc").unwrap());
+    let (core, mut proof) = (checker.table(), checker.proof());
+    let form = |name: &str| FormId(core.forms.iter().position(|form| form.name == name).unwrap() as u32);
+    let reflexivity = RuleId(core.rules.iter().position(|rule| rule.name == "C-Refl").unwrap() as u32);
+    let int = proof.node(form("Int"), &[]).unwrap();
+    proof.step(reflexivity, [int].into_iter(), std::iter::empty(), &[]).unwrap();
+    assert!(proof.concludes(form("consistency"), &[int, int]).is_ok());
+    assert!(proof.concludes(form("consistency"), &[Default::default(), int]).is_err());
 }
 
 #[test]

@@ -216,7 +216,8 @@ impl Conclusion {
     }
 }
 
-/// The registers hold the inputs, the children of the key input, the results of shared calls, and then what one rule needs.
+/// Its registers hold the inputs, the children of the key, an offer, the results of shared calls, and then what one
+/// rule needs.
 pub type Code = Vec<Instruction>;
 
 #[derive(Debug)]
