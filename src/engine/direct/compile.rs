@@ -118,7 +118,7 @@ impl<'a> Compiler<'a> {
         compiler.values = vec![None; is_given.len()];
         let mut compile = || {
             (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
-            (0..).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
+            (0..SPARE).zip(given()).for_each(|(register, meta)| compiler.assign(metas, MetaId(meta as u32), register));
             let (premises, values) = (compiler.premises(rule, metas)?, compiler.all_values(metas)?);
             Ok(Conclusion::of_rule(id, values.clone(), &values, &premises))
         };
@@ -242,7 +242,7 @@ impl<'a> Compiler<'a> {
                     // Two premises of one rule do not share their new names.
                     self.calls.retain(|call| !(makes_names && call.0 == routine && steps.contains(&Some(call.2))));
                     let result = self.call(routine, inputs, side(true).count(), true)?;
-                    (result + 1..)
+                    (result + 1..SPARE)
                         .zip(side(true))
                         .try_for_each(|(output, (part, _))| self.take(metas, part, output))?;
                     steps[premise] = Some(result);
@@ -420,7 +420,7 @@ impl<'a> Compiler<'a> {
         let mut binders: Vec<usize> = self.binds(form).iter().map(|bind| bind.0).collect();
         binders.dedup();
         let (renamed, children) = (self.registers(binders.len())?, self.registers(parts.len())?);
-        for (to, &slot) in (renamed..).zip(&binders) {
+        for (to, &slot) in (renamed..SPARE).zip(&binders) {
             let (meta, binder) = (as_meta(&parts[slot]).ok_or(Stuck)?, slot as u8);
             let op = match self.values[meta.index()] {
                 Some(name) => Op::Rebind { term, form, binder, name, to },
@@ -437,14 +437,14 @@ impl<'a> Compiler<'a> {
             let to = from(children.into(), parts.len());
             self.emit(if parts.is_empty() { Op::Is { term, form } } else { Op::Unpack { term, form, to } });
         }
-        let mut others = (children..).zip(parts).enumerate().filter(|(slot, _)| !binders.contains(slot));
+        let mut others = (children..SPARE).zip(parts).enumerate().filter(|(slot, _)| !binders.contains(slot));
         others.try_for_each(|(_, (child, part))| self.take(metas, part, child))?;
         self.terms.push((pattern.clone(), term));
         Ok(())
     }
 
     fn take_all(&mut self, metas: &Metas, parts: &[Pattern], first: Register) -> Result<(), Stuck> {
-        (first..).zip(parts).try_for_each(|(child, part)| self.take(metas, part, child))
+        (first..SPARE).zip(parts).try_for_each(|(child, part)| self.take(metas, part, child))
     }
 }
 
