@@ -156,6 +156,8 @@ pub struct Store<'p> {
     written: FxHashMap<u64, Term>,
     /// Backtracking keeps the terms before this.
     pinned: TermMark,
+    /// Even `clear_terms` keeps the terms before this.
+    kept: TermMark,
     pub unknowns: Unknowns,
     pub scratch: Scratch,
     pub steps: Steps,
@@ -190,6 +192,7 @@ impl<'p> Store<'p> {
             spellings: String::new(),
             written: FxHashMap::default(),
             pinned: TermMark { nodes: program.forms.len() as u32, ..TermMark::default() },
+            kept: TermMark { nodes: program.forms.len() as u32, ..TermMark::default() },
             unknowns: Unknowns::default(),
             scratch: Scratch::default(),
             steps: Steps::default(),
@@ -375,8 +378,13 @@ impl<'p> Store<'p> {
         }
     }
 
+    /// The terms before the mark have to be ground, and none of their names written.
+    pub fn keep_terms(&mut self, mark: TermMark) {
+        (self.kept, self.pinned) = (mark, mark);
+    }
+
     pub fn clear_terms(&mut self) {
-        self.pinned = TermMark { nodes: self.program.forms.len() as u32, ..TermMark::default() };
+        self.pinned = self.kept;
         self.forget_terms(self.pinned);
         self.spellings.clear();
         self.direct.clear();
