@@ -10,6 +10,7 @@ mod answers;
 mod binding;
 mod chance;
 mod constraints;
+mod coverage;
 mod culprit;
 mod direct;
 mod equations;
@@ -46,6 +47,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use chance::{Chance, Dice};
+pub use coverage::Coverage;
 pub use culprit::Culprit;
 pub use explain::{Detail, Explanation, FailedGoal, FailedRule};
 pub use limits::Limit;

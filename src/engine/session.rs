@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::answers::Canonical;
 use super::chance::Chance;
+use super::coverage::Coverage;
 use super::direct::{Code, Found};
 use super::import::Snapshot;
 use super::limits::{Allowance, Limit};
@@ -16,7 +17,7 @@ use super::machine::{Frame, Halt, Machine, ROOT, Task};
 use super::matching::Instance;
 use super::program::CompiledRule;
 use super::proof::Link;
-use super::terms::{Head, Origin, Spelling, Store, Term};
+use super::terms::{Head, Origin, Spelling, Store, Term, TermMark};
 use super::unknowns::Site;
 use super::{Bound, End, Explanation, Program};
 use crate::syntax::{NodeId, Tree};
@@ -40,7 +41,12 @@ pub struct Session<'p> {
     /// One bit for each rule that has been used since the last `clear`.
     used: Vec<u64>,
     second_opinions: Rationing,
+    empty: Checkpoint,
 }
+
+/// The terms that a session has at some time.
+#[derive(Clone, Copy)]
+pub struct Checkpoint(TermMark);
 
 /// Each request earns 1, and each one that is granted costs `CREDIT_PER_SEARCH`.
 #[derive(Default)]
@@ -100,18 +106,11 @@ pub enum View<'a> {
     Integer(&'a BigInt),
 }
 
-/// The positions of the bits that are set.
-fn ones(words: &[u64]) -> impl Iterator<Item = u32> {
-    (0..).step_by(64).zip(words).flat_map(|(start, &word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(move |rest| start + rest.trailing_zeros())
-    })
-}
-
 impl<'p> Session<'p> {
     pub fn new(table: &'p Table, program: &'p Program) -> Self {
         let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE));
         Session {
+            empty: Checkpoint(machine.store.term_mark()),
             machine,
             work: 0,
             second_opinions: Rationing::default(),
@@ -121,18 +120,26 @@ impl<'p> Session<'p> {
 
     /// Forgets every term.
     pub fn clear(&mut self) {
+        self.back_to(self.empty);
+    }
+
+    /// All its terms have to be ground, and no question may have been asked since it was last cleared or went back.
+    pub fn mark(&self) -> Checkpoint {
+        Checkpoint(self.machine.store.term_mark())
+    }
+
+    /// Forgets all that has happened since, as `clear` does.
+    pub fn back_to(&mut self, Checkpoint(mark): Checkpoint) {
+        self.machine.store.keep_terms(mark);
         self.machine.clear();
         self.used.fill(0);
     }
 
-    /// The rules of the derivations that have been found since the last `clear`.
-    pub fn used_rules(&self) -> impl Iterator<Item = RuleId> {
-        ones(&self.used).map(RuleId)
-    }
-
-    /// A small number for each clause of a function that has been used since then.
-    pub fn used_clauses(&self) -> impl Iterator<Item = u8> {
-        ones(&self.machine.store.direct.used_clauses).map(|mark| mark as u8)
+    /// What the derivations have used that have been found since the last `clear`.
+    pub fn coverage(&self) -> Coverage {
+        let mut words = SmallVec::from_slice(&self.machine.store.direct.used_clauses);
+        words.extend_from_slice(&self.used);
+        Coverage(words)
     }
 
     pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {

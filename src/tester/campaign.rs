@@ -4,11 +4,14 @@
 use std::time::Instant;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::cases::Case;
+use super::checks::Checks;
 use super::corpus::Corpus;
-use super::judge::{Judge, Judged, Truth};
+use super::enumeration::Enumeration;
+use super::harvest::{Harvest, Identity, Sample};
+use super::judge::{Judge, Judged};
 use super::stages::Worker;
 use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
@@ -30,17 +33,18 @@ const HEAD_START: u64 = 300_000;
 const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
 
 enum Job {
-    Enumerate(Vec<Case>),
+    /// With the starts of its cases.
+    Enumerate(Vec<Case>, Checks),
     /// With its stage, its seed, and whether it derives.
     Random(usize, u64, bool),
 }
 
 struct Done {
     stage: usize,
-    judged: Vec<(Case, u64, Judged)>,
+    samples: Vec<Sample>,
     work: u64,
-    /// For an enumeration: what is left of it, and whether a larger size would give more.
-    rest: Option<(Vec<Case>, bool)>,
+    /// For an enumeration: what is left of it, whether a larger size would give more, and what it has learnt.
+    rest: Option<(Vec<Case>, bool, Checks)>,
 }
 
 pub struct Campaign<'p> {
@@ -48,15 +52,20 @@ pub struct Campaign<'p> {
     budget: &'p Budget<'p>,
     dice: Dice,
     round: usize,
-    /// The size that is being enumerated, the partial cases of that size that are left, and whether there are larger ones.
+    /// The size that is being enumerated, the starts of the cases that are left, and whether there are larger ones.
     size: usize,
     pending: Vec<Case>,
     has_larger: bool,
     /// For each stage, the work that it has done and the new inputs that it has found.
     work: [u64; 4],
     finds: [u64; 4],
-    inputs_seen: FxHashSet<u64>,
+    /// The inputs that have been judged one by one, each with whether it has been counted.
+    inputs_seen: FxHashMap<u64, bool>,
+    /// One for each job that has enumerated.
+    checks: Vec<Checks>,
     corpus: Corpus,
+    /// What the last round has for the corpus, each case with the number that it stands for.
+    offers: Vec<(Case, Judged, u64)>,
     pub tally: Tally,
 }
 
@@ -68,13 +77,15 @@ impl<'p> Campaign<'p> {
             dice: Dice::new(budget.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(budget.shard.0)),
             round: 0,
             size: subject.space.level(&subject.space.holes()),
-            pending: vec![subject.space.holes()],
+            pending: vec![Case::new()],
             has_larger: false,
             work: [0; 4],
             finds: [0; 4],
-            inputs_seen: FxHashSet::default(),
+            inputs_seen: FxHashMap::default(),
+            checks: Vec::new(),
+            offers: Vec::new(),
             corpus: Corpus::default(),
-            tally: Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() },
+            tally: Tally::new(subject),
         }
     }
 
@@ -121,24 +132,17 @@ impl<'p> Campaign<'p> {
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
-        let done: Vec<Done> =
-            jobs.into_par_iter().with_max_len(1).map(|job| self.run(job, allowance, must_stop)).collect();
         let mut found: Vec<Case> = Vec::new();
-        for Done { stage, judged, work, rest } in done {
+        for Done { stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
             self.work[stage] += work;
-            if let Some((rest, has_larger)) = rest {
+            if let Some((rest, has_larger, checks)) = rest {
                 self.pending.extend(rest);
                 self.has_larger |= has_larger;
+                self.checks.push(checks);
             }
-            for (case, hash, judged) in judged {
-                found.extend(judged.refutation.is_some().then(|| case.clone()));
-                if judged.cases.is_empty() && !judged.is_undecided {
-                    // It came close. That counts for nothing, but a small change may meet the last hypothesis.
-                    self.corpus.offer(&self.subject.space, case, &judged);
-                } else if self.inputs_seen.insert(hash) {
-                    self.finds[stage] += 1;
-                    self.count(case, judged);
-                }
+            for sample in samples {
+                found.extend(sample.judged.refutation.is_some().then(|| sample.case.clone()));
+                self.count(stage, sample);
             }
         }
         self.tally.is_refuted |= !found.is_empty();
@@ -167,57 +171,94 @@ impl<'p> Campaign<'p> {
             self.tally.exhaustive_to = Some(self.size);
         }
         self.tally.is_complete = !std::mem::take(&mut self.has_larger);
-        (self.size, self.pending) = (self.size + 1, vec![self.subject.space.holes()]);
+        (self.size, self.pending) = (self.size + 1, vec![Case::new()]);
     }
 
-    /// Deals the partial cases out like cards, so that each job gets some that stand for many.
+    /// Deals the starts out like cards, so that each job gets some that stand for many.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
         let mut hands = vec![Vec::new(); self.job_count(ENUMERATE).min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
         self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
-        hands.into_iter().map(Job::Enumerate).collect()
+        hands.into_iter().map(|hand| Job::Enumerate(hand, self.checks.pop().unwrap_or_default())).collect()
     }
 
-    fn run(&self, job: Job, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
+    /// The corpus takes in the last round while the jobs run that do not need it.
+    fn run_all(&mut self, mut jobs: Vec<Job>, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Vec<Done> {
+        let varying = jobs.split_off(jobs.partition_point(|job| !matches!(job, Job::Random(VARY, ..))));
+        let (mut corpus, offers) = (std::mem::take(&mut self.corpus), std::mem::take(&mut self.offers));
+        let run = |jobs: Vec<Job>, corpus: &Corpus| -> Vec<Done> {
+            jobs.into_par_iter().with_max_len(1).map(|job| self.run(job, corpus, allowance, must_stop)).collect()
+        };
+        let (varied, mut done) = rayon::join(
+            || {
+                for (case, judged, count) in offers {
+                    corpus.offer(&self.subject.space, case, &judged, count);
+                }
+                run(varying, &corpus)
+            },
+            || run(jobs, &Corpus::default()),
+        );
+        self.corpus = corpus;
+        done.extend(varied);
+        done
+    }
+
+    fn run(&self, job: Job, corpus: &Corpus, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
         let mut worker = Worker {
             judge: Judge::new(self.subject),
             seen: &self.inputs_seen,
-            judged: Vec::new(),
+            harvest: Harvest::default(),
             derivations: (0, 0),
             derives: matches!(job, Job::Random(.., true)),
             frontier: self.size,
             allowance,
             must_stop,
+            next_poll: 0,
         };
         let mut rest = None;
         let stage = if let Job::Random(stage, ..) = job { stage } else { ENUMERATE };
         match job {
-            Job::Enumerate(mut pending) => {
-                let has_larger = worker.enumerate(&mut pending, self.size, self.budget.shard);
-                rest = Some((pending, has_larger));
+            Job::Enumerate(starts, mut checks) => {
+                let mut enumeration = Enumeration::new(&mut worker, &mut checks, self.size, self.budget.shard);
+                enumeration.run(starts);
+                rest = Some((enumeration.postponed, enumeration.has_larger, checks));
             }
-            Job::Random(VARY, seed, _) if !self.corpus.is_empty() => {
-                worker.vary(&mut Dice::new(seed), &self.corpus, &self.tally.uses)
+            Job::Random(VARY, seed, _) if !corpus.is_empty() => {
+                worker.vary(&mut Dice::new(seed), corpus, &self.tally.uses)
             }
             Job::Random(_, seed, _) => worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses),
         }
-        Done { stage, judged: worker.judged, work: worker.judge.session.work, rest }
+        Done { stage, samples: worker.harvest.samples, work: worker.judge.session.work, rest }
     }
 
-    fn count(&mut self, case: Case, judged: Judged) {
-        judged.rules.iter().filter(|_| !judged.cases.is_empty()).for_each(|rule| self.tally.uses[rule.index()] += 1);
-        // Any shard may hunt in a case, and one counts it.
-        if self.budget.shard.1 == 1 || self.budget.shard.owns(&case) == Some(true) {
-            self.tally.unknown += u64::from(judged.is_undecided);
-            self.tally.partial += u64::from(judged.is_partial);
-            for &(truth, has_two) in &judged.cases {
-                *(if truth == Truth::Unknown { &mut self.tally.unknown } else { &mut self.tally.tested }) += 1;
-                self.tally.with_two += u64::from(has_two && truth != Truth::Unknown);
+    fn count(&mut self, stage: usize, Sample { case, judged, identity }: Sample) {
+        let (space, shard) = (&self.subject.space, self.budget.shard);
+        let (count, is_counted) = match identity {
+            Identity::Batch(count) => (count, true),
+            Identity::Single(hash) => {
+                // Batches have no hashes, so a random case of the present size is left for enumeration to count.
+                let is_counted = stage == ENUMERATE || judged.refutation.is_some() || space.level(&case) > self.size;
+                match self.inputs_seen.get(&hash) {
+                    Some(&was_counted) if was_counted || !is_counted => return,
+                    _ => self.inputs_seen.insert(hash, is_counted),
+                };
+                (1, is_counted)
+            }
+        };
+        // One that only came close counts for nothing, but a small change may meet the last hypothesis.
+        if judged.ways() > 0 || judged.is_undecided {
+            self.finds[stage] += count;
+            // Any shard may hunt in a case, and one counts it.
+            if is_counted && (shard.1 == 1 || shard.owns(&case, true) == Some(true)) {
+                self.tally.count(&judged, count);
             }
         }
-        if !judged.cases.is_empty() {
-            self.corpus.offer(&self.subject.space, case, &judged);
+        if judged.ways() > 0 {
+            self.tally.count_uses(&judged, count);
+        }
+        if judged.ways() > 0 || !judged.is_undecided {
+            self.offers.push((case, judged, count));
         }
     }
 }

@@ -1,10 +1,9 @@
 //! The inputs of a property as a flat list of tokens, parents first. A list with holes stands for many cases.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 use std::slice::Iter;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::engine::{Session, Term, View};
@@ -43,6 +42,10 @@ pub struct Space<'a> {
     pub inputs: Vec<SortId>,
     /// For each sort, the size of its smallest term.
     pub least: Vec<usize>,
+    /// The same for each member of each sort.
+    least_by_member: Vec<Vec<usize>>,
+    /// An input may hold a term that is of its sort in two ways, which enumeration then meets twice.
+    pub has_overlaps: bool,
     lists: Vec<bool>,
     /// For each form, the number of its children and what it adds to a size.
     shapes: Vec<(usize, usize)>,
@@ -54,13 +57,48 @@ pub type Scope = SmallVec<[Name; 6]>;
 type Renaming = SmallVec<[(Name, Name); 8]>;
 
 pub fn hash(tokens: &[Token]) -> u64 {
-    FxBuildHasher.hash_one(tokens)
+    tokens.iter().copied().fold(0, hash_with)
+}
+
+/// The hash of some tokens and one more.
+pub fn hash_with(hash: u64, token: Token) -> u64 {
+    let word = match token {
+        Token::Form(form) => u64::from(form.0) << 3 | 1,
+        Token::Name(Name(kind, number)) => (u64::from(kind.0) << 32 | u64::from(number)) << 3 | 2,
+        Token::Integer(value) => u64::from(value as u32) << 3 | 3,
+        Token::Hole(sort) => u64::from(sort.0) << 3 | 4,
+    };
+    let mixed = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mixed ^ mixed >> 29
 }
 
 /// The forms of a list add nothing to a size, and nor does one that only lets a term of another sort stand in.
 fn counts(core: &CoreTable, form: &Form) -> bool {
     let wraps = matches!(form.slots[..], [only] if form.notation.len() == 1 && core.families[only.index()].class == Class::Forms);
     !wraps && !matches!(form.role, Role::Empty | Role::Extend)
+}
+
+/// Whether a sort that these lead to has two members with the same top.
+fn has_overlaps(core: &CoreTable, inputs: &[SortId]) -> bool {
+    let (mut reached, mut next) = (inputs.to_vec(), 0);
+    while let Some(sort) = reached.get(next) {
+        let members = &core.sorts[sort.index()].members;
+        for (at, member) in members.iter().enumerate() {
+            let is_alike = |earlier: &Member| match (earlier, member) {
+                (Member::Node(a, _), Member::Node(b, _)) => a == b,
+                _ => earlier == member,
+            };
+            if members[..at].iter().any(is_alike) {
+                return true;
+            }
+            let Member::Node(_, sorts) = member else { continue };
+            for sort in sorts {
+                reached.extend((!reached.contains(sort)).then_some(sort));
+            }
+        }
+        next += 1;
+    }
+    false
 }
 
 impl<'a> Space<'a> {
@@ -71,9 +109,11 @@ impl<'a> Space<'a> {
         let mut space = Space {
             core,
             lists: inputs.iter().map(is_list).collect(),
+            has_overlaps: has_overlaps(core, &inputs),
             inputs,
             shapes: core.forms.iter().map(|form| (form.slots.len(), usize::from(counts(core, form)))).collect(),
             least: vec![LENGTH_LIMIT; core.sorts.len()],
+            least_by_member: Vec::new(),
         };
         let mut changed = true;
         while std::mem::take(&mut changed) {
@@ -82,7 +122,13 @@ impl<'a> Space<'a> {
                 changed |= std::mem::replace(&mut space.least[index], least) != least;
             }
         }
+        let leasts = |members: &[Member]| members.iter().map(|member| space.least_of(member)).collect();
+        space.least_by_member = core.sorts.iter().map(|sort| leasts(&sort.members)).collect();
         space
+    }
+
+    pub fn least_of_members(&self, sort: SortId) -> &[usize] {
+        &self.least_by_member[sort.index()]
     }
 
     pub fn least_of(&self, member: &Member) -> usize {

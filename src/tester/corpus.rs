@@ -15,9 +15,8 @@ const NEARBY_LIMIT: usize = 16;
 const NEARBY_GROWTH: usize = 8;
 /// Changes mostly add to a case, so the recent ones would drift to sizes that are neither quick nor telling.
 const LEVEL_LIMIT: usize = 18;
-/// Clauses have the first numbers. In a table with more rules than fit, some share one.
-const CLAUSES: usize = 256;
-const RULES: usize = 768;
+/// In a table with more rules and clauses than this, some share a number.
+const NUMBERS: usize = 1_024;
 
 struct Pair {
     smallest: Arc<Case>,
@@ -59,16 +58,16 @@ impl Corpus {
         self.pairs.is_empty() && self.recent.cases.is_empty()
     }
 
-    pub fn offer(&mut self, space: &Space<'_>, case: Case, judged: &Judged) {
+    /// The case stands for `count` that came to the same.
+    pub fn offer(&mut self, space: &Space<'_>, case: Case, judged: &Judged, count: u64) {
         let (size, is_small, case) = (space.size(&case), space.level(&case) <= LEVEL_LIMIT, Arc::new(case));
-        let rules = judged.rules.iter().map(|rule| CLAUSES + rule.index() % RULES);
-        let used: SmallVec<[usize; 64]> = judged.clauses.iter().map(|&mark| mark.into()).chain(rules).collect();
+        let used: SmallVec<[usize; 64]> = judged.coverage.numbers().map(|number| number % NUMBERS).collect();
         let mut rarest: Option<(u64, usize)> = None;
         for (a, b) in used.iter().enumerate().flat_map(|(at, &a)| used[..at].iter().map(move |&b| (a.max(b), a.min(b))))
         {
             let position = self.position_of(a * (a + 1) / 2 + b, &case, size);
             let pair = &mut self.pairs[position];
-            pair.cases += 1;
+            pair.cases += count;
             // One of the same size takes over, so that each gets its turn.
             if size <= pair.size {
                 (pair.smallest, pair.size) = (Arc::clone(&case), size);
@@ -80,7 +79,7 @@ impl Corpus {
         if let Some((_, position)) = rarest {
             self.pairs[position].nearby.add(Arc::clone(&case), NEARBY_LIMIT);
         }
-        if is_small && !judged.cases.is_empty() {
+        if is_small && judged.ways() > 0 {
             self.recent.add(case, RECENT_LIMIT);
         }
     }

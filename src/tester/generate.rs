@@ -16,7 +16,7 @@ impl Space<'_> {
         &self.core.sorts[sort.index()].members
     }
 
-    fn kinds(&self, sort: SortId) -> impl Iterator<Item = KindId> {
+    pub fn kinds(&self, sort: SortId) -> impl Iterator<Item = KindId> {
         self.members(sort).iter().filter_map(|member| if let Member::Name(kind) = member { Some(*kind) } else { None })
     }
 

@@ -4,9 +4,8 @@ use smallvec::SmallVec;
 
 use super::Subject;
 use super::cases::{Token, hash};
-use crate::engine::{Answer, Answers, Bound, Chance, Dice, End, Limit, Question, Session, Term};
+use crate::engine::{Answer, Answers, Bound, Chance, Coverage, Dice, End, Limit, Question, Session, Term};
 use crate::table::property::{Conjunction, Formula, Input};
-use crate::verifier::core_table::RuleId;
 
 const HYPOTHESIS_FUEL: u64 = 60_000;
 const CLAIM_FUEL: u64 = 150_000;
@@ -26,21 +25,34 @@ pub enum Truth {
 }
 
 /// What the inputs of a case came to.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Judged {
-    /// For each distinct way to meet the hypotheses: the truth of the claim, and whether two answers differed.
-    pub cases: SmallVec<[(Truth, bool); 8]>,
+    /// The distinct ways to meet the hypotheses: those whose claim was decided, those of them in which two answers
+    /// differed, and the others.
+    pub decided: u16,
+    pub with_two: u16,
+    pub unknown: u16,
     /// The search for a hypothesis reached a limit before it had an answer.
     pub is_undecided: bool,
     /// A hypothesis had more answers than were taken.
     pub is_partial: bool,
     /// It met all of several hypotheses but perhaps the last.
     pub came_close: bool,
-    /// The rules that its derivations used, and the clauses of functions, if it met the hypotheses or came close.
-    pub rules: SmallVec<[RuleId; 16]>,
-    pub clauses: SmallVec<[u8; 16]>,
+    /// It is empty unless it met the hypotheses or came close.
+    pub coverage: Coverage,
     /// The values that refute the property.
     pub refutation: Option<Box<Values>>,
+}
+
+impl Judged {
+    pub fn ways(&self) -> usize {
+        usize::from(self.decided + self.unknown)
+    }
+
+    /// Otherwise it only failed a hypothesis.
+    pub fn is_telling(&self) -> bool {
+        self.ways() > 0 || self.is_undecided || self.came_close
+    }
 }
 
 /// A search on which a verdict rests.
@@ -94,9 +106,16 @@ impl<'p> Judge<'p> {
     pub fn load(&mut self, case: &[Token]) -> Values {
         self.session.clear();
         self.session.work += case.len() as u64 + 20;
-        let mut values: Values = smallvec::smallvec![None; self.subject.property.variables.len()];
-        let inputs = &self.subject.property.inputs;
-        self.subject.space.build(&mut self.session, case, |input, term| values[inputs[input].variable] = Some(term));
+        let mut inputs = SmallVec::<[Term; 8]>::new();
+        self.subject.space.build(&mut self.session, case, |_, term| inputs.push(term));
+        self.values(inputs)
+    }
+
+    /// Those of the inputs, from their terms.
+    pub fn values(&self, terms: impl IntoIterator<Item = Term>) -> Values {
+        let property = self.subject.property;
+        let mut values: Values = smallvec::smallvec![None; property.variables.len()];
+        property.inputs.iter().zip(terms).for_each(|(input, term)| values[input.variable] = Some(term));
         values
     }
 
@@ -111,7 +130,12 @@ impl<'p> Judge<'p> {
         let Subject { space, property, .. } = self.subject;
         let input = space.values(case).into_iter().rposition(|value| !case[value.start].is_hole());
         let Some(guard) = input.and_then(|input| property.inputs[input].guard.as_ref()) else { return true };
-        let given = Self::given(guard, &self.load(case));
+        let values = self.load(case);
+        self.guard_may_hold(guard, &values)
+    }
+
+    pub fn guard_may_hold(&mut self, guard: &Conjunction, values: &Values) -> bool {
+        let given = Self::given(guard, values);
         self.session.may_hold(Question {
             rule: guard.rule,
             prepared: self.subject.prepared.get(&guard.rule),
@@ -124,9 +148,14 @@ impl<'p> Judge<'p> {
 
     /// The result depends on the case alone, so a refutation can be shrunk and replayed.
     pub fn judge(&mut self, case: &[Token]) -> Judged {
-        let (values, mut judged) = (self.load(case), Judged::default());
-        let Subject { space, property, .. } = self.subject;
-        self.taken = match space.level(case) {
+        let values = self.load(case);
+        self.judge_built(&values, self.subject.space.level(case), hash(case))
+    }
+
+    /// The same, for a case whose inputs are all that the session holds.
+    pub fn judge_built(&mut self, values: &Values, level: usize, hash: u64) -> Judged {
+        let (Subject { space, property, .. }, mut judged) = (self.subject, Judged::default());
+        self.taken = match level {
             _ if self.is_thorough => (100, 32),
             0..=4 => (12, 16),
             5..=6 => (12, 3),
@@ -140,14 +169,13 @@ impl<'p> Judge<'p> {
             self.in_claim = false;
             let filters = if self.facts.is_none() { &property.filters[..] } else { &[] };
             match filters.iter().find_map(|&at| {
-                Some(self.truth(&property.hypotheses[at], &values)).filter(|&truth| truth != Truth::True)
+                Some(self.truth(&property.hypotheses[at], values)).filter(|&truth| truth != Truth::True)
             }) {
-                None => self.suppose(0, &values, hash(case), &mut judged),
+                None => self.suppose(0, values, hash, &mut judged),
                 Some(truth) => judged.is_undecided = truth == Truth::Unknown,
             }
-            if !judged.cases.is_empty() || judged.came_close {
-                judged.rules = self.session.used_rules().collect();
-                judged.clauses = self.session.used_clauses().collect();
+            if judged.ways() > 0 || judged.came_close {
+                judged.coverage = self.session.coverage();
             }
         }
         judged
@@ -171,7 +199,7 @@ impl<'p> Judge<'p> {
                     }
                     self.drop_facts(before);
                     self.in_claim = false;
-                    if judged.cases.len() >= CASES_PER_INPUT * (1 + self.taken.0 / 16) {
+                    if judged.ways() >= CASES_PER_INPUT * (1 + self.taken.0 / 16) {
                         judged.is_partial = true;
                         return;
                     }
@@ -245,7 +273,7 @@ impl<'p> Judge<'p> {
 
     fn conclude(&mut self, values: &Values, judged: &mut Judged) {
         let property = self.subject.property;
-        if judged.cases.is_empty() {
+        if judged.ways() == 0 {
             self.first_way = Some(Values::from_slice(values));
             self.fingerprints.clear();
         } else if !self.is_another_way(values) {
@@ -256,7 +284,8 @@ impl<'p> Judge<'p> {
         let has_two = property.twins.iter().any(differ);
         self.in_claim = true;
         let truth = self.truth(&property.claim, values);
-        judged.cases.push((truth, has_two));
+        *(if truth == Truth::Unknown { &mut judged.unknown } else { &mut judged.decided }) += 1;
+        judged.with_two += u16::from(has_two && truth != Truth::Unknown);
         judged.refutation = (truth == Truth::False).then(|| Box::new(values.clone()));
     }
 

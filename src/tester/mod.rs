@@ -2,9 +2,12 @@
 
 mod campaign;
 mod cases;
+mod checks;
 mod corpus;
+mod enumeration;
 mod evidence;
 mod generate;
+mod harvest;
 mod judge;
 pub mod mutants;
 mod shrink;
@@ -20,7 +23,7 @@ use campaign::Campaign;
 pub use cases::Case;
 use cases::Space;
 pub use evidence::{Counterexample, Exhibit};
-use judge::{Judge, Truth};
+use judge::{Judge, Judged};
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
 
@@ -82,6 +85,24 @@ pub struct Tally {
     pub is_replay: bool,
     /// For each rule, the number of inputs whose hypotheses or claim used it.
     pub uses: Vec<u64>,
+}
+
+impl Tally {
+    fn new(subject: &Subject<'_>) -> Tally {
+        Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() }
+    }
+
+    /// Adds so many inputs that came to the same.
+    fn count(&mut self, judged: &Judged, inputs: u64) {
+        self.tested += inputs * u64::from(judged.decided);
+        self.with_two += inputs * u64::from(judged.with_two);
+        self.unknown += inputs * (u64::from(judged.unknown) + u64::from(judged.is_undecided));
+        self.partial += inputs * u64::from(judged.is_partial);
+    }
+
+    fn count_uses(&mut self, judged: &Judged, inputs: u64) {
+        judged.coverage.rules().for_each(|rule| self.uses[rule.index()] += inputs);
+    }
 }
 
 impl<'p> Subject<'p> {
@@ -146,19 +167,9 @@ impl<'p> Subject<'p> {
             judge.is_thorough = true;
             judged = judge.judge(&case);
         }
-        let decided = || judged.cases.iter().filter(|case| case.0 != Truth::Unknown);
-        let tally = Tally {
-            tested: decided().count() as u64,
-            unknown: (judged.cases.len() - decided().count()) as u64 + u64::from(judged.is_undecided),
-            partial: judged.is_partial.into(),
-            with_two: decided().filter(|case| case.1).count() as u64,
-            is_replay: true,
-            is_refuted: judged.refutation.is_some(),
-            uses: (0..self.table.core().rules.len() as u32)
-                .map(|rule| judged.rules.contains(&RuleId(rule)).into())
-                .collect(),
-            ..Tally::default()
-        };
+        let mut tally = Tally { is_replay: true, is_refuted: judged.refutation.is_some(), ..Tally::new(self) };
+        tally.count(&judged, 1);
+        tally.count_uses(&judged, 1);
         Some((tally, self.examine_with(judge, &case)))
     }
 

@@ -1,13 +1,16 @@
-//! The sources of cases: all of them by size, random ones, and changes to cases that met the hypotheses.
+//! One job, and the random sources of cases: new ones, and changes to cases that met the hypotheses.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::cases::{Case, Token, hash, replaced};
+use super::cases::{Case, Token, hash, hash_with, replaced};
 use super::corpus::Corpus;
-use super::judge::{Judge, Judged};
+use super::harvest::Harvest;
+use super::judge::{Judge, Judged, Values};
 use crate::engine::{Chance, Dice, Question};
 
 const DERIVATION_FUEL: u64 = 3_000;
+/// The clock is read once in this much work.
+const POLLING_WORK: u64 = 2_000;
 /// A term that is grown may run into so many dead ends, and one more for each node.
 const GROWTH_FAILURES: usize = 8;
 /// A shard owns the cases that start with certain tokens, so it can tell early on which to leave to others.
@@ -18,21 +21,20 @@ const OWNING_TOKENS: usize = 7;
 pub struct Shard(pub u64, pub u64);
 
 impl Shard {
-    /// `None` if that depends on how the holes are filled. The numbers of names are left out, since they may change.
-    pub fn owns(self, case: &[Token]) -> Option<bool> {
-        let start = case.iter().take(OWNING_TOKENS);
-        let start: Case = start.map(|&token| if token.name().is_some() { Token::Integer(0) } else { token }).collect();
-        (!start.iter().any(Token::is_hole)).then(|| (hash(&start) >> 20) % self.1 == self.0)
+    /// Of the cases with this start; `None` if that depends on the rest. The numbers of names are left out.
+    pub fn owns(self, start: &[Token], is_whole: bool) -> Option<bool> {
+        let tokens = start.iter().take(OWNING_TOKENS);
+        let hash = tokens.map(|&token| if token.name().is_some() { Token::Integer(0) } else { token }).fold(0, hash_with);
+        (is_whole || start.len() >= OWNING_TOKENS).then(|| (hash >> 20) % self.1 == self.0)
     }
 }
 
 /// A piece of work that gives the same results on any thread.
 pub struct Worker<'p> {
     pub judge: Judge<'p>,
-    /// The inputs that earlier rounds have judged.
-    pub seen: &'p FxHashSet<u64>,
-    /// Each with its hash.
-    pub judged: Vec<(Case, u64, Judged)>,
+    /// The inputs that earlier rounds have judged one by one, each with whether it has been counted.
+    pub seen: &'p FxHashMap<u64, bool>,
+    pub harvest: Harvest,
     /// How many random derivations it has tried, and how many it found.
     pub derivations: (usize, usize),
     /// Whether it fills holes by random derivations where it can, and not from the grammar alone.
@@ -41,50 +43,55 @@ pub struct Worker<'p> {
     pub frontier: usize,
     pub allowance: u64,
     pub must_stop: &'p (dyn Fn() -> bool + Sync),
+    /// The work at which it next asks whether it must stop.
+    pub next_poll: u64,
 }
 
 impl<'p> Worker<'p> {
-    fn has_time(&self) -> bool {
-        self.judge.session.work < self.allowance && !(self.must_stop)()
+    #[inline]
+    pub fn has_time(&mut self) -> bool {
+        let work = self.judge.session.work;
+        if work >= self.next_poll && work < self.allowance && !(self.must_stop)() {
+            self.next_poll = self.allowance.min(work + POLLING_WORK);
+        }
+        work < self.next_poll
     }
 
-    /// False if the case refutes the property.
-    fn offer(&mut self, case: Case) -> bool {
-        let case = self.judge.subject.space.normalise(case);
+    /// Ends the job if the case refutes the property.
+    fn offer(&mut self, case: Case) {
+        let space = &self.judge.subject.space;
         self.judge.session.work += case.len() as u64 + 10;
+        if space.level(&case) < self.frontier {
+            return;
+        }
+        let case = space.normalise(case);
         let hash = hash(&case);
-        if self.seen.contains(&hash) {
-            return true;
+        if !self.seen.contains_key(&hash) {
+            let judged = self.judge.judge(&case);
+            self.keep(case, hash, judged);
         }
-        let judged = self.judge.judge(&case);
-        let holds = judged.refutation.is_none();
-        if !judged.cases.is_empty() || judged.is_undecided || judged.came_close {
-            self.judged.push((case, hash, judged));
-        }
-        holds
     }
 
-    /// Goes through the cases that the partial ones stand for and that are of this level, depth first.
-    /// What it has no time for stays in `pending`. True if a larger size would give more.
-    pub fn enumerate(&mut self, pending: &mut Vec<Case>, size: usize, shard: Shard) -> bool {
-        let (space, mut is_cut) = (&self.judge.subject.space, false);
-        while let Some(case) = pending.pop_if(|_| self.has_time()) {
-            if shard.1 > 1 && shard.owns(&case) == Some(false) {
-                // Another shard will know whether there are larger cases; this one has to assume so.
-                is_cut |= case.iter().any(Token::is_hole);
-            } else if case.iter().any(Token::is_hole) {
-                let (refinements, has_larger) = space.refinements(&case, size);
-                self.judge.session.work += 20;
-                // A case that can go on in one way only is checked after that step.
-                if refinements.len() + usize::from(has_larger) <= 1 || self.judge.may_hold(&case) {
-                    pending.extend(refinements.into_iter().rev());
-                    is_cut |= has_larger;
-                }
-            } else if space.level(&case) == size && !self.offer(case) {
-                break;
-            }
+    /// The same, for an enumerated case with the values of its inputs.
+    pub fn offer_built(&mut self, case: &[Token], hash: u64, values: &Values, level: usize) {
+        if self.seen.get(&hash) == Some(&true) {
+            return;
         }
-        is_cut
+        let judged = self.judge.judge_built(values, level, hash);
+        if judged.refutation.is_some() || self.judge.subject.space.has_overlaps {
+            self.keep(case.to_vec(), hash, judged);
+        } else if judged.is_telling() {
+            self.harvest.add_to_batch(case, judged);
+        }
+    }
+
+    fn keep(&mut self, case: Case, hash: u64, judged: Judged) {
+        if judged.refutation.is_some() {
+            (self.allowance, self.next_poll) = (0, 0);
+        }
+        if judged.is_telling() {
+            self.harvest.add_single(case, hash, judged);
+        }
     }
 
     /// `growth` rises as the test goes on, and lets cases get larger.
@@ -92,8 +99,8 @@ impl<'p> Worker<'p> {
         while self.has_time() {
             let (holes, growth) = (self.judge.subject.space.holes(), dice.below(growth + 1));
             self.judge.session.work += 50;
-            if self.complete(holes, dice, growth, uses).is_some_and(|case| !self.offer(case)) {
-                break;
+            if let Some(case) = self.complete(holes, dice, growth, uses) {
+                self.offer(case);
             }
         }
     }
@@ -101,8 +108,8 @@ impl<'p> Worker<'p> {
     pub fn vary(&mut self, dice: &mut Dice, corpus: &Corpus, uses: &'p [u64]) {
         while let Some((case, other)) = corpus.pick(dice).zip(corpus.pick(dice)).filter(|_| self.has_time()) {
             self.judge.session.work += 50 + 5 * case.len() as u64;
-            if self.variant(case, other, dice, uses).is_some_and(|case| !self.offer(case)) {
-                break;
+            if let Some(case) = self.variant(case, other, dice, uses) {
+                self.offer(case);
             }
         }
     }
