@@ -14,6 +14,7 @@ mod coverage;
 mod culprit;
 mod direct;
 mod equations;
+mod exclusion;
 mod explain;
 mod export;
 mod functions;

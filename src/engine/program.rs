@@ -89,6 +89,8 @@ pub struct CompiledRule {
     pub is_invertible: bool,
     /// It competes with other rules and can lead back to itself with nothing smaller, so its uses are rationed.
     pub is_looping: bool,
+    /// It loops, and not even sorts tell it from its rivals, so direct evaluation gives up at it.
+    pub needs_search: bool,
     /// It can lead back to its own judgment with nothing smaller.
     pub may_return: bool,
     pub is_leaf: bool,
@@ -235,11 +237,13 @@ impl Program {
         let in_conclusion: Vec<MetaId> = metas_of(&rule.conclusion).collect();
         let is_linear = in_conclusion.iter().enumerate().all(|(at, meta)| !in_conclusion[..at].contains(meta));
         let is_invertible = judgment.invertible.contains(&id);
+        let is_looping = !judgment.trace && self.graph.is_looping(table, id);
         CompiledRule {
             id,
             is_decisive: is_linear && (is_invertible || (rule.premises.is_empty() && metas.bound.is_empty())),
             is_invertible,
-            is_looping: !judgment.trace && self.graph.is_looping(table, id),
+            is_looping,
+            needs_search: is_looping && !super::exclusion::is_sole_taker(table, id),
             may_return: self.graph.returns_level(table, rule),
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
             branches: judgments_above(rule)

@@ -360,7 +360,7 @@ impl<'p> Machine<'p> {
 
     /// Direct evaluation would not count the uses of a rule, but it gives up at one that loops.
     fn may_evaluate_within(&self, bounds: &[Bound]) -> bool {
-        bounds.iter().flat_map(|bound| &bound.rules).all(|&rule| self.compiled(rule).is_looping)
+        bounds.iter().flat_map(|bound| &bound.rules).all(|&rule| self.compiled(rule).needs_search)
     }
 
     /// Makes the first frame. False if a given value is not of its sort.

@@ -445,7 +445,7 @@ fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::tab
         let rule = &table.core().rules[compiled.id.index()];
         let slots = || parts_of(&rule.conclusion).iter().zip(&judgment.is_output);
         let side = |is_output| slots().filter(|(_, own)| **own == is_output).map(|(part, _)| part).collect();
-        let body = if compiled.is_looping { Body::Beyond } else { Body::Rule(compiled.id, rule) };
+        let body = if compiled.needs_search { Body::Beyond } else { Body::Rule(compiled.id, rule) };
         Case { metas: &compiled.metas, inputs: side(false), outputs: side(true), body }
     };
     rules.into_iter().map(case).collect()
