@@ -41,7 +41,11 @@ pub struct Session<'p> {
     /// One bit for each rule that has been used since the last `clear`.
     used: Vec<u64>,
     second_opinions: Rationing,
+    /// Room for those of a direct evaluation.
+    inputs: Vec<Term>,
     empty: Checkpoint,
+    /// Since the last `clear` it has done nothing but make ground terms.
+    is_clean: bool,
 }
 
 /// The terms that a session has at some time.
@@ -111,6 +115,8 @@ impl<'p> Session<'p> {
         let machine = Machine::new(Store::new(table, program), &[], Allowance::new(ASSUMED_SIZE));
         Session {
             empty: Checkpoint(machine.store.term_mark()),
+            is_clean: true,
+            inputs: Vec::new(),
             machine,
             work: 0,
             second_opinions: Rationing::default(),
@@ -124,6 +130,7 @@ impl<'p> Session<'p> {
     }
 
     /// All its terms have to be ground, and no question may have been asked since it was last cleared or went back.
+    #[inline]
     pub fn mark(&self) -> Checkpoint {
         Checkpoint(self.machine.store.term_mark())
     }
@@ -131,17 +138,20 @@ impl<'p> Session<'p> {
     /// Forgets all that has happened since, as `clear` does.
     pub fn back_to(&mut self, Checkpoint(mark): Checkpoint) {
         self.machine.store.keep_terms(mark);
-        self.machine.clear();
-        self.used.fill(0);
+        if std::mem::replace(&mut self.is_clean, true) {
+            self.machine.store.forget_terms(mark);
+        } else {
+            self.machine.clear();
+            self.used.fill(0);
+        }
     }
 
     /// What the derivations have used that have been found since the last `clear`.
     pub fn coverage(&self) -> Coverage {
-        let mut words = SmallVec::from_slice(&self.machine.store.direct.used_clauses);
-        words.extend_from_slice(&self.used);
-        Coverage(words)
+        Coverage::new(self.machine.store.direct.used_clauses, &self.used)
     }
 
+    #[inline]
     pub fn make(&mut self, form: FormId, children: &[Term]) -> Term {
         self.machine.store.make(form, children)
     }
@@ -157,6 +167,7 @@ impl<'p> Session<'p> {
     }
 
     pub fn unknown(&mut self, sort: SortId) -> Term {
+        self.is_clean = false;
         let store = &mut self.machine.store;
         let (family, bit) = (store.table.core().sorts[sort.index()].family, store.program.sorts.bit(sort));
         store.unknown(family, store.program.sorts.implied(family, bit).unwrap_or(bit))
@@ -171,6 +182,7 @@ impl<'p> Session<'p> {
         }
     }
 
+    #[inline]
     pub fn is_in_sort(&self, term: Term, sort: SortId) -> bool {
         self.machine.store.may_be(term, self.machine.store.program.sorts.bit(sort))
     }
@@ -227,14 +239,9 @@ impl<'p> Session<'p> {
     ) -> (Answers, End) {
         match chance.is_none().then(|| self.directly(question)) {
             Some(Found::One(step)) => {
-                let (store, used) = (&self.machine.store, &mut self.used);
-                store.steps.for_each_rule(step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
-                let values = question.asked.iter().map(|&meta| store.output(meta)).collect();
+                self.accept(step, question.asked);
+                let values = question.asked.iter().map(|&meta| self.value_of(meta)).collect();
                 let answer = Answer { values, is_open: false, is_instance: false, step: keeps_steps.then_some(step) };
-                self.machine.store.fuel = i64::MAX;
-                if self.machine.store.program.makes_names {
-                    answer.values.iter().for_each(|&value| self.machine.store.make_rigid(value));
-                }
                 return (smallvec::smallvec![answer], End::Exhausted);
             }
             Some(Found::None) => return (Answers::new(), End::Exhausted),
@@ -279,17 +286,47 @@ impl<'p> Session<'p> {
         (answers, end)
     }
 
+    /// Whether the question has an answer, if direct evaluation can tell. Then it has no other, and `value_of` reads it.
+    pub fn evaluate(&mut self, question: Question<'p, '_>) -> Option<bool> {
+        match self.directly(question) {
+            Found::One(step) => self.accept(step, question.asked),
+            Found::None => return Some(false),
+            Found::Blocked | Found::GaveUp => return None,
+        }
+        Some(true)
+    }
+
+    #[inline]
+    pub fn value_of(&self, meta: usize) -> Term {
+        self.machine.store.output(meta)
+    }
+
+    fn accept(&mut self, step: u32, asked: &[usize]) {
+        let (store, used) = (&mut self.machine.store, &mut self.used[..]);
+        store.steps.for_each_rule(step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
+        store.fuel = i64::MAX;
+        if store.program.makes_names {
+            asked.iter().for_each(|&meta| store.make_rigid(store.output(meta)));
+        }
+    }
+
     fn directly(&mut self, question: Question<'p, '_>) -> Found {
-        let suits = |prepared: &&Prepared| {
-            question.given.iter().map(Option::is_some).eq(prepared.is_given.iter().copied())
-                && self.machine.may_evaluate_within(question.bounds)
+        self.is_clean = false;
+        let Some(prepared) = question.prepared.filter(|_| self.machine.may_evaluate_within(question.bounds)) else {
+            return Found::GaveUp;
         };
-        let Some(prepared) = question.prepared.filter(suits) else { return Found::GaveUp };
-        let (store, mut inputs) = (&mut self.machine.store, SmallVec::<[_; 8]>::new());
-        question.given.iter().flatten().for_each(|&input| inputs.push(input));
+        self.inputs.clear();
+        for (&given, &is_given) in question.given.iter().zip(&prepared.is_given) {
+            match (given, is_given) {
+                (Some(input), true) => self.inputs.push(input),
+                (None, false) => {}
+                _ => return Found::GaveUp,
+            }
+        }
+        let store = &mut self.machine.store;
         let (mark, fuel) = (store.term_mark(), question.fuel as i64 / 2);
         store.fuel = fuel;
-        let found = store.answer(&prepared.code, &inputs, question.given.len(), ASSUMED_SIZE);
+        let found = store.answer(&prepared.code, &self.inputs, question.given.len(), ASSUMED_SIZE);
         self.work += (fuel - store.fuel.max(0)) as u64 / DIRECT_DISCOUNT;
         if !matches!(found, Found::One(_)) {
             store.forget_terms(mark);
@@ -311,6 +348,7 @@ impl<'p> Session<'p> {
     }
 
     fn within<T>(&mut self, question: Question<'p, '_>, search: impl FnOnce(&mut Machine<'p>) -> T) -> T {
+        self.is_clean = false;
         let machine = &mut self.machine;
         let mark = machine.store.mark();
         (machine.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE));
@@ -325,7 +363,7 @@ impl<'p> Session<'p> {
 
     /// Gives the free names of the terms spellings of their own, which certificates and snapshots then use.
     pub fn spell(&mut self, terms: &[Term]) {
-        self.machine.store.fuel = i64::MAX;
+        (self.is_clean, self.machine.store.fuel) = (false, i64::MAX);
         terms.iter().for_each(|&term| self.machine.store.spell_names(term));
     }
 

@@ -13,7 +13,7 @@ use crate::tester::{self, Shard, Subject, Tally};
 
 const DEFAULT_SECONDS: u32 = 10;
 const DEFAULT_CASES: u64 = 200_000;
-/// A round has no more jobs than this.
+/// More would find too few jobs in a round.
 const THREAD_LIMIT: usize = 48;
 
 /// A system with its properties.

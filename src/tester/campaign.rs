@@ -11,19 +11,21 @@ use super::checks::Checks;
 use super::corpus::Corpus;
 use super::enumeration::Enumeration;
 use super::harvest::{Harvest, Identity, Sample};
-use super::judge::{Judge, Judged};
+use super::judge::Judge;
 use super::stages::Worker;
 use super::{Budget, Subject, Tally};
 use crate::engine::Dice;
 
 /// The most jobs of a round that enumerate, that derive at random, that grow terms, and that change earlier cases.
-const JOBS: [usize; 4] = [32, 7, 7, 28];
+const JOBS: [usize; 4] = [32, 7, 7, 56];
 const ENUMERATE: usize = 0;
 const DERIVE: usize = 1;
 const GROW: usize = 2;
 const VARY: usize = 3;
 /// Enumeration has all its jobs if it finds an input with this much work.
-const CHEAP_INPUT: f64 = 300.0;
+const CHEAP_INPUT: f64 = 150.0;
+/// Enumeration goes for breadth until it has so many starts.
+const FEW_STARTS: usize = 2_000;
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
@@ -64,8 +66,8 @@ pub struct Campaign<'p> {
     /// One for each job that has enumerated.
     checks: Vec<Checks>,
     corpus: Corpus,
-    /// What the last round has for the corpus, each case with the number that it stands for.
-    offers: Vec<(Case, Judged, u64)>,
+    /// What the last round has for the corpus.
+    offers: Vec<Sample>,
     pub tally: Tally,
 }
 
@@ -157,7 +159,7 @@ impl<'p> Campaign<'p> {
     fn job_count(&self, stage: usize) -> usize {
         let share = match stage {
             ENUMERATE => (CHEAP_INPUT * self.rate(ENUMERATE)).clamp(0.25, 1.0),
-            _ => (3.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.1, 1.0),
+            _ => (9.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.05, 1.0),
         };
         (JOBS[stage] as f64 * share).ceil() as usize
     }
@@ -174,11 +176,15 @@ impl<'p> Campaign<'p> {
         (self.size, self.pending) = (self.size + 1, vec![Case::new()]);
     }
 
-    /// Deals the starts out like cards, so that each job gets some that stand for many.
+    /// Deals the starts out like cards, so that each job gets some that stand for many. While they are few, a job
+    /// takes its shortest first: that splits the large parts early, and spreads the work over all the cases of the size.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
         let mut hands = vec![Vec::new(); self.job_count(ENUMERATE).min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
+        if self.pending.len() < FEW_STARTS {
+            self.pending.reverse();
+        }
         self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
         hands.into_iter().map(|hand| Job::Enumerate(hand, self.checks.pop().unwrap_or_default())).collect()
     }
@@ -192,9 +198,7 @@ impl<'p> Campaign<'p> {
         };
         let (varied, mut done) = rayon::join(
             || {
-                for (case, judged, count) in offers {
-                    corpus.offer(&self.subject.space, case, &judged, count);
-                }
+                offers.into_iter().for_each(|sample| corpus.offer(&self.subject.space, sample));
                 run(varying, &corpus)
             },
             || run(jobs, &Corpus::default()),
@@ -232,33 +236,30 @@ impl<'p> Campaign<'p> {
         Done { stage, samples: worker.harvest.samples, work: worker.judge.session.work, rest }
     }
 
-    fn count(&mut self, stage: usize, Sample { case, judged, identity }: Sample) {
-        let (space, shard) = (&self.subject.space, self.budget.shard);
-        let (count, is_counted) = match identity {
-            Identity::Batch(count) => (count, true),
-            Identity::Single(hash) => {
-                // Batches have no hashes, so a random case of the present size is left for enumeration to count.
-                let is_counted = stage == ENUMERATE || judged.refutation.is_some() || space.level(&case) > self.size;
-                match self.inputs_seen.get(&hash) {
-                    Some(&was_counted) if was_counted || !is_counted => return,
-                    _ => self.inputs_seen.insert(hash, is_counted),
-                };
-                (1, is_counted)
+    fn count(&mut self, stage: usize, sample: Sample) {
+        let (Sample { case, judged, .. }, shard, mut is_counted) = (&sample, self.budget.shard, true);
+        if let Identity::Single(hash) = sample.identity {
+            // Batches have no hashes, so a random case of the present size is left for enumeration to count.
+            is_counted =
+                stage == ENUMERATE || judged.refutation.is_some() || self.subject.space.level(case) > self.size;
+            if self.inputs_seen.get(&hash).is_some_and(|&was_counted| was_counted || !is_counted) {
+                return;
             }
-        };
+            self.inputs_seen.insert(hash, is_counted);
+        }
         // One that only came close counts for nothing, but a small change may meet the last hypothesis.
         if judged.ways() > 0 || judged.is_undecided {
-            self.finds[stage] += count;
+            self.finds[stage] += sample.count();
             // Any shard may hunt in a case, and one counts it.
-            if is_counted && (shard.1 == 1 || shard.owns(&case, true) == Some(true)) {
-                self.tally.count(&judged, count);
+            if is_counted && (shard.1 == 1 || shard.owns(case, true) == Some(true)) {
+                self.tally.count(judged, sample.count());
             }
         }
         if judged.ways() > 0 {
-            self.tally.count_uses(&judged, count);
+            self.tally.count_uses(judged, sample.count());
         }
         if judged.ways() > 0 || !judged.is_undecided {
-            self.offers.push((case, judged, count));
+            self.offers.push(sample);
         }
     }
 }

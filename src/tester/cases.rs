@@ -42,10 +42,6 @@ pub struct Space<'a> {
     pub inputs: Vec<SortId>,
     /// For each sort, the size of its smallest term.
     pub least: Vec<usize>,
-    /// The same for each member of each sort.
-    least_by_member: Vec<Vec<usize>>,
-    /// An input may hold a term that is of its sort in two ways, which enumeration then meets twice.
-    pub has_overlaps: bool,
     lists: Vec<bool>,
     /// For each form, the number of its children and what it adds to a size.
     shapes: Vec<(usize, usize)>,
@@ -78,29 +74,6 @@ fn counts(core: &CoreTable, form: &Form) -> bool {
     !wraps && !matches!(form.role, Role::Empty | Role::Extend)
 }
 
-/// Whether a sort that these lead to has two members with the same top.
-fn has_overlaps(core: &CoreTable, inputs: &[SortId]) -> bool {
-    let (mut reached, mut next) = (inputs.to_vec(), 0);
-    while let Some(sort) = reached.get(next) {
-        let members = &core.sorts[sort.index()].members;
-        for (at, member) in members.iter().enumerate() {
-            let is_alike = |earlier: &Member| match (earlier, member) {
-                (Member::Node(a, _), Member::Node(b, _)) => a == b,
-                _ => earlier == member,
-            };
-            if members[..at].iter().any(is_alike) {
-                return true;
-            }
-            let Member::Node(_, sorts) = member else { continue };
-            for sort in sorts {
-                reached.extend((!reached.contains(sort)).then_some(sort));
-            }
-        }
-        next += 1;
-    }
-    false
-}
-
 impl<'a> Space<'a> {
     pub fn new(core: &'a CoreTable, inputs: Vec<SortId>) -> Self {
         let is_list = |sort: &SortId| {
@@ -109,11 +82,9 @@ impl<'a> Space<'a> {
         let mut space = Space {
             core,
             lists: inputs.iter().map(is_list).collect(),
-            has_overlaps: has_overlaps(core, &inputs),
             inputs,
             shapes: core.forms.iter().map(|form| (form.slots.len(), usize::from(counts(core, form)))).collect(),
             least: vec![LENGTH_LIMIT; core.sorts.len()],
-            least_by_member: Vec::new(),
         };
         let mut changed = true;
         while std::mem::take(&mut changed) {
@@ -122,13 +93,7 @@ impl<'a> Space<'a> {
                 changed |= std::mem::replace(&mut space.least[index], least) != least;
             }
         }
-        let leasts = |members: &[Member]| members.iter().map(|member| space.least_of(member)).collect();
-        space.least_by_member = core.sorts.iter().map(|sort| leasts(&sort.members)).collect();
         space
-    }
-
-    pub fn least_of_members(&self, sort: SortId) -> &[usize] {
-        &self.least_by_member[sort.index()]
     }
 
     pub fn least_of(&self, member: &Member) -> usize {

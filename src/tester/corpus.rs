@@ -6,13 +6,17 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cases::{Case, Space};
-use super::judge::Judged;
+use super::harvest::Sample;
 use crate::engine::Dice;
 
 const RECENT_LIMIT: usize = 1_024;
 /// How many cases a pair has beside its smallest, and how much larger they may be.
 const NEARBY_LIMIT: usize = 16;
-const NEARBY_GROWTH: usize = 8;
+const NEARBY_GROWTH: usize = 3;
+/// How many times as long they may take to judge. Changes to a slow case are mostly slower still.
+const NEARBY_SLOWDOWN: u64 = 8;
+/// Below this much work, no case counts as slower than another.
+const QUICK_WORK: u64 = 2_000;
 /// Changes mostly add to a case, so the recent ones would drift to sizes that are neither quick nor telling.
 const LEVEL_LIMIT: usize = 18;
 /// In a table with more rules and clauses than this, some share a number.
@@ -21,6 +25,8 @@ const NUMBERS: usize = 1_024;
 struct Pair {
     smallest: Arc<Case>,
     size: usize,
+    /// What it took to judge the smallest.
+    work: u64,
     /// The number of cases that have used it.
     cases: u64,
     /// Somewhat larger cases. Changes to them wander among the cases that use the pair.
@@ -58,8 +64,8 @@ impl Corpus {
         self.pairs.is_empty() && self.recent.cases.is_empty()
     }
 
-    /// The case stands for `count` that came to the same.
-    pub fn offer(&mut self, space: &Space<'_>, case: Case, judged: &Judged, count: u64) {
+    pub fn offer(&mut self, space: &Space<'_>, sample: Sample) {
+        let (count, Sample { case, judged, work, .. }) = (sample.count(), sample);
         let (size, is_small, case) = (space.size(&case), space.level(&case) <= LEVEL_LIMIT, Arc::new(case));
         let used: SmallVec<[usize; 64]> = judged.coverage.numbers().map(|number| number % NUMBERS).collect();
         let mut rarest: Option<(u64, usize)> = None;
@@ -70,16 +76,17 @@ impl Corpus {
             pair.cases += count;
             // One of the same size takes over, so that each gets its turn.
             if size <= pair.size {
-                (pair.smallest, pair.size) = (Arc::clone(&case), size);
+                (pair.smallest, pair.size, pair.work) = (Arc::clone(&case), size, work);
             }
-            if size <= pair.size + NEARBY_GROWTH && rarest.is_none_or(|(cases, _)| pair.cases < cases) {
+            let is_near = size <= pair.size + NEARBY_GROWTH && work <= NEARBY_SLOWDOWN * pair.work.max(QUICK_WORK);
+            if is_near && rarest.is_none_or(|(cases, _)| pair.cases < cases) {
                 rarest = Some((pair.cases, position));
             }
         }
         if let Some((_, position)) = rarest {
             self.pairs[position].nearby.add(Arc::clone(&case), NEARBY_LIMIT);
         }
-        if is_small && judged.ways() > 0 {
+        if is_small && (rarest.is_some() || used.len() < 2) && judged.ways() > 0 {
             self.recent.add(case, RECENT_LIMIT);
         }
     }
@@ -87,7 +94,7 @@ impl Corpus {
     fn position_of(&mut self, key: usize, case: &Arc<Case>, size: usize) -> usize {
         self.positions.resize(self.positions.len().max(key + 1), 0);
         if self.positions[key] == 0 {
-            self.pairs.push(Pair { smallest: Arc::clone(case), size, cases: 0, nearby: Ring::default() });
+            self.pairs.push(Pair { smallest: Arc::clone(case), size, work: 0, cases: 0, nearby: Ring::default() });
             self.positions[key] = self.pairs.len() as u32;
         }
         self.positions[key] as usize - 1

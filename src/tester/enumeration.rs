@@ -6,9 +6,10 @@ use smallvec::SmallVec;
 use super::cases::{Case, LENGTH_LIMIT, Name, Space, Token, hash_with};
 use super::checks::Checks;
 use super::judge::Values;
+use super::outline::{Outline, Part, Top};
 use super::stages::{Shard, Worker};
 use crate::engine::Term;
-use crate::verifier::core_table::{FormId, KindId, Member, SortId};
+use crate::verifier::core_table::{FormId, KindId};
 
 /// The work of choosing a token, and of starting on a search.
 const TOKEN_WORK: u64 = 2;
@@ -18,7 +19,7 @@ const SEARCH_WORK: u64 = 6;
 #[derive(Clone, Copy)]
 struct Parent<'p> {
     form: Option<FormId>,
-    sorts: &'p [SortId],
+    parts: &'p [Part],
     binds: &'p [(usize, usize)],
     /// Where its children start in `Enumeration::children`, and where it stands itself.
     children: usize,
@@ -48,7 +49,7 @@ struct Cursor {
 #[derive(Clone, Copy)]
 struct Choice<'p> {
     token: Token,
-    sorts: &'p [SortId],
+    parts: &'p [Part],
     /// What it adds to the size.
     growth: usize,
     /// For a name that the case has already.
@@ -60,6 +61,7 @@ pub struct Enumeration<'w, 'p> {
     worker: &'w mut Worker<'p>,
     checks: &'w mut Checks,
     space: &'p Space<'p>,
+    outline: &'p Outline,
     level: usize,
     shard: Shard,
     tokens: Case,
@@ -76,16 +78,23 @@ pub struct Enumeration<'w, 'p> {
 
 impl<'w, 'p> Enumeration<'w, 'p> {
     pub fn new(worker: &'w mut Worker<'p>, checks: &'w mut Checks, level: usize, shard: Shard) -> Self {
-        let space = &worker.judge.subject.space;
+        let (space, outline) = (&worker.judge.subject.space, &worker.judge.subject.outline);
         worker.judge.session.clear();
         Enumeration {
             worker,
             checks,
             space,
+            outline,
             level,
             shard,
             tokens: Vec::new(),
-            parents: vec![Parent { form: None, sorts: &space.inputs, binds: &[], children: 0, slot: Slot::default() }],
+            parents: vec![Parent {
+                form: None,
+                parts: &outline.inputs,
+                binds: &[],
+                children: 0,
+                slot: Slot::default(),
+            }],
             children: vec![(Term::NONE, None); space.inputs.len()],
             free: Vec::new(),
             choices: Vec::new(),
@@ -155,23 +164,25 @@ impl<'w, 'p> Enumeration<'w, 'p> {
 
     /// The top forms that the next hole can have. True if the level leaves one out.
     fn add_choices(&mut self, cursor: Cursor) -> bool {
-        let (space, room, mut is_cut) = (self.space, self.room(cursor), false);
-        let sort = self.parents[cursor.slot.parent].sorts[cursor.slot.position];
+        let (room, mut is_cut) = (self.room(cursor), false);
+        let Part::Hole(shape) = self.parents[cursor.slot.parent].parts[cursor.slot.position] else {
+            unreachable!("the cursor passes over binders")
+        };
         // What would end a case below the level has been tried at a lower one.
         let must_fill = cursor.holes == 1 && cursor.lists + cursor.largest < self.level;
-        let leaf = |token, growth| Choice { token, sorts: &[], growth, known: None };
-        for (member, &least) in space.members(sort).iter().zip(space.least_of_members(sort)) {
-            let growth = least - space.least[sort.index()];
-            match member {
-                _ if growth > room || self.tokens.len() + cursor.holes > LENGTH_LIMIT => is_cut |= least < LENGTH_LIMIT,
-                Member::Node(_, sorts) if must_fill && sorts.is_empty() && growth < room => {}
-                Member::Node(form, sorts) => self.choices.push(Choice { sorts, ..leaf(Token::Form(*form), growth) }),
-                Member::Name(_) if must_fill && room > 0 => {}
-                Member::Name(kind) => self.add_names(cursor, *kind),
-                Member::Integer => {
+        let is_too_long = self.tokens.len() + cursor.holes > LENGTH_LIMIT;
+        let leaf = |token, growth| Choice { token, parts: &[], growth, known: None };
+        for &(ref top, growth) in &self.outline.shapes[shape].tops {
+            match top {
+                _ if growth > room || is_too_long => is_cut = true,
+                Top::Form(_, parts) if must_fill && parts.is_empty() && growth < room => {}
+                Top::Form(form, parts) => self.choices.push(Choice { parts, ..leaf(Token::Form(*form), growth) }),
+                Top::Name { .. } if must_fill && room > 0 => {}
+                &Top::Name { kind, may_be_new } => self.add_names(cursor, kind, may_be_new),
+                Top::Integer => {
                     for size in if must_fill { room } else { 0 }..=room {
                         self.choices.push(leaf(Token::Integer(size as i32), size));
-                        if space.core.signed && size > 0 {
+                        if self.space.core.signed && size > 0 {
                             self.choices.push(leaf(Token::Integer(-(size as i32)), size));
                         }
                     }
@@ -182,11 +193,11 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         is_cut
     }
 
-    /// Those that are bound around the hole, the free ones, and a new one.
-    fn add_names(&mut self, cursor: Cursor, kind: KindId) {
+    /// Those that are bound around the hole, the free ones, and perhaps a new one.
+    fn add_names(&mut self, cursor: Cursor, kind: KindId, may_be_new: bool) {
         let mut add = |name: Name, known| {
             if name.0 == kind {
-                self.choices.push(Choice { token: Token::Name(name), sorts: &[], growth: 0, known });
+                self.choices.push(Choice { token: Token::Name(name), parts: &[], growth: 0, known });
             }
         };
         let mut slot = cursor.slot;
@@ -199,7 +210,9 @@ impl<'w, 'p> Enumeration<'w, 'p> {
             slot = parent.slot;
         }
         self.free.iter().for_each(|&(name, term)| add(name, Some(term)));
-        add(Name(kind, cursor.names), None);
+        if may_be_new {
+            add(Name(kind, cursor.names), None);
+        }
     }
 
     fn choose(&mut self, mut cursor: Cursor, choice: Choice<'p>) -> Cursor {
@@ -215,8 +228,8 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         session.work += TOKEN_WORK;
         let term = match (choice.token, choice.known) {
             (_, Some(term)) => term,
-            (Token::Form(form), _) if choice.sorts.is_empty() => Term::constant(form),
-            (Token::Form(form), _) => return self.open(cursor, form, choice.sorts),
+            (Token::Form(form), _) if choice.parts.is_empty() => Term::constant(form),
+            (Token::Form(form), _) => return self.open(cursor, form, choice.parts),
             (Token::Name(name), _) => {
                 let term = session.name(name.0);
                 self.free.push((name, term));
@@ -240,16 +253,16 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         slot.position += 1;
     }
 
-    fn open(&mut self, mut cursor: Cursor, form: FormId, sorts: &'p [SortId]) -> Cursor {
+    fn open(&mut self, mut cursor: Cursor, form: FormId, parts: &'p [Part]) -> Cursor {
         let binds = &self.space.core.forms[form.index()].binds;
-        self.parents.push(Parent { form: Some(form), sorts, binds, children: self.children.len(), slot: cursor.slot });
-        for (position, &sort) in sorts.iter().enumerate() {
-            match binds.iter().any(|bind| bind.0 == position).then(|| self.space.kinds(sort).next()).flatten() {
-                Some(kind) => {
+        self.parents.push(Parent { form: Some(form), parts, binds, children: self.children.len(), slot: cursor.slot });
+        for &part in parts {
+            match part {
+                Part::Binder(kind) => {
                     self.children.push((self.worker.judge.session.name(kind), Some(Name(kind, cursor.names))));
                     cursor.names += 1;
                 }
-                None => {
+                Part::Hole(_) => {
                     self.children.push((Term::NONE, None));
                     cursor.holes += 1;
                 }
@@ -261,9 +274,9 @@ impl<'w, 'p> Enumeration<'w, 'p> {
     /// Goes on to the next hole, and builds the subterms that end before it.
     fn advance(&mut self, mut cursor: Cursor) -> Cursor {
         loop {
-            let Parent { form, sorts, children, slot, .. } = self.parents[cursor.slot.parent];
+            let Parent { form, parts, children, slot, .. } = self.parents[cursor.slot.parent];
             let Some(form) = form else { return self.at_input(cursor, cursor.slot.position) };
-            let children = &self.children[children..][..sorts.len()];
+            let children = &self.children[children..][..parts.len()];
             match children.get(cursor.slot.position) {
                 Some((_, None)) => return cursor,
                 Some(&(_, Some(binder))) => {
@@ -271,9 +284,13 @@ impl<'w, 'p> Enumeration<'w, 'p> {
                     cursor.slot.position += 1;
                 }
                 None => {
-                    let mut terms = SmallVec::<[Term; 4]>::new();
-                    children.iter().for_each(|child| terms.push(child.0));
-                    let term = self.worker.judge.session.make(form, &terms);
+                    let session = &mut self.worker.judge.session;
+                    let term = match *children {
+                        [a] => session.make(form, &[a.0]),
+                        [a, b] => session.make(form, &[a.0, b.0]),
+                        [a, b, c] => session.make(form, &[a.0, b.0, c.0]),
+                        _ => session.make(form, &children.iter().map(|child| child.0).collect::<Vec<_>>()),
+                    };
                     cursor.slot = slot;
                     self.fill(&mut cursor.slot, term);
                 }
@@ -311,14 +328,21 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         let (judge, mut inner) = (&mut self.worker.judge, None);
         loop {
             let (parent, mut terms) = (&self.parents[slot.parent], SmallVec::<[Term; 4]>::new());
-            for (position, (&sort, &(term, binder))) in
-                parent.sorts.iter().zip(&self.children[parent.children..]).enumerate()
+            for (position, (&part, &(term, _))) in
+                parent.parts.iter().zip(&self.children[parent.children..]).enumerate()
             {
-                let is_built = position < slot.position || binder.is_some();
-                terms.push(if is_built { term } else { inner.take().unwrap_or_else(|| judge.session.unknown(sort)) });
+                terms.push(match part {
+                    Part::Hole(shape) if position >= slot.position => {
+                        inner.take().unwrap_or_else(|| judge.session.unknown(self.outline.shapes[shape].sort))
+                    }
+                    _ => term,
+                });
             }
             let Some(form) = parent.form else { return judge.values(terms) };
             (inner, slot) = (Some(judge.session.make(form, &terms)), parent.slot);
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

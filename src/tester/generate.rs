@@ -45,24 +45,21 @@ impl Space<'_> {
         lists + own
     }
 
-    /// Each way to give the first hole a top form, up to the level `limit`; and whether the limit left one out.
-    pub fn refinements(&self, case: &[Token], limit: usize) -> (Vec<Case>, bool) {
+    /// Each way to give the first hole a top form, up to the level `limit`.
+    pub fn refinements(&self, case: &[Token], limit: usize) -> Vec<Case> {
         let Some((at, sort)) = case
             .iter()
             .enumerate()
             .find_map(|(at, token)| if let Token::Hole(sort) = token { Some((at, *sort)) } else { None })
         else {
-            return (Vec::new(), false);
+            return Vec::new();
         };
         let room = self.least[sort.index()] + limit.saturating_sub(self.level_at(case, at));
-        let (mut cases, mut is_cut, number) =
-            (Vec::with_capacity(self.members(sort).len()), false, unused_number(case));
+        let (mut cases, number) = (Vec::with_capacity(self.members(sort).len()), unused_number(case));
         for member in self.members(sort) {
             let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
             match member {
-                _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => {
-                    is_cut |= self.least_of(member) < LENGTH_LIMIT
-                }
+                _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => {}
                 Member::Node(form, sorts) => add(&self.opened(*form, sorts, number)),
                 Member::Name(kind) => {
                     self.names_for(case, at, *kind).into_iter().for_each(|name| add(&[Token::Name(name)]))
@@ -73,11 +70,10 @@ impl Space<'_> {
                         add(&[Token::Integer(value)]);
                         self.core.signed.then(|| add(&[Token::Integer(-value)]));
                     }
-                    is_cut = true;
                 }
             }
         }
-        (cases, is_cut)
+        cases
     }
 
     /// Fills the holes of one input at random, so that it gets about this size.
@@ -142,7 +138,7 @@ impl Space<'_> {
         let (mut pending, mut terms) = (vec![emptied], Vec::new());
         while let Some(partial) = pending.pop().filter(|_| terms.len() < 64) {
             if partial.iter().any(Token::is_hole) {
-                pending.extend(self.refinements(&partial, limit).0.into_iter().rev());
+                pending.extend(self.refinements(&partial, limit).into_iter().rev());
             } else {
                 terms.push(partial[place.tokens.start..self.end(&partial, place.tokens.start)].to_vec());
             }

@@ -12,6 +12,8 @@ pub struct Sample {
     pub case: Case,
     pub judged: Judged,
     pub identity: Identity,
+    /// What it took to judge this one case.
+    pub work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -22,6 +24,12 @@ pub enum Identity {
     Batch(u64),
 }
 
+impl Sample {
+    pub fn count(&self) -> u64 {
+        if let Identity::Batch(count) = self.identity { count } else { 1 }
+    }
+}
+
 #[derive(Default)]
 pub struct Harvest {
     pub samples: Vec<Sample>,
@@ -30,11 +38,11 @@ pub struct Harvest {
 }
 
 impl Harvest {
-    pub fn add_single(&mut self, case: Case, hash: u64, judged: Judged) {
-        self.samples.push(Sample { case, judged, identity: Identity::Single(hash) });
+    pub fn add_single(&mut self, case: Case, hash: u64, judged: Judged, work: u64) {
+        self.samples.push(Sample { case, judged, identity: Identity::Single(hash), work });
     }
 
-    pub fn add_to_batch(&mut self, case: &[Token], judged: Judged) {
+    pub fn add_to_batch(&mut self, case: &[Token], judged: Judged, work: u64) {
         let (count, last) = match self.batches.get_mut(&judged) {
             Some(known) => known,
             None => self.batches.entry(judged.clone()).or_default(),
@@ -42,7 +50,7 @@ impl Harvest {
         *count += 1;
         if *count == THINNING.pow(count.ilog(THINNING)) {
             *last = self.samples.len();
-            self.samples.push(Sample { case: case.to_vec(), judged, identity: Identity::Batch(1) });
+            self.samples.push(Sample { case: case.to_vec(), judged, identity: Identity::Batch(1), work });
         } else if let Identity::Batch(size) = &mut self.samples[*last].identity {
             *size += 1;
         }

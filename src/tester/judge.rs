@@ -14,8 +14,19 @@ const CASES_PER_INPUT: usize = 200;
 /// With each number is how many times the usual fuel it gets.
 const ANSWERS_TRIED: [(usize, u64); 3] = [(1, 1), (8, 2), (400, 30)];
 
+const INLINE_VALUES: usize = 12;
+
 /// A value for each variable of the property.
-pub type Values = SmallVec<[Option<Term>; 12]>;
+pub type Values = SmallVec<[Option<Term>; INLINE_VALUES]>;
+
+#[inline]
+fn blank(count: usize) -> Values {
+    if count <= INLINE_VALUES {
+        Values::from_buf_and_len([None; INLINE_VALUES], count)
+    } else {
+        vec![None; count].into()
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Truth {
@@ -114,14 +125,16 @@ impl<'p> Judge<'p> {
     /// Those of the inputs, from their terms.
     pub fn values(&self, terms: impl IntoIterator<Item = Term>) -> Values {
         let property = self.subject.property;
-        let mut values: Values = smallvec::smallvec![None; property.variables.len()];
+        let mut values = blank(property.variables.len());
         property.inputs.iter().zip(terms).for_each(|(input, term)| values[input.variable] = Some(term));
         values
     }
 
+    #[inline]
     pub fn given(conjunction: &Conjunction, values: &Values) -> Values {
-        let mut given = Values::new();
-        conjunction.variables.iter().for_each(|variable| given.push(variable.and_then(|variable| values[variable])));
+        let mut given = blank(conjunction.variables.len());
+        let values = conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable]));
+        given.iter_mut().zip(values).for_each(|(place, value)| *place = value);
         given
     }
 
@@ -191,18 +204,11 @@ impl<'p> Judge<'p> {
                 self.suppose(next + 1, values, seed, judged)
             }
             Some(Formula::Answer(conjunction, None)) if !conjunction.found.is_empty() => {
-                for answer in self.ways(conjunction, values, seed, judged) {
-                    let values = self.extended(conjunction, values, &answer);
-                    self.suppose(next + 1, &values, seed.wrapping_add(1), judged);
-                    if judged.refutation.is_some() {
-                        return;
-                    }
-                    self.drop_facts(before);
-                    self.in_claim = false;
-                    if judged.ways() >= CASES_PER_INPUT * (1 + self.taken.0 / 16) {
-                        judged.is_partial = true;
-                        return;
-                    }
+                let mut found = Values::from_slice(values);
+                match self.evaluate(conjunction, &mut found) {
+                    Some(true) => self.suppose(next + 1, &found, seed.wrapping_add(1), judged),
+                    Some(false) => {}
+                    None => self.suppose_each(conjunction, next + 1, values, seed, judged),
                 }
             }
             Some(test) => match self.truth(test, values) {
@@ -214,6 +220,39 @@ impl<'p> Judge<'p> {
         if judged.refutation.is_none() {
             self.drop_facts(before);
         }
+    }
+
+    /// Goes on with the next hypothesis for each answer to this one.
+    fn suppose_each(&mut self, this: &'p Conjunction, next: usize, values: &Values, seed: u64, judged: &mut Judged) {
+        let before = self.fact_count();
+        for answer in self.ways(this, values, seed, judged) {
+            let values = self.extended(this, values, &answer);
+            self.suppose(next, &values, seed.wrapping_add(1), judged);
+            if judged.refutation.is_some() {
+                return;
+            }
+            self.drop_facts(before);
+            self.in_claim = false;
+            if judged.ways() >= CASES_PER_INPUT * (1 + self.taken.0 / 16) {
+                judged.is_partial = true;
+                return;
+            }
+        }
+    }
+
+    /// Whether the conjunction has an answer, if that takes no search and no fact is wanted. It adds that one answer
+    /// to the values.
+    fn evaluate(&mut self, conjunction: &'p Conjunction, values: &mut Values) -> Option<bool> {
+        self.facts.is_none().then_some(())?;
+        let (given, prepared) = (Self::given(conjunction, values), self.subject.prepared.get(&conjunction.rule));
+        let holds =
+            self.session.evaluate(Question { prepared, ..self.question_in(self.in_claim, conjunction, &given) })?;
+        for &meta in conjunction.found.iter().filter(|_| holds) {
+            conjunction.variables[meta]
+                .into_iter()
+                .for_each(|variable| values[variable] = Some(self.session.value_of(meta)));
+        }
+        Some(holds)
     }
 
     fn ways(&mut self, conjunction: &'p Conjunction, values: &Values, seed: u64, judged: &mut Judged) -> Answers {
@@ -254,7 +293,8 @@ impl<'p> Judge<'p> {
             if in_claim { (&self.subject.claim_bounds, CLAIM_FUEL) } else { (&self.subject.bounds, HYPOTHESIS_FUEL) };
         Question {
             rule: conjunction.rule,
-            prepared: self.subject.prepared.get(&conjunction.rule),
+            // Without facts, `evaluate` has tried the code already.
+            prepared: self.facts.as_ref().and_then(|_| self.subject.prepared.get(&conjunction.rule)),
             given,
             asked: &conjunction.found,
             bounds,
@@ -330,6 +370,15 @@ impl<'p> Judge<'p> {
     }
 
     fn has_answer(&mut self, conjunction: &'p Conjunction, rest: Option<&'p Formula>, values: &Values) -> Truth {
+        let mut found = Values::from_slice(values);
+        match self.evaluate(conjunction, &mut found) {
+            Some(true) => rest.map_or(Truth::True, |rest| self.truth(rest, &found)),
+            Some(false) => Truth::False,
+            None => self.search_for_answer(conjunction, rest, values),
+        }
+    }
+
+    fn search_for_answer(&mut self, conjunction: &'p Conjunction, rest: Option<&'p Formula>, values: &Values) -> Truth {
         let (given, start) = (Self::given(conjunction, values), self.fact_count());
         for (wanted, times) in ANSWERS_TRIED {
             self.drop_facts(start);

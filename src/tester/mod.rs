@@ -10,6 +10,7 @@ mod generate;
 mod harvest;
 mod judge;
 pub mod mutants;
+mod outline;
 mod shrink;
 mod stages;
 mod summary;
@@ -24,6 +25,7 @@ pub use cases::Case;
 use cases::Space;
 pub use evidence::{Counterexample, Exhibit};
 use judge::{Judge, Judged};
+use outline::Outline;
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
 
@@ -40,6 +42,7 @@ pub struct Subject<'p> {
     program: &'p Program,
     property: &'p Property,
     space: Space<'p>,
+    outline: Outline,
     bounds: Vec<Bound>,
     claim_bounds: Vec<Bound>,
     /// For several hypotheses at once, each of which has the bounds to itself.
@@ -126,15 +129,15 @@ impl<'p> Subject<'p> {
         };
         let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
         let prepared = formulas.map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
+        let sorts = property.inputs.iter().map(|input| property.variables[input.variable].sort);
+        let space = Space::new(table.core(), sorts.collect());
         Subject {
             prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
             table,
             program,
             property,
-            space: Space::new(
-                table.core(),
-                property.inputs.iter().map(|input| property.variables[input.variable].sort).collect(),
-            ),
+            outline: Outline::new(table, property, &space),
+            space,
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),

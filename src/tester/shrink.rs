@@ -84,7 +84,7 @@ impl Judge<'_> {
                     return Some(case);
                 }
             } else if self.may_hold(&case) {
-                pending.extend(space.refinements(&case, space.level(than)).0.into_iter().rev());
+                pending.extend(space.refinements(&case, space.level(than)).into_iter().rev());
             }
         }
         None

@@ -24,7 +24,8 @@ impl Shard {
     /// Of the cases with this start; `None` if that depends on the rest. The numbers of names are left out.
     pub fn owns(self, start: &[Token], is_whole: bool) -> Option<bool> {
         let tokens = start.iter().take(OWNING_TOKENS);
-        let hash = tokens.map(|&token| if token.name().is_some() { Token::Integer(0) } else { token }).fold(0, hash_with);
+        let hash =
+            tokens.map(|&token| if token.name().is_some() { Token::Integer(0) } else { token }).fold(0, hash_with);
         (is_whole || start.len() >= OWNING_TOKENS).then(|| (hash >> 20) % self.1 == self.0)
     }
 }
@@ -67,8 +68,9 @@ impl<'p> Worker<'p> {
         let case = space.normalise(case);
         let hash = hash(&case);
         if !self.seen.contains_key(&hash) {
+            let before = self.judge.session.work;
             let judged = self.judge.judge(&case);
-            self.keep(case, hash, judged);
+            self.keep(case, hash, judged, self.judge.session.work - before);
         }
     }
 
@@ -77,20 +79,22 @@ impl<'p> Worker<'p> {
         if self.seen.get(&hash) == Some(&true) {
             return;
         }
+        let before = self.judge.session.work;
         let judged = self.judge.judge_built(values, level, hash);
-        if judged.refutation.is_some() || self.judge.subject.space.has_overlaps {
-            self.keep(case.to_vec(), hash, judged);
+        let work = self.judge.session.work - before;
+        if judged.refutation.is_some() || self.judge.subject.outline.has_overlaps {
+            self.keep(case.to_vec(), hash, judged, work);
         } else if judged.is_telling() {
-            self.harvest.add_to_batch(case, judged);
+            self.harvest.add_to_batch(case, judged, work);
         }
     }
 
-    fn keep(&mut self, case: Case, hash: u64, judged: Judged) {
+    fn keep(&mut self, case: Case, hash: u64, judged: Judged, work: u64) {
         if judged.refutation.is_some() {
             (self.allowance, self.next_poll) = (0, 0);
         }
         if judged.is_telling() {
-            self.harvest.add_single(case, hash, judged);
+            self.harvest.add_single(case, hash, judged, work);
         }
     }
 
@@ -120,7 +124,7 @@ impl<'p> Worker<'p> {
             return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1, uses);
         }
         let mut changed =
-            if dice.chance(25) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
+            if dice.chance(15) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
         if changed.iter().any(Token::is_hole) {
             changed = self.complete(changed, dice, 0, uses)?;
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cases::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use super::generate::unused_number;
 use crate::engine::Dice;
-use crate::verifier::core_table::Member;
+use crate::verifier::core_table::{Member, SortId};
 
 /// What can become of a subterm.
 #[derive(Clone, Copy)]
@@ -19,18 +19,24 @@ enum Change {
     Wrap,
     Abstract,
     Surround,
+    /// It goes under a new form, beside variables that are bound around it.
+    Reuse,
+    /// One of its parts gets a name, which stands for that part and is used once more.
+    Share,
     /// It becomes one of its parts.
     Lift,
 }
 
 /// Each with how likely it is.
-const CHANGES: [(Change, usize); 7] = [
+const CHANGES: [(Change, usize); 9] = [
     (Change::Renew, 20),
     (Change::Copy, 15),
     (Change::Graft, 20),
     (Change::Wrap, 20),
     (Change::Abstract, 15),
     (Change::Surround, 15),
+    (Change::Reuse, 20),
+    (Change::Share, 30),
     (Change::Lift, 3),
 ];
 
@@ -75,6 +81,8 @@ impl Space<'_> {
             }
             Change::Abstract => (self.abstracted(case, &places, place, dice)?, 0),
             Change::Wrap => (self.wrapped(case, place, dice)?, dice.below(4)),
+            Change::Reuse => (self.beside_variables(case, place, &place.scope, dice)?, 0),
+            Change::Share => (self.shared(case, &places, place, dice)?, 0),
         };
         let changed = replaced(case, place.tokens.clone(), &with);
         if with.iter().any(Token::is_hole) && dice.chance(60) {
@@ -116,11 +124,68 @@ impl Space<'_> {
 
     /// The subterm in one slot of a random form, with holes in the others.
     fn wrapped(&self, case: &[Token], place: &Place, dice: &mut Dice) -> Option<Case> {
-        let Member::Node(form, sorts) = dice.pick(self.members(place.sort))? else { return None };
+        let fits = |sort: SortId| self.core.sorts[sort.index()].family.index() == self.family(place);
+        let has_room = |member: &&Member| matches!(member, Member::Node(_, sorts) if sorts.iter().copied().any(fits));
+        let members: Vec<&Member> = self.members(place.sort).iter().filter(has_room).collect();
+        let Member::Node(form, sorts) = dice.pick(&members)? else { return None };
         let wrapper = self.opened(*form, sorts, unused_number(case));
-        let fits = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if self.core.sorts[sort.index()].family.index() == self.family(place));
-        let &at = dice.pick(&(0..wrapper.len()).filter(fits).collect::<Vec<_>>())?;
+        let is_free = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if fits(sort));
+        let &at = dice.pick(&(0..wrapper.len()).filter(is_free).collect::<Vec<_>>())?;
         Some(replaced(&wrapper, at..at + 1, &case[place.tokens.clone()]))
+    }
+
+    /// The form that lets the name stand as a term of the sort.
+    fn variable(&self, sort: SortId, name: Name) -> Option<[Token; 2]> {
+        self.members(sort).iter().find_map(|member| match member {
+            Member::Node(form, sorts) if sorts.len() == 1 && self.kinds(sorts[0]).any(|kind| kind == name.0) => {
+                Some([Token::Form(*form), Token::Name(name)])
+            }
+            _ => None,
+        })
+    }
+
+    /// As `wrapped`, with one of the names in each hole that can take it. `None` if no hole can.
+    fn beside_variables(&self, case: &[Token], place: &Place, names: &[Name], dice: &mut Dice) -> Option<Case> {
+        let (wrapped, mut filled) = (self.wrapped(case, place, dice)?, Case::new());
+        for &token in &wrapped {
+            let variable = if let Token::Hole(sort) = token { self.variable(sort, *dice.pick(names)?) } else { None };
+            filled.extend(variable.as_ref().map_or(&[token][..], |variable| variable));
+        }
+        (filled != wrapped).then_some(filled)
+    }
+
+    /// The subterm under a form that defines a name, as `let` does, with one of its parts as the definition. Faults
+    /// of sharing need two uses, so the name mostly gets one more.
+    fn shared(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
+        let (inside, family) = (&places[place.tokens.clone()], |sort: SortId| self.core.sorts[sort.index()].family);
+        let parts: Vec<&Place> = inside.iter().filter(|part| part.scope == place.scope && !part.is_binder).collect();
+        let weights: Vec<usize> = parts.iter().map(|part| self.size(&case[part.tokens.clone()]).min(3)).collect();
+        let part = parts[dice.weighted(&weights)?];
+        let mut definers = Vec::new();
+        for member in self.members(place.sort) {
+            let Member::Node(form, sorts) = member else { continue };
+            let &[(binder, scope)] = &self.core.forms[form.index()].binds[..] else { continue };
+            let defines = |&slot: &usize| slot != binder && slot != scope && family(sorts[slot]) == family(part.sort);
+            let definition = (0..sorts.len()).find(defines).filter(|_| family(sorts[scope]) == family(place.sort));
+            definers.extend(definition.map(|definition| (*form, sorts, [binder, scope, definition])));
+        }
+        let &(form, sorts, [binder, scope, definition]) = dice.pick(&definers)?;
+        let (wrapper, defined) = (self.opened(form, sorts, unused_number(case)), &case[part.tokens.clone()]);
+        let name = wrapper[1 + binder].name()?;
+        let mut changed = self.everywhere(case, inside, defined, &self.variable(part.sort, name)?);
+        if dice.chance(70) {
+            let (places, start) = (self.places(&changed), place.tokens.start);
+            let inner = *dice.pick(&self.alike(&places[places.get(start)?.tokens.clone()], place))?;
+            let inner = if dice.chance(50) { &places[start] } else { inner };
+            changed = replaced(&changed, inner.tokens.clone(), &self.beside_variables(&changed, inner, &[name], dice)?);
+        }
+        let body = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
+        let slots = wrapper.iter().enumerate().flat_map(|(at, token)| match at {
+            _ if at == 1 + scope => body,
+            _ if at == 1 + definition => defined,
+            _ => std::slice::from_ref(token),
+        });
+        Some(slots.copied().collect())
     }
 
     /// The subterm under a new binder, with the bound variable wherever one of its parts stood.

@@ -1,0 +1,79 @@
+//! Enumeration against the plain way: every term of the grammar, built and judged on its own.
+
+use std::path::PathBuf;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::*;
+use crate::engine::Program;
+use crate::table::Table;
+use crate::tester::Subject;
+use crate::tester::cases::hash;
+use crate::tester::harvest::{Harvest, Identity};
+use crate::tester::judge::Judge;
+
+/// The hashes of the inputs of this level that meet the hypotheses. `None` if the grammar has too many.
+fn plainly(subject: &Subject<'_>, level: usize) -> Option<FxHashSet<u64>> {
+    let (space, mut cases) = (&subject.space, Vec::new());
+    let mut pending = vec![space.holes()];
+    while let Some(case) = pending.pop() {
+        if case.iter().any(Token::is_hole) {
+            pending.extend(space.refinements(&case, level));
+        } else if space.level(&case) == level {
+            cases.push(space.normalise(case));
+            (cases.len() < 1_500).then_some(())?;
+        }
+    }
+    let mut judge = Judge::new(subject);
+    Some(cases.iter().filter(|case| judge.judge(case).ways() > 0).map(|case| hash(case)).collect())
+}
+
+/// Their number, found in many short jobs.
+fn in_jobs(subject: &Subject<'_>, level: usize, expected: &FxHashSet<u64>) -> u64 {
+    let (mut starts, mut checks, mut singles, mut count) =
+        (vec![Case::new()], Checks::default(), FxHashSet::default(), 0);
+    let seen = FxHashMap::default();
+    while !starts.is_empty() {
+        let mut worker = Worker {
+            judge: Judge::new(subject),
+            seen: &seen,
+            harvest: Harvest::default(),
+            derivations: (0, 0),
+            derives: false,
+            frontier: level,
+            allowance: 1_000,
+            must_stop: &|| false,
+            next_poll: 0,
+        };
+        let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
+        enumeration.run(starts);
+        starts = enumeration.postponed;
+        for sample in worker.harvest.samples.iter().filter(|sample| sample.judged.ways() > 0) {
+            assert!(expected.contains(&hash(&sample.case)), "{}: {:?}", subject.property.name, sample.case);
+            count += match sample.identity {
+                Identity::Single(hash) => singles.insert(hash).into(),
+                Identity::Batch(count) => count,
+            };
+        }
+    }
+    count
+}
+
+#[test]
+fn each_case_that_meets_the_hypotheses_comes_once() {
+    let redex = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("benches/redex");
+    let models =
+        ["stlc", "poly-stlc", "let-poly", "list-machine", "rbtrees"].map(|model| redex.join(model).join("model.ron"));
+    for system in ["gtlc", "poly", "inter"].into_iter().chain(models.iter().filter_map(|path| path.to_str())) {
+        let table = Table::load_with_properties(system, &[], crate::import::table).unwrap();
+        let program = Program::new(&table);
+        for property in &table.properties {
+            let subject = Subject::new(&table, &program, property);
+            let first = subject.space.level(&subject.space.holes());
+            for (level, expected) in (first..first + 5).map_while(|level| Some((level, plainly(&subject, level)?))) {
+                let count = in_jobs(&subject, level, &expected);
+                assert_eq!(count, expected.len() as u64, "{} of {system} at {level}", property.name);
+            }
+        }
+    }
+}
