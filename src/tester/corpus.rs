@@ -12,7 +12,7 @@ use crate::engine::Dice;
 const RECENT_LIMIT: usize = 1_024;
 /// How many cases a pair has beside its smallest, and how much larger they may be.
 const NEARBY_LIMIT: usize = 16;
-const NEARBY_GROWTH: usize = 3;
+const NEARBY_GROWTH: usize = 2;
 /// How many times as long they may take to judge. Changes to a slow case are mostly slower still.
 const NEARBY_SLOWDOWN: u64 = 8;
 /// Below this much work, no case counts as slower than another.

@@ -124,7 +124,7 @@ impl<'p> Worker<'p> {
             return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1, uses);
         }
         let mut changed =
-            if dice.chance(15) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
+            if dice.chance(10) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
         if changed.iter().any(Token::is_hole) {
             changed = self.complete(changed, dice, 0, uses)?;
         }
