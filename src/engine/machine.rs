@@ -7,7 +7,8 @@ use super::limits::{Allowance, Cutoffs, Limit};
 use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
-use super::proof::Link;
+use super::proof::{Freezer, Link};
+use super::settle::Ids;
 use super::terms::{Store, Term};
 use super::trace::Tracer;
 use super::unknowns::{Mark, Since, Site};
@@ -195,7 +196,7 @@ pub struct Machine<'p> {
     pub spent: Vec<Spent>,
     pub frames: Vec<Frame<'p>>,
     pub links: Vec<Link>,
-    pub groups: Vec<Vec<u32>>,
+    pub groups: Vec<Ids>,
     /// A linked list whose tails are shared with the choices.
     tasks: Vec<(Task, u32)>,
     next: u32,
@@ -205,6 +206,7 @@ pub struct Machine<'p> {
     /// The names that are free in the outputs of the goal.
     pub output_names: Vec<Term>,
     pub memo: Memo,
+    pub freezer: Freezer,
     pub selection: Selection,
     pub assumed: Vec<Assumption>,
     pub recorder: Option<Box<Recorder>>,
@@ -239,6 +241,7 @@ impl<'p> Machine<'p> {
             choices: Vec::new(),
             output_names: Vec::new(),
             memo: Memo::default(),
+            freezer: Freezer::default(),
             selection: Selection::default(),
             assumed: Vec::new(),
             recorder: None,
@@ -267,6 +270,22 @@ impl<'p> Machine<'p> {
         }
     }
 
+    /// Pays for a task that is done at once, off the list. False if `run` has to see it: the search is watched, or
+    /// the gauges are due.
+    #[inline(always)]
+    pub fn skip_task(&mut self) -> bool {
+        let may_skip = self.store.fuel > self.allowance.next_reading;
+        self.store.fuel -= i64::from(may_skip);
+        may_skip
+    }
+
+    /// Takes the next task off the list, if it is to go on with some premises and `run` need not see it.
+    #[inline(always)]
+    pub fn skip_to_premises(&mut self) -> Option<Site> {
+        let &(Task::Premises(site), _) = self.tasks.get(self.next as usize)? else { return None };
+        (!self.has_woken() && self.skip_task()).then(|| self.pop()).map(|_| site)
+    }
+
     #[cold]
     pub fn read_gauges(&mut self) -> bool {
         let branch = size_of_val(&self.frames[..]) + size_of_val(&self.links[..]) + size_of_val(&self.tasks[..]);
@@ -275,6 +294,7 @@ impl<'p> Machine<'p> {
     }
 
     /// False if the branch fails.
+    #[inline(always)]
     fn perform(&mut self, task: Task) -> bool {
         match task {
             Task::Solve(goal, site) => self.solve(goal, site),
@@ -332,6 +352,7 @@ impl<'p> Machine<'p> {
         true
     }
 
+    #[inline(always)]
     fn pop(&mut self) -> Option<Task> {
         let (task, next) = *self.tasks.get(self.next as usize)?;
         if self.next as usize == self.tasks.len() - 1
@@ -352,6 +373,7 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(always)]
     pub fn has_woken(&self) -> bool {
         !self.store.unknowns.woken.is_empty()
     }
@@ -417,6 +439,7 @@ impl<'p> Machine<'p> {
         self.store.unknowns.new_slots = 0;
     }
 
+    #[inline(always)]
     pub fn choice_count(&self) -> u32 {
         self.choices.len() as u32
     }
@@ -425,11 +448,13 @@ impl<'p> Machine<'p> {
         self.commitment_with(self.cutoffs)
     }
 
+    #[inline(always)]
     pub fn commitment_with(&self, cutoffs: Cutoffs) -> Commitment {
         Commitment { choices: self.choice_count(), guesses: self.guesses, cutoffs, spent: self.spent.len() as u32 }
     }
 
     /// Whether `commit` would change anything.
+    #[inline(always)]
     pub fn is_open(&self, commitment: Commitment) -> bool {
         self.choice_count() > commitment.choices
             || self.guesses != commitment.guesses
@@ -450,6 +475,7 @@ impl<'p> Machine<'p> {
         self.choices.pop();
     }
 
+    #[inline(always)]
     pub fn link_of(&self, site: Site) -> usize {
         self.frames.get(site.frame as usize).map_or(0, |frame| (frame.links + site.premise) as usize)
     }

@@ -2,13 +2,14 @@
 
 use std::sync::OnceLock;
 
-use super::analysis::{CallGraph, independent_premises, shared_premises, substituted_away};
+use super::analysis::{CallGraph, independent_premises, shared_premises, starts_with_guess, substituted_away};
 use super::direct::Routines;
 use super::equations::Equations;
+use super::index::RuleIndex;
 use super::matching::Probe;
 use super::sorts::{Membership, SortSet, Sorts};
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in, patterns_of};
-use crate::table::{Judgment, Table};
+use crate::table::{Generic, Judgment, Table};
 use crate::verifier::core_table::*;
 
 /// One bit for each family of names. Families share a bit if there are over 31, which only costs time.
@@ -26,6 +27,7 @@ pub struct Program {
     pub(super) names_in: Vec<NameFamilies>,
     /// For each kind, the spelling of the names that the search makes up.
     pub(super) stems: Vec<String>,
+    pub(super) generics: Vec<SortedGeneric>,
     functions: Vec<OnceLock<Vec<Metas>>>,
     pub(super) routines: Routines,
     /// Whether some rule asks that a formula is valid.
@@ -41,10 +43,23 @@ pub struct FormInfo {
     pub binds: Vec<(usize, usize)>,
     /// Each slot that binds nothing, with the slots whose names are bound in it.
     pub scopes: Vec<(usize, Vec<usize>)>,
+    /// Its one binding is that of its first slot in its last, as in most forms that bind.
+    pub binds_simply: bool,
     pub role: Role,
+    /// It binds nothing, extends no list, and inherits all its sorts.
+    pub is_plain: bool,
     pub membership: Membership,
     /// The sorts that hold some node of this form.
     pub possible: SortSet,
+}
+
+#[derive(Debug)]
+pub struct SortedGeneric {
+    pub generic: Generic,
+    pub family: FamilyId,
+    /// The sort that has declared it, and all those that hold it.
+    pub stands_for: SortSet,
+    pub sorts: SortSet,
 }
 
 /// The metavariables of a rule or a clause.
@@ -59,6 +74,7 @@ pub struct Meta {
     pub family: FamilyId,
     /// Without those that hold its whole family.
     pub sorts: SortSet,
+    pub is_bound: bool,
     /// For a name: the kinds that it can have, and how a fresh one is spelled.
     pub kinds: Vec<KindId>,
     pub stem: String,
@@ -71,10 +87,10 @@ pub struct Meta {
 #[derive(Debug)]
 pub struct Procedure {
     pub rules: Vec<CompiledRule>,
-    /// The input that tells the rules apart best.
-    pub key_slot: Option<usize>,
-    /// For each form at that input, the positions of the rules that can take it. The last entry has them all.
-    pub by_form: Vec<Vec<u32>>,
+    pub index: RuleIndex,
+    /// It is defined by its rules alone, and need not wait for ground inputs.
+    pub is_plain: bool,
+    pub needs_new_names: bool,
     pub equations: Equations,
 }
 
@@ -94,8 +110,12 @@ pub struct CompiledRule {
     /// It can lead back to its own judgment with nothing smaller.
     pub may_return: bool,
     pub is_leaf: bool,
+    /// Direct evaluation gives up as soon as its conclusion matches.
+    pub starts_with_guess: bool,
     /// The number of its premises that are of its own judgment.
     pub branches: usize,
+    /// The positions of the premises that are judgments.
+    pub judgments: Vec<u32>,
     /// For each premise, whether another rule asks the same, so that its answers are worth remembering.
     pub is_shared: Vec<bool>,
     /// For each premise, whether other answers to those before it cannot help it.
@@ -110,17 +130,24 @@ impl Program {
     pub fn new(table: &Table) -> Program {
         let core = table.core();
         let sorts = Sorts::new(core);
-        let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| FormInfo {
-            binds: form.binds.clone(),
-            scopes: scopes(form),
-            role: form.role,
-            membership: sorts.membership(form, members),
-            possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
+        let info = |(form, members): (&Form, &Vec<(SortSet, Vec<SortSet>)>)| {
+            let membership = sorts.membership(form, members);
+            FormInfo {
+                binds: form.binds.clone(),
+                scopes: scopes(form),
+                binds_simply: matches!(form.binds[..], [(0, scope)] if scope + 1 == form.slots.len()),
+                role: form.role,
+                is_plain: form.binds.is_empty() && form.role != Role::Extend && membership.others.is_empty(),
+                membership,
+                possible: members.iter().fold(0, |possible, (bit, _)| possible | bit),
+            }
         };
         let mut forms: Vec<FormInfo> = core.forms.iter().zip(&sorts.members).map(info).collect();
         forms.push(FormInfo {
             binds: vec![],
             scopes: vec![],
+            binds_simply: false,
+            is_plain: true,
             role: Role::Plain,
             membership: Membership::default(),
             possible: 0,
@@ -138,6 +165,7 @@ impl Program {
             tuple: FormId(core.forms.len() as u32),
             names_in: names_in(core),
             stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
+            generics: generics(table, &sorts),
             sorts,
             functions: core.functions.iter().map(|_| OnceLock::new()).collect(),
             routines: Routines::new(table),
@@ -179,12 +207,13 @@ impl Program {
     }
 
     /// A judgment is compiled when a search first reaches it.
+    #[inline(always)]
     pub(super) fn procedure(&self, table: &Table, form: FormId) -> &Procedure {
         self.judgments[table.judgment_index(form)].get_or_init(|| self.compile(table, table.judgment(form)))
     }
 
     fn metas(&self, core: &CoreTable, metavariables: &[Metavariable], bound: Vec<MetaId>) -> Metas {
-        let meta = |meta: &Metavariable| {
+        let meta = |(id, meta): (u32, &Metavariable)| {
             let demand = meta.sort.map_or(0, |sort| self.sorts.bit(sort));
             let fits = |kind: &KindId| {
                 core.kinds[kind.index()].family == meta.family && self.sorts.of_kind[kind.index()] & demand == demand
@@ -195,34 +224,25 @@ impl Program {
                 if kinds.is_empty() { String::new() } else { stem(meta.name.rsplit('.').nth(1).unwrap_or(&meta.name)) };
             let implied = if demand == 0 { 0 } else { self.sorts.implied(meta.family, demand).unwrap_or(demand) };
             let sorts = implied & !self.sorts.of_all[meta.family.index()];
-            Meta { family: meta.family, sorts, kinds, stem, substituted_in: None }
+            Meta {
+                family: meta.family,
+                sorts,
+                is_bound: bound.contains(&MetaId(id)),
+                kinds,
+                stem,
+                substituted_in: None,
+            }
         };
-        Metas { each: metavariables.iter().map(meta).collect(), bound }
+        Metas { each: (0..).zip(metavariables).map(meta).collect(), bound }
     }
 
     fn compile(&self, table: &Table, judgment: &Judgment) -> Procedure {
         let mut rules: Vec<CompiledRule> = judgment.rules.iter().map(|&id| self.rule(table, judgment, id)).collect();
         rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
-        let conclusion = |rule: &CompiledRule| parts_of(&table.core().rules[rule.id.index()].conclusion);
-        let constructors =
-            |&slot: &usize| rules.iter().filter(|rule| matches!(conclusion(rule)[slot], Pattern::Node(..))).count();
-        let inputs = (0..judgment.is_output.len()).filter(|&slot| !judgment.is_output[slot]);
-        let key_slot = inputs.rev().max_by_key(constructors);
-        let taking = |form: usize| {
-            let takes = |rule: &CompiledRule| match key_slot.map(|slot| &conclusion(rule)[slot]) {
-                _ if form == self.tuple.index() => true,
-                Some(Pattern::Node(own, _)) => own.index() == form,
-                Some(Pattern::Meta(meta)) => {
-                    let meta = &rule.metas.each[meta.index()];
-                    table.core().forms[form].family == meta.family && meta.sorts & !self.forms[form].possible == 0
-                }
-                _ => false,
-            };
-            (0..rules.len() as u32).filter(|&position| takes(&rules[position as usize])).collect()
-        };
         Procedure {
-            by_form: (0..self.forms.len()).map(taking).collect(),
-            key_slot,
+            index: RuleIndex::new(table, self, judgment, &rules),
+            is_plain: judgment.is_defined && !judgment.needs_ground_inputs(),
+            needs_new_names: self.needs_new_names(table, judgment.form),
             rules,
             equations: Equations::new(table, judgment),
         }
@@ -246,10 +266,12 @@ impl Program {
             needs_search: is_looping && !super::exclusion::is_sole_taker(table, id),
             may_return: self.graph.returns_level(table, rule),
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
+            starts_with_guess: starts_with_guess(table, rule, &metas.bound),
             branches: judgments_above(rule)
                 .filter(|(_, premise)| table.judgment_of(premise).form == judgment.form)
                 .count()
                 .max(1),
+            judgments: judgments_above(rule).map(|(position, _)| position as u32).collect(),
             is_shared: shared_premises(table, &self.graph, id),
             is_independent: independent_premises(table, rule),
             probes: Probe::all(parts_of(&rule.conclusion), &metas),
@@ -262,6 +284,17 @@ fn scopes(form: &Form) -> Vec<(usize, Vec<usize>)> {
     let binders = |slot| form.binds.iter().filter(|bind| bind.1 == slot).map(|bind| bind.0).collect();
     let slots = (0..form.slots.len()).filter(|&slot| form.binds.iter().all(|bind| bind.0 != slot));
     slots.map(|slot| (slot, binders(slot))).collect()
+}
+
+fn generics(table: &Table, sorts: &Sorts) -> Vec<SortedGeneric> {
+    let declared = table.sorts.iter().flat_map(|named| named.generic.iter().map(|generic| (named.sort, generic)));
+    let sorted = |(sort, generic): (SortId, &Generic)| SortedGeneric {
+        generic: generic.clone(),
+        family: table.core().sorts[sort.index()].family,
+        stands_for: sorts.bit(sort),
+        sorts: sorts.of_node(generic.form, |_| sorts.of_kind[generic.kind.index()]),
+    };
+    declared.map(sorted).collect()
 }
 
 /// The letters of a metavariable, without its prefix, number or primes.

@@ -26,6 +26,8 @@ const TWIN_WINDOW: usize = 64;
 /// In bytes. With these two, reading a text and searching it fit in two gigabytes.
 pub(super) const LENGTH_LIMIT: usize = 8_000_000;
 const ENTRY_LIMIT: usize = 16_000_000;
+/// After a text of at most so many bytes, the room that it took is kept for the next one.
+const SHORT_TEXT: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -62,6 +64,16 @@ impl Start {
 pub struct Parser {
     pub(super) lexer: Lexer,
     automaton: Mutex<Automaton>,
+    spare: Mutex<Room>,
+}
+
+/// The vectors of a run.
+#[derive(Debug, Default)]
+struct Room {
+    tree: Tree,
+    entries: Vec<Entry>,
+    tops: Vec<u32>,
+    shifted: Vec<u32>,
 }
 
 /// Why a run has no tree.
@@ -77,7 +89,7 @@ impl From<SyntaxError> for Refusal {
 }
 
 /// The top of a stack.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Entry {
     state: StateId,
     below: u32,
@@ -97,12 +109,16 @@ struct Run<'a> {
     /// Where the last token ended.
     end: usize,
     other_readings: FxHashMap<NodeId, NodeId>,
-    accepted: Vec<NodeId>,
+    accepted: SmallVec<[NodeId; 2]>,
 }
 
 impl Parser {
     pub fn new(grammar: &Grammar, mode: Mode) -> Parser {
-        Parser { lexer: Lexer::new(grammar, mode), automaton: Mutex::new(Automaton::new(grammar, mode)) }
+        Parser {
+            lexer: Lexer::new(grammar, mode),
+            automaton: Mutex::new(Automaton::new(grammar, mode)),
+            spare: Mutex::default(),
+        }
     }
 
     pub fn is_keyword(&self, word: &str) -> bool {
@@ -113,10 +129,12 @@ impl Parser {
         self.automaton.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    #[inline]
     pub(super) fn readings(&self, grammar: &Grammar, token: &Token) -> Readings {
         let leaf = |family, label| (Read::Term(family, ATOM), Some(label));
+        let only = |reading| Readings::from_buf_and_len([reading; 4], 1);
         match token.class {
-            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => [(Read::Token(symbol), None)][..].into(),
+            TokenClass::Symbol(symbol) | TokenClass::Contextual(symbol) => only((Read::Token(symbol), None)),
             TokenClass::Name(prefix, _) => {
                 let kinds = self.lexer.prefixes[prefix].1.iter();
                 kinds.map(|&kind| leaf(grammar.kind(kind).family, Label::Name(kind, 0))).collect()
@@ -128,7 +146,7 @@ impl Parser {
                 let of_terms = |&family: &FamilyId| grammar.family(family).class != Class::Judgments;
                 grammar.family_ids().filter(of_terms).map(|family| leaf(family, Label::Unknown(family))).collect()
             }
-            TokenClass::Meta(family) => [leaf(family, Label::Meta(family))][..].into(),
+            TokenClass::Meta(family) => only(leaf(family, Label::Meta(family))),
             TokenClass::End => Readings::new(),
         }
     }
@@ -184,28 +202,41 @@ impl Parser {
     ) -> Result<(Tree, NodeId), Refusal> {
         let mut automaton = self.automaton();
         let state = start.state(grammar, &mut automaton, is_lenient);
-        let mut entries = Vec::with_capacity(text.len());
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let Room { mut tree, mut entries, mut tops, mut shifted } = std::mem::take(&mut *spare);
+        tree.start_over(text);
+        entries.clear();
+        entries.reserve(text.len());
         entries.push(Entry { state, below: 0, term: None, start: 0, size: 0 });
-        let run = Run {
+        tops.clear();
+        tops.push(0);
+        shifted.clear();
+        let mut run = Run {
             parser: self,
             grammar,
             automaton: &mut automaton,
-            tree: Tree::over(text),
+            tree,
             entries,
-            tops: vec![0],
+            tops,
             end: 0,
             other_readings: FxHashMap::default(),
-            accepted: Vec::new(),
+            accepted: SmallVec::new(),
         };
-        run.parse(text, metavariables)
+        let root = run.parse(text, metavariables, &mut shifted)?;
+        let Run { tree, entries, tops, .. } = run;
+        if text.len() > SHORT_TEXT {
+            return Ok((tree, root));
+        }
+        *spare = Room { tree, entries, tops, shifted };
+        // A copy has no room to spare, which counts since a table keeps all its trees.
+        Ok((spare.tree.clone(), root))
     }
 }
 
 type Readings = SmallVec<[(Read, Option<Label>); 4]>;
 
 impl Run<'_> {
-    fn parse(mut self, text: &str, metavariables: &Metavariables) -> Result<(Tree, NodeId), Refusal> {
-        let mut shifted = Vec::new();
+    fn parse(&mut self, text: &str, metavariables: &Metavariables, shifted: &mut Vec<u32>) -> Result<NodeId, Refusal> {
         loop {
             let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
             if token.class == TokenClass::End {
@@ -213,11 +244,11 @@ impl Run<'_> {
                 return self.finish(&token, text);
             }
             let unreduced = self.tops.len();
-            self.shift(&token, &mut shifted);
+            self.shift(&token, shifted);
             if let (TokenClass::Contextual(_), true) = (token.class, shifted.is_empty()) {
                 token.class = TokenClass::Name(0, token.span.start);
                 self.tops.truncate(unreduced);
-                self.shift(&token, &mut shifted);
+                self.shift(&token, shifted);
             }
             if shifted.is_empty() {
                 self.tops.truncate(unreduced);
@@ -233,7 +264,7 @@ impl Run<'_> {
             if self.entries.len() > ENTRY_LIMIT {
                 return Err(SyntaxError::new(token.span, "this is too long to read".into()).into());
             }
-            std::mem::swap(&mut self.tops, &mut shifted);
+            std::mem::swap(&mut self.tops, shifted);
             shifted.clear();
             self.end = token.span.end;
         }
@@ -256,7 +287,7 @@ impl Run<'_> {
     }
 
     /// Adds to the tops every stack that reductions make of them. `None` allows whatever could come next.
-    fn reduce_all(&mut self, next: Option<&Readings>) {
+    fn reduce_all(&mut self, next: Option<&[(Read, Option<Label>)]>) {
         let mut index = 0;
         while let Some(&top) = self.tops.get(index) {
             let state = self.entries[top as usize].state;
@@ -278,7 +309,9 @@ impl Run<'_> {
         let (mut below, mut start, mut size, mut children) = (top, 0, 1, SmallVec::<[NodeId; 6]>::new());
         for _ in 0..length {
             let entry = self.entries[below as usize];
-            children.extend(entry.term.map(|(node, _)| node));
+            if let Some((node, _)) = entry.term {
+                children.push(node);
+            }
             (below, start, size) = (entry.below, entry.start, size + entry.size);
         }
         if action == Action::Accept {
@@ -295,7 +328,8 @@ impl Run<'_> {
             Action::Group | Action::Accept => children[0],
             Action::Build(form, omitted) => {
                 children.reverse();
-                for (slot, part) in self.grammar.form(form).slots.iter().enumerate().take(32) {
+                let last_omitted = (u32::BITS - omitted.leading_zeros()) as usize;
+                for (slot, part) in self.grammar.form(form).slots.iter().enumerate().take(last_omitted) {
                     if let Some(list) = self.grammar.family(part.family).list.filter(|_| omitted >> slot & 1 == 1) {
                         children.insert(slot, self.tree.push(Label::Form(list.empty), &[], span.start..span.start));
                     }
@@ -334,7 +368,7 @@ impl Run<'_> {
         }
     }
 
-    fn finish(self, end: &Token, text: &str) -> Result<(Tree, NodeId), Refusal> {
+    fn finish(&self, end: &Token, text: &str) -> Result<NodeId, Refusal> {
         let Some(&root) = self.accepted.first() else { return Err(Refusal::NoReading(self.unexpected(end, text))) };
         if let Some(&other) = self.accepted.iter().find(|&&other| !self.tree.same_shape(root, other)) {
             return Err(self.ambiguity(root, other).into());
@@ -344,7 +378,7 @@ impl Run<'_> {
         {
             return Err(self.ambiguity(node, self.other_readings[&node]).into());
         }
-        Ok((self.tree, root))
+        Ok(root)
     }
 
     fn ambiguity(&self, mut one: NodeId, mut other: NodeId) -> SyntaxError {
