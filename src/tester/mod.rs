@@ -147,7 +147,8 @@ impl<'p> Subject<'p> {
     pub fn test(&self, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {
         let mut campaign = Campaign::new(self, budget);
         let found = campaign.hunt(usize::MAX);
-        let tally = campaign.tally.clone();
+        // A counterexample ends the judging of its inputs, even if they were the last.
+        let tally = Tally { is_complete: campaign.tally.is_complete && found.is_none(), ..campaign.tally.clone() };
         (tally, found.and_then(|case| self.examine(&if budget.shrinks { campaign.minimise(case) } else { case })))
     }
 
