@@ -1,10 +1,9 @@
 //! The inputs of a property as a flat list of tokens, parents first. A list with holes stands for many cases.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 use std::slice::Iter;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::engine::{Session, Term, View};
@@ -54,7 +53,19 @@ pub type Scope = SmallVec<[Name; 6]>;
 type Renaming = SmallVec<[(Name, Name); 8]>;
 
 pub fn hash(tokens: &[Token]) -> u64 {
-    FxBuildHasher.hash_one(tokens)
+    tokens.iter().copied().fold(0, hash_with)
+}
+
+/// The hash of some tokens and one more.
+pub fn hash_with(hash: u64, token: Token) -> u64 {
+    let word = match token {
+        Token::Form(form) => u64::from(form.0) << 3 | 1,
+        Token::Name(Name(kind, number)) => (u64::from(kind.0) << 32 | u64::from(number)) << 3 | 2,
+        Token::Integer(value) => u64::from(value as u32) << 3 | 3,
+        Token::Hole(sort) => u64::from(sort.0) << 3 | 4,
+    };
+    let mixed = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mixed ^ mixed >> 29
 }
 
 /// The forms of a list add nothing to a size, and nor does one that only lets a term of another sort stand in.

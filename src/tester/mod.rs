@@ -2,11 +2,15 @@
 
 mod campaign;
 mod cases;
+mod checks;
 mod corpus;
+mod enumeration;
 mod evidence;
 mod generate;
+mod harvest;
 mod judge;
 pub mod mutants;
+mod outline;
 mod shrink;
 mod stages;
 mod summary;
@@ -20,7 +24,8 @@ use campaign::Campaign;
 pub use cases::Case;
 use cases::Space;
 pub use evidence::{Counterexample, Exhibit};
-use judge::{Judge, Truth};
+use judge::{Judge, Judged};
+use outline::Outline;
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
 
@@ -37,6 +42,7 @@ pub struct Subject<'p> {
     program: &'p Program,
     property: &'p Property,
     space: Space<'p>,
+    outline: Outline,
     bounds: Vec<Bound>,
     claim_bounds: Vec<Bound>,
     /// For several hypotheses at once, each of which has the bounds to itself.
@@ -84,6 +90,24 @@ pub struct Tally {
     pub uses: Vec<u64>,
 }
 
+impl Tally {
+    fn new(subject: &Subject<'_>) -> Tally {
+        Tally { uses: vec![0; subject.table.core().rules.len()], ..Tally::default() }
+    }
+
+    /// Adds so many inputs that came to the same.
+    fn count(&mut self, judged: &Judged, inputs: u64) {
+        self.tested += inputs * u64::from(judged.decided);
+        self.with_two += inputs * u64::from(judged.with_two);
+        self.unknown += inputs * (u64::from(judged.unknown) + u64::from(judged.is_undecided));
+        self.partial += inputs * u64::from(judged.is_partial);
+    }
+
+    fn count_uses(&mut self, judged: &Judged, inputs: u64) {
+        judged.coverage.rules().for_each(|rule| self.uses[rule.index()] += inputs);
+    }
+}
+
 impl<'p> Subject<'p> {
     pub fn new(table: &'p Table, program: &'p Program, property: &'p Property) -> Self {
         let bounds = |bounds: &[(Vec<RuleId>, usize)], shares: &dyn Fn(&[RuleId]) -> usize| {
@@ -105,15 +129,15 @@ impl<'p> Subject<'p> {
         };
         let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
         let prepared = formulas.map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
+        let sorts = property.inputs.iter().map(|input| property.variables[input.variable].sort);
+        let space = Space::new(table.core(), sorts.collect());
         Subject {
             prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
             table,
             program,
             property,
-            space: Space::new(
-                table.core(),
-                property.inputs.iter().map(|input| property.variables[input.variable].sort).collect(),
-            ),
+            outline: Outline::new(table, property, &space),
+            space,
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),
@@ -123,7 +147,8 @@ impl<'p> Subject<'p> {
     pub fn test(&self, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {
         let mut campaign = Campaign::new(self, budget);
         let found = campaign.hunt(usize::MAX);
-        let tally = campaign.tally.clone();
+        // A counterexample ends the judging of its inputs, even if they were the last.
+        let tally = Tally { is_complete: campaign.tally.is_complete && found.is_none(), ..campaign.tally.clone() };
         (tally, found.and_then(|case| self.examine(&if budget.shrinks { campaign.minimise(case) } else { case })))
     }
 
@@ -146,19 +171,9 @@ impl<'p> Subject<'p> {
             judge.is_thorough = true;
             judged = judge.judge(&case);
         }
-        let decided = || judged.cases.iter().filter(|case| case.0 != Truth::Unknown);
-        let tally = Tally {
-            tested: decided().count() as u64,
-            unknown: (judged.cases.len() - decided().count()) as u64 + u64::from(judged.is_undecided),
-            partial: judged.is_partial.into(),
-            with_two: decided().filter(|case| case.1).count() as u64,
-            is_replay: true,
-            is_refuted: judged.refutation.is_some(),
-            uses: (0..self.table.core().rules.len() as u32)
-                .map(|rule| judged.rules.contains(&RuleId(rule)).into())
-                .collect(),
-            ..Tally::default()
-        };
+        let mut tally = Tally { is_replay: true, is_refuted: judged.refutation.is_some(), ..Tally::new(self) };
+        tally.count(&judged, 1);
+        tally.count_uses(&judged, 1);
         Some((tally, self.examine_with(judge, &case)))
     }
 
