@@ -326,7 +326,7 @@ impl<'p> Session<'p> {
         let store = &mut self.machine.store;
         let (mark, fuel) = (store.term_mark(), question.fuel as i64 / 2);
         store.fuel = fuel;
-        let found = store.answer(&prepared.code, &self.inputs, question.given.len(), ASSUMED_SIZE);
+        let found = store.answer(&prepared.code, &self.inputs, ASSUMED_SIZE);
         self.work += (fuel - store.fuel.max(0)) as u64 / DIRECT_DISCOUNT;
         if !matches!(found, Found::One(_)) {
             store.forget_terms(mark);

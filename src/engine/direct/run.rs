@@ -94,7 +94,7 @@ impl<'p> Store<'p> {
         self.evaluate(Entry::Routine(routine), inputs, size)
     }
 
-    pub fn answer(&mut self, question: &'p Code, inputs: &[Term], _outputs: usize, size: usize) -> Found {
+    pub fn answer(&mut self, question: &'p Code, inputs: &[Term], size: usize) -> Found {
         self.evaluate(Entry::Code(question), inputs, size)
     }
 
