@@ -68,6 +68,19 @@ impl Store<'_> {
         self.as_name_mut(name).map(|name| &mut name.binders[side])
     }
 
+    /// Adds them in no particular order. Mostly the summary tells them all.
+    pub fn add_free_names(&mut self, term: Term, names: &mut impl Extend<Term>) {
+        if self.is_ground(term) && self.names.len() <= EXACT_NAMES as usize {
+            let rests =
+                std::iter::successors(Some(self.node(term).free.bits), |rest| Some(rest & rest.wrapping_sub(1)));
+            names.extend(
+                rests.take_while(|&rest| rest != 0).map(|rest| self.names[rest.trailing_zeros() as usize].term),
+            );
+        } else {
+            names.extend(self.free_names(term));
+        }
+    }
+
     /// In the order of their first free occurrences.
     pub fn free_names(&mut self, term: Term) -> Vec<Term> {
         enum Task {
@@ -102,9 +115,9 @@ impl Store<'_> {
                         {
                             let binders =
                                 || binds.iter().filter(|bind| bind.1 == slot).map(|bind| self.child(term, bind.0));
-                            tasks.extend(binders().map(|name| Task::Bind(name, -1)));
+                            binders().for_each(|name| tasks.push(Task::Bind(name, -1)));
                             tasks.push(Task::Visit(self.child(term, slot)));
-                            tasks.extend(binders().map(|name| Task::Bind(name, 1)));
+                            binders().for_each(|name| tasks.push(Task::Bind(name, 1)));
                         }
                     }
                 },

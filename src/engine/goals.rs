@@ -20,6 +20,14 @@ const ANCESTORS_CHECKED: usize = 32;
 /// A use of a rule holds about as much memory as this many nodes, so fuel bounds memory too.
 const FUEL_PER_RULE: usize = 12;
 
+/// A way to choose bound names: none, or an earlier way and one more.
+type Naming = Option<(usize, MetaId, Term)>;
+
+fn chosen(ways: &[Naming], way: usize) -> impl Iterator<Item = (MetaId, Term)> {
+    let choices = std::iter::successors(ways.get(way).copied().flatten(), |&(earlier, ..)| ways[earlier]);
+    choices.map(|(_, meta, name)| (meta, name))
+}
+
 /// How far a goal gets without a rule.
 pub enum Progress {
     Fails,
@@ -230,7 +238,7 @@ impl<'p> Machine<'p> {
             self.or_else(Task::Try(Attempt { naming: 0, ..next }));
         }
         let slots = self.store.add_slots(compiled.metas.each.len());
-        for &(meta, name) in namings.get(attempt.naming as usize).into_iter().flatten() {
+        for (meta, name) in chosen(&namings, attempt.naming as usize) {
             self.store.set_slot(slots + meta.0, name);
         }
         slots
@@ -259,21 +267,19 @@ impl<'p> Machine<'p> {
 
     /// A bound name that may escape into the conclusion is fresh, or else one of the names there. The first way
     /// chooses no name.
-    fn namings(&mut self, compiled: &CompiledRule, goal: Term) -> Vec<Vec<(MetaId, Term)>> {
-        let mut ways = vec![Vec::new()];
+    fn namings(&mut self, compiled: &CompiledRule, goal: Term) -> SmallVec<[Naming; 16]> {
+        let mut ways: SmallVec<[Naming; 16]> = smallvec::smallvec![None];
         for &(meta, slot) in &self.store.table.core().rules[compiled.id.index()].escapes {
-            let mut names = self.store.free_names(self.store.child(goal, slot));
-            names.extend(&self.output_names);
+            let mut names = SmallVec::<[Term; 16]>::from_slice(&self.output_names);
+            self.store.add_free_names(self.store.child(goal, slot), &mut names);
             names.sort_unstable();
             names.dedup();
-            names.retain(|&name| {
-                self.store
-                    .as_name(name)
-                    .is_some_and(|name| compiled.metas.each[meta.index()].kinds.contains(&name.kind))
-            });
-            for known in ways.clone() {
-                let is_open = |&&name: &&Term| known.iter().all(|&(other, taken)| other != meta && taken != name);
-                ways.extend(names.iter().filter(is_open).map(|&name| [&known[..], &[(meta, name)]].concat()));
+            let kinds = &compiled.metas.each[meta.index()].kinds;
+            names.retain(|name| self.store.as_name(*name).is_some_and(|name| kinds.contains(&name.kind)));
+            for (earlier, name) in (0..ways.len()).flat_map(|earlier| names.iter().map(move |&name| (earlier, name))) {
+                if chosen(&ways, earlier).all(|(other, taken)| other != meta && taken != name) {
+                    ways.push(Some((earlier, meta, name)));
+                }
             }
             if !self.store.spend(ways.len()) {
                 break;

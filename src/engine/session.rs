@@ -46,6 +46,8 @@ pub struct Session<'p> {
     empty: Checkpoint,
     /// Since the last `clear` it has done nothing but make ground terms.
     is_clean: bool,
+    /// Of the last direct evaluation.
+    first_step: u32,
 }
 
 /// The terms that a session has at some time.
@@ -116,6 +118,7 @@ impl<'p> Session<'p> {
         Session {
             empty: Checkpoint(machine.store.term_mark()),
             is_clean: true,
+            first_step: 0,
             inputs: Vec::new(),
             machine,
             work: 0,
@@ -303,7 +306,9 @@ impl<'p> Session<'p> {
 
     fn accept(&mut self, step: u32, asked: &[usize]) {
         let (store, used) = (&mut self.machine.store, &mut self.used[..]);
-        store.steps.for_each_rule(step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
+        store
+            .steps
+            .for_each_rule_since(self.first_step, step, |rule| used[rule.index() / 64] |= 1 << (rule.index() % 64));
         store.fuel = i64::MAX;
         if store.program.makes_names {
             asked.iter().for_each(|&meta| store.make_rigid(store.output(meta)));
@@ -325,7 +330,7 @@ impl<'p> Session<'p> {
         }
         let store = &mut self.machine.store;
         let (mark, fuel) = (store.term_mark(), question.fuel as i64 / 2);
-        store.fuel = fuel;
+        (store.fuel, self.first_step) = (fuel, store.steps.count());
         let found = store.answer(&prepared.code, &self.inputs, ASSUMED_SIZE);
         self.work += (fuel - store.fuel.max(0)) as u64 / DIRECT_DISCOUNT;
         if !matches!(found, Found::One(_)) {
@@ -483,7 +488,9 @@ impl<'p> Machine<'p> {
 impl Store<'_> {
     /// The names that a search made stand for themselves in later ones.
     fn make_rigid(&mut self, term: Term) {
-        for name in self.free_names(term) {
+        let mut names = SmallVec::<[Term; 8]>::new();
+        self.add_free_names(term, &mut names);
+        for name in names {
             if let Some(name) = self.as_name_mut(name).filter(|name| name.origin != Origin::Written) {
                 name.origin = Origin::Rigid;
             }

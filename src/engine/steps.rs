@@ -25,6 +25,8 @@ pub struct Heading {
     pub rule: RuleId,
     pub values: u32,
     pub premises: u32,
+    /// Two premises that ask the same have one step.
+    pub distinct_premises: u32,
 }
 
 impl Steps {
@@ -52,7 +54,8 @@ impl Steps {
             self.records[start + length / 4][length % 4] = term;
             length += 1;
         }
-        let heading = Heading { rule, values: (length - premises.len()) as u32, premises: premises.len() as u32 };
+        let premises = premises.len() as u32;
+        let heading = Heading { rule, values: length as u32 - premises, premises, distinct_premises: premises };
         self.steps.push(Step { heading, start: start as u32 });
         self.count() - 1
     }
@@ -68,9 +71,21 @@ impl Steps {
     /// Its rule, the value of each metavariable, and the step of each judgment premise.
     #[inline(always)]
     pub fn get(&self, step: u32) -> (RuleId, &[Term], impl ExactSizeIterator<Item = u32>) {
-        let Step { heading: Heading { rule, values, premises }, start } = self.steps[step as usize];
+        let Step { heading: Heading { rule, values, premises, .. }, start } = self.steps[step as usize];
         let (values, rest) = self.records[start as usize..].as_flattened().split_at(values as usize);
         (rule, values, rest[..premises as usize].iter().map(|premise| premise.0))
+    }
+
+    /// The same as `for_each_rule`, for what one direct evaluation has made from the step `first` on. There each step
+    /// is a premise of at most one other, so counting tells whether all belong to the derivation.
+    #[inline]
+    pub fn for_each_rule_since(&self, first: u32, last: u32, mut visit: impl FnMut(RuleId)) {
+        let steps = &self.steps[first as usize..=last as usize];
+        if steps.iter().map(|step| step.heading.distinct_premises).sum::<u32>() == last - first {
+            steps.iter().for_each(|step| visit(step.heading.rule));
+        } else {
+            self.for_each_rule(last, visit);
+        }
     }
 
     /// The rule of each step of a derivation.

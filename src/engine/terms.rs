@@ -111,6 +111,7 @@ impl Node {
 
 #[derive(Clone, Copy)]
 pub struct Name<'p> {
+    pub term: Term,
     pub kind: KindId,
     pub family_bit: NameFamilies,
     pub spelling: Spelling<'p>,
@@ -328,7 +329,8 @@ impl<'p> Store<'p> {
 
     pub fn name(&mut self, kind: KindId, spelling: Spelling<'p>, origin: Origin) -> Term {
         let (index, family_bit) = (self.names.len() as u32, family_bit(self.table.core().kinds[kind.index()].family));
-        self.names.push(Name { kind, family_bit, spelling, origin, binders: [0; 2], variable: None });
+        let term = Term(self.nodes.len() as u32);
+        self.names.push(Name { term, kind, family_bit, spelling, origin, binders: [0; 2], variable: None });
         let leaf = Node::leaf(Head::Name(index), self.program.sorts.of_kind[kind.index()], kind.0);
         self.add(Node { free: Free::only(index), ..leaf })
     }

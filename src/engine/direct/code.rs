@@ -164,6 +164,8 @@ pub enum Op {
     Conclude(Box<Conclusion>),
     /// A rule holds, and others may. Its step and its outputs are kept, and have to agree with any that are there.
     Offer(Box<(Conclusion, Answer)>),
+    /// The same where no rule is left, so that it concludes unless another has been offered.
+    LastOffer(Box<(Conclusion, Answer)>),
     /// No rule is left. Gives what has been offered.
     Return(Answer),
     /// No rule is left, and none has held. So there are no outputs.
@@ -210,7 +212,9 @@ pub struct Conclusion {
 
 impl Conclusion {
     pub fn of_rule(rule: RuleId, outputs: Registers, values: &[Register], premises: &[Register]) -> Self {
-        let heading = Heading { rule, values: values.len() as u32, premises: premises.len() as u32 };
+        let distinct_premises =
+            (0..premises.len()).filter(|&at| !premises[..at].contains(&premises[at])).count() as u32;
+        let heading = Heading { rule, values: values.len() as u32, premises: premises.len() as u32, distinct_premises };
         let record = [values, premises].concat().chunks(4).map(padded).collect();
         Conclusion { source: Source::Rule(heading), outputs, record }
     }
@@ -222,8 +226,9 @@ pub type Code = Vec<Instruction>;
 
 #[derive(Debug)]
 pub struct Routine {
-    /// The input that tells the rules apart best, and where its children go.
-    pub key: Option<(Register, [Register; FIRST])>,
+    /// The input that tells the rules apart best, and where its children go. The register after those is cleared for
+    /// an offer.
+    pub key: Option<(Register, [Register; FIRST + 1])>,
     /// For each form at that input, where its code starts. The code for any other term is first.
     pub by_form: Vec<u32>,
     pub code: Code,

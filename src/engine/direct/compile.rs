@@ -76,7 +76,8 @@ impl<'a> Compiler<'a> {
         let outputs = judgment.and(cases.first()).map_or(0, |case| case.outputs.len());
         let code_for = |form: Option<FormId>| {
             let children = form.map_or(0, |form| core.forms[form.index()].slots.len());
-            let mut compiler = Compiler::new(table, program, inputs, inputs + children);
+            let mut compiler = Compiler::new(table, program, inputs, inputs + children.max(FIRST));
+            compiler.code.cleared = (key.is_some() && children <= FIRST).then_some(inputs + FIRST);
             let first = key.map(|key| key as Register).and_then(|term| match form {
                 Some(form) => (children > FIRST).then(|| Op::Unpack { term, form, to: from(inputs, children) }),
                 None => Some(Op::IsKnown(term)),
@@ -99,7 +100,7 @@ impl<'a> Compiler<'a> {
             code.extend(code_for(Some(id)));
         }
         let kind = judgment.map_or(Kind::Function, |own| if own.trace { Kind::Trace } else { Kind::Judgment });
-        let key = key.filter(|_| inputs < REGISTERS).map(|key| (key as Register, from(inputs, FIRST).first));
+        let key = key.filter(|_| inputs < REGISTERS).map(|key| (key as Register, padded(&from(inputs, FIRST + 1))));
         Routine { key, by_form, code, kind }
     }
 

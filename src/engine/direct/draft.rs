@@ -21,6 +21,8 @@ pub struct Draft {
     pub registers: usize,
     /// Where the answer of one rule waits while others are tried.
     pub offer: Option<Answer>,
+    /// A register that is cleared before the code starts.
+    pub cleared: Option<usize>,
 }
 
 /// The rule or the function that the operations from `start` on belong to.
@@ -49,7 +51,8 @@ impl Draft {
             op = match (op, &self.offer) {
                 (Op::Conclude(conclusion), Some(offer)) if has_offer || otherwise < end => {
                     has_offer = true;
-                    Op::Offer(Box::new((*conclusion, offer.clone())))
+                    let offer = Box::new((*conclusion, offer.clone()));
+                    if otherwise < end { Op::Offer(offer) } else { Op::LastOffer(offer) }
                 }
                 (op, _) => op,
             };
@@ -63,6 +66,7 @@ impl Draft {
         }
         let offer = self.offer.filter(|_| has_offer);
         unasked.extend(offer.as_ref().map(|offer| offer.step));
+        unasked.retain(|&register| Some(register.into()) != self.cleared);
         let plain = |op| Instruction { op, skip: 1, account: None, starts_try: false };
         let opening = first.into_iter().chain(unasked.chunks(3).map(|registers| Op::Forget(padded(registers))));
         // A function without a clause for its arguments has still been tried.

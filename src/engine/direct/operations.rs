@@ -36,7 +36,9 @@ pub fn write<const N: usize>(own: &mut Window, registers: &[Register; N], terms:
 }
 
 pub fn gather(own: &Window, registers: &[Register]) -> SmallVec<[Term; 4]> {
-    registers.iter().map(|&register| own[usize::from(register)]).collect()
+    let mut terms = SmallVec::new();
+    registers.iter().for_each(|&register| terms.push(own[usize::from(register)]));
+    terms
 }
 
 /// Passes if there is a value.

@@ -150,7 +150,7 @@ impl<'p> Store<'p> {
     fn enter(&self, routine: &'p Routine, own: &mut Window) -> Rest<'p> {
         let Some((key, ref children)) = routine.key else { return &routine.code };
         let key = self.node(own[usize::from(key)]);
-        write(own, children, key.children);
+        write(own, children, [key.children[0], key.children[1], key.children[2], UNASKED]);
         &routine.code[routine.by_form.get(key.form_index()).map_or(0, |&start| start as usize)..]
     }
 
@@ -173,7 +173,7 @@ impl<'p> Store<'p> {
         if instruction.account.is_some() {
             profile.operation(instruction.account, instruction.starts_try, self.fuel);
         }
-        if let Op::Conclude(_) | Op::Offer(_) = instruction.op {
+        if let Op::Conclude(_) | Op::Offer(_) | Op::LastOffer(_) = instruction.op {
             profile.succeed();
         }
     }
@@ -257,7 +257,10 @@ impl<'p> Store<'p> {
                     continue 'run;
                 }
                 Op::Conclude(ref conclusion) => give!(self.record(conclusion, own), &conclusion.outputs),
-                Op::Offer(ref offer) => match self.offer(&offer.0, &offer.1, own) {
+                Op::LastOffer(ref offer) if at(offer.1.step) == UNASKED => {
+                    give!(self.record(&offer.0, own), &offer.0.outputs)
+                }
+                Op::Offer(ref offer) | Op::LastOffer(ref offer) => match self.offer(&offer.0, &offer.1, own) {
                     true => Flow::Fails,
                     false => return Found::GaveUp,
                 },
