@@ -41,9 +41,13 @@ struct Run<'a> {
 }
 
 /// A carriage return by itself ends a line too. Else a comment could hide every goal after it.
-pub fn lines(text: &str) -> impl Iterator<Item = &str> {
-    let has_return = text.contains('\r');
-    text.lines().flat_map(move |line| line.splitn(if has_return { usize::MAX } else { 1 }, '\r'))
+pub fn lines(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len());
+        let (line, rest) = (!text.is_empty()).then(|| text.split_at(end))?;
+        text = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or(rest);
+        Some(line)
+    })
 }
 
 /// `None` for a blank line or a comment.

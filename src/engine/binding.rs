@@ -130,9 +130,15 @@ impl Store<'_> {
     }
 
     /// True if the terms are equal up to the renaming of bound names, whatever their unknowns become.
-    #[inline]
+    #[inline(always)]
     pub fn equal(&mut self, left: Term, right: Term) -> bool {
-        left == right || self.compare_small(left, right, &mut { SMALL }).unwrap_or_else(|| self.compare(left, right))
+        let (a, b) = (self.node(left), self.node(right));
+        left == right || ((a.shape == b.shape || a.open | b.open != 0) && self.compare_any(left, right))
+    }
+
+    #[inline(never)]
+    fn compare_any(&mut self, left: Term, right: Term) -> bool {
+        self.compare_small(left, right, &mut { SMALL }).unwrap_or_else(|| self.compare(left, right))
     }
 
     /// `None` where that takes a renaming, an unknown, or more nodes than are `left`.
