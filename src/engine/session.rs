@@ -205,11 +205,12 @@ impl<'p> Session<'p> {
     }
 
     /// False only if no values for the unknowns make the premises hold within the bounds. It leaves what waits unsolved.
-    pub fn may_hold(&mut self, question: Question<'p, '_>) -> bool {
+    /// Unless it is `thorough`, it may say true rather than search.
+    pub fn may_hold(&mut self, question: Question<'p, '_>, thorough: bool) -> bool {
         let is_blocked = match self.directly(question) {
             Found::GaveUp => false,
             // A search looks past the unknown that stopped the evaluation. It is tried for as long as that pays.
-            Found::Blocked if self.second_opinions.is_due() => true,
+            Found::Blocked if thorough || self.second_opinions.is_due() => true,
             found => return !matches!(found, Found::None),
         };
         // The engine cannot look under a binder whose name is unknown.

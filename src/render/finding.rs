@@ -207,6 +207,9 @@ pub(super) fn effort(summary: &Summary) -> Vec<String> {
     }
     let cases = counted(summary.tested as usize, "distinct case");
     let mut parts = vec![match summary.exhaustive_to {
+        _ if summary.complete && summary.shard.1 > 1 => {
+            format!("{cases} met the hypotheses, and this shard has no others")
+        }
         _ if summary.complete => format!("{cases} met the hypotheses, and there are no others"),
         Some(size) => format!("{cases} met the hypotheses; exhaustive to size {size}"),
         None => format!("{cases} met the hypotheses"),

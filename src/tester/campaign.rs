@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::cases::Case;
 use super::checks::Checks;
 use super::corpus::Corpus;
-use super::enumeration::Enumeration;
+use super::enumeration::{Enumeration, LeftOut};
 use super::harvest::{Harvest, Identity, Sample};
 use super::judge::Judge;
 use super::stages::Worker;
@@ -33,6 +33,8 @@ const HEAD_START: u64 = 300_000;
 /// After a random find, the least and the most work of looking among the small cases for a smaller one. Between
 /// them it is a multiple of what the find took, so a quick answer stays quick.
 const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
+/// A size with few cases takes a round and next to no work.
+const SECOND_LOOK_ROUNDS: usize = 2_000;
 
 enum Job {
     /// With the starts of its cases.
@@ -45,8 +47,8 @@ struct Done {
     stage: usize,
     samples: Vec<Sample>,
     work: u64,
-    /// For an enumeration: what is left of it, whether a larger size would give more, and what it has learnt.
-    rest: Option<(Vec<Case>, bool, Checks)>,
+    /// For an enumeration: what is left of it, what it has passed over, and what it has learnt.
+    rest: Option<(Vec<Case>, LeftOut, Checks)>,
 }
 
 pub struct Campaign<'p> {
@@ -54,10 +56,10 @@ pub struct Campaign<'p> {
     budget: &'p Budget<'p>,
     dice: Dice,
     round: usize,
-    /// The size that is being enumerated, the starts of the cases that are left, and whether there are larger ones.
+    /// The size that is being enumerated, the starts of the cases that are left, and what is passed over.
     size: usize,
     pending: Vec<Case>,
-    has_larger: bool,
+    left_out: LeftOut,
     /// For each stage, the work that it has done and the new inputs that it has found.
     work: [u64; 4],
     finds: [u64; 4],
@@ -80,7 +82,7 @@ impl<'p> Campaign<'p> {
             round: 0,
             size: subject.space.level(&subject.space.holes()),
             pending: vec![Case::new()],
-            has_larger: false,
+            left_out: LeftOut::default(),
             work: [0; 4],
             finds: [0; 4],
             inputs_seen: FxHashMap::default(),
@@ -110,8 +112,11 @@ impl<'p> Campaign<'p> {
         let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
         let second_look = (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
         let (mut best, limit) = (judge.shrink(found, must_stop), self.work[ENUMERATE] + second_look);
-        while self.size < space.level(&best) && self.work[ENUMERATE] < limit && !self.tally.is_complete && !must_stop()
-        {
+        for _ in 0..SECOND_LOOK_ROUNDS {
+            if self.size >= space.level(&best) || self.work[ENUMERATE] >= limit || self.tally.is_complete || must_stop()
+            {
+                break;
+            }
             if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
                 && judge.measure(&other) < judge.measure(&best)
             {
@@ -137,9 +142,10 @@ impl<'p> Campaign<'p> {
         let mut found: Vec<Case> = Vec::new();
         for Done { stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
             self.work[stage] += work;
-            if let Some((rest, has_larger, checks)) = rest {
+            if let Some((rest, left_out, checks)) = rest {
                 self.pending.extend(rest);
-                self.has_larger |= has_larger;
+                self.left_out.larger |= left_out.larger;
+                self.left_out.longer |= left_out.longer;
                 self.checks.push(checks);
             }
             for sample in samples {
@@ -169,10 +175,10 @@ impl<'p> Campaign<'p> {
     }
 
     fn next_size(&mut self) {
-        if !self.tally.is_refuted {
+        if !self.tally.is_refuted && !self.left_out.longer {
             self.tally.exhaustive_to = Some(self.size);
         }
-        self.tally.is_complete = !std::mem::take(&mut self.has_larger);
+        self.tally.is_complete = !std::mem::take(&mut self.left_out.larger) && !self.left_out.longer;
         (self.size, self.pending) = (self.size + 1, vec![Case::new()]);
     }
 
@@ -226,7 +232,7 @@ impl<'p> Campaign<'p> {
             Job::Enumerate(starts, mut checks) => {
                 let mut enumeration = Enumeration::new(&mut worker, &mut checks, self.size, self.budget.shard);
                 enumeration.run(starts);
-                rest = Some((enumeration.postponed, enumeration.has_larger, checks));
+                rest = Some((enumeration.postponed, enumeration.left_out, checks));
             }
             Job::Random(VARY, seed, _) if !corpus.is_empty() => {
                 worker.vary(&mut Dice::new(seed), corpus, &self.tally.uses)

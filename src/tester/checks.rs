@@ -7,7 +7,7 @@ use crate::verifier::core_table::FormId;
 const SITUATIONS: usize = 1_024;
 /// A check costs this much, and each that is left out earns 1. So one in so many is made in any case.
 const COST: i16 = 32;
-/// The first checks are all made, so that a small space is known to be finite.
+/// The first checks are all made.
 const FIRST_CREDIT: i16 = 8 * COST;
 const CREDIT_LIMIT: i16 = 256 * COST;
 

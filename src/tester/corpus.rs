@@ -27,8 +27,8 @@ struct Pair {
     size: usize,
     /// What it took to judge the smallest.
     work: u64,
-    /// The number of cases that have used it.
-    cases: u64,
+    /// How much it has been tried: the cases that have used it, of which a slow one counts as several.
+    tried: u64,
     /// Somewhat larger cases. Changes to them wander among the cases that use the pair.
     nearby: Ring,
 }
@@ -68,25 +68,26 @@ impl Corpus {
         let (count, Sample { case, judged, work, .. }) = (sample.count(), sample);
         let (size, is_small, case) = (space.size(&case), space.level(&case) <= LEVEL_LIMIT, Arc::new(case));
         let used: SmallVec<[usize; 64]> = judged.coverage.numbers().map(|number| number % NUMBERS).collect();
+        let slowness = (work / QUICK_WORK).max(1);
         let mut rarest: Option<(u64, usize)> = None;
         for (a, b) in used.iter().enumerate().flat_map(|(at, &a)| used[..at].iter().map(move |&b| (a.max(b), a.min(b))))
         {
             let position = self.position_of(a * (a + 1) / 2 + b, &case, size);
             let pair = &mut self.pairs[position];
-            pair.cases += count;
+            pair.tried += count * slowness;
             // One of the same size takes over, so that each gets its turn.
             if size <= pair.size {
                 (pair.smallest, pair.size, pair.work) = (Arc::clone(&case), size, work);
             }
             let is_near = size <= pair.size + NEARBY_GROWTH && work <= NEARBY_SLOWDOWN * pair.work.max(QUICK_WORK);
-            if is_near && rarest.is_none_or(|(cases, _)| pair.cases < cases) {
-                rarest = Some((pair.cases, position));
+            if is_near && rarest.is_none_or(|(tried, _)| pair.tried < tried) {
+                rarest = Some((pair.tried, position));
             }
         }
         if let Some((_, position)) = rarest {
             self.pairs[position].nearby.add(Arc::clone(&case), NEARBY_LIMIT);
         }
-        if is_small && (rarest.is_some() || used.len() < 2) && judged.ways() > 0 {
+        if is_small && slowness < NEARBY_SLOWDOWN && (rarest.is_some() || used.len() < 2) && judged.ways() > 0 {
             self.recent.add(case, RECENT_LIMIT);
         }
     }
@@ -94,16 +95,16 @@ impl Corpus {
     fn position_of(&mut self, key: usize, case: &Arc<Case>, size: usize) -> usize {
         self.positions.resize(self.positions.len().max(key + 1), 0);
         if self.positions[key] == 0 {
-            self.pairs.push(Pair { smallest: Arc::clone(case), size, work: 0, cases: 0, nearby: Ring::default() });
+            self.pairs.push(Pair { smallest: Arc::clone(case), size, work: 0, tried: 0, nearby: Ring::default() });
             self.positions[key] = self.pairs.len() as u32;
         }
         self.positions[key] as usize - 1
     }
 
-    /// Pairs that few cases use, and that small ones do, are favoured.
+    /// Pairs that have been tried little, and that small cases use, are favoured.
     pub fn pick(&self, dice: &mut Dice) -> Option<&Case> {
         let rivals = dice.below(20);
-        let cost = |pair: &&Pair| pair.cases * pair.size as u64;
+        let cost = |pair: &&Pair| pair.tried * pair.size as u64;
         let rarest = (0..rivals).filter_map(|_| dice.pick(&self.pairs)).min_by_key(cost);
         rarest
             .map(|pair| dice.pick(&pair.nearby.cases).filter(|_| dice.chance(70)).unwrap_or(&pair.smallest))

@@ -72,8 +72,16 @@ pub struct Enumeration<'w, 'p> {
     choices: Vec<Choice<'p>>,
     /// The starts of the cases that it has had no time for.
     pub postponed: Vec<Case>,
+    pub left_out: LeftOut,
+}
+
+/// Which cases an enumeration has passed over.
+#[derive(Clone, Copy, Default)]
+pub struct LeftOut {
     /// A higher level would give more.
-    pub has_larger: bool,
+    pub larger: bool,
+    /// Some of this level are beyond `LENGTH_LIMIT`.
+    pub longer: bool,
 }
 
 impl<'w, 'p> Enumeration<'w, 'p> {
@@ -99,7 +107,7 @@ impl<'w, 'p> Enumeration<'w, 'p> {
             free: Vec::new(),
             choices: Vec::new(),
             postponed: Vec::new(),
-            has_larger: false,
+            left_out: LeftOut::default(),
         }
     }
 
@@ -116,9 +124,9 @@ impl<'w, 'p> Enumeration<'w, 'p> {
 
     fn visit(&mut self, cursor: Cursor, start: &[Token]) {
         if self.shard.1 > 1 && self.shard.owns(&self.tokens, cursor.holes == 0) == Some(false) {
-            // Another shard will know whether there are larger cases; this one has to assume so.
-            self.has_larger |= cursor.holes > 0;
-        } else if cursor.holes > 0 {
+            return;
+        }
+        if cursor.holes > 0 {
             self.branch(cursor, start);
         } else {
             let values = self.worker.judge.values(self.children.iter().map(|child| child.0));
@@ -129,11 +137,15 @@ impl<'w, 'p> Enumeration<'w, 'p> {
 
     fn branch(&mut self, cursor: Cursor, start: &[Token]) {
         let (first, forced) = (self.choices.len(), start.get(self.tokens.len()));
-        let is_cut = self.add_choices(cursor);
+        let is_too_long = self.tokens.len() + cursor.holes > LENGTH_LIMIT;
+        let is_cut = is_too_long || self.add_choices(cursor);
+        // Only a check can keep a dead end from passing for the start of a larger case.
+        let must_check = is_cut && !self.left_out.larger;
         // A case that can go on in one way only is checked after that step.
-        let ways = self.choices.len() - first + usize::from(is_cut && !self.has_larger);
-        if forced.is_some() || ways <= 1 || self.may_hold(cursor) {
-            self.has_larger |= is_cut && forced.is_none();
+        let has_one_way = self.choices.len() - first <= 1 && !must_check;
+        if forced.is_some() || has_one_way || self.may_hold(cursor, must_check) {
+            self.left_out.larger |= is_cut && forced.is_none();
+            self.left_out.longer |= is_too_long;
             let lengths = (self.tokens.len(), self.parents.len(), self.children.len(), self.free.len());
             let mark = self.worker.judge.session.mark();
             for at in first..self.choices.len() {
@@ -142,11 +154,15 @@ impl<'w, 'p> Enumeration<'w, 'p> {
                     continue;
                 }
                 if forced.is_none() && !self.worker.has_time() {
-                    self.postponed.push([&self.tokens[..], &[choice.token]].concat());
+                    let start = [&self.tokens[..], &[choice.token]].concat();
+                    self.postponed.extend((self.postponed.last() != Some(&start)).then_some(start));
                     continue;
                 }
                 let next = self.choose(cursor, choice);
-                self.visit(next, start);
+                // Two choices may differ only in the kind of a binder.
+                if forced.is_none() || self.tokens.iter().zip(start).skip(lengths.0).all(|(own, asked)| own == asked) {
+                    self.visit(next, start);
+                }
                 self.tokens.truncate(lengths.0);
                 self.parents.truncate(lengths.1);
                 self.children.truncate(lengths.2);
@@ -170,11 +186,10 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         };
         // What would end a case below the level has been tried at a lower one.
         let must_fill = cursor.holes == 1 && cursor.lists + cursor.largest < self.level;
-        let is_too_long = self.tokens.len() + cursor.holes > LENGTH_LIMIT;
         let leaf = |token, growth| Choice { token, parts: &[], growth, known: None };
         for &(ref top, growth) in &self.outline.shapes[shape].tops {
             match top {
-                _ if growth > room || is_too_long => is_cut = true,
+                _ if growth > room => is_cut = true,
                 Top::Form(_, parts) if must_fill && parts.is_empty() && growth < room => {}
                 Top::Form(form, parts) => self.choices.push(Choice { parts, ..leaf(Token::Form(*form), growth) }),
                 Top::Name { .. } if must_fill && room > 0 => {}
@@ -304,18 +319,18 @@ impl<'w, 'p> Enumeration<'w, 'p> {
     }
 
     /// False only if no way to fill the holes meets the hypotheses. It tries the input that was last added to.
-    fn may_hold(&mut self, cursor: Cursor) -> bool {
+    fn may_hold(&mut self, cursor: Cursor, must_check: bool) -> bool {
         let Some(&last) = self.tokens.last() else { return true };
         let (parent, room) = (&self.parents[cursor.slot.parent], self.room(cursor));
         let input = cursor.input - usize::from(cursor.slot.parent == 0);
         let Some(guard) = &self.worker.judge.subject.property.inputs[input].guard else { return true };
         let situation = Checks::situation(input, last, parent.form, cursor.slot.position, room);
-        if !self.checks.is_due(situation) {
+        if !must_check && !self.checks.is_due(situation) {
             return true;
         }
         let mark = self.worker.judge.session.mark();
         let values = self.with_unknowns(cursor.slot);
-        let may_hold = self.worker.judge.guard_may_hold(guard, &values);
+        let may_hold = self.worker.judge.guard_may_hold(guard, &values, must_check);
         let session = &mut self.worker.judge.session;
         session.work += SEARCH_WORK + 3 * cursor.holes as u64;
         session.back_to(mark);

@@ -6,6 +6,9 @@ use super::cases::{Case, LENGTH_LIMIT, Name, Place, Scope, Space, Token, replace
 use crate::engine::Dice;
 use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
 
+/// A form and a token for each of its slots.
+pub type Opening = SmallVec<[Token; 6]>;
+
 /// A number that no name of the case has.
 pub fn unused_number(case: &[Token]) -> u32 {
     case.iter().filter_map(|token| token.name()).map(|name| name.1 + 1).max().unwrap_or(0)
@@ -20,15 +23,25 @@ impl Space<'_> {
         self.members(sort).iter().filter_map(|member| if let Member::Name(kind) = member { Some(*kind) } else { None })
     }
 
-    /// The form with a new name at each binder, and a hole in every other slot.
-    pub fn opened(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Token; 6]> {
+    /// The form with a new name at each binder, and a hole in every other slot, for each choice of their kinds.
+    pub fn openings(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Opening; 1]> {
         let binds = &self.core.forms[form.index()].binds;
-        let mut tokens = smallvec![Token::Form(form)];
+        let mut openings: SmallVec<[Opening; 1]> = smallvec![smallvec![Token::Form(form)]];
         for (slot, &sort) in sorts.iter().enumerate() {
-            let kind = binds.iter().any(|bind| bind.0 == slot).then(|| self.kinds(sort).next()).flatten();
-            tokens.push(kind.map_or(Token::Hole(sort), |kind| Token::Name(Name(kind, number + slot as u32))));
+            let kinds = self.kinds(sort).filter(|_| binds.iter().any(|bind| bind.0 == slot));
+            let mut names = kinds.map(|kind| Token::Name(Name(kind, number + slot as u32)));
+            let (first, count) = (names.next().unwrap_or(Token::Hole(sort)), openings.len());
+            for (name, earlier) in names.flat_map(|name| (0..count).map(move |earlier| (name, earlier))) {
+                openings.push(openings[earlier].iter().copied().chain([name]).collect());
+            }
+            openings[..count].iter_mut().for_each(|opening| opening.push(first));
         }
-        tokens
+        openings
+    }
+
+    pub fn opened(&self, form: FormId, sorts: &[SortId], number: u32, dice: &mut Dice) -> Opening {
+        let mut openings = self.openings(form, sorts, number);
+        openings.swap_remove(if openings.len() > 1 { dice.below(openings.len()) } else { 0 })
     }
 
     /// The names of a kind that can stand in a place: those bound around it and the free ones, and then a new one.
@@ -60,7 +73,7 @@ impl Space<'_> {
             let mut add = |tokens: &[Token]| cases.push(replaced(case, at..at + 1, tokens));
             match member {
                 _ if self.least_of(member) > room || case.len() > LENGTH_LIMIT => {}
-                Member::Node(form, sorts) => add(&self.opened(*form, sorts, number)),
+                Member::Node(form, sorts) => self.openings(*form, sorts, number).iter().for_each(|own| add(own)),
                 Member::Name(kind) => {
                     self.names_for(case, at, *kind).into_iter().for_each(|name| add(&[Token::Name(name)]))
                 }
@@ -96,7 +109,7 @@ impl Space<'_> {
         let weights: SmallVec<[usize; 32]> =
             self.members(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
         let tokens = match &self.members(sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
-            Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(case)),
+            Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(case), dice),
             Member::Integer => {
                 let weights = [usize::from(self.core.signed), 6, 2, 2];
                 smallvec![Token::Integer(dice.weighted(&weights)? as i32 - 1)]

@@ -144,19 +144,20 @@ impl<'p> Judge<'p> {
         let input = space.values(case).into_iter().rposition(|value| !case[value.start].is_hole());
         let Some(guard) = input.and_then(|input| property.inputs[input].guard.as_ref()) else { return true };
         let values = self.load(case);
-        self.guard_may_hold(guard, &values)
+        self.guard_may_hold(guard, &values, false)
     }
 
-    pub fn guard_may_hold(&mut self, guard: &Conjunction, values: &Values) -> bool {
+    pub fn guard_may_hold(&mut self, guard: &Conjunction, values: &Values, thorough: bool) -> bool {
         let given = Self::given(guard, values);
-        self.session.may_hold(Question {
+        let question = Question {
             rule: guard.rule,
             prepared: self.subject.prepared.get(&guard.rule),
             given: &given,
             asked: &[],
             bounds: &self.subject.guard_bounds,
             fuel: HYPOTHESIS_FUEL / 8,
-        })
+        };
+        self.session.may_hold(question, thorough)
     }
 
     /// The result depends on the case alone, so a refutation can be shrunk and replayed.
@@ -380,6 +381,8 @@ impl<'p> Judge<'p> {
 
     fn search_for_answer(&mut self, conjunction: &'p Conjunction, rest: Option<&'p Formula>, values: &Values) -> Truth {
         let (given, start) = (Self::given(conjunction, values), self.fact_count());
+        // Asking for more answers gives the earlier ones again. Facts need each anew.
+        let mut failed = Answers::new();
         for (wanted, times) in ANSWERS_TRIED {
             self.drop_facts(start);
             let question = self.question_in(self.in_claim, conjunction, &given);
@@ -394,23 +397,27 @@ impl<'p> Judge<'p> {
             if !is_known {
                 answers.extend(self.instances(question, wanted as u64));
             }
-            for answer in &answers {
+            let (count, had_open_answer) = (answers.len(), answers.iter().any(|answer| answer.is_open));
+            for answer in answers {
+                if self.facts.is_none() && failed.iter().any(|earlier| self.are_equal(earlier, &answer)) {
+                    continue;
+                }
                 let own = self.fact_count();
-                let values = self.extended(conjunction, values, answer);
+                let values = self.extended(conjunction, values, &answer);
                 match rest.map_or(Truth::True, |rest| self.truth(rest, &values)) {
                     Truth::True => {
                         self.facts.iter_mut().for_each(|facts| drop(facts.drain(start..own)));
                         return Truth::True;
                     }
+                    Truth::False if end == End::Enough => failed.push(answer),
                     truth => is_known &= truth == Truth::False,
                 }
             }
             // The most general answers are, by definition, those that the two simple solutions of a substitution give.
             let is_whole = matches!(end, End::Exhausted | End::Limited(Limit::Uses(_)))
                 || (end == End::Limited(Limit::Substitution) && rest.is_some());
-            if (is_whole || conjunction.found.is_empty() && !answers.is_empty()) && is_known {
-                let had_open_answer = answers.iter().any(|answer| answer.is_open);
-                self.note(conjunction, values, Err(Ending { end, answers: answers.len(), had_open_answer }));
+            if (is_whole || conjunction.found.is_empty() && count > 0) && is_known {
+                self.note(conjunction, values, Err(Ending { end, answers: count, had_open_answer }));
                 return Truth::False;
             }
             if end != End::Enough {
@@ -418,6 +425,10 @@ impl<'p> Judge<'p> {
             }
         }
         Truth::Unknown
+    }
+
+    fn are_equal(&mut self, a: &Answer, b: &Answer) -> bool {
+        a.values.iter().zip(&b.values).all(|(&a, &b)| self.session.equal(a, b))
     }
 
     fn fact_count(&self) -> usize {

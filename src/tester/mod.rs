@@ -14,6 +14,7 @@ mod outline;
 mod shrink;
 mod stages;
 mod summary;
+mod templates;
 mod variation;
 
 use std::time::Duration;
@@ -28,6 +29,7 @@ use judge::{Judge, Judged};
 use outline::Outline;
 pub use stages::Shard;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, as_object};
+use templates::Template;
 
 use crate::engine::{Bound, Prepared, Program};
 use crate::syntax::{NodeId, Tree};
@@ -43,6 +45,8 @@ pub struct Subject<'p> {
     property: &'p Property,
     space: Space<'p>,
     outline: Outline,
+    /// Of the rules that it can use.
+    templates: Vec<Template<'p>>,
     bounds: Vec<Bound>,
     claim_bounds: Vec<Bound>,
     /// For several hypotheses at once, each of which has the bounds to itself.
@@ -131,7 +135,8 @@ impl<'p> Subject<'p> {
         let prepared = formulas.map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
         let sorts = property.inputs.iter().map(|input| property.variables[input.variable].sort);
         let space = Space::new(table.core(), sorts.collect());
-        Subject {
+        let mut subject = Subject {
+            templates: Vec::new(),
             prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
             table,
             program,
@@ -141,7 +146,10 @@ impl<'p> Subject<'p> {
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),
-        }
+        };
+        let usable = (0..table.core().rules.len() as u32).map(RuleId).filter(|&rule| subject.can_use(rule));
+        subject.templates = usable.flat_map(|rule| Template::all_of(table, rule)).collect();
+        subject
     }
 
     pub fn test(&self, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {

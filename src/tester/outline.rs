@@ -5,7 +5,7 @@
 
 use std::ptr;
 
-use super::cases::{LENGTH_LIMIT, Space};
+use super::cases::{LENGTH_LIMIT, Name, Space, Token};
 use crate::table::Table;
 use crate::table::patterns::{as_meta, judgments_above, parts_of, subpatterns};
 use crate::table::property::{Input, Property};
@@ -71,11 +71,12 @@ impl Outline {
         });
         let (inputs, mut shapes) = (inputs.collect(), Vec::new());
         while let Some((sort, spots)) = builder.demands.get(shapes.len()).cloned() {
-            let tops = space.members(sort).iter().filter_map(|member| {
-                let least = Some(space.least_of(member)).filter(|&least| least < LENGTH_LIMIT)?;
-                Some((builder.top(member, spots.as_deref())?, least - space.least[sort.index()]))
-            });
-            shapes.push(Shape { sort, tops: tops.collect() });
+            let mut tops = Vec::new();
+            for member in space.members(sort).iter().filter(|member| space.least_of(member) < LENGTH_LIMIT) {
+                let growth = space.least_of(member) - space.least[sort.index()];
+                tops.extend(builder.tops(member, spots.as_deref()).into_iter().map(|top| (top, growth)));
+            }
+            shapes.push(Shape { sort, tops });
         }
         Outline { inputs, has_overlaps: shapes.iter().any(Shape::has_overlaps), shapes }
     }
@@ -126,29 +127,31 @@ impl<'a> Builder<'a> {
         }))
     }
 
-    /// `None` if no spot takes the member.
-    fn top(&mut self, member: &Member, spots: Option<&[Spot<'a>]>) -> Option<Top> {
+    /// One for each choice of the kinds of its binders, or none if no spot takes the member.
+    fn tops(&mut self, member: &Member, spots: Option<&[Spot<'a>]>) -> Vec<Top> {
         let (form, sorts) = match member {
-            Member::Integer => return Some(Top::Integer),
+            Member::Integer => return vec![Top::Integer],
             &Member::Name(kind) => {
                 let may_be_new = spots.is_none_or(|spots| spots.iter().any(|&spot| !self.is_looked_up(spot)));
-                return Some(Top::Name { kind, may_be_new });
+                return vec![Top::Name { kind, may_be_new }];
             }
             Member::Node(form, sorts) => (*form, sorts),
         };
         let takers: Spots<'a> = spots
             .map(|spots| spots.iter().copied().filter(|spot| self.may_be(spot.rule, spot.pattern, form)).collect());
-        takers.as_ref().is_none_or(|takers| !takers.is_empty()).then_some(())?;
-        let part = |(slot, &sort): (usize, &SortId)| {
-            let is_binder = self.space.core.forms[form.index()].binds.iter().any(|bind| bind.0 == slot);
-            if let Some(kind) = self.space.kinds(sort).next().filter(|_| is_binder) {
+        if takers.as_ref().is_some_and(Vec::is_empty) {
+            return Vec::new();
+        }
+        let openings = self.space.openings(form, sorts, 0);
+        let mut part = |(slot, token): (usize, &Token)| {
+            if let Some(Name(kind, _)) = token.name() {
                 return Part::Binder(kind);
             }
             let inside = |spot: &Spot<'a>| Some(Spot { pattern: parts_of(spot.pattern).get(slot)?, ..*spot });
             let spots: Spots<'a> = takers.as_ref().and_then(|takers| takers.iter().map(inside).collect());
-            self.hole(sort, spots.map(|spots| self.through_premises(spots)))
+            self.hole(sorts[slot], spots.map(|spots| self.through_premises(spots)))
         };
-        Some(Top::Form(form, sorts.iter().enumerate().map(part).collect()))
+        openings.iter().map(|own| Top::Form(form, own[1..].iter().enumerate().map(&mut part).collect())).collect()
     }
 
     /// Replaces each metavariable that a premise has as a slot by what the rules for that premise have there.

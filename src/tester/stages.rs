@@ -123,8 +123,12 @@ impl<'p> Worker<'p> {
         if space.inputs.len() > 1 && dice.chance(15) {
             return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1, uses);
         }
-        let mut changed =
-            if dice.chance(10) { self.derive_again(case, dice, uses) } else { space.mutate(case, other, dice) }?;
+        let templates = &self.judge.subject.templates;
+        let mut changed = match () {
+            _ if dice.chance(10) => self.derive_again(case, dice, uses),
+            _ if !templates.is_empty() && dice.chance(8) => space.plant(case, templates, uses, dice),
+            _ => space.mutate(case, other, dice),
+        }?;
         if changed.iter().any(Token::is_hole) {
             changed = self.complete(changed, dice, 0, uses)?;
         }

@@ -155,6 +155,9 @@ impl Summary {
         if !missing.is_empty() {
             return Err(format!("{} lacks these shards: {}", whole.property, missing.join(", ")));
         }
+        // A shard that is complete stops, and is exhaustive to any size.
+        let unfinished = shards.iter().filter(|shard| !shard.complete).map(|shard| shard.exhaustive_to).min();
+        whole.exhaustive_to = unfinished.unwrap_or(shards.iter().filter_map(|shard| shard.exhaustive_to).max());
         for other in shards.into_iter().skip(1) {
             let sums = [
                 (&mut whole.tested, other.tested),
@@ -164,7 +167,6 @@ impl Summary {
             sums.into_iter().for_each(|(total, more)| *total = total.saturating_add(more));
             whole.with_two_answers =
                 whole.with_two_answers.zip(other.with_two_answers).map(|(a, b)| a.saturating_add(b));
-            whole.exhaustive_to = whole.exhaustive_to.min(other.exhaustive_to);
             (whole.complete, whole.interrupted) =
                 (whole.complete && other.complete, whole.interrupted || other.interrupted);
             whole.unused_rules.retain(|rule| other.unused_rules.contains(rule));

@@ -53,12 +53,14 @@ impl Space<'_> {
     /// The case with one small change, which may leave holes. If it does not, half the time it is made wherever the same
     /// subterm stands, so that inputs which were alike stay so.
     pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
-        let places = self.places(case);
+        let (places, change) = (self.places(case), CHANGES[dice.weighted(&CHANGES.map(|change| change.1))?].0);
         // Later inputs can follow an earlier one, and a change to a name or a number seldom tells anything new.
         let weights: Vec<usize> = places
             .iter()
             .map(|place| match case[place.tokens.start] {
                 _ if place.is_binder => 0,
+                // A name is of use only in a term with many parts.
+                Token::Form(_) if matches!(change, Change::Share) => place.tokens.len().pow(2),
                 Token::Form(_) => {
                     (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
                 }
@@ -70,7 +72,7 @@ impl Space<'_> {
         let copy = |places: &[Place], dice: &mut Dice| {
             Some(case[dice.pick(&self.alike(places, place))?.tokens.clone()].to_vec())
         };
-        let (with, growth) = match CHANGES[dice.weighted(&CHANGES.map(|change| change.1))?].0 {
+        let (with, growth) = match change {
             Change::Renew => (vec![Token::Hole(place.sort)], dice.below(5)),
             Change::Copy => (copy(&places, dice)?, 0),
             Change::Lift => (copy(&places[place.tokens.clone()][1..], dice)?, 0),
@@ -128,7 +130,7 @@ impl Space<'_> {
         let has_room = |member: &&Member| matches!(member, Member::Node(_, sorts) if sorts.iter().copied().any(fits));
         let members: Vec<&Member> = self.members(place.sort).iter().filter(has_room).collect();
         let Member::Node(form, sorts) = dice.pick(&members)? else { return None };
-        let wrapper = self.opened(*form, sorts, unused_number(case));
+        let wrapper = self.opened(*form, sorts, unused_number(case), dice);
         let is_free = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if fits(sort));
         let &at = dice.pick(&(0..wrapper.len()).filter(is_free).collect::<Vec<_>>())?;
         Some(replaced(&wrapper, at..at + 1, &case[place.tokens.clone()]))
@@ -155,7 +157,8 @@ impl Space<'_> {
     }
 
     /// The subterm under a form that defines a name, as `let` does, with one of its parts as the definition. Faults
-    /// of sharing need two uses, so the name mostly gets one more.
+    /// of sharing need two uses, so the name mostly gets one more: beside a subterm, or after all else, where it shows
+    /// what has become of the definition.
     fn shared(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
         let (inside, family) = (&places[place.tokens.clone()], |sort: SortId| self.core.sorts[sort.index()].family);
         let parts: Vec<&Place> = inside.iter().filter(|part| part.scope == place.scope && !part.is_binder).collect();
@@ -170,22 +173,30 @@ impl Space<'_> {
             definers.extend(definition.map(|definition| (*form, sorts, [binder, scope, definition])));
         }
         let &(form, sorts, [binder, scope, definition]) = dice.pick(&definers)?;
-        let (wrapper, defined) = (self.opened(form, sorts, unused_number(case)), &case[part.tokens.clone()]);
+        let (wrapper, defined) = (self.opened(form, sorts, unused_number(case), dice), &case[part.tokens.clone()]);
         let name = wrapper[1 + binder].name()?;
         let mut changed = self.everywhere(case, inside, defined, &self.variable(part.sort, name)?);
+        let body = |changed: &[Token]| place.tokens.start..self.end(changed, place.tokens.start);
+        let define = |wrapper: &[Token], defined: &[Token], body: &[Token]| -> Case {
+            let slots = wrapper.iter().enumerate().flat_map(|(at, token)| match at {
+                _ if at == 1 + scope => body,
+                _ if at == 1 + definition => defined,
+                _ => std::slice::from_ref(token),
+            });
+            slots.copied().collect()
+        };
+        if family(part.sort) == family(place.sort) && dice.chance(40) {
+            let sequence = self.opened(form, sorts, unused_number(case) + sorts.len() as u32, dice);
+            let sequence = define(&sequence, &changed[body(&changed)], &self.variable(place.sort, name)?);
+            return Some(define(&wrapper, defined, &sequence));
+        }
         if dice.chance(70) {
             let (places, start) = (self.places(&changed), place.tokens.start);
             let inner = *dice.pick(&self.alike(&places[places.get(start)?.tokens.clone()], place))?;
             let inner = if dice.chance(50) { &places[start] } else { inner };
             changed = replaced(&changed, inner.tokens.clone(), &self.beside_variables(&changed, inner, &[name], dice)?);
         }
-        let body = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
-        let slots = wrapper.iter().enumerate().flat_map(|(at, token)| match at {
-            _ if at == 1 + scope => body,
-            _ if at == 1 + definition => defined,
-            _ => std::slice::from_ref(token),
-        });
-        Some(slots.copied().collect())
+        Some(define(&wrapper, defined, &changed[body(&changed)]))
     }
 
     /// The subterm under a new binder, with the bound variable wherever one of its parts stood.
@@ -197,7 +208,7 @@ impl Space<'_> {
             return None;
         };
         let (&(binder, scope), wrapper) =
-            (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case)));
+            (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case), dice));
         let inside = &places[place.tokens.clone()];
         let part =
             dice.pick(inside).filter(|_| self.core.sorts[sorts[scope].index()].family.index() == self.family(place))?;

@@ -10,6 +10,7 @@ mod equations;
 mod examples;
 mod files;
 mod formats;
+mod generators;
 mod html;
 mod latex;
 mod limits;

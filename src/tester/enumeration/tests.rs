@@ -28,23 +28,27 @@ fn plainly(subject: &Subject<'_>, level: usize) -> Option<FxHashSet<u64>> {
     Some(cases.iter().filter(|case| judge.judge(case).ways() > 0).map(|case| hash(case)).collect())
 }
 
+fn worker<'p>(subject: &'p Subject<'p>, seen: &'p FxHashMap<u64, bool>, level: usize, allowance: u64) -> Worker<'p> {
+    Worker {
+        judge: Judge::new(subject),
+        seen,
+        harvest: Harvest::default(),
+        derivations: (0, 0),
+        derives: false,
+        frontier: level,
+        allowance,
+        must_stop: &|| false,
+        next_poll: 0,
+    }
+}
+
 /// Their number, found in many short jobs.
 fn in_jobs(subject: &Subject<'_>, level: usize, expected: &FxHashSet<u64>) -> u64 {
     let (mut starts, mut checks, mut singles, mut count) =
         (vec![Case::new()], Checks::default(), FxHashSet::default(), 0);
     let seen = FxHashMap::default();
     while !starts.is_empty() {
-        let mut worker = Worker {
-            judge: Judge::new(subject),
-            seen: &seen,
-            harvest: Harvest::default(),
-            derivations: (0, 0),
-            derives: false,
-            frontier: level,
-            allowance: 1_000,
-            must_stop: &|| false,
-            next_poll: 0,
-        };
+        let mut worker = worker(subject, &seen, level, 1_000);
         let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
         enumeration.run(starts);
         starts = enumeration.postponed;
@@ -75,5 +79,24 @@ fn each_case_that_meets_the_hypotheses_comes_once() {
                 assert_eq!(count, expected.len() as u64, "{} of {system} at {level}", property.name);
             }
         }
+    }
+}
+
+#[test]
+fn a_size_whose_cases_are_too_long_is_not_exhausted() {
+    let folder = tempfile::tempdir().unwrap();
+    let (system, properties) = (folder.path().join("peano.ron"), folder.path().join("peano.properties.ron"));
+    let grammar = r#"[Sort(name: "number", vars: ["p"], forms: [(form: "z"), (form: "s(p)")])]"#;
+    std::fs::write(&system, format!(r#"System(version: 1, name: "peano", grammar: {grammar})"#)).unwrap();
+    std::fs::write(properties, r#"Properties(version: 1, properties: [(name: "same", statement: "p = p")])"#).unwrap();
+    let table = Table::load_with_properties(system.to_str().unwrap(), &[], crate::import::table).unwrap();
+    let (program, seen) = (Program::new(&table), FxHashMap::default());
+    let subject = Subject::new(&table, &program, &table.properties[0]);
+    for level in [LENGTH_LIMIT, LENGTH_LIMIT + 1] {
+        let (mut worker, mut checks) = (worker(&subject, &seen, level, u64::MAX), Checks::default());
+        let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
+        enumeration.run(vec![Case::new()]);
+        assert_eq!(enumeration.left_out.longer, level > LENGTH_LIMIT);
+        assert_eq!(worker.harvest.samples.len(), usize::from(level == LENGTH_LIMIT));
     }
 }
