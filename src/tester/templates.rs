@@ -1,6 +1,6 @@
 //! The shapes that rules ask of their inputs, such as `set r v`. Chance seldom puts their forms together.
 
-use super::cases::{Case, Space, Token, replaced};
+use super::cases::{Case, LENGTH_LIMIT, Space, Token, replaced};
 use super::generate::unused_number;
 use crate::engine::Dice;
 use crate::table::Table;
@@ -52,7 +52,7 @@ impl Space<'_> {
         if let Some(&at) = dice.pick(&holes).filter(|_| dice.chance(50)) {
             planted = replaced(&planted, at..at + 1, &case[place.tokens.clone()]);
         }
-        Some(replaced(case, place.tokens.clone(), &planted))
+        Some(replaced(case, place.tokens.clone(), &planted)).filter(|case| case.len() <= LENGTH_LIMIT)
     }
 
     fn member_for(&self, pattern: &Pattern, sort: SortId) -> Option<&Member> {
