@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::cases::Case;
 use super::checks::Checks;
 use super::corpus::Corpus;
-use super::enumeration::{Enumeration, LeftOut};
+use super::enumeration::{Enumeration, LeftOut, Start};
 use super::harvest::{Harvest, Identity, Sample};
 use super::judge::Judge;
 use super::stages::Worker;
@@ -38,7 +38,7 @@ const SECOND_LOOK_ROUNDS: usize = 2_000;
 
 enum Job {
     /// With the starts of its cases.
-    Enumerate(Vec<Case>, Checks),
+    Enumerate(Vec<Start>, Checks),
     /// With its stage, its seed, and whether it derives.
     Random(usize, u64, bool),
 }
@@ -48,7 +48,7 @@ struct Done {
     samples: Vec<Sample>,
     work: u64,
     /// For an enumeration: what is left of it, what it has passed over, and what it has learnt.
-    rest: Option<(Vec<Case>, LeftOut, Checks)>,
+    rest: Option<(Vec<Start>, LeftOut, Checks)>,
 }
 
 pub struct Campaign<'p> {
@@ -58,7 +58,7 @@ pub struct Campaign<'p> {
     round: usize,
     /// The size that is being enumerated, the starts of the cases that are left, and what is passed over.
     size: usize,
-    pending: Vec<Case>,
+    pending: Vec<Start>,
     left_out: LeftOut,
     /// For each stage, the work that it has done and the new inputs that it has found.
     work: [u64; 4],
@@ -81,7 +81,7 @@ impl<'p> Campaign<'p> {
             dice: Dice::new(budget.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(budget.shard.0)),
             round: 0,
             size: subject.space.level(&subject.space.holes()),
-            pending: vec![Case::new()],
+            pending: vec![Start::new()],
             left_out: LeftOut::default(),
             work: [0; 4],
             finds: [0; 4],
@@ -179,7 +179,7 @@ impl<'p> Campaign<'p> {
             self.tally.exhaustive_to = Some(self.size);
         }
         self.tally.is_complete = !std::mem::take(&mut self.left_out.larger) && !self.left_out.longer;
-        (self.size, self.pending) = (self.size + 1, vec![Case::new()]);
+        (self.size, self.pending) = (self.size + 1, vec![Start::new()]);
     }
 
     /// Deals the starts out like cards, so that each job gets some that stand for many. While they are few, a job
@@ -191,7 +191,7 @@ impl<'p> Campaign<'p> {
         if self.pending.len() < FEW_STARTS {
             self.pending.reverse();
         }
-        self.pending.drain(..).enumerate().for_each(|(at, case)| hands[at % count].push(case));
+        self.pending.drain(..).enumerate().for_each(|(at, start)| hands[at % count].push(start));
         hands.into_iter().map(|hand| Job::Enumerate(hand, self.checks.pop().unwrap_or_default())).collect()
     }
 

@@ -15,6 +15,10 @@ use crate::verifier::core_table::{FormId, KindId};
 const TOKEN_WORK: u64 = 2;
 const SEARCH_WORK: u64 = 6;
 
+/// Stands for the cases of a level that begin with certain choices, each given by its position among those of its hole.
+/// Tokens would not do: the kind of a binder is chosen with its form, and may show only after its scope.
+pub type Start = Vec<u32>;
+
 /// A form whose slots are being filled. The first is the list of inputs, and has no form.
 #[derive(Clone, Copy)]
 struct Parent<'p> {
@@ -65,13 +69,14 @@ pub struct Enumeration<'w, 'p> {
     level: usize,
     shard: Shard,
     tokens: Case,
+    path: Start,
     parents: Vec<Parent<'p>>,
     /// A binder has its name from the start.
     children: Vec<(Term, Option<Name>)>,
     free: Vec<(Name, Term)>,
     choices: Vec<Choice<'p>>,
     /// The starts of the cases that it has had no time for.
-    pub postponed: Vec<Case>,
+    pub postponed: Vec<Start>,
     pub left_out: LeftOut,
 }
 
@@ -96,6 +101,7 @@ impl<'w, 'p> Enumeration<'w, 'p> {
             level,
             shard,
             tokens: Vec::new(),
+            path: Vec::new(),
             parents: vec![Parent {
                 form: None,
                 parts: &outline.inputs,
@@ -112,7 +118,7 @@ impl<'w, 'p> Enumeration<'w, 'p> {
     }
 
     /// Goes through the cases with each of these starts, the last first.
-    pub fn run(&mut self, mut starts: Vec<Case>) {
+    pub fn run(&mut self, mut starts: Vec<Start>) {
         let (lists, largest) = self.space.sizes(&self.space.holes(), None);
         let first = Cursor { holes: self.space.inputs.len(), lists, largest, ..Cursor::default() };
         let first = self.at_input(first, 0);
@@ -122,7 +128,7 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         self.postponed.append(&mut starts);
     }
 
-    fn visit(&mut self, cursor: Cursor, start: &[Token]) {
+    fn visit(&mut self, cursor: Cursor, start: &[u32]) {
         if self.shard.1 > 1 && self.shard.owns(&self.tokens, cursor.holes == 0) == Some(false) {
             return;
         }
@@ -135,8 +141,8 @@ impl<'w, 'p> Enumeration<'w, 'p> {
         }
     }
 
-    fn branch(&mut self, cursor: Cursor, start: &[Token]) {
-        let (first, forced) = (self.choices.len(), start.get(self.tokens.len()));
+    fn branch(&mut self, cursor: Cursor, start: &[u32]) {
+        let (first, forced) = (self.choices.len(), start.get(self.path.len()).copied());
         let is_too_long = self.tokens.len() + cursor.holes > LENGTH_LIMIT;
         let is_cut = is_too_long || self.add_choices(cursor);
         // Only a check can keep a dead end from passing for the start of a larger case.
@@ -148,21 +154,15 @@ impl<'w, 'p> Enumeration<'w, 'p> {
             self.left_out.longer |= is_too_long;
             let lengths = (self.tokens.len(), self.parents.len(), self.children.len(), self.free.len());
             let mark = self.worker.judge.session.mark();
-            for at in first..self.choices.len() {
-                let choice = self.choices[at];
-                if forced.is_some_and(|&forced| forced != choice.token) {
-                    continue;
-                }
+            for at in forced.map_or(0..(self.choices.len() - first) as u32, |at| at..at + 1) {
                 if forced.is_none() && !self.worker.has_time() {
-                    let start = [&self.tokens[..], &[choice.token]].concat();
-                    self.postponed.extend((self.postponed.last() != Some(&start)).then_some(start));
+                    self.postponed.push([&self.path[..], &[at]].concat());
                     continue;
                 }
-                let next = self.choose(cursor, choice);
-                // Two choices may differ only in the kind of a binder.
-                if forced.is_none() || self.tokens.iter().zip(start).skip(lengths.0).all(|(own, asked)| own == asked) {
-                    self.visit(next, start);
-                }
+                self.path.push(at);
+                let next = self.choose(cursor, self.choices[first + at as usize]);
+                self.visit(next, start);
+                self.path.pop();
                 self.tokens.truncate(lengths.0);
                 self.parents.truncate(lengths.1);
                 self.children.truncate(lengths.2);

@@ -9,7 +9,7 @@ use crate::engine::Program;
 use crate::table::Table;
 use crate::tester::Subject;
 use crate::tester::cases::hash;
-use crate::tester::harvest::{Harvest, Identity};
+use crate::tester::harvest::{Harvest, Identity, Sample};
 use crate::tester::judge::Judge;
 
 /// The hashes of the inputs of this level that meet the hypotheses. `None` if the grammar has too many.
@@ -42,25 +42,27 @@ fn worker<'p>(subject: &'p Subject<'p>, seen: &'p FxHashMap<u64, bool>, level: u
     }
 }
 
-/// Their number, found in many short jobs.
-fn in_jobs(subject: &Subject<'_>, level: usize, expected: &FxHashSet<u64>) -> u64 {
-    let (mut starts, mut checks, mut singles, mut count) =
-        (vec![Case::new()], Checks::default(), FxHashSet::default(), 0);
+/// What meets the hypotheses, found in many short jobs.
+fn in_jobs(subject: &Subject<'_>, level: usize) -> Vec<Sample> {
+    let (mut starts, mut checks, mut samples) = (vec![Start::new()], Checks::default(), Vec::new());
     let seen = FxHashMap::default();
     while !starts.is_empty() {
         let mut worker = worker(subject, &seen, level, 1_000);
         let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
         enumeration.run(starts);
         starts = enumeration.postponed;
-        for sample in worker.harvest.samples.iter().filter(|sample| sample.judged.ways() > 0) {
-            assert!(expected.contains(&hash(&sample.case)), "{}: {:?}", subject.property.name, sample.case);
-            count += match sample.identity {
-                Identity::Single(hash) => singles.insert(hash).into(),
-                Identity::Batch(count) => count,
-            };
-        }
+        samples.extend(worker.harvest.samples.into_iter().filter(|sample| sample.judged.ways() > 0));
     }
-    count
+    samples
+}
+
+/// Its one property is that each term of the metavariable `p` equals itself.
+fn table_of(grammar: &str) -> Table {
+    let folder = tempfile::tempdir().unwrap();
+    let (system, properties) = (folder.path().join("own.ron"), folder.path().join("own.properties.ron"));
+    std::fs::write(&system, format!(r#"System(version: 1, name: "own", grammar: [{grammar}])"#)).unwrap();
+    std::fs::write(properties, r#"Properties(version: 1, properties: [(name: "same", statement: "p = p")])"#).unwrap();
+    Table::load_with_properties(system.to_str().unwrap(), &[], crate::import::table).unwrap()
 }
 
 #[test]
@@ -75,7 +77,14 @@ fn each_case_that_meets_the_hypotheses_comes_once() {
             let subject = Subject::new(&table, &program, property);
             let first = subject.space.level(&subject.space.holes());
             for (level, expected) in (first..first + 5).map_while(|level| Some((level, plainly(&subject, level)?))) {
-                let count = in_jobs(&subject, level, &expected);
+                let (mut singles, mut count) = (FxHashSet::default(), 0);
+                for sample in in_jobs(&subject, level) {
+                    assert!(expected.contains(&hash(&sample.case)), "{}: {:?}", property.name, sample.case);
+                    count += match sample.identity {
+                        Identity::Single(hash) => singles.insert(hash).into(),
+                        Identity::Batch(count) => count,
+                    };
+                }
                 assert_eq!(count, expected.len() as u64, "{} of {system} at {level}", property.name);
             }
         }
@@ -83,19 +92,27 @@ fn each_case_that_meets_the_hypotheses_comes_once() {
 }
 
 #[test]
+fn binders_after_their_scope_are_tried_once_with_each_kind() {
+    let table = table_of(
+        r#"Names(name: "variable", vars: ["x"], kinds: [
+            (name: "linear", prefix: "^", vars: ["^a"]), (name: "shared", prefix: "%", vars: ["%b"]),
+        ]),
+        Sort(name: "chain", vars: ["p"], forms: [(form: "end"), (form: "(p hiding x)", binds: {"x": ["p"]})])"#,
+    );
+    let program = Program::new(&table);
+    let samples = in_jobs(&Subject::new(&table, &program, &table.properties[0]), 9);
+    assert_eq!(samples.iter().map(Sample::count).sum::<u64>(), 1 << 8);
+}
+
+#[test]
 fn a_size_whose_cases_are_too_long_is_not_exhausted() {
-    let folder = tempfile::tempdir().unwrap();
-    let (system, properties) = (folder.path().join("peano.ron"), folder.path().join("peano.properties.ron"));
-    let grammar = r#"[Sort(name: "number", vars: ["p"], forms: [(form: "z"), (form: "s(p)")])]"#;
-    std::fs::write(&system, format!(r#"System(version: 1, name: "peano", grammar: {grammar})"#)).unwrap();
-    std::fs::write(properties, r#"Properties(version: 1, properties: [(name: "same", statement: "p = p")])"#).unwrap();
-    let table = Table::load_with_properties(system.to_str().unwrap(), &[], crate::import::table).unwrap();
+    let table = table_of(r#"Sort(name: "number", vars: ["p"], forms: [(form: "z"), (form: "s(p)")])"#);
     let (program, seen) = (Program::new(&table), FxHashMap::default());
     let subject = Subject::new(&table, &program, &table.properties[0]);
     for level in [LENGTH_LIMIT, LENGTH_LIMIT + 1] {
         let (mut worker, mut checks) = (worker(&subject, &seen, level, u64::MAX), Checks::default());
         let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
-        enumeration.run(vec![Case::new()]);
+        enumeration.run(vec![Start::new()]);
         assert_eq!(enumeration.left_out.longer, level > LENGTH_LIMIT);
         assert_eq!(worker.harvest.samples.len(), usize::from(level == LENGTH_LIMIT));
     }
