@@ -48,6 +48,8 @@ pub struct Scanned {
     last_byte: u8,
 }
 
+type Tokens = [Scanned; 256];
+
 /// What comes before the first token, so that this starts at 0.
 const BEFORE: Scanned = Scanned { column: 0, last_byte: u8::MAX };
 
@@ -64,7 +66,7 @@ pub struct Scanner<'g> {
     states: Vec<State>,
     transitions: Vec<Transition>,
     /// From position 1 on.
-    pub tokens: [Scanned; 256],
+    pub tokens: Tokens,
     stretch: Range<usize>,
     /// The spelling of the one token of the stretch, if the lexer has read that.
     lexed: Option<Range<usize>>,
@@ -80,19 +82,52 @@ pub fn column_of(class: TokenClass, columns: usize) -> usize {
     }
 }
 
+/// A run of the automaton: its row, and the position of its last token.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    row: usize,
+    last: u8,
+}
+
+impl Run {
+    /// The error is the transition that it has stopped at.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        (at, &byte): (usize, &u8),
+        transitions: &[Transition],
+        tokens: &mut Tokens,
+    ) -> Result<(), usize> {
+        let Transition { next, starts, column } = transitions[self.row + usize::from(byte)];
+        if next >= STUCK {
+            return Err(self.row + usize::from(byte));
+        }
+        *self = Run { row: next.into(), last: self.last.wrapping_add(starts) };
+        tokens[usize::from(self.last)] = Scanned { column, last_byte: at as u8 };
+        Ok(())
+    }
+}
+
 /// As far as the transitions go. Gives the position of the last token, and the transition that it has stopped at.
 #[inline(never)]
-fn follow(transitions: &[Transition], bytes: &[u8], tokens: &mut [Scanned; 256]) -> (u8, Option<usize>) {
-    let (mut row, mut last) = (0, 0u8);
-    for (at, &byte) in bytes.iter().enumerate() {
-        let Transition { next, starts, column } = transitions[row + usize::from(byte)];
-        if next >= STUCK {
-            return (last, Some(row + usize::from(byte)));
-        }
-        (row, last) = (next.into(), last.wrapping_add(starts));
-        tokens[usize::from(last)] = Scanned { column, last_byte: at as u8 };
+fn follow(transitions: &[Transition], bytes: &[u8], tokens: &mut Tokens) -> (u8, Option<usize>) {
+    let mut run = Run::default();
+    let stop = bytes.iter().enumerate().try_for_each(|byte| run.take(byte, transitions, tokens)).err();
+    (run.last, stop)
+}
+
+/// Each byte waits for the one before it, so it is quicker to cut the bytes after a token and a space, and to follow
+/// both halves at once. The error is a transition that either has stopped at, and then the tokens are of no use.
+#[inline(never)]
+fn follow_halves(transitions: &[Transition], bytes: &[u8], cut: usize, tokens: &mut Tokens) -> Result<u8, usize> {
+    let (mut front, mut back) = (Run::default(), Run { row: 0, last: cut as u8 });
+    for (at, (early, late)) in bytes[..cut].iter().zip(&bytes[cut..]).enumerate() {
+        front.take((at, early), transitions, tokens)?;
+        back.take((cut + at, late), transitions, tokens)?;
     }
-    (last, None)
+    (2 * cut..).zip(&bytes[2 * cut..]).try_for_each(|byte| back.take(byte, transitions, tokens))?;
+    tokens.copy_within(cut + 1..=back.last.into(), usize::from(front.last) + 1);
+    Ok(front.last + (back.last - cut as u8))
 }
 
 impl<'g> Scanner<'g> {
@@ -132,10 +167,18 @@ impl<'g> Scanner<'g> {
 
     /// The position of the last token that starts in the bytes, and whether they could end with it.
     fn scan(&mut self, bytes: &[u8]) -> (u8, bool) {
+        let space = bytes[..bytes.len() / 2].iter().rposition(|&byte| byte == b' ');
+        let mut cut = space.filter(|&at| at > 0).map(|at| at + 1);
         loop {
-            match follow(&self.transitions, bytes, &mut self.tokens) {
-                (_, Some(stop)) if self.transitions[stop].next == UNLEARNT => self.learn(stop / ROW, stop as u8),
-                (last, stop) => return (last, stop.is_none() && self.tokens[usize::from(last)].column != NO_COLUMN),
+            let (last, stop) = match cut {
+                Some(cut) => follow_halves(&self.transitions, bytes, cut, &mut self.tokens)
+                    .map_or_else(|stop| (0, Some(stop)), |last| (last, None)),
+                None => follow(&self.transitions, bytes, &mut self.tokens),
+            };
+            match stop {
+                Some(stop) if self.transitions[stop].next == UNLEARNT => self.learn(stop / ROW, stop as u8),
+                Some(_) if cut.is_some() => cut = None,
+                _ => return (last, stop.is_none() && self.tokens[usize::from(last)].column != NO_COLUMN),
             }
         }
     }
