@@ -130,7 +130,7 @@ impl<'p> Judge<'p> {
         values
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn given(conjunction: &Conjunction, values: &Values) -> Values {
         let mut given = blank(conjunction.variables.len());
         let values = conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable]));

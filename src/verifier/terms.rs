@@ -135,7 +135,7 @@ impl<'t> Terms<'t> {
         self.scratch.restart();
         self.places.clear();
         self.bytes_left = BYTES_ALLOWED;
-        self.places.resize((3 * expected.clamp(32, LARGE_PROOF)).next_power_of_two(), EMPTY);
+        self.places.resize((8 * expected.clamp(32, LARGE_PROOF / 2)).next_power_of_two(), EMPTY);
         (self.places_taken, self.is_large) = (0, expected > LARGE_PROOF);
         self.runs.truncate(1);
         self.names.clear();

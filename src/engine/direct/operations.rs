@@ -3,7 +3,6 @@
 use smallvec::SmallVec;
 
 use super::code::{FIRST, Op, REGISTERS, Register, Registers};
-use crate::engine::lists::LookUp;
 use crate::engine::terms::{Origin, Spelling, Store, Term};
 use crate::verifier::core_table::KindId;
 
@@ -86,13 +85,18 @@ impl<'p> Store<'p> {
     }
 
     /// The term, with a name at this binder that is free in none of the registers.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn open_apart(&mut self, term: Term, binder: usize, apart: &[Register], own: &Window) -> Option<Term> {
         let name = self.child(term, binder);
         if !self.is_unknown(name) && !self.may_be_free_in(name, apart, own, true) {
             return Some(term);
         }
-        let fresh = self.is_ground(term).then(|| self.fresh_like(name))?;
+        self.with_fresh_binder(term, binder)
+    }
+
+    #[inline(never)]
+    fn with_fresh_binder(&mut self, term: Term, binder: usize) -> Option<Term> {
+        let fresh = self.is_ground(term).then(|| self.fresh_like(self.child(term, binder)))?;
         self.rebind(term, binder, fresh)
     }
 
@@ -129,11 +133,6 @@ impl<'p> Store<'p> {
                     .test(&test.0, &arguments[..test.1.len()])
                     .map_or(Flow::IsBlocked, |found| (found == holds).into());
             }
-            Op::LookUp { list, name, to } => match self.look_up(at(list), at(name)) {
-                LookUp::Found(part) => (to, Some(self.child(part, 1))),
-                LookUp::Absent => (to, None),
-                LookUp::Blocked(_) => return Flow::IsBlocked,
-            },
             _ => unreachable!("the main loop performs it"),
         };
         put(own, to, value)

@@ -9,6 +9,7 @@ use super::code::{
 use super::operations::{Flow, Window, gather, put, read, write};
 use crate::engine::culprit::commonest;
 use crate::engine::gauges::READING_INTERVAL;
+use crate::engine::lists::LookUp;
 use crate::engine::profile::Account;
 use crate::engine::terms::{Store, Term};
 use crate::verifier::core_table::{FormId, FunctionId};
@@ -227,6 +228,11 @@ impl<'p> Store<'p> {
                 Op::Constant { to, form } => put(own, to, Some(Term::constant(form))),
                 Op::Pair { to, form, ref parts } => put(own, to, Some(self.make_pair(form, read(own, parts)))),
                 Op::Triple { to, form, ref parts } => put(own, to, Some(self.make_of(form, read(own, parts)))),
+                Op::LookUp { list, name, to } => match self.look_up(at(list), at(name)) {
+                    LookUp::Found(part) => put(own, to, Some(self.child(part, 1))),
+                    LookUp::Absent => Flow::Fails,
+                    LookUp::Blocked(_) => Flow::IsBlocked,
+                },
                 Op::Forget(ref steps) => {
                     write(own, steps, [UNASKED; 3]);
                     Flow::Passes
