@@ -107,6 +107,10 @@ impl Tree {
         self.push(Label::Form(form), children, 0..0)
     }
 
+    pub fn relabel(&mut self, node: NodeId, label: Label) {
+        self.nodes[node.0 as usize].label = label;
+    }
+
     /// Makes every reference to `node` a reference to what `other` is.
     pub fn overwrite(&mut self, node: NodeId, other: NodeId) {
         self.nodes[node.0 as usize] = self.nodes[other.0 as usize].clone();

@@ -80,20 +80,47 @@ impl Loader {
 
     fn predicate_for(&mut self, form: FormId) -> Option<Test> {
         let (first, mut needed, mut made) = (self.definitions.functions.len(), vec![form], Vec::new());
+        let sorts = &self.categories.sorts.all;
+        let inclusions = super::sorts::inclusions(sorts);
         while let Some(&next) = needed.get(made.len()) {
             let judgment = self.definitions.judgments.iter().find(|judgment| judgment.form == next)?;
             (judgment.is_defined && judgment.solver.is_none() && !judgment.most_general).then_some(())?;
             let mut predicate = |form| {
                 needed.extend((!needed.contains(&form)).then_some(form));
                 let position = needed.iter().position(|&known| known == form).unwrap_or_default();
-                Test::Predicate(FunctionId((first + position) as u32))
+                Some(Test::Predicate(FunctionId((first + position) as u32)))
             };
             let rules = judgment.rules.iter().map(|rule| &self.rules[rule.index()]);
-            let clauses = rules.map(|rule| as_clause(&self.categories.grammar, rule, &mut predicate));
+            let clauses = rules.map(|rule| {
+                let mut clause = as_clause(&self.categories.grammar, rule, &mut predicate)?;
+                let slots = parts_of(&rule.conclusion).iter().zip(&judgment.slot_sorts);
+                let unsure = slots.filter(|&(part, &sort)| !is_within(sorts, &inclusions, rule, part, sort));
+                let tests = unsure.map(|(part, &sort)| Condition::Holds(Test::InSort(sort), vec![part.clone()]));
+                clause.guards.splice(0..0, tests);
+                Some(clause)
+            });
             made.push(Function { name: judgment.name.to_string(), clauses: clauses.collect::<Option<_>>()? });
         }
         self.definitions.functions.extend(made);
         Some(Test::Predicate(FunctionId(first as u32)))
+    }
+}
+
+/// True only if each instance of the pattern is of the sort.
+fn is_within(sorts: &[Sort], inclusions: &[Vec<bool>], rule: &Rule, pattern: &Pattern, sort: SortId) -> bool {
+    let mut members = sorts[sort.index()].members.iter();
+    match pattern {
+        Pattern::Meta(meta) => match rule.metavariables[meta.index()].sort {
+            Some(own) => inclusions[own.index()][sort.index()],
+            None => (0..sorts.len())
+                .all(|own| sorts[own].family != sorts[sort.index()].family || inclusions[own][sort.index()]),
+        },
+        Pattern::Integer(_) => members.any(|member| *member == Member::Integer),
+        Pattern::Node(form, parts) => members.any(|member| {
+            let Member::Node(own, children) = member else { return false };
+            own == form
+                && parts.iter().zip(children).all(|(part, &sort)| is_within(sorts, inclusions, rule, part, sort))
+        }),
     }
 }
 
@@ -125,17 +152,18 @@ pub fn clause_for_parts(
 }
 
 /// A clause that applies just where the rule does. `None` unless the conclusion decides every metavariable.
-fn as_clause(grammar: &Grammar, rule: &Rule, predicate: &mut impl FnMut(FormId) -> Test) -> Option<Clause> {
+pub fn as_clause(grammar: &Grammar, rule: &Rule, predicate: &mut impl FnMut(FormId) -> Option<Test>) -> Option<Clause> {
     // A clause gives a bound name that its arguments do not hold the first of its kinds.
     let has_one_kind = |meta: &MetaId| {
         let family = rule.metavariables[meta.index()].family;
         metas_of(&rule.conclusion).any(|own| own == *meta)
             || grammar.kinds.iter().filter(|kind| kind.family == family).count() == 1
     };
-    (rule.escapes.is_empty() && bound_in(grammar, patterns_in(rule)).iter().all(has_one_kind)).then_some(())?;
+    (rule.escapes.is_empty() && bound_in(grammar, patterns_in(rule).split_off(1)).iter().all(has_one_kind))
+        .then_some(())?;
     let guard = |premise: &Premise| match premise {
-        Premise::Judgment(Pattern::Node(form, parts)) => Some(Condition::Holds(predicate(*form), parts.clone())),
-        Premise::Underivable(Pattern::Node(form, parts)) => Some(Condition::Fails(predicate(*form), parts.clone())),
+        Premise::Judgment(Pattern::Node(form, parts)) => Some(Condition::Holds(predicate(*form)?, parts.clone())),
+        Premise::Underivable(Pattern::Node(form, parts)) => Some(Condition::Fails(predicate(*form)?, parts.clone())),
         Premise::Condition(condition) => Some(condition.clone()),
         _ => None,
     };

@@ -56,12 +56,12 @@ impl Context<'_> {
 /// The state of one rule or clause.
 pub struct Elaborator<'a, 'c> {
     pub context: &'a mut Context<'c>,
-    scope: &'a Metavariables,
+    pub scope: &'a Metavariables,
     /// The frame that each frame metavariable stands for, in this case of the rule.
-    frames: &'a [(String, &'a Phrase)],
+    pub frames: &'a [(String, &'a Phrase)],
     pub metavariables: Vec<Metavariable>,
     /// The number of holes with which each list metavariable is written.
-    holes: Vec<(SmallVec<[u8; 16]>, usize)>,
+    pub holes: Vec<(SmallVec<[u8; 16]>, usize)>,
     computed: Vec<(Operation, Vec<Pattern>, MetaId)>,
     /// The computations of the patterns since this was last emptied, innermost first.
     pub pending: Vec<Condition>,
@@ -77,6 +77,8 @@ pub struct Elaborator<'a, 'c> {
     pub bound_in_entries: Vec<String>,
     /// The rule or the clause, unless this is a part of one.
     pub written: Option<&'a Written>,
+    /// The metavariables that stand only under negations.
+    pub wildcards: Vec<String>,
 }
 
 impl<'a, 'c> Elaborator<'a, 'c> {
@@ -95,12 +97,13 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             built_lists: Vec::new(),
             bound_in_entries: Vec::new(),
             written: None,
+            wildcards: Vec::new(),
         }
     }
 
     /// For a rule or a clause that this one needs.
     pub fn inner(&mut self) -> Elaborator<'_, 'c> {
-        Elaborator::new(self.context, self.scope, &[])
+        Elaborator { wildcards: self.wildcards.clone(), ..Elaborator::new(self.context, self.scope, &[]) }
     }
 
     pub fn meaning(&self, phrase: &Phrase, node: NodeId) -> Option<&'c Meaning> {
@@ -351,6 +354,9 @@ impl<'a, 'c> Elaborator<'a, 'c> {
 
     /// A side condition. The computations inside it are left in `pending`.
     pub fn condition(&mut self, phrase: &Phrase, node: NodeId, mut holds: bool) -> Checked<Condition> {
+        if holds && !self.wildcards_in(phrase, node).is_empty() {
+            return self.condition_for_no_value(phrase, node);
+        }
         let children = phrase.tree.children(node);
         let (test, arguments) = match self.meaning(phrase, node) {
             Some(Meaning::Not) => return self.condition(phrase, children[0], !holds),

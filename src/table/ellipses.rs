@@ -40,7 +40,7 @@ pub struct Auxiliary {
 }
 
 /// `r_k'` is `r`, `k` and `'`.
-fn indexed(name: &str) -> Option<(&str, &str, &str)> {
+pub fn indexed(name: &str) -> Option<(&str, &str, &str)> {
     let unprimed = name.trim_end_matches('\'');
     let (stem, index) = unprimed.rsplit_once('_')?;
     (!index.is_empty() && index.chars().all(char::is_alphanumeric)).then_some((stem, index, &name[unprimed.len()..]))
@@ -100,7 +100,7 @@ impl Sweep<'_> {
     }
 
     /// The column that a metavariable such as `e_j` is an entry of, and its index.
-    fn picked<'n>(&self, name: &'n str) -> Option<(&String, &'n str)> {
+    pub fn picked<'n>(&self, name: &'n str) -> Option<(&String, &'n str)> {
         let (stem, index, primes) = indexed(name).filter(|&(_, index, _)| index != self.index && index != "1")?;
         let is_it = |column: &&String| indexed(column).is_some_and(|own| (own.0, own.2) == (stem, primes));
         Some((self.columns.iter().find(is_it)?, index))
@@ -161,7 +161,7 @@ impl<'c> Elaborator<'_, 'c> {
         Ok(self.joined(front, entries, family))
     }
 
-    fn adopt(&mut self, meta: &Metavariable) -> MetaId {
+    pub fn adopt(&mut self, meta: &Metavariable) -> MetaId {
         self.meta(meta.name.clone(), meta.family, meta.sort)
     }
 

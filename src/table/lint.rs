@@ -77,6 +77,7 @@ impl Table {
                     .then(|| self.why_unusable(&overlap, first, written, &usable));
                 let found = never.into_iter().chain(self.used_once(judgment, written, first));
                 let found = found.chain(self.negations_without_evidence(written, first));
+                let found = found.chain(self.unmarked_wildcards(first));
                 let found = found.chain(self.forgotten_binder(written, first));
                 let found = found.chain(self.forgotten_declaration(written, first));
                 faults.extend(found.map(|fault| fault.within(format_args!("rule {}", written.name))));
@@ -160,11 +161,19 @@ impl Table {
         })
     }
 
+    fn unmarked_wildcards(&self, id: RuleId) -> impl Iterator<Item = Fault> {
+        self.provenance[id.index()].wildcards.iter().filter(|name| !name.ends_with('_')).map(|name| {
+            let message = format!("`{name}` stands only under this negation, which so holds for no value of it");
+            name.warning(message).note(format!("if that is meant, write `{name}_`"))
+        })
+    }
+
     fn negations_without_evidence(&self, written: &Written, id: RuleId) -> Vec<Fault> {
         let premises = self.core().rules[id.index()].premises.iter().zip(&self.provenance[id.index()].premise_of);
         let warning = |(premise, place): (&Premise, &Option<usize>)| {
             let (Premise::Underivable(pattern), Some(place)) = (premise, place) else { return None };
-            let name = &self.judgment_of(pattern).name;
+            let judgment = self.judgment_of(pattern);
+            let name = if judgment.is_hidden { "this" } else { &judgment.name };
             let message =
                 format!("no certificate can show that {name} fails, so a goal that needs this rule is unknown");
             let note = "`not` needs rules in which the conclusion decides each metavariable, or a `Predicate`";

@@ -13,6 +13,7 @@ mod goal;
 mod hints;
 mod layout;
 mod lint;
+mod negation;
 mod notation;
 pub mod patterns;
 pub mod property;
@@ -160,6 +161,8 @@ pub struct Provenance {
     pub conclusion_values: Vec<(NodeId, Pattern)>,
     /// The written premises that make up ellipses.
     pub swept: Vec<usize>,
+    /// The metavariables that stand only under a negation.
+    pub wildcards: Vec<Text>,
 }
 
 impl Provenance {

@@ -71,6 +71,10 @@ impl<'a> Elaborator<'a, '_> {
         if !sweeps.is_empty() && self.context.next_auxiliary.is_none() {
             return Err(written.occurrence_of_dots().fault("an ellipsis can stand only in a rule or a clause"));
         }
+        // The question of a property has no slots, and its metavariables get their values from outside.
+        if !is_output.is_empty() || &*written.name != super::statement::QUESTION_NAME {
+            self.find_wildcards(written, &sweeps)?;
+        }
         let mut parts = vec![Pattern::Meta(MetaId(0)); is_output.len()];
         premises.extend(self.side(conclusion, conclusion.root, |slot| !is_output[slot], &mut parts, true)?, None);
         let is_new = |phrase: &Phrase| self.meaning(phrase, phrase.root) == Some(&Meaning::New);
@@ -109,6 +113,7 @@ impl<'a> Elaborator<'a, '_> {
                 return Err(phrase.text.fault("what a name may occur in must be a whole slot of the conclusion"));
             }
         }
+        let wildcards = written.premises.iter().flat_map(|phrase| self.wildcards_in(phrase, phrase.root)).collect();
         let rule = Rule {
             name: String::from(&*written.name),
             metavariables: self.metavariables,
@@ -117,11 +122,14 @@ impl<'a> Elaborator<'a, '_> {
             escapes,
         };
         let swept = (0..values.len()).filter(|&premise| sweeps.iter().any(|sweep| sweep.covers(premise))).collect();
-        Ok((rule, Provenance { written: None, premise_of: premises.from, values, conclusion_values, swept }))
+        Ok((rule, Provenance { written: None, premise_of: premises.from, values, conclusion_values, swept, wildcards }))
     }
 
     pub fn premise(&mut self, phrase: &Phrase, judgments: &[Judgment], inputs: &[Pattern]) -> Checked<Vec<Premise>> {
         let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
+        if !self.wildcards_in(phrase, root).is_empty() {
+            return Ok(vec![self.premise_for_no_value(phrase, judgments)?]);
+        }
         let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
         let node = if negated { children[0] } else { root };
         let form = phrase.tree.form(node);
@@ -159,6 +167,7 @@ impl<'a> Elaborator<'a, '_> {
     pub fn clause(mut self, written: &'a Written, head: NodeId, value: Value) -> Checked<Clause> {
         self.written = Some(written);
         let (conclusion, sweeps) = (&written.conclusion, self.sweeps(written)?);
+        self.find_wildcards(written, &sweeps)?;
         self.is_matching = true;
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
         self.is_matching = false;

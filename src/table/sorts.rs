@@ -98,3 +98,26 @@ pub fn overlaps(sorts: &[Sort]) -> Vec<Vec<bool>> {
     }
     known
 }
+
+/// `[a][b]` is true only if each term of `a` is in `b`.
+pub fn inclusions(sorts: &[Sort]) -> Vec<Vec<bool>> {
+    let mut known: Vec<Vec<bool>> =
+        sorts.iter().map(|a| sorts.iter().map(|b| a.family == b.family).collect()).collect();
+    let mut shrank = true;
+    while std::mem::take(&mut shrank) {
+        for (i, a) in sorts.iter().enumerate() {
+            for (j, b) in sorts.iter().enumerate() {
+                let is_within = |x: &Member, y: &Member| match (x, y) {
+                    (Member::Node(f, xs), Member::Node(g, ys)) => {
+                        f == g && xs.iter().zip(ys).all(|(x, y)| known[x.index()][y.index()])
+                    }
+                    _ => x == y,
+                };
+                if known[i][j] && !a.members.iter().all(|x| b.members.iter().any(|y| is_within(x, y))) {
+                    (known[i][j], shrank) = (false, true);
+                }
+            }
+        }
+    }
+    known
+}

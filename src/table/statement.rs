@@ -4,6 +4,7 @@
 use super::build::Loader;
 use super::elaborate::{Elaborator, Phrase};
 use super::file::{self, Definition, Expected, File};
+use super::negation::{is_negated, valued_in};
 use super::notation::{Connective, Meaning};
 use super::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in};
 use super::property::{Conjunction, Formula, Input, Property, Variable};
@@ -14,6 +15,7 @@ use crate::syntax::{Label, Metavariables, NodeId, is_word_part, stem_of};
 use crate::verifier::core_table::*;
 
 const QUESTION: &str = "theproperty";
+pub const QUESTION_NAME: &str = "it";
 /// `or` inside `there is` multiplies out.
 const ALTERNATIVE_LIMIT: usize = 64;
 
@@ -246,10 +248,17 @@ impl Compiler<'_> {
     /// A judgment or a side condition. A negated judgment is not one: it takes a search that fails.
     fn is_atom(&self, part: Part<'_>) -> bool {
         match self.meaning(part) {
+            _ if self.denies_wildcard(part) => false,
             Some(Meaning::Not) => matches!(self.meaning(Self::parts(part)[0]), Some(Meaning::Predicate(_))),
             Some(Meaning::Connective(_) | Meaning::Or) => false,
             _ => true,
         }
+    }
+
+    fn denies_wildcard(&self, (sentence, node): Part<'_>) -> bool {
+        let (meanings, phrase) = (&self.loader.definitions.meanings, &sentence.phrase);
+        let is_wildcard = |&node: &NodeId| phrase.tree.text(node).ends_with('_');
+        is_negated(meanings, phrase, node) && valued_in(meanings, phrase, node).iter().any(is_wildcard)
     }
 
     fn formula(&mut self, part: Part<'_>) -> Checked<Formula> {
@@ -258,6 +267,13 @@ impl Compiler<'_> {
         Ok(match self.meaning(part).cloned() {
             _ if self.is_atom(part) => Formula::Answer(self.conjunction(&[part], Some(&[]))?, None),
             Some(Meaning::Not) => not(Formula::All(vec![self.denied(parts[0])?])),
+            Some(Meaning::Relation(_, false)) => {
+                let (mut phrase, text) = (part.0.phrase.clone(), part.0.text.clone());
+                // The form that affirms a relation comes just before the one that denies it.
+                let affirmed = phrase.tree.form(part.1).map(|form| Label::Form(FormId(form.0 - 1)));
+                affirmed.into_iter().for_each(|label| phrase.tree.relabel(part.1, label));
+                not(Formula::All(vec![self.denied((&Sentence { phrase, text }, part.1))?]))
+            }
             Some(Meaning::Or) => Formula::Any(each(self)?),
             Some(Meaning::Connective(Connective::Implies)) => {
                 Formula::Any(vec![not(self.denied(parts[0])?), self.formula(parts[1])?])
@@ -520,7 +536,7 @@ impl Compiler<'_> {
         }
         let premises = atoms.iter().map(|&(sentence, root)| Phrase { root, ..sentence.phrase.clone() }).collect();
         let written = Written {
-            name: Text::made("it"),
+            name: Text::made(QUESTION_NAME),
             premises,
             conclusion: self.loader.premise(&Text::made(QUESTION), self.scope)?,
         };

@@ -14,6 +14,7 @@ mod generators;
 mod html;
 mod latex;
 mod limits;
+mod negation;
 mod notation;
 mod ott;
 mod precedence;
