@@ -94,7 +94,12 @@ fn what_cannot_be_read_for_no_value_is_refused() {
     );
     let errors = Folder::new().with("t.ron", table).derive(&["check", "--system", "t.ron"]).err;
     let errors: Vec<&str> = errors.lines().filter(|line| line.starts_with("error")).collect();
-    expect![[""]].assert_eq(&errors.join("\n"));
+    expect![[r#"
+        error: in rule Twice: `e'` stands only under negations
+        error: in rule Entry: `e_j` stands only under a negation, and cannot be a wildcard
+        error: in rule List: `e_k` stands only under a negation, and cannot be a wildcard
+        error: in a clause of first: only a search could show that this holds for no `e_`"#]]
+    .assert_eq(&errors.join("\n"));
 }
 
 #[test]
