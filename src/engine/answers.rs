@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::sorts::SortSet;
 use super::terms::{Head, Origin, Store, Term};
 use super::walk::Look;
-use crate::verifier::core_table::{FormId, KindId, SortId};
+use crate::verifier::core_table::{FormId, KindId};
 
 /// A term without names for its binders, parents first.
 pub struct Canonical(Vec<Item>);
@@ -18,6 +18,8 @@ struct Item {
     sorts: SortSet,
     /// Where the subterm ends.
     end: usize,
+    /// For an unknown, the names that it may not hold.
+    avoided: Box<[Term]>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -66,23 +68,11 @@ impl Store<'_> {
                         tasks.extend(binders.rev().map(Task::Enter));
                     }
                     let sorts = if let Token::Open(_, sorts) = token { sorts } else { self.sorts_of(term) };
-                    items.push(Item { token, sorts, end: 0 });
+                    items.push(Item { token, sorts, end: 0, avoided: self.avoided(term).collect() });
                 }
             }
         }
         Canonical(items)
-    }
-
-    pub fn narrowest_sort(&self, unknown: Term) -> Option<SortId> {
-        let (family, sorts) = (self.family_of(unknown)?, &self.program.sorts);
-        let own = self
-            .table
-            .sorts
-            .iter()
-            .map(|named| named.sort)
-            .filter(|sort| self.table.core().sorts[sort.index()].family == family);
-        let holding = own.filter(|&sort| self.sorts_of(unknown) & sorts.bit(sort) != 0);
-        holding.rev().max_by_key(|&sort| sorts.implied(family, sorts.bit(sort)).map(SortSet::count_ones))
     }
 
     /// Whether the term holds an unknown or a generic name.
@@ -150,7 +140,10 @@ impl Canonical {
                 (&Token::Open(open, sorts), _) => {
                     let first = *values.entry(open).or_insert(part);
                     theirs.sorts & sorts == sorts
-                        && !part.iter().any(|item| matches!(item.token, Token::Bound(_)))
+                        && !part.iter().any(|own| match own.token {
+                            Token::Written(_, name) => item.avoided.contains(&name),
+                            ref token => matches!(token, Token::Bound(_)),
+                        })
                         && first.iter().map(|item| &item.token).eq(part.iter().map(|item| &item.token))
                 }
                 (&Token::Made(kind, ours), &Token::Made(other_kind, name)) => {

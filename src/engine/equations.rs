@@ -159,6 +159,10 @@ impl<'p> Machine<'p> {
         let Some(Solver::Equations(theory)) = &under.solver else { return false };
         let equations = &self.store.program.procedure(table, under.form).equations;
         let [left, right] = [0, 1].map(|slot| self.store.resolve(self.store.child(goal, slot)));
+        let mut sorts = [left, right].into_iter().zip(&table.judgment(form).slot_sorts);
+        if !sorts.all(|(term, &sort)| self.store.constrain(term, self.store.program.sorts.bit(sort))) {
+            return false;
+        }
         let found = match solver {
             Solver::Equations(_) => self.join(theory, equations, [left, right]),
             Solver::Smallest(_) => self.reach_smallest(theory, equations, [left, right]),

@@ -9,7 +9,7 @@ use super::matching::Instance;
 use super::program::CompiledRule;
 use super::proof::Link;
 use super::survey::Survey;
-use super::terms::Term;
+use super::terms::{Origin, Term};
 use super::unknowns::{Constraint, Site};
 use crate::table::Judgment;
 use crate::table::patterns::parts_of;
@@ -175,11 +175,36 @@ impl<'p> Machine<'p> {
         }
         self.assume(Assumption::MostGeneral(self.form_of(attempt.goal)));
         let general = self.generalise(attempt.goal);
-        self.push(Task::Unify(general, attempt.goal));
+        self.push(Task::Accept(general, attempt.goal, attempt.site));
         self.push(Task::Commit(self.commitment()));
         self.push(Task::Close(general));
         self.push(Task::Settle { from: self.store.since().waiting, keep_choices: false });
         self.try_rules(Attempt { goal: general, ..attempt })
+    }
+
+    /// The names that the search made for the answer are arbitrary, so the goal may spell them in its own way. The
+    /// renamed answer then needs a derivation of its own.
+    pub fn accept(&mut self, general: Term, goal: Term, site: Site) -> bool {
+        let (general, inputs) = (self.store.resolve(general), self.side(goal, false));
+        let inputs = self.store.tuple(&inputs);
+        let mut made = self.store.free_names(general);
+        made.retain(|&name| {
+            self.store.as_name(name).is_some_and(|name| name.origin == Origin::Fresh)
+                && !self.store.is_free(name, inputs)
+        });
+        let (mut renamed, mut pairs) = (general, vec![(general, goal)]);
+        while let Some((ours, given)) = pairs.pop().filter(|_| !made.is_empty() && self.store.spend(1)) {
+            let given = self.store.value(given);
+            let kinds = [ours, given].map(|term| self.store.as_name(term).map(|name| name.kind));
+            if made.contains(&ours) && kinds[0] == kinds[1] && !self.store.is_free(given, renamed) {
+                made.retain(|&name| name != ours);
+                renamed = self.store.swap([ours, given], renamed);
+            } else if self.store.form(ours) == self.store.form(given) {
+                pairs.extend(self.store.children(ours).iter().copied().zip(self.store.children(given).iter().copied()));
+            }
+        }
+        let derivation = Attempt { goal: renamed, ..self.first_attempt(goal, site) };
+        self.store.unify(renamed, goal) && (renamed == general || self.push(Task::Try(derivation)))
     }
 
     pub fn try_rules(&mut self, attempt: Attempt) -> bool {
@@ -297,6 +322,10 @@ impl<'p> Machine<'p> {
             {
                 return false;
             }
+        }
+        let mut checks = frame.compiled.slot_checks.iter();
+        if !checks.all(|&(slot, sorts)| self.store.constrain(self.store.child(instance.arguments, slot), sorts)) {
+            return false;
         }
         // A name that was kept or made while matching is not in a ground argument.
         let is_checked = |machine: &Self, slot| {

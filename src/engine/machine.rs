@@ -8,7 +8,7 @@ use super::matching::Instance;
 use super::memo::Memo;
 use super::program::CompiledRule;
 use super::proof::{Freezer, Link};
-use super::settle::Ids;
+use super::settle::{Generalised, Ids};
 use super::terms::{Store, Term};
 use super::trace::Tracer;
 use super::unknowns::{Mark, Since, Site};
@@ -29,7 +29,8 @@ pub enum Task {
     Condition(Site),
     /// The rule's premises hold, and its outputs are filled in.
     Conclude(u32),
-    Unify(Term, Term),
+    /// Compares the most general answer, the first term, with the outputs that the goal was given.
+    Accept(Term, Term, Site),
     /// Two names that are known by now differ.
     Differ(Term, Term),
     Wake(u32),
@@ -179,6 +180,7 @@ struct Choice {
     frames: u32,
     links: u32,
     groups: u32,
+    generalised: u32,
     spent: u32,
     guesses: u32,
 }
@@ -197,6 +199,7 @@ pub struct Machine<'p> {
     pub frames: Vec<Frame<'p>>,
     pub links: Vec<Link>,
     pub groups: Vec<Ids>,
+    pub generalised: Vec<Generalised>,
     /// A linked list whose tails are shared with the choices.
     tasks: Vec<(Task, u32)>,
     next: u32,
@@ -236,6 +239,7 @@ impl<'p> Machine<'p> {
             frames: Vec::with_capacity(32),
             links: vec![Link::None],
             groups: Vec::new(),
+            generalised: Vec::new(),
             tasks: Vec::with_capacity(32),
             next: DONE,
             choices: Vec::new(),
@@ -302,7 +306,7 @@ impl<'p> Machine<'p> {
             Task::Premises(site) => self.premises(site),
             Task::Condition(site) => self.condition_again(site),
             Task::Conclude(frame) => self.conclude(frame),
-            Task::Unify(a, b) => self.store.unify(a, b),
+            Task::Accept(general, goal, site) => self.accept(general, goal, site),
             Task::Differ(a, b) => self.store.value(a) != self.store.value(b),
             Task::Wake(id) => self.wake(id),
             Task::Choose { unknown, options, from } => self.choose(unknown, options, from),
@@ -398,6 +402,7 @@ impl<'p> Machine<'p> {
             frames: self.frames.len() as u32,
             links: self.links.len() as u32,
             groups: self.groups.len() as u32,
+            generalised: self.generalised.len() as u32,
             spent: self.spent.len() as u32,
             guesses: self.guesses,
         });
@@ -412,6 +417,7 @@ impl<'p> Machine<'p> {
         self.frames.truncate(choice.frames as usize);
         self.links.truncate(choice.links as usize);
         self.groups.truncate(choice.groups as usize);
+        self.generalised.truncate(choice.generalised as usize);
         self.spent.truncate(choice.spent as usize);
         (self.next, self.guesses) = (choice.next, choice.guesses);
         Some(choice.alternative)
@@ -425,6 +431,7 @@ impl<'p> Machine<'p> {
         self.frames.clear();
         self.links.truncate(1);
         self.groups.clear();
+        self.generalised.clear();
         self.spent.clear();
         (self.next, self.cutoffs, self.chance, self.recorder) = (DONE, Cutoffs::default(), None, None);
     }

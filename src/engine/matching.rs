@@ -225,7 +225,8 @@ impl<'p> Store<'p> {
         }
         let (own, meta) = (self.child(term, binder), &instance.metas.each[id.index()]);
         self.as_name(own).filter(|name| meta.kinds.contains(&name.kind))?;
-        let is_taken = instance.metas.bound.iter().any(|&other| self.slot(instance, other) == Some(own))
+        let is_taken = self.shows_spelling(own)
+            || instance.metas.bound.iter().any(|&other| self.slot(instance, other) == Some(own))
             || (meta.substituted_in.is_none()
                 && (0..self.arity(instance.arguments)).any(|slot| {
                     !instance.is_postponed(slot) && self.may_be_free(own, self.child(instance.arguments, slot))

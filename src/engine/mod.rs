@@ -21,6 +21,7 @@ mod export;
 mod free;
 mod functions;
 mod gauges;
+mod general;
 mod goals;
 mod import;
 mod index;
@@ -56,6 +57,7 @@ pub use chance::{Chance, Dice};
 pub use coverage::Coverage;
 pub use culprit::Culprit;
 pub use explain::{Detail, Explanation, FailedGoal, FailedRule};
+pub use general::{General, Proviso};
 pub use limits::Limit;
 pub use profile::{Account, Counts, Profile};
 pub use program::Program;
@@ -64,9 +66,8 @@ pub use session::{Answer, Answers, Prepared, Question, Session, View};
 pub use terms::Term;
 pub use trace::{Cut, Event, Trace};
 
-use crate::syntax::{NodeId, Tree};
 use crate::verifier::certificate::{Certificate, TermId};
-use crate::verifier::core_table::{FormId, RuleId, SortId};
+use crate::verifier::core_table::{FormId, RuleId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -126,14 +127,6 @@ pub struct Solution {
     pub answer: Vec<(String, TermId)>,
     /// Any term of their sorts would do for some parts of the answer.
     pub is_open: bool,
-    /// The same values before their open parts were filled in, unless generic names show them all.
+    /// The same values before their open parts were filled in.
     pub general: Option<General>,
-}
-
-#[derive(Debug)]
-pub struct General {
-    pub tree: Tree,
-    pub values: Vec<NodeId>,
-    /// Each unknown in them, with the narrowest of the table's sorts that holds it.
-    pub unknowns: Vec<(NodeId, SortId)>,
 }

@@ -27,6 +27,8 @@ pub struct Program {
     pub(super) names_in: Vec<NameFamilies>,
     /// For each kind, the spelling of the names that the search makes up.
     pub(super) stems: Vec<String>,
+    /// For each kind, the spelling that `unused` starts from, if the table asks it.
+    pub(super) unused_stems: Vec<Option<String>>,
     pub(super) generics: Vec<SortedGeneric>,
     functions: Vec<OnceLock<Vec<Metas>>>,
     pub(super) routines: Routines,
@@ -100,6 +102,8 @@ pub struct CompiledRule {
     pub metas: Metas,
     /// For the slots of its conclusion that do not take every term.
     pub probes: Vec<(usize, Probe)>,
+    /// The slots of its conclusion whose patterns do not imply the sort that the judgment asks, with that sort.
+    pub slot_checks: Vec<(usize, SortSet)>,
     /// A goal that is an instance of its conclusion needs no other rule.
     pub is_decisive: bool,
     pub is_invertible: bool,
@@ -165,6 +169,7 @@ impl Program {
             tuple: FormId(core.forms.len() as u32),
             names_in: names_in(core),
             stems: (0..core.kinds.len()).map(stem_of_kind).collect(),
+            unused_stems: unused_stems(core),
             generics: generics(table, &sorts),
             sorts,
             functions: core.functions.iter().map(|_| OnceLock::new()).collect(),
@@ -275,9 +280,40 @@ impl Program {
             is_shared: shared_premises(table, &self.graph, id),
             is_independent: independent_premises(table, rule),
             probes: Probe::all(parts_of(&rule.conclusion), &metas),
+            slot_checks: (parts_of(&rule.conclusion).iter().zip(&judgment.slot_sorts).enumerate())
+                .map(|(slot, (part, &sort))| (slot, self.sorts.bit(sort) & !self.sorts_of_pattern(part, &metas)))
+                .filter(|&(_, missing)| missing != 0)
+                .collect(),
             metas,
         }
     }
+
+    /// Sorts that hold every instance of the pattern.
+    fn sorts_of_pattern(&self, pattern: &Pattern, metas: &Metas) -> SortSet {
+        match pattern {
+            Pattern::Meta(id) => {
+                metas.each[id.index()].sorts | self.sorts.of_all[metas.each[id.index()].family.index()]
+            }
+            Pattern::Integer(_) => self.sorts.of_integers,
+            Pattern::Node(form, parts) => {
+                let children: Vec<SortSet> = parts.iter().map(|part| self.sorts_of_pattern(part, metas)).collect();
+                self.sorts.of_node(*form, |slot| children[slot])
+            }
+        }
+    }
+}
+
+fn unused_stems(core: &CoreTable) -> Vec<Option<String>> {
+    let premises = core.rules.iter().flat_map(|rule| &rule.premises);
+    let of_rules = premises.filter_map(|premise| if let Premise::Condition(own) = premise { Some(own) } else { None });
+    let clauses = core.functions.iter().flat_map(|function| &function.clauses);
+    let mut stems = vec![None; core.kinds.len()];
+    for condition in of_rules.chain(clauses.flat_map(|clause| clause.guards.iter().chain(&clause.body))) {
+        if let Condition::Compute(Operation::Unused(kind, stem), ..) = condition {
+            stems[kind.index()].get_or_insert_with(|| stem.clone());
+        }
+    }
+    stems
 }
 
 fn scopes(form: &Form) -> Vec<(usize, Vec<usize>)> {

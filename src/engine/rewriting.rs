@@ -168,7 +168,9 @@ impl<'p> Machine<'p> {
         let (rule, metas) = (&self.store.table.core().rules[id.index()], &self.compiled(id).metas);
         let (store, sides) = (&mut self.store, parts_of(&rule.conclusion));
         let instance = Instance { metas, slots: store.add_slots(metas.each.len()), arguments: goal, postponed: 0 };
-        let fits = store.take(&sides[0], store.child(goal, 0), instance)
+        let slot_sorts = &store.table.judgment_of(&rule.conclusion).slot_sorts;
+        let fits = store.are_known_in(store.children(goal), slot_sorts)
+            && store.take(&sides[0], store.child(goal, 0), instance)
             && store.meets_conditions(rule, instance)
             && store.take(&sides[1], store.child(goal, 1), instance);
         let (mut values, walk) = (Vec::new(), store.new_walk());

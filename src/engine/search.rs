@@ -9,7 +9,7 @@ use super::machine::{Machine, ROOT, Task};
 use super::profile::{Account, Meter, Profile};
 use super::terms::{Store, Term};
 use super::trace::{Trace, Tracer};
-use super::{End, Explanation, General, Options, Outcome, Program, Solution};
+use super::{End, Explanation, Options, Outcome, Program, Solution};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Reader;
 use crate::table::{Goal, Judgment, Table};
@@ -233,15 +233,7 @@ impl Machine<'_> {
 
     fn solution(&mut self, imported: &Imported, asked: Term) -> Option<Solution> {
         let (values, is_open) = (self.store.children(asked).to_vec(), self.store.has_open_part(asked));
-        let general = self.has_plain_unknown(asked).then(|| {
-            let mut snapshot = Snapshot::new(&[]);
-            let values = values.iter().map(|&value| snapshot.add(&self.store, value)).collect();
-            let unknowns = self.store.unknowns_in(asked).into_iter();
-            let unknowns = unknowns
-                .filter_map(|unknown| Some((snapshot.add(&self.store, unknown), self.store.narrowest_sort(unknown)?)))
-                .collect();
-            General { tree: snapshot.tree, values, unknowns }
-        });
+        let general = is_open.then(|| self.general(asked)).flatten();
         let last = self.close_and_freeze(imported.goal)?;
         let (certificate, answers) = self.certificate(last, imported.goal, &values);
         let names = imported.unknowns.iter().map(|(name, _)| name.clone());

@@ -141,7 +141,7 @@ impl<'p> Session<'p> {
     /// Forgets all that has happened since, as `clear` does.
     pub fn back_to(&mut self, Checkpoint(mark): Checkpoint) {
         self.machine.store.keep_terms(mark);
-        if std::mem::replace(&mut self.is_clean, true) {
+        if std::mem::replace(&mut self.is_clean, true) && !self.machine.store.has_written_names() {
             self.machine.store.forget_terms(mark);
         } else {
             self.machine.clear();
@@ -162,7 +162,17 @@ impl<'p> Session<'p> {
     /// A name that differs from all others. `spell` gives it a spelling of its own.
     pub fn name(&mut self, kind: KindId) -> Term {
         let store = &mut self.machine.store;
+        // `unused` reads spellings, so it has to meet names that it could have chosen.
+        if let Some(stem) = &store.program.unused_stems[kind.index()] {
+            let spelling = store.next_spelling(kind, stem);
+            return self.spelled_name(kind, &spelling);
+        }
         store.name(kind, Spelling::Table(&store.program.stems[kind.index()]), Origin::Rigid)
+    }
+
+    /// The one name with this spelling.
+    pub fn spelled_name(&mut self, kind: KindId, spelling: &str) -> Term {
+        self.machine.store.written(kind, spelling)
     }
 
     pub fn integer(&mut self, value: i64) -> Term {

@@ -15,6 +15,12 @@ use crate::verifier::core_table::{Class, FamilyId, FormId, KindId};
 /// Positions among the waiting constraints.
 pub type Ids = SmallVec<[u32; 4]>;
 
+/// Unknowns that were given generic names, and the constraints that waited on them.
+pub struct Generalised {
+    pub unknowns: SmallVec<[Term; 4]>,
+    pub constraints: Ids,
+}
+
 impl Machine<'_> {
     fn live_from(&mut self, from: u32) -> Ids {
         self.store.spend((self.store.unknowns.waiting.len() - from as usize) / 8);
@@ -122,6 +128,8 @@ impl Machine<'_> {
         self.or_else(Task::Force { from, keep_choices });
         self.push(Task::Disarm(fallback));
         self.push(Task::Settle { from, keep_choices });
+        self.generalised
+            .push(Generalised { unknowns: generics.iter().map(|pair| pair.0).collect(), constraints: live });
         generics.into_iter().all(|(unknown, generic)| self.store.unify(unknown, generic))
     }
 
@@ -256,6 +264,17 @@ impl Machine<'_> {
                 None => self.give_up(Limit::Sorts),
             }
         })
+    }
+
+    /// Gives a generic name to each of the unknowns that is still open and can have one.
+    pub fn close_generics(&mut self, unknowns: &[Term]) {
+        for &unknown in unknowns {
+            if self.store.value(unknown) == unknown
+                && let Some(generic) = self.generic_for(unknown)
+            {
+                self.store.unify(unknown, generic);
+            }
+        }
     }
 
     /// The generic names of a most general answer are that answer, and stand for no other.

@@ -148,6 +148,7 @@ pub struct TermMark {
     integers: u32,
     runs: u32,
     steps: u32,
+    spellings: u32,
 }
 
 pub struct Store<'p> {
@@ -386,6 +387,13 @@ impl<'p> Store<'p> {
         name
     }
 
+    /// The first of `stem`, `stem1`, `stem2` and so on that no name of the kind has yet.
+    pub fn next_spelling(&self, kind: KindId, stem: &str) -> String {
+        let spellings = (0..).map(|number| if number == 0 { stem.to_owned() } else { format!("{stem}{number}") });
+        let mut unused = spellings.filter(|text| self.find_written(kind, text).is_err());
+        unused.next().unwrap_or_default()
+    }
+
     /// Makes each free name of the term one that is known by its spelling.
     pub fn spell_names(&mut self, term: Term) {
         for term in self.free_names(term) {
@@ -403,7 +411,7 @@ impl<'p> Store<'p> {
         }
     }
 
-    /// The terms before the mark have to be ground, and none of their names written.
+    /// The terms before the mark have to be ground.
     pub fn keep_terms(&mut self, mark: TermMark) {
         (self.kept, self.pinned) = (mark, mark);
     }
@@ -411,14 +419,27 @@ impl<'p> Store<'p> {
     pub fn clear_terms(&mut self) {
         self.pinned = self.kept;
         self.forget_terms(self.pinned);
-        self.spellings.clear();
+        self.spellings.truncate(self.kept.spellings as usize);
         self.direct.clear();
         // Clearing takes time for all the room that a large goal has left.
-        if self.written.capacity() > 1_000 {
+        if self.kept.spellings > 0 {
+            self.written.retain(|_, name| name.0 < self.kept.nodes);
+        } else if self.written.capacity() > 1_000 {
             self.written = FxHashMap::default();
+        } else {
+            self.written.clear();
         }
-        self.written.clear();
         self.fuel = i64::MAX;
+    }
+
+    /// Whether `unused` could tell this name from a fresh one, so that no binder may be opened with it.
+    pub fn shows_spelling(&self, name: Term) -> bool {
+        let is_asked = |name: &Name<'_>| self.program.unused_stems[name.kind.index()].is_some();
+        self.as_name(name).is_some_and(|name| name.origin != Origin::Fresh && is_asked(name))
+    }
+
+    pub fn has_written_names(&self) -> bool {
+        !self.written.is_empty()
     }
 
     pub fn written_names(&self) -> Vec<Term> {
@@ -450,6 +471,7 @@ impl<'p> Store<'p> {
             integers: self.integers.len() as u32,
             runs: self.runs.len() as u32,
             steps: self.steps.count(),
+            spellings: self.spellings.len() as u32,
         }
     }
 

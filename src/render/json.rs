@@ -1,6 +1,7 @@
 //! A reply as one line of JSON. It is written by hand where it nests, since a derivation can be of any depth.
 
 use super::derivation::{Derivation, LINE_OVERHEAD, Line};
+use super::general::general_text;
 use super::reason::{completeness, reason};
 use super::steps::{Premise, Steps};
 use super::terms::settled;
@@ -55,9 +56,13 @@ pub fn reply_json(report: Report<'_>, trees: bool) -> String {
         object(values.iter().map(|(name, value)| (name.as_str(), string(value))))
     };
     fields.extend([("verified", report.is_verified.to_string()), ("answer", values(first))]);
+    let general = |solution| json_line(&general_text(report, solution, Notation::Ascii)).trim_end().to_owned();
+    fields.extend(first.general.is_some().then(|| ("general", general(first))));
     fields.extend(trees.then(|| ("derivation", derivation(report, first))));
     if report.options.all.is_some() {
         fields.push(("answers", array(solutions.iter().map(values))));
+        let is_open = solutions.iter().any(|solution| solution.general.is_some());
+        fields.extend(is_open.then(|| ("generals", array(solutions.iter().map(general)))));
         fields.extend(
             trees.then(|| ("derivations", array(solutions.iter().map(|solution| derivation(report, solution))))),
         );

@@ -3,6 +3,7 @@
 mod boxes;
 mod derivation;
 mod finding;
+mod general;
 pub mod html;
 mod json;
 pub mod latex;

@@ -4,14 +4,13 @@ use unicode_width::UnicodeWidthStr;
 
 use super::boxes::{Block, GAP, columns, indented, wrap};
 use super::derivation::{Derivation, Line};
+use super::general::general_answer;
 use super::reason::{completeness, partial_text, reason};
 use super::{Report, answer};
-use crate::engine::{General, Solution};
 use crate::suggest::counted;
-use crate::syntax::{Namer, Notation};
+use crate::syntax::Notation;
 use crate::table::Table;
 use crate::verifier::certificate::Certificate;
-use crate::verifier::core_table::SortId;
 
 /// A derivation repeats its terms at every level, so its text can be quadratic in the goal. These bound it.
 const JUDGMENT_LIMIT: usize = 4_000;
@@ -67,18 +66,6 @@ pub fn reply_line(report: Report<'_>, notation: Notation) -> String {
     };
     let answers: String = report.outcome.solutions.iter().flat_map(values).collect();
     format!("{}\t{}{answers}\n", report.verdict(), report.text)
-}
-
-pub(super) fn general_answer(report: Report<'_>, solution: &Solution, notation: Notation) -> Option<String> {
-    let General { tree, values, unknowns } = solution.general.as_ref()?;
-    let (printer, mut namer) = (report.table.printer(notation).cut_at(JUDGMENT_LIMIT), Namer::default());
-    let value =
-        |((name, _), &node): (&(String, _), _)| format!("{name} = {}", printer.print_with(&mut namer, tree, node));
-    let values: Vec<String> = solution.answer.iter().zip(values).map(value).collect();
-    let sort = |&(node, sort): &(_, SortId)| {
-        format!("any {} {}", report.table.core().sorts[sort.index()].name, tree.text(node))
-    };
-    Some(format!("{},  for {}", values.join(",  "), unknowns.iter().map(sort).collect::<Vec<_>>().join(" and ")))
 }
 
 pub fn write_derivation(

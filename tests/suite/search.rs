@@ -289,3 +289,98 @@ fn an_underivable_goal_is_explained() {
                             no rule of consistency matches
     "#]].assert_eq(&reason("gtlc", &format!("{0}Int ~ {0}Bool", "? -> ".repeat(12))));
 }
+
+const OPEN: &str = r#"System(version: 1, name: "open",
+    grammar: [
+        Names(name: "variable", vars: ["x"]),
+        Sort(name: "term", vars: ["e"], forms: [
+            (form: "x"), (form: "Z"), (form: "U"), (form: "S e", level: 10), (form: r"\x. e", level: 5, binds: {"x": ["e"]}),
+        ]),
+        Subsort(name: "value", vars: ["v"], of: "term", forms: ["Z", "S v"]),
+    ],
+    judgments: [
+        Judgment(name: "value", form: "val v", rules: "Succ  val S e"),
+        Judgment(name: "good", form: "good e", rules: "Good  good e  if val e"),
+        Judgment(name: "next", form: "e next v", outputs: ["v"], rules: "Next  e next S e"),
+        Judgment(name: "onward", form: "e1 onward e2", outputs: ["e2"], rules: "Onward  e1 onward e2  if e1 next e2"),
+        Judgment(name: "same", form: "e1 same e2", rules: "Same  e same e"),
+    ],
+)"#;
+
+#[test]
+fn the_sorts_of_slots_hold_in_every_step() {
+    let system = load(OPEN);
+    let goals = ["good S Z", "good S U", "good S _e", "Z onward _e", "U onward _e", "_e onward S U"];
+    expect![[r#"
+        derivable
+        underivable
+        derivable; _e = Z
+        derivable; _e = S Z
+        underivable
+        underivable"#]]
+    .assert_eq(&goals.map(|goal| outcome(&system.query(), goal)).join("\n"));
+}
+
+#[test]
+fn a_most_general_judgment_accepts_its_own_answer() {
+    let system = System::load("gpc").unwrap();
+    let asked = |output: &str| {
+        let goal = r"least(.; (\x. 1) (1 : ?); Int; <Int -> Int => Int -> Int> (\x:Int. 1) <? => Int> <Int => ?> 1) = ";
+        system.query().ask(&format!("{goal}{output}")).unwrap()
+    };
+    let answer = asked("_s").answers()[0].get("_s").unwrap().to_owned();
+    assert!(answer.contains("%%g"), "{answer}");
+    assert!(asked(&answer).is_verified());
+    assert!(asked(&answer.replace("%%g", "%%h")).is_verified());
+    assert_eq!(asked(&answer.replace("%%g", "Int")).verdict(), derive::Verdict::Underivable);
+    assert_eq!(asked(&answer.replacen("%%g", "%%h", 1)).verdict(), derive::Verdict::Underivable);
+}
+
+#[test]
+fn a_general_answer_states_its_conditions() {
+    let shown = |system: &System, goal: &str| {
+        let reply = system.query().ask(goal).unwrap();
+        let text = reply.render(&Style::new(Format::Text).ascii(true)).unwrap();
+        let json: serde_json::Value = serde_json::from_str(&reply.render(&Style::new(Format::Json)).unwrap()).unwrap();
+        format!("{}\n{}\n", text.lines().last().unwrap().trim(), json["general"])
+    };
+    let generic = load(
+        r#"System(version: 1, name: "generic", extends: ["gpc"], judgments: [
+            Judgment(name: "other", form: "t1 besides t2", rules: "Other  t1 besides t2  if t1 != t2"),
+        ])"#,
+    );
+    let system = load(OPEN);
+    expect![[r#"
+        This is one instance of _e = _1,  _f = _1,  for any term _1
+        {"answer":{"_e":"_1","_f":"_1"},"conditions":[],"open":{"_1":"term"}}
+        This is one instance of _e = _1,  for each term _1 such that a is not free in _1,  b is not free in _1
+        {"answer":{"_e":"_1"},"conditions":["a is not free in _1","b is not free in _1"],"open":{"_1":"term"}}
+        This is one instance of _t = %s,  for each monotype %s such that %s != Int
+        {"answer":{"_t":"%s"},"conditions":["%s != Int"],"open":{"%s":"monotype"}}
+    "#]]
+    .assert_eq(
+        &[
+            shown(&system, "_e same _f"),
+            shown(&system, r"\a. \b. _e same \b. \a. _e"),
+            shown(&generic, "_t besides Int"),
+        ]
+        .concat(),
+    );
+}
+
+#[test]
+fn unused_does_not_see_how_a_bound_name_is_spelled() {
+    let system = load(
+        r#"System(version: 1, name: "spelling",
+            grammar: [
+                Names(name: "variable", vars: ["x", "y"]),
+                Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: r"\x. e", level: 10, binds: {"x": ["e"]})]),
+            ],
+            judgments: [Judgment(name: "ok", form: "ok e", rules: r"Ok  ok \x. e  if unused(y, e) != unused(y, \x. e)")],
+        )"#,
+    );
+    for goal in [r"ok \y. y", r"ok \b. b"] {
+        assert_eq!(outcome(&system.query(), goal), "underivable");
+        assert_eq!(outcome(&system.query().max_uses("Ok", 1).unwrap(), goal), "underivable");
+    }
+}

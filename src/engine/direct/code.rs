@@ -96,6 +96,13 @@ pub enum Op {
         to: Register,
         apart: Registers,
     },
+    /// The same, where the name has to be one whose spelling `unused` cannot see.
+    Hide {
+        term: Register,
+        form: FormId,
+        binder: u8,
+        to: Register,
+    },
     /// The term, with this name at this binder.
     Rebind {
         term: Register,

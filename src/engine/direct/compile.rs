@@ -3,11 +3,12 @@
 use super::code::*;
 use super::draft::{Draft, Owner};
 use crate::engine::program::Metas;
+use crate::engine::sorts::SortSet;
 use crate::engine::{Account, Program};
 use crate::table::Table;
 use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
 use crate::verifier::core_table::{
-    Clause, Condition, FormId, FunctionId, MetaId, Operation, Pattern, Premise, Role, Rule, RuleId, Test,
+    Clause, Condition, FormId, FunctionId, KindId, MetaId, Operation, Pattern, Premise, Role, Rule, RuleId, Test,
 };
 
 /// A rule or a clause, with its patterns in the order of the registers.
@@ -15,6 +16,8 @@ struct Case<'a> {
     metas: &'a Metas,
     inputs: Vec<&'a Pattern>,
     outputs: Vec<&'a Pattern>,
+    /// The sorts that have to be checked: of inputs and of outputs, each by its position.
+    checks: [Vec<(usize, SortSet)>; 2],
     body: Body<'a>,
 }
 
@@ -182,6 +185,7 @@ impl<'a> Compiler<'a> {
                 _ => self.take(metas, pattern, slot as Register)?,
             }
         }
+        case.checks[0].iter().for_each(|&(at, sorts)| self.emit(Op::InSorts { term: at as Register, sorts }));
         let (premises, committed) = match case.body {
             Body::Beyond => return Err(Stuck),
             Body::Rule(id, rule) => {
@@ -197,6 +201,7 @@ impl<'a> Compiler<'a> {
             }
         };
         let outputs = self.build_all(metas, case.outputs.iter().copied())?;
+        case.checks[1].iter().for_each(|&(at, sorts)| self.emit(Op::InSorts { term: outputs[at], sorts }));
         for name in metas.bound.iter().filter_map(|meta| self.values[meta.index()]).collect::<Vec<_>>() {
             self.code.ops.extend((!outputs.is_empty()).then(|| (Op::NotFree { name, terms: outputs.clone() }, 0)));
         }
@@ -423,8 +428,10 @@ impl<'a> Compiler<'a> {
         let (renamed, children) = (self.registers(binders.len())?, self.registers(parts.len())?);
         for (to, &slot) in (renamed..SPARE).zip(&binders) {
             let (meta, binder) = (as_meta(&parts[slot]).ok_or(Stuck)?, slot as u8);
+            let is_asked = |kind: &KindId| self.program.unused_stems[kind.index()].is_some();
             let op = match self.values[meta.index()] {
                 Some(name) => Op::Rebind { term, form, binder, name, to },
+                None if metas.each[meta.index()].kinds.iter().any(is_asked) => Op::Hide { term, form, binder, to },
                 None => Op::Open { term, form, binder, to, apart: self.apart(metas) },
             };
             self.emit(op);
@@ -471,7 +478,12 @@ fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::tab
         let slots = || parts_of(&rule.conclusion).iter().zip(&judgment.is_output);
         let side = |is_output| slots().filter(|(_, own)| **own == is_output).map(|(part, _)| part).collect();
         let body = if compiled.needs_search { Body::Beyond } else { Body::Rule(compiled.id, rule) };
-        Case { metas: &compiled.metas, inputs: side(false), outputs: side(true), body }
+        let checks = [false, true].map(|is_output| {
+            let position = |slot| judgment.is_output[..slot].iter().filter(|&&own| own == is_output).count();
+            let own = compiled.slot_checks.iter().filter(|&&(slot, _)| judgment.is_output[slot] == is_output);
+            own.map(|&(slot, sorts)| (position(slot), sorts)).collect()
+        });
+        Case { metas: &compiled.metas, inputs: side(false), outputs: side(true), checks, body }
     };
     rules.into_iter().map(case).collect()
 }
@@ -483,6 +495,7 @@ fn clauses_of<'a>(table: &'a Table, program: &'a Program, function: usize) -> Ve
         metas,
         inputs: clause.parameters.iter().collect(),
         outputs: clause.result.iter().collect(),
+        checks: Default::default(),
         body: Body::Clause(number as ClauseMark, clause),
     };
     (earlier..).zip(functions[function].clauses.iter().zip(program.clauses(table, function))).map(case).collect()

@@ -107,8 +107,11 @@ impl<'p> Store<'p> {
         let (to, value) = match *op {
             Op::IsKnown(term) if self.is_unknown(at(term)) => return Flow::IsBlocked,
             Op::IsKnown(_) => return Flow::Passes,
-            Op::Rebind { term, form, .. } if !self.has_form(at(term), form) => return self.mismatch(at(term)),
-            Op::Rebind { term, .. } if !self.is_ground(at(term)) => return Flow::IsBlocked,
+            Op::Rebind { term, form, .. } | Op::Hide { term, form, .. } if !self.has_form(at(term), form) => {
+                return self.mismatch(at(term));
+            }
+            Op::Rebind { term, .. } | Op::Hide { term, .. } if !self.is_ground(at(term)) => return Flow::IsBlocked,
+            Op::Hide { term, binder, to, .. } => (to, self.with_fresh_binder(at(term), binder.into())),
             Op::Rebind { name, .. } if self.is_unknown(at(name)) => return Flow::IsBlocked,
             Op::Rebind { term, binder, name, to, .. } => (to, self.rebind(at(term), binder.into(), at(name))),
             Op::Fresh { to, ref name } => (to, Some(self.name_apart_from(name.0, &name.1, &gather(own, &name.2)))),

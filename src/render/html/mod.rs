@@ -3,9 +3,9 @@
 mod data;
 
 use super::finding::{Refuted, effort, grounds, headline};
+use super::general::general_answer;
 use super::reason::{completeness, partial_text, reason};
 use super::rivals::{self, Rivals};
-use super::text::general_answer;
 use super::{Report, answer};
 use crate::suggest::counted;
 use crate::syntax::Notation;
