@@ -149,9 +149,9 @@ impl System {
 
 fn render_rules(table: &Table, selection: &Selection<'_>, style: &Style) -> Result<String, Diagnostic> {
     let known = Selection { rules: &[], ..*selection }.named_rules(table);
-    if let Some(name) = selection.rules.iter().find(|name| known.iter().all(|rule| *rule.name != ***name)) {
+    if let Some(name) = selection.rules.iter().find(|name| known.iter().all(|(_, rule)| *rule.name != ***name)) {
         let owner = selection.judgment.map_or(&*table.core().system, |judgment| &judgment.name);
-        let note = hint(name, known.iter().map(|rule| &*rule.name));
+        let note = hint(name, known.iter().map(|(_, rule)| &*rule.name));
         return Err(Diagnostic::error(format!("{owner} has no rule `{name}`")).with_notes([note]));
     }
     let text = || render::rules_text(table, selection, style.notation, style.width);

@@ -3,14 +3,17 @@
 mod boxes;
 mod derivation;
 mod finding;
+mod freshness;
 mod general;
 pub mod html;
 mod json;
 pub mod latex;
 mod partial;
+mod printed_rule;
 mod reason;
 mod rivals;
 mod rules;
+mod spelling;
 mod steps;
 mod terms;
 mod text;

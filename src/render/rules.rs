@@ -3,6 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::boxes::{Block, wrap};
+use super::printed_rule::PrintedRule;
+use super::spelling::as_text;
 use crate::syntax::{Label, NodeId, Notation, Printer, Tree};
 use crate::table::{Judgment, Phrase, Solver, Table, Written};
 use crate::verifier::core_table::FamilyId;
@@ -36,14 +38,18 @@ impl Selection<'_> {
     }
 
     /// The rules that are named, in that order, or else all those of the judgments.
-    pub fn named_rules<'t>(&self, table: &'t Table) -> Vec<&'t Written> {
+    pub fn named_rules<'t>(&self, table: &'t Table) -> Vec<(&'t Judgment, &'t Written)> {
         let judgments = self.judgments(table).filter(|judgment| judgment.function.is_none());
-        let all: Vec<&Written> = judgments.flat_map(|judgment| &judgment.written).collect();
+        let all: Vec<_> = judgments.flat_map(rules_of).collect();
         if self.rules.is_empty() {
             return all;
         }
-        self.rules.iter().flat_map(|name| all.iter().copied().filter(|written| *written.name == **name)).collect()
+        self.rules.iter().flat_map(|name| all.iter().copied().filter(|(_, written)| *written.name == **name)).collect()
     }
+}
+
+pub fn rules_of(judgment: &Judgment) -> impl Iterator<Item = (&Judgment, &Written)> {
+    judgment.written.iter().map(move |written| (judgment, written))
 }
 
 fn print(printer: Printer<'_>, phrase: &Phrase) -> String {
@@ -182,21 +188,23 @@ impl Writer<'_> {
                 judgment.meanings.iter().map(|(form, sense)| (print(self.printer, form), sense.clone())).collect(),
             );
         } else if has_equations(judgment) {
-            self.columns(judgment.written.iter().map(|own| (own.name.to_string(), self.clause(own))).collect());
+            self.columns(
+                judgment.written.iter().map(|own| (own.name.to_string(), self.clause(judgment, own))).collect(),
+            );
         } else if judgment.function.is_none() {
-            self.rules(&judgment.written);
+            self.rules(rules_of(judgment));
         } else if !judgment.written.is_empty() {
             self.blank_line();
             for clause in &judgment.written {
-                self.out += &format!("{}\n", self.clause(clause));
+                self.out += &format!("{}\n", self.clause(judgment, clause));
             }
         }
     }
 
-    fn clause(&self, clause: &Written) -> String {
-        let guards: Vec<String> = clause.premises.iter().map(|guard| print(self.printer, guard)).collect();
+    fn clause(&self, judgment: &Judgment, clause: &Written) -> String {
+        let (guards, head) = PrintedRule::new(self.table, judgment, clause, &as_text).print(self.printer);
         let guards = if guards.is_empty() { String::new() } else { format!("    if {}", guards.join(",  ")) };
-        print(self.printer, &clause.conclusion) + &guards
+        head + &guards
     }
 
     fn columns(&mut self, rows: Vec<(String, String)>) {
@@ -207,11 +215,12 @@ impl Writer<'_> {
         }
     }
 
-    fn rules<'r>(&mut self, rules: impl IntoIterator<Item = &'r Written>) {
-        let block = |rule: &Written| {
-            let premises = rule.premises.iter().map(|premise| Block::line(&print(self.printer, premise)));
+    fn rules<'r>(&mut self, rules: impl IntoIterator<Item = (&'r Judgment, &'r Written)>) {
+        let block = |(judgment, rule): (&Judgment, &Written)| {
+            let (premises, conclusion) = PrintedRule::new(self.table, judgment, rule, &as_text).print(self.printer);
+            let premises = premises.iter().map(|premise| Block::line(premise));
             let rows = Block::rows_of(premises, self.width.saturating_sub(rule.name.width() + 1));
-            Block::rule(Block::stacked(rows), &rule.name, &print(self.printer, &rule.conclusion), self.notation)
+            Block::rule(Block::stacked(rows), &rule.name, &conclusion, self.notation)
         };
         for row in Block::rows_of(rules.into_iter().map(block), self.width) {
             self.blank_line();

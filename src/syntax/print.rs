@@ -135,8 +135,6 @@ impl<'a> Printer<'a> {
 
     fn leaf(&self, namer: &Namer, tree: &Tree, node: NodeId) -> String {
         let text = match tree.label(node) {
-            // The mark of a metavariable that is meant to be used once.
-            Label::Meta(_) => tree.text(node).trim_end_matches('_'),
             Label::Integer if tree.text(node).starts_with('-') => return format!("({})", tree.text(node)),
             _ => namer.text(tree, node),
         };

@@ -1,6 +1,6 @@
 //! The commands in the manual give the output that it shows, and `derivations/` is what the rules give today.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use crate::support::{DERIVE, Folder, derive, files_in, has_program, project, run};
@@ -93,14 +93,20 @@ fn the_worked_examples_are_up_to_date() {
     let folder = Folder::new();
     let remake = project().join("derivations/remake");
     assert_eq!(shell(&folder.path(""), &format!("'{}' .", remake.display())), "");
-    let stored: Vec<PathBuf> =
-        ["ron", "tex"].into_iter().flat_map(|extension| files_in("derivations", extension)).collect();
-    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), stored.len());
+    let (stored, remade) = (worked_examples(&project().join("derivations")), worked_examples(&folder.path("")));
+    assert_eq!(stored, remade, "run `make derivations`");
     for file in stored {
-        let name = file.file_name().unwrap().to_str().unwrap();
-        assert!(
-            std::fs::read_to_string(&file).unwrap() == folder.read(name),
-            "{name} is stale: run `make derivations`"
-        );
+        let text = std::fs::read_to_string(project().join("derivations").join(&file)).unwrap();
+        assert!(text == folder.read(&file), "{file} is stale: run `make derivations`");
     }
+}
+
+/// Each `SYSTEM/FILE` in the folder.
+pub fn worked_examples(folder: &Path) -> Vec<String> {
+    let entries = |folder: &Path| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = entries(folder).filter(|path| path.is_dir()).flat_map(|system| entries(&system));
+    let mut files: Vec<String> = files.map(|file| file.strip_prefix(folder).unwrap().display().to_string()).collect();
+    assert!(!files.is_empty(), "no worked example in {}", folder.display());
+    files.sort();
+    files
 }

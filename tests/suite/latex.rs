@@ -3,8 +3,8 @@
 use derive::{Format, Package, Style, System};
 use expect_test::expect;
 
-use crate::documents::shell;
-use crate::support::{Folder, derive, files_in, has_program, load, project};
+use crate::documents::{self, shell};
+use crate::support::{Folder, derive, has_program, has_tex_package, load, project};
 
 const PACKAGES: [Package; 3] = [Package::Mathpartir, Package::Bussproofs, Package::Ebproof];
 
@@ -121,7 +121,9 @@ fn rules_and_examples(style: &Style) -> String {
 /// All of `derivations/` in this style. A counterexample is replayed by the command in its first comment.
 fn worked_examples(package: Package) -> String {
     let (goals, mut out) = (std::fs::read_to_string(project().join("derivations/goals.tsv")).unwrap(), String::new());
-    for file in files_in("derivations", "tex") {
+    let files = documents::worked_examples(&project().join("derivations"));
+    for file in files.iter().filter(|file| file.ends_with(".tex")).map(|file| project().join("derivations").join(file))
+    {
         let stored = std::fs::read_to_string(&file).unwrap();
         let mut rows = goals.lines().map(|line| line.split('\t').collect::<Vec<_>>());
         let command = match rows.find(|row| file.ends_with(format!("{}.tex", row[0]))) {
@@ -281,11 +283,11 @@ fn metavariables_have_subscripts_and_names_have_accents() {
     expect![[r#"
         \deriveFigure{\deriveFit{
         \inferrule*[right=\deriveName{\ensuremath{\otimes}-\ensuremath{\beta}}]{
-          \systemEndTwoVarT'_{1} \systemEndTwoEquiv {\sigma}_{k} \\
-          \systemEndTwoVarT_{\mathit{left}} \systemEndTwoEquiv \systemEndTwoVarT'_{2}
-        }{\systemEndTwoVarT'_{1} \systemEndTwoOtimes \systemEndTwoVarT_{\mathit{left}} \systemEndTwoEquiv {\sigma}_{k} \systemEndTwoOtimes \systemEndTwoVarT'_{2}}}}
+          \systemEndDashTwoVarT'_{1} \systemEndDashTwoEquiv {\sigma}_{k} \\
+          \systemEndDashTwoVarT_{\mathit{left}} \systemEndDashTwoEquiv \systemEndDashTwoVarT'_{2}
+        }{\systemEndDashTwoVarT'_{1} \systemEndDashTwoOtimes \systemEndDashTwoVarT_{\mathit{left}} \systemEndDashTwoEquiv {\sigma}_{k} \systemEndDashTwoOtimes \systemEndDashTwoVarT'_{2}}}}
         \deriveFigure{\deriveFit{
-        \inferrule*[right=\deriveName{Same}]{ }{x_{1} \systemEndTwoOtimes {\alpha}'_{2} \systemEndTwoOtimes \textnormal{\textit{\'{e}}} \systemEndTwoOtimes \textnormal{\textit{Erd\H{o}s}} \systemEndTwoOtimes \textnormal{\textit{\ensuremath{\acute{\alpha}}}} \systemEndTwoOtimes \mathit{a\_b} \systemEndTwoOtimes \mathit{x\_1} \systemEndTwoOtimes \systemEndTwoUnit \systemEndTwoOtimes \systemEndTwoUnitTwo \systemEndTwoOtimes \systemEndTwoN \systemEndTwoOtimes \systemEndTwoGroUdfE \systemEndTwoEquiv x_{1} \systemEndTwoOtimes {\alpha}'_{2} \systemEndTwoOtimes \textnormal{\textit{\'{e}}} \systemEndTwoOtimes \textnormal{\textit{Erd\H{o}s}} \systemEndTwoOtimes \textnormal{\textit{\ensuremath{\acute{\alpha}}}} \systemEndTwoOtimes \mathit{a\_b} \systemEndTwoOtimes \mathit{x\_1} \systemEndTwoOtimes \systemEndTwoUnit \systemEndTwoOtimes \systemEndTwoUnitTwo \systemEndTwoOtimes \systemEndTwoN \systemEndTwoOtimes \systemEndTwoGroUdfE}}}
+        \inferrule*[right=\deriveName{Same}]{ }{x_{1} \systemEndDashTwoOtimes {\alpha}'_{2} \systemEndDashTwoOtimes \textnormal{\textit{\'{e}}} \systemEndDashTwoOtimes \textnormal{\textit{Erd\H{o}s}} \systemEndDashTwoOtimes \textnormal{\textit{\ensuremath{\acute{\alpha}}}} \systemEndDashTwoOtimes \mathit{a\_b} \systemEndDashTwoOtimes \mathit{x\_1} \systemEndDashTwoOtimes \systemEndDashTwoUnit \systemEndDashTwoOtimes \systemEndDashTwoUnitTwo \systemEndDashTwoOtimes \systemEndDashTwoN \systemEndDashTwoOtimes \systemEndDashTwoGroUdfE \systemEndDashTwoEquiv x_{1} \systemEndDashTwoOtimes {\alpha}'_{2} \systemEndDashTwoOtimes \textnormal{\textit{\'{e}}} \systemEndDashTwoOtimes \textnormal{\textit{Erd\H{o}s}} \systemEndDashTwoOtimes \textnormal{\textit{\ensuremath{\acute{\alpha}}}} \systemEndDashTwoOtimes \mathit{a\_b} \systemEndDashTwoOtimes \mathit{x\_1} \systemEndDashTwoOtimes \systemEndDashTwoUnit \systemEndDashTwoOtimes \systemEndDashTwoUnitTwo \systemEndDashTwoOtimes \systemEndDashTwoN \systemEndDashTwoOtimes \systemEndDashTwoGroUdfE}}}
     "#]].assert_eq(&fragments.each_ref().map(|fragment| body(fragment)).concat());
     assert!(!fragments.concat().contains("U+"));
     if has_program("pdflatex") {
@@ -336,4 +338,48 @@ fn two_answers_for_the_same_inputs_share_a_line() {
     let counting = r"\newcommand{\deriveFigure}[1]{{\centering\def\and{\unskip\hskip 2em}#1\par\edef\lines{\the\prevgraf}\typeout{LINES=\lines}}}";
     let log = compile(&latex().document(&format!("{counting}\n{}", finding.render(&latex()).unwrap())));
     assert_eq!(log.lines().filter(|line| line.starts_with("LINES=")).collect::<Vec<_>>(), ["LINES=1"]);
+}
+
+fn named(name: &str, spelling: &str) -> String {
+    format!(
+        r#"System(version: 1, name: "{name}",
+            grammar: [Sort(name: "type", vars: ["T"], latex: {{"T": {spelling}}}, forms: [(form: "o")])],
+            judgments: [Judgment(name: "fine", form: "T fine", rules: "Fine  T fine")])"#
+    )
+}
+
+#[test]
+fn systems_with_like_names_have_macros_of_their_own() {
+    let names = "stlc STLC Stlc sTLC stlc2 stlc-2 stlc-two stlc-sub stlc_sub stlcSub stlcsub STLC-sub STLCSub f F";
+    let macro_of = |name| {
+        let fragment = load(&named(name, r#"r"\tau""#)).render(&latex()).unwrap();
+        fragment.lines().find(|line| line.ends_with(r"VarT}{\tau}%")).unwrap().to_owned()
+    };
+    let macros: std::collections::BTreeSet<String> = names.split(' ').map(macro_of).collect();
+    assert_eq!(macros.len(), names.split(' ').count(), "{macros:#?}");
+}
+
+#[test]
+fn a_wide_page_holds_its_whole_line() {
+    if has_program("pdflatex") {
+        let log = compile(&latex().line_width(700).document(r"x\typeout{PAGE=\the\pdfpagewidth}"));
+        assert!(log.contains("PAGE=844.5"), "{log}");
+    }
+}
+
+#[test]
+fn a_fragment_can_be_pasted_into_a_beamer_frame() {
+    if has_program("pdflatex") && has_tex_package("pgf") {
+        let (gtlc, tuples) = (System::load("gtlc").unwrap(), load(TUPLES));
+        for package in PACKAGES {
+            let style = latex().package(package);
+            let fragments = [
+                typeset(&gtlc, r"|- (\x:?. x) 1 ~> _d : _T", &style),
+                typeset(&gtlc, "<Int <= ?> <? <= Int> 1 ==> _r", &style),
+                tuples.render(&style).unwrap(),
+            ];
+            let frames = fragments.map(|code| format!("\\begin{{frame}}{{Title}}\n{code}\\pause x\\end{{frame}}\n"));
+            compile(&style.document(&frames.concat()).replace("{article}", "{beamer}"));
+        }
+    }
 }

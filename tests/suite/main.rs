@@ -18,6 +18,8 @@ mod negation;
 mod notation;
 mod ott;
 mod precedence;
+mod printed_rules;
+mod random_tables;
 mod repl;
 mod saved;
 mod search;

@@ -90,7 +90,17 @@ pub fn outcome(query: &derive::Query<'_>, goal: &str) -> String {
 
 /// False, with a message, if the program is missing. In CI that is a failure.
 pub fn has_program(name: &str) -> bool {
-    let is_there = Command::new(name).arg("--version").output().is_ok();
+    is_installed(name, Command::new(name).arg("--version").output().is_ok())
+}
+
+pub fn has_tex_package(name: &str) -> bool {
+    is_installed(
+        name,
+        Command::new("kpsewhich").arg(format!("{name}.sty")).output().is_ok_and(|run| run.status.success()),
+    )
+}
+
+fn is_installed(name: &str, is_there: bool) -> bool {
     assert!(is_there || std::env::var_os("CI").is_none(), "CI needs {name}");
     if !is_there {
         // The test harness hides what `eprintln!` writes.

@@ -4,6 +4,8 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use crate::render::printed_rule::PrintedRule;
+use crate::render::spelling::as_text;
 use crate::render::steps::{Premise, Step, Steps};
 use crate::render::terms::settled;
 use crate::render::texts::{Piece, Texts};
@@ -48,19 +50,21 @@ fn shown_name(name: &str) -> Option<String> {
         ["", "", "", list] => Some(format!("..., {}", list.split(' ').next()?)),
         [frame, part, _] => Some(format!("{part} of {frame}")),
         [list, part] => Some(format!("part {part} of {list}")),
-        _ => Some(name.trim_end_matches('_').to_owned()),
+        _ => Some(name.to_owned()),
     }
 }
 
 fn rule<'a>(table: &'a Table, printer: Printer<'_>, step: &Step<'a>) -> Rule<'a> {
-    let written = table.written(step.rule);
-    let premises = written.into_iter().flat_map(|written| &written.premises);
+    let judgment = table.judgment_of(&table.core().rules[step.rule.index()].conclusion);
+    let printed = table.written(step.rule).map(|written| PrintedRule::new(table, judgment, written, &as_text));
+    let (premises, conclusion) = printed.as_ref().map(|printed| printed.print(printer)).unzip();
+    let name = |&(name, _): &(&str, _)| shown_name(printed.as_ref().map_or(name, |rule| rule.spellings.of(name)));
     Rule {
         name: step.name,
-        judgment: &table.judgment_of(&table.core().rules[step.rule.index()].conclusion).name,
-        premises: premises.map(|premise| printer.print(&premise.tree, premise.root)).collect(),
-        conclusion: written.map(|written| printer.print(&written.conclusion.tree, written.conclusion.root)),
-        metavariables: step.values.iter().filter_map(|(name, _)| shown_name(name)).collect(),
+        judgment: &judgment.name,
+        premises: premises.unwrap_or_default(),
+        conclusion,
+        metavariables: step.values.iter().filter_map(name).collect(),
     }
 }
 

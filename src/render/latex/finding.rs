@@ -3,9 +3,11 @@
 use super::{IN_ROWS, Page, Typesetter};
 use crate::render::finding::{Refuted, effort, grounds, headline};
 use crate::render::rivals::{self, Rivals};
+use crate::render::spelling::Spellings;
 use crate::render::terms::Terms;
 use crate::syntax::{NodeId, Tree, escape_text};
 use crate::tester::{Exhibit, Summary};
+use crate::verifier::core_table::FamilyId;
 
 /// TeX stops at a line that is too long.
 const COMMENT_LIMIT: usize = 10_000;
@@ -55,8 +57,10 @@ impl Typesetter<'_> {
         }
         let valued = property.universal.iter().filter_map(|&variable| Some((variable, found.values[variable]?)));
         let (mut leads, mut values) = (Vec::new(), Vec::new());
+        let names = property.variables.iter().map(|variable| (FamilyId(0), variable.name.as_str()));
+        let printed = Spellings::new(names, &|_, name| self.macros.appearance(None, name));
         for (variable, value) in valued {
-            leads.push(format!("{} =", self.macros.metavariable(&property.variables[variable].name)));
+            leads.push(format!("{} =", self.macros.metavariable(printed.of(&property.variables[variable].name))));
             values.push(value);
         }
         self.out += &(paragraph("A counterexample:") + "\\nopagebreak\\smallskip\n");

@@ -44,7 +44,7 @@ const LAYOUT: [(&str, usize, &str); 8] = [
 const DIGITS: [&str; 10] = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"];
 const SIGNS: &str = "!Bang \"Quote #Hash $Dollar %Percent &And 'Prime (Open )Close *Star +Plus ,Comma -Dash .Dot /Slash \
     :Colon ;Semicolon <Less =Equal >Greater ?Query @At [Left \\Backslash ]Right ^Hat `Tick {LeftBrace |Bar }RightBrace \
-    ~Tilde";
+    ~Tilde _Underscore";
 /// These are written as they are, unless the table gives code for them.
 const PUNCTUATION: &str = "()[]{},.;:=/'";
 
@@ -99,16 +99,41 @@ fn symbol_name(symbol: &Symbol) -> String {
     if let Some(command) = sole_command(symbol_code(symbol).trim_matches(['{', '}'])) {
         return command_name(command);
     }
-    let sign = |c: char| SIGNS.split(' ').find_map(|entry| entry.strip_prefix(c));
-    symbol.ascii.chars().map(|c| sign(c).map_or_else(|| camel_case(&c.to_string()), str::to_owned)).collect()
+    symbol.ascii.chars().map(sign_name).collect()
 }
 
+fn sign_name(sign: char) -> String {
+    match sign {
+        ' ' => "Space".into(),
+        _ => match SIGNS.split(' ').find_map(|entry| entry.strip_prefix(sign)) {
+            Some(name) => name.to_owned(),
+            None => camel_case(&sign.to_string()),
+        },
+    }
+}
+
+/// What the macros of a system start with. `gpc-draft` gives `gpcDraft`. Whatever else tells two names apart is kept or
+/// spelled out, so `stlc` and `STLC`, or `stlc-sub` and `stlc_sub`, can share a paper.
 fn prefix_for(system: &str) -> String {
-    let name = camel_case(system);
-    let start = name.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(name.len());
-    let prefix = name[..start].to_lowercase() + &name[start..];
+    let starts_large = system.starts_with(|c: char| c.is_ascii_uppercase());
+    let (mut prefix, mut starts_word) = (String::new(), false);
+    for (at, c) in system.char_indices() {
+        let rest = &system[at + c.len_utf8()..];
+        let reads_as_digit = DIGITS.iter().any(|digit| rest.starts_with(&digit.to_lowercase()));
+        match c {
+            'a'..='z' if starts_word => prefix.push(c.to_ascii_uppercase()),
+            'A'..='Z' if !starts_large => prefix += &format!("Big{c}"),
+            'a'..='z' | 'A'..='Z' => prefix.push(c),
+            '-' if !starts_large && rest.starts_with(|c: char| c.is_ascii_lowercase()) && !reads_as_digit => {}
+            _ => prefix += &sign_name(c),
+        }
+        starts_word = !c.is_ascii_alphabetic() && !reads_as_digit;
+    }
     // LaTeX defines no command that starts with `end`, and has many such as `\nRightarrow` and `\varGamma`.
-    if prefix.len() < 2 || prefix.starts_with("end") || prefix == "var" { format!("system{name}") } else { prefix }
+    if prefix.len() < 2 || prefix.starts_with("end") || prefix == "var" {
+        return format!("system{}", command_name(&prefix));
+    }
+    prefix
 }
 
 /// The code for a symbol, from the best of its spellings that TeX has.
@@ -276,7 +301,6 @@ impl Macros {
 
     /// `T1'` and `e_left` have subscripts. A stem such as `tau` is a Greek letter.
     pub fn metavariable_of(&self, family: Option<FamilyId>, written: &str) -> String {
-        let written = written.trim_end_matches('_');
         let kinds = self.grammar.kinds.iter().filter(|kind| !kind.prefix.is_empty());
         let kind = kinds.filter(|kind| written.starts_with(&kind.prefix)).max_by_key(|kind| kind.prefix.len());
         let prefix = kind.map_or("", |kind| &kind.prefix);
@@ -295,8 +319,19 @@ impl Macros {
         }
     }
 
-    /// The definitions that the code needs.
-    pub fn definitions(&self, code: &str) -> String {
+    /// What a metavariable comes to on the page, whichever macro sets it.
+    pub fn appearance(&self, family: Option<FamilyId>, written: &str) -> String {
+        let code = self.metavariable_of(family, written);
+        let expand = |code: String, name: &str| match self.positions.get(name).and_then(|&at| self.all.get(at)) {
+            Some(own) if own.parameters == 0 => code.replace(&format!(r"\{name}"), &own.body),
+            _ => code,
+        };
+        commands_in(&code).fold(code.clone(), expand).replace(['{', '}', ' '], "")
+    }
+
+    /// The definitions that the code needs. Only those for a preamble hold a `#`, which the body of a beamer frame
+    /// cannot. Elsewhere `\deriveArg` is that character for as long as they last.
+    pub fn definitions(&self, code: &str, is_for_preamble: bool) -> String {
         let mut used: FxHashSet<&str> = commands_in(code).collect();
         let mut lines = Vec::new();
         for Macro { name, parameters, body, .. } in self.all.iter().rev() {
@@ -306,7 +341,13 @@ impl Macros {
                 lines.push(format!("\\providecommand{{\\{name}}}{count}{{{body}}}%\n"));
             }
         }
-        lines.into_iter().rev().collect()
+        let definitions: String = lines.into_iter().rev().collect();
+        if is_for_preamble || definitions.is_empty() {
+            return definitions;
+        }
+        let pieces: Vec<String> = definitions.split(r"\#").map(|piece| piece.replace('#', r"\deriveArg")).collect();
+        let start = r"\begingroup\scantokens{\catcode`\!=6 \global\let\deriveArg=!\relax}\endgroup";
+        format!("{start}%\n{}\\global\\let\\deriveArg\\relax\n", pieces.join(r"\#"))
     }
 }
 

@@ -83,8 +83,9 @@ pub fn document(body: &str, page: Page) -> String {
     let mut out = format!("\\documentclass{{article}}\n\\usepackage{{amsmath,amssymb,graphicx,{package}}}\n");
     if width != Page::default().line_width {
         out += &format!("\\setlength{{\\textwidth}}{{{width}pt}}\n\\setlength{{\\oddsidemargin}}{{0pt}}\n");
-        // The paper grows with the text.
-        out += &format!("\\ifdefined\\pdfpagewidth \\pdfpagewidth=\\dimexpr {width}pt+2in\\relax \\fi\n");
+        // The paper grows with the text. `graphicx` sets the width of the page from `\paperwidth`.
+        out += "\\setlength{\\paperwidth}{\\dimexpr\\textwidth+2in\\relax}\n";
+        out += "\\ifdefined\\pdfpagewidth \\pdfpagewidth=\\paperwidth \\fi\n";
     }
     out + &format!("\\pagestyle{{empty}}\n\\begin{{document}}\n{body}\\end{{document}}\n")
 }
@@ -131,8 +132,12 @@ impl<'a> Typesetter<'a> {
     }
 
     fn finish(self) -> String {
+        self.finish_for(false)
+    }
+
+    fn finish_for(self, is_preamble: bool) -> String {
         // The printer puts a thin space after a closing bracket, which a relation does not need.
-        self.macros.definitions(&self.out) + &self.out.replace(r"\, ", " ")
+        self.macros.definitions(&self.out, is_preamble) + &self.out.replace(r"\, ", " ")
     }
 
     fn printer(&self) -> Printer<'_> {

@@ -2,7 +2,9 @@
 
 use super::measure::{Formula, QUAD, text_width};
 use super::{Page, Typesetter, figure};
-use crate::render::rules::{Production, Selection, has_equations, judgment_tree, productions, remark};
+use crate::render::printed_rule::PrintedRule;
+use crate::render::rules::{Production, Selection, has_equations, judgment_tree, productions, remark, rules_of};
+use crate::render::spelling::{Spellings, metavariables_in};
 use crate::syntax::{Label, NodeId, Printer, Tree, escape_text, latex};
 use crate::table::{Judgment, Phrase, Table, Written};
 use crate::verifier::core_table::FamilyId;
@@ -14,7 +16,7 @@ const ARRAY_LINES: usize = 36;
 pub fn rules_latex(table: &Table, selection: &Selection<'_>, page: Page, as_macros: bool) -> String {
     let mut typesetter = Typesetter::new(table, page);
     typesetter.out = if as_macros { typesetter.macros_for(selection) } else { typesetter.figures(selection) };
-    typesetter.finish()
+    typesetter.finish_for(as_macros)
 }
 
 /// A name as it is given to a macro that looks it up.
@@ -42,11 +44,13 @@ impl Typesetter<'_> {
     /// A pattern, with subscripts on its metavariables and nothing in the place of `hidden`.
     fn pattern(&self, printer: Printer<'_>, tree: &Tree, root: NodeId, hidden: Option<NodeId>) -> String {
         let (mut copy, mut leaves) = (Tree::default(), Vec::new());
+        let appearance = |family, name: &str| self.macros.appearance(Some(family), name);
+        let spellings = Spellings::new(metavariables_in(tree, root), &appearance);
         for node in tree.descendants(root) {
             if Some(node) == hidden {
                 leaves.push((node, copy.add_leaf(Label::Meta(FamilyId(0)), &latex::verbatim("{}"))));
             } else if let Label::Meta(family) = tree.label(node) {
-                let code = self.macros.metavariable_of(Some(family), tree.text(node));
+                let code = self.macros.metavariable_of(Some(family), spellings.of(tree.text(node)));
                 leaves.push((node, copy.add_leaf(Label::Meta(family), &latex::verbatim(&code))));
             }
         }
@@ -58,12 +62,20 @@ impl Typesetter<'_> {
         self.pattern(self.printer(), &phrase.tree, phrase.root, None)
     }
 
+    fn printed<'w>(&self, judgment: &Judgment, written: &'w Written) -> (PrintedRule<'w>, Vec<String>) {
+        let appearance = |family, name: &str| self.macros.appearance(Some(family), name);
+        let rule = PrintedRule::new(self.table, judgment, written, &appearance);
+        let premises = rule.premises.iter().map(|&premise| self.pattern(self.printer(), &rule.tree, premise, None));
+        let premises = premises.collect();
+        (rule, premises)
+    }
+
     fn figures(&self, selection: &Selection<'_>) -> String {
         let mut out = if selection.is_all() { self.grammar() } else { String::new() };
         if selection.rules.is_empty() {
             out.extend(selection.judgments(self.table).map(|judgment| self.judgment(judgment)));
         } else {
-            let rules = selection.named_rules(self.table).into_iter().map(|written| self.written(written));
+            let rules = selection.named_rules(self.table).into_iter().map(|rule| self.written(rule));
             out += &figure(&rules.collect::<Vec<_>>());
         }
         out
@@ -78,8 +90,8 @@ impl Typesetter<'_> {
         for judgment in selection.judgments(self.table).filter(|_| selection.rules.is_empty()) {
             entries.push(("Rules", key(&judgment.name), self.judgment(judgment)));
         }
-        for written in selection.named_rules(self.table) {
-            let code = format!("\\deriveFit{{{}}}", self.written(written));
+        for (judgment, written) in selection.named_rules(self.table) {
+            let code = format!("\\deriveFit{{{}}}", self.written((judgment, written)));
             // Rules of different judgments may share a name.
             match entries.iter_mut().find(|(kind, name, _)| *kind == "Rule" && *name == key(&written.name)) {
                 Some((.., known)) => *known += &format!("\\hskip 2em\\relax{code}"),
@@ -157,7 +169,7 @@ impl Typesetter<'_> {
             Some(_) => self.clauses(judgment),
             None if !judgment.meanings.is_empty() => self.meanings(judgment),
             None if has_equations(judgment) => self.equations(judgment),
-            None => judgment.written.iter().map(|written| self.written(written)).collect(),
+            None => rules_of(judgment).map(|rule| self.written(rule)).collect(),
         };
         if let Some(remark) = remark(self.table, judgment) {
             out += &format!("\n\\nopagebreak{{\\raggedright\\noindent {}\\par}}", escape_text(&remark));
@@ -170,9 +182,10 @@ impl Typesetter<'_> {
         out + figure(&boxes).trim_end() + "\\par}\n"
     }
 
-    fn written(&self, written: &Written) -> String {
-        let premises: Vec<String> = written.premises.iter().map(|premise| self.phrase(premise)).collect();
-        format!("\n{}", self.package.display(&self.rule(&premises, &written.name, &self.phrase(&written.conclusion))))
+    fn written(&self, (judgment, written): (&Judgment, &Written)) -> String {
+        let (rule, premises) = self.printed(judgment, written);
+        let conclusion = self.pattern(self.printer(), &rule.tree, rule.conclusion, None);
+        format!("\n{}", self.package.display(&self.rule(&premises, rule.name, &conclusion)))
     }
 
     fn meanings(&self, judgment: &Judgment) -> Vec<String> {
@@ -198,9 +211,8 @@ impl Typesetter<'_> {
 
     /// The call with its `=`, the result, and the conditions. A predicate has no result.
     fn clause(&self, judgment: &Judgment, written: &Written) -> [String; 3] {
-        let Phrase { tree, root, .. } = &written.conclusion;
+        let (PrintedRule { tree, conclusion: root, .. }, guards) = &self.printed(judgment, written);
         let result = tree.children(*root).last().copied().filter(|_| judgment.is_output.last() == Some(&true));
-        let guards: Vec<String> = written.premises.iter().map(|premise| self.phrase(premise)).collect();
         [
             self.pattern(self.printer(), tree, *root, result),
             result.map(|result| self.pattern(self.printer(), tree, result, None)).unwrap_or_default(),

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Typesetter;
+use crate::render::spelling::{Spellings, metavariable_at};
 use crate::render::terms::{Terms, settled};
 use crate::syntax::{Label, NodeId, Tree, latex};
 use crate::table::Table;
@@ -129,13 +130,15 @@ impl<'a> Typesetter<'a> {
         }
         let leaves = terms.nodes().filter(|&node| terms.tree.form(node).is_none());
         let spellings: FxHashSet<&str> = leaves.map(|node| terms.tree.text(node)).collect();
+        let metavariables = terms.nodes().filter_map(|node| metavariable_at(&terms.tree, node));
+        let printed = Spellings::new(metavariables, &|_, name| self.macros.appearance(None, name));
         let mut short = Shortened { tree: Tree::default(), copies: Vec::new(), definitions: Vec::new() };
         for node in terms.nodes() {
             let children: Vec<NodeId> =
                 terms.tree.children(node).iter().map(|child| short.copies[child.0 as usize]).collect();
             let mut copy = match terms.tree.label(node) {
                 Label::Form(form) => short.tree.add_form(form, &children),
-                Label::Meta(_) => self.add_metavariable(&mut short.tree, terms.tree.text(node)),
+                Label::Meta(_) => self.add_metavariable(&mut short.tree, printed.of(terms.tree.text(node))),
                 label => short.tree.add_leaf(label, terms.tree.text(node)),
             };
             if let Some(stem) = is_named[node.0 as usize].then(|| self.stem_for(terms, node)).flatten() {
