@@ -13,6 +13,14 @@ lint:
 derivations: build
 	PATH="$(CURDIR)/target/release:$$PATH" derivations/remake derivations
 
+# The picture in the README, from the README's own table.
+docs/derivation.png: README.md
+	sed -n '/^```ron stlc.ron/,/^```$$/{//!p}' $< > target/stlc.ron
+	cargo run --quiet -- --system target/stlc.ron --format latex --standalone --line-width 420 \
+		--output target/picture.tex 'y:Nat |- (\x:Nat. x) y : _A'
+	pdflatex -interaction=batchmode -halt-on-error -output-directory target target/picture.tex
+	pdftoppm -r 150 -gray -png -singlefile -x 265 -y 245 -W 640 -H 145 target/picture.pdf docs/derivation
+
 findings: build
 	scripts/findings.py target/release/derive docs/findings/*.md
 
