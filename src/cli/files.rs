@@ -69,11 +69,29 @@ fn beside(target: &Path, content: &mut impl Read) -> io::Result<NamedTempFile> {
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
     let mut file = tempfile::Builder::new().prefix(".derive-").make_in(folder_of(target), create)?;
     if let Ok(old) = target.metadata() {
+        keep_owner(file.as_file(), &old)?;
         file.as_file().set_permissions(old.permissions())?;
     }
     io::copy(content, file.as_file_mut())?;
     file.as_file().sync_all()?;
     Ok(file)
+}
+
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &fs::Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    // Some file systems refuse even a change that changes nothing.
+    let new = file.metadata()?;
+    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
+        return Ok(());
+    }
+    fchown(file, Some(old.uid()), Some(old.gid()))
+        .map_err(|error| io::Error::other(format!("you may not replace it and keep its owner and group: {error}")))
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &fs::Metadata) -> io::Result<()> {
+    Ok(())
 }
 
 impl Draft {
@@ -83,7 +101,8 @@ impl Draft {
             return Ok(Draft { file: OpenOptions::new().append(true).open(path)?, target: None });
         };
         if target.exists() {
-            OpenOptions::new().append(true).open(&target)?;
+            OpenOptions::new().write(true).open(&target)?;
+            beside(&target, &mut io::empty())?;
         }
         Ok(Draft { file: tempfile::tempfile_in(folder_of(&target))?, target: Some(target) })
     }
@@ -92,7 +111,11 @@ impl Draft {
     pub fn publish(&mut self) -> io::Result<()> {
         if let Some(target) = &self.target {
             self.file.rewind()?;
-            beside(target, &mut self.file)?.persist(target)?;
+            // A file that is mounted on its own can be written to, and not replaced.
+            if let Err(refusal) = beside(target, &mut self.file)?.persist(target) {
+                let (_, kept) = refusal.file.keep()?;
+                return Err(io::Error::other(format!("{}; the output is in {}", refusal.error, kept.display())));
+            }
         }
         Ok(())
     }

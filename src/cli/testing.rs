@@ -40,7 +40,7 @@ impl Run {
                 "{source} has no properties; put them in NAME.properties.ron beside NAME.ron, or give a file with --properties"
             )));
         }
-        let interruption = crate::interruption::on_ctrl_c();
+        let interruption = crate::interruption::on_ctrl_c_or_termination();
         let bar = if io::stderr().is_terminal() { ProgressBar::new(0) } else { ProgressBar::hidden() };
         bar.set_style(
             ProgressStyle::with_template("{bar:24} {prefix} {wide_msg}")
@@ -88,6 +88,7 @@ struct Report<'a> {
     document: String,
     results: Vec<TestResult>,
     unexpected: Vec<String>,
+    is_interrupted: bool,
 }
 
 impl<'a> Report<'a> {
@@ -101,11 +102,13 @@ impl<'a> Report<'a> {
             document: String::new(),
             results: Vec::new(),
             unexpected: Vec::new(),
+            is_interrupted: false,
         })
     }
 
     fn add(&mut self, finding: &Finding<'_>, style: &Style) -> Result<(), Failure> {
         self.results.push(finding.result());
+        self.is_interrupted |= finding.is_interrupted();
         self.unexpected.extend((!finding.is_as_expected()).then(|| finding.property().to_owned()));
         let text = finding.render(style)? + if self.format == ReportFormat::Text { "\n" } else { "" };
         if self.layout.is_framed(style) {
@@ -120,10 +123,12 @@ impl<'a> Report<'a> {
         let count = |result| self.results.iter().filter(|&&own| own == result).count();
         let [passed, refuted, inconclusive] =
             [TestResult::Passed, TestResult::Refuted, TestResult::Inconclusive].map(count);
-        let ending = if self.unexpected.is_empty() {
-            "all as expected".into()
-        } else {
-            format!("not as expected: {}", self.unexpected.join(", "))
+        let surprises = format!("not as expected: {}", self.unexpected.join(", "));
+        let (ending, status) = match (self.is_interrupted, self.unexpected.is_empty()) {
+            (false, true) => ("all as expected".into(), Status::Yes),
+            (false, false) => (surprises, Status::No),
+            (true, true) => ("the run was interrupted".into(), Status::Unknown),
+            (true, false) => (format!("the run was interrupted; {surprises}"), Status::Unknown),
         };
         let text = match self.format {
             ReportFormat::Text => {
@@ -132,7 +137,7 @@ impl<'a> Report<'a> {
             _ => self.layout.framed(&self.style, self.document),
         };
         self.output.finish(&text)?;
-        Ok(if self.unexpected.is_empty() { Status::Yes } else { Status::No })
+        Ok(status)
     }
 }
 
@@ -175,11 +180,12 @@ pub fn test(source: &str, arguments: &TestArguments) -> Result<Status, Failure> 
         if let Some(folder) = &arguments.certificates {
             save_certificates(&finding, folder)?;
         }
-        if run.is_interrupted() || report.output.is_closed {
+        // The last line of a report that lacks some properties has to say that it was interrupted.
+        if report.is_interrupted || report.output.is_closed {
             break;
         }
     }
-    report.finish().map(|status| if run.is_interrupted() { Status::Unknown } else { status })
+    report.finish()
 }
 
 fn save_certificates(finding: &Finding<'_>, folder: &Path) -> Result<(), Failure> {

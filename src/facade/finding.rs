@@ -6,7 +6,7 @@ use crate::render::{self, Refuted};
 use crate::suggest::shell_word;
 use crate::syntax::Notation;
 use crate::table::Table;
-use crate::tester::{Counterexample, REPORT_VERSION, Refutation, Summary, Tally, TestResult};
+use crate::tester::{self, Counterexample, REPORT_VERSION, Refutation, Summary, TestResult, Tested, Undecided};
 
 /// What the test of one property found, and how hard it tried.
 ///
@@ -28,7 +28,7 @@ pub struct Finding<'s> {
 }
 
 impl<'s> Finding<'s> {
-    pub(super) fn new(property: Property<'s>, budget: &Budget, tally: &Tally, found: Option<Counterexample>) -> Self {
+    pub(super) fn new(property: Property<'s>, budget: &Budget, Tested { tally, found }: Tested) -> Self {
         let (table, inner, subject) = (&property.suite.table, property.inner, property.subject());
         let mut unused_rules = Vec::new();
         for judgment in table.own_judgments().filter(|judgment| judgment.function.is_none()) {
@@ -43,6 +43,9 @@ impl<'s> Finding<'s> {
                 }
             }
         }
+        let shown = found.as_ref().map(|found| Refuted { table, property: inner, found });
+        let bounds = inner.bounds.iter().filter(|_| tally.is_bounded).map(|bound| render::bound_text(table, bound));
+        let general = tally.rests_on_general_answers().then(|| "only the most general answers".to_owned());
         let mut summary = Summary {
             system: table.core().system.clone(),
             property: inner.name.clone(),
@@ -50,12 +53,15 @@ impl<'s> Finding<'s> {
             expected: inner.expected,
             tested: tally.tested,
             seed: budget.seed,
-            refutation: found.as_ref().map(|found| refutation(property, Refuted { table, property: inner, found })),
-            unknown: tally.unknown,
+            refutation: shown.filter(|shown| shown.found.is_refuted).map(|shown| refutation(property, shown)),
+            undecided: shown.filter(|shown| !shown.found.is_refuted).map(|shown| undecided(property, shown)),
+            unknown: tally.undecided + tally.unsure,
             partial: tally.partial,
             with_two_answers: (!inner.twins.is_empty()).then_some(tally.with_two),
-            exhaustive_to: tally.exhaustive_to,
-            complete: tally.is_complete && tally.partial == 0,
+            exhaustive_to: tally.exhaustive_to(),
+            exhaustive_with: bounds.chain(general).collect(),
+            enumerated_to: tally.enumerated_to,
+            complete: tally.is_complete(),
             replayed: tally.is_replay,
             unused_rules,
             interrupted: budget.is_interrupted(),
@@ -64,18 +70,12 @@ impl<'s> Finding<'s> {
             version: REPORT_VERSION,
         };
         summary.decide();
-        Finding { summary, evidence: Some((property, found)) }
+        Finding { summary, evidence: Some((property, found.filter(|found| found.is_refuted))) }
     }
 
     /// Joins the JSON reports of all the shards of one run. Each comes with a name for error messages.
     pub fn merge(reports: &[(&str, &str)]) -> Result<Vec<Finding<'static>>, Diagnostic> {
-        let mut all = Vec::new();
-        for &(name, text) in reports {
-            let summaries =
-                Summary::read(text).map_err(|(line, cause)| Diagnostic::error(format!("{name}:{line}: {cause}")))?;
-            all.extend(summaries.into_iter().map(|summary| (name, summary)));
-        }
-        let merged = Summary::merge(all).map_err(Diagnostic::error)?;
+        let merged = tester::merge(reports).map_err(|error| Diagnostic::error(error.to_string()))?;
         Ok(merged.into_iter().map(|summary| Finding { summary, evidence: None }).collect())
     }
 
@@ -89,7 +89,7 @@ impl<'s> Finding<'s> {
         &self.summary.property
     }
 
-    /// Whether it passed, was refuted, or was tried on too few cases.
+    /// Whether it passed, was refuted, or neither.
     pub fn result(&self) -> TestResult {
         self.summary.result
     }
@@ -97,6 +97,11 @@ impl<'s> Finding<'s> {
     /// Whether the result is the one that the property's file lists. Any result suits an open property.
     pub fn is_as_expected(&self) -> bool {
         self.summary.is_as_expected()
+    }
+
+    /// Whether its test was cut short, or that of one of its shards.
+    pub fn is_interrupted(&self) -> bool {
+        self.summary.interrupted
     }
 
     /// The number of distinct cases that met the hypotheses and whose claim was decided.
@@ -161,7 +166,8 @@ impl<'s> Finding<'s> {
     }
 }
 
-fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
+/// The command that judges the case again.
+fn replay(property: Property<'_>, refuted: Refuted<'_>) -> String {
     let (suite, mut replay) = (property.suite, "derive test".to_owned());
     let mut add = |option: &str, value: &str| replay += &format!(" --{option} {}", shell_word(value));
     (suite.source != System::DEFAULT).then(|| add("system", &suite.source));
@@ -170,6 +176,19 @@ fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
     for (name, value) in refuted.values(property.inner.inputs.iter().map(|input| input.variable), Notation::Ascii) {
         add("case", &format!("{name} = {value}"));
     }
+    replay
+}
+
+fn undecided(property: Property<'_>, shown: Refuted<'_>) -> Undecided {
+    Undecided {
+        case: shown.values(property.inner.universal.iter().copied(), Notation::Ascii),
+        size: shown.found.size,
+        reason: shown.undecided_search(),
+        replay: replay(property, shown),
+    }
+}
+
+fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
     Refutation {
         counterexample: refuted.values(property.inner.universal.iter().copied(), Notation::Ascii),
         verified: refuted.found.rejection.is_none(),
@@ -177,7 +196,8 @@ fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
         hypotheses: refuted.hypotheses(),
         reason: refuted.reason(),
         rests_on: refuted.rests_on(),
-        replay,
+        up_to: refuted.up_to(),
+        replay: replay(property, refuted),
     }
 }
 

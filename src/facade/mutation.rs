@@ -9,8 +9,8 @@ use crate::render::{self, Refuted};
 use crate::syntax::Notation;
 use crate::table::Table;
 use crate::table::property::Expected;
-use crate::tester::Subject;
 use crate::tester::mutants::{self, Change};
+use crate::tester::{self, Hunt, Subject};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
 /// Every property gets a short turn before any gets a longer one.
@@ -106,15 +106,17 @@ impl<'s> Mutant<'s> {
                     return Ok(fate);
                 };
                 let subject = Subject::new(&table, &program, property.inner);
-                let hunt = budget.run(left, u64::MAX, |budget| subject.hunt(budget, rounds));
-                let Some(case) = hunt.found.map(|case| subject.shrink(case)) else {
-                    watching.extend((!hunt.is_complete).then_some(property));
-                    continue;
+                let case = match budget.run(left, u64::MAX, |budget| tester::hunt(&subject, budget, rounds)) {
+                    Hunt::Found(case) => case,
+                    Hunt::Exhausted => continue,
+                    Hunt::OutOfBudget => {
+                        watching.push(property);
+                        continue;
+                    }
                 };
-                if let (Some(found), None) = (
-                    subject.examine(&case).filter(|found| found.rejection.is_none()),
-                    property.subject().examine(&case),
-                ) {
+                if let Some(found) = tester::confirm(&subject, &case).filter(|found| found.rejection.is_none())
+                    && tester::confirm(&property.subject(), &case).is_none()
+                {
                     let inputs = property.inner.inputs.iter().map(|input| input.variable);
                     fate.counterexample = Refuted { table: &table, property: property.inner, found: &found }
                         .values(inputs, Notation::Ascii);

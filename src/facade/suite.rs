@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
 use crate::suggest::hint;
 use crate::table::{Table, property};
-use crate::tester::{self, Shard, Subject, Tally};
+use crate::tester::{self, Shard, Subject};
 
 const DEFAULT_SECONDS: u32 = 10;
 const DEFAULT_CASES: u64 = 200_000;
@@ -118,10 +118,12 @@ impl<'s> Property<'s> {
     pub fn test(&self, budget: &Budget) -> Finding<'s> {
         // A property that asks for more time needs more cases too.
         let is_timed = budget.time.is_some() || self.inner.seconds.is_some();
-        let (tally, found) = budget.run(self.time(budget), if is_timed { u64::MAX } else { DEFAULT_CASES }, |budget| {
-            self.subject().test(budget)
-        });
-        Finding::new(*self, budget, &tally, found)
+        let cases = if is_timed { u64::MAX } else { DEFAULT_CASES };
+        Finding::new(
+            *self,
+            budget,
+            budget.run(self.time(budget), cases, |budget| tester::test(&self.subject(), budget)),
+        )
     }
 
     /// Judges one case, given as the name and the value of each input.
@@ -152,9 +154,9 @@ impl<'s> Property<'s> {
             _ => Err(error(format!("`{}` needs exactly one value", variable.name))),
         };
         let values = variables.iter().map(value).collect::<Result<Vec<_>, _>>()?;
-        let (tally, found) =
-            self.subject().replay(&values).ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
-        Ok(Finding::new(*self, &Budget::default(), &tally, found))
+        let tested = tester::replay(&self.subject(), &values);
+        let tested = tested.ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
+        Ok(Finding::new(*self, &Budget::default(), tested))
     }
 }
 
@@ -237,7 +239,7 @@ impl Budget {
             cases: self.cases.unwrap_or(default_cases),
             shard: Shard(self.shard.0 - 1, self.shard.1),
             is_interrupted: &|| self.is_interrupted(),
-            on_round: &|tally: &Tally| (self.on_progress)(tally.tested),
+            on_round: &*self.on_progress,
         };
         // Without threads of its own it gets the same result from those that there are.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(THREAD_LIMIT)).build();

@@ -10,7 +10,8 @@ use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Tree};
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
-use crate::tester::{Counterexample, Exhibit, Summary, TestResult};
+use crate::tester::{Counterexample, Exhibit, Summary, TestResult, Undecided};
+use crate::verifier::core_table::RuleId;
 
 const JUDGMENT_LIMIT: usize = 2_000;
 /// Of the answers that were tried in vain for a claim, this many searches are shown.
@@ -69,21 +70,38 @@ impl<'a> Refuted<'a> {
         (exhibits, omitted)
     }
 
-    fn bound(&self, exhibit: &Exhibit, bound: usize) -> String {
-        let (rules, uses) =
-            &if exhibit.is_hypothesis { &self.property.bounds } else { &self.property.claim_bounds }[bound];
-        format!("at most {} of {}", counted(*uses, "use"), self.table.core().rules[rules[0].index()].name)
+    /// The bound that cut its search.
+    fn bound(&self, exhibit: &Exhibit) -> Option<String> {
+        let bounds = if exhibit.is_hypothesis { &self.property.bounds } else { &self.property.claim_bounds };
+        Some(bound_text(self.table, &bounds[exhibit.bound()?]))
+    }
+
+    /// The bounds without which it may be no counterexample.
+    pub fn up_to(&self) -> Vec<String> {
+        let mut bounds: Vec<String> = self.found.exhibits.iter().filter_map(|exhibit| self.bound(exhibit)).collect();
+        bounds.sort();
+        bounds.dedup();
+        bounds
+    }
+
+    /// For a case that is not refuted.
+    pub fn undecided_search(&self) -> String {
+        self.found
+            .exhibits
+            .iter()
+            .map(|exhibit| self.sentence(exhibit, Notation::Ascii))
+            .collect::<String>()
+            .trim_end()
+            .into()
     }
 
     /// What is said of an exhibit after its text.
     pub(super) fn verdict(&self, exhibit: &Exhibit) -> String {
         let Err((ending, _)) = &exhibit.result else { return "holds".into() };
-        let within = if let End::Limited(Limit::Uses(bound)) = ending.end {
-            format!(" with {}", self.bound(exhibit, bound))
-        } else {
-            String::new()
-        };
+        let within = self.bound(exhibit).map(|bound| format!(" with {bound}")).unwrap_or_default();
         match ending.answers {
+            0 if !ending.is_decided => "is neither derived nor refuted".into(),
+            _ if !ending.is_decided => "has answers that were not tried".into(),
             0 if within.is_empty() => "does not hold".into(),
             0 => format!("has no derivation{within}"),
             count => format!(
@@ -134,11 +152,7 @@ impl<'a> Refuted<'a> {
         {
             let own = [
                 Some("an exhausted search".to_owned()),
-                if let End::Limited(Limit::Uses(bound)) = ending.end {
-                    Some(format!("the bound of {}", self.bound(exhibit, bound)))
-                } else {
-                    None
-                },
+                self.bound(exhibit).map(|bound| format!("the bound of {bound}")),
                 (ending.had_open_answer || ending.end == End::Limited(Limit::Substitution))
                     .then(|| "trying only the most general answers".to_owned()),
             ];
@@ -179,6 +193,10 @@ impl<'a> Refuted<'a> {
     }
 }
 
+pub fn bound_text(table: &Table, (rules, uses): &(Vec<RuleId>, usize)) -> String {
+    format!("at most {} of {}", counted(*uses, "use"), table.core().rules[rules[0].index()].name)
+}
+
 pub(super) fn headline(summary: &Summary) -> String {
     let result = format!("{:?}", summary.result).to_lowercase();
     let remark = match summary.expected {
@@ -189,32 +207,31 @@ pub(super) fn headline(summary: &Summary) -> String {
         Expected::Refuted => ", as expected".into(),
         Expected::Passed => String::new(),
     };
-    format!("{}: {result}{remark}", summary.property)
+    let up_to = summary.refutation.as_ref().map(|refutation| &refutation.up_to).filter(|bounds| !bounds.is_empty());
+    let up_to = up_to.map(|bounds| format!(" up to the bound of {}", bounds.join(" and "))).unwrap_or_default();
+    format!("{}: {result}{up_to}{remark}", summary.property)
 }
 
+/// The paragraphs on how hard it was tried, and on a case that stayed undecided.
 pub(super) fn effort(summary: &Summary) -> Vec<String> {
+    let undecided = summary.undecided.iter().map(|undecided| {
+        let values: Vec<String> = undecided.case.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        format!("{} {}; {}", undecided_heading(undecided), values.join(", "), undecided.reason)
+    });
+    counts(summary).into_iter().chain(undecided).collect()
+}
+
+fn undecided_heading(undecided: &Undecided) -> String {
+    format!("this case of size {} is undecided, and may be a counterexample:", undecided.size)
+}
+
+fn counts(summary: &Summary) -> Vec<String> {
     if summary.replayed {
-        let unknown = if summary.unknown > 0 { format!("; {} unknown", summary.unknown) } else { String::new() };
-        let ways = format!(
-            "these inputs were tried with {} to meet the hypotheses{unknown}",
-            counted(summary.tested as usize, "way")
-        );
-        return vec![if summary.tested + summary.unknown == 0 {
-            "these inputs do not meet the hypotheses".into()
-        } else {
-            ways
-        }];
+        return vec![replay_counts(summary)];
     }
-    let cases = counted(summary.tested as usize, "distinct case");
-    let mut parts = vec![match summary.exhaustive_to {
-        _ if summary.complete && summary.shard.1 > 1 => {
-            format!("{cases} met the hypotheses, and this shard has no others")
-        }
-        _ if summary.complete => format!("{cases} met the hypotheses, and there are no others"),
-        Some(size) => format!("{cases} met the hypotheses; exhaustive to size {size}"),
-        None => format!("{cases} met the hypotheses"),
-    }];
-    parts.extend((summary.result == TestResult::Inconclusive).then(|| "that is too few to count as passed".into()));
+    let mut parts = vec![reach(summary)];
+    let has_too_few = summary.result == TestResult::Inconclusive && summary.undecided.is_none();
+    parts.extend(has_too_few.then(|| "that is too few to count as passed".into()));
     parts.extend(summary.with_two_answers.map(|count| format!("{count} of them had two different answers")));
     parts.extend((summary.unknown > 0).then(|| format!("{} more unknown", summary.unknown)));
     parts.extend((summary.partial > 0).then(|| {
@@ -224,10 +241,44 @@ pub(super) fn effort(summary: &Summary) -> Vec<String> {
     parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
     let unused = (!summary.unused_rules.is_empty() && summary.result == TestResult::Passed)
         .then(|| format!("never used: {}", summary.unused_rules.join(", ")));
-    let doubt = (summary.result != TestResult::Refuted && summary.unknown > summary.tested / 4).then(|| {
-        "so many unknown cases may hide a counterexample; if a rule loops in the claim, `claim_bounds` limits its uses".into()
-    });
-    [parts.join("; ")].into_iter().chain(unused).chain(doubt).collect()
+    [parts.join("; ")].into_iter().chain(unused).collect()
+}
+
+fn with_limits(summary: &Summary) -> String {
+    if summary.exhaustive_with.is_empty() {
+        String::new()
+    } else {
+        format!(" with {}", summary.exhaustive_with.join(" and "))
+    }
+}
+
+fn reach(summary: &Summary) -> String {
+    let mut text = format!("{} met the hypotheses", counted(summary.tested as usize, "distinct case"));
+    if summary.complete {
+        return text + if summary.shard.1 > 1 { ", and this shard has no others" } else { ", and there are no others" };
+    }
+    text.extend(summary.exhaustive_to.map(|size| format!("; exhaustive to size {size}")));
+    text += &with_limits(summary);
+    let further =
+        summary.enumerated_to.filter(|&size| Some(size) > summary.exhaustive_to && summary.refutation.is_none());
+    text.extend(further.map(|size| format!("; all inputs to size {size} were tried")));
+    text
+}
+
+fn replay_counts(summary: &Summary) -> String {
+    let mut text = match (summary.tested, summary.unknown) {
+        (0, 0) => "these inputs do not meet the hypotheses".into(),
+        (0, _) if summary.undecided.is_none() => "it is unknown whether these inputs meet the hypotheses".into(),
+        (tested, unknown) => {
+            let unknown = if unknown > 0 { format!("; {unknown} unknown") } else { String::new() };
+            format!("these inputs were tried with {} to meet the hypotheses{unknown}", counted(tested as usize, "way"))
+        }
+    };
+    if summary.refutation.is_none() {
+        text += &with_limits(summary);
+        text += if summary.partial > 0 { "; a hypothesis has more answers than were tried" } else { "" };
+    }
+    text
 }
 
 pub(super) fn grounds(rests_on: &[String]) -> String {
@@ -243,7 +294,12 @@ pub(super) fn grounds(rests_on: &[String]) -> String {
 pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &str, width: usize) -> String {
     let paragraph = |text: &str| format!("  {}\n", wrap(text.split(' '), width.saturating_sub(4), "\n    "));
     let mut out = format!("{}\n", headline(summary));
-    out.extend(effort(summary).iter().map(|line| paragraph(line)));
+    out.extend(counts(summary).iter().map(|line| paragraph(line)));
+    if let Some(undecided) = &summary.undecided {
+        out += &format!("  {}\n", undecided_heading(undecided));
+        out.extend(undecided.case.iter().map(|(name, value)| format!("    {name} = {value}\n")));
+        out += &format!("    {}\n  {}\n", undecided.reason, undecided.replay);
+    }
     if let Some(refutation) = &summary.refutation {
         out += &format!("  counterexample of size {}:\n", refutation.size);
         out.extend(values.iter().map(|(name, value)| format!("    {name} = {value}\n")));

@@ -22,7 +22,7 @@ mod trace;
 
 #[cfg(test)]
 pub use derivation::Derivation;
-pub use finding::{Refuted, finding_text};
+pub use finding::{Refuted, bound_text, finding_text};
 pub use json::{error_json, json_line, reply_json};
 pub use rules::{Selection, rules_text};
 pub use text::{reply_line, reply_text};

@@ -6,15 +6,22 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::budget::Budget;
 use super::cases::Case;
-use super::checks::Checks;
 use super::corpus::Corpus;
 use super::enumeration::{Enumeration, LeftOut, Start};
-use super::harvest::{Harvest, Identity, Sample};
-use super::judge::Judge;
-use super::stages::Worker;
-use super::{Budget, Subject, Tally};
+use super::judge::{Effort, Judge};
+use super::pruning::Checks;
+use super::random::Generator;
+use super::samples::{Identity, Sample, Samples};
+use super::shrink::measure;
+use super::subject::Subject;
+use super::tally::Tally;
+use super::worker::Worker;
 use crate::engine::Dice;
+
+/// A property does not pass while the claim of a case of this size is undecided.
+pub const SMALL: usize = 12;
 
 /// The most jobs of a round that enumerate, that derive at random, that grow terms, and that change earlier cases.
 const JOBS: [usize; 4] = [32, 7, 7, 56];
@@ -35,6 +42,9 @@ const HEAD_START: u64 = 300_000;
 const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
 /// A size with few cases takes a round and next to no work.
 const SECOND_LOOK_ROUNDS: usize = 2_000;
+
+/// A case, with an effort that shows what it is.
+pub type Found = (Case, Effort);
 
 enum Job {
     /// With the starts of its cases.
@@ -70,7 +80,10 @@ pub struct Campaign<'p> {
     corpus: Corpus,
     /// What the last round has for the corpus.
     offers: Vec<Sample>,
+    deadline: Option<Instant>,
     pub tally: Tally,
+    /// The smallest case whose claim was undecided. If it is small, it has been tried as hard as a query.
+    pub least_undecided: Option<Found>,
 }
 
 impl<'p> Campaign<'p> {
@@ -89,17 +102,19 @@ impl<'p> Campaign<'p> {
             checks: Vec::new(),
             offers: Vec::new(),
             corpus: Corpus::default(),
+            deadline: Instant::now().checked_add(budget.time),
             tally: Tally::new(subject),
+            least_undecided: None,
         }
     }
 
     /// A counterexample as it was found, if one turns up before the budget is spent.
-    pub fn hunt(&mut self, rounds: usize) -> Option<Case> {
-        let (budget, deadline) = (self.budget, Instant::now().checked_add(self.budget.time));
+    pub fn hunt(&mut self, rounds: usize) -> Option<Found> {
+        let (budget, deadline) = (self.budget, self.deadline);
         let must_stop = || (budget.is_interrupted)() || deadline.is_some_and(|deadline| Instant::now() > deadline);
-        while !self.tally.is_complete && self.tally.tested < budget.cases && self.round < rounds && !must_stop() {
+        while !self.tally.is_enumerated && self.tally.tested < budget.cases && self.round < rounds && !must_stop() {
             let found = self.play_round(self.work[ENUMERATE] >= HEAD_START, &must_stop);
-            (budget.on_round)(&self.tally);
+            (budget.on_round)(self.tally.tested);
             if found.is_some() {
                 return found;
             }
@@ -107,26 +122,27 @@ impl<'p> Campaign<'p> {
         None
     }
 
-    /// Shrinks a counterexample, and then looks for a smaller one that shrinking cannot reach.
-    pub fn minimise(&mut self, found: Case) -> Case {
-        let (mut judge, space, must_stop) = (Judge::new(self.subject), &self.subject.space, self.budget.is_interrupted);
-        let second_look = (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
-        let (mut best, limit) = (judge.shrink(found, must_stop), self.work[ENUMERATE] + second_look);
+    /// Goes on enumerating for a while, for a smaller counterexample that shrinking could not reach.
+    pub fn look_below(&mut self, found: &Case, shrunk: impl Fn(Case) -> Case) -> Option<Case> {
+        let (space, must_stop, mut best) = (&self.subject.space, self.budget.is_interrupted, found.clone());
+        let limit = self.work[ENUMERATE] + (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
+        // Undecided cases no longer matter, so none is tried again.
+        self.least_undecided = Some((Case::new(), Effort::USUAL));
         for _ in 0..SECOND_LOOK_ROUNDS {
-            if self.size >= space.level(&best) || self.work[ENUMERATE] >= limit || self.tally.is_complete || must_stop()
-            {
+            let is_spent = self.work[ENUMERATE] >= limit || self.tally.is_enumerated || must_stop();
+            if is_spent || self.size >= space.level(&best) {
                 break;
             }
-            if let Some(other) = self.play_round(false, must_stop).map(|other| judge.shrink(other, must_stop))
-                && judge.measure(&other) < judge.measure(&best)
+            if let Some(other) = self.play_round(false, must_stop).map(|(other, _)| shrunk(other))
+                && measure(space, &other) < measure(space, &best)
             {
                 best = other;
             }
         }
-        best
+        (best != *found).then_some(best)
     }
 
-    fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Case> {
+    fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Found> {
         let mut jobs = self.enumeration_jobs();
         if is_random {
             let deriving = (100.0 * self.rate(DERIVE) / (self.rate(DERIVE) + self.rate(GROW))).clamp(10.0, 90.0);
@@ -139,7 +155,7 @@ impl<'p> Campaign<'p> {
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
-        let mut found: Vec<Case> = Vec::new();
+        let mut found: Vec<Found> = Vec::new();
         for Done { stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
             self.work[stage] += work;
             if let Some((rest, left_out, checks)) = rest {
@@ -148,16 +164,37 @@ impl<'p> Campaign<'p> {
                 self.left_out.longer |= left_out.longer;
                 self.checks.push(checks);
             }
-            for sample in samples {
-                found.extend(sample.judged.refutation.is_some().then(|| sample.case.clone()));
+            for mut sample in samples {
+                let effort = self.reconsider(&mut sample);
+                found.extend(sample.judged.is_refuted.then(|| (sample.case.clone(), effort)));
                 self.count(stage, sample);
             }
         }
-        self.tally.is_refuted |= !found.is_empty();
         if self.pending.is_empty() {
             self.next_size();
         }
-        found.into_iter().min_by_key(|case| self.subject.space.size(case))
+        found.into_iter().min_by_key(|(case, _)| self.subject.space.size(case))
+    }
+
+    /// A small case with an undecided claim is judged again with more fuel, until one stays undecided.
+    fn reconsider(&mut self, sample: &mut Sample) -> Effort {
+        let (space, mut effort) = (&self.subject.space, Effort::USUAL);
+        if sample.judged.undecided == 0 || sample.judged.is_refuted {
+            return effort;
+        }
+        let size = space.size(&sample.case);
+        let least = self.least_undecided.as_ref().map_or(usize::MAX, |(case, _)| space.size(case));
+        if size <= SMALL && least > SMALL {
+            if (self.budget.is_interrupted)() {
+                return effort;
+            }
+            effort = effort.confirming();
+            sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
+        }
+        if sample.judged.undecided > 0 && size < least && least > SMALL {
+            self.least_undecided = Some((sample.case.clone(), effort));
+        }
+        effort
     }
 
     /// Enumeration gets more jobs while its cases are cheap. A random stage that finds far fewer inputs for its work
@@ -175,10 +212,10 @@ impl<'p> Campaign<'p> {
     }
 
     fn next_size(&mut self) {
-        if !self.tally.is_refuted && !self.left_out.longer {
-            self.tally.exhaustive_to = Some(self.size);
+        if !self.left_out.longer {
+            self.tally.enumerated_to = Some(self.size);
         }
-        self.tally.is_complete = !std::mem::take(&mut self.left_out.larger) && !self.left_out.longer;
+        self.tally.is_enumerated = !std::mem::take(&mut self.left_out.larger) && !self.left_out.longer;
         (self.size, self.pending) = (self.size + 1, vec![Start::new()]);
     }
 
@@ -216,11 +253,9 @@ impl<'p> Campaign<'p> {
 
     fn run(&self, job: Job, corpus: &Corpus, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
         let mut worker = Worker {
-            judge: Judge::new(self.subject),
+            judge: Judge::new(self.subject, Effort::USUAL),
             seen: &self.inputs_seen,
-            harvest: Harvest::default(),
-            derivations: (0, 0),
-            derives: matches!(job, Job::Random(.., true)),
+            samples: Samples::default(),
             frontier: self.size,
             allowance,
             must_stop,
@@ -234,37 +269,39 @@ impl<'p> Campaign<'p> {
                 enumeration.run(starts);
                 rest = Some((enumeration.postponed, enumeration.left_out, checks));
             }
-            Job::Random(VARY, seed, _) if !corpus.is_empty() => {
-                worker.vary(&mut Dice::new(seed), corpus, &self.tally.uses)
+            Job::Random(stage, seed, derives) => {
+                let (mut generator, dice) =
+                    (Generator::new(&mut worker, &self.tally.uses, derives), &mut Dice::new(seed));
+                if stage == VARY && !corpus.is_empty() {
+                    generator.vary(dice, corpus);
+                } else {
+                    generator.sample(dice, (self.round / 12).min(3));
+                }
             }
-            Job::Random(_, seed, _) => worker.sample(&mut Dice::new(seed), (self.round / 12).min(3), &self.tally.uses),
         }
-        Done { stage, samples: worker.harvest.samples, work: worker.judge.session.work, rest }
+        Done { stage, samples: worker.samples.all, work: worker.judge.session.work, rest }
     }
 
     fn count(&mut self, stage: usize, sample: Sample) {
         let (Sample { case, judged, .. }, shard, mut is_counted) = (&sample, self.budget.shard, true);
         if let Identity::Single(hash) = sample.identity {
             // Batches have no hashes, so a random case of the present size is left for enumeration to count.
-            is_counted =
-                stage == ENUMERATE || judged.refutation.is_some() || self.subject.space.level(case) > self.size;
+            is_counted = stage == ENUMERATE || judged.is_refuted || self.subject.space.level(case) > self.size;
             if self.inputs_seen.get(&hash).is_some_and(|&was_counted| was_counted || !is_counted) {
                 return;
             }
             self.inputs_seen.insert(hash, is_counted);
         }
         // One that only came close counts for nothing, but a small change may meet the last hypothesis.
-        if judged.ways() > 0 || judged.is_undecided {
+        if judged.ways() > 0 || !judged.is_whole() {
             self.finds[stage] += sample.count();
             // Any shard may hunt in a case, and one counts it.
             if is_counted && (shard.1 == 1 || shard.owns(case, true) == Some(true)) {
                 self.tally.count(judged, sample.count());
             }
         }
-        if judged.ways() > 0 {
-            self.tally.count_uses(judged, sample.count());
-        }
-        if judged.ways() > 0 || !judged.is_undecided {
+        self.tally.note(judged, self.subject.space.level(case), sample.count());
+        if judged.ways() > 0 || !judged.is_unsure {
             self.offers.push(sample);
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cases::{Case, Space};
-use super::harvest::Sample;
+use super::samples::Sample;
 use crate::engine::Dice;
 
 const RECENT_LIMIT: usize = 1_024;
@@ -103,9 +103,9 @@ impl Corpus {
 
     /// Pairs that have been tried little, and that small cases use, are favoured.
     pub fn pick(&self, dice: &mut Dice) -> Option<&Case> {
-        let rivals = dice.below(20);
+        let draws = dice.below(20);
         let cost = |pair: &&Pair| pair.tried * pair.size as u64;
-        let rarest = (0..rivals).filter_map(|_| dice.pick(&self.pairs)).min_by_key(cost);
+        let rarest = (0..draws).filter_map(|_| dice.pick(&self.pairs)).min_by_key(cost);
         rarest
             .map(|pair| dice.pick(&pair.nearby.cases).filter(|_| dice.chance(70)).unwrap_or(&pair.smallest))
             .or_else(|| dice.pick(&self.recent.cases))

@@ -3,11 +3,12 @@
 
 use smallvec::SmallVec;
 
+use super::budget::Shard;
+use super::cases::outline::{Outline, Part, Top};
 use super::cases::{Case, LENGTH_LIMIT, Name, Space, Token, hash_with};
-use super::checks::Checks;
 use super::judge::Values;
-use super::outline::{Outline, Part, Top};
-use super::stages::{Shard, Worker};
+use super::pruning::Checks;
+use super::worker::Worker;
 use crate::engine::Term;
 use crate::verifier::core_table::{FormId, KindId};
 

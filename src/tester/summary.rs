@@ -1,4 +1,4 @@
-//! The report on one property, as it is stored in JSON, and how the reports of shards are joined.
+//! The report on one property, as it is stored in JSON.
 
 use std::collections::BTreeMap;
 
@@ -20,7 +20,7 @@ pub enum TestResult {
     Passed,
     /// There is a counterexample.
     Refuted,
-    /// Too few cases met the hypotheses.
+    /// Too few cases met the hypotheses, or a counterexample would not have been noticed.
     Inconclusive,
 }
 
@@ -32,13 +32,20 @@ pub struct Summary {
     pub result: TestResult,
     pub expected: Expected,
     pub tested: u64,
+    #[serde(serialize_with = "write_seed", deserialize_with = "read_seed")]
     pub seed: u64,
     #[serde(flatten)]
     pub refutation: Option<Refutation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub undecided: Option<Undecided>,
     pub unknown: u64,
     pub partial: u64,
     pub with_two_answers: Option<u64>,
     pub exhaustive_to: Option<usize>,
+    #[serde(default)]
+    pub exhaustive_with: Vec<String>,
+    #[serde(default)]
+    pub enumerated_to: Option<usize>,
     pub complete: bool,
     pub unused_rules: Vec<String>,
     pub interrupted: bool,
@@ -58,7 +65,39 @@ pub struct Refutation {
     pub hypotheses: Vec<String>,
     pub reason: String,
     pub rests_on: Vec<String>,
+    #[serde(default)]
+    pub up_to: Vec<String>,
     pub replay: String,
+}
+
+/// A case that meets the hypotheses, and may be a counterexample.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Undecided {
+    #[serde(serialize_with = "as_object", deserialize_with = "from_object")]
+    pub case: Vec<(String, String)>,
+    pub size: usize,
+    pub reason: String,
+    pub replay: String,
+}
+
+/// Many programs read a number of JSON as a float, and would round a large seed. So that is written as a string.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "a seed is a whole number, or its digits as a string")]
+enum Seed {
+    Number(u64),
+    Digits(String),
+}
+
+fn write_seed<S: Serializer>(&seed: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+    if seed < 1 << f64::MANTISSA_DIGITS { Seed::Number(seed) } else { Seed::Digits(seed.to_string()) }
+        .serialize(serializer)
+}
+
+fn read_seed<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
+    match Seed::deserialize(deserializer)? {
+        Seed::Number(seed) => Ok(seed),
+        Seed::Digits(digits) => digits.parse().map_err(serde::de::Error::custom),
+    }
 }
 
 pub fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -73,8 +112,9 @@ impl Summary {
     pub fn decide(&mut self) {
         self.result = match self.tested {
             _ if self.refutation.is_some() => TestResult::Refuted,
-            ENOUGH_CASES.. => TestResult::Passed,
-            1.. if (self.complete || self.replayed) && self.unknown == 0 => TestResult::Passed,
+            _ if self.undecided.is_some() => TestResult::Inconclusive,
+            ENOUGH_CASES.. if !self.replayed => TestResult::Passed,
+            1.. if self.complete => TestResult::Passed,
             _ => TestResult::Inconclusive,
         };
     }
@@ -84,96 +124,5 @@ impl Summary {
             (self.expected, self.result),
             (Expected::Open, _) | (Expected::Passed, TestResult::Passed) | (Expected::Refuted, TestResult::Refuted)
         )
-    }
-
-    /// The lines of a report. An error gives the line and the cause.
-    pub fn read(text: &str) -> Result<Vec<Summary>, (usize, String)> {
-        #[derive(Deserialize)]
-        struct Header {
-            version: u32,
-        }
-        let read = |line: &str| match serde_json::from_str::<Header>(line) {
-            Ok(Header { version }) if version != REPORT_VERSION => Err(format!(
-                "this report is in version {version} of the format; this release reads version {REPORT_VERSION}"
-            )),
-            _ => match serde_json::from_str::<Summary>(line) {
-                Ok(summary) if (summary.result == TestResult::Refuted) != summary.refutation.is_some() => {
-                    Err("its result and its counterexample disagree".into())
-                }
-                Ok(Summary { shard: (index, count), .. }) if !(1..=count).contains(&index) => {
-                    Err(format!("there is no shard {index}/{count}"))
-                }
-                parsed => parsed.map_err(|error| {
-                    format!("this is not a line of `derive test --format json`: {error}")
-                        .replace("line 1 column", "column")
-                }),
-            },
-        };
-        let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.trim().is_empty());
-        lines.map(|(number, line)| read(line).map_err(|cause| (number, cause))).collect()
-    }
-
-    /// Joins the shards of each property. Each summary comes with the name of its report.
-    pub fn merge(all: Vec<(&str, Summary)>) -> Result<Vec<Summary>, String> {
-        let Some((first_source, first)) = all.first() else { return Err("the reports are empty".into()) };
-        for (source, other) in &all {
-            let difference = match () {
-                _ if (&other.system, &other.digest) != (&first.system, &first.digest) => {
-                    "rules or properties".to_owned()
-                }
-                _ if other.seed != first.seed => format!("seeds, {} and {}", first.seed, other.seed),
-                _ if other.shard.1 != first.shard.1 => {
-                    format!("numbers of shards, {} and {}", first.shard.1, other.shard.1)
-                }
-                _ => continue,
-            };
-            return Err(format!("{first_source} and {source} were made with different {difference}"));
-        }
-        let mut groups: Vec<Vec<Summary>> = Vec::new();
-        for (source, summary) in all {
-            match groups.iter_mut().find(|group| group[0].property == summary.property) {
-                Some(group) if group.iter().any(|known| known.shard == summary.shard) => {
-                    return Err(format!(
-                        "{source} repeats shard {}/{} of {}",
-                        summary.shard.0, summary.shard.1, summary.property
-                    ));
-                }
-                Some(group) => group.push(summary),
-                None => groups.push(vec![summary]),
-            }
-        }
-        groups.into_iter().map(Summary::join).collect()
-    }
-
-    fn join(mut shards: Vec<Summary>) -> Result<Summary, String> {
-        shards.sort_by_key(|summary| summary.shard);
-        let mut whole = Summary { shard: (1, 1), ..shards[0].clone() };
-        let count = shards[0].shard.1;
-        let missing =
-            (1..=count).filter(|&index| shards.binary_search_by_key(&index, |summary| summary.shard.0).is_err());
-        let missing: Vec<String> = missing.take(50).map(|index| format!("{index}/{count}")).collect();
-        if !missing.is_empty() {
-            return Err(format!("{} lacks these shards: {}", whole.property, missing.join(", ")));
-        }
-        // A shard that is complete stops, and is exhaustive to any size.
-        let unfinished = shards.iter().filter(|shard| !shard.complete).map(|shard| shard.exhaustive_to).min();
-        whole.exhaustive_to = unfinished.unwrap_or(shards.iter().filter_map(|shard| shard.exhaustive_to).max());
-        for other in shards.into_iter().skip(1) {
-            let sums = [
-                (&mut whole.tested, other.tested),
-                (&mut whole.unknown, other.unknown),
-                (&mut whole.partial, other.partial),
-            ];
-            sums.into_iter().for_each(|(total, more)| *total = total.saturating_add(more));
-            whole.with_two_answers =
-                whole.with_two_answers.zip(other.with_two_answers).map(|(a, b)| a.saturating_add(b));
-            (whole.complete, whole.interrupted) =
-                (whole.complete && other.complete, whole.interrupted || other.interrupted);
-            whole.unused_rules.retain(|rule| other.unused_rules.contains(rule));
-            whole.refutation =
-                whole.refutation.into_iter().chain(other.refutation).min_by_key(|refutation| refutation.size);
-        }
-        whole.decide();
-        Ok(whole)
     }
 }

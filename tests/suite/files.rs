@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 use crate::documents::shell;
-use crate::support::{DERIVE, Folder, derive};
+use crate::support::{DERIVE, Folder, derive, has_program};
 
 fn listing(folder: &Folder) -> String {
     shell(&folder.path(""), "LC_ALL=C ls -A").replace('\n', " ")
@@ -47,6 +47,21 @@ fn output_follows_links_and_keeps_permissions() {
         cat in/file in/made; ls -l in | tail -n +2 | cut -c 1-10 | grep -v '^l'; readlink in/link in/dangling";
     let line = "1 derivable, 0 underivable, 0 unknown, 0 errors\n";
     assert_eq!(shell(&Folder::new().path(""), script), format!("{line}{line}-rw-r-----\n-rw-r--r--\nfile\nmade\n"));
+}
+
+#[test]
+fn output_keeps_the_owner_or_is_refused_at_once() {
+    let folder = Folder::new().with("theirs", "old");
+    if folder.run("chown", &["12345:12346", "theirs"]).status != 0 || !has_program("setpriv") {
+        return eprintln!("skipped: only root can give a file away");
+    }
+    let script = "
+        chmod 777 .; chmod 666 theirs; cp \"$(command -v derive)\" mine
+        setpriv --reuid 23456 --regid 23456 --clear-groups ./mine test -s gtlc -p progress --time 3600 -o theirs
+        echo status $?; cat theirs; echo; derive --summary -o theirs '? ~ ?'; stat -c '%u %g %a %s' theirs";
+    let refusal =
+        "error: theirs: you may not replace it and keep its owner and group: Operation not permitted (os error 1)";
+    assert_eq!(shell(&folder.path(""), script), format!("{refusal}\nstatus 2\nold\n12345 12346 666 48\n"));
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! `derive test`, `merge` and `mutate`. Budgets are in cases, so that no result depends on the machine's speed.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use derive::{Budget, Format, Style, Suite, System, TestResult};
@@ -214,10 +213,12 @@ fn a_report_says_how_hard_it_tried() {
           0 distinct cases met the hypotheses, and there are no others; that is too few to count as passed
 
         p2: inconclusive, BUT IT IS EXPECTED TO BE PASSED
-          0 distinct cases met the hypotheses, and there are no others; that is too few to count as
-            passed; 3 more unknown
-          so many unknown cases may hide a counterexample; if a rule loops in the claim, `claim_bounds`
-            limits its uses
+          0 distinct cases met the hypotheses; all inputs to size 1 were tried; 3 more unknown
+          this case of size 1 is undecided, and may be a counterexample:
+            c = red
+            c1 = green
+            endless green  is neither derived nor refuted
+          derive test --system colours.ron --properties mine.ron --property p2 --case 'c = red'
 
         p3: passed
           5 distinct cases met the hypotheses, and there are no others; 2 of them had two different
@@ -316,7 +317,7 @@ fn a_refutation_that_rests_on_a_bound_says_so_and_can_be_replayed() {
     let report: Value =
         serde_json::from_str(&derive(&["test", "--property", "static-gradual-guarantee", "--format", "json"]).out)
             .unwrap();
-    assert!(report["rests_on"].to_string().contains("at most 3 uses of T-Gen"), "{report}");
+    assert_eq!(report["up_to"][0], "at most 3 uses of T-Gen", "{report}");
     let command = format!("{} --format json", report["replay"].as_str().unwrap().replacen("derive", DERIVE, 1));
     let replayed: Value = serde_json::from_str(&Folder::new().run("sh", &["-c", &command]).out).unwrap();
     assert_eq!((&replayed["counterexample"], &replayed["verified"]), (&report["counterexample"], &Value::Bool(true)));
@@ -378,34 +379,6 @@ fn shards_share_the_cases_out_and_merge_checks_them() {
         exit 2
     "#]]
     .assert_eq(&merges.map(|files| folder.derive(&[&["merge"], files].concat()).shown()).join("\n"));
-}
-
-#[test]
-fn the_slurm_script_runs_the_shard_of_its_task() {
-    let folder = Folder::new();
-    for task in 1..=2 {
-        let script = project().join("scripts/slurm-test");
-        let command = format!(
-            "DERIVE='{DERIVE}' SLURM_ARRAY_JOB_ID=9 SLURM_ARRAY_TASK_ID={task} SLURM_ARRAY_TASK_MAX=2 '{}' -s gtlc -p progress --cases 100",
-            script.display()
-        );
-        assert_eq!(folder.run("sh", &["-c", &command]).status, 0);
-    }
-    assert_eq!(folder.derive(&["merge", "derive-test-9-1.json", "derive-test-9-2.json"]).status, 0);
-}
-
-#[test]
-fn an_interrupted_test_prints_its_report() {
-    let arguments =
-        ["test", "-s", "gtlc", "-p", "consistency-transitive", "-p", "progress", "--time", "3600", "-f", "json"];
-    let mut child = Command::new(DERIVE).args(arguments).stdout(Stdio::piped()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
-    // Once the first report is out, the handler is in place.
-    assert!(lines.next().unwrap().unwrap().contains("refuted"));
-    std::thread::sleep(Duration::from_millis(300));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    assert!(lines.next().unwrap().unwrap().contains(r#""interrupted":true"#));
-    assert_eq!(child.wait().unwrap().code(), Some(3));
 }
 
 #[test]

@@ -9,8 +9,8 @@ use crate::engine::Program;
 use crate::table::Table;
 use crate::tester::Subject;
 use crate::tester::cases::hash;
-use crate::tester::harvest::{Harvest, Identity, Sample};
-use crate::tester::judge::Judge;
+use crate::tester::judge::{Effort, Judge};
+use crate::tester::samples::{Identity, Sample, Samples};
 
 /// The hashes of the inputs of this level that meet the hypotheses. `None` if the grammar has too many.
 fn plainly(subject: &Subject<'_>, level: usize) -> Option<FxHashSet<u64>> {
@@ -24,17 +24,15 @@ fn plainly(subject: &Subject<'_>, level: usize) -> Option<FxHashSet<u64>> {
             (cases.len() < 1_500).then_some(())?;
         }
     }
-    let mut judge = Judge::new(subject);
+    let mut judge = Judge::new(subject, Effort::USUAL);
     Some(cases.iter().filter(|case| judge.judge(case).ways() > 0).map(|case| hash(case)).collect())
 }
 
 fn worker<'p>(subject: &'p Subject<'p>, seen: &'p FxHashMap<u64, bool>, level: usize, allowance: u64) -> Worker<'p> {
     Worker {
-        judge: Judge::new(subject),
+        judge: Judge::new(subject, Effort::USUAL),
         seen,
-        harvest: Harvest::default(),
-        derivations: (0, 0),
-        derives: false,
+        samples: Samples::default(),
         frontier: level,
         allowance,
         must_stop: &|| false,
@@ -51,7 +49,7 @@ fn in_jobs(subject: &Subject<'_>, level: usize) -> Vec<Sample> {
         let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
         enumeration.run(starts);
         starts = enumeration.postponed;
-        samples.extend(worker.harvest.samples.into_iter().filter(|sample| sample.judged.ways() > 0));
+        samples.extend(worker.samples.all.into_iter().filter(|sample| sample.judged.ways() > 0));
     }
     samples
 }
@@ -114,6 +112,6 @@ fn a_size_whose_cases_are_too_long_is_not_exhausted() {
         let mut enumeration = Enumeration::new(&mut worker, &mut checks, level, Shard(0, 1));
         enumeration.run(vec![Start::new()]);
         assert_eq!(enumeration.left_out.longer, level > LENGTH_LIMIT);
-        assert_eq!(worker.harvest.samples.len(), usize::from(level == LENGTH_LIMIT));
+        assert_eq!(worker.samples.all.len(), usize::from(level == LENGTH_LIMIT));
     }
 }

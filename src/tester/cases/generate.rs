@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::cases::{Case, LENGTH_LIMIT, Name, Place, Scope, Space, Token, replaced};
+use super::space::{Case, LENGTH_LIMIT, Name, Place, Scope, Space, Token, replaced};
 use crate::engine::Dice;
 use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
 

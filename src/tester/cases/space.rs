@@ -27,6 +27,9 @@ pub struct Name(pub KindId, pub u32);
 /// The values of all the inputs, one after the other.
 pub type Case = Vec<Token>;
 
+/// How a user wrote the free names of a case. `unused` can tell.
+pub type Spellings = Vec<(Name, String)>;
+
 /// Where a subterm stands.
 pub struct Place {
     pub tokens: Range<usize>,
@@ -308,9 +311,10 @@ impl<'a> Space<'a> {
     }
 
     /// The value of each input as a term of the session. A hole becomes an unknown.
-    pub fn build(&self, session: &mut Session<'_>, case: &[Token], mut take: impl FnMut(usize, Term)) {
-        let (mut tokens, mut names) = (case.iter(), SmallVec::new());
-        (0..self.inputs.len()).for_each(|input| take(input, self.build_next(session, &mut tokens, &mut names)));
+    pub fn build(&self, session: &mut Session<'_>, case: &[Token], spellings: &Spellings) -> SmallVec<[Term; 8]> {
+        let mut tokens = case.iter();
+        let mut names = spellings.iter().map(|(name, text)| (*name, session.spelled_name(name.0, text))).collect();
+        self.inputs.iter().map(|_| self.build_next(session, &mut tokens, &mut names)).collect()
     }
 
     fn build_next(
@@ -369,11 +373,12 @@ impl<'a> Space<'a> {
     }
 
     /// Terms that a user wrote, as tokens. `None` if they are too long.
-    pub fn read_trees(&self, values: &[(Tree, NodeId)]) -> Option<Case> {
-        let (mut case, mut names) = (Vec::new(), FxHashMap::default());
+    pub fn read_trees(&self, values: &[(Tree, NodeId)]) -> Option<(Case, Spellings)> {
+        let (mut case, mut names, mut texts) = (Vec::new(), FxHashMap::default(), Vec::new());
         for (tree, node) in values.iter().flat_map(|(tree, root)| tree.descendants(*root).map(move |node| (tree, node)))
         {
             let count = names.len() as u32;
+            texts.push((tree, node));
             case.push(match tree.label(node) {
                 Label::Form(form) => Token::Form(form),
                 Label::Name(kind, serial) => {
@@ -382,7 +387,13 @@ impl<'a> Space<'a> {
                 _ => Token::Integer(tree.text(node).parse().ok()?),
             });
         }
-        (case.len() <= LENGTH_LIMIT).then(|| self.normalise(case))
+        let case = (case.len() <= LENGTH_LIMIT).then(|| self.normalise(case))?;
+        let spelling = |name: Name| {
+            let (tree, node) = texts[case.iter().position(|&token| token == Token::Name(name))?];
+            Some((name, tree.text(node).to_owned()))
+        };
+        let spellings = self.names_around(&case, case.len()).into_iter().filter_map(spelling).collect();
+        Some((case, spellings))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::cases::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use super::generate::unused_number;
+use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use crate::engine::Dice;
 use crate::verifier::core_table::{Member, SortId};
 

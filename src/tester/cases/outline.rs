@@ -5,7 +5,7 @@
 
 use std::ptr;
 
-use super::cases::{LENGTH_LIMIT, Name, Space, Token};
+use super::space::{LENGTH_LIMIT, Name, Space, Token};
 use crate::table::Table;
 use crate::table::patterns::{as_meta, judgments_above, parts_of, subpatterns};
 use crate::table::property::{Input, Property};

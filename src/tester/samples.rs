@@ -31,15 +31,15 @@ impl Sample {
 }
 
 #[derive(Default)]
-pub struct Harvest {
-    pub samples: Vec<Sample>,
+pub struct Samples {
+    pub all: Vec<Sample>,
     /// For each result, how many cases have come to it, and the position of the last batch of them.
     batches: FxHashMap<Judged, (u64, usize)>,
 }
 
-impl Harvest {
+impl Samples {
     pub fn add_single(&mut self, case: Case, hash: u64, judged: Judged, work: u64) {
-        self.samples.push(Sample { case, judged, identity: Identity::Single(hash), work });
+        self.all.push(Sample { case, judged, identity: Identity::Single(hash), work });
     }
 
     pub fn add_to_batch(&mut self, case: &[Token], judged: Judged, work: u64) {
@@ -49,9 +49,9 @@ impl Harvest {
         };
         *count += 1;
         if *count == THINNING.pow(count.ilog(THINNING)) {
-            *last = self.samples.len();
-            self.samples.push(Sample { case: case.to_vec(), judged, identity: Identity::Batch(1), work });
-        } else if let Identity::Batch(size) = &mut self.samples[*last].identity {
+            *last = self.all.len();
+            self.all.push(Sample { case: case.to_vec(), judged, identity: Identity::Batch(1), work });
+        } else if let Identity::Batch(size) = &mut self.all[*last].identity {
             *size += 1;
         }
     }

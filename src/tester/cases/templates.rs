@@ -1,7 +1,7 @@
 //! The shapes that rules ask of their inputs, such as `set r v`. Chance seldom puts their forms together.
 
-use super::cases::{Case, LENGTH_LIMIT, Space, Token, replaced};
 use super::generate::unused_number;
+use super::space::{Case, LENGTH_LIMIT, Space, Token, replaced};
 use crate::engine::Dice;
 use crate::table::Table;
 use crate::table::patterns::{parts_of, subpatterns};
@@ -40,8 +40,8 @@ impl Space<'_> {
     /// The case with a template in place of a subterm, which may move into one of its holes. Rules that have had few
     /// `uses` are favoured.
     pub fn plant(&self, case: &[Token], templates: &[Template<'_>], uses: &[u64], dice: &mut Dice) -> Option<Case> {
-        let rivals = dice.below(4);
-        let template = (0..=rivals).filter_map(|_| dice.pick(templates)).min_by_key(|own| uses[own.rule.index()])?;
+        let draws = dice.below(4);
+        let template = (0..=draws).filter_map(|_| dice.pick(templates)).min_by_key(|own| uses[own.rule.index()])?;
         let mut places = self.places(case);
         places.retain(|place| self.member_for(template.pattern, place.sort).is_some());
         let (place, mut planted) = (dice.pick(&places)?, Case::new());

@@ -1,0 +1,10 @@
+//! Cases as data: how they are stored, measured, made from the grammar, and changed. Nothing here judges a case.
+
+mod generate;
+pub mod outline;
+mod space;
+mod templates;
+mod variation;
+
+pub use space::{Case, LENGTH_LIMIT, Name, Space, Spellings, Token, hash, hash_with, replaced};
+pub use templates::Template;

@@ -1,0 +1,224 @@
+//! The ways in which the inputs of a case meet the hypotheses, one after the other.
+
+use smallvec::SmallVec;
+
+use super::formulas::{Truth, is_plain};
+use super::state::{Attempt, Judge, Values, given};
+use crate::engine::{Answers, Coverage, End, Limit, Term};
+use crate::table::property::{Conjunction, Formula, Input};
+use crate::tester::cases::{Token, hash};
+use crate::tester::subject::Subject;
+
+/// Inputs are tried with this many ways to meet the hypotheses, and three more for each answer that the effort adds.
+const WAYS_PER_INPUT: usize = 200;
+
+/// What the inputs of a case came to.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Judged {
+    /// The distinct ways to meet the hypotheses: those whose claim was decided, those of them in which two answers
+    /// differed, and the others.
+    pub decided: u16,
+    pub with_two: u16,
+    pub undecided: u16,
+    /// The search for a hypothesis reached a limit before it had an answer.
+    pub is_unsure: bool,
+    /// A hypothesis had more answers than were taken.
+    pub is_partial: bool,
+    /// An answer of a hypothesis had generic names, for which only a few terms were tried.
+    pub is_general: bool,
+    /// A bound cut the search for a hypothesis.
+    pub is_bounded: bool,
+    /// It met all of several hypotheses but perhaps the last.
+    pub came_close: bool,
+    pub is_refuted: bool,
+    /// It is empty unless it met the hypotheses or came close.
+    pub coverage: Coverage,
+    /// The values at which the judge stopped.
+    pub witness: Option<Box<Values>>,
+}
+
+impl Judged {
+    pub fn ways(&self) -> usize {
+        usize::from(self.decided + self.undecided)
+    }
+
+    /// No limit has left anything open.
+    pub fn is_whole(&self) -> bool {
+        self.undecided == 0 && !self.is_unsure && !self.is_partial
+    }
+
+    /// Otherwise it only failed a hypothesis.
+    pub fn is_telling(&self) -> bool {
+        self.ways() > 0 || self.came_close || self.is_general || !self.is_whole()
+    }
+}
+
+/// How far the hypotheses have been gone through.
+#[derive(Clone, Copy)]
+struct Progress {
+    next: usize,
+    /// For random instances.
+    seed: u64,
+    /// A hypothesis with a negation was unknown. That is as if the claim had an unknown alternative.
+    is_doubtful: bool,
+}
+
+impl<'p> Judge<'p> {
+    pub fn judge(&mut self, case: &[Token]) -> Judged {
+        let values = self.load(case);
+        self.judge_built(&values, self.subject.space.level(case), hash(case))
+    }
+
+    /// The same, for a case whose inputs are all that the session holds.
+    pub fn judge_built(&mut self, values: &Values, level: usize, hash: u64) -> Judged {
+        let (Subject { space, property, .. }, mut judged) = (self.subject, Judged::default());
+        self.taken = self.effort.taken(level);
+        self.attempt = Attempt { limit: self.session.work + self.effort.work, ..Attempt::default() };
+        let is_sorted = |(input, &sort): (&Input, _)| {
+            values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort))
+        };
+        let are_distinct = property.distinct.iter().all(|&(a, b)| values[a].is_none() || values[a] != values[b]);
+        if !are_distinct || !property.inputs.iter().zip(&space.inputs).all(is_sorted) {
+            return judged;
+        }
+        let filters = if self.facts.is_none() { &property.filters[..] } else { &[] };
+        if filters.iter().all(|&at| self.test(&property.hypotheses[at], values, &mut judged) == Truth::True) {
+            self.suppose(Progress { next: 0, seed: hash, is_doubtful: false }, values, &mut judged);
+        }
+        if judged.ways() > 0 || judged.came_close {
+            judged.coverage = self.session.coverage();
+        }
+        judged
+    }
+
+    fn turn_to(&mut self, in_claim: bool) {
+        (self.attempt.in_claim, self.attempt.is_unbounded) = (in_claim, !in_claim && !self.effort.bounds_hypotheses);
+    }
+
+    /// Of a hypothesis that finds nothing.
+    fn test(&mut self, hypothesis: &'p Formula, values: &Values, judged: &mut Judged) -> Truth {
+        self.turn_to(false);
+        let truth = self.decide(hypothesis, values);
+        judged.is_unsure |= truth == Truth::Unknown && is_plain(hypothesis);
+        judged.is_bounded |= truth == Truth::False && self.was_cut;
+        truth
+    }
+
+    fn suppose(&mut self, progress: Progress, values: &Values, judged: &mut Judged) {
+        let (before, at, property) = (self.fact_count(), progress.next, self.subject.property);
+        let later = Progress { next: at + 1, ..progress };
+        self.turn_to(false);
+        judged.came_close |= at > 0 && at + 1 == property.hypotheses.len();
+        match property.hypotheses.get(at) {
+            None => self.conclude(values, progress.is_doubtful, judged),
+            Some(_) if self.facts.is_none() && property.filters.contains(&at) => self.suppose(later, values, judged),
+            Some(Formula::Answer(conjunction, None)) if !conjunction.found.is_empty() => {
+                let (mut found, later) =
+                    (Values::from_slice(values), Progress { seed: progress.seed.wrapping_add(1), ..later });
+                match self.evaluate(conjunction, &mut found) {
+                    Some(true) => self.suppose(later, &found, judged),
+                    Some(false) => {}
+                    None => {
+                        let answers = self.answers(conjunction, values, progress, judged);
+                        self.suppose_each(conjunction, answers, later, values, judged);
+                    }
+                }
+            }
+            Some(test) => match self.test(test, values, judged) {
+                Truth::True => self.suppose(later, values, judged),
+                Truth::Unknown if !is_plain(test) => {
+                    self.suppose(Progress { is_doubtful: true, ..later }, values, judged)
+                }
+                Truth::False | Truth::Unknown => {}
+            },
+        }
+        if judged.witness.is_none() {
+            self.drop_facts(before..);
+        }
+    }
+
+    /// Goes on with the later hypotheses for each answer to this one.
+    fn suppose_each(
+        &mut self,
+        this: &'p Conjunction,
+        answers: Answers,
+        later: Progress,
+        values: &Values,
+        judged: &mut Judged,
+    ) {
+        let before = self.fact_count();
+        for answer in answers {
+            if judged.ways() >= WAYS_PER_INPUT + 3 * self.effort.answers || self.session.work >= self.attempt.limit {
+                judged.is_partial = true;
+                return;
+            }
+            self.turn_to(false);
+            let values = self.extended(this, values, &answer);
+            self.suppose(later, &values, judged);
+            if judged.witness.is_some() {
+                return;
+            }
+            self.drop_facts(before..);
+        }
+    }
+
+    fn answers(&mut self, conjunction: &'p Conjunction, values: &Values, at: Progress, judged: &mut Judged) -> Answers {
+        let (given, matters) = (given(conjunction, values), self.subject.answer_matters[at.next]);
+        let (question, wanted) = (self.question(conjunction, &given, 1), if matters { self.taken.0 } else { 1 });
+        let (mut answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
+        if !matters && !answers.is_empty() {
+            return answers;
+        }
+        match end {
+            End::Exhausted => {}
+            End::Limited(Limit::Uses(_)) => judged.is_bounded = true,
+            End::Limited(Limit::Substitution) => judged.is_general = true,
+            _ if answers.is_empty() => judged.is_unsure = true,
+            _ => judged.is_partial = true,
+        }
+        let is_open = answers.iter().any(|answer| answer.is_open);
+        judged.is_general |= is_open;
+        judged.is_partial |= answers.iter().any(|answer| answer.is_instance);
+        if is_open || end == End::Enough {
+            answers.extend(self.instances(question, at.seed));
+        }
+        answers
+    }
+
+    fn conclude(&mut self, values: &Values, is_doubtful: bool, judged: &mut Judged) {
+        let property = self.subject.property;
+        if judged.ways() == 0 {
+            self.first_way = Some(Values::from_slice(values));
+            self.fingerprints.clear();
+        } else if !self.is_another_way(values) {
+            return;
+        }
+        let differ =
+            |&(a, b): &(usize, usize)| values[a].zip(values[b]).is_some_and(|(a, b)| !self.session.equal(a, b));
+        let has_two = property.twins.iter().any(differ);
+        self.turn_to(true);
+        let truth = match self.decide(&property.claim, values) {
+            // It is no counterexample, but it may not meet the hypotheses either.
+            Truth::True if is_doubtful => return,
+            _ if is_doubtful => Truth::Unknown,
+            truth => truth,
+        };
+        *(if truth == Truth::Unknown { &mut judged.undecided } else { &mut judged.decided }) += 1;
+        judged.with_two += u16::from(has_two && truth != Truth::Unknown);
+        judged.is_refuted = truth == Truth::False;
+        if judged.is_refuted || truth == Truth::Unknown && self.seeks_undecided {
+            judged.witness = Some(Box::new(values.clone()));
+        }
+    }
+
+    fn is_another_way(&mut self, values: &Values) -> bool {
+        let mut is_new = false;
+        for values in self.first_way.take().iter().chain([values]) {
+            let universal = self.subject.property.universal.iter().filter_map(|&variable| values[variable]);
+            let fingerprint = self.session.fingerprint(&universal.collect::<SmallVec<[Term; 8]>>());
+            is_new = !self.fingerprints.contains(&fingerprint);
+            self.fingerprints.extend(is_new.then_some(fingerprint));
+        }
+        is_new
+    }
+}

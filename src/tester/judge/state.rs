@@ -1,0 +1,212 @@
+//! What the judge holds while it decides a case, and how it puts a question to the engine.
+
+use smallvec::SmallVec;
+
+use super::effort::Effort;
+use crate::engine::{Answer, Chance, Dice, End, Question, Session, Term};
+use crate::table::property::Conjunction;
+use crate::tester::cases::{Spellings, Token};
+use crate::tester::subject::Subject;
+
+const CLAIM_FUEL: u64 = 150_000;
+/// For a look at a partial case, and for one random instance.
+const GLANCE_FUEL: u64 = 7_500;
+const INLINE_VALUES: usize = 12;
+
+/// A value for each variable of the property.
+pub type Values = SmallVec<[Option<Term>; INLINE_VALUES]>;
+
+#[inline]
+fn blank(count: usize) -> Values {
+    if count <= INLINE_VALUES {
+        Values::from_buf_and_len([None; INLINE_VALUES], count)
+    } else {
+        vec![None; count].into()
+    }
+}
+
+/// The values of the conjunction's metavariables.
+#[inline(always)]
+pub fn given(conjunction: &Conjunction, values: &Values) -> Values {
+    let mut given = blank(conjunction.variables.len());
+    let values = conjunction.variables.iter().map(|variable| variable.and_then(|variable| values[variable]));
+    given.iter_mut().zip(values).for_each(|(place, value)| *place = value);
+    given
+}
+
+/// A search on which a verdict rests.
+pub struct Fact<'p> {
+    pub conjunction: &'p Conjunction,
+    pub given: Values,
+    pub is_hypothesis: bool,
+    /// The derivation of an answer, or else how the search for any other ended.
+    pub result: Result<u32, Ending>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub end: End,
+    /// How many answers it had, and whether any stood for many instances.
+    pub answers: usize,
+    pub had_open_answer: bool,
+    /// It was taken to have no other answer. Otherwise that is unknown.
+    pub is_decided: bool,
+}
+
+/// How the present formula is searched.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Attempt {
+    pub in_claim: bool,
+    pub is_unbounded: bool,
+    /// The least fuel of a search.
+    pub fuel: u64,
+    /// The work of the session at which it gives up.
+    pub limit: u64,
+}
+
+pub struct Judge<'p> {
+    pub subject: &'p Subject<'p>,
+    pub session: Session<'p>,
+    pub effort: Effort,
+    /// It stops at a way whose claim is unknown, as it does at one whose claim is false.
+    pub seeks_undecided: bool,
+    /// If it is there, the facts about the way at which it stopped are kept in it.
+    pub facts: Option<Vec<Fact<'p>>>,
+    pub spellings: Spellings,
+    pub(super) attempt: Attempt,
+    /// Of each hypothesis, how many most general answers are taken, and how many random ones.
+    pub(super) taken: (usize, usize),
+    /// A bound has cut a search of the present formula.
+    pub(super) was_cut: bool,
+    /// The first way in which the present inputs met the hypotheses. Most have one, and need no fingerprints.
+    pub(super) first_way: Option<Values>,
+    pub(super) fingerprints: Vec<u64>,
+}
+
+impl<'p> Judge<'p> {
+    pub fn new(subject: &'p Subject<'p>, effort: Effort) -> Self {
+        Judge {
+            subject,
+            session: Session::new(subject.table, subject.program),
+            effort,
+            seeks_undecided: false,
+            facts: None,
+            spellings: Spellings::new(),
+            attempt: Attempt::default(),
+            taken: (0, 0),
+            was_cut: false,
+            first_way: None,
+            fingerprints: Vec::new(),
+        }
+    }
+
+    /// Starts on a case, which may have holes.
+    pub fn load(&mut self, case: &[Token]) -> Values {
+        self.session.clear();
+        self.session.work += case.len() as u64 + 20;
+        let inputs = self.subject.space.build(&mut self.session, case, &self.spellings);
+        self.values(inputs)
+    }
+
+    /// Those of the inputs, from their terms.
+    pub fn values(&self, terms: impl IntoIterator<Item = Term>) -> Values {
+        let property = self.subject.property;
+        let mut values = blank(property.variables.len());
+        property.inputs.iter().zip(terms).for_each(|(input, term)| values[input.variable] = Some(term));
+        values
+    }
+
+    /// False only if no way to fill the holes meets the hypotheses. It tries the input that was last added to.
+    pub fn may_hold(&mut self, case: &[Token]) -> bool {
+        let Subject { space, property, .. } = self.subject;
+        let input = space.values(case).into_iter().rposition(|value| !case[value.start].is_hole());
+        let Some(guard) = input.and_then(|input| property.inputs[input].guard.as_ref()) else { return true };
+        let values = self.load(case);
+        self.guard_may_hold(guard, &values, false)
+    }
+
+    pub fn guard_may_hold(&mut self, guard: &Conjunction, values: &Values, thorough: bool) -> bool {
+        let given = given(guard, values);
+        let question = Question {
+            rule: guard.rule,
+            prepared: self.subject.prepared.get(&guard.rule),
+            given: &given,
+            asked: &[],
+            bounds: &self.subject.guard_bounds,
+            fuel: GLANCE_FUEL,
+        };
+        self.session.may_hold(question, thorough)
+    }
+
+    /// With so many times the usual fuel.
+    pub(super) fn question<'q>(
+        &self,
+        conjunction: &'q Conjunction,
+        given: &'q [Option<Term>],
+        times: u64,
+    ) -> Question<'p, 'q> {
+        let (subject, Attempt { in_claim, is_unbounded, fuel: least, limit }) = (self.subject, self.attempt);
+        let (bounds, fuel) =
+            if in_claim { (&subject.claim_bounds, CLAIM_FUEL) } else { (&subject.bounds, self.effort.hypothesis_fuel) };
+        Question {
+            rule: conjunction.rule,
+            // Without facts, `evaluate` has tried the code already.
+            prepared: self.facts.as_ref().and_then(|_| subject.prepared.get(&conjunction.rule)),
+            given,
+            asked: &conjunction.found,
+            bounds: if is_unbounded { &[] } else { bounds },
+            fuel: (times * fuel).max(least).min(limit.saturating_sub(self.session.work)),
+        }
+    }
+
+    /// Whether the conjunction has an answer, if that takes no search and no fact is wanted. It adds that one answer
+    /// to the values.
+    pub(super) fn evaluate(&mut self, conjunction: &'p Conjunction, values: &mut Values) -> Option<bool> {
+        self.facts.is_none().then_some(())?;
+        let (given, prepared) = (given(conjunction, values), self.subject.prepared.get(&conjunction.rule));
+        let holds = self.session.evaluate(Question { prepared, ..self.question(conjunction, &given, 1) })?;
+        for &meta in conjunction.found.iter().filter(|_| holds) {
+            if let Some(variable) = conjunction.variables[meta] {
+                values[variable] = Some(self.session.value_of(meta));
+            }
+        }
+        Some(holds)
+    }
+
+    /// Random answers, for a question that has too many to try.
+    pub(super) fn instances(&mut self, question: Question<'p, '_>, seed: u64) -> Vec<Answer> {
+        let (mut dice, question) = (Dice::new(seed), Question { fuel: GLANCE_FUEL, ..question });
+        let mut one = || {
+            let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
+            self.session.answers(question, 1, Some(chance), self.facts.is_some()).0
+        };
+        (0..self.taken.1).flat_map(|_| one()).collect()
+    }
+
+    /// The values with those of the answer, whose derivation is noted.
+    pub(super) fn extended(&mut self, conjunction: &'p Conjunction, values: &Values, answer: &Answer) -> Values {
+        let mut values = Values::from_slice(values);
+        for (&meta, &value) in conjunction.found.iter().zip(&answer.values) {
+            conjunction.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value));
+        }
+        answer.step.into_iter().for_each(|step| self.note(conjunction, &values, Ok(step)));
+        values
+    }
+
+    pub(super) fn fact_count(&self) -> usize {
+        self.facts.as_ref().map_or(0, Vec::len)
+    }
+
+    pub(super) fn drop_facts(&mut self, range: impl std::ops::RangeBounds<usize>) {
+        if let Some(facts) = &mut self.facts {
+            facts.drain(range);
+        }
+    }
+
+    pub(super) fn note(&mut self, conjunction: &'p Conjunction, values: &Values, result: Result<u32, Ending>) {
+        if let Some(facts) = &mut self.facts {
+            let is_hypothesis = !self.attempt.in_claim;
+            facts.push(Fact { conjunction, given: given(conjunction, values), is_hypothesis, result });
+        }
+    }
+}

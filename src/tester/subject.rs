@@ -1,0 +1,96 @@
+//! A property with its system, and what is worked out once about the two.
+
+use rustc_hash::FxHashMap;
+
+use super::cases::outline::Outline;
+use super::cases::{Space, Template};
+use crate::engine::{Bound, Prepared, Program};
+use crate::table::Table;
+use crate::table::patterns::judgments_above;
+use crate::table::property::{Conjunction, Formula, Property};
+use crate::verifier::core_table::RuleId;
+
+pub struct Subject<'p> {
+    pub table: &'p Table,
+    pub program: &'p Program,
+    pub property: &'p Property,
+    pub space: Space<'p>,
+    pub outline: Outline,
+    /// Of the rules that it can use.
+    pub templates: Vec<Template<'p>>,
+    pub bounds: Vec<Bound>,
+    pub claim_bounds: Vec<Bound>,
+    /// For several hypotheses at once, each of which has the bounds to itself.
+    pub guard_bounds: Vec<Bound>,
+    /// The code of its questions, by their rules.
+    pub prepared: FxHashMap<RuleId, Prepared>,
+    /// For each hypothesis, whether anything after it depends on which answer it has.
+    pub answer_matters: Vec<bool>,
+}
+
+impl<'p> Subject<'p> {
+    pub fn new(table: &'p Table, program: &'p Program, property: &'p Property) -> Self {
+        let bounds = |bounds: &[(Vec<RuleId>, usize)], shares: &dyn Fn(&[RuleId]) -> usize| {
+            bounds
+                .iter()
+                .map(|(rules, uses)| Bound { rules: rules.clone(), uses: uses.saturating_mul(shares(rules)) })
+                .collect()
+        };
+        let guards = property.inputs.iter().filter_map(|input| input.guard.as_ref());
+        let users = |rules: &[RuleId]| {
+            guards.clone().map(|guard| leading_to(table, program, guard.rule, rules[0])).max().unwrap_or(1).max(1)
+        };
+        let given = |own: &Conjunction, is_given: &dyn Fn(usize, usize) -> bool| {
+            let metas = own.variables.iter().enumerate();
+            let is_given =
+                metas.map(|(meta, variable)| variable.is_some_and(|variable| is_given(meta, variable))).collect();
+            (own.rule, program.prepare(table, own.rule, is_given))
+        };
+        let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
+        let prepared = conjunctions_from(property, 0).map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
+        let sorts = property.inputs.iter().map(|input| property.variables[input.variable].sort);
+        let space = Space::new(table.core(), sorts.collect());
+        let mut subject = Subject {
+            templates: Vec::new(),
+            prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
+            table,
+            program,
+            property,
+            outline: Outline::new(table, property, &space),
+            space,
+            bounds: bounds(&property.bounds, &|_| 1),
+            claim_bounds: bounds(&property.claim_bounds, &|_| 1),
+            guard_bounds: bounds(&property.bounds, &users),
+            answer_matters: (0..property.hypotheses.len()).map(|at| answer_matters(property, at)).collect(),
+        };
+        let usable = (0..table.core().rules.len() as u32).map(RuleId).filter(|&rule| subject.can_use(rule));
+        subject.templates = usable.flat_map(|rule| Template::all_of(table, rule)).collect();
+        subject
+    }
+
+    /// Whether a derivation of a hypothesis or of the claim can use the rule.
+    pub fn can_use(&self, rule: RuleId) -> bool {
+        conjunctions_from(self.property, 0).any(|own| leading_to(self.table, self.program, own.rule, rule) > 0)
+    }
+}
+
+/// Those of the hypotheses from this one on, and of the claim.
+fn conjunctions_from(property: &Property, hypothesis: usize) -> impl Iterator<Item = &Conjunction> {
+    property.hypotheses[hypothesis..].iter().chain([&property.claim]).flat_map(Formula::conjunctions)
+}
+
+fn answer_matters(property: &Property, hypothesis: usize) -> bool {
+    let Formula::Answer(own, None) = &property.hypotheses[hypothesis] else { return false };
+    own.found.iter().filter_map(|&meta| own.variables[meta]).any(|variable| {
+        property.twins.iter().any(|&(a, b)| a == variable || b == variable)
+            || conjunctions_from(property, hypothesis + 1).any(|later| later.variables.contains(&Some(variable)))
+    })
+}
+
+/// How many premises of the first rule can have the second in their derivations.
+fn leading_to(table: &Table, program: &Program, from: RuleId, rule: RuleId) -> usize {
+    let (rules, form) = (&table.core().rules, |pattern| table.judgment_of(pattern).form);
+    let leads =
+        |(_, premise): &(usize, _)| program.leads_to(table, form(*premise), form(&rules[rule.index()].conclusion));
+    judgments_above(&rules[from.index()]).filter(leads).count()
+}
