@@ -26,7 +26,6 @@
 
 #![warn(missing_docs)]
 
-mod diagnostic;
 mod engine;
 mod facade;
 mod import;
@@ -34,6 +33,7 @@ mod import;
 mod random_tests;
 mod render;
 mod solver;
+mod source;
 mod suggest;
 mod syntax;
 mod table;
@@ -42,8 +42,9 @@ mod tester;
 #[allow(dead_code, unused_imports)]
 mod verifier;
 
-pub use diagnostic::Diagnostic;
 pub use facade::{
     Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
     Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };
+use source as diagnostic;
+pub use source::Diagnostic;

@@ -4,8 +4,9 @@ use std::path::Path;
 use std::{fs, io};
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::lookalikes::{described, is_lookalike, tidy};
-use crate::table::SOURCE_MEGABYTES;
+use crate::source::SOURCE_MEGABYTES;
+use crate::source::tidy::tidy;
+use crate::syntax::lookalikes::{described, is_lookalike};
 use crate::verifier::text::{decode, read_bytes, utf16_order};
 
 pub struct Source {

@@ -1,6 +1,6 @@
 //! The description of a grammar. The table loader makes one; the parser and the printer follow it.
 
-use super::sugar::Sugar;
+use super::tree::{NodeId, Tree};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role};
 
 /// The level of a form that never needs parentheses.
@@ -17,6 +17,18 @@ pub struct Grammar {
     pub sugar: Vec<Sugar>,
     /// Whether its integers can be negative.
     pub is_signed: bool,
+}
+
+/// A form, and the term of core forms that it stands for. Each name in that term is bound there, or is of a
+/// sort that no form binds.
+#[derive(Clone, Debug)]
+pub struct Sugar {
+    pub form: FormId,
+    pub tree: Tree,
+    pub root: NodeId,
+    /// The one leaf of the term where each slot of the form goes.
+    pub slots: Vec<NodeId>,
+    pub size: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -141,6 +153,10 @@ impl Grammar {
         })
     }
 
+    pub fn prefixes(&self) -> Vec<&str> {
+        self.kinds.iter().map(|kind| kind.prefix.as_str()).collect()
+    }
+
     pub fn family_ids(&self) -> impl Iterator<Item = FamilyId> + use<> {
         (0..self.families.len() as u32).map(FamilyId)
     }
@@ -184,14 +200,5 @@ impl Form {
     pub fn is_own_edge(&self, slot: usize) -> bool {
         let mut edges = self.items.first().into_iter().chain(self.items.last());
         self.slots[slot].family == self.family && edges.any(|item| item.part == Part::Slot(slot))
-    }
-
-    pub fn is_binder(&self, slot: usize) -> bool {
-        self.binds.iter().any(|&(binder, _)| binder == slot)
-    }
-
-    /// The slots whose names are bound in this slot.
-    pub fn binders_of(&self, slot: usize) -> impl Iterator<Item = usize> {
-        self.binds.iter().filter(move |&&(_, scope)| scope == slot).map(|&(binder, _)| binder)
     }
 }

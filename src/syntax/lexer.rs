@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::error::{Advice, Cause, SyntaxError};
 use super::grammar::{Grammar, Mode, Part, SymbolId};
-use super::lookalikes::{described, may_change, note_on, plain};
-use super::parser::SyntaxError;
+use super::lookalikes::{described, may_change, odd_character, plain};
 use crate::verifier::core_table::{Class, FamilyId, KindId, SortId};
 
 /// Reading and printing a number takes quadratic time.
@@ -215,10 +215,10 @@ impl Lexer {
         let rest = text[from..].trim_start();
         let start = text.len() - rest.len();
         let token = |class, length| Ok(Token { class, span: start..start + length });
-        let fault = |length: usize, message| Err(SyntaxError::new(start..start + length, message));
+        let fault = |length: usize, cause| Err(SyntaxError::new(start..start + length, cause));
         let integer = |class, length: usize| match rest[..length].trim_matches(['(', '-', ')']).len() {
             ..=DIGIT_LIMIT => token(class, length),
-            _ => fault(1, format!("this number has over {DIGIT_LIMIT} digits")),
+            _ => fault(1, Cause::TooManyDigits(DIGIT_LIMIT)),
         };
         let Some(first) = rest.chars().next() else { return token(TokenClass::End, 0) };
         let symbol = self.symbol_at(rest);
@@ -246,42 +246,40 @@ impl Lexer {
         if first.is_ascii_digit() && symbol.is_none_or(|(length, _)| length != self.word_length(rest)) {
             let length = self.word_length(rest);
             if !rest[..length].bytes().all(|byte| byte.is_ascii_digit()) {
-                return fault(length, format!("`{}` is neither a number nor a name", &rest[..length]));
+                return fault(length, Cause::NoNumber);
             }
             return integer(TokenClass::Integer, length);
         }
         match symbol {
             Some((length, symbol)) => token(TokenClass::Symbol(symbol), length),
             None if first == '_' && self.mode == Mode::Goal => token(TokenClass::Unknown, self.word_length(rest)),
-            None if first == '_' => fault(1, "a rule has no unknowns; write a metavariable".into()),
+            None if first == '_' => fault(1, Cause::UnknownInRule),
             None if self.prefixes.iter().any(|(prefix, _)| prefix.starts_with(first)) => {
-                fault(first.len_utf8(), format!("a name must follow `{first}`"))
+                fault(first.len_utf8(), Cause::LonePrefix)
             }
             None => {
-                let message = format!("no symbol of this grammar is written with {} like this", described(first));
-                let error = SyntaxError::new(start..start + first.len_utf8(), message);
-                Err(SyntaxError { notes: self.lookalike_of(rest).into_iter().collect(), ..error })
+                let error = SyntaxError::new(start..start + first.len_utf8(), Cause::NoSymbol(described(first)));
+                Err(SyntaxError { advice: self.lookalike_of(rest).into_iter().collect(), ..error })
             }
         }
     }
 
     /// A note on a spelling of the grammar that only looks like the start of the text.
-    fn lookalike_of(&self, text: &str) -> Option<String> {
+    fn lookalike_of(&self, text: &str) -> Option<Advice> {
         let looks_so = |own: &&str| may_change(own) && text.starts_with(&*plain(own, std::iter::empty()));
         let own = self.spellings().filter(looks_so).min()?;
-        Some(format!("the grammar has `{own}`, and {}", note_on(own)?))
+        Some(Advice::Lookalike(own.to_owned(), odd_character(own)?))
     }
 
     fn undeclared(&self, written: &str, start: usize, metavariables: &Metavariables) -> SyntaxError {
-        let message = format!("`{written}` is neither a keyword nor a metavariable");
-        let mut error = SyntaxError::new(start..start + written.len(), message);
+        let mut error = SyntaxError::new(start..start + written.len(), Cause::Undeclared(written.to_owned()));
         let mut stems: Vec<&str> = metavariables.keys().map(String::as_str).collect();
         stems.sort_unstable();
-        error.notes.push(match crate::suggest::nearest(written, self.words.keys().map(String::as_str)) {
-            Some(keyword) if written.len() > 2 => format!("did you mean `{keyword}`?"),
-            _ => format!("the metavariables are {}, each with digits or primes after it", stems.join(", ")),
+        error.advice.push(match crate::suggest::nearest(written, self.words.keys().map(String::as_str)) {
+            Some(keyword) if written.len() > 2 => Advice::Meant(keyword.to_owned()),
+            _ => Advice::Metavariables(stems.join(", ")),
         });
-        error.notes.extend(note_on(written).or_else(|| self.lookalike_of(written)));
+        error.advice.extend(odd_character(written).map(Advice::OddCharacter).or_else(|| self.lookalike_of(written)));
         error
     }
 }

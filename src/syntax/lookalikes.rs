@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+
+use crate::source::tidy::{is_attached, is_ignorable};
 
 /// A text in plain characters.
 pub struct Respelled {
@@ -18,12 +19,6 @@ pub fn is_prime(c: char) -> bool {
 
 pub fn is_dash(c: char) -> bool {
     matches!(c, '−' | '‐' | '‑' | '‒' | '–')
-}
-
-/// Soft hyphens, spaces of no width, marks of direction and selectors of variants.
-fn is_ignorable(c: char) -> bool {
-    matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}'..='\u{2064}' | '\u{feff}')
-        || ('\u{fe00}'..='\u{fe0f}').contains(&c)
 }
 
 /// Italic, bold, sans-serif, wide and joined letters, and subscript digits. Script, Fraktur and double-struck letters
@@ -52,11 +47,6 @@ fn plain_sign(c: char) -> Option<&'static str> {
         _ if is_ignorable(c) => "",
         _ => return None,
     })
-}
-
-/// It may compose with the character before it.
-fn is_attached(c: char) -> bool {
-    canonical_combining_class(c) != 0 || is_nfc_quick([c].into_iter()) == IsNormalized::Maybe
 }
 
 pub fn is_lookalike(c: char) -> bool {
@@ -97,20 +87,6 @@ pub fn plain<'t, 'a>(written: &'t str, declared: impl Iterator<Item = &'a str>) 
     respell(written, declared).map_or(written.into(), |respelled| respelled.text.into())
 }
 
-/// A whole file with what nobody can see made plain: line ends, spaces, and the encoding of accents.
-pub fn tidy(file: String) -> String {
-    let file = if file.contains('\r') { file.replace("\r\n", "\n").replace('\r', "\n") } else { file };
-    if file.is_ascii() {
-        return file;
-    }
-    let plain = |c: char| match c {
-        '\u{85}' | '\u{2028}' | '\u{2029}' => '\n',
-        _ if c.is_whitespace() && !c.is_ascii() => ' ',
-        _ => c,
-    };
-    file.chars().filter(|&c| !is_ignorable(c)).map(plain).nfc().collect()
-}
-
 /// A character for a message, with its number unless it is plain ASCII.
 pub fn described(c: char) -> String {
     match c {
@@ -120,8 +96,8 @@ pub fn described(c: char) -> String {
     }
 }
 
-/// For an error in a text that should be plain: names the first character that is not.
-pub fn note_on(text: &str) -> Option<String> {
+/// For an error in a text that should be plain: the first character that is not.
+pub fn odd_character(text: &str) -> Option<String> {
     let odd = text.chars().find(|&c| !c.is_ascii() || (c.is_control() && !c.is_whitespace()))?;
-    Some(format!("this has {}", described(odd)))
+    Some(described(odd))
 }

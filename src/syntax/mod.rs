@@ -1,6 +1,8 @@
 //! Grammars that are known only at run time: their description, and how text is read and printed by them.
 
 mod automaton;
+mod binding;
+pub mod error;
 mod grammar;
 pub mod latex;
 mod lexer;
@@ -12,12 +14,14 @@ mod reader;
 mod sugar;
 mod tree;
 
-pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Symbol, Visible};
+pub use binding::free_names;
+pub use error::SyntaxError;
+pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Sugar, Symbol, Visible};
 pub use latex::{escape_text, template_parts};
 pub use lexer::{Metavariables, is_word_part, stem_of};
-pub use names::{Namer, free_names};
-pub use parser::{Parser, Start, SyntaxError};
+pub use names::Namer;
+pub use parser::{Parser, Start};
 pub use print::{Notation, Printer};
 pub use reader::{Build, Reader};
-pub use sugar::{Folder, Sugar};
+pub use sugar::Folder;
 pub use tree::{Label, NodeId, Tree};

@@ -1,7 +1,8 @@
 //! Chooses what each name is called in print, so that two names that meet never look alike.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::binding::free_names;
 use super::grammar::Grammar;
 use super::lexer::Lexer;
 use super::tree::{Label, NodeId, Tree};
@@ -68,64 +69,5 @@ impl Namer {
 
     pub(super) fn text<'a>(&'a self, tree: &'a Tree, node: NodeId) -> &'a str {
         identity(tree, node).and_then(|name| self.chosen.get(&name)).map_or(tree.text(node), String::as_str)
-    }
-}
-
-/// One occurrence of each free name among the first `limit` nodes.
-pub fn free_names(grammar: &Grammar, tree: &Tree, root: NodeId, limit: usize) -> Vec<NodeId> {
-    let (mut seen, mut free) = (FxHashSet::default(), Vec::new());
-    let note = |node| free.extend(seen.insert((tree.label(node), tree.text(node))).then_some(node));
-    walk_scopes(grammar, tree, root, limit, note, |_, _| {});
-    free
-}
-
-/// Tells `on_free` of each free occurrence of a name among the first `limit` nodes. Tells `on_binder` of each node
-/// and slot that binds a name, with the number of its uses.
-pub(super) fn walk_scopes(
-    grammar: &Grammar,
-    tree: &Tree,
-    root: NodeId,
-    mut limit: usize,
-    mut on_free: impl FnMut(NodeId),
-    mut on_binder: impl FnMut((NodeId, usize), usize),
-) {
-    enum Task {
-        Visit(NodeId),
-        /// A name, and the position of its count.
-        Enter(NodeId, usize),
-        Leave(NodeId),
-        Finish(NodeId),
-    }
-    let key = |node| (tree.label(node), tree.text(node));
-    let (mut tasks, mut scopes, mut counts) = (vec![Task::Visit(root)], FxHashMap::<_, Vec<usize>>::default(), vec![]);
-    while let Some(task) = tasks.pop().filter(|_| limit > 0) {
-        match task {
-            Task::Enter(name, count) => scopes.entry(key(name)).or_default().push(count),
-            Task::Leave(name) => _ = scopes.get_mut(&key(name)).and_then(Vec::pop),
-            Task::Finish(node) => {
-                let own = counts.drain(counts.len() - tree.children(node).len()..);
-                own.enumerate().for_each(|(slot, count)| on_binder((node, slot), count));
-            }
-            Task::Visit(node) => match tree.label(node) {
-                Label::Name(..) => match scopes.get(&key(node)).and_then(|scope| scope.last()) {
-                    Some(&count) => counts[count] += 1,
-                    None => on_free(node),
-                },
-                Label::Form(form) => {
-                    limit -= 1;
-                    let (form, children, first) = (grammar.form(form), tree.children(node), counts.len());
-                    if !form.binds.is_empty() {
-                        counts.resize(first + children.len(), 0);
-                        tasks.push(Task::Finish(node));
-                    }
-                    for slot in (0..children.len()).rev().filter(|&slot| !form.is_binder(slot)) {
-                        tasks.extend(form.binders_of(slot).map(|binder| Task::Leave(children[binder])));
-                        tasks.push(Task::Visit(children[slot]));
-                        tasks.extend(form.binders_of(slot).map(|binder| Task::Enter(children[binder], first + binder)));
-                    }
-                }
-                _ => {}
-            },
-        }
     }
 }

@@ -6,19 +6,19 @@
 //! A text that has no reading by the levels of its forms is read again leniently (see `automaton.rs`). So leniency
 //! never changes a reading, and never makes one ambiguous.
 
-use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::automaton::{Action, Automaton, Expected, Read, StateId};
+use super::error::{Advice, Cause, Noun, SyntaxError, Wanted};
 use super::grammar::{ATOM, Grammar, Mode};
 use super::lexer::{Lexer, Metavariables, Token, TokenClass};
 use super::lookalikes::{Respelled, respell};
 use super::print::{Notation, Printer};
 use super::tree::{Label, NodeId, Tree};
-use crate::suggest::{alternatives, with_article};
+use crate::suggest::excerpt;
 use crate::verifier::core_table::{Class, FamilyId, FormId};
 
 const STACK_LIMIT: usize = 500;
@@ -28,21 +28,6 @@ pub(super) const LENGTH_LIMIT: usize = 8_000_000;
 const ENTRY_LIMIT: usize = 16_000_000;
 /// After a text of at most so many bytes, the room that it took is kept for the next one.
 const SHORT_TEXT: usize = 256;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SyntaxError {
-    pub span: Range<usize>,
-    pub message: String,
-    pub notes: Vec<String>,
-    /// The two judgments that the text fits, if that is what is wrong.
-    pub rivals: Option<(FormId, FormId)>,
-}
-
-impl SyntaxError {
-    pub fn new(span: Range<usize>, message: String) -> SyntaxError {
-        SyntaxError { span, message, notes: Vec::new(), rivals: None }
-    }
-}
 
 /// What a text must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +47,7 @@ impl Start {
 
 #[derive(Debug)]
 pub struct Parser {
-    pub(super) lexer: Lexer,
+    pub lexer: Lexer,
     automaton: Mutex<Automaton>,
     spare: Mutex<Room>,
 }
@@ -159,7 +144,7 @@ impl Parser {
         metavariables: &Metavariables,
     ) -> Result<(Tree, NodeId), SyntaxError> {
         if text.len() > LENGTH_LIMIT {
-            return Err(SyntaxError::new(0..0, "this is longer than 8 MB".into()));
+            return Err(SyntaxError::new(0..0, Cause::TooLong));
         }
         let declared = self.lexer.spellings().chain(metavariables.keys().map(String::as_str));
         let Some(Respelled { text, origins }) = respell(text, declared) else {
@@ -258,11 +243,10 @@ impl Run<'_> {
             if shifted.len() > STACK_LIMIT {
                 let first =
                     self.other_readings.keys().min().map(|&node| self.ambiguity(node, self.other_readings[&node]));
-                let message = "the text up to here can be read in too many ways; add parentheses";
-                return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, message.into())).into());
+                return Err(first.unwrap_or_else(|| SyntaxError::new(token.span, Cause::TooManyReadings)).into());
             }
             if self.entries.len() > ENTRY_LIMIT {
-                return Err(SyntaxError::new(token.span, "this is too long to read".into()).into());
+                return Err(SyntaxError::new(token.span, Cause::TooLongToRead).into());
             }
             std::mem::swap(&mut self.tops, shifted);
             shifted.clear();
@@ -389,55 +373,58 @@ impl Run<'_> {
             let [(&a, &b)] = differing[..] else { break };
             (one, other) = (a, b);
         }
-        let printer = Printer::new(self.grammar, self.parser, Notation::Ascii).with_all_parentheses().cut_at(200);
+        let printer =
+            Printer::new(self.grammar, &self.parser.lexer, Notation::Ascii).with_all_parentheses().cut_at(200);
         let forms = tree.form(one).zip(tree.form(other)).filter(|(a, b)| a != b);
         let same_text = printer.print(tree, one) == printer.print(tree, other);
         let describe = |node| match tree.form(node).filter(|_| same_text) {
             Some(form) => format!("{}    (as `{}`)", printer.print(tree, node), self.grammar.form(form).name),
             None => printer.print(tree, node),
         };
-        let mut error = SyntaxError::new(tree.span(one), "this can be read in two ways".into());
-        error.notes = vec![format!("one is:   {}", describe(one)), format!("another:  {}", describe(other))];
-        let is_judgment = |form| self.grammar.family(self.grammar.form(form).family).class == Class::Judgments;
-        error.rivals = forms.filter(|&(form, _)| is_judgment(form));
+        let mut error = SyntaxError::new(tree.span(one), Cause::Ambiguous(describe(one), describe(other), forms));
+        error.rivals =
+            forms.filter(|&(form, _)| self.grammar.family(self.grammar.form(form).family).class == Class::Judgments);
         if !same_text {
-            error.notes.push("add parentheses, or give the forms a precedence with `left`, `right` or `level`".into());
+            error.advice.push(Advice::Precedence);
         } else if let Some((_, form)) = forms.filter(|&(_, form)| self.grammar.form(form).is_injection()) {
-            let name = &self.grammar.form(form).name;
-            error.notes.push(format!("give one of the two forms a token in the grammar, as in `@{name}`"));
+            error.advice.push(Advice::Token(self.grammar.form(form).name.clone()));
         }
         error
     }
 
     fn unexpected(&self, token: &Token, text: &str) -> SyntaxError {
-        let (mut families, mut symbols) = (Vec::new(), Vec::new());
+        let mut wanted = Wanted { may_end: !self.accepted.is_empty(), ..Wanted::default() };
+        let noun = |family| Noun(self.grammar.family(family).name.clone());
         for expected in self.tops.iter().flat_map(|&top| self.automaton.expected(self.entries[top as usize].state)) {
-            let (list, text) = match expected {
-                Expected::Slot(slot) => (&mut families, with_article(&self.grammar.family(slot.family).name)),
-                Expected::Token(symbol) => (&mut symbols, format!("`{}`", self.grammar.symbol(symbol).ascii)),
-            };
-            if !list.contains(&text) && text != "`...`" {
-                list.push(text);
+            match expected {
+                Expected::Slot(slot) => {
+                    wanted.sorts.extend(Some(noun(slot.family)).filter(|own| !wanted.sorts.contains(own)))
+                }
+                Expected::Token(symbol) => {
+                    let token = &self.grammar.symbol(symbol).ascii;
+                    wanted.tokens.extend((token != "..." && !wanted.tokens.contains(token)).then(|| token.clone()));
+                }
             }
         }
-        families.extend(symbols);
-        families.truncate(12);
-        families.extend((!self.accepted.is_empty()).then(|| "the end".to_owned()));
-        let (expected, written) = (alternatives(&families), crate::suggest::excerpt(&text[token.span.clone()]));
-        let (span, found) = match token.class {
-            TokenClass::End => (self.end..self.end, "the text ends".to_owned()),
+        let found = excerpt(&text[token.span.clone()]);
+        match token.class {
+            TokenClass::End => SyntaxError::new(self.end..self.end, Cause::EndsEarly(wanted)),
             TokenClass::Meta(family) => {
-                (token.span.clone(), format!("`{written}` is {}", with_article(&self.grammar.family(family).name)))
+                let is_alone = wanted.tokens.len() == 1 && wanted.sorts.is_empty() && !wanted.may_end;
+                let is_letter = |word: &&String| matches!(word.as_bytes(), [letter] | [letter, b'0'..=b'9' | b'\''] if letter.is_ascii_alphabetic());
+                let advice = wanted
+                    .tokens
+                    .iter()
+                    .filter(|word| is_alone && is_letter(word))
+                    .cloned()
+                    .map(Advice::NotInVars)
+                    .collect();
+                SyntaxError {
+                    advice,
+                    ..SyntaxError::new(token.span.clone(), Cause::WrongSort(wanted, found, noun(family)))
+                }
             }
-            _ => (token.span.clone(), format!("found `{written}`")),
-        };
-        let mut error = SyntaxError::new(span, format!("expected {expected}, but {found}"));
-        if let (TokenClass::Meta(_), [only]) = (token.class, &families[..])
-            && let [b'`', letter, b'`'] | [b'`', letter, b'0'..=b'9' | b'\'', b'`'] = only.as_bytes()
-            && letter.is_ascii_alphabetic()
-        {
-            error.notes.push(format!("{only} is in no `vars`, so the form that has it takes it as a keyword"));
+            _ => SyntaxError::new(token.span.clone(), Cause::Unexpected(wanted, found)),
         }
-        error
     }
 }

@@ -4,9 +4,8 @@ use smallvec::SmallVec;
 
 use super::grammar::{ATOM, Form, Grammar, Item, Part, SymbolId};
 use super::latex;
-use super::lexer::is_word_part;
+use super::lexer::{Lexer, is_word_part};
 use super::names::Namer;
-use super::parser::Parser;
 use super::sugar::Folder;
 use super::tree::{Label, NodeId, Tree};
 use crate::verifier::core_table::{Class, FormId, Role};
@@ -22,7 +21,7 @@ pub enum Notation {
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
     grammar: &'a Grammar,
-    parser: &'a Parser,
+    lexer: &'a Lexer,
     notation: Notation,
     all_parentheses: bool,
     limit: usize,
@@ -44,11 +43,11 @@ struct Output {
 }
 
 impl<'a> Printer<'a> {
-    /// What is printed keeps apart the tokens that this parser would read as one.
-    pub fn new(grammar: &'a Grammar, parser: &'a Parser, notation: Notation) -> Self {
+    /// What is printed keeps apart the tokens that this lexer would read as one.
+    pub fn new(grammar: &'a Grammar, lexer: &'a Lexer, notation: Notation) -> Self {
         Printer {
             grammar,
-            parser,
+            lexer,
             notation,
             all_parentheses: false,
             limit: usize::MAX,
@@ -80,7 +79,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print_with(&self, namer: &mut Namer, tree: &Tree, root: NodeId) -> String {
-        let lexer = &self.parser.lexer;
+        let lexer = self.lexer;
         namer.begin(self.grammar, lexer, tree, root, self.limit.saturating_mul(4));
         let mut folder = Folder::new(self.grammar, tree, root, self.limit.saturating_mul(4));
         let (mut out, mut tasks) = (Output { text: String::new(), last_token: 0 }, vec![Task::Term(root, 0)]);
@@ -193,7 +192,7 @@ impl<'a> Printer<'a> {
         let items = &items[..];
         for (index, item) in items.iter().enumerate() {
             let spaced = index > 0 && item.space_before;
-            if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || form.binds.is_empty()) {
+            if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || !form.has_binders()) {
                 tasks.push(Task::Space);
             }
             tasks.push(match item.part {
@@ -251,11 +250,10 @@ impl<'a> Printer<'a> {
             text.starts_with(|c: char| c.is_ascii_alphabetic()) && latex::ends_in_command(last)
         } else if last.is_empty() || last.ends_with(' ') {
             false
-        } else if let Some((length, _)) = self.parser.lexer.symbol_at(last).filter(|&(length, _)| length == last.len())
-        {
+        } else if let Some((length, _)) = self.lexer.symbol_at(last).filter(|&(length, _)| length == last.len()) {
             let joined = || last.chars().chain(text.chars().take(4)).collect::<String>();
             !text.starts_with(char::is_alphanumeric)
-                && self.parser.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)
+                && self.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)
         } else {
             last.ends_with(is_word_part) && text.starts_with(is_word_part)
         };

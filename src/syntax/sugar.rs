@@ -3,25 +3,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::grammar::Grammar;
-use super::names::walk_scopes;
+use super::binding::walk_scopes;
+use super::grammar::{Grammar, Sugar};
 use super::tree::{Label, NodeId, Tree};
 use crate::verifier::core_table::FormId;
 
 /// Sugar that doubles at each level could fill any memory.
 const GROWTH_LIMIT: usize = 10_000_000;
-
-/// A form, and the term of core forms that it stands for. Each name in that term is bound there, or is of a
-/// sort that no form binds.
-#[derive(Clone, Debug)]
-pub struct Sugar {
-    pub form: FormId,
-    pub tree: Tree,
-    pub root: NodeId,
-    /// The one leaf of the term where each slot of the form goes.
-    pub slots: Vec<NodeId>,
-    pub size: usize,
-}
 
 pub type Children = SmallVec<[NodeId; 6]>;
 
@@ -119,7 +107,8 @@ impl<'a> Folder<'a> {
                         pairs.push(Pair { own: ours[slot], node, slot, uses: 0 });
                     }
                     for slot in (0..ours.len()).filter(|&slot| !form.is_binder(slot)) {
-                        let entered = (first..pairs.len()).filter(|&at| form.binds.contains(&(pairs[at].slot, slot)));
+                        let entered =
+                            (first..pairs.len()).filter(|&at| form.binders_of(slot).any(|own| own == pairs[at].slot));
                         pending.push((ours[slot], theirs[slot], scope.iter().copied().chain(entered).collect()));
                     }
                 }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-#[cfg(test)]
-use super::grammar::Grammar;
 use crate::verifier::core_table::{FamilyId, FormId, KindId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -165,51 +163,6 @@ impl Tree {
             }
             let pairs = self.children(a).iter().copied().zip(self.children(b).iter().copied());
             pending.extend(pairs.filter(|(a, b)| a != b));
-        }
-        true
-    }
-
-    /// Equality up to the renaming of bound names.
-    #[cfg(test)]
-    pub fn equivalent(&self, grammar: &Grammar, root: NodeId, other: &Tree, other_root: NodeId) -> bool {
-        // Siblings share the scope around them, so it is persistent.
-        type Scope<'a> = im::OrdMap<(u32, u32, &'a str), usize>;
-        fn key(tree: &Tree, node: NodeId) -> Option<(u32, u32, &str)> {
-            if let Label::Name(kind, serial) = tree.label(node) {
-                Some((kind.0, serial, tree.text(node)))
-            } else {
-                None
-            }
-        }
-        let mut pending = vec![(root, Scope::new(), other_root, Scope::new())];
-        let mut binders = 0;
-        while let Some((a, scope_a, b, scope_b)) = pending.pop() {
-            if let (Some(x), Some(y)) = (key(self, a), key(other, b)) {
-                if scope_a.get(&x) != scope_b.get(&y) || (!scope_a.contains_key(&x) && x != y) {
-                    return false;
-                }
-                continue;
-            }
-            let Some(form) = self.form(a).filter(|&form| other.form(b) == Some(form)) else {
-                if self.label(a) != other.label(b) || self.text(a) != other.text(b) {
-                    return false;
-                }
-                continue;
-            };
-            let (form, xs, ys) = (grammar.form(form), self.children(a), other.children(b));
-            for slot in (0..xs.len()).filter(|&slot| !form.is_binder(slot)) {
-                let (mut scope_a, mut scope_b) = (scope_a.clone(), scope_b.clone());
-                for binder in form.binders_of(slot) {
-                    let (Some(x), Some(y)) = (key(self, xs[binder]), key(other, ys[binder])) else { return false };
-                    if x.0 != y.0 {
-                        return false;
-                    }
-                    binders += 1;
-                    scope_a.insert(x, binders);
-                    scope_b.insert(y, binders);
-                }
-                pending.push((xs[slot], scope_a, ys[slot], scope_b));
-            }
         }
         true
     }

@@ -371,9 +371,9 @@ fn the_faults_of_a_grammar_come_in_one_run() {
         Subsort(name: "c", vars: ["C"], of: "d", forms: []),
     ])"#;
     expect![[r#"
-        no sort `d` is declared before this; the choices are a, b
         a form takes only one of `left`, `right` and `level`
         the grammar has a cycle: with no token, `b` holds `a`, which holds `b`; put a token around one of them, or use `Subsort`
+        no sort `d` is declared before this; the choices are a, b
     "#]].assert_eq(&errors(table));
 }
 

@@ -45,7 +45,6 @@ fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     vec![
         ("UTF-16 LE", utf16(&windows, u16::to_le_bytes)),
         ("UTF-16 BE", utf16(&windows, u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
         ("a mark and CRLF", windows.into()),
         ("no last newline", text.trim_end().into()),
         ("trailing spaces", text.replace('\n', " \t \n").into()),
@@ -183,8 +182,8 @@ fn what_cannot_be_read_is_named() {
         (TABLE.replace("A * A'", "A ∗ A'").replace("x:A in", "x:A*A in").into(), "`∗` (U+2217)"),
         (TABLE.replace("x:A in G    ", uneven).into(), "tab"),
         (Vec::new(), "the file is empty"),
-        (latin_1, "line 6 has the byte 0xE9, which is not UTF-8"),
-        (utf16(TABLE, u16::to_le_bytes)[..101].into(), "is neither UTF-8 nor UTF-16"),
+        (latin_1, "this character is neither UTF-8 nor UTF-16\n --> t.ron:6:"),
+        (utf16(TABLE, u16::to_le_bytes), "U+0000"),
     ] {
         let run = Folder::new().with("t.ron", table).derive(&["check", "--system", "t.ron"]);
         assert!(run.status == 2 && run.err.contains(cause), "{cause}: {}", run.err);
@@ -221,4 +220,12 @@ fn names_stay_text() {
     let [latex, html] = [Format::Latex, Format::Html].map(|format| reply.render(&Style::new(format)).unwrap());
     assert!(latex.contains(r"V\_\%") && !latex.contains("a_b_c"), "{latex}");
     assert!(!html.contains("<b>"), "{html}");
+}
+
+#[test]
+fn a_byte_that_does_not_decode_is_no_error_in_a_comment() {
+    let (before, after) = TABLE.split_once("x:A in G").unwrap();
+    let table = [b"// caf\xe9\n", before.as_bytes(), b"// na\xefve\n            x:A in G", after.as_bytes()].concat();
+    let run = Folder::new().with("t.ron", table).derive(&["check", "--system", "t.ron"]);
+    assert_eq!(run.status, 0, "{run:?}");
 }

@@ -397,3 +397,50 @@ fn a_numeral_is_a_token_where_there_are_no_integers() {
     let run = Folder::new().with("mine.ron", text).with("later.ron", later).derive(&["check", "--system", "later.ron"]);
     assert!(run.err.contains("`0` is a token already"), "{}", run.err);
 }
+
+/// The place and the message of each error.
+fn errors(text: &str) -> String {
+    let folder = Folder::new().with("mine.ron", text);
+    let errors = derive::System::load(folder.path("mine.ron").to_str().unwrap()).err().unwrap();
+    let line = |error: &derive::Diagnostic| {
+        let meant = error.replacement().map(|meant| format!(" => {meant}")).unwrap_or_default();
+        format!("[{}{meant}] {}\n", &text[error.place().unwrap().1], error.message())
+    };
+    errors.iter().map(line).collect()
+}
+
+#[test]
+fn one_run_reports_the_errors_of_every_pass_and_none_that_follow_from_them() {
+    let rules = "Zero  G |- zero : Int    if base B\nAbs  G |- \\x. e : T    if G |- e : T\n\nstray\n\nVar  G |- x : T    if x:T on G,  x = G";
+    let text = table(rules).replace(r#"of: "type""#, r#"of: "typ""#).replace(r#"["e"]})"#, r#"["b"]})"#);
+    expect![[r#"
+        [typ => type] no sort `typ` is declared before this
+        [S] `S` is not a metavariable of `G |- e : T`
+        [stray] this belongs to no rule: there is no bar, and no name before it
+        [on] in rule Var: `on` is neither a keyword nor a metavariable
+        [G] in rule Var: expected a variable, a term or a lack of a value, but `G` is a context
+    "#]]
+    .assert_eq(&errors(&text.replace(r#"outputs: ["T"]"#, r#"outputs: ["S"]"#)));
+}
+
+#[test]
+fn a_place_is_exact_after_escapes_and_in_a_file_with_other_line_ends() {
+    let rules = r#"rules: "Abs  G |- \\x. e : T \u{2192} Innt\nZero  G |- zeroo : Int""#;
+    let text = table("").replace("rules: r\"\n        \"", rules);
+    let text =
+        format!("// Innt \"zeroo\" e\u{301}\n/* \" /* */ */{text}").replace("  ", " \u{a0}").replace('\n', "\r\n");
+    expect![[r#"
+        [Innt => Int] in rule Abs: `Innt` is neither a keyword nor a metavariable
+        [zeroo => zero] in rule Zero: `zeroo` is neither a keyword nor a metavariable
+    "#]]
+    .assert_eq(&errors(&text));
+}
+
+#[test]
+fn latex_that_lacks_its_raw_string_is_refused() {
+    let text = table("Zero  G |- zero : Int").replace(r#"vars: ["T"],"#, r#"vars: ["T"], latex: {"T": "\tau"},"#);
+    expect![[r#"
+        [\t] `\t` is read as a character that cannot be seen
+    "#]]
+    .assert_eq(&errors(&text));
+}

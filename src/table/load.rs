@@ -1,0 +1,70 @@
+//! Runs the passes, one after the other.
+
+use std::path::PathBuf;
+
+use super::declare::Declared;
+use super::error::{Faults, diagnostics};
+use super::lower::{Lowering, file_of_questions};
+use super::model::Table;
+use super::read::{Files, Importer, Reader};
+use crate::source::{Diagnostic, Overlay};
+
+/// What to load.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// The name of a built-in system, or a path.
+    pub system: &'a str,
+    /// With `Some`, its own properties are loaded too, and then those of these files.
+    pub properties: Option<&'a [PathBuf]>,
+    pub overlay: &'a Overlay,
+    pub importer: Importer,
+}
+
+impl Table {
+    /// There is at least one error if it fails.
+    pub fn load(system: &str, importer: Importer) -> Result<Table, Vec<Diagnostic>> {
+        Table::load_as(Request { system, properties: None, overlay: &Overlay::default(), importer })
+    }
+
+    pub fn load_with_properties(system: &str, paths: &[PathBuf], importer: Importer) -> Result<Table, Vec<Diagnostic>> {
+        Table::load_as(Request { system, properties: Some(paths), overlay: &Overlay::default(), importer })
+    }
+
+    pub fn load_as(request: Request<'_>) -> Result<Table, Vec<Diagnostic>> {
+        whole(Table::load_in_part(request))
+    }
+
+    /// A table that stands in no file.
+    pub fn from_text(text: String) -> Result<Table, Vec<Diagnostic>> {
+        whole(build(Reader::new(&Overlay::default(), None).text(text)))
+    }
+
+    /// All errors, and the table without what is wrong. It is `None` if some file is no table at all.
+    pub fn load_in_part(request: Request<'_>) -> (Option<Table>, Vec<Diagnostic>) {
+        build(Reader::new(request.overlay, Some(request.importer)).system(request.system, request.properties))
+    }
+}
+
+fn whole((table, errors): (Option<Table>, Vec<Diagnostic>)) -> Result<Table, Vec<Diagnostic>> {
+    table.filter(|_| errors.is_empty()).ok_or(errors)
+}
+
+fn build((files, mut errors): (Option<Files>, Vec<Diagnostic>)) -> (Option<Table>, Vec<Diagnostic>) {
+    let Some(mut files) = files else { return (None, errors) };
+    files.files.extend((!files.properties.is_empty()).then(file_of_questions));
+    // The forms of hidden judgments come before the notation of rules, but only lowering tells how many there are.
+    // So a system that has any takes a second round.
+    let mut hidden = vec![0; files.files.len()];
+    let lowering = loop {
+        let mut faults = Faults::default();
+        let declared = Declared::new(&files, &hidden, &mut faults);
+        let lowering = Lowering::of(declared, &files, faults);
+        if hidden.iter().any(|&count| count > 0) || lowering.hidden_counts() == hidden {
+            break lowering;
+        }
+        hidden = lowering.hidden_counts();
+    };
+    let (table, faults) = lowering.into_table(&files);
+    errors.extend(diagnostics(&faults, &files.sources));
+    (table.map(|table| Table { sources: files.sources, import_warnings: files.import_warnings, ..table }), errors)
+}

@@ -1,0 +1,28 @@
+//! The third pass: parses each rule, clause and property, and compiles its notation away to the core table.
+//!
+//! `lowering` goes through the judgments. An `Elaborator` turns one written rule into patterns and premises. Each
+//! feature of the language has a file that says what it stands for, in terms of the hidden functions and judgments
+//! that a `Context` can add. So a new feature needs a `Meaning` and its notation in `declare`, an arm in
+//! `Elaborator::pattern` or `Elaborator::condition`, and a file here.
+
+mod clauses;
+mod conditions;
+mod context;
+mod deciding;
+mod elaborate;
+mod ellipses;
+mod emit;
+mod hints;
+mod homomorphisms;
+mod lists;
+mod lowering;
+mod negation;
+mod rules;
+mod simultaneous;
+mod solvers;
+mod statement;
+mod subterms;
+mod sugar;
+
+pub use lowering::Lowering;
+pub use statement::file_of_questions;

@@ -1,0 +1,15 @@
+//! A loaded system: its grammar, its core table, and how the rules of that were written.
+
+mod goal;
+mod judgment;
+pub mod patterns;
+mod phrase;
+pub mod property;
+mod sorts;
+mod table;
+
+pub use goal::Goal;
+pub use judgment::{Judgment, Lemma, Provenance, Solver, Theory, Written};
+pub use phrase::{PATTERN_DEPTH_LIMIT, Phrase};
+pub use sorts::{Frames, Generic, NamedSort, Spelling, inclusions, overlaps};
+pub use table::Table;

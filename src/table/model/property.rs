@@ -1,0 +1,84 @@
+//! A conjecture, compiled to questions that the engine can answer.
+
+use crate::verifier::core_table::{RuleId, SortId};
+
+#[derive(Debug)]
+pub struct Property {
+    pub name: String,
+    pub about: String,
+    /// The hypotheses and the claim, as they are written.
+    pub written: (Vec<String>, String),
+    pub expected: Expected,
+    pub seconds: Option<u32>,
+    pub variables: Vec<Variable>,
+    /// The variables that no hypothesis finds, so that the tester has to make them up.
+    pub inputs: Vec<Input>,
+    /// The inputs, and the variables that hypotheses find.
+    pub universal: Vec<usize>,
+    pub hypotheses: Vec<Formula>,
+    /// The positions of the hypotheses that only test inputs. They are cheap, so they are tried first.
+    pub filters: Vec<usize>,
+    pub claim: Formula,
+    pub bounds: Vec<(Vec<RuleId>, usize)>,
+    pub claim_bounds: Vec<(Vec<RuleId>, usize)>,
+    /// Pairs of names that one judgment binds. As in a rule, they are distinct.
+    pub distinct: Vec<(usize, usize)>,
+    /// Pairs of variables that two hypotheses find in the same slot of one judgment, from the same inputs.
+    pub twins: Vec<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Expected {
+    #[default]
+    Passed,
+    Refuted,
+    Open,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: String,
+    pub sort: SortId,
+}
+
+#[derive(Debug)]
+pub struct Input {
+    pub variable: usize,
+    /// The first hypothesis that mentions it, with the earlier ones if it needs what they find. A value for which
+    /// this cannot hold is of no use.
+    pub guard: Option<Conjunction>,
+    /// If no hypothesis mentions it, the parts of the claim that do. Their derivations hold telling values.
+    pub hints: Vec<Conjunction>,
+}
+
+/// Judgments and side conditions, as the premises of a rule of their own.
+#[derive(Clone, Debug)]
+pub struct Conjunction {
+    pub rule: RuleId,
+    /// For each metavariable of the rule, the variable that it is.
+    pub variables: Vec<Option<usize>>,
+    /// The metavariables that have no value until it is asked.
+    pub found: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Formula {
+    /// The conjunction has an answer, and the rest holds of it.
+    Answer(Conjunction, Option<Box<Formula>>),
+    Not(Box<Formula>),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+impl Formula {
+    pub fn conjunctions(&self) -> Vec<&Conjunction> {
+        match self {
+            Formula::Answer(first, rest) => {
+                std::iter::once(first).chain(rest.iter().flat_map(|rest| rest.conjunctions())).collect()
+            }
+            Formula::Not(inner) => inner.conjunctions(),
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::conjunctions).collect(),
+        }
+    }
+}
