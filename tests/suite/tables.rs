@@ -415,10 +415,11 @@ fn one_run_reports_the_errors_of_every_pass_and_none_that_follow_from_them() {
     let text = table(rules).replace(r#"of: "type""#, r#"of: "typ""#).replace(r#"["e"]})"#, r#"["b"]})"#);
     expect![[r#"
         [typ => type] no sort `typ` is declared before this
+        [b] `b` is not a metavariable of `\x. e`
         [S] `S` is not a metavariable of `G |- e : T`
         [stray] this belongs to no rule: there is no bar, and no name before it
         [on] in rule Var: `on` is neither a keyword nor a metavariable
-        [G] in rule Var: expected a variable, a term or a lack of a value, but `G` is a context
+        [G] in rule Var: expected a variable, a term or a word `undefined`, but `G` is a context
     "#]]
     .assert_eq(&errors(&text.replace(r#"outputs: ["T"]"#, r#"outputs: ["S"]"#)));
 }
