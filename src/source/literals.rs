@@ -106,6 +106,15 @@ impl<'a> Outline<'a> {
         Text::written(&self.text[bytes], self.file, origins)
     }
 
+    /// The string that the literal stands for. `None` if it has a wrong escape, or no end.
+    pub fn value(&self, literal: &Literal) -> Option<Text> {
+        if literal.escapes.is_empty() {
+            return Some(self.text(literal.bytes.clone()));
+        }
+        let value: String = ron::from_str(self.text.get(literal.bytes.start - 1..literal.bytes.end + 1)?).ok()?;
+        Some(Text::written(&value, self.file, literal.origins(&value)))
+    }
+
     /// The error comes with the span that `ron` blames.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, (ron::Error, Span)> {
         let extensions = Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES;

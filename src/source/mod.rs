@@ -14,7 +14,7 @@ pub mod tidy;
 
 pub(crate) use diagnostic::messages;
 pub use diagnostic::{Diagnostic, Severity};
-pub use files::{FileId, Sources};
+pub use files::{FileId, Sources, Span};
 pub use literals::{Literal, Outline};
 pub use overlay::{Overlay, SOURCE_MEGABYTES, UNDECODED};
 pub use text::Text;

@@ -18,5 +18,7 @@ mod lower;
 mod model;
 mod read;
 
+pub use declare::pieces;
+pub use load::Request;
 pub use model::{Generic, Goal, Judgment, Phrase, Solver, Spelling, Table, Theory, Written, patterns, property};
-pub use read::built_in_names;
+pub use read::{built_in_names, layout};

@@ -16,6 +16,6 @@ pub use categories::Categories;
 pub use declared::Declared;
 pub use definitions::{Body, Definitions, Pool};
 pub use families::{holds_bare_name, reach};
-pub use forms::{hidden_form, plain_metavariable};
+pub use forms::{hidden_form, pieces, plain_metavariable};
 pub use meaning::{Connective, Meaning, Relation};
 pub use sorts::{SortPattern, Sorts};

@@ -35,6 +35,7 @@ impl Lowering {
             rule_parser: parser,
             goal_parser,
             scopes: categories.scopes,
+            file_ids: files.files.iter().map(|file| file.id).collect(),
             sources: Sources::default(),
         };
         (checker.ok().map(table), faults)

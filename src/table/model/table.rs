@@ -6,7 +6,7 @@ use super::judgment::{Judgment, Provenance, Written};
 use super::phrase::Phrase;
 use super::property::Property;
 use super::sorts::{Frames, NamedSort, Spelling};
-use crate::source::{Diagnostic, Sources, Text};
+use crate::source::{Diagnostic, FileId, Sources, Text};
 use crate::syntax::{Grammar, Metavariables, Mode, Notation, Parser, Printer, Start};
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
@@ -31,6 +31,8 @@ pub struct Table {
     pub(in crate::table) goal_parser: OnceLock<Parser>,
     /// For each file, the metavariables that it can use.
     pub scopes: Vec<Metavariables>,
+    /// For each of the scopes, its file.
+    pub file_ids: Vec<Option<FileId>>,
     pub sources: Sources,
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::source::Text;
+use crate::source::{FileId, Text};
 use crate::table::model::property::Expected;
 
 /// The version of the table format that this release reads.
@@ -33,6 +33,8 @@ pub struct File {
     /// More metavariables for sorts that are declared already. Only a file of properties has these.
     #[serde(skip)]
     pub vars: BTreeMap<Text, Vec<Text>>,
+    #[serde(skip)]
+    pub id: Option<FileId>,
 }
 
 /// The version of the format of properties that this release reads.

@@ -188,15 +188,15 @@ impl<'a> Reader<'a> {
         self.needed(file).and_then(|file| self.table_in(file, address))
     }
 
-    fn table_in(&mut self, file: FileId, address: Address) -> Option<usize> {
-        let Some(file) = self.tree::<File>(file, ("System", TABLE_VERSION)) else {
+    fn table_in(&mut self, id: FileId, address: Address) -> Option<usize> {
+        let Some(file) = self.tree::<File>(id, ("System", TABLE_VERSION)) else {
             self.done.push(address);
             return None;
         };
         self.open.push(address.clone());
         self.follow(&file.extends, Some(&address));
         let (position, parts) = (self.read.files.len(), file.parts.clone());
-        self.read.files.push(file);
+        self.read.files.push(File { id: Some(id), ..file });
         self.done.push(address.clone());
         self.follow(&parts, Some(&address));
         self.open.pop();
@@ -226,14 +226,14 @@ impl<'a> Reader<'a> {
     fn properties(&mut self, address: Address, name: &Text) -> Option<()> {
         (!self.done.contains(&address)).then(|| self.done.push(address.clone()))?;
         let file = self.source(&address, name);
-        let file: PropertyFile =
-            self.needed(file).and_then(|file| self.tree(file, ("Properties", PROPERTIES_VERSION)))?;
+        let id = self.needed(file)?;
+        let file: PropertyFile = self.tree(id, ("Properties", PROPERTIES_VERSION))?;
         let changes: Vec<Fault> = self.changes(&file).map(|name| name.fault(FileError::ChangesSystem)).collect();
         changes.into_iter().for_each(|fault| _ = self.needed::<()>(Err(fault)));
         let PropertyFile { parts, vars, grammar, judgments, properties, revised, .. } = file;
         self.read.properties.extend(properties.into_iter().map(|property| (property, self.read.files.len())));
         self.read.revised.extend(revised);
-        self.read.files.push(File { grammar, judgments, vars, ..File::default() });
+        self.read.files.push(File { grammar, judgments, vars, id: Some(id), ..File::default() });
         for part in &parts {
             self.needed(self.find(part, Some(&address))).and_then(|address| self.properties(address, part));
         }

@@ -102,7 +102,7 @@ fn blocks(text: &Text, tab: usize) -> Checked<Vec<Vec<Line>>> {
     Ok(blocks)
 }
 
-fn is_bar(chunk: &str) -> bool {
+pub fn is_bar(chunk: &str) -> bool {
     let hyphens = chunk.bytes().take_while(|&byte| byte == b'-').count();
     let rest = chunk[hyphens..].trim_start_matches(|c| matches!(c, '-' | '─' | '—' | '―') || is_dash(c));
     (rest.is_empty() || rest.starts_with(' ')) && chunk[..chunk.len() - rest.len()].chars().nth(2).is_some()
