@@ -68,6 +68,12 @@ pub enum Command {
         /// Files that `--format ron` wrote; `-` is standard input
         #[arg(required = true, value_name = "CERT")]
         certificates: Vec<PathBuf>,
+        /// Also rejects a certificate that shows something else than this goal
+        #[arg(long, value_name = "GOAL", allow_hyphen_values = true)]
+        goal: Option<String>,
+        /// Reads the goal as this judgment
+        #[arg(long, short, value_name = "NAME", requires = "goal")]
+        judgment: Option<String>,
     },
     /// Hunts for counterexamples to the system's properties
     Test(TestArguments),

@@ -59,7 +59,9 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         Some(Command::Mutate { effort, judgment, format, layout }) => {
             testing::mutate(source, effort, judgment.as_deref(), *format, layout)
         }
-        Some(Command::Verify { certificates }) => verify(&load()?, certificates),
+        Some(Command::Verify { certificates, goal, judgment }) => {
+            verify(&load()?, certificates, goal.as_deref(), judgment.as_deref())
+        }
     }
 }
 
@@ -108,10 +110,12 @@ fn check(system: &System) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn verify(system: &System, paths: &[PathBuf]) -> Result<Status, Failure> {
+fn verify(system: &System, paths: &[PathBuf], goal: Option<&str>, judgment: Option<&str>) -> Result<Status, Failure> {
+    let query = judgment.map_or(Ok(system.query()), |name| system.query().judgment(name))?;
+    let check = |text: String| goal.map_or_else(|| Ok(system.verify(&text)), |goal| query.check(goal, &text));
     let (mut output, mut worst) = (Output::default(), Status::Yes);
     for path in paths {
-        let verdict = match read_text(path).map(|text| system.verify(&text)) {
+        let verdict = match read_text(path).and_then(|text| Ok(check(text)?)) {
             Ok(Ok(conclusion)) => Ok((Status::Yes, format!("accepted: {conclusion}"))),
             Ok(Err(rejected @ VerifyError::Rejected(_))) => Ok((Status::No, rejected.to_string())),
             Ok(Err(unreadable)) => Err(Failure::at(path, unreadable)),

@@ -1,10 +1,11 @@
 use std::fmt;
 
+use super::goal::GoalReader;
 use super::query::rejected;
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{End, Limit, Profile, Searcher};
-use crate::verifier::Proof;
+use crate::verifier::{Proof, Rejection, Verified};
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
 ///
@@ -21,6 +22,7 @@ pub struct Batch<'q, 's> {
     query: &'q Query<'s>,
     searcher: Searcher<'q>,
     proof: Proof<'q>,
+    goals: GoalReader<'q>,
 }
 
 impl<'q, 's> Batch<'q, 's> {
@@ -30,6 +32,7 @@ impl<'q, 's> Batch<'q, 's> {
             query,
             searcher: Searcher::new(table, &query.system.program, &query.options),
             proof: table.checker.proof(),
+            goals: GoalReader::new(table, query.judgment),
         }
     }
 
@@ -48,30 +51,39 @@ impl<'q, 's> Batch<'q, 's> {
     /// As [`Query::ask`].
     pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
         self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
-        let (mut outcome, checker) = (self.searcher.search(), &self.query.system.table.checker);
-        let mut checked = outcome.solutions.iter().filter(|_| self.query.verifies);
-        let mut rejection = checked.find_map(|solution| checker.check_steps(&solution.certificate).err());
-        if rejection.take_if(|rejection| rejection.is_for_size()).is_some() {
-            (outcome.solutions, outcome.end) = (Vec::new(), End::Limited(Limit::Check));
+        let (mut outcome, mut verified) = (self.searcher.search(), Ok(None));
+        for solution in outcome.solutions.iter().filter(|_| self.query.verifies) {
+            verified = verified
+                .and_then(|_| self.proof.follow(&solution.certificate))
+                .and_then(|_| self.verify(goal).map(Some));
         }
-        Ok(Reply {
-            query: self.query.clone(),
-            text: goal.to_owned(),
-            outcome,
-            rejection: rejection.as_ref().map(rejected),
-        })
+        if verified.as_ref().is_err_and(Rejection::is_for_size) {
+            (outcome.solutions, outcome.end, verified) = (Vec::new(), End::Limited(Limit::Check), Ok(None));
+        }
+        let verified = verified.map_err(|rejection| rejected(&rejection));
+        Ok(Reply { query: self.query.clone(), text: goal.to_owned(), outcome, verified })
     }
 
     /// The verdict alone, which is quicker. The first derivation is still made and verified, but is not kept.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
         self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
-        Ok(match self.searcher.decide(self.query.verifies.then_some(&mut self.proof)) {
+        let end = self.searcher.decide(self.query.verifies.then_some(&mut self.proof)).and_then(|end| match end {
+            End::Enough if self.query.verifies => self.verify(goal).map(|_| end),
+            _ => Ok(end),
+        });
+        Ok(match end {
             Err(rejection) if rejection.is_for_size() => Verdict::Unknown,
             Err(_) => Verdict::Rejected,
             Ok(End::Enough) => Verdict::Derivable,
             Ok(End::Limited(_)) => Verdict::Unknown,
             Ok(End::Exhausted | End::IllSorted(_)) => Verdict::Underivable,
         })
+    }
+
+    /// The goal is read anew, so that nothing of it comes from the search.
+    fn verify(&mut self, goal: &str) -> Result<Verified, Rejection> {
+        let goal = self.goals.read(goal, self.proof.terms())?;
+        self.proof.verify(goal)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod batch;
 mod finding;
+mod goal;
 mod import;
 mod mutation;
 mod query;

@@ -2,15 +2,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Batch, Format, Style, System};
+use super::goal::term_of;
+use super::{Batch, Format, Style, System, VerifyError};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Bound, End, Options, Outcome};
 use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
 use crate::table::Judgment;
-use crate::verifier::Rejection;
 use crate::verifier::core_table::{FormId, Rule, RuleId};
+use crate::verifier::{Rejection, Verified};
 
 /// How goals are read and searched. One query can ask any number of goals.
 ///
@@ -63,7 +64,8 @@ pub struct Reply<'s> {
     pub(super) query: Query<'s>,
     pub(super) text: String,
     pub(super) outcome: Outcome,
-    pub(super) rejection: Option<Diagnostic>,
+    /// What the verifier said, if it was asked.
+    pub(super) verified: Result<Option<Verified>, Diagnostic>,
 }
 
 /// Values for the unknowns of a goal, in ASCII goal notation.
@@ -177,6 +179,27 @@ impl<'s> Query<'s> {
         self.batch().ask(goal)
     }
 
+    /// As [`System::verify`], and rejects a certificate that shows something else than this goal. The outer error is
+    /// for a goal that cannot be read.
+    ///
+    /// ```
+    /// # let system = derive::System::load("gtlc").unwrap();
+    /// let certificate = system.query().ask("Int ~ ?")?.certificate().unwrap();
+    /// assert!(system.query().check("Int ~ _T", &certificate)?.is_ok());
+    /// assert!(system.query().check("Bool ~ ?", &certificate)?.is_err());
+    /// # Ok::<(), derive::Diagnostic>(())
+    /// ```
+    pub fn check(&self, goal: &str, certificate: &str) -> Result<Result<String, VerifyError>, Diagnostic> {
+        let goal = self.system.table.read_goal(self.judgment, goal)?;
+        Ok(self.system.checked(certificate).and_then(|mut proof| {
+            let goal = term_of(&goal.tree, goal.root, proof.terms()).map_err(Rejection::from);
+            match goal.and_then(|goal| proof.verify(goal)) {
+                Ok(_) => Ok(proof.to_string()),
+                Err(rejection) => Err(VerifyError::Rejected(format!("{rejection}: {proof}"))),
+            }
+        }))
+    }
+
     /// For many goals.
     pub fn batch(&self) -> Batch<'_, 's> {
         Batch::new(self)
@@ -187,7 +210,7 @@ impl Reply<'_> {
     /// With several answers asked for, a goal is derivable once it has one.
     pub fn verdict(&self) -> Verdict {
         match self.outcome.end {
-            _ if self.rejection.is_some() => Verdict::Rejected,
+            _ if self.verified.is_err() => Verdict::Rejected,
             _ if !self.outcome.solutions.is_empty() => Verdict::Derivable,
             End::Limited(_) => Verdict::Unknown,
             _ => Verdict::Underivable,
@@ -196,24 +219,24 @@ impl Reply<'_> {
 
     /// Whether the goal is derivable and the verifier accepted each derivation.
     pub fn is_verified(&self) -> bool {
-        self.query.verifies && self.verdict() == Verdict::Derivable
+        matches!(self.verified, Ok(Some(_)))
     }
 
     /// Empty unless the goal is derivable.
     pub fn answers(&self) -> Vec<Answer> {
-        let solutions = self.outcome.solutions.iter().filter(|_| self.rejection.is_none());
+        let solutions = self.outcome.solutions.iter().filter(|_| self.verified.is_ok());
         solutions.map(|solution| Answer(render::answer(&self.query.system.table, solution, Notation::Ascii))).collect()
     }
 
     /// The derivation of the first answer, as the text that [`System::verify`] and `derive-verify` read.
     pub fn certificate(&self) -> Option<String> {
-        let found = &self.outcome.solutions.first().filter(|_| self.rejection.is_none())?.certificate;
+        let found = &self.outcome.solutions.first().filter(|_| self.verified.is_ok())?.certificate;
         Some(self.query.system.table.checker.write(found))
     }
 
     /// The derivations, or why there is none. It fails on a rejected derivation, and on one too large to typeset.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        if let Some(rejection) = &self.rejection {
+        if let Err(rejection) = &self.verified {
             return Err(rejection.clone());
         }
         let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
@@ -249,7 +272,7 @@ impl Reply<'_> {
             goal: None,
             options: &self.query.options,
             outcome: &self.outcome,
-            is_verified: self.query.verifies,
+            is_verified: self.is_verified(),
             explanation: None,
         }
     }

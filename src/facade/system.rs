@@ -7,7 +7,7 @@ use crate::engine::Program;
 use crate::render::{self, Selection};
 use crate::suggest::{hint, shell_word};
 use crate::table::{self, Table};
-use crate::verifier::{read_certificate, write_core};
+use crate::verifier::{Proof, read_certificate, write_core};
 
 /// A rule table that has been loaded and checked. Threads can share one.
 ///
@@ -116,10 +116,12 @@ impl System {
     /// # Ok::<(), derive::Diagnostic>(())
     /// ```
     pub fn verify(&self, certificate: &str) -> Result<String, VerifyError> {
+        self.checked(certificate).map(|proof| proof.to_string())
+    }
+
+    pub(super) fn checked(&self, certificate: &str) -> Result<Proof<'_>, VerifyError> {
         let certificate = read_certificate(certificate).map_err(|error| VerifyError::Unreadable(error.to_string()))?;
-        let verified =
-            self.table.checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))?;
-        Ok(verified.to_string())
+        self.table.checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))
     }
 
     /// The rules with their notation compiled away, as `derive-verify` reads them.

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use num_bigint::{BigInt, Sign};
 
+use super::core_table::is_decimal;
 use super::formula::{Formula, Inference, Node, NodeId, Operator, Row};
-use super::validate::is_decimal;
 
 /// Nonzero coefficients, with the constant under `None`. As a row, it says that the sum is at least 0.
 type Linear = BTreeMap<Option<NodeId>, BigInt>;

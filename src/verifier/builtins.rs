@@ -1,96 +1,97 @@
-//! The operations and tests that every table has. The core format documents each.
+//! The operations and tests that every table has. The core format says what each means.
 
 use num_bigint::BigInt;
 
-use super::core_table::{Operation, Test};
-use super::terms::{Head, Id, TERM_BYTES, Terms, Work};
+use super::core_table::{KindId, Operation, Test};
+use super::rejection::Work;
+use super::terms::{Id, Name, Set, Terms};
 
-impl Terms<'_> {
-    /// `None` where the operation is undefined.
-    pub fn operate(&mut self, operation: &Operation, arguments: &[Id]) -> Work<Option<Id>> {
-        Ok(match (operation, arguments) {
-            (Operation::Identity, &[term]) => Some(term),
-            (&Operation::Substitute(form), &[term, name, replacement]) => {
-                self.replace(term, name, Some(form), replacement)?
-            }
-            (Operation::Rename, &[term, name, other]) => self.replace(term, name, None, other)?,
-            (Operation::Concatenate, &[front, back]) => Some(self.concatenate(front, back)?),
-            (Operation::UpTo, &[name, list]) => self.look_up(list, name)?,
-            (Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Remainder, &[a, b]) => {
-                self.arithmetic(operation, a, b)?
-            }
-            (&Operation::Count(sort), &[term]) => {
-                let count = self.free_names(term)?.into_iter().filter(|&name| self.in_sort(name, sort)).count();
-                self.integer(count.into())
-            }
-            (&Operation::First(sort), &[term]) => {
-                self.free_names(term)?.into_iter().find(|&name| self.in_sort(name, sort))
-            }
-            (Operation::Unused(kind, stem), &[term]) => {
-                let free: std::collections::HashSet<Id> = self.free_names(term)?.into_iter().collect();
-                let spellings = (0..).map(|n| if n == 0 { stem.clone() } else { format!("{stem}{n}") });
-                let mut names = spellings.map(|spelling| self.name(*kind, &spelling, 0));
-                names.find(|name| !free.contains(name))
-            }
-            _ => None,
-        })
-    }
-
-    fn arithmetic(&mut self, operation: &Operation, a: Id, b: Id) -> Work<Option<Id>> {
-        let words = |term| self.as_integer(term).map_or(1, |value: &BigInt| value.bits() / 64 + 1);
-        let (x, y) = (words(a), words(b));
-        self.spend(x.saturating_mul(y))?;
-        self.occupy(TERM_BYTES + 8 * (x + y) as usize)?;
-        let value = match (operation, self.as_integer(a), self.as_integer(b)) {
-            (Operation::Add, Some(a), Some(b)) => a + b,
-            (Operation::Multiply, Some(a), Some(b)) => a * b,
-            (Operation::Subtract, Some(a), Some(b)) => a - b,
-            (Operation::Remainder, Some(a), Some(b)) if *b > BigInt::ZERO => (a % b + b) % b,
-            _ => return Ok(None),
-        };
-        Ok(self.integer(value))
-    }
-
-    fn concatenate(&mut self, front: Id, mut back: Id) -> Work<Id> {
-        let mut entries = Vec::new();
-        while let (Head::Node(extend), Some((rest, entry))) = (self.head(back), self.split_last(back)) {
-            entries.push((extend, entry));
-            back = rest;
+/// `None` where the operation is undefined. Calls and `unused` are the evaluator's.
+pub fn operate(terms: &mut Terms<'_>, operation: &Operation, arguments: &[Id]) -> Work<Option<Id>> {
+    match (operation, arguments) {
+        (Operation::Identity, &[term]) => Ok(Some(term)),
+        (&Operation::Substitute(form), &[term, name, value]) => terms.substitute(term, name, Some(form), value),
+        (Operation::Rename, &[term, name, other]) => terms.substitute(term, name, None, other),
+        (Operation::Concatenate, &[front, back]) => concatenate(terms, front, back).map(Some),
+        (Operation::UpTo, &[name, list]) => terms.look_up(list, name),
+        (&Operation::Count(sort), &[term]) => {
+            let count = terms.free_names(term)?.into_iter().filter(|&name| terms.is_in(name, sort) == Ok(true)).count();
+            terms.integer(count.into())
         }
-        self.spend(entries.len() as u64)?;
-        entries.into_iter().rev().try_fold(front, |list, (extend, entry)| self.make(extend, &[list, entry]))
+        (&Operation::First(sort), &[term]) => {
+            Ok(terms.free_names(term)?.into_iter().find(|&name| terms.is_in(name, sort) == Ok(true)))
+        }
+        (_, &[a, b]) => arithmetic(terms, operation, terms.known(a)?, terms.known(b)?),
+        _ => Ok(None),
     }
+}
 
-    pub fn test(&mut self, test: &Test, arguments: &[Id]) -> Work<bool> {
-        Ok(match (test, arguments) {
-            (Test::Equal, &[a, b]) => self.equal(a, b)?,
-            (&Test::InSort(sort), &[term]) => self.in_sort(term, sort),
-            (Test::Member, &[entry, list]) => self.is_member(entry, list)?,
-            (Test::Free, &[name, term]) => self.is_free(name, term)?,
-            (Test::Declared, &[name, list]) => self.look_up(list, name)?.is_some(),
-            (Test::Scoped(families), &[term, list]) => {
-                for name in self.free_names(term)? {
-                    if families.contains(&self.family(name)) && self.look_up(list, name)?.is_none() {
-                        return Ok(false);
-                    }
+pub fn test(terms: &mut Terms<'_>, test: &Test, arguments: &[Id]) -> Work<bool> {
+    match (test, arguments) {
+        (Test::Equal, &[a, b]) => terms.equal(a, b),
+        (&Test::InSort(sort), &[term]) => terms.is_in(term, sort),
+        (Test::Member, &[entry, list]) => is_member(terms, entry, list),
+        (Test::Free, &[name, term]) => terms.is_free(name, term),
+        (Test::Declared, &[name, list]) => Ok(terms.look_up(list, name)?.is_some()),
+        (Test::Scoped(families), &[term, list]) => {
+            for name in terms.free_names(term)? {
+                if families.contains(&terms.family(name)) && terms.look_up(list, name)?.is_none() {
+                    return Ok(false);
                 }
-                true
             }
-            (Test::Less, &[a, b]) => self.as_integer(a) < self.as_integer(b),
-            _ => false,
-        })
+            Ok(true)
+        }
+        (Test::Less, &[a, b]) => Ok(terms.as_integer(terms.known(a)?) < terms.as_integer(terms.known(b)?)),
+        _ => Ok(false),
     }
+}
 
-    fn is_member(&mut self, entry: Id, mut list: Id) -> Work<bool> {
-        if let Some(name) = self.declared_by(entry) {
-            return self.look_up(list, name)?.map_or(Ok(false), |part| self.equal(self.children(part)[1], entry));
+/// The first of `stem`, `stem1`, ... that is not free in the term. Each name that it tries is added to `tried`.
+pub fn unused(terms: &mut Terms<'_>, kind: KindId, stem: &str, term: Id, tried: &mut Set<Id>) -> Work<Id> {
+    let (free, mut spelling) = (terms.free_names(term)?.into_iter().collect::<Set<Id>>(), stem.to_owned());
+    for number in 1.. {
+        let name = terms.name(Name { kind, spelling: spelling.into(), serial: 0 })?;
+        tried.insert(name);
+        if !free.contains(&name) {
+            return Ok(name);
         }
-        while let Some((rest, last)) = self.split_last(list) {
-            if self.equal(last, entry)? {
-                return Ok(true);
-            }
-            list = rest;
-        }
-        Ok(false)
+        spelling = format!("{stem}{number}");
     }
+    unreachable!("a term has finitely many names")
+}
+
+fn arithmetic(terms: &mut Terms<'_>, operation: &Operation, a: Id, b: Id) -> Work<Option<Id>> {
+    let words = |term| terms.as_integer(term).map_or(1, |value| value.bits() / 64 + 1);
+    terms.spend(words(a).saturating_mul(words(b)))?;
+    let value = match (operation, terms.as_integer(a), terms.as_integer(b)) {
+        (Operation::Add, Some(a), Some(b)) => a + b,
+        (Operation::Multiply, Some(a), Some(b)) => a * b,
+        (Operation::Subtract, Some(a), Some(b)) => a - b,
+        (Operation::Remainder, Some(a), Some(b)) if *b > BigInt::ZERO => (a % b + b) % b,
+        _ => return Ok(None),
+    };
+    terms.integer(value)
+}
+
+fn concatenate(terms: &mut Terms<'_>, front: Id, mut back: Id) -> Work<Id> {
+    let mut parts = Vec::new();
+    while let Some((rest, entry)) = terms.split_last(back)? {
+        parts.push((back, entry));
+        back = rest;
+    }
+    terms.spend(parts.len() as u64)?;
+    parts.into_iter().rev().try_fold(front, |list, (part, entry)| terms.with_children(part, &[list, entry]))
+}
+
+fn is_member(terms: &mut Terms<'_>, entry: Id, mut list: Id) -> Work<bool> {
+    if let Some(name) = terms.declared_by(entry)? {
+        return terms.look_up(list, name)?.map_or(Ok(false), |part| terms.equal(terms.children(part)[1], entry));
+    }
+    while let Some((rest, last)) = terms.split_last(list)? {
+        if terms.equal(last, entry)? {
+            return Ok(true);
+        }
+        list = rest;
+    }
+    Ok(false)
 }

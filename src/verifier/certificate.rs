@@ -6,7 +6,7 @@ use super::core_table::{FormId, KindId, RuleId, index_types};
 use super::formula::Inference;
 
 /// The version of the certificate format that this release writes.
-pub const CERTIFICATE_VERSION: u32 = 1;
+pub const CERTIFICATE_VERSION: u32 = 2;
 
 index_types! {
     /// A position in [`Certificate::names`].

@@ -4,10 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::formula::Operator;
-
 /// The version of the core format that this release writes.
-pub const CORE_VERSION: u32 = 1;
+pub const CORE_VERSION: u32 = 2;
 
 macro_rules! index_types {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
@@ -56,6 +54,23 @@ pub struct CoreTable {
     pub sorts: Vec<Sort>,
     pub functions: Vec<Function>,
     pub rules: Vec<Rule>,
+    /// One for each form of the family of judgments. Version 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub judgments: Vec<Judgment>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Judgment {
+    pub form: FormId,
+    /// It holds only where each slot is of its sort. With none, any term of the right family will do.
+    pub sorts: Vec<SortId>,
+    /// It may have more rules than the table gives, so nothing refutes it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_open: bool,
+    /// It is the greatest relation that its rules support, and not the least.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_coinductive: bool,
 }
 
 /// A syntactic category, such as the types. Every term is in exactly one.
@@ -161,7 +176,7 @@ pub enum Pattern {
 /// An inference rule.
 ///
 /// The variable convention holds: the values of its bound metavariables are distinct names, and none of them is
-/// free in the conclusion, except as `escapes` allows.
+/// free in the conclusion, except as `escapes` allows. `Unused` meets none of them in the rule or above it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rule {
@@ -184,7 +199,7 @@ pub enum Premise {
     /// The term, read as a formula, holds for all integers and functions. Each part of it is read by the first
     /// pattern that matches, whose metavariables stand for its operands, from left to right. They are not the rule's.
     Valid(Pattern, Vec<(Pattern, Reading)>),
-    /// The name is free in none of the patterns, and is of the same kind as the name `like`.
+    /// The name is free in none of the patterns, differs from the rule's other new names, and has the kind of `like`.
     New {
         name: MetaId,
         like: Option<MetaId>,
@@ -199,6 +214,23 @@ pub enum Reading {
     Operand,
     /// A function of the largest terms inside it that are of its own family. The rest of it tells which function.
     Uninterpreted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[rustfmt::skip]
+pub enum Operator {
+    True, False, Plus, Minus, Times, Remainder, Negative,
+    Equal, Unequal, Less, AtMost, Greater, AtLeast, Not, And, Or, Implies, Iff,
+}
+
+impl Operator {
+    pub fn arity(self) -> usize {
+        match self {
+            Self::True | Self::False => 0,
+            Self::Negative | Self::Not => 1,
+            _ => 2,
+        }
+    }
 }
 
 /// A premise that is decided by computing.
@@ -285,4 +317,66 @@ pub struct Clause {
     pub body: Vec<Condition>,
     /// `None` in a predicate. The call is undefined if the name of a bound metavariable is free in the result.
     pub result: Option<Pattern>,
+}
+
+impl CoreTable {
+    /// What version 1 of the format says of the same table. A certificate of that version has the digest of this.
+    pub fn in_version_1(&self) -> CoreTable {
+        CoreTable { version: 1, judgments: Vec::new(), ..self.clone() }
+    }
+
+    /// Those of all its rules and clauses.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let premises = self.rules.iter().flat_map(|rule| &rule.premises);
+        let of_rules =
+            premises.filter_map(|premise| if let Premise::Condition(own) = premise { Some(own) } else { None });
+        let clauses = self.functions.iter().flat_map(|function| &function.clauses);
+        of_rules.chain(clauses.flat_map(|clause| clause.guards.iter().chain(&clause.body)))
+    }
+}
+
+impl Form {
+    pub fn is_binder(&self, slot: usize) -> bool {
+        self.binds.iter().any(|bind| bind.0 == slot)
+    }
+
+    /// The slots that bind a name. One that has several scopes comes several times.
+    pub fn binders(&self) -> impl Iterator<Item = usize> {
+        self.binds.iter().map(|bind| bind.0)
+    }
+
+    /// The slots whose names are bound in this one.
+    pub fn binders_of(&self, scope: usize) -> impl Iterator<Item = usize> {
+        self.binds.iter().filter(move |bind| bind.1 == scope).map(|bind| bind.0)
+    }
+
+    pub fn scopes_of(&self, binder: usize) -> impl Iterator<Item = usize> {
+        self.binds.iter().filter(move |bind| bind.0 == binder).map(|bind| bind.1)
+    }
+}
+
+impl Rule {
+    /// The names that are new by the premises before this one.
+    pub fn new_names(&self, premise: usize) -> impl Iterator<Item = MetaId> {
+        self.premises[..premise]
+            .iter()
+            .filter_map(|own| if let Premise::New { name, .. } = own { Some(*name) } else { None })
+    }
+}
+
+impl Condition {
+    pub fn arguments(&self) -> &[Pattern] {
+        let (Self::Compute(_, arguments, _) | Self::Holds(_, arguments) | Self::Fails(_, arguments)) = self;
+        arguments
+    }
+}
+
+pub fn is_decimal(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn is_spelling(spelling: &str) -> bool {
+    let is_part = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}');
+    spelling.starts_with(char::is_alphabetic) && spelling.chars().all(is_part)
 }

@@ -45,7 +45,7 @@ fn read<T: DeserializeOwned>(text: &str, supported: u32, version: fn(&T) -> u32)
     let options = ron::Options::default().with_recursion_limit(NESTING_LIMIT);
     let parsed = options.from_str::<T>(text);
     let found = parsed.as_ref().map_or_else(|_| leading_version(text), |value| Some(version(value)));
-    if let Some(found) = found.filter(|&found| found != supported) {
+    if let Some(found) = found.filter(|found| !(1..=supported).contains(found)) {
         return Err(FormatError::Version { found, supported });
     }
     parsed.map_err(|error| {
@@ -86,7 +86,7 @@ impl fmt::Display for FormatError {
         match self {
             Self::Syntax { line, column, message } => write!(f, "line {line}, column {column}: {message}"),
             Self::Version { found, supported } => {
-                write!(f, "this is version {found} of the format, and this release reads version {supported}")?;
+                write!(f, "this is version {found} of the format, and this release reads versions 1 to {supported}")?;
                 if found > supported { f.write_str("; use a later release") } else { Ok(()) }
             }
         }

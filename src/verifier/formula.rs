@@ -7,28 +7,12 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
+pub use super::core_table::Operator;
 use super::core_table::index_types;
 
 index_types! {
     /// A position in [`Formula::nodes`].
     NodeId,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[rustfmt::skip]
-pub enum Operator {
-    True, False, Plus, Minus, Times, Remainder, Negative,
-    Equal, Unequal, Less, AtMost, Greater, AtLeast, Not, And, Or, Implies, Iff,
-}
-
-impl Operator {
-    pub fn arity(self) -> usize {
-        match self {
-            Self::True | Self::False => 0,
-            Self::Negative | Self::Not => 1,
-            _ => 2,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,28 +1,35 @@
-//! The proof checker. It imports nothing else of the project, and does no search.
+//! The verifier. It imports nothing else of the project, takes no step on trust, and does no search.
 //!
-//! Read it in this order: the formats (`core_table`, `certificate`), `steps`, and then what a step relies on:
-//! `plan`, `evaluate`, `builtins`, `binding`, `lists`, `free` and `terms`. A premise that a formula is valid goes
-//! through `reading`, `formula` and `arithmetic`. `validate` checks the table, and `print` shows the conclusion.
+//! | read | for |
+//! | --- | --- |
+//! | `core_table`, `certificate` | the two formats, and what each field means |
+//! | `proof` | the claim against the goal (`instance`) |
+//! | `derivation` | each step against its rule |
+//! | `functions`, `builtins` | side conditions |
+//! | `terms` | terms, free names, equality up to renaming, substitution |
+//! | `reading`, `formula`, `arithmetic` | a premise that a formula is valid |
+//! | `validate`, `table` | that the core table is well formed |
+//!
+//! No verdict rests on the rest: `format` reads and writes text, `print` shows a claim, and `rejection` has the messages.
 
 pub mod arithmetic;
-mod binding;
 mod builtins;
 pub mod certificate;
 pub mod core_table;
-mod evaluate;
+mod derivation;
 mod format;
 pub mod formula;
-mod free;
-mod lists;
-mod plan;
+mod functions;
+mod instance;
 mod print;
+mod proof;
 pub mod reading;
-mod steps;
-mod terms;
+pub mod rejection;
+pub mod table;
+pub mod terms;
 pub mod text;
 mod validate;
 
-use std::fmt;
 use std::sync::OnceLock;
 
 use sha2::{Digest, Sha256};
@@ -30,62 +37,50 @@ use sha2::{Digest, Sha256};
 use certificate::{CERTIFICATE_VERSION, Certificate};
 use core_table::CoreTable;
 pub use format::{read_certificate, read_core, write_certificate, write_core};
-pub use steps::Proof;
+pub use proof::{Proof, Verified};
+pub use rejection::Rejection;
+use rejection::{Flaw, require};
+use table::Table;
 pub use terms::Id;
-use terms::Terms;
-use validate::Tables;
 
 /// Checks certificates against one core table.
 #[derive(Debug)]
 pub struct Checker {
-    tables: Tables,
+    table: Table,
     digest: OnceLock<String>,
 }
 
-/// A judgment that has a derivation. It displays as that judgment.
-pub struct Verified<'c> {
-    terms: Terms<'c>,
-    claim: Id,
-}
-
-/// Why a core table or a certificate is refused: the place, then the cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rejection(String);
-
 impl Checker {
-    pub fn new(table: CoreTable) -> Result<Checker, Rejection> {
-        let tables = Tables::new(table).map_err(|fault| Rejection(format!("the core table is malformed: {fault}")))?;
-        Ok(Checker { tables, digest: OnceLock::new() })
+    pub fn new(core: CoreTable) -> Result<Checker, Rejection> {
+        Ok(Checker { table: Table::new(core).map_err(Flaw::MalformedTable)?, digest: OnceLock::new() })
     }
 
     pub fn table(&self) -> &CoreTable {
-        &self.tables.core
+        &self.table.core
     }
 
-    /// The SHA-256 of the core table's text.
-    pub fn digest(&self) -> &str {
-        let hex = || Sha256::digest(write_core(self.table())).iter().map(|byte| format!("{byte:02x}")).collect();
-        self.digest.get_or_init(hex)
+    pub fn proof(&self) -> Proof<'_> {
+        Proof::new(&self.table)
     }
 
-    /// Checks that the certificate is for this table, and that it is a derivation of its claim.
-    pub fn check(&self, certificate: &Certificate) -> Result<Verified<'_>, Rejection> {
-        let (theirs, ours) = (&certificate.system, &self.table().system);
-        if certificate.version != CERTIFICATE_VERSION {
-            return Err(Rejection(format!("this release does not read version {}", certificate.version)));
-        }
-        if theirs != ours {
-            return Err(Rejection(format!("it is for the system {theirs:?}, not for {ours:?}")));
-        }
-        if certificate.digest != self.digest() {
-            let release = if certificate.release.is_empty() { "unknown" } else { &certificate.release };
-            return Err(Rejection(format!(
-                "it was made from other rules than {ours:?} has: the digests differ. Give `derive-verify` the core \
-                 table that it was made from, which `derive rules --format core` prints for those rules in release {}",
-                release.escape_debug()
-            )));
-        }
+    /// Checks that the certificate is for this table, and shows its claim.
+    pub fn check(&self, certificate: &Certificate) -> Result<Proof<'_>, Rejection> {
+        let (Certificate { version, system, release, .. }, ours) = (certificate, &self.table().system);
+        require((1..=CERTIFICATE_VERSION).contains(version), || Flaw::Version(*version))?;
+        require(system == ours, || Flaw::OtherSystem { theirs: system.clone(), ours: ours.clone() })?;
+        let digest = if *version == 1 { &digest_of(&self.table().in_version_1()) } else { self.digest() };
+        require(certificate.digest == digest, || Flaw::OtherRules { system: ours.clone(), release: release.clone() })?;
         self.check_steps(certificate)
+    }
+
+    /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.
+    pub fn check_steps(&self, certificate: &Certificate) -> Result<Proof<'_>, Rejection> {
+        let mut proof = self.proof();
+        proof.follow(certificate).map(|_| proof)
+    }
+
+    pub fn digest(&self) -> &str {
+        self.digest.get_or_init(|| digest_of(self.table()))
     }
 
     /// The text of a certificate for this table.
@@ -93,29 +88,9 @@ impl Checker {
         let (digest, release) = (self.digest().to_owned(), env!("CARGO_PKG_VERSION").to_owned());
         write_certificate(&Certificate { digest, release, ..certificate.clone() })
     }
-
-    /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.
-    pub fn check_steps(&self, certificate: &Certificate) -> Result<Verified<'_>, Rejection> {
-        let mut proof = self.proof();
-        let claim = proof.follow(certificate)?;
-        Ok(Verified { terms: proof.evaluator.terms, claim })
-    }
-
-    pub fn proof(&self) -> Proof<'_> {
-        Proof::new(&self.tables)
-    }
 }
 
-impl fmt::Display for Verified<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&print::print(&self.terms, self.claim))
-    }
+/// The SHA-256 of the table's text.
+fn digest_of(core: &CoreTable) -> String {
+    Sha256::digest(write_core(core)).iter().map(|byte| format!("{byte:02x}")).collect()
 }
-
-impl fmt::Display for Rejection {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Rejection {}

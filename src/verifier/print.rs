@@ -15,10 +15,10 @@ enum Part<'a> {
 
 /// A name whose spelling alone would be taken for another name, or for a keyword, is followed by `#` and its serial.
 pub fn print(terms: &Terms<'_>, term: Id) -> String {
-    let core = &terms.tables.core;
+    let core = &terms.table.core;
     let leaves = leaves(terms, term);
     let spelled =
-        |id| terms.as_name(id).map(|name| format!("{}{}", core.kinds[name.kind.index()].prefix, terms.spelling(name)));
+        |id| terms.as_name(id).map(|name| format!("{}{}", core.kinds[name.kind.index()].prefix, name.spelling));
     let mut bearers: HashMap<String, HashSet<u32>> = HashMap::new();
     for leaf in &leaves {
         if let Part::Term(id, _) = *leaf
@@ -38,6 +38,7 @@ pub fn print(terms: &Terms<'_>, term: Id) -> String {
                 format!("{text}#{}", name.serial)
             }
             (Some(text), _) => text,
+            _ if let Some(unknown) = terms.as_unknown(id) => format!("_{}", unknown.number + 1),
             _ => {
                 let digits = terms.as_integer(id).map(ToString::to_string).unwrap_or_default();
                 if digits.starts_with('-') { format!("({digits})") } else { digits }
@@ -59,13 +60,15 @@ fn leaves<'a>(terms: &Terms<'a>, term: Id) -> Vec<Part<'a>> {
             leaves.push(part);
             continue;
         };
-        let Head::Node(form) = terms.head(term) else {
+        let Head::Form(form) = terms.head(term) else {
             leaves.push(part);
             continue;
         };
-        let form = &terms.tables.core.forms[form.index()];
+        let form = &terms.table.core.forms[form.index()];
         match terms.split_last(term) {
-            Some((rest, entry)) if terms.role(rest) == Role::Empty => pending.push(Part::Term(entry, 0)),
+            Ok(Some((rest, entry))) if terms.form(rest).is_some_and(|form| form.role == Role::Empty) => {
+                pending.push(Part::Term(entry, 0))
+            }
             _ if form.level < asked => pending.extend([Part::Text(")"), Part::Term(term, 0), Part::Text("(")]),
             _ => pending.extend(form.notation.iter().rev().map(|piece| match piece {
                 Piece::Text(text) => Part::Text(text),

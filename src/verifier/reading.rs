@@ -119,11 +119,11 @@ impl Syntax for Terms<'_> {
     type Term = Id;
 
     fn core(&self) -> &CoreTable {
-        &self.tables.core
+        &self.table.core
     }
 
     fn node(&self, term: Id) -> Option<(FormId, &[Id])> {
-        if let Head::Node(form) = self.head(term) { Some((form, self.children(term))) } else { None }
+        if let Head::Form(form) = self.head(term) { Some((form, self.children(term))) } else { None }
     }
 
     fn integer(&self, term: Id) -> Option<&BigInt> {

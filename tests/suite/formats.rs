@@ -100,8 +100,8 @@ fn a_later_version_and_a_missing_one_are_named() {
         };
         // A later version may have fields that this release does not know.
         let unknown = if name.ends_with(".ron") { " colour: 3," } else { r#", "colour": 3"# };
-        let (later, missing) = (opened(&(field.replace('1', "2") + unknown)), opened(""));
-        assert!(later.contains("version 2 of the format") && later.ends_with("status 2\n"), "{name}: {later}");
+        let (later, missing) = (opened(&(field.replace('1', "9") + unknown)), opened(""));
+        assert!(later.contains("version 9 of the format") && later.ends_with("status 2\n"), "{name}: {later}");
         assert!(missing.contains(without) && missing.ends_with("status 2\n"), "{name}: {missing}");
     }
 }

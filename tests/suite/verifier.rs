@@ -89,7 +89,7 @@ fn a_changed_certificate_is_rejected_or_still_proves_what_is_printed() {
         let header = [
             Certificate { digest: original.digest.replace(|_| true, "0"), ..original.clone() },
             Certificate { system: "other".into(), ..original.clone() },
-            Certificate { version: 2, ..original.clone() },
+            Certificate { version: 3, ..original.clone() },
         ];
         assert!(checker.check(&original).is_ok() && header.iter().all(|mutant| checker.check(mutant).is_err()));
     }
@@ -107,7 +107,7 @@ impl Forger {
         let checker = checker_of(system);
         let (system, digest) = (checker.table().system.clone(), checker.digest().to_owned());
         let certificate = Certificate {
-            version: 1,
+            version: CERTIFICATE_VERSION,
             system,
             digest,
             release: String::new(),

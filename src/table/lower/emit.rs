@@ -5,7 +5,7 @@ use crate::source::Sources;
 use crate::syntax::{self, Grammar, Part};
 use crate::table::declare::Declared;
 use crate::table::error::{Blame, Fault, FileError};
-use crate::table::model::Table;
+use crate::table::model::{self, Table};
 use crate::table::read::Files;
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
@@ -57,8 +57,14 @@ impl Lowering {
             sorts: std::mem::take(&mut self.declared.categories.sorts.all),
             functions: std::mem::take(&mut self.declared.definitions.functions),
             rules: std::mem::take(&mut self.rules),
+            judgments: self.declared.definitions.judgments.iter().map(core_judgment).collect(),
         }
     }
+}
+
+fn core_judgment(judgment: &model::Judgment) -> Judgment {
+    let sorts = judgment.slot_sorts.clone();
+    Judgment { form: judgment.form, sorts, is_open: !judgment.is_defined, is_coinductive: false }
 }
 
 fn core_form(grammar: &Grammar, form: &syntax::Form) -> Form {

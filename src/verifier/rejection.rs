@@ -1,0 +1,139 @@
+//! Why a core table or a certificate is refused, as data and as text.
+
+use std::fmt;
+
+/// Why a computation has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The work or the memory that a certificate may ask for is used up.
+    Exhausted,
+    /// The table has no such term.
+    IllFormed,
+    /// The result depends on what an unknown stands for.
+    Undecided,
+}
+
+pub type Work<T> = Result<T, Stop>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    pub place: Place,
+    pub flaw: Flaw,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Place {
+    Whole,
+    Name(usize),
+    Term(usize),
+    /// With the name of its rule.
+    Step(usize, String),
+}
+
+/// A premise is given by its position, and a metavariable by its name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Stopped(Stop),
+    MalformedTable(String),
+    Version(u32),
+    OtherSystem { theirs: String, ours: String },
+    OtherRules { system: String, release: String },
+    Missing(&'static str, usize),
+    NoIdentifier(String),
+    NotDecimal(String),
+    ValueCount { given: usize, expected: usize },
+    OutsideSort(String),
+    SlotOutsideSort(usize),
+    BoundTwice(String),
+    NotFresh(String),
+    SpellingSeen(String),
+    NotNew(String),
+    WrongKind(String),
+    Uncited(usize),
+    WrongStep { premise: usize, step: usize },
+    Superfluous,
+    ConditionFails(usize),
+    NoFormula(usize),
+    NotValid(usize, String),
+    Negated(usize),
+    NotTheClaim,
+    NotTheGoal,
+}
+
+/// Fails with the flaw unless the condition holds.
+pub fn require(holds: bool, flaw: impl FnOnce() -> Flaw) -> Result<(), Flaw> {
+    if holds { Ok(()) } else { Err(flaw()) }
+}
+
+impl Flaw {
+    pub fn at(self, place: Place) -> Rejection {
+        Rejection { place, flaw: self }
+    }
+}
+
+impl Rejection {
+    /// The check was given up, and found no flaw so far.
+    pub fn is_for_size(&self) -> bool {
+        self.flaw == Flaw::Stopped(Stop::Exhausted)
+    }
+}
+
+impl From<Stop> for Flaw {
+    fn from(stop: Stop) -> Self {
+        Flaw::Stopped(stop)
+    }
+}
+
+impl<F: Into<Flaw>> From<F> for Rejection {
+    fn from(flaw: F) -> Self {
+        flaw.into().at(Place::Whole)
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.place {
+            Place::Whole => Ok(()),
+            Place::Name(index) => write!(f, "name {index}: "),
+            Place::Term(index) => write!(f, "term {index}: "),
+            Place::Step(index, rule) => write!(f, "step {index} ({rule}): "),
+        }?;
+        f.write_str(&match &self.flaw {
+            Flaw::Stopped(Stop::Exhausted) => {
+                "checking it takes more work or memory than is allowed; a metafunction may not end".into()
+            }
+            Flaw::Stopped(Stop::IllFormed) => "it is, or leads to, a term that the table does not have".into(),
+            Flaw::Stopped(Stop::Undecided) => "it depends on what an unknown stands for".into(),
+            Flaw::MalformedTable(fault) => format!("the core table is malformed: {fault}"),
+            Flaw::Version(version) => format!("this release does not read version {version}"),
+            Flaw::OtherSystem { theirs, ours } => format!("it is for the system {theirs:?}, not for {ours:?}"),
+            Flaw::OtherRules { system, release } => format!(
+                "it was made from other rules than {system:?} has: the digests differ. Give `derive-verify` the core \
+                 table that it was made from, which `derive rules --format core` prints for those rules in release {}",
+                if release.is_empty() { "unknown" } else { release }.escape_debug()
+            ),
+            Flaw::Missing(what, index) => format!("there is no {what} {index}"),
+            Flaw::NoIdentifier(text) => format!("{text:?} is not an identifier"),
+            Flaw::NotDecimal(text) => format!("{text:?} is not decimal digits"),
+            Flaw::ValueCount { given, expected } => format!("it gives {given} values for {expected} metavariables"),
+            Flaw::OutsideSort(meta) => format!("the value of {meta} is not of its sort"),
+            Flaw::SlotOutsideSort(slot) => format!("slot {} of its conclusion is not of its sort", slot + 1),
+            Flaw::BoundTwice(meta) => format!("the bound name {meta} is the same as another bound name"),
+            Flaw::NotFresh(meta) => format!("the bound name {meta} is not fresh: it is also free in the conclusion"),
+            Flaw::SpellingSeen(meta) => format!("the bound name {meta} is not fresh: `unused` has seen its spelling"),
+            Flaw::NotNew(meta) => format!("the name {meta} is not new"),
+            Flaw::WrongKind(meta) => format!("the new name {meta} is of the wrong kind"),
+            Flaw::Uncited(premise) => format!("premise {} has no step", premise + 1),
+            Flaw::WrongStep { premise, step } => format!("premise {} is not what step {step} concludes", premise + 1),
+            Flaw::Superfluous => "it proves more premises than the rule has".into(),
+            Flaw::ConditionFails(premise) => format!("side condition {} does not hold", premise + 1),
+            Flaw::NoFormula(premise) => format!("premise {} is no formula that can be checked", premise + 1),
+            Flaw::NotValid(premise, flaw) => format!("premise {} is not shown to be valid: {flaw}", premise + 1),
+            Flaw::Negated(premise) => format!("premise {} is negated, and no step can show that", premise + 1),
+            Flaw::NotTheClaim => "the last step does not conclude the claim".into(),
+            Flaw::NotTheGoal => "it shows something else than the goal".into(),
+        })
+    }
+}
+
+impl std::error::Error for Rejection {}

@@ -1,0 +1,228 @@
+//! Free names, equality up to renaming, and substitution. Each stops where an unknown would decide.
+
+use super::{Form, FormId, Free, Head, Id, Ids, Map, Set, Stop, Terms, Work};
+
+/// What `rewrite` makes of a subterm.
+pub enum Visit {
+    /// This term.
+    Done(Id),
+    /// This term, with each of its children rewritten.
+    Descend(Id),
+    /// The same, but this binder and its scopes stay as they are.
+    Outside(Id, usize),
+}
+
+/// The names that are bound around one of two terms, each with its partner around the other.
+type Partners = im::OrdMap<Id, Id>;
+
+impl Terms<'_> {
+    /// False only if the name is not free in any instance of the term.
+    pub fn may_be_free(&self, name: Id, term: Id) -> bool {
+        !self.is_ground(term) || self.number(name).is_none_or(|name| self.node(term).free.may_hold(name))
+    }
+
+    /// The children in which a free occurrence of the name is free in the term.
+    pub fn reached(&self, name: Id, term: Id) -> impl Iterator<Item = Id> {
+        let (form, children) = (self.form(term), self.children(term));
+        let is_reached = move |slot: &usize| {
+            form.is_none_or(|form| !form.is_binder(*slot) && form.binders_of(*slot).all(|at| children[at] != name))
+        };
+        (0..children.len()).filter(is_reached).map(|slot| children[slot])
+    }
+
+    pub fn is_free(&mut self, name: Id, term: Id) -> Work<bool> {
+        if !self.may_be_free(self.known(name)?, term) {
+            return Ok(false);
+        }
+        let (mut pending, mut seen) = (vec![term], Set::default());
+        while let Some(term) = pending.pop() {
+            self.spend(1)?;
+            if self.known(term)? == name {
+                return Ok(true);
+            }
+            self.binders(term)?;
+            pending.extend(self.reached(name, term).filter(|&part| self.may_be_free(name, part) && seen.insert(part)));
+        }
+        Ok(false)
+    }
+
+    /// In the order of their first free occurrences.
+    pub fn free_names(&mut self, term: Id) -> Work<Vec<Id>> {
+        let (mut pending, mut names, mut seen) = (vec![(term, im::OrdSet::new())], Vec::new(), Set::default());
+        while let Some((term, bound)) = pending.pop() {
+            self.spend(1)?;
+            let Some(form) = self.form(self.known(term)?) else {
+                names
+                    .extend((self.kind(term).is_some() && !bound.contains(&term) && seen.insert(term)).then_some(term));
+                continue;
+            };
+            self.binders(term)?;
+            let children = self.children(term);
+            for slot in (0..children.len()).rev().filter(|&slot| !form.is_binder(slot)) {
+                if self.node(children[slot]).free != Free::NONE || !self.is_ground(children[slot]) {
+                    let bound = form.binders_of(slot).fold(bound.clone(), |bound, at| bound.update(children[at]));
+                    pending.push((children[slot], bound));
+                }
+            }
+        }
+        Ok(names)
+    }
+
+    /// The slot in which the top node binds the name.
+    pub fn binder_of(&self, name: Id, term: Id) -> Option<usize> {
+        self.form(term)?.binders().find(|&slot| self.children(term)[slot] == name)
+    }
+
+    /// The names that the top node binds.
+    pub fn binders(&self, term: Id) -> Work<Ids> {
+        let slots = self.form(term).into_iter().flat_map(|form| form.binders());
+        slots.map(|slot| self.known(self.children(term)[slot])).collect()
+    }
+
+    /// The names that are bound by a node with an unknown in it.
+    pub fn binders_of_unknowns(&mut self, term: Id) -> Work<Vec<Id>> {
+        let mut names = Vec::new();
+        self.rewrite(term, |terms, part| {
+            let slots = terms.form(part).filter(|_| !terms.is_ground(part)).into_iter().flat_map(|form| form.binders());
+            names.extend(slots.map(|slot| terms.children(part)[slot]).filter(|&name| terms.is_ground(name)));
+            Ok(if terms.is_ground(part) { Visit::Done(part) } else { Visit::Descend(part) })
+        })?;
+        Ok(names)
+    }
+
+    /// Equality up to the renaming of bound names to others of their kind.
+    pub fn equal(&mut self, left: Id, right: Id) -> Work<bool> {
+        if left == right {
+            return Ok(true);
+        }
+        let (mut pending, mut verdict) = (vec![(left, right, Partners::new(), Partners::new())], Ok(true));
+        while let Some((a, b, to_right, to_left)) = pending.pop() {
+            self.spend(1)?;
+            let has_no_names = self.node(a).free == Free::NONE && self.is_ground(a);
+            let mut renamed = to_right.keys().chain(to_left.keys());
+            match (self.head(a), self.head(b)) {
+                (Head::Name(_), Head::Name(_)) => {
+                    if *to_right.get(&a).unwrap_or(&a) != b || *to_left.get(&b).unwrap_or(&b) != a {
+                        return Ok(false);
+                    }
+                }
+                _ if a == b && (has_no_names || !renamed.any(|&name| self.may_be_free(name, a))) => {}
+                (Head::Unknown(_), _) | (_, Head::Unknown(_)) => verdict = Err(Stop::Undecided),
+                (Head::Form(f), Head::Form(g)) if f == g => {
+                    let (form, ours, theirs) = (self.table.form(f), self.children(a), self.children(b));
+                    for slot in (0..ours.len()).filter(|&slot| !form.is_binder(slot)) {
+                        let (mut to_right, mut to_left) = (to_right.clone(), to_left.clone());
+                        for binder in form.binders_of(slot) {
+                            let (x, y) = (self.known(ours[binder])?, self.known(theirs[binder])?);
+                            if self.kind(x) != self.kind(y) {
+                                return Ok(false);
+                            }
+                            // A name that is not listed is its own partner.
+                            if x != y || to_right.contains_key(&x) || to_left.contains_key(&y) {
+                                to_right.insert(x, y);
+                                to_left.insert(y, x);
+                            }
+                        }
+                        pending.push((ours[slot], theirs[slot], to_right, to_left));
+                    }
+                }
+                _ => return Ok(false),
+            }
+        }
+        verdict
+    }
+
+    /// Replaces the free `name` without capture: where it stands in the form `within`, or else the bare name.
+    /// `None` if a form is given and the name is also free outside that form.
+    pub fn substitute(&mut self, term: Id, name: Id, within: Option<FormId>, replacement: Id) -> Work<Option<Id>> {
+        let target = within.map_or(Ok(name), |form| self.make(form, &[name]))?;
+        let mut is_defined = true;
+        self.known(name)?;
+        let result = self.rewrite(term, |terms, mut part| {
+            if part == target || part == name {
+                is_defined &= part == target;
+                return Ok(Visit::Done(if part == target { replacement } else { part }));
+            }
+            if !terms.may_be_free(name, part)
+                || !terms.reached(name, terms.known(part)?).any(|child| terms.may_be_free(name, child))
+            {
+                return Ok(Visit::Done(part));
+            }
+            for slot in terms.form(part).into_iter().flat_map(|form| form.binders()) {
+                let binder = terms.children(part)[slot];
+                if binder != name && terms.is_free(binder, replacement)? {
+                    let serial = [part, name, replacement].map(|term| terms.serial(term)).into_iter().fold(0, u32::max);
+                    let fresh = terms.name_after(terms.kind(binder).ok_or(Stop::Undecided)?, serial)?;
+                    part = terms.with_binder(part, slot, fresh)?;
+                }
+            }
+            Ok(terms.binder_of(name, part).map_or(Visit::Descend(part), |binder| Visit::Outside(part, binder)))
+        })?;
+        Ok(is_defined.then_some(result))
+    }
+
+    /// The same term with another name at this binder. `None` if it is of another kind, or would capture.
+    pub fn rebind(&mut self, mut term: Id, binder: usize, name: Id) -> Work<Option<Id>> {
+        let (Some(form), Some(kind)) = (self.form(term), self.kind(name)) else { return Err(Stop::Undecided) };
+        if self.children(term)[binder] == name {
+            return Ok(Some(term));
+        }
+        if let Some(other) = self.binder_of(name, term) {
+            let aside = self.name_after(kind, self.serial(term))?;
+            term = self.with_binder(term, other, aside)?;
+        }
+        for scope in form.scopes_of(binder) {
+            if self.is_free(name, self.children(term)[scope])? {
+                return Ok(None);
+            }
+        }
+        let is_of_its_kind = self.kind(self.known(self.children(term)[binder])?) == Some(kind);
+        is_of_its_kind.then(|| self.with_binder(term, binder, name)).transpose()
+    }
+
+    /// The name must not be free in the binder's scopes, nor bound by the top node.
+    fn with_binder(&mut self, term: Id, binder: usize, name: Id) -> Work<Id> {
+        let mut children = Ids::from_slice(self.children(term));
+        let old = std::mem::replace(&mut children[binder], name);
+        for scope in self.form(term).into_iter().flat_map(|form| form.scopes_of(binder)) {
+            children[scope] = self.substitute(children[scope], old, None, name)?.ok_or(Stop::IllFormed)?;
+        }
+        self.with_children(term, &children)
+    }
+
+    pub fn with_children(&mut self, term: Id, children: &[Id]) -> Work<Id> {
+        if let Head::Form(form) = self.head(term) { self.make(form, children) } else { Ok(term) }
+    }
+
+    /// Rebuilds a term from the top down and from left to right. A subterm that is shared is rewritten once.
+    pub fn rewrite(&mut self, root: Id, mut visit: impl FnMut(&mut Self, Id) -> Work<Visit>) -> Work<Id> {
+        let (mut images, mut built) = (Map::<Id, Id>::default(), Ids::new());
+        // The terms that are under way: as met, as `visit` gave them, their binder, and their start in `built`.
+        let mut above = smallvec::SmallVec::<[(Id, Id, Option<usize>, usize); 8]>::new();
+        let mut next = root;
+        loop {
+            self.spend(1)?;
+            match images.get(&next).map_or_else(|| visit(self, next), |&image| Ok(Visit::Done(image)))? {
+                Visit::Done(image) => built.push(image),
+                Visit::Descend(term) => above.push((next, term, None, built.len())),
+                Visit::Outside(term, binder) => above.push((next, term, Some(binder), built.len())),
+            }
+            next = loop {
+                let Some(&(met, term, binder, start)) = above.last() else { return Ok(built[0]) };
+                let slot = built.len() - start;
+                let stays = |(form, binder): (&Form, usize)| slot == binder || form.binds.contains(&(binder, slot));
+                match self.children(term).get(slot) {
+                    Some(&child) if self.form(term).zip(binder).is_some_and(stays) => built.push(child),
+                    Some(&child) => break child,
+                    None => {
+                        let image = self.with_children(term, &built[start..])?;
+                        built.truncate(start);
+                        built.push(image);
+                        above.pop();
+                        images.extend((met != root).then_some((met, image)));
+                    }
+                }
+            };
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Lists, and the entry of one that declares a name.
+
+use super::super::core_table::Role;
+use super::{Id, Map, Terms, Work};
+
+/// For some long lists: each declared name, with the list as far as the rightmost entry that declares it.
+pub type Declarations = Map<Id, im::HashMap<Id, Id>>;
+
+/// A look-up passes at most so many entries before it reaches an index, or makes one.
+const STRIDE: usize = 64;
+
+impl Terms<'_> {
+    /// The list without its last entry, and that entry.
+    pub fn split_last(&self, list: Id) -> Work<Option<(Id, Id)>> {
+        let extends = self.form(self.known(list)?).is_some_and(|form| form.role == Role::Extend);
+        Ok(extends.then(|| (self.children(list)[0], self.children(list)[1])))
+    }
+
+    pub fn declared_by(&self, entry: Id) -> Work<Option<Id>> {
+        match self.form(self.known(entry)?).map(|form| form.role) {
+            Some(Role::Declares(slot)) => self.known(self.children(entry)[slot]).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// The list as far as the rightmost entry that declares the name.
+    pub fn look_up(&mut self, mut list: Id, name: Id) -> Work<Option<Id>> {
+        let mut passed = 0;
+        self.known(name)?;
+        while let Some((rest, entry)) = self.split_last(list)? {
+            self.spend(1)?;
+            if passed == STRIDE && self.is_ground(list) {
+                self.index(list)?;
+            }
+            if let Some(index) = self.declarations.get(&list) {
+                return Ok(index.get(&name).copied());
+            }
+            if self.declared_by(entry)? == Some(name) {
+                return Ok(Some(list));
+            }
+            (list, passed) = (rest, passed + 1);
+        }
+        Ok(None)
+    }
+
+    /// Indexes the list, and each start of it that is a multiple of `STRIDE` entries shorter.
+    fn index(&mut self, mut list: Id) -> Work<()> {
+        let mut passed = Vec::new();
+        while let Some((rest, entry)) = self.split_last(list)?.filter(|_| !self.declarations.contains_key(&list)) {
+            passed.push((list, self.declared_by(entry)?));
+            list = rest;
+        }
+        self.spend(10 * passed.len() as u64)?;
+        let mut index = self.declarations.get(&list).cloned().unwrap_or_default();
+        for (distance, (list, name)) in passed.into_iter().enumerate().rev() {
+            index.extend(name.map(|name| (name, list)));
+            self.declarations.extend((distance % STRIDE == 0).then(|| (list, index.clone())));
+        }
+        Ok(())
+    }
+}
