@@ -1,32 +1,20 @@
 //! Makes a rule table of Ott files.
 //!
-//! `ott` reads the files and parses their rules in their own grammar. `analysis` decides what each sort and production
-//! is in a table, `judgments` drafts that table, and `proofread` loads the draft and mends it until it reads back as it
-//! was meant. Whatever has no meaning here becomes a judgment without rules, so a search that needs it is unknown.
+//! The steps are folders, and each knows only those before it. `ott` reads the files and parses their rules in their
+//! own grammar. `code` reads their homs and `embed` blocks. `analysis` decides what each sort and production is in a
+//! table. `translate` makes a `draft` of that table, `write` turns it into text, and `proofread` loads the text and
+//! mends the draft until it reads back as it was meant.
+//!
+//! No step changes a meaning. Whatever has none here becomes a judgment without rules, so a search that needs it is
+//! unknown.
 
 mod analysis;
-mod binders;
-mod conventions;
-mod declare;
+mod code;
 mod draft;
-mod idioms;
-mod judgments;
-mod latex;
-mod layout;
-mod lists;
-mod marks;
 mod ott;
-mod premises;
-mod print;
 mod proofread;
-mod roles;
 mod sources;
-mod spelling;
-mod sugar;
-mod summary;
-mod terms;
-mod variables;
-mod wildcards;
+mod translate;
 mod write;
 
 use std::path::PathBuf;
@@ -35,9 +23,10 @@ use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use analysis::Analysis;
+use draft::Origin;
 use proofread::Setback;
 use sources::{Remark, Source, Sources};
-use write::Writer;
+use write::{Writer, summary};
 
 #[derive(Debug)]
 pub struct Imported {
@@ -68,7 +57,7 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
     let analysis = Analysis::new(sources)?;
     let (writer, mut given_up) = (Writer { sources, analysis: &analysis }, FxHashSet::default());
     loop {
-        let mut draft = judgments::draft(&analysis, &mut given_up);
+        let mut draft = translate::draft(&analysis, &mut given_up);
         match proofread::proofread(&mut draft, &writer) {
             Ok(table) => {
                 let warnings = summary::warnings(&analysis, &draft).into_iter();
@@ -76,13 +65,15 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
                 return Ok(Imported { table, summary: summary::summary(sources, &analysis, &draft), warnings });
             }
             Err(Setback::Failed(error)) => return Err(vec![error]),
-            Err(Setback::GivenUp(productions)) => {
-                if productions.iter().all(|id| given_up.contains(id)) {
-                    let place =
-                        productions.first().map(|&id| analysis.language.productions[id].place).unwrap_or_default();
+            Err(Setback::GivenUp(origins)) => {
+                if origins.iter().all(|origin| given_up.contains(origin)) {
+                    let place = match origins.first() {
+                        Some(&Origin::Production(id)) => analysis.language.productions[id].place,
+                        _ => Default::default(),
+                    };
                     return Err(vec![place.remark("a table cannot hold this production")]);
                 }
-                given_up.extend(productions);
+                given_up.extend(origins);
             }
         }
     }

@@ -1,25 +1,10 @@
 //! The sections of Ott files, as they are written. Rules stay lines of text until the grammar is known.
 
+use super::homs::Homs;
 use super::scanner::{SECTIONS, Scanner, Word};
 use crate::import::sources::{Checked, Place, Sources};
 
 const LINE_LIMIT: usize = 200;
-
-/// The `{{ name text }}` of one declaration.
-#[derive(Clone, Debug, Default)]
-pub struct Homs(pub Vec<(String, String)>);
-
-impl Homs {
-    pub fn get(&self, name: &str) -> Option<&str> {
-        self.0.iter().find(|(own, _)| own == name).map(|(_, text)| text.as_str())
-    }
-
-    /// The texts for proof assistants and programming languages, which is where Ott keeps meanings.
-    pub fn code(&self) -> impl Iterator<Item = &str> {
-        let targets = ["coq", "rocq", "hol", "isa", "lem", "ocaml", "icho", "ichlo", "ich", "ichl", "ic", "ch", "ih"];
-        self.0.iter().filter(move |(name, _)| targets.contains(&name.as_str())).map(|(_, text)| text.as_str())
-    }
-}
 
 #[derive(Default)]
 pub struct Document {
@@ -29,18 +14,23 @@ pub struct Document {
     /// The lower and the upper nonterminal.
     pub(super) subrules: Vec<[Word; 2]>,
     /// The sort of the replacement, the sort of the name, and the name of the function.
-    pub(super) substitutions: Vec<[Word; 3]>,
+    /// It is true of a `multiple` one.
+    pub(super) substitutions: Vec<([Word; 3], bool)>,
+    pub(super) free_names: Vec<[Word; 3]>,
+    /// The context, the sort of its hole, and the sort that it gives.
+    pub(super) contexts: Vec<[Word; 3]>,
+    pub(super) embeds: Homs,
     pub(super) priorities: Vec<(Word, &'static str, Word)>,
     /// Binding specifications and homs for productions that stand elsewhere. The names are whole.
     pub(super) additions: Vec<Written>,
-    /// Each word that has to name a nonterminal or a metavariable, and says nothing more to us.
-    pub(super) mentions: Vec<Word>,
 }
 
 /// A `metavar`, an `indexvar` or a rule of a `grammar`.
 pub(super) struct Declaration {
     pub section: &'static str,
     pub roots: Vec<Word>,
+    /// Those of each root.
+    pub root_homs: Vec<Homs>,
     pub prefix: String,
     pub homs: Homs,
     pub productions: Vec<Written>,
@@ -97,12 +87,12 @@ impl Document {
     fn section(&mut self, scanner: &mut Scanner<'_>, section: &'static str) -> Checked<()> {
         match section {
             "metavar" | "indexvar" => {
-                let roots = roots(scanner)?;
+                let (roots, root_homs) = roots(scanner)?;
                 scanner.expect("::=", "after the names of a metavariable")?;
                 let homs = homs(scanner)?;
-                self.categories.push(Declaration { section, roots, prefix: String::new(), homs, productions: vec![] });
+                self.categories.push(Declaration { section, roots, root_homs, prefix: String::new(), homs, productions: vec![] });
             }
-            "embed" => _ = homs(scanner)?,
+            "embed" => self.embeds.0.extend(homs(scanner)?.0),
             "defns" => self.classes.push(class(scanner)?),
             "funs" => self.functions(scanner)?,
             "homs" => {
@@ -114,8 +104,9 @@ impl Document {
                 }
             }
             "substitutions" => {
-                while scanner.keyword("single")? || scanner.keyword("multiple")? {
-                    self.substitutions.push(two_sorts_and_name(scanner)?);
+                while let kind @ ("single" | "multiple") = scanner.peek()? {
+                    scanner.keyword(kind)?;
+                    self.substitutions.push((two_sorts_and_name(scanner)?, kind == "multiple"));
                 }
             }
             "begincoqsection" | "endcoqsection" | "coqvariable" => _ = scanner.name("a name")?,
@@ -132,7 +123,7 @@ impl Document {
     fn entry(&mut self, scanner: &mut Scanner<'_>, section: &'static str) -> Checked<()> {
         match section {
             "grammar" => self.categories.push(nonterminal(scanner)?),
-            "freevars" => self.mentions.extend(two_sorts_and_name(scanner)?.into_iter().take(2)),
+            "freevars" => self.free_names.push(two_sorts_and_name(scanner)?),
             "subrules" => {
                 let lower = scanner.name("a nonterminal")?;
                 scanner.expect("<::", "between the two nonterminals of a subrule")?;
@@ -140,11 +131,12 @@ impl Document {
                 homs(scanner)?;
             }
             "contextrules" => {
-                self.mentions.push(scanner.name("a nonterminal")?);
-                for sign in ["_::", "::"] {
+                let context = scanner.name("a nonterminal")?;
+                let mut after = |sign: &str| {
                     scanner.expect(sign, "in a rule for contexts")?;
-                    self.mentions.push(scanner.name("a nonterminal")?);
-                }
+                    scanner.name("a nonterminal")
+                };
+                self.contexts.push([context, after("_::")?, after("::")?]);
             }
             _ => {
                 let (first, mut relation) = (scanner.name("a production")?, scanner.eat("<=")?.then_some("<="));
@@ -195,16 +187,16 @@ fn homs(scanner: &mut Scanner<'_>) -> Checked<Homs> {
     Ok(Homs(homs))
 }
 
-fn roots(scanner: &mut Scanner<'_>) -> Checked<Vec<Word>> {
-    let mut roots = Vec::new();
+fn roots(scanner: &mut Scanner<'_>) -> Checked<(Vec<Word>, Vec<Homs>)> {
+    let (mut roots, mut root_homs) = (Vec::new(), Vec::new());
     while roots.is_empty() || scanner.eat(",")? {
         match scanner.name("the name of a metavariable or a nonterminal")? {
             root if root.text.is_empty() => return Err(root.place.remark("this name cannot be empty")),
             root => roots.push(root),
         }
-        homs(scanner)?;
+        root_homs.push(homs(scanner)?);
     }
-    Ok(roots)
+    Ok((roots, root_homs))
 }
 
 fn two_sorts_and_name(scanner: &mut Scanner<'_>) -> Checked<[Word; 3]> {
@@ -243,7 +235,7 @@ fn named(scanner: &mut Scanner<'_>, elements: Vec<Word>, flags: Vec<String>, pla
 }
 
 fn nonterminal(scanner: &mut Scanner<'_>) -> Checked<Declaration> {
-    let roots = roots(scanner)?;
+    let (roots, root_homs) = roots(scanner)?;
     scanner.expect("::", "after the names of a nonterminal")?;
     let prefix = scanner.name("a prefix for the names of the productions, or `''`")?.text;
     scanner.expect("::=", "after the prefix")?;
@@ -257,7 +249,7 @@ fn nonterminal(scanner: &mut Scanner<'_>) -> Checked<Declaration> {
         let flags = flags(scanner).map_err(|error| if runs_on { unended() } else { error })?;
         productions.push(named(scanner, elements, flags, place)?);
     }
-    Ok(Declaration { section: "grammar", roots, prefix, homs, productions })
+    Ok(Declaration { section: "grammar", roots, root_homs, prefix, homs, productions })
 }
 
 fn class(scanner: &mut Scanner<'_>) -> Checked<Class> {

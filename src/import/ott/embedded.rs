@@ -3,7 +3,7 @@
 
 use super::language::{CategoryKind, Element, Language, Production, ProductionId};
 use super::rules::Parsed;
-use super::tree::{Tree, Variable};
+use super::tree::Tree;
 use crate::import::sources::Place;
 
 const WORD_LIMIT: usize = 50;
@@ -45,9 +45,11 @@ impl Language {
     fn formula_of(&mut self, fragments: Vec<Fragment>, first: ProductionId, place: Place) -> Option<Tree> {
         let (mut production, mut children) =
             (Production { category: self.formula, place, ..Default::default() }, Vec::new());
+        let mut code = String::new();
         for fragment in fragments {
             match fragment {
                 Fragment::Word(word) => {
+                    code += &format!("{word} ");
                     production.elements.push(Element::Terminal(word.clone()));
                     production.words.push(word);
                 }
@@ -55,8 +57,11 @@ impl Language {
                     let category = *self.above(self.productions[wrapper].elements.first()?.category()?).last()?;
                     let own = Some(&self.categories[category]).filter(|own| own.kind != CategoryKind::Formula)?;
                     let root = own.roots.iter().min_by_key(|root| root.len())?.clone();
-                    production.words.push(root.clone());
-                    production.elements.push(Element::Slot(Variable { category, root, suffix: Vec::new() }));
+                    let primes = production.slots().filter(|own| own.category() == Some(category)).count();
+                    let word = root + &"'".repeat(primes);
+                    production.elements.push(Element::Slot(self.variable(&word).filter(|own| own.category == category)?));
+                    code += &format!("[[{word}]] ");
+                    production.words.push(word);
                     children.extend(child);
                 }
                 Fragment::Term(_) => return None,
@@ -66,6 +71,7 @@ impl Language {
         let name = words.find(|word| word.chars().all(|c| c.is_ascii_alphabetic() || c == '_')).unwrap_or("premise");
         (production.name, production.short_name) = (name.to_owned(), name.to_owned());
         production.elements.first()?;
+        production.homs.0.push(("ichlo".to_owned(), code));
         let known = (first..self.productions.len()).find(|&id| self.productions[id].elements == production.elements);
         Some(Tree::Node(known.unwrap_or_else(|| self.push(production)), children))
     }

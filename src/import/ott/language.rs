@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::document::{Declaration, Document, Homs, RuleText, Written};
+use super::document::{Declaration, Document, RuleText, Written};
+use super::homs::{Dialect, Homs};
 use super::scanner::Word;
 use super::tree::{Variable, suffixes};
 use crate::import::sources::{Checked, Place};
@@ -28,11 +29,14 @@ pub enum CategoryKind {
 
 pub struct Category {
     pub roots: Vec<String>,
+    /// Those of the roots that have some.
+    pub root_homs: Vec<(String, Homs)>,
     pub kind: CategoryKind,
     pub homs: Homs,
     pub productions: Vec<ProductionId>,
     /// What `subrules` puts it directly under.
     pub uppers: Vec<CategoryId>,
+    pub place: Place,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -93,6 +97,22 @@ pub struct Judgment {
     pub(super) rules: Vec<(String, RuleText)>,
 }
 
+/// A function that Ott makes for substitution, or for free names.
+pub struct Generated {
+    pub name: String,
+    /// The sort that has these names as terms.
+    pub terms: CategoryId,
+    pub names: CategoryId,
+    pub is_multiple: bool,
+}
+
+/// What `contextrules` declares.
+pub struct Context {
+    pub sort: CategoryId,
+    pub hole: CategoryId,
+    pub result: CategoryId,
+}
+
 #[derive(Default)]
 pub struct Language {
     pub categories: Vec<Category>,
@@ -101,8 +121,10 @@ pub struct Language {
     /// Each with the lines of its clauses.
     pub functions: Vec<(ProductionId, Vec<Place>)>,
     pub priorities: Vec<(ProductionId, Priority, ProductionId)>,
-    /// The names of the substitution functions, and the sorts of names that they replace.
-    pub substitutions: Vec<(String, CategoryId)>,
+    pub substitutions: Vec<Generated>,
+    pub free_names: Vec<Generated>,
+    pub contexts: Vec<Context>,
+    pub embeds: Homs,
     pub formula: CategoryId,
     /// The terms of any sort.
     pub user_syntax: CategoryId,
@@ -136,6 +158,10 @@ impl Production {
         self.elements.iter().filter(|element| element.terminal().is_none())
     }
 
+    pub fn binds(&self, slot: usize) -> bool {
+        self.binders.iter().any(|binder| matches!(binder, &Binder::Simple(name, _) if name == slot))
+    }
+
     pub fn written(&self) -> String {
         self.words.join(" ")
     }
@@ -143,7 +169,7 @@ impl Production {
 
 impl Language {
     pub fn new(document: &Document) -> Checked<Language> {
-        let mut this = Language::default();
+        let mut this = Language { embeds: document.embeds.clone(), ..Language::default() };
         let (quotients, own): (Vec<_>, Vec<_>) =
             document.categories.iter().partition(|declared| declared.homs.get("quotient-with").is_some());
         own.into_iter().chain(quotients).try_for_each(|declared| this.declare(declared))?;
@@ -186,8 +212,14 @@ impl Language {
                     .remark(format!("an import can have at most {CATEGORY_LIMIT} sorts")));
             }
         };
+        if self.categories[id].roots.is_empty() {
+            self.categories[id].place = declared.roots[0].place;
+        }
         self.categories[id].homs.0.extend(declared.homs.0.iter().cloned());
-        declared.roots.iter().for_each(|root| self.add_root(id, &root.text));
+        for (root, homs) in declared.roots.iter().zip(&declared.root_homs) {
+            self.add_root(id, &root.text);
+            self.categories[id].root_homs.extend((!homs.0.is_empty()).then(|| (root.text.clone(), homs.clone())));
+        }
         Ok(())
     }
 
@@ -209,9 +241,28 @@ impl Language {
         self.by_root.get(root)?.first().copied()
     }
 
+    /// The sort that code means by this name of a type.
+    pub fn sort_named(&self, name: &str) -> Option<CategoryId> {
+        let is_renamed = |own: &Category| own.root_homs.iter().any(|own| own.1.code(Dialect::Coq).any(|text| text == name));
+        self.categories.iter().position(is_renamed).or_else(|| self.sort_of(name))
+    }
+
+    /// Whether code has these names only where they are free.
+    pub fn is_nameless(&self, sort: CategoryId) -> bool {
+        self.categories[sort].homs.get("repr-locally-nameless").is_some()
+    }
+
+    /// The language that most declarations have code in. OCaml has no rules, so it counts only if it is alone.
+    pub fn dialect(&self) -> Dialect {
+        let all = || self.categories.iter().map(|own| &own.homs).chain(self.productions.iter().map(|own| &own.homs));
+        let count = |dialect| all().filter(|homs| homs.code(dialect).next().is_some()).count();
+        let weight = |&dialect: &Dialect| if dialect == Dialect::Ocaml { count(dialect).min(1) } else { count(dialect) };
+        Dialect::ALL.into_iter().rev().max_by_key(weight).unwrap_or(Dialect::Coq)
+    }
+
     fn new_category(&mut self, kind: CategoryKind) -> CategoryId {
-        let (roots, homs) = (Vec::new(), Homs::default());
-        self.categories.push(Category { roots, kind, homs, productions: Vec::new(), uppers: Vec::new() });
+        let (roots, root_homs, homs, productions, uppers, place) = Default::default();
+        self.categories.push(Category { roots, root_homs, kind, homs, productions, uppers, place });
         self.categories.len() - 1
     }
 
@@ -313,14 +364,19 @@ impl Language {
     }
 
     fn add_relations(&mut self, document: &Document) -> Checked<()> {
-        document.mentions.iter().try_for_each(|word| self.find(word).map(drop))?;
+        for [sort, hole, result] in &document.contexts {
+            self.contexts.push(Context { sort: self.find(sort)?, hole: self.find(hole)?, result: self.find(result)? });
+        }
         for addition in &document.additions {
             self.annotate(look_up(&self.by_name, &addition.name, "production")?, addition)?;
         }
-        for [term, name, function] in &document.substitutions {
-            self.find(term)?;
-            self.substitutions.push((function.text.clone(), self.find(name)?));
-        }
+        let generated = |[terms, names, name]: &[Word; 3], is_multiple| {
+            Ok(Generated { name: name.text.clone(), terms: self.find(terms)?, names: self.find(names)?, is_multiple })
+        };
+        (self.substitutions, self.free_names) = (
+            document.substitutions.iter().map(|(words, is_multiple)| generated(words, *is_multiple)).collect::<Checked<_>>()?,
+            document.free_names.iter().map(|words| generated(words, false)).collect::<Checked<_>>()?,
+        );
         for words in &document.subrules {
             let (lower, upper) = (self.find(&words[0])?, self.find(&words[1])?);
             if [lower, upper].iter().any(|&id| self.categories[id].kind != CategoryKind::Nonterminal) {

@@ -4,6 +4,7 @@ mod chart;
 mod document;
 mod earley;
 mod embedded;
+mod homs;
 mod language;
 mod productions;
 mod rules;
@@ -12,6 +13,7 @@ mod tree;
 
 pub use document::Document;
 pub use earley::Preference;
+pub use homs::Dialect;
 pub use language::{Binder, CategoryId, CategoryKind, Element, Language, Priority, Production, ProductionId, Repeated};
 pub use rules::{Equation, Filling, Parsed, ParsedRule, Premise};
 pub use tree::{Bound, Item, Suffix, Tree, Variable};

@@ -1,0 +1,129 @@
+//! All that is known of an Ott definition before a table is drafted from it.
+
+use super::binders::{LostBinder, is_declared_bound, lost_binders};
+use super::conventions::{self, Precedence};
+use super::idioms::Shape;
+use super::roles::{Role, Roles};
+use crate::import::code::{Code, are_slots};
+use crate::import::ott::{CategoryId, Document, Element, Language, Parsed, ProductionId, Tree};
+use crate::import::sources::{Remark, Sources};
+
+pub struct Analysis {
+    pub language: Language,
+    pub code: Code,
+    pub roles: Roles,
+    pub precedences: Vec<Option<Precedence>>,
+    pub lost: Vec<LostBinder>,
+    pub parsed: Parsed,
+}
+
+impl Analysis {
+    pub fn new(sources: &Sources) -> Result<Analysis, Vec<Remark>> {
+        let mut language =
+            Document::read(sources).and_then(|document| Language::new(&document)).map_err(|error| vec![error])?;
+        let mut code = Code::new(&language);
+        let mut roles = Roles::new(&language, &code).map_err(|error| vec![error])?;
+        let lost = lost_binders(&language, &roles);
+        roles.find_integers(&language, &code, |name| {
+            is_declared_bound(&language, name)
+                || lost.iter().any(|binder| binder.names.contains(&name))
+                || language.substitutions.iter().any(|own| own.names == name)
+        });
+        let mut precedences = conventions::precedences(&language, &roles);
+        let preferences = conventions::preferences(&language, &code, &roles, &precedences);
+        let plugs: Vec<_> =
+            (0..language.productions.len()).filter(|&id| roles.roles[id] == Role::Meta && may_plug(&language, &code, id)).collect();
+        let mut parsed = Parsed::new(sources, &language, &preferences, &plugs)?;
+        parsed.declare_embedded(&mut language);
+        code.read_productions(&language);
+        roles.roles.resize(language.productions.len(), Role::Formula);
+        precedences.resize(language.productions.len(), None);
+        Ok(Analysis { language, code, roles, precedences, lost, parsed })
+    }
+
+    /// The production that a tree has at its top, and its children, inside any parentheses.
+    pub fn node<'t>(&self, mut tree: &'t Tree) -> Option<(ProductionId, &'t [Tree])> {
+        loop {
+            let Tree::Node(id, children) = tree else { return None };
+            match self.roles.roles[*id] {
+                Role::Group(_) => tree = &children[0],
+                _ => return Some((self.roles.original(*id), children)),
+            }
+        }
+    }
+
+    /// The elements with their children as they are, and then with each child's production in place of its slot.
+    pub fn unfoldings<'t>(&self, elements: &[Element], children: &'t [Tree]) -> Vec<(Vec<Element>, Vec<&'t Tree>)> {
+        let mut all = vec![(elements.to_vec(), children.iter().collect::<Vec<_>>())];
+        let slots = (0..elements.len()).filter(|&at| elements[at].terminal().is_none());
+        for (slot, at) in slots.enumerate() {
+            let Some((inner, parts)) = self.node(&children[slot]) else { continue };
+            let (mut elements, mut children) = all[0].clone();
+            elements.splice(at..=at, self.language.productions[inner].elements.iter().cloned());
+            children.splice(slot..=slot, parts);
+            all.push((elements, children));
+        }
+        all
+    }
+
+    /// As [`Analysis::unfoldings`] for a production without code, and its children without code: all that an idiom
+    /// may be guessed from.
+    pub fn shapes<'t>(&self, id: ProductionId, children: &'t [Tree]) -> Vec<(Shape<'_>, Vec<&'t Tree>)> {
+        let mut all = self.unfoldings(&self.language.productions[id].elements, children);
+        let has_code = |child: &Tree| {
+            self.node(child).is_some_and(|(inner, _)| self.roles.roles[inner] == Role::Meta && self.code.bodies[inner].is_some())
+        };
+        all.truncate(match self.code.bodies[id] {
+            Some(_) => 0,
+            None if children.iter().any(has_code) => 1,
+            None => all.len(),
+        });
+        all.into_iter().map(|(elements, children)| (self.shape(id, elements), children)).collect()
+    }
+
+    fn shape(&self, id: ProductionId, elements: Vec<Element>) -> Shape<'_> {
+        let Analysis { language, roles, code, .. } = self;
+        Shape { language, roles, code, production: &language.productions[id], elements }
+    }
+
+    /// The lost binders that a question about these names in a term of this sort depends on.
+    pub fn lost_inside(&self, sort: CategoryId, names: CategoryId) -> Vec<usize> {
+        let reached = self.roles.reach(&self.language, sort);
+        let matters = |&position: &usize| {
+            let binder = &self.lost[position];
+            let home = self.roles.family[self.language.productions[binder.production].category];
+            binder.blocks_substitution && binder.names.contains(&names) && reached[home]
+        };
+        (0..self.lost.len()).filter(matters).collect()
+    }
+
+    /// The constructors that look like parentheses or a substitution, as they can in a file that is meant for LaTeX.
+    pub fn seeming_meta_productions(&self) -> impl Iterator<Item = ProductionId> {
+        let seems_so = |&id: &ProductionId| {
+            let own = &self.language.productions[id];
+            let is_parentheses = matches!(&own.elements[..], [open, Element::Slot(inside), close]
+                if (open.terminal(), close.terminal(), inside.category) == (Some("("), Some(")"), own.category));
+            is_parentheses || (own.binders.is_empty() && self.shape(id, own.elements.clone()).substitution().is_some())
+        };
+        self.roles.forms(&self.language).map(|(id, _)| id).filter(seems_so)
+    }
+}
+
+/// Whether it fills a context: by `contextrules`, whose function its code calls, or as `E [ e ]` without code.
+fn may_plug(language: &Language, code: &Code, id: ProductionId) -> bool {
+    let production = &language.productions[id];
+    let &[Element::Slot(context), Element::Slot(filler)] = &production.slots().collect::<Vec<_>>()[..] else {
+        return false;
+    };
+    let is_declared = language.contexts.iter().any(|own| {
+        (own.sort, own.result) == (context.category, production.category) && language.above(filler.category).contains(&own.hole)
+    });
+    let has_brackets = matches!(&production.elements[..], [_, Element::Terminal(open), Element::Slot(_), _] if open.starts_with(['[', '{', '<']));
+    match &code.bodies[id] {
+        Some(body) => {
+            let is_ott_s = |name: &str| name.starts_with("appctx_") && !code.definitions.contains_key(name);
+            is_declared && body.call().is_some_and(|(name, arguments)| is_ott_s(name) && are_slots(arguments, 2))
+        }
+        None => is_declared || (has_brackets && context.category != production.category),
+    }
+}

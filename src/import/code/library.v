@@ -1,0 +1,22 @@
+(* What the usual functions of the provers' libraries mean. One without types serves each sort of list, and a result
+   type that is a parameter is the type of that parameter. *)
+
+Definition Library.fst p := match p with (a, _) => a end.
+Definition Library.snd p := match p with (_, b) => b end.
+Definition Library.hd d l := match l with nil => d | a :: _ => a end.
+Definition Library.tl l := match l with nil => l | _ :: r => r end.
+Definition Library.one a := a :: nil.
+Definition Library.binds x a l := In (x, a) l.
+Definition Library.finds x a l := exists l1 l2, l = l1 ++ (x, a) :: l2 /\ ~ In x (dom l1).
+
+Fixpoint Library.minus n m : n := if n < m then 0 else Library.difference n m.
+Fixpoint Library.max n m : n := if n < m then m else n.
+Fixpoint Library.min n m : n := if n < m then n else m.
+Definition Library.pred n := n - 1.
+
+Fixpoint Library.length l : nat := match l with nil => 0 | _ :: r => Library.length r + 1 end.
+Fixpoint Library.rev l : l := match l with nil => l | a :: r => Library.rev r ++ [a] end.
+Fixpoint Library.last l d : d := match l with nil => d | a :: r => Library.last r a end.
+Fixpoint Library.declares l x : bool := match l with nil => false | (y, _) :: r => (x = y) || Library.declares r x end.
+Fixpoint Library.uniq l : bool := match l with nil => true | (x, _) :: r => (~ In x (dom r)) && Library.uniq r end.
+Fixpoint Library.distinct l : bool := match l with nil => true | a :: r => (~ In a r) && Library.distinct r end.

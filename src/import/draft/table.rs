@@ -1,0 +1,394 @@
+//! The table that an import makes, before it is text.
+
+use super::spelling::Spelling;
+use crate::import::analysis::Precedence;
+use crate::import::ott::ProductionId;
+use crate::import::sources::Place;
+use crate::syntax::stem_of;
+
+/// Those of the Ott grammar come first, at the positions that they have there.
+pub type SortId = usize;
+pub type FormId = usize;
+
+/// Side conditions, each with its negation.
+const OPPOSITES: [[&str; 2]; 5] = [
+    ["_ is _", "_ is not _"],
+    ["_ = _", "_ != _"],
+    ["_ in _", "_ not in _"],
+    ["_ in dom(_)", "_ not in dom(_)"],
+    ["_ in fv(_)", "_ not in fv(_)"],
+];
+
+pub struct Draft {
+    pub sorts: Vec<Sort>,
+    pub forms: Vec<Form>,
+    pub rules: Vec<Rule>,
+    pub spelling: Spelling,
+    /// The productions that the rules use as built-in notation, with what each is read as.
+    pub idioms: Vec<(ProductionId, &'static str)>,
+    /// Sentences for the summary.
+    pub notes: Vec<String>,
+    /// The judgment that stands for whatever could not be translated.
+    pub untranslated: FormId,
+}
+
+pub struct Sort {
+    pub name: String,
+    pub vars: Vec<String>,
+    pub family: SortId,
+    pub class: Class,
+    /// It is left out unless a form has it.
+    pub is_optional: bool,
+}
+
+pub enum Class {
+    Names,
+    /// Whether they are signed.
+    Integers(bool),
+    /// Its metavariables go to its family.
+    Alias,
+    Forms,
+    Subsort(Vec<Phrase>),
+    List(List),
+}
+
+pub struct List {
+    pub separator: String,
+    /// A form leaves it out when it is empty.
+    pub is_optional: bool,
+    /// The author's word for the empty list.
+    pub empty: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Piece {
+    Token(String),
+    Slot(SortId, String),
+}
+
+/// What a form or its definition comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Production(ProductionId),
+    /// A definition in code, by its name.
+    Embedded(String),
+}
+
+pub struct Form {
+    pub kind: Kind,
+    pub name: String,
+    pub pieces: Vec<Piece>,
+    /// A keyword before it, where it could not be told from another form.
+    pub mark: Option<String>,
+    pub precedence: Option<Precedence>,
+    pub binds: Vec<(usize, usize)>,
+    pub latex: Option<String>,
+    pub about: String,
+    pub origin: Option<Origin>,
+    /// It is left out unless a rule has it.
+    pub is_optional: bool,
+    pub place: Place,
+}
+
+pub enum Kind {
+    Term(SortId),
+    Sugar(SortId, Phrase),
+    /// With the slot that it declares.
+    Entry(SortId, Option<usize>),
+    /// With the slots that are outputs. It is not defined unless the draft has a rule for it.
+    Judgment(Vec<bool>),
+    /// Its pieces are the call. This is the slot of its result.
+    Function(SortId, String),
+    Predicate,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Term {
+    Variable(String),
+    Number(String),
+    Form(FormId, Vec<Term>),
+    /// The author's parentheses.
+    Group(Box<Term>),
+    List(SortId, Vec<Part>),
+    /// The term, the name and the replacement; and whether it is written with `/`.
+    Substitution(Box<[Term; 3]>, bool),
+    /// The notation of rules, with `_` for each slot.
+    BuiltIn(&'static str, Vec<Term>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Part {
+    Entry(Term),
+    Splice(Term),
+    /// The first and the last entry.
+    Dots(Term, Term),
+}
+
+/// A term, and its text once that has been read back.
+#[derive(Clone)]
+pub struct Phrase {
+    pub term: Term,
+    pub text: String,
+}
+
+/// A rule of a judgment, or a clause of a function or a predicate.
+#[derive(Clone)]
+pub struct Rule {
+    pub owner: FormId,
+    pub name: String,
+    pub premises: Vec<Phrase>,
+    pub conclusion: Phrase,
+    /// Its position among the author's rules.
+    pub source: Option<usize>,
+    /// The import has added it, to make unknown what the other rules cannot decide.
+    pub is_guard: bool,
+    /// The metavariables that the author has only under a negation.
+    pub existentials: Vec<String>,
+    /// What was not translated, and why.
+    pub gaps: Vec<(Place, String)>,
+}
+
+impl Piece {
+    pub fn is_slot_named(&self, name: &str) -> bool {
+        matches!(self, Piece::Slot(_, own) if own == name)
+    }
+}
+
+impl Phrase {
+    pub fn new(term: Term) -> Phrase {
+        Phrase { term, text: String::new() }
+    }
+}
+
+impl Form {
+    pub fn new(kind: Kind, name: &str, pieces: Vec<Piece>) -> Form {
+        let (name, binds, about, place) = (name.to_owned(), Vec::new(), String::new(), Place::default());
+        Form {
+            kind,
+            name,
+            pieces,
+            mark: None,
+            precedence: None,
+            binds,
+            latex: None,
+            about,
+            origin: None,
+            is_optional: false,
+            place,
+        }
+    }
+
+    pub fn slots(&self) -> impl Iterator<Item = (SortId, &str)> {
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Slot(sort, name) = piece { Some((*sort, name.as_str())) } else { None })
+    }
+
+    pub fn production(&self) -> Option<ProductionId> {
+        if let Some(Origin::Production(id)) = self.origin { Some(id) } else { None }
+    }
+
+    /// The sort that has it, unless it is a judgment, a function or a predicate.
+    pub fn sort(&self) -> Option<SortId> {
+        if let Kind::Term(sort) | Kind::Sugar(sort, _) | Kind::Entry(sort, _) = self.kind { Some(sort) } else { None }
+    }
+
+    /// The sort of its slot, if that is all of it.
+    pub fn injected(&self) -> Option<SortId> {
+        if let ([Piece::Slot(sort, _)], None) = (&self.pieces[..], &self.mark) { Some(*sort) } else { None }
+    }
+}
+
+impl Rule {
+    pub fn new(owner: FormId, premises: Vec<Term>, conclusion: Term) -> Rule {
+        let (premises, conclusion) = (premises.into_iter().map(Phrase::new).collect(), Phrase::new(conclusion));
+        Rule { owner, name: String::new(), premises, conclusion, source: None, is_guard: false, existentials: Vec::new(), gaps: Vec::new() }
+    }
+
+    pub fn phrases(&self) -> impl Iterator<Item = &Phrase> {
+        self.premises.iter().chain([&self.conclusion])
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.phrases().flat_map(|phrase| phrase.term.subterms())
+    }
+}
+
+impl Term {
+    pub fn dots() -> Term {
+        Term::BuiltIn("...", Vec::new())
+    }
+
+    pub fn equation(left: Term, right: Term) -> Term {
+        Term::BuiltIn("_ = _", vec![left, right])
+    }
+
+    /// The premise that holds just if this one does not.
+    pub fn negated(&self) -> Term {
+        let Term::BuiltIn(template, parts) = self else { return Term::BuiltIn("not _", vec![self.clone()]) };
+        match OPPOSITES.iter().find(|pair| pair.contains(template)) {
+            Some(pair) => Term::BuiltIn(pair[usize::from(pair[0] == *template)], parts.clone()),
+            None if *template == "not _" => parts[0].clone(),
+            None => Term::BuiltIn("not _", vec![self.clone()]),
+        }
+    }
+
+    pub fn has_negation(&self) -> bool {
+        let is_negative = |template: &str| template == "not _" || OPPOSITES[1..].iter().any(|pair| pair[1] == template);
+        self.subterms().any(|own| matches!(own, Term::BuiltIn(template, _) if is_negative(template)))
+    }
+
+    pub fn ungrouped(&self) -> &Term {
+        if let Term::Group(inside) = self { inside.ungrouped() } else { self }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.subterms().filter_map(Term::variable)
+    }
+
+    pub fn has(&self, variable: &str) -> bool {
+        self.variables().any(|own| own == variable)
+    }
+
+    pub fn children(&self) -> Vec<&Term> {
+        match self {
+            Term::Variable(_) | Term::Number(_) => Vec::new(),
+            Term::Form(_, parts) | Term::BuiltIn(_, parts) => parts.iter().collect(),
+            Term::Group(inside) => vec![inside],
+            Term::Substitution(parts, _) => parts.iter().collect(),
+            Term::List(_, parts) => parts.iter().flat_map(Part::terms).collect(),
+        }
+    }
+
+    /// The term and all that are inside it, parents first.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    pub fn variable(&self) -> Option<&str> {
+        if let Term::Variable(name) = self { Some(name) } else { None }
+    }
+
+    pub fn form(&self) -> Option<FormId> {
+        if let Term::Form(form, _) = self { Some(*form) } else { None }
+    }
+
+    /// A copy with what the function gives for each child.
+    pub fn mapped(&self, child: &dyn Fn(&Term) -> Term) -> Term {
+        let all = |terms: &[Term]| terms.iter().map(child).collect();
+        match self {
+            Term::Variable(_) | Term::Number(_) => self.clone(),
+            Term::Form(form, parts) => Term::Form(*form, all(parts)),
+            Term::Group(inside) => Term::Group(Box::new(child(inside))),
+            Term::Substitution(parts, slash) => Term::Substitution(Box::new(parts.each_ref().map(child)), *slash),
+            Term::BuiltIn(template, parts) => Term::BuiltIn(template, all(parts)),
+            Term::List(sort, parts) => {
+                let mut all = Vec::new();
+                for part in parts {
+                    match part {
+                        Part::Entry(term) => all.push(Part::Entry(child(term))),
+                        Part::Splice(term) => Part::splice(&mut all, child(term)),
+                        Part::Dots(first, last) => all.push(Part::Dots(child(first), child(last))),
+                    }
+                }
+                Term::List(*sort, all)
+            }
+        }
+    }
+
+    /// A copy with what the function gives for each metavariable.
+    pub fn replaced(&self, value: &dyn Fn(&str) -> Term) -> Term {
+        self.variable().map_or_else(|| self.mapped(&|child| child.replaced(value)), value)
+    }
+
+    pub fn renamed(&self, name: &dyn Fn(&str) -> String) -> Term {
+        self.replaced(&|own| Term::Variable(name(own)))
+    }
+}
+
+impl Part {
+    /// Adds a list to the parts of another.
+    pub fn splice(parts: &mut Vec<Part>, list: Term) {
+        match list {
+            Term::Group(inside) => Part::splice(parts, *inside),
+            Term::List(_, own) => parts.extend(own),
+            other => parts.push(Part::Splice(other)),
+        }
+    }
+
+    /// Those of an ellipsis.
+    pub fn ends(&self) -> Vec<&Term> {
+        if let Part::Dots(..) = self { self.terms() } else { Vec::new() }
+    }
+
+    fn terms(&self) -> Vec<&Term> {
+        match self {
+            Part::Entry(term) | Part::Splice(term) => vec![term],
+            Part::Dots(first, last) => vec![first, last],
+        }
+    }
+}
+
+impl Draft {
+    pub fn family(&self, sort: SortId) -> SortId {
+        self.sorts[sort].family
+    }
+
+    pub fn sort_of(&self, metavariable: &str) -> Option<SortId> {
+        stem_of(metavariable, &self.spelling.stems).copied()
+    }
+
+    pub fn list(&self, sort: SortId) -> Option<&List> {
+        if let Class::List(list) = &self.sorts[self.family(sort)].class { Some(list) } else { None }
+    }
+
+    /// Whether parentheses can stand around its terms.
+    pub fn groups(&self, sort: SortId) -> bool {
+        match &self.sorts[self.family(sort)].class {
+            Class::List(list) => list.separator == "," && !list.is_optional,
+            class => matches!(class, Class::Forms),
+        }
+    }
+
+    pub fn forms_of(&self, sort: SortId) -> impl Iterator<Item = (FormId, &Form)> {
+        self.forms.iter().enumerate().filter(move |(_, form)| form.sort() == Some(sort))
+    }
+
+    /// For each family, whether a term of this sort can hold one of it.
+    pub fn reach(&self, from: SortId) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.sorts.len()], vec![self.family(from)]);
+        while let Some(family) = pending.pop() {
+            if !std::mem::replace(&mut reached[family], true) {
+                pending.extend(self.forms_of(family).flat_map(|(_, form)| form.slots()).map(|(sort, _)| self.family(sort)));
+            }
+        }
+        reached
+    }
+
+    /// For each form, whether it is a judgment that has no rule.
+    pub fn undefined(&self) -> Vec<bool> {
+        let mut undefined: Vec<bool> = self.forms.iter().map(|form| matches!(form.kind, Kind::Judgment(_))).collect();
+        self.rules.iter().for_each(|rule| undefined[rule.owner] = false);
+        undefined
+    }
+
+    /// Puts a keyword before the form. False if it has one already.
+    pub fn mark(&mut self, id: FormId) -> bool {
+        let form = &mut self.forms[id];
+        let short = form.name.rsplit('_').find(|part| part.starts_with(char::is_alphabetic)).unwrap_or("form");
+        let is_new = form.mark.is_none();
+        if is_new {
+            let long = form.name.replace(|c: char| !c.is_alphanumeric(), "");
+            let long = if long.contains(char::is_alphabetic) { &long } else { short };
+            let capital = short.chars().take(1).flat_map(char::to_uppercase).chain(short.chars().skip(1));
+            form.mark = Some(self.spelling.new_keyword(&[short, &capital.collect::<String>(), long]));
+            (form.precedence, form.latex) = (None, None);
+        }
+        is_new
+    }
+}

@@ -1,0 +1,358 @@
+//! Declares the judgments, functions and predicates that rules turn out to need.
+
+use super::builder::{Builder, Pending};
+use crate::import::analysis::{Analysis, Idiom, outputs};
+use crate::import::code::{Definition, Expr, are_slots};
+use crate::import::draft::{Class, Form, FormId, Kind, Origin, Part, Piece, Rule, SortId, Term};
+use crate::import::ott::{Element, ProductionId};
+
+pub fn less(slots: &[Term], small: usize, large: usize, holds: bool) -> Term {
+    let less = Term::BuiltIn("_ < _", vec![slots[small].clone(), slots[large].clone()]);
+    if holds { less } else { less.negated() }
+}
+
+impl<'a> Builder<'a> {
+    pub fn add_function(&mut self, id: ProductionId, result: SortId) -> FormId {
+        let form = self.add_form(id, Kind::Predicate);
+        self.draft.forms[form].kind = Kind::Function(result, self.result_slot(result, &self.draft.forms[form].pieces));
+        form
+    }
+
+    /// The function that the code of a meta production is, in the notation of that production.
+    pub fn coded_function(&mut self, id: ProductionId) -> Option<FormId> {
+        let (analysis, mut origin) = (self.analysis, Origin::Production(id));
+        if self.forms.contains_key(&id) || self.given_up.contains(&origin) {
+            return None;
+        }
+        let form = self.add_function(id, analysis.roles.family[analysis.language.productions[id].category]);
+        let sorts: Vec<SortId> = self.draft.forms[form].slots().map(|(sort, _)| sort).collect();
+        // Where it only names a `Fixpoint`, the recursive calls get its notation too.
+        if let Some(name) = self.fixpoint(id)
+            && sorts.iter().all(|&sort| self.draft.family(sort) == sort)
+            && !self.helpers.contains_key(&(name.to_owned(), sorts.clone()))
+            && !self.given_up.contains(&Origin::Embedded(name.to_owned()))
+        {
+            self.helpers.insert((name.to_owned(), sorts), form);
+            origin = Origin::Embedded(name.to_owned());
+        }
+        self.draft.forms[form].is_optional = true;
+        self.pending.push(Pending { form, origin });
+        Some(form)
+    }
+
+    /// The `Fixpoint` that the code of a production calls on its slots, if that is all of the code.
+    pub fn fixpoint(&self, id: ProductionId) -> Option<&'a str> {
+        let (code, slots) = (&self.analysis.code, self.analysis.language.productions[id].slots().count());
+        let (name, arguments) = code.bodies[id].as_ref()?.call()?;
+        let function = code.function(name).filter(|own| own.is_recursive && own.parameters.len() == slots)?;
+        (are_slots(arguments, slots) && !function.gives("bool")).then_some(name)
+    }
+
+    /// The form for a name that code calls with arguments of these sorts, as far as they are known.
+    pub fn callee(&mut self, name: &str, known: &[Option<SortId>]) -> Option<FormId> {
+        let Analysis { language, code, .. } = self.analysis;
+        let (annotations, function): (Vec<Option<&Expr>>, _) = match code.definitions.get(name) {
+            Some(Definition::Function(own)) => (own.parameters.iter().map(|own| own.1.as_ref()).collect(), Some(own)),
+            Some(Definition::Relation(own)) => (own.slots.iter().map(Option::as_ref).collect(), None),
+            Some(_) => return None,
+            None => {
+                let own = language.judgments.iter().map(|own| own.production).chain(language.functions.iter().map(|own| own.0));
+                let is_it = |&id: &ProductionId| [&language.productions[id].name, &language.productions[id].short_name].iter().any(|own| *own == name);
+                let mut named = own.filter(is_it);
+                return self.forms.get(&named.next().filter(|_| named.next().is_none())?).copied();
+            }
+        };
+        let origin = Origin::Embedded(name.to_owned());
+        if annotations.len() != known.len() || self.given_up.contains(&origin) {
+            return None;
+        }
+        let mut sorts = Vec::new();
+        for (sort, annotation) in known.iter().zip(&annotations) {
+            let sort = sort.or_else(|| self.sort_of_type((*annotation)?))?;
+            // The sorts of numbers share a family, but differ in their arithmetic.
+            let is_number = self.analysis.roles.kinds.len() > sort && self.analysis.roles.is_number(sort);
+            sorts.push(if is_number && self.analysis.roles.is_signed(code) { sort } else { self.draft.family(sort) });
+        }
+        if let Some(&form) = self.helpers.get(&(name.to_owned(), sorts.clone())) {
+            return Some(form);
+        }
+        let result = match function {
+            Some(own) if !own.gives("Prop") && !own.gives("bool") => {
+                let result = own.result.as_ref()?;
+                let like = own.parameters.iter().position(|(name, annotation)| own.gives(name) && annotation.is_none() || annotation.as_ref() == Some(result));
+                let sort = like.map(|at| sorts[at]).or_else(|| self.sort_of_type(result))?;
+                Some(sort)
+            }
+            _ => None,
+        };
+        let word = name.trim_start_matches("Library.");
+        let pieces = self.call_pieces(word, &sorts);
+        let kind = match result {
+            Some(sort) => Kind::Function(sort, self.result_slot(sort, &pieces)),
+            None if function.is_some_and(|own| own.gives("bool")) => Kind::Predicate,
+            None => Kind::Judgment(vec![false; sorts.len()]),
+        };
+        let form = Form { origin: Some(origin.clone()), is_optional: true, ..Form::new(kind, &self.judgment_name(&[word]), pieces) };
+        let form = self.push(form);
+        self.helpers.insert((name.to_owned(), sorts), form);
+        self.pending.push(Pending { form, origin });
+        Some(form)
+    }
+
+    /// A judgment that the import adds, and whether it is new.
+    fn own_judgment(&mut self, name: &str, sorts: &[SortId], about: String) -> (FormId, bool) {
+        if let Some(&known) = self.helpers.get(&(name.to_owned(), sorts.to_vec())) {
+            return (known, false);
+        }
+        let pieces = self.call_pieces(&name.replace('-', "_"), sorts);
+        let form = Form::new(Kind::Judgment(vec![false; sorts.len()]), &self.judgment_name(&[name]), pieces);
+        let form = self.push(Form { about, is_optional: true, ..form });
+        self.helpers.insert((name.to_owned(), sorts.to_vec()), form);
+        (form, true)
+    }
+
+    /// The premises that block a rule which depends on these lost binders.
+    pub fn binder_premises(&mut self, mut lost: Vec<usize>) -> Vec<Term> {
+        lost.sort_unstable();
+        lost.dedup();
+        let premise = |binder: usize| {
+            let production = &self.analysis.language.productions[self.analysis.lost[binder].production];
+            let about = format!("The rule needs to know what `{}` binds", production.written());
+            let (form, _) = self.own_judgment(&format!("binders-of-{}", production.name), &[], about);
+            self.draft.forms[form].place = production.place;
+            Term::Form(form, Vec::new())
+        };
+        lost.into_iter().map(premise).collect()
+    }
+
+    /// The undefined premise that the terms of an opaque sort are its values, each once.
+    pub fn distinctness(&mut self, sort: SortId) -> Term {
+        let category = &self.analysis.language.categories[sort];
+        let about = format!("The terms of `{}` are all different, and it has no other values", category.roots[0]);
+        let (form, _) = self.own_judgment(&format!("terms-of-{}", category.roots[0]), &[], about);
+        self.draft.forms[form].place = category.place;
+        Term::Form(form, Vec::new())
+    }
+
+    /// The opaque sorts with forms that a term of this sort can hold.
+    pub fn opaque_inside(&self, sort: SortId) -> Vec<SortId> {
+        let opaque = self.analysis.roles.opaque.iter().copied();
+        let mut opaque: Vec<SortId> = opaque.filter(|&own| matches!(self.draft.sorts[own].class, Class::Forms)).collect();
+        if !opaque.is_empty() {
+            let reached = self.draft.reach(sort);
+            opaque.retain(|&own| reached[own]);
+        }
+        opaque
+    }
+
+    /// The opaque sort that has the form of this term.
+    pub fn opaque_form(&self, term: &Term) -> Option<SortId> {
+        self.draft.forms[term.form()?].sort().filter(|sort| self.analysis.roles.opaque.contains(sort))
+    }
+
+    /// Whether it is a side condition or a call that can look at whole terms.
+    pub fn compares(&self, term: &Term) -> bool {
+        let is_fun = |id| self.analysis.language.functions.iter().any(|own| own.0 == id);
+        matches!(term, Term::BuiltIn("_ = _" | "_ != _" | "_ in _" | "_ not in _", _))
+            || term.form().is_some_and(|form| {
+                let has_keys = self.uniqueness.contains(&form);
+                let form = &self.draft.forms[form];
+                form.production().is_some_and(|id| is_fun(id) || (matches!(form.kind, Kind::Predicate) && !has_keys))
+            })
+    }
+
+    /// Ott's substitution leaves a name alone where only a name can stand, and a table's has no value then. This
+    /// premise holds where the two agree, and is unknown elsewhere. The sorts and the terms are those of the term, the
+    /// name and the replacement.
+    pub fn substitution_guard(&mut self, sorts: [SortId; 3], terms: &[Term; 3]) -> Option<Term> {
+        let (analysis, sorts) = (self.analysis, sorts.map(|sort| self.draft.family(sort)));
+        let is_blocked = !analysis.lost_inside(sorts[0], sorts[1]).is_empty();
+        if is_blocked || !analysis.roles.has_name_slot(&analysis.language, sorts[0], sorts[1], sorts[2]) {
+            return None;
+        }
+        let about = "The name is not free where only a name can stand".to_owned();
+        let (guard, is_new) = self.own_judgment("replaceable", &sorts, about);
+        if is_new {
+            let slots: Vec<Term> = self.draft.forms[guard].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let pieces = self.call_pieces("replaces", &sorts);
+            let result = Term::Variable(self.result_slot(sorts[0], &pieces));
+            let test = self.push(Form { is_optional: true, ..Form::new(Kind::Predicate, &self.judgment_name(&["replaces"]), pieces) });
+            let value = Term::Substitution(Box::new([0, 1, 2].map(|slot| slots[slot].clone())), false);
+            let (call, conclusion) = (Term::Form(test, slots.clone()), Term::Form(guard, slots));
+            self.add_rule(Rule::new(test, vec![Term::equation(value, result)], call.clone()), "");
+            let blocked = vec![call.negated(), Term::Form(self.draft.untranslated, Vec::new())];
+            self.add_rule(Rule::new(guard, vec![call], conclusion.clone()), "replaceable");
+            self.add_rule(Rule { is_guard: true, ..Rule::new(guard, blocked, conclusion) }, "replaceable_unknown");
+        }
+        Some(Term::Form(guard, terms.to_vec()))
+    }
+
+    /// `G = G1, x:T, G2` is `x:T in G` where another premise says that `G2` does not declare `x`, or that `G` declares
+    /// no name twice. `is_local` is false of a metavariable that stands outside these premises.
+    pub fn shorten_look_ups(&self, premises: &mut Vec<Term>, is_local: &dyn Fn(&str) -> bool) {
+        let shortened = |premises: &[Term], at: usize| {
+            let Term::BuiltIn("_ = _", sides) = &premises[at] else { return None };
+            let Term::List(_, parts) = &sides[1] else { return None };
+            let [Part::Splice(before), Part::Entry(entry @ Term::Form(form, slots)), Part::Splice(after)] = &parts[..] else {
+                return None;
+            };
+            let Kind::Entry(_, Some(key)) = self.draft.forms[*form].kind else { return None };
+            let is_last = Term::BuiltIn("_ not in dom(_)", vec![slots[key].clone(), after.clone()]);
+            let proof = premises.iter().position(|own| *own == is_last);
+            let is_unique = |own: &Term| matches!(own, Term::Form(form, list) if self.uniqueness.contains(form) && list[0] == sides[0]);
+            let uses = |name: &str| premises.iter().flat_map(Term::variables).filter(|own| *own == name).count();
+            let [before, after] = [before.variable()?, after.variable()?];
+            let is_short = (proof.is_some() || premises.iter().any(is_unique))
+                && is_local(before)
+                && is_local(after)
+                && (uses(before), uses(after)) == (1, 1 + usize::from(proof.is_some()));
+            is_short.then(|| (at, Term::BuiltIn("_ in _", vec![entry.clone(), sides[0].clone()]), proof))
+        };
+        while let Some((at, look_up, proof)) = (0..premises.len()).find_map(|at| shortened(premises, at)) {
+            premises[at] = look_up;
+            proof.into_iter().for_each(|proof| _ = premises.remove(proof));
+        }
+    }
+
+    pub fn note_idiom(&mut self, id: ProductionId, meaning: &'static str) {
+        if !self.draft.idioms.contains(&(id, meaning)) {
+            self.draft.idioms.push((id, meaning));
+        }
+    }
+
+    /// The form of a judgment, or of a formula that is left undefined.
+    pub fn judgment(&mut self, id: ProductionId) -> FormId {
+        if let Some(&known) = self.forms.get(&id) {
+            return known;
+        }
+        let Analysis { language, roles, .. } = self.analysis;
+        let form = self.add_form(id, Kind::Judgment(outputs(roles, &language.productions[id].elements)));
+        if language.judgments.iter().all(|judgment| judgment.production != id) {
+            self.draft.forms[form].is_optional = true;
+            let origin = Origin::Production(id);
+            self.pending.extend((!self.given_up.contains(&origin)).then_some(Pending { form, origin }));
+        }
+        form
+    }
+
+    /// The judgment `production = result`.
+    pub fn relation(&mut self, id: ProductionId) -> FormId {
+        if let Some(&known) = self.forms.get(&id) {
+            return known;
+        }
+        let production = &self.analysis.language.productions[id];
+        let (inputs, sort) = (production.slots().count(), self.draft.family(production.category));
+        let form = self.add_form(id, Kind::Judgment((0..=inputs).map(|slot| slot == inputs).collect()));
+        let result = self.result_slot(sort, &self.draft.forms[form].pieces);
+        let own = &mut self.draft.forms[form];
+        own.pieces.extend([Piece::Token("=".into()), Piece::Slot(sort, result)]);
+        own.latex = own.latex.take().filter(|_| inputs < 9).map(|call| format!("{call} = #{}", inputs + 1));
+        own.is_optional = true;
+        form
+    }
+
+    /// A look-up would miss what stands in a list that is itself an entry, so such a list has none.
+    pub fn entries_to_look_up(&self, list: SortId) -> Vec<&[Element]> {
+        let own = || self.entries.iter().filter(move |entry| entry.0 == list);
+        let is_nested =
+            own().any(|entry| self.draft.forms[entry.2].injected().is_some_and(|sort| self.draft.list(sort).is_some()));
+        own().filter(|_| !is_nested).map(|entry| &entry.1[..]).collect()
+    }
+
+    /// Whether the entries of the list show all the names that it declares.
+    fn shows_keys(&self, list: SortId) -> bool {
+        let shows = |(entry, form): (FormId, &Form)| match form.kind {
+            Kind::Entry(_, None) => self.key(entry).is_none() && form.injected().is_none(),
+            _ => true,
+        };
+        self.draft.forms_of(list).all(shows)
+    }
+
+    /// Whether the sorts of the table let the idiom mean what it says.
+    pub fn supports(&self, id: ProductionId, idiom: &Idiom, elements: &[Element]) -> bool {
+        let slots: Vec<&Element> = elements.iter().filter(|element| element.terminal().is_none()).collect();
+        let is_whole = elements == self.analysis.language.productions[id].elements && !self.given_up.contains(&Origin::Production(id));
+        let declares = |list: SortId, name: Option<SortId>| {
+            let mut keys = self.draft.forms_of(list).filter_map(|(entry, _)| self.key(entry));
+            self.shows_keys(list) && keys.any(|(_, sort)| name.is_none_or(|name| name == sort))
+        };
+        match (idiom, &slots[..]) {
+            (Idiom::Declared(_), [name, Element::Slot(list)]) => declares(list.category, name.category()),
+            (Idiom::Distinct, [Element::Slot(list)]) => {
+                let agrees = self.analysis.code.bodies[id].is_none() || self.declares_as_code_does(list.category, None);
+                is_whole && agrees && declares(list.category, None)
+            }
+            (Idiom::Distinct, [Element::List(list)]) => is_whole && list.entry.len() == 1,
+            (Idiom::Comparison(..), [.., Element::Slot(result)]) => {
+                is_whole && self.booleans(result.category).is_some()
+            }
+            (Idiom::AlwaysTrue, _) => is_whole,
+            _ => true,
+        }
+    }
+
+    fn booleans(&self, sort: SortId) -> Option<[Term; 2]> {
+        let constant = |word: &str| {
+            let is_it = |form: &Form| matches!(&form.pieces[..], [Piece::Token(own)] if own.eq_ignore_ascii_case(word));
+            self.draft
+                .forms_of(self.draft.family(sort))
+                .find(|(_, form)| is_it(form))
+                .map(|(id, _)| Term::Form(id, Vec::new()))
+        };
+        Some([constant("true")?, constant("false")?])
+    }
+
+    /// The predicate or the function that gives an idiom its meaning.
+    pub fn helper(&mut self, id: ProductionId, idiom: &Idiom) -> FormId {
+        if let Some(&known) = self.forms.get(&id) {
+            return known;
+        }
+        let form = self.add_form(id, Kind::Predicate);
+        let own = &mut self.draft.forms[form];
+        own.is_optional = true;
+        let slots: Vec<Term> = own.slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+        let clauses = match (idiom, own.slots().last().map(|(sort, name)| (sort, name.to_owned()))) {
+            (&Idiom::Comparison(small, large, holds), Some((sort, name))) => {
+                own.pieces.truncate(3);
+                (own.kind, own.latex) = (Kind::Function(sort, name), None);
+                let conditions = [vec![less(&slots, small, large, holds)], Vec::new()];
+                let clause = |(result, conditions)| {
+                    Rule::new(form, conditions, Term::equation(Term::Form(form, slots[..2].to_vec()), result))
+                };
+                self.booleans(sort).into_iter().flatten().zip(conditions).map(clause).collect()
+            }
+            (Idiom::Distinct, Some((list, _))) => {
+                if self.draft.forms_of(self.draft.family(list)).all(|(_, entry)| matches!(entry.kind, Kind::Entry(_, Some(_)))) {
+                    self.uniqueness.push(form);
+                }
+                self.distinct(form, self.draft.family(list), slots[0].clone())
+            }
+            _ => vec![Rule::new(form, Vec::new(), Term::Form(form, slots))],
+        };
+        self.draft.rules.extend(clauses);
+        form
+    }
+
+    fn distinct(&self, form: FormId, list: SortId, rest: Term) -> Vec<Rule> {
+        let call = |parts| Term::Form(form, vec![Term::List(list, parts)]);
+        let mut clauses = vec![Rule::new(form, Vec::new(), call(Vec::new()))];
+        for (id, entry) in self.draft.forms_of(list) {
+            let slots: Vec<Term> = entry.slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let is_new = match entry.kind {
+                Kind::Entry(_, Some(key)) => {
+                    Some(Term::BuiltIn("_ not in dom(_)", vec![slots[key].clone(), rest.clone()]))
+                }
+                _ => entry
+                    .injected()
+                    .map(|_| Term::BuiltIn("_ not in _", vec![Term::Form(id, slots.clone()), rest.clone()])),
+            };
+            let conditions = is_new.into_iter().chain([Term::Form(form, vec![rest.clone()])]).collect();
+            clauses.push(Rule::new(
+                form,
+                conditions,
+                call(vec![Part::Splice(rest.clone()), Part::Entry(Term::Form(id, slots))]),
+            ));
+        }
+        clauses
+    }
+}

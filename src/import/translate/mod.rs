@@ -1,0 +1,18 @@
+//! Drafts a table from an analysed definition.
+//!
+//! `builder` declares the grammar, `terms` and `premises` translate the author's rules, and `evaluate` runs code on
+//! unknowns to learn its cases. Whatever has no translation becomes a judgment without rules, so a search that needs
+//! it is unknown.
+
+mod builder;
+mod definitions;
+mod evaluate;
+mod guards;
+mod helpers;
+mod judgments;
+mod premises;
+mod sugar;
+mod terms;
+mod types;
+
+pub use judgments::draft;
