@@ -17,6 +17,8 @@ mod limits;
 mod negation;
 mod notation;
 mod ott;
+mod ott_in_coq;
+mod ott_meanings;
 mod precedence;
 mod printed_rules;
 mod random_tables;

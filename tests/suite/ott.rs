@@ -48,7 +48,12 @@ fn each_table_and_summary_is_as_recorded() {
         expect_file![stem.with_extension("ron")].assert_eq(import.table());
         expect_file![stem.with_extension("txt")].assert_eq(&format!("{}{warnings}", import.summary()));
         let findings = crate::support::load(import.table()).check();
-        let expected = ["has no rules", "Turn: `newv` is used only once", "`fun x => e` binds nothing"];
+        let expected = [
+            "has no rules",
+            "Turn: `newv` is used only once",
+            "`fun x => e` binds nothing",
+            "no certificate can show that sub",
+        ];
         let is_expected = |text: String| expected.iter().any(|known| text.contains(known));
         assert!(findings.iter().map(derive::Diagnostic::summary).all(is_expected), "{findings:?}");
     }
@@ -149,7 +154,7 @@ fn idioms_mean_what_they_say_and_the_rest_is_unknown() {
         A <: Any |- A * B ok:  underivable
         b:Any, B <: Any |- all A. Any ok:  derivable
         b:A |- all B. A ok:  underivable
-        (all A. A * B) * con(C) ~> _T:  derivable; _T = con(C) * B
+        (all A. A * B) * con(C) ~> _T:  unknown
         Any ~ Any:  derivable
         Any ~ A:  underivable
         A * Any ~ A * Any:  unknown

@@ -1,7 +1,7 @@
 //! The binders that a table loses: those that Ott declares in a way that it lacks, and those left undeclared.
 
-use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, Language, Production, ProductionId};
 use super::roles::Roles;
+use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, Language, Production, ProductionId};
 use crate::import::sources::Remark;
 
 /// A production that binds names in the author's mind, and none in the table.

@@ -16,7 +16,9 @@ pub struct Data {
 fn is_pattern(code: &Code, expr: &Expr, slots: std::ops::Range<usize>) -> bool {
     let mut found: Vec<usize> = expr.parts().filter_map(Expr::slot).collect();
     found.sort_unstable();
-    let is_data = |part: &Expr| matches!(part, Expr::Slot(_)) || matches!(part, Expr::Apply(head, _) if code.is_constructor(head));
+    let is_data = |part: &Expr| {
+        matches!(part, Expr::Slot(_)) || matches!(part, Expr::Apply(head, _) if code.is_constructor(head))
+    };
     found.into_iter().eq(slots) && expr.parts().all(is_data)
 }
 
@@ -28,7 +30,9 @@ fn constructors_of(code: &Code, whole: &Expr) -> Option<Vec<(Head, bool)>> {
         (Some(("option", [_])), _) => ops(&[(Op::None, true), (Op::Some, false)]),
         (_, Some((Op::Times, _))) => ops(&[(Op::Pair, false)]),
         (Some((name, [])), _) => match code.definitions.get(name)? {
-            Definition::Data(all) => Some(all.iter().map(|own| (Head::Name(own.0.clone()), own.1.is_empty())).collect()),
+            Definition::Data(all) => {
+                Some(all.iter().map(|own| (Head::Name(own.0.clone()), own.1.is_empty())).collect())
+            }
             _ => None,
         },
         _ => None,
@@ -88,7 +92,9 @@ struct Way<'a> {
 fn way<'a>(code: &Code, id: ProductionId, production: &'a Production) -> Option<Way<'a>> {
     let (elements, slots) = (&production.elements[..], production.slots().count());
     let is_own = |at: usize| elements.get(at).and_then(Element::category) == Some(production.category);
-    let is_separator = |sign: &&str| SEPARATORS.contains(sign) || !sign.contains(|c: char| c.is_alphanumeric() || "()[]{}<>".contains(c));
+    let is_separator = |sign: &&str| {
+        SEPARATORS.contains(sign) || !sign.contains(|c: char| c.is_alphanumeric() || "()[]{}<>".contains(c))
+    };
     let sign = |at: usize| elements.get(at)?.terminal().filter(is_separator);
     let (last, way) = (elements.len().saturating_sub(1), |segments, separator, is_reversed, pattern| {
         Some(Way { id, segments, separator, is_reversed, pattern })
@@ -96,13 +102,18 @@ fn way<'a>(code: &Code, id: ProductionId, production: &'a Production) -> Option<
     let (entry, list) = match (&stretches(code.bodies[id].as_ref()?)?[..], elements) {
         ([], _) if slots == 0 => return way(Vec::new(), None, None, None),
         ([Stretch::Slot(0)], [Element::List(list)]) => {
-            let pattern = Expr::tuple((0..list.entry.iter().filter(|own| own.terminal().is_none()).count()).map(Expr::Slot));
+            let pattern =
+                Expr::tuple((0..list.entry.iter().filter(|own| own.terminal().is_none()).count()).map(Expr::Slot));
             return way(vec![Segment::Entries(0)], Some(list.separator.as_deref().unwrap_or("")), Some(false), pattern);
         }
-        ([Stretch::Joined(0)], [Element::List(list)]) if elements[0].categories() == [production.category] && list.entry.len() == 1 => {
+        ([Stretch::Joined(0)], [Element::List(list)])
+            if elements[0].categories() == [production.category] && list.entry.len() == 1 =>
+        {
             return way(vec![Segment::Lists(0)], Some(list.separator.as_deref().unwrap_or("")), Some(false), None);
         }
-        (&[Stretch::Slot(first), Stretch::Slot(second)], _) if first != second && slots == 2 && is_own(0) && is_own(last) => {
+        (&[Stretch::Slot(first), Stretch::Slot(second)], _)
+            if first != second && slots == 2 && is_own(0) && is_own(last) =>
+        {
             let separator = if last == 1 { "" } else { sign(1).filter(|_| last == 2)? };
             return way(vec![Segment::List(0), Segment::List(last)], Some(separator), Some(first == 1), None);
         }
@@ -124,7 +135,8 @@ fn way<'a>(code: &Code, id: ProductionId, production: &'a Production) -> Option<
         }
         Some(_) => return None,
     };
-    let pattern = is_pattern(code, entry, own.clone()).then(|| entry.with_slots(&|slot| Expr::Slot(slot - own.start)))?;
+    let pattern =
+        is_pattern(code, entry, own.clone()).then(|| entry.with_slots(&|slot| Expr::Slot(slot - own.start)))?;
     way(segments, separator, is_reversed, Some(pattern))
 }
 
@@ -159,7 +171,9 @@ pub fn list(language: &Language, code: &Code, own: &[ProductionId]) -> Option<Li
         let entry = way.segments.iter().find_map(|segment| entry_of(&language.productions[way.id], segment));
         if let Some((entry, pattern)) = entry.zip(way.pattern) {
             let is_alike = |other: &[Element]| alike(entry, other, &|sort| sort);
-            let rival = entries.iter().find(|other| is_alike(other.0) || overlap(language, [&pattern, &other.1], [entry, other.0]));
+            let rival = entries
+                .iter()
+                .find(|other| is_alike(other.0) || overlap(language, [&pattern, &other.1], [entry, other.0]));
             match rival {
                 Some(other) if is_alike(other.0) && other.1 == pattern => {}
                 Some(_) => continue,

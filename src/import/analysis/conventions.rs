@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::roles::{Role, Roles, is_group};
 use crate::import::code::Code;
 use crate::import::ott::{Element, Language, Preference, Priority, Production};
-use super::roles::{Role, Roles, is_group};
 
 const BINDER: u16 = 10;
 const STATEMENT: u16 = 15;
@@ -127,7 +127,12 @@ fn infix(signs: &[&str], binds: bool) -> (u16, Grouping) {
 }
 
 /// How the parser is to choose among the readings of a line.
-pub fn preferences(language: &Language, code: &Code, roles: &Roles, precedences: &[Option<Precedence>]) -> Vec<Preference> {
+pub fn preferences(
+    language: &Language,
+    code: &Code,
+    roles: &Roles,
+    precedences: &[Option<Precedence>],
+) -> Vec<Preference> {
     let preference = |(id, production): (usize, &Production)| {
         let [asks_first, asks_last] = precedences[id].map_or([None; 2], Precedence::asks);
         let is_joint = match roles.roles[id] {

@@ -31,8 +31,9 @@ impl Analysis {
         });
         let mut precedences = conventions::precedences(&language, &roles);
         let preferences = conventions::preferences(&language, &code, &roles, &precedences);
-        let plugs: Vec<_> =
-            (0..language.productions.len()).filter(|&id| roles.roles[id] == Role::Meta && may_plug(&language, &code, id)).collect();
+        let plugs: Vec<_> = (0..language.productions.len())
+            .filter(|&id| roles.roles[id] == Role::Meta && may_plug(&language, &code, id))
+            .collect();
         let mut parsed = Parsed::new(sources, &language, &preferences, &plugs)?;
         parsed.declare_embedded(&mut language);
         code.read_productions(&language);
@@ -71,7 +72,8 @@ impl Analysis {
     pub fn shapes<'t>(&self, id: ProductionId, children: &'t [Tree]) -> Vec<(Shape<'_>, Vec<&'t Tree>)> {
         let mut all = self.unfoldings(&self.language.productions[id].elements, children);
         let has_code = |child: &Tree| {
-            self.node(child).is_some_and(|(inner, _)| self.roles.roles[inner] == Role::Meta && self.code.bodies[inner].is_some())
+            self.node(child)
+                .is_some_and(|(inner, _)| self.roles.roles[inner] == Role::Meta && self.code.bodies[inner].is_some())
         };
         all.truncate(match self.code.bodies[id] {
             Some(_) => 0,
@@ -116,7 +118,8 @@ fn may_plug(language: &Language, code: &Code, id: ProductionId) -> bool {
         return false;
     };
     let is_declared = language.contexts.iter().any(|own| {
-        (own.sort, own.result) == (context.category, production.category) && language.above(filler.category).contains(&own.hole)
+        (own.sort, own.result) == (context.category, production.category)
+            && language.above(filler.category).contains(&own.hole)
     });
     let has_brackets = matches!(&production.elements[..], [_, Element::Terminal(open), Element::Slot(_), _] if open.starts_with(['[', '{', '<']));
     match &code.bodies[id] {

@@ -42,12 +42,11 @@ impl Idiom {
     pub fn of_code(language: &Language, roles: &Roles, production: &Production, body: &Expr) -> Option<Idiom> {
         let slots: Vec<&Element> = production.slots().collect();
         let is_formula = |sort: &CategoryId| language.categories[*sort].kind == CategoryKind::Formula;
-        let connects = !slots.is_empty() && slots.iter().flat_map(|slot| slot.categories()).all(|sort| is_formula(&sort));
+        let connects =
+            !slots.is_empty() && slots.iter().flat_map(|slot| slot.categories()).all(|sort| is_formula(&sort));
         let has_all = |operands: &[Expr]| are_slots(operands, slots.len());
         let family = |slot: usize| slots[slot].category().map(|sort| roles.family[sort]);
-        let equal = |expr: &Expr| {
-            matches!(expr.op(), Some((Op::Equal, sides)) if has_all(sides) && family(0).is_some() && family(0) == family(1))
-        };
+        let equal = |expr: &Expr| matches!(expr.op(), Some((Op::Equal, sides)) if has_all(sides) && family(0).is_some() && family(0) == family(1));
         match (body.op(), body.call()) {
             (Some((Op::True, [])), _) if !connects => Some(Idiom::AlwaysTrue),
             _ if connects && has_all(std::slice::from_ref(body)) => Some(Idiom::All),

@@ -136,7 +136,10 @@ fn builds_lists(plain: &[Way<'_>]) -> bool {
         ([], [only]) => only.is_dots(),
         ([empty], [first, ..]) => {
             (empty.looks_empty() || first.separator == Some(","))
-                && others.iter().enumerate().all(|(at, way)| way.extends() && way.separator == first.separator && is_new(at))
+                && others
+                    .iter()
+                    .enumerate()
+                    .all(|(at, way)| way.extends() && way.separator == first.separator && is_new(at))
         }
         _ => false,
     }
@@ -150,10 +153,12 @@ fn only_appends(body: &Expr) -> bool {
 impl ListShape {
     /// Any other nonterminal is kept as it is written, which loses only the look-ups.
     pub fn of(language: &Language, code: &Code, own: &[ProductionId]) -> Option<ListShape> {
-        let way = |id: ProductionId| Way::of(id, &language.productions[id]).filter(|way| way.production.binders.is_empty());
+        let way =
+            |id: ProductionId| Way::of(id, &language.productions[id]).filter(|way| way.production.binders.is_empty());
         let (meta, plain): (Vec<ProductionId>, Vec<_>) = own.iter().partition(|&&id| language.productions[id].is_meta);
         let mut ways: Vec<Way<'_>> = plain.into_iter().map(way).collect::<Option<_>>()?;
-        let agrees = |way: &Way<'_>| code.bodies[way.id].as_ref().is_none_or(|body| way.joins_lists() && only_appends(body));
+        let agrees =
+            |way: &Way<'_>| code.bodies[way.id].as_ref().is_none_or(|body| way.joins_lists() && only_appends(body));
         let mut guessed: Vec<Way<'_>> = meta.into_iter().filter_map(way).filter(agrees).collect();
         if ways.is_empty() {
             let starts_with_name = |way: &Way<'_>| {

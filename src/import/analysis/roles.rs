@@ -55,7 +55,8 @@ pub fn is_group(language: &Language, code: &Code, id: ProductionId, is_own: impl
     let production = &language.productions[id];
     let &[Element::Slot(slot)] = &production.slots().collect::<Vec<_>>()[..] else { return false };
     let terminals: Vec<_> = production.elements.iter().map(Element::terminal).collect();
-    let is_constructor = !production.is_meta && language.categories[production.category].kind == CategoryKind::Nonterminal;
+    let is_constructor =
+        !production.is_meta && language.categories[production.category].kind == CategoryKind::Nonterminal;
     is_own(slot.category)
         && match &code.bodies[id] {
             Some(body) => *body == Expr::Slot(0),
@@ -164,7 +165,10 @@ impl Roles {
             matches!(self.roles[id], Role::Form | Role::ListPart(_))
                 && reached[self.family[own.category]]
                 && !(is_variable && own.elements[0].category().is_some())
-                && own.slots().enumerate().any(|(slot, element)| element.categories().contains(&name) && !is_bound(slot))
+                && own
+                    .slots()
+                    .enumerate()
+                    .any(|(slot, element)| element.categories().contains(&name) && !is_bound(slot))
         };
         language.productions.iter().enumerate().any(has_one)
     }
@@ -191,7 +195,11 @@ impl Roles {
             _ if !is_alone || !is_nonterminal => None,
             Some(("list", _)) if own.iter().any(|&id| code.bodies[id].is_some()) => coded::list(language, code, &own),
             Some(("list", _)) => ListShape::of(language, code, &own),
-            _ if has_type || own.iter().any(|&id| self.roles[id] == Role::Meta && !language.productions[id].is_meta) => None,
+            _ if has_type
+                || own.iter().any(|&id| self.roles[id] == Role::Meta && !language.productions[id].is_meta) =>
+            {
+                None
+            }
             _ => ListShape::of(language, code, &own),
         };
         // A goal can write a number only as a numeral, so any other notation for one has to stay a form.
@@ -249,7 +257,8 @@ impl Roles {
             && !self.forms(language).any(|(_, own)| self.family[own.category] == part && has_twin(own))
             && self.forms(language).any(|(_, own)| own.category == part && is_entangled(own))
         {
-            let injections: Vec<_> = self.forms(language).filter(|(_, own)| is_injection(own)).map(|(id, _)| id).collect();
+            let injections: Vec<_> =
+                self.forms(language).filter(|(_, own)| is_injection(own)).map(|(id, _)| id).collect();
             self.family = (0..self.family.len()).map(joined).collect();
             injections.into_iter().for_each(|id| self.roles[id] = Role::Group(false));
             self.absorbed.push(part);
@@ -299,8 +308,9 @@ impl Roles {
             };
             let is_named_so = ["i", "n", "int", "num", "nat", "lit", "intliteral"].contains(&own.roots[0].as_str())
                 && (0..self.family.len()).any(|sort| self.is_variable_in(language, id, sort));
-            let is_meant =
-                own.homs.get("lex").or(own.homs.get("com")).is_some_and(says) || says(&own.roots[0]) || is_named_so
+            let is_meant = own.homs.get("lex").or(own.homs.get("com")).is_some_and(says)
+                || says(&own.roots[0])
+                || is_named_so
                 || (computed.contains(&id) && code.signedness(id).is_some());
             let is_name = own.kind == CategoryKind::Metavariable && self.kinds[id] == SortKind::Names;
             self.kinds[id] == SortKind::Integers || (is_name && is_meant && !is_bound(id))
@@ -315,7 +325,8 @@ impl Roles {
 }
 
 fn is_supply_of_names(code: &Code, sort: CategoryId, productions: &[ProductionId]) -> bool {
-    productions.is_empty() && (code.types[sort].is_none() || matches!(code.type_name(sort), Some(("atom" | "string", []))))
+    productions.is_empty()
+        && (code.types[sort].is_none() || matches!(code.type_name(sort), Some(("atom" | "string", []))))
 }
 
 /// The sorts of the slots that code takes for numbers.
@@ -328,7 +339,8 @@ fn computed_with(language: &Language, code: &Code, kinds: &[SortKind]) -> Vec<Ca
                 || (own.0 == Op::Equal && own.1.iter().any(|side| matches!(side, Expr::Number(_))))
         };
         let operands = body.parts().filter_map(Expr::op).filter(computes).flat_map(|own| own.1);
-        let slots = operands.chain((kinds[production.category] == SortKind::Integers).then_some(body)).filter_map(Expr::slot);
+        let slots =
+            operands.chain((kinds[production.category] == SortKind::Integers).then_some(body)).filter_map(Expr::slot);
         sorts.extend(slots.filter_map(|slot| production.slots().nth(slot)?.category()));
     }
     sorts

@@ -1,4 +1,4 @@
-//! The definitions in Coq `embed` blocks. One that is not plain is kept as unreadable, so that its name is never taken
+//! The definitions in `embed` blocks for Coq and Lem. One that is not plain is kept as unreadable, so that its name is never taken
 //! for a library's.
 
 use rustc_hash::FxHashMap;
@@ -69,10 +69,43 @@ pub enum Definition {
 pub type Definitions = FxHashMap<String, Definition>;
 
 /// A name that is defined twice, as it can be in two modules, is unreadable.
-pub fn read(text: &str, definitions: &mut Definitions) {
+pub fn read(text: &str, dialect: Dialect) -> Definitions {
+    let mut definitions = Definitions::default();
     let mut define = |name: &str, definition| {
         definitions.entry(name.to_owned()).and_modify(|own| *own = Definition::Unreadable).or_insert(definition);
     };
+    match dialect {
+        Dialect::Coq => read_coq(text, &mut define),
+        Dialect::Lem => read_lem(text, &mut define),
+        _ => {
+            for pair in tokens(text).windows(2) {
+                if let [Token::Text(keyword), Token::Text(name)] = pair
+                    && ["fun", "primrec", "definition", "consts", "constdefs", "inductive", "let", "rec"]
+                        .contains(keyword)
+                {
+                    define(name, Definition::Unreadable);
+                }
+            }
+        }
+    }
+    definitions
+}
+
+/// A definition starts a line with `let`.
+fn read_lem(text: &str, define: &mut impl FnMut(&str, Definition)) {
+    for text in format!("\n{text}").split("\nlet ").skip(1) {
+        let tokens = tokens(text);
+        let mut parser = Parser::new(&tokens, Dialect::Lem, &|_| None);
+        let is_recursive = parser.eat("rec");
+        let Some(name) = parser.name() else { continue };
+        let definition = parser.parameters().filter(|_| parser.eat("=")).and_then(|parameters| {
+            Some(Definition::Function(Function { parameters, result: None, body: parser.whole()?, is_recursive }))
+        });
+        define(name, definition.unwrap_or(Definition::Unreadable));
+    }
+}
+
+fn read_coq(text: &str, define: &mut impl FnMut(&str, Definition)) {
     for sentence in tokens(text).split(|token| *token == Token::Text(".")) {
         let is_modifier = |token: &&Token<'_>| matches!(token, Token::Text("Local" | "Global" | "Polymorphic"));
         let [Token::Text(keyword), rest @ ..] = &sentence[sentence.iter().take_while(is_modifier).count()..] else {
@@ -154,8 +187,10 @@ fn inductive(parser: &mut Parser<'_>) -> Option<Definition> {
         }));
     }
     let constructor = |(name, own, whole): (String, Vec<Parameter>, Option<Expr>)| {
-        let (more, result) = whole.as_ref().map_or((Vec::new(), None), |whole| (arrows(whole).0, Some(arrows(whole).1)));
-        let fields: Vec<Expr> = own.into_iter().map(|own| own.1).chain(more.into_iter().map(Some)).collect::<Option<_>>()?;
+        let (more, result) =
+            whole.as_ref().map_or((Vec::new(), None), |whole| (arrows(whole).0, Some(arrows(whole).1)));
+        let fields: Vec<Expr> =
+            own.into_iter().map(|own| own.1).chain(more.into_iter().map(Some)).collect::<Option<_>>()?;
         result.is_none_or(|result| result.call().is_some()).then_some((name, fields))
     };
     let is_simple = parameters.is_empty() && indices.is_empty();

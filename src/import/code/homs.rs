@@ -28,9 +28,8 @@ pub struct Code {
 impl Code {
     pub fn new(language: &Language) -> Code {
         let dialect = language.dialect();
-        let (mut library, mut embedded) = (Definitions::default(), Definitions::default());
-        embed::read(include_str!("library.v"), &mut library);
-        embed::read(&language.embeds.code(Dialect::Coq).collect::<Vec<_>>().join("\n"), &mut embedded);
+        let library = embed::read(include_str!("library.v"), Dialect::Coq);
+        let embedded = embed::read(&language.embeds.code(dialect).collect::<Vec<_>>().join("\n"), dialect);
         let functions = language.functions.iter().map(|own| own.0);
         let relations = language.judgments.iter().map(|own| own.production).chain(functions);
         let relations = relations.flat_map(|id| [&language.productions[id].name, &language.productions[id].short_name]);
@@ -60,7 +59,8 @@ impl Code {
 
     /// Reads the code of the productions that the language has gained.
     pub fn read_productions(&mut self, language: &Language) {
-        let bodies: Vec<_> = language.productions[self.bodies.len()..].iter().map(|own| self.body(language, own)).collect();
+        let bodies: Vec<_> =
+            language.productions[self.bodies.len()..].iter().map(|own| self.body(language, own)).collect();
         self.bodies.extend(bodies);
     }
 
@@ -78,7 +78,9 @@ impl Code {
                     let scope: Vec<String> = own.parameters.iter().map(|own| own.0.clone()).collect();
                     own.body = resolver.resolved(&own.body, &scope);
                 }
-                Definition::Relation(own) => own.rules.iter_mut().for_each(|rule| rule.1 = resolver.resolved(&rule.1, &[])),
+                Definition::Relation(own) => {
+                    own.rules.iter_mut().for_each(|rule| rule.1 = resolver.resolved(&rule.1, &[]))
+                }
                 Definition::Data(_) | Definition::Constructor | Definition::Unreadable => {}
             }
         }
@@ -92,8 +94,10 @@ impl Code {
             return None;
         }
         // Elsewhere than in Coq, the name of a type follows its argument.
-        if self.dialect != Dialect::Coq && text.trim_end_matches([')', ' ']).ends_with("list") {
-            return Some(Expr::named("list", vec![Expr::unknown()]));
+        if let Some(name @ ("list" | "option")) = text.trim_end_matches([')', ' ']).rsplit([' ', ')']).next()
+            && self.dialect != Dialect::Coq
+        {
+            return Some(Expr::named(name, vec![Expr::unknown()]));
         }
         let mention = |text: &str| Some(Expr::named(text.trim(), Vec::new()));
         let written = Parser::new(&tokens(text), self.dialect, &mention).whole();
@@ -108,7 +112,8 @@ impl Code {
         let Some((dialect, text)) = texts.find(|(_, text)| *text != "TODO") else {
             // Ott then prints the name of the production, which an `embed` can define.
             let slots = (0..production.slots().count()).map(Expr::Slot).collect();
-            let is_embedded = self.definitions.contains_key(&production.name) && !self.constructors.contains(&production.name);
+            let is_embedded =
+                self.definitions.contains_key(&production.name) && !self.constructors.contains(&production.name);
             return is_embedded.then(|| self.unfolded(&Expr::named(&production.name, slots)));
         };
         let mention = |text: &str| mentioned(language, production, text);
@@ -145,12 +150,16 @@ impl Code {
                     !own.is_recursive
                         && own.parameters.len() == arguments.len()
                         && size < SIZE_LIMIT
-                        && own.body.parts().all(|part| matches!(part, Expr::Apply(..) | Expr::Local(_) | Expr::Number(_)))
+                        && own
+                            .body
+                            .parts()
+                            .all(|part| matches!(part, Expr::Apply(..) | Expr::Local(_) | Expr::Number(_)))
                 };
                 match expr.call().and_then(|(name, _)| self.function(name)).filter(is_plain).filter(|_| *fuel > 0) {
                     Some(function) => {
                         *fuel -= 1;
-                        let scope: Vec<_> = function.parameters.iter().map(|own| own.0.as_str()).zip(arguments).collect();
+                        let scope: Vec<_> =
+                            function.parameters.iter().map(|own| own.0.as_str()).zip(arguments).collect();
                         self.unfolded_in(&function.body, &scope, fuel)
                     }
                     None => Expr::Apply(head.clone(), arguments),
@@ -188,12 +197,16 @@ fn mentioned(language: &Language, production: &Production, text: &str) -> Option
         let variables: Vec<Variable> = words.filter_map(|word| language.variable(word)).filter(is_entry).collect();
         let is_instance = |column: &Variable, own: &Variable| {
             let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || *pair.0 == Suffix::Running;
-            (&column.root, column.suffix.len()) == (&own.root, own.suffix.len()) && column.suffix.iter().zip(&own.suffix).all(agree)
+            (&column.root, column.suffix.len()) == (&own.root, own.suffix.len())
+                && column.suffix.iter().zip(&own.suffix).all(agree)
         };
         let is_it = |element: &Element| {
             let Element::List(list) = element else { return false };
-            let columns: Vec<&Variable> =
-                list.entry.iter().filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None }).collect();
+            let columns: Vec<&Variable> = list
+                .entry
+                .iter()
+                .filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None })
+                .collect();
             variables.len() == columns.len() * if text.contains("</") { 1 } else { 2 }
                 && columns.iter().cycle().zip(&variables).all(|(column, own)| is_instance(column, own))
         };

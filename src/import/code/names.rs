@@ -64,13 +64,17 @@ impl Resolver<'_> {
         let Expr::Apply(head, parts) = pattern else { return pattern.clone() };
         let parts: Vec<Expr> = parts.iter().map(|part| self.pattern(part, scope)).collect();
         let Head::Name(name) = head else { return Expr::Apply(head.clone(), parts) };
-        let is_own = self.constructors.contains(name) || matches!(self.definitions.get(name), Some(Definition::Constructor));
-        let is_constant = ["nil", "None", "O", "true", "false"].contains(&name.as_str()) || name.starts_with("Nil_list_");
+        let is_own =
+            self.constructors.contains(name) || matches!(self.definitions.get(name), Some(Definition::Constructor));
+        let is_constant =
+            ["nil", "None", "Nothing", "O", "true", "false"].contains(&name.as_str()) || name.starts_with("Nil_list_");
         match (name.as_str(), self.definitions.get(name)) {
             _ if is_own => Expr::named(name, parts),
             ("left", _) if parts.len() == 1 => Op::True.of([]),
             ("right", _) if parts.len() == 1 => Op::False.of([]),
-            _ if is_constant || !parts.is_empty() => self.known(name, &parts).unwrap_or_else(|| Expr::named(name, parts)),
+            _ if is_constant || !parts.is_empty() => {
+                self.known(name, &parts).unwrap_or_else(|| Expr::named(name, parts))
+            }
             // It may be a `Notation` for a constructor.
             (_, Some(Definition::Function(own))) if own.parameters.is_empty() => Expr::unknown(),
             _ => {
@@ -112,7 +116,8 @@ impl Resolver<'_> {
             let (first, last) = name.strip_prefix(prefix)?.split_once(middle)?;
             language.sort_named(first).zip(language.sort_named(last))
         };
-        let substitution = language.substitutions.iter().filter(|own| is_for(&own.name)).max_by_key(|own| own.name.len());
+        let substitution =
+            language.substitutions.iter().filter(|own| is_for(&own.name)).max_by_key(|own| own.name.len());
         let free_names = language.free_names.iter().filter(|own| is_for(&own.name)).max_by_key(|own| own.name.len());
         let is_sort_after = |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| self.is_sorts(rest));
         let op = match (arguments, substitution, free_names) {
@@ -139,7 +144,9 @@ impl Resolver<'_> {
 
     /// `get x G = Some T`, or `= None`.
     fn look_up(&self, call: &Expr, result: &Expr) -> Option<Expr> {
-        let (name, arguments) = call.call().filter(|(name, _)| LOOK_UPS.contains(name) && !self.is_own(name))?;
+        let (name, arguments) = call
+            .call()
+            .filter(|(name, _)| LOOK_UPS.contains(&name.trim_start_matches("List.")) && !self.is_own(name))?;
         let [key, list] = match (name, arguments) {
             ("ALOOKUP" | "map_of", [list, key]) | ("list_assoc", [_, key, list]) | (_, [key, list]) => [key, list],
             _ => return None,
@@ -164,7 +171,9 @@ fn of_library(written: &str, arguments: &[Expr]) -> Option<Expr> {
         ("eq" | "eqb" | "eq_dec" | "eq_nat_dec" | "beq_nat" | "eq_var" | "eq_atom_dec", [_, _]) => Op::Equal,
         ("lt" | "ltb" | "lt_dec", [_, _]) => Op::Less,
         ("gt", [a, b]) => return Some(Op::Less.of([b.clone(), a.clone()])),
-        ("le" | "leb" | "le_dec" | "le_lt_dec", [a, b]) => return Some(Op::Not.of([Op::Less.of([b.clone(), a.clone()])])),
+        ("le" | "leb" | "le_dec" | "le_lt_dec", [a, b]) => {
+            return Some(Op::Not.of([Op::Less.of([b.clone(), a.clone()])]));
+        }
         ("ge", [a, b]) => return Some(Op::Not.of([Op::Less.of([a.clone(), b.clone()])])),
         ("O", []) => return Some(Expr::Number("0".to_owned())),
         ("S" | "Suc" | "SUC" | "succ", [_]) => Op::Successor,
@@ -174,13 +183,15 @@ fn of_library(written: &str, arguments: &[Expr]) -> Option<Expr> {
         ("Library.difference", [_, _]) => Op::Difference,
         ("mult" | "mul", [_, _]) => Op::Times,
         ("pair", [_, _]) => Op::Pair,
-        ("Some" | "SOME", [_]) => Op::Some,
-        ("None" | "NONE", []) => Op::None,
+        ("Some" | "SOME" | "Just", [_]) => Op::Some,
+        ("None" | "NONE" | "Nothing", []) => Op::None,
         ("nil" | "Nil" | "NIL" | "empty", []) => Op::Nil,
         ("cons" | "Cons" | "CONS", [_, _]) => Op::Cons,
         ("app" | "append" | "APPEND", [_, _]) => Op::Append,
         ("concat" | "FLAT", [_]) => Op::Concat,
-        ("flat_map", [each, list]) if each.op() == Some((Op::Identity, &[])) => return Some(Op::Concat.of([list.clone()])),
+        ("flat_map", [each, list]) if each.op() == Some((Op::Identity, &[])) => {
+            return Some(Op::Concat.of([list.clone()]));
+        }
         ("map" | "MAP", [each, list]) if matches!(each.call(), Some(("fst" | "FST", []))) => {
             return Some(Op::Domain.of([list.clone()]));
         }

@@ -8,6 +8,7 @@ use crate::import::ott::Dialect;
 /// Expressions are walked by recursion. Each operator of a chain is a level too.
 const DEPTH_LIMIT: usize = 100;
 const LOOSEST: u8 = 200;
+const PATTERN: u8 = 60;
 const KEYWORDS: [&str; 16] = [
     "match", "with", "end", "if", "then", "else", "let", "in", "fun", "forall", "exists", "as", "return", "fix", "IN",
     "NOTIN",
@@ -58,7 +59,7 @@ fn infix(sign: &str, dialect: Dialect) -> Option<(u8, bool, Build)> {
         "+" => (50, false, |a, b| Op::Plus.of([a, b])),
         "-" => (50, false, |a, b| Op::Minus.of([a, b])),
         "||" => (50, false, |a, b| Op::Or.of([a, b])),
-        "*" => (40, false, |a, b| Op::Times.of([a, b])),
+        "*" | r"\<times>" => (40, false, |a, b| Op::Times.of([a, b])),
         "&&" => (40, false, |a, b| Op::And.of([a, b])),
         _ => return None,
     })
@@ -202,9 +203,7 @@ impl<'a> Parser<'a> {
         };
         match (head, more.get(types..)?) {
             (head, []) => Some(head),
-            (Expr::Apply(head @ Head::Name(_), first), more) => {
-                Some(Expr::Apply(head, [&first, more].concat()))
-            }
+            (Expr::Apply(head @ Head::Name(_), first), more) => Some(Expr::Apply(head, [&first, more].concat())),
             _ => None,
         }
     }
@@ -226,12 +225,12 @@ impl<'a> Parser<'a> {
                 _ => Expr::named(name, Vec::new()),
             })
         } else if self.eat("(") {
-            let parts = self.row(",")?;
+            let parts = self.row(",", LOOSEST)?;
             self.annotation()?;
             self.expect(")").and(Expr::tuple(parts))
         } else if self.eat("[") {
             let separator = if self.dialect == Dialect::Isabelle { "," } else { ";" };
-            let entries = if self.peek() == "]" { Vec::new() } else { self.row(separator)? };
+            let entries = if self.peek() == "]" { Vec::new() } else { self.row(separator, LOOSEST)? };
             self.expect("]")?;
             Some(entries.into_iter().rfold(Op::Nil.of([]), |rest, entry| Op::Cons.of([entry, rest])))
         } else if self.eat("match") {
@@ -243,11 +242,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn row(&mut self, separator: &str) -> Option<Vec<Expr>> {
-        let (depth, mut parts) = (self.depth, vec![self.expression()?]);
+    fn row(&mut self, separator: &str, loosest: u8) -> Option<Vec<Expr>> {
+        let (depth, mut parts) = (self.depth, vec![self.up_to(loosest)?]);
         while self.eat(separator) {
             self.deeper()?;
-            parts.push(self.expression()?);
+            parts.push(self.up_to(loosest)?);
         }
         self.depth = depth;
         Some(parts)
@@ -255,15 +254,16 @@ impl<'a> Parser<'a> {
 
     /// What follows `match`. Each of the patterns in `| a | b => c` gets a branch.
     fn cases(&mut self) -> Option<Expr> {
-        let (subjects, mut branches) = (self.row(",")?, Vec::new());
+        let (subjects, mut branches) = (self.row(",", LOOSEST)?, Vec::new());
         self.expect("with")?;
         while !self.eat("end") {
             self.eat("|");
-            let mut rows = vec![self.row(",")?];
+            let mut rows = vec![self.row(",", PATTERN)?];
             while self.eat("|") {
-                rows.push(self.row(",")?);
+                rows.push(self.row(",", PATTERN)?);
             }
-            self.expect("=>").filter(|()| rows.iter().all(|row| row.len() == subjects.len()))?;
+            self.expect(if self.dialect == Dialect::Coq { "=>" } else { "->" })
+                .filter(|()| rows.iter().all(|row| row.len() == subjects.len()))?;
             let body = self.expression()?;
             // A copy of a body that has copies in it could grow without bound.
             if rows.len() > 1 && body.parts().count() > DEPTH_LIMIT {

@@ -43,7 +43,8 @@ pub fn tokens(mut text: &str) -> Vec<Token<'_>> {
     while let Some(first) = text.chars().next() {
         let rest = &text[first.len_utf8()..];
         let closed_by = |closing: char| rest.find(closing).map_or(1, |end| end + 2);
-        let mention = text.strip_prefix("[[").filter(|rest| !rest.starts_with('[')).and_then(|own| own.split_once("]]"));
+        let mention =
+            text.strip_prefix("[[").filter(|rest| !rest.starts_with('[')).and_then(|own| own.split_once("]]"));
         if let Some((inside, after)) = mention {
             tokens.push(Token::Mention(inside));
             text = after;

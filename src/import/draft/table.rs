@@ -142,7 +142,7 @@ pub struct Rule {
     pub source: Option<usize>,
     /// The import has added it, to make unknown what the other rules cannot decide.
     pub is_guard: bool,
-    /// The metavariables that the author has only under a negation.
+    /// The metavariables that the author has only under one negation.
     pub existentials: Vec<String>,
     /// What was not translated, and why.
     pub gaps: Vec<(Place, String)>,
@@ -202,7 +202,16 @@ impl Form {
 impl Rule {
     pub fn new(owner: FormId, premises: Vec<Term>, conclusion: Term) -> Rule {
         let (premises, conclusion) = (premises.into_iter().map(Phrase::new).collect(), Phrase::new(conclusion));
-        Rule { owner, name: String::new(), premises, conclusion, source: None, is_guard: false, existentials: Vec::new(), gaps: Vec::new() }
+        Rule {
+            owner,
+            name: String::new(),
+            premises,
+            conclusion,
+            source: None,
+            is_guard: false,
+            existentials: Vec::new(),
+            gaps: Vec::new(),
+        }
     }
 
     pub fn phrases(&self) -> impl Iterator<Item = &Phrase> {
@@ -364,7 +373,9 @@ impl Draft {
         let (mut reached, mut pending) = (vec![false; self.sorts.len()], vec![self.family(from)]);
         while let Some(family) = pending.pop() {
             if !std::mem::replace(&mut reached[family], true) {
-                pending.extend(self.forms_of(family).flat_map(|(_, form)| form.slots()).map(|(sort, _)| self.family(sort)));
+                pending.extend(
+                    self.forms_of(family).flat_map(|(_, form)| form.slots()).map(|(sort, _)| self.family(sort)),
+                );
             }
         }
         reached

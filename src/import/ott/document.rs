@@ -90,7 +90,14 @@ impl Document {
                 let (roots, root_homs) = roots(scanner)?;
                 scanner.expect("::=", "after the names of a metavariable")?;
                 let homs = homs(scanner)?;
-                self.categories.push(Declaration { section, roots, root_homs, prefix: String::new(), homs, productions: vec![] });
+                self.categories.push(Declaration {
+                    section,
+                    roots,
+                    root_homs,
+                    prefix: String::new(),
+                    homs,
+                    productions: vec![],
+                });
             }
             "embed" => self.embeds.0.extend(homs(scanner)?.0),
             "defns" => self.classes.push(class(scanner)?),

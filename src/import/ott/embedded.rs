@@ -59,7 +59,9 @@ impl Language {
                     let root = own.roots.iter().min_by_key(|root| root.len())?.clone();
                     let primes = production.slots().filter(|own| own.category() == Some(category)).count();
                     let word = root + &"'".repeat(primes);
-                    production.elements.push(Element::Slot(self.variable(&word).filter(|own| own.category == category)?));
+                    production
+                        .elements
+                        .push(Element::Slot(self.variable(&word).filter(|own| own.category == category)?));
                     code += &format!("[[{word}]] ");
                     production.words.push(word);
                     children.extend(child);

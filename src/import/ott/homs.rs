@@ -22,7 +22,8 @@ impl Dialect {
             Dialect::Lem => (&["lem"], 'l'),
             Dialect::Ocaml => (&["ocaml"], 'o'),
         };
-        names.contains(&hom) || (["ic", "ch", "ih", "ich", "ichl", "icho", "ichlo"].contains(&hom) && hom.contains(letter))
+        names.contains(&hom)
+            || (["ic", "ch", "ih", "ich", "ichl", "icho", "ichlo"].contains(&hom) && hom.contains(letter))
     }
 }
 

@@ -243,7 +243,8 @@ impl Language {
 
     /// The sort that code means by this name of a type.
     pub fn sort_named(&self, name: &str) -> Option<CategoryId> {
-        let is_renamed = |own: &Category| own.root_homs.iter().any(|own| own.1.code(Dialect::Coq).any(|text| text == name));
+        let is_renamed =
+            |own: &Category| own.root_homs.iter().any(|own| own.1.code(Dialect::Coq).any(|text| text == name));
         self.categories.iter().position(is_renamed).or_else(|| self.sort_of(name))
     }
 
@@ -254,9 +255,16 @@ impl Language {
 
     /// The language that most declarations have code in. OCaml has no rules, so it counts only if it is alone.
     pub fn dialect(&self) -> Dialect {
-        let all = || self.categories.iter().map(|own| &own.homs).chain(self.productions.iter().map(|own| &own.homs));
+        let all = || {
+            self.categories
+                .iter()
+                .map(|own| &own.homs)
+                .chain(self.productions.iter().map(|own| &own.homs))
+                .chain([&self.embeds])
+        };
         let count = |dialect| all().filter(|homs| homs.code(dialect).next().is_some()).count();
-        let weight = |&dialect: &Dialect| if dialect == Dialect::Ocaml { count(dialect).min(1) } else { count(dialect) };
+        let weight =
+            |&dialect: &Dialect| if dialect == Dialect::Ocaml { count(dialect).min(1) } else { count(dialect) };
         Dialect::ALL.into_iter().rev().max_by_key(weight).unwrap_or(Dialect::Coq)
     }
 
@@ -374,7 +382,11 @@ impl Language {
             Ok(Generated { name: name.text.clone(), terms: self.find(terms)?, names: self.find(names)?, is_multiple })
         };
         (self.substitutions, self.free_names) = (
-            document.substitutions.iter().map(|(words, is_multiple)| generated(words, *is_multiple)).collect::<Checked<_>>()?,
+            document
+                .substitutions
+                .iter()
+                .map(|(words, is_multiple)| generated(words, *is_multiple))
+                .collect::<Checked<_>>()?,
             document.free_names.iter().map(|words| generated(words, false)).collect::<Checked<_>>()?,
         );
         for words in &document.subrules {

@@ -5,7 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::import::analysis::{Analysis, Precedence, Role, SortKind, alike, entry_of};
 use crate::import::code::{Expr, Op, is_nameless_variable};
 use crate::import::draft::spelling::Spelling;
-use crate::import::draft::{Class, Draft, Form, FormId, Kind, List, Origin, Part, Phrase, Piece, Rule, Sort, SortId, Term, latex, variables};
+use crate::import::draft::{
+    Class, Draft, Form, FormId, Kind, List, Origin, Part, Phrase, Piece, Rule, Sort, SortId, Term, latex, variables,
+};
 use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, ProductionId, Repeated, Tree, Variable};
 use crate::syntax::is_word_part;
 
@@ -34,6 +36,8 @@ pub struct Builder<'a> {
     /// The forms that are made on demand, by what they are for and the sorts of their slots.
     pub helpers: FxHashMap<(String, Vec<SortId>), FormId>,
     pub pending: Vec<Pending>,
+    /// The sorts that calls show the results of functions to have, for those that do not say.
+    pub results: FxHashMap<String, SortId>,
     /// The predicates that say that a list declares no name twice.
     pub uniqueness: Vec<FormId>,
 }
@@ -54,8 +58,23 @@ impl<'a> Builder<'a> {
             notes: vec![],
             untranslated: 0,
         };
-        let (forms, entries, lists, patterns, types, unread_types, helpers, pending, uniqueness) = Default::default();
-        let mut this = Builder { analysis, draft, given_up, forms, entries, lists, patterns, types, unread_types, helpers, pending, uniqueness };
+        let (forms, entries, lists, patterns, types, unread_types, helpers, pending, results, uniqueness) =
+            Default::default();
+        let mut this = Builder {
+            analysis,
+            draft,
+            given_up,
+            forms,
+            entries,
+            lists,
+            patterns,
+            types,
+            unread_types,
+            helpers,
+            pending,
+            results,
+            uniqueness,
+        };
         let categories = 0..language.categories.len();
         categories.clone().for_each(|category| this.add_sort(category));
         for (id, production) in analysis.roles.forms(language) {
@@ -79,7 +98,8 @@ impl<'a> Builder<'a> {
         let Analysis { language, code, roles, .. } = self.analysis;
         let (production, form) = (&language.productions[id], &self.draft.forms[self.forms[&id]]);
         let is_left_out = |slot: usize| {
-            form.binds.iter().any(|bind| bind.0 == slot) && form.slots().nth(slot).is_some_and(|own| language.is_nameless(own.0))
+            form.binds.iter().any(|bind| bind.0 == slot)
+                && form.slots().nth(slot).is_some_and(|own| language.is_nameless(own.0))
         };
         let slots = (0..production.slots().count()).filter(|&slot| !is_left_out(slot)).map(Expr::Slot).collect();
         let suffix = if is_nameless_variable(language, production) { "_f" } else { "" };
@@ -320,7 +340,8 @@ impl<'a> Builder<'a> {
                     .notes
                     .push(format!("Of the entries `{text}`, only those that some rule has are kept, {reason}."));
             }
-            let (slots, last) = (entry.iter().filter(|own| own.terminal().is_none()).count(), entry.len().saturating_sub(1));
+            let (slots, last) =
+                (entry.iter().filter(|own| own.terminal().is_none()).count(), entry.len().saturating_sub(1));
             for inner in opened.map_or(vec![None], |all| all.into_iter().map(Some).collect()) {
                 let (mut entry, mut arguments) = (entry.to_vec(), (0..slots).map(Expr::Slot).collect::<Vec<_>>());
                 if let Some(inner) = inner {
@@ -350,7 +371,8 @@ impl<'a> Builder<'a> {
         }
         self.patterns.push((entry, Expr::named(&production.name, arguments.to_vec())));
         if let Some((key, rest)) = arguments.split_first() {
-            let pair = Expr::tuple(rest.iter().cloned()).map_or_else(|| key.clone(), |rest| Op::Pair.of([key.clone(), rest]));
+            let pair =
+                Expr::tuple(rest.iter().cloned()).map_or_else(|| key.clone(), |rest| Op::Pair.of([key.clone(), rest]));
             self.patterns.push((entry, pair));
         }
     }
@@ -358,12 +380,7 @@ impl<'a> Builder<'a> {
     /// The productions by which the last slot of an entry is written out, if rules never leave that to a metavariable. An entry
     /// `binding` then shows the name that it declares. Of the twins `x b` and `X b`, which no goal could tell apart,
     /// only the combinations that the rules have are kept.
-    fn opened(
-        &self,
-        entry: &[Element],
-        has_twin: bool,
-        in_rules: &FxHashSet<CategoryId>,
-    ) -> Option<Vec<ProductionId>> {
+    fn opened(&self, entry: &[Element], has_twin: bool, in_rules: &FxHashSet<CategoryId>) -> Option<Vec<ProductionId>> {
         let Analysis { language, roles, parsed, .. } = self.analysis;
         let (last, _) = entry.split_last().filter(|(_, before)| before.is_empty() || has_twin)?;
         let sort = last.category().filter(|&sort| roles.kinds[sort] == SortKind::Forms && !in_rules.contains(&sort))?;

@@ -32,7 +32,8 @@ pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
 
 /// A clause asks no judgment, and cannot tell that two terms of an opaque sort differ.
 fn is_clause(builder: &Builder<'_>, case: &Case) -> bool {
-    let asks = |term: &Term| term.form().is_some_and(|form| matches!(builder.draft.forms[form].kind, Kind::Judgment(_)));
+    let asks =
+        |term: &Term| term.form().is_some_and(|form| matches!(builder.draft.forms[form].kind, Kind::Judgment(_)));
     let is_opaque = |name: &str| {
         let sort = case.unknowns.iter().find(|own| own.0 == name);
         sort.is_some_and(|own| !builder.opaque_inside(own.1).is_empty())

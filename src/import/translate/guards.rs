@@ -46,9 +46,13 @@ fn in_ellipses(rule: &Rule) -> Vec<&str> {
 
 /// In Ott, a metavariable that stands only under a negation has some value. In a table it would have any.
 fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
-    let (negative, positive): (Vec<&Term>, Vec<&Term>) = rule.phrases().map(|own| &own.term).partition(|own| own.has_negation());
-    let only: BTreeSet<&str> =
-        negative.into_iter().flat_map(Term::variables).filter(|name| !positive.iter().any(|own| own.has(name))).collect();
+    let (negative, positive): (Vec<&Term>, Vec<&Term>) =
+        rule.phrases().map(|own| &own.term).partition(|own| own.has_negation());
+    let only: BTreeSet<&str> = negative
+        .into_iter()
+        .flat_map(Term::variables)
+        .filter(|name| !positive.iter().any(|own| own.has(name)))
+        .collect();
     let in_ellipses = in_ellipses(rule);
     let premise = |name: &&str| match in_ellipses.contains(name) {
         true => Term::Form(builder.draft.untranslated, Vec::new()),
@@ -56,7 +60,8 @@ fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
     };
     let mut premises: Vec<Term> = only.iter().map(premise).collect();
     premises.dedup();
-    rule.existentials = only.into_iter().map(str::to_owned).collect();
+    let is_alone = |name: &&str| rule.premises.iter().filter(|own| own.term.has(name)).count() == 1;
+    rule.existentials = only.into_iter().filter(is_alone).map(str::to_owned).collect();
     rule.premises.extend(premises.into_iter().map(Phrase::new));
 }
 
@@ -71,7 +76,9 @@ fn keep_natural(builder: &Builder<'_>, rule: &mut Rule) {
         let names: BTreeSet<&str> = rule.terms().filter_map(Term::variable).filter(is_natural).collect();
         let premise = |name: &&str| match in_ellipses.contains(name) {
             true => Term::Form(builder.draft.untranslated, Vec::new()),
-            false => Term::BuiltIn("_ < _", vec![Term::Variable((*name).to_owned()), Term::Number("0".into())]).negated(),
+            false => {
+                Term::BuiltIn("_ < _", vec![Term::Variable((*name).to_owned()), Term::Number("0".into())]).negated()
+            }
         };
         let premises: Vec<Term> = names.iter().map(premise).collect();
         rule.premises.extend(premises.into_iter().map(Phrase::new));
@@ -95,7 +102,11 @@ fn guard_differences(builder: &mut Builder<'_>, rule: &mut Rule) {
             sorts.extend(opaque_in(builder, premise));
         }
         let chosen = premise.variables().filter(|name| !rule.conclusion.term.has(name));
-        sorts.extend(chosen.filter_map(|name| builder.draft.sort_of(name)).filter(|sort| builder.analysis.roles.opaque.contains(sort)));
+        sorts.extend(
+            chosen
+                .filter_map(|name| builder.draft.sort_of(name))
+                .filter(|sort| builder.analysis.roles.opaque.contains(sort)),
+        );
     }
     rule.premises.extend(sorts.into_iter().map(|sort| Phrase::new(builder.distinctness(sort))));
 }
@@ -141,12 +152,17 @@ fn renamed_outside(draft: &Draft, term: &Term, bound: &str, [from, to]: [&str; 2
 fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
     let (draft, analysis, conclusion) = (&builder.draft, builder.analysis, &rule.conclusion.term);
     let (Kind::Judgment(outputs), Some(_)) = (&draft.forms[rule.owner].kind, rule.source) else { return None };
-    let is_input = |name: &str| conclusion.children().iter().zip(outputs).any(|(slot, is_output)| !is_output && slot.has(name));
+    let is_input =
+        |name: &str| conclusion.children().iter().zip(outputs).any(|(slot, is_output)| !is_output && slot.has(name));
     let in_ellipses = in_ellipses(rule);
     let escapes = |bound: &str, name: &str| {
-        let (names, sort) = draft.sort_of(bound).zip(draft.sort_of(name)).filter(|own| own.1 < analysis.code.types.len())?;
-        let inside: Vec<&str> = rule.terms().flat_map(|term| scopes(draft, term, bound)).flat_map(Term::variables).collect();
-        let meets = |own: &Phrase| own.term.has(name) && own.term.variables().any(|other| other == bound || inside.contains(&other));
+        let (names, sort) =
+            draft.sort_of(bound).zip(draft.sort_of(name)).filter(|own| own.1 < analysis.code.types.len())?;
+        let inside: Vec<&str> =
+            rule.terms().flat_map(|term| scopes(draft, term, bound)).flat_map(Term::variables).collect();
+        let meets = |own: &Phrase| {
+            own.term.has(name) && own.term.variables().any(|other| other == bound || inside.contains(&other))
+        };
         let is_free = Term::BuiltIn("_ in fv(_)", [bound, name].map(|own| Term::Variable(own.to_owned())).into());
         let other = variables::unused(name.to_owned(), |own| rule.phrases().any(|phrase| phrase.term.has(own)));
         let general = renamed_outside(draft, conclusion, bound, [name, &other]);
@@ -160,7 +176,9 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
             && rule.premises.iter().all(|own| own.term != is_free.negated());
         may_escape.then_some((is_free, general))
     };
-    let bound = conclusion.variables().filter(|name| conclusion.subterms().any(|own| own.form().is_some() && !scopes(draft, own, name).is_empty()));
+    let bound = conclusion
+        .variables()
+        .filter(|name| conclusion.subterms().any(|own| own.form().is_some() && !scopes(draft, own, name).is_empty()));
     let mut found = bound.flat_map(|bound| conclusion.variables().filter_map(move |name| escapes(bound, name)));
     let (is_free, general) = found.next()?;
     let mut premises: Vec<Term> = rule.premises.iter().map(|own| own.term.clone()).collect();
@@ -170,7 +188,10 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
         general
     } else {
         premises.clear();
-        Term::Form(rule.owner, draft.forms[rule.owner].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect())
+        Term::Form(
+            rule.owner,
+            draft.forms[rule.owner].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect(),
+        )
     };
     premises.push(Term::Form(draft.untranslated, Vec::new()));
     let gaps = vec![(analysis.parsed.rules[rule.source?].place, "a bound name can escape its scope".to_owned())];

@@ -1,7 +1,7 @@
 //! Declares the judgments, functions and predicates that rules turn out to need.
 
 use super::builder::{Builder, Pending};
-use crate::import::analysis::{Analysis, Idiom, outputs};
+use crate::import::analysis::{Analysis, Idiom, Role, outputs};
 use crate::import::code::{Definition, Expr, are_slots};
 use crate::import::draft::{Class, Form, FormId, Kind, Origin, Part, Piece, Rule, SortId, Term};
 use crate::import::ott::{Element, ProductionId};
@@ -20,14 +20,21 @@ impl<'a> Builder<'a> {
 
     /// The function that the code of a meta production is, in the notation of that production.
     pub fn coded_function(&mut self, id: ProductionId) -> Option<FormId> {
-        let (analysis, mut origin) = (self.analysis, Origin::Production(id));
-        if self.forms.contains_key(&id) || self.given_up.contains(&origin) {
+        if self.forms.contains_key(&id) || self.given_up.contains(&Origin::Production(id)) {
             return None;
         }
-        let form = self.add_function(id, analysis.roles.family[analysis.language.productions[id].category]);
+        let sort = self.analysis.roles.family[self.analysis.language.productions[id].category];
+        let form = self.add_function(id, sort);
+        self.results.extend(self.named_definition(id).map(|name| (name.to_owned(), sort)));
+        self.define_later(id, form);
+        Some(form)
+    }
+
+    /// Where the code only names a recursive definition, that definition gets the notation of the production.
+    fn define_later(&mut self, id: ProductionId, form: FormId) {
         let sorts: Vec<SortId> = self.draft.forms[form].slots().map(|(sort, _)| sort).collect();
-        // Where it only names a `Fixpoint`, the recursive calls get its notation too.
-        if let Some(name) = self.fixpoint(id)
+        let mut origin = Origin::Production(id);
+        if let Some(name) = self.named_definition(id)
             && sorts.iter().all(|&sort| self.draft.family(sort) == sort)
             && !self.helpers.contains_key(&(name.to_owned(), sorts.clone()))
             && !self.given_up.contains(&Origin::Embedded(name.to_owned()))
@@ -37,15 +44,19 @@ impl<'a> Builder<'a> {
         }
         self.draft.forms[form].is_optional = true;
         self.pending.push(Pending { form, origin });
-        Some(form)
     }
 
-    /// The `Fixpoint` that the code of a production calls on its slots, if that is all of the code.
-    pub fn fixpoint(&self, id: ProductionId) -> Option<&'a str> {
-        let (code, slots) = (&self.analysis.code, self.analysis.language.productions[id].slots().count());
-        let (name, arguments) = code.bodies[id].as_ref()?.call()?;
-        let function = code.function(name).filter(|own| own.is_recursive && own.parameters.len() == slots)?;
-        (are_slots(arguments, slots) && !function.gives("bool")).then_some(name)
+    /// The `Fixpoint` or `Inductive` that the code of a production applies to its slots, if that is all of the code.
+    pub fn named_definition(&self, id: ProductionId) -> Option<&'a str> {
+        let (analysis, slots) = (self.analysis, self.analysis.language.productions[id].slots().count());
+        let (name, arguments) = analysis.code.bodies[id].as_ref()?.call()?;
+        let parameters = match analysis.code.definitions.get(name)? {
+            Definition::Function(own) if own.is_recursive && !own.gives("bool") => own.parameters.len(),
+            Definition::Relation(own) if analysis.roles.roles[id] == Role::Formula => own.slots.len(),
+            _ => return None,
+        };
+        let is_wanted = parameters == slots && !self.given_up.contains(&Origin::Production(id));
+        (is_wanted && are_slots(arguments, slots)).then_some(name)
     }
 
     /// The form for a name that code calls with arguments of these sorts, as far as they are known.
@@ -56,8 +67,16 @@ impl<'a> Builder<'a> {
             Some(Definition::Relation(own)) => (own.slots.iter().map(Option::as_ref).collect(), None),
             Some(_) => return None,
             None => {
-                let own = language.judgments.iter().map(|own| own.production).chain(language.functions.iter().map(|own| own.0));
-                let is_it = |&id: &ProductionId| [&language.productions[id].name, &language.productions[id].short_name].iter().any(|own| *own == name);
+                let own = language
+                    .judgments
+                    .iter()
+                    .map(|own| own.production)
+                    .chain(language.functions.iter().map(|own| own.0));
+                let is_it = |&id: &ProductionId| {
+                    [&language.productions[id].name, &language.productions[id].short_name]
+                        .iter()
+                        .any(|own| *own == name)
+                };
                 let mut named = own.filter(is_it);
                 return self.forms.get(&named.next().filter(|_| named.next().is_none())?).copied();
             }
@@ -77,9 +96,12 @@ impl<'a> Builder<'a> {
             return Some(form);
         }
         let result = match function {
+            Some(own) if own.result.is_none() => Some(*self.results.get(name)?),
             Some(own) if !own.gives("Prop") && !own.gives("bool") => {
                 let result = own.result.as_ref()?;
-                let like = own.parameters.iter().position(|(name, annotation)| own.gives(name) && annotation.is_none() || annotation.as_ref() == Some(result));
+                let like = own.parameters.iter().position(|(name, annotation)| {
+                    own.gives(name) && annotation.is_none() || annotation.as_ref() == Some(result)
+                });
                 let sort = like.map(|at| sorts[at]).or_else(|| self.sort_of_type(result))?;
                 Some(sort)
             }
@@ -92,7 +114,11 @@ impl<'a> Builder<'a> {
             None if function.is_some_and(|own| own.gives("bool")) => Kind::Predicate,
             None => Kind::Judgment(vec![false; sorts.len()]),
         };
-        let form = Form { origin: Some(origin.clone()), is_optional: true, ..Form::new(kind, &self.judgment_name(&[word]), pieces) };
+        let form = Form {
+            origin: Some(origin.clone()),
+            is_optional: true,
+            ..Form::new(kind, &self.judgment_name(&[word]), pieces)
+        };
         let form = self.push(form);
         self.helpers.insert((name.to_owned(), sorts), form);
         self.pending.push(Pending { form, origin });
@@ -137,7 +163,8 @@ impl<'a> Builder<'a> {
     /// The opaque sorts with forms that a term of this sort can hold.
     pub fn opaque_inside(&self, sort: SortId) -> Vec<SortId> {
         let opaque = self.analysis.roles.opaque.iter().copied();
-        let mut opaque: Vec<SortId> = opaque.filter(|&own| matches!(self.draft.sorts[own].class, Class::Forms)).collect();
+        let mut opaque: Vec<SortId> =
+            opaque.filter(|&own| matches!(self.draft.sorts[own].class, Class::Forms)).collect();
         if !opaque.is_empty() {
             let reached = self.draft.reach(sort);
             opaque.retain(|&own| reached[own]);
@@ -173,10 +200,14 @@ impl<'a> Builder<'a> {
         let about = "The name is not free where only a name can stand".to_owned();
         let (guard, is_new) = self.own_judgment("replaceable", &sorts, about);
         if is_new {
-            let slots: Vec<Term> = self.draft.forms[guard].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let slots: Vec<Term> =
+                self.draft.forms[guard].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
             let pieces = self.call_pieces("replaces", &sorts);
             let result = Term::Variable(self.result_slot(sorts[0], &pieces));
-            let test = self.push(Form { is_optional: true, ..Form::new(Kind::Predicate, &self.judgment_name(&["replaces"]), pieces) });
+            let test = self.push(Form {
+                is_optional: true,
+                ..Form::new(Kind::Predicate, &self.judgment_name(&["replaces"]), pieces)
+            });
             let value = Term::Substitution(Box::new([0, 1, 2].map(|slot| slots[slot].clone())), false);
             let (call, conclusion) = (Term::Form(test, slots.clone()), Term::Form(guard, slots));
             self.add_rule(Rule::new(test, vec![Term::equation(value, result)], call.clone()), "");
@@ -193,7 +224,8 @@ impl<'a> Builder<'a> {
         let shortened = |premises: &[Term], at: usize| {
             let Term::BuiltIn("_ = _", sides) = &premises[at] else { return None };
             let Term::List(_, parts) = &sides[1] else { return None };
-            let [Part::Splice(before), Part::Entry(entry @ Term::Form(form, slots)), Part::Splice(after)] = &parts[..] else {
+            let [Part::Splice(before), Part::Entry(entry @ Term::Form(form, slots)), Part::Splice(after)] = &parts[..]
+            else {
                 return None;
             };
             let Kind::Entry(_, Some(key)) = self.draft.forms[*form].kind else { return None };
@@ -229,8 +261,9 @@ impl<'a> Builder<'a> {
         let form = self.add_form(id, Kind::Judgment(outputs(roles, &language.productions[id].elements)));
         if language.judgments.iter().all(|judgment| judgment.production != id) {
             self.draft.forms[form].is_optional = true;
-            let origin = Origin::Production(id);
-            self.pending.extend((!self.given_up.contains(&origin)).then_some(Pending { form, origin }));
+            if !self.given_up.contains(&Origin::Production(id)) {
+                self.define_later(id, form);
+            }
         }
         form
     }
@@ -271,7 +304,8 @@ impl<'a> Builder<'a> {
     /// Whether the sorts of the table let the idiom mean what it says.
     pub fn supports(&self, id: ProductionId, idiom: &Idiom, elements: &[Element]) -> bool {
         let slots: Vec<&Element> = elements.iter().filter(|element| element.terminal().is_none()).collect();
-        let is_whole = elements == self.analysis.language.productions[id].elements && !self.given_up.contains(&Origin::Production(id));
+        let is_whole = elements == self.analysis.language.productions[id].elements
+            && !self.given_up.contains(&Origin::Production(id));
         let declares = |list: SortId, name: Option<SortId>| {
             let mut keys = self.draft.forms_of(list).filter_map(|(entry, _)| self.key(entry));
             self.shows_keys(list) && keys.any(|(_, sort)| name.is_none_or(|name| name == sort))
@@ -322,7 +356,11 @@ impl<'a> Builder<'a> {
                 self.booleans(sort).into_iter().flatten().zip(conditions).map(clause).collect()
             }
             (Idiom::Distinct, Some((list, _))) => {
-                if self.draft.forms_of(self.draft.family(list)).all(|(_, entry)| matches!(entry.kind, Kind::Entry(_, Some(_)))) {
+                if self
+                    .draft
+                    .forms_of(self.draft.family(list))
+                    .all(|(_, entry)| matches!(entry.kind, Kind::Entry(_, Some(_))))
+                {
                     self.uniqueness.push(form);
                 }
                 self.distinct(form, self.draft.family(list), slots[0].clone())

@@ -56,7 +56,8 @@ fn add_fillings(builder: &mut Builder<'_>) -> Vec<Origin> {
         }
         // Rules split a term as often as they fill a context, so no slot waits for a value.
         let form = builder.relation(*plug);
-        (builder.draft.forms[form].kind, builder.draft.forms[form].about) = (Kind::Judgment(vec![true; 3]), "Filling the hole".into());
+        (builder.draft.forms[form].kind, builder.draft.forms[form].about) =
+            (Kind::Judgment(vec![true; 3]), "Filling the hole".into());
         for filling in fillings {
             let trees = filling.inner.iter().chain([&filling.outer]).flat_map(|own| [&own.call, &own.result]);
             match Translator::new(builder, trees).filling(*plug, filling) {

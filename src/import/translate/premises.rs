@@ -113,7 +113,9 @@ impl<'a> Translator<'_, 'a> {
                 return self.idiom(id, idiom, (&production.elements, &children.iter().collect::<Vec<_>>()), holds);
             }
             let connects = children.iter().any(|child| child.subtrees().any(|inner| self.is_formula(inner)));
-            for (shape, children) in analysis.shapes(id, children).into_iter().take(if connects { 1 } else { usize::MAX }) {
+            for (shape, children) in
+                analysis.shapes(id, children).into_iter().take(if connects { 1 } else { usize::MAX })
+            {
                 let idiom = shape.formula(|list| self.builder.entries_to_look_up(list));
                 if let Some(idiom) = idiom.filter(|idiom| self.builder.supports(id, idiom, &shape.elements)) {
                     return self.idiom(id, idiom, (&shape.elements, &children), holds);
@@ -148,17 +150,23 @@ impl<'a> Translator<'_, 'a> {
             }));
         }
         // Code that has a slot twice could double in size at each level.
-        Some(if body.parts().filter_map(Expr::slot).count() > parts.len() && parts.iter().any(|own| own.slot().is_none()) {
-            Expr::unknown()
-        } else {
-            body.with_slots(&|slot| parts[slot].clone())
-        })
+        Some(
+            if body.parts().filter_map(Expr::slot).count() > parts.len() && parts.iter().any(|own| own.slot().is_none())
+            {
+                Expr::unknown()
+            } else {
+                body.with_slots(&|slot| parts[slot].clone())
+            },
+        )
     }
 
     /// The premises that the code of a formula is, if it has only one case.
     fn coded_formula(&mut self, tree: &Tree, holds: bool) -> Result<Option<Vec<Term>>, Cause> {
         let mut slots = Vec::new();
         let (Some(body), &Tree::Node(id, _)) = (self.expanded(tree, &mut slots), tree) else { return Ok(None) };
+        if self.builder.named_definition(id).is_some() {
+            return Ok(None);
+        }
         let terms = slots.iter().map(|(element, child)| self.slot(element, child)).collect::<Result<Vec<_>, _>>()?;
         let sorts = self.builder.slot_sorts(slots.iter().map(|own| own.0));
         let mut assumed = |holds: bool| {
@@ -168,14 +176,22 @@ impl<'a> Translator<'_, 'a> {
             })
         };
         let case = assumed(holds).or_else(|| {
-            let mut case = assumed(!holds).filter(|case| !holds && case.premises.len() == 1 && case.unknowns.is_empty())?;
+            let mut case =
+                assumed(!holds).filter(|case| !holds && case.premises.len() == 1 && case.unknowns.is_empty())?;
             case.premises[0] = case.premises[0].negated();
             Some(case)
         });
         let Some(mut case) = case else { return Ok(None) };
         self.name_unknowns(tree, &mut case)?;
         let is_guess = body.parts().any(|part| matches!(part.call(), Some(("Library.finds", _))));
-        self.builder.note_idiom(id, if is_guess { "look-up of the last entry for a name, to go by the name of its function" } else { "premises" });
+        self.builder.note_idiom(
+            id,
+            if is_guess {
+                "look-up of the last entry for a name, to go by the name of its function"
+            } else {
+                "a side condition"
+            },
+        );
         Ok(Some(case.premises))
     }
 
@@ -306,11 +322,15 @@ impl<'a> Translator<'_, 'a> {
         let (conclusion, premises): (Term, Vec<Term>) =
             (related(&filling.outer)?, filling.inner.iter().map(related).collect::<Option<_>>()?);
         // A hole captures, and a context that is taken up to renaming cannot.
-        let filled = premises.iter().chain([&conclusion]).flat_map(|own: &Term| own.children().into_iter().skip(1).take(1));
+        let filled =
+            premises.iter().chain([&conclusion]).flat_map(|own: &Term| own.children().into_iter().skip(1).take(1));
         let holes: Vec<&Term> = filled.chain(premises.iter().filter_map(|own| own.children().pop())).collect();
         let captures = |term: &Term| {
             let Term::Form(form, slots) = term else { return false };
-            self.builder.draft.forms[*form].binds.iter().any(|bind| slots[bind.1].subterms().any(|own| holes.contains(&own)))
+            self.builder.draft.forms[*form]
+                .binds
+                .iter()
+                .any(|bind| slots[bind.1].subterms().any(|own| holes.contains(&own)))
         };
         (self.hoisted[0].is_empty() && self.lost.is_empty() && !conclusion.subterms().any(captures))
             .then(|| Rule::new(self.builder.relation(plug), premises, conclusion))

@@ -25,9 +25,17 @@ fn expansion(builder: &mut Builder<'_>, id: ProductionId) -> Option<Term> {
     let (analysis, production) = (builder.analysis, &builder.analysis.language.productions[id]);
     // Ott abstracts over a locally nameless name wherever code has the slot that it is bound in.
     let abstracted = |slot: usize| {
-        let is_nameless = |name: usize| production.slots().nth(name).and_then(Element::category).is_some_and(|sort| analysis.language.is_nameless(sort));
+        let is_nameless = |name: usize| {
+            production
+                .slots()
+                .nth(name)
+                .and_then(Element::category)
+                .is_some_and(|sort| analysis.language.is_nameless(sort))
+        };
         production.binders.iter().fold(Expr::Slot(slot), |body, binder| match *binder {
-            Binder::Simple(name, scope) if scope == slot && is_nameless(name) => Op::Abstraction.of([Expr::Slot(name), body]),
+            Binder::Simple(name, scope) if scope == slot && is_nameless(name) => {
+                Op::Abstraction.of([Expr::Slot(name), body])
+            }
             _ => body,
         })
     };
@@ -37,7 +45,9 @@ fn expansion(builder: &mut Builder<'_>, id: ProductionId) -> Option<Term> {
     };
     let body = analysis.code.bodies[id].as_ref().filter(|body| body.parts().all(is_data))?.with_slots(&abstracted);
     let pieces = builder.pieces(&production.elements);
-    let slots = || pieces.iter().filter_map(|piece| if let Piece::Slot(sort, name) = piece { Some((*sort, name)) } else { None });
+    let slots = || {
+        pieces.iter().filter_map(|piece| if let Piece::Slot(sort, name) = piece { Some((*sort, name)) } else { None })
+    };
     let mut case = only_case(builder, |evaluator| {
         evaluator.is_sugar = true;
         slots().for_each(|(sort, name)| _ = evaluator.known(Term::Variable(name.clone()), sort));

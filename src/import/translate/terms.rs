@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::evaluate::{Case, only_case};
 use crate::import::analysis::{Role, Segment, SortKind, alike, entry_of};
 use crate::import::draft::variables::{Cause, End, Names};
-use crate::import::draft::{Kind, Origin, Part, SortId, Term};
+use crate::import::draft::{Kind, Part, SortId, Term};
 use crate::import::ott::{Bound, CategoryId, Element, Item, ProductionId, Suffix, Tree, Variable};
 
 pub struct Translator<'b, 'a> {
@@ -139,7 +139,8 @@ impl<'b, 'a> Translator<'b, 'a> {
     fn substitution(&mut self, id: ProductionId, children: &[Tree]) -> Option<Result<Term, Cause>> {
         let analysis = self.builder.analysis;
         let mut shapes = analysis.shapes(id, children).into_iter().filter(|_| self.is_substitution(id, children));
-        let (slots, shape, children) = shapes.find_map(|(shape, children)| Some((shape.substitution()?, shape, children)))?;
+        let (slots, shape, children) =
+            shapes.find_map(|(shape, children)| Some((shape.substitution()?, shape, children)))?;
         let sorts: Vec<CategoryId> = shape.elements.iter().filter_map(Element::category).collect();
         self.lost.extend(analysis.lost_inside(sorts[slots[0]], sorts[slots[1]]));
         self.builder.note_idiom(id, "substitution");
@@ -161,7 +162,7 @@ impl<'b, 'a> Translator<'b, 'a> {
         };
         let slots = self.slots(&production.elements, children)?;
         let sorts = self.builder.slot_sorts(production.slots());
-        let is_call = self.builder.fixpoint(id).is_some() && !self.builder.given_up.contains(&Origin::Production(id));
+        let is_call = self.builder.named_definition(id).is_some();
         let case = (!is_call).then(|| {
             only_case(self.builder, |evaluator| {
                 slots.iter().zip(sorts).for_each(|(term, sort)| _ = evaluator.known(term.clone(), sort));
@@ -200,7 +201,8 @@ impl<'b, 'a> Translator<'b, 'a> {
     pub fn name_unknowns(&mut self, tree: &Tree, case: &mut Case) -> Result<bool, Cause> {
         let ((number, is_new), mut names) = (self.number(tree), Vec::new());
         for (position, &(_, sort)) in case.unknowns.iter().enumerate() {
-            let suffix = [number, position + 1].map(Suffix::Made).into_iter().chain(runs(tree).then_some(Suffix::Running));
+            let suffix =
+                [number, position + 1].map(Suffix::Made).into_iter().chain(runs(tree).then_some(Suffix::Running));
             names.extend(self.made(sort, suffix.collect())?.variable().map(str::to_owned));
         }
         case.rename(&names);

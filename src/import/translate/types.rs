@@ -28,7 +28,8 @@ impl Builder<'_> {
     /// Whether code may know constructors of it that the files do not define.
     pub fn has_foreign_type(&self, sort: SortId) -> bool {
         let analysis = self.analysis;
-        let is_known = |name: &str| ["atom", "var", "string"].contains(&name) || analysis.code.signedness(sort).is_some();
+        let is_known =
+            |name: &str| ["atom", "var", "string"].contains(&name) || analysis.code.signedness(sort).is_some();
         analysis.roles.opaque.contains(&sort)
             || (matches!(self.draft.sorts[sort].class, Class::Names)
                 && analysis.code.types[sort].is_some()
@@ -50,13 +51,13 @@ impl Builder<'_> {
         self.sort_of_type(&Expr::named(data, Vec::new()))
     }
 
-    /// The constructors of a nonterminal that is a list, as `nil` and `::`.
+    /// The constructors of a nonterminal that is a list, as `nil` and `::`. An entry keeps the name of its constructor.
     pub fn as_list(&self, head: &Head, mut arguments: Vec<Expr>) -> Expr {
         let (language, roles) = (&self.analysis.language, &self.analysis.roles);
         let mut productions = language.productions.iter().zip(&roles.roles);
         match productions.find(|(own, _)| matches!(head, Head::Name(name) if *name == own.name) && !own.is_meta) {
             Some((_, Role::ListPart(segments))) if segments.is_empty() => Op::Nil.of([]),
-            Some((_, Role::ListPart(segments))) if matches!(segments[0], Segment::List(_)) && !arguments.is_empty() => {
+            Some((own, Role::ListPart(segments))) if matches!(segments[0], Segment::List(_)) && arguments.len() == own.slots().count() => {
                 let rest = arguments.remove(0);
                 Op::Cons.of([Expr::Apply(head.clone(), arguments), rest])
             }
@@ -71,7 +72,8 @@ impl Builder<'_> {
             let pattern = &patterns.iter().rfind(|own| own.0 == id)?.1;
             let in_code = if let Some((Op::Pair, [key, _])) = pattern.op() { key.slot()? } else { return None };
             let Kind::Entry(_, declared) = form.kind else { return None };
-            let is_asked = |slot: &usize| names.is_none_or(|names| form.slots().nth(*slot).is_some_and(|own| own.0 == names));
+            let is_asked =
+                |slot: &usize| names.is_none_or(|names| form.slots().nth(*slot).is_some_and(|own| own.0 == names));
             let in_code = Some(in_code).filter(is_asked);
             (in_code == declared.filter(is_asked)).then_some(in_code.is_some())
         };
@@ -93,9 +95,13 @@ impl Builder<'_> {
 
     pub fn sort_of_type(&mut self, written: &Expr) -> Option<SortId> {
         let (language, code) = (&self.analysis.language, &self.analysis.code);
-        let is_data = |&sort: &SortId| matches!(language.categories[sort].kind, CategoryKind::Metavariable | CategoryKind::Nonterminal);
+        let is_data = |&sort: &SortId| {
+            matches!(language.categories[sort].kind, CategoryKind::Metavariable | CategoryKind::Nonterminal)
+        };
         let whole = code.unfolded(written);
-        let named = [written, &whole].into_iter().find_map(|own| language.sort_named(own.call().filter(|call| call.1.is_empty())?.0));
+        let named = [written, &whole]
+            .into_iter()
+            .find_map(|own| language.sort_named(own.call().filter(|call| call.1.is_empty())?.0));
         let mut same = (0..code.types.len()).filter(|&sort| code.types[sort].as_ref() == Some(&whole));
         let only = same.next().filter(|_| same.next().is_none() && !matches!(whole.call(), Some(("nat" | "Z", _))));
         if let Some(sort) = named.filter(is_data).or(only) {
@@ -112,9 +118,13 @@ impl Builder<'_> {
                 return nameless.next().filter(|_| nameless.next().is_none());
             }
             (Some(("list", [entry])), _) => return self.list_of(entry),
-            (Some((name, [])), _) if name.starts_with("list_") => return self.list_of(&Expr::named(&name[5..], Vec::new())),
+            (Some((name, [])), _) if name.starts_with("list_") => {
+                return self.list_of(&Expr::named(&name[5..], Vec::new()));
+            }
             (Some(("bool", [])), _) => vec![(Head::Op(Op::True), Vec::new()), (Head::Op(Op::False), Vec::new())],
-            (Some(("option", inside @ [_])), _) => vec![(Head::Op(Op::None), Vec::new()), (Head::Op(Op::Some), inside.to_vec())],
+            (Some(("option", inside @ [_])), _) => {
+                vec![(Head::Op(Op::None), Vec::new()), (Head::Op(Op::Some), inside.to_vec())]
+            }
             (_, Some((Op::Times, sides))) => vec![(Head::Op(Op::Pair), sides.to_vec())],
             (Some((name, [])), _) => match code.definitions.get(name)? {
                 Definition::Data(all) => all.iter().map(|(name, fields)| (named(name), fields.clone())).collect(),
@@ -129,7 +139,8 @@ impl Builder<'_> {
     fn list_of(&mut self, entry: &Expr) -> Option<SortId> {
         let category = self.sort_of_type(entry).filter(|&sort| sort < self.analysis.language.categories.len())?;
         let entry = vec![Element::Slot(Variable { category, root: self.var(category), suffix: Vec::new() })];
-        let has_it = |own: &&(Repeated, SortId)| matches!(&own.0.entry[..], [only] if only.category() == Some(category));
+        let has_it =
+            |own: &&(Repeated, SortId)| matches!(&own.0.entry[..], [only] if only.category() == Some(category));
         let known = self.lists.iter().find(has_it).map(|own| own.1);
         Some(known.unwrap_or_else(|| self.list(&Repeated { entry, separator: Some(",".to_owned()), least: 0 })))
     }
@@ -159,7 +170,8 @@ impl Builder<'_> {
             Head::Op(op @ (Op::True | Op::False)) => format!("{op:?}").to_lowercase(),
             Head::Op(op) => format!("{op:?}"),
         };
-        let pieces = self.call_pieces(&name, fields);
+        let is_shared = matches!(head, Head::Op(Op::True | Op::False)) && self.draft.spelling.is_keyword(&name);
+        let pieces = if is_shared { vec![Piece::Token(name.clone())] } else { self.call_pieces(&name, fields) };
         let form = self.push(Form::new(Kind::Term(sort), &name, pieces));
         self.patterns.push((form, Expr::Apply(head, (0..fields.len()).map(Expr::Slot).collect())));
     }
@@ -170,7 +182,13 @@ impl Builder<'_> {
         let has_commas = sorts.iter().any(|&sort| self.draft.list(sort).is_some_and(|list| list.separator == ","));
         let mut pieces = vec![token(&self.draft.spelling.new_keyword(&[&name.replace(['.', '\''], "")]))];
         for (position, &sort) in sorts.iter().enumerate() {
-            pieces.push(token(if position == 0 { "(" } else if has_commas { ";" } else { "," }));
+            pieces.push(token(if position == 0 {
+                "("
+            } else if has_commas {
+                ";"
+            } else {
+                ","
+            }));
             let name = variables::unused(self.var(sort), |name| pieces.iter().any(|piece| piece.is_slot_named(name)));
             pieces.push(Piece::Slot(sort, name));
         }

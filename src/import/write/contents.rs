@@ -11,9 +11,12 @@ pub struct Contents {
 impl Contents {
     pub fn of(draft: &Draft) -> Contents {
         let mut forms: Vec<bool> = draft.forms.iter().map(|form| !form.is_optional).collect();
-        let mut owners: Vec<usize> = (0..forms.len()).filter(|&form| forms[form] && draft.forms[form].sort().is_none()).collect();
+        let mut owners: Vec<usize> =
+            (0..forms.len()).filter(|&form| forms[form] && draft.forms[form].sort().is_none()).collect();
         while let Some(owner) = owners.pop() {
-            for form in draft.rules.iter().filter(|rule| rule.owner == owner).flat_map(Rule::terms).filter_map(Term::form) {
+            for form in
+                draft.rules.iter().filter(|rule| rule.owner == owner).flat_map(Rule::terms).filter_map(Term::form)
+            {
                 owners.extend((!std::mem::replace(&mut forms[form], true)).then_some(form));
             }
         }

@@ -69,9 +69,14 @@ fn choices(analysis: &Analysis, draft: &Draft) -> Vec<String> {
         (0..language.categories.len()).filter(has_no_form).map(|sort| root(&sort)).collect(),
     );
     let is_number = |&sort: &usize| {
-        analysis.roles.is_number(sort) && language.categories[sort].kind == CategoryKind::Metavariable && contents.sorts[analysis.roles.family[sort]]
+        analysis.roles.is_number(sort)
+            && language.categories[sort].kind == CategoryKind::Metavariable
+            && contents.sorts[analysis.roles.family[sort]]
     };
-    add("These are taken for numbers:", (0..language.categories.len()).filter(is_number).map(|sort| root(&sort)).collect());
+    add(
+        "These are taken for numbers:",
+        (0..language.categories.len()).filter(is_number).map(|sort| root(&sort)).collect(),
+    );
     let is_replaced =
         |sign: &&str| draft.spelling.terminal(sign).contains(|c: char| c.is_alphanumeric() || "().".contains(c));
     let lists = language.productions.iter().flat_map(|own| &own.elements).filter_map(|element| match element {
@@ -132,11 +137,17 @@ pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String 
     let is_coded = |id: usize| analysis.code.bodies[id].is_some();
     let mut read: Vec<(usize, &str)> = draft.idioms.clone();
     for (id, form) in draft.forms.iter().enumerate().filter(|&(id, _)| contents.forms[id] && !undefined[id]) {
-        let Some(production) = form.production().filter(|&own| read.iter().all(|known| known.0 != own)) else { continue };
+        let Some(production) = form.production().filter(|&own| read.iter().all(|known| known.0 != own)) else {
+            continue;
+        };
         match form.kind {
-            _ if analysis.parsed.plugs.iter().any(|plug| plug.0 == production) => read.push((production, "filling a context")),
+            _ if analysis.parsed.plugs.iter().any(|plug| plug.0 == production) => {
+                read.push((production, "filling a context"))
+            }
             Kind::Sugar(..) => read.push((production, "sugar")),
-            Kind::Judgment(_) if is_coded(production) && draft.forms[id].is_optional => read.push((production, "a judgment")),
+            Kind::Judgment(_) if is_coded(production) && draft.forms[id].is_optional => {
+                read.push((production, "a judgment"))
+            }
             _ => {}
         }
     }
@@ -165,8 +176,10 @@ pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String 
     };
     let forms = (0..draft.forms.len()).filter(|&id| undefined[id] && contents.forms[id] && id != draft.untranslated);
     section("Not defined; a table that extends this one can give them rules:", forms.map(row).collect());
-    let gaps =
-        draft.rules.iter().flat_map(|rule| rule.gaps.iter().map(|(place, cause)| (*place, format!("{}: {cause}", rule.name))));
+    let gaps = draft
+        .rules
+        .iter()
+        .flat_map(|rule| rule.gaps.iter().map(|(place, cause)| (*place, format!("{}: {cause}", rule.name))));
     section("Not translated; a table that extends this one can replace these rules:", gaps.collect());
     text.push('\n');
     text.extend(choices(analysis, draft).iter().flat_map(|choice| wrapped(choice, WIDTH)).map(|line| line + "\n"));
@@ -177,9 +190,12 @@ pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String 
 pub fn warnings(analysis: &Analysis, draft: &Draft) -> Vec<Remark> {
     let mut warnings = Vec::new();
     for rule in &draft.rules {
-        let Some(parsed) = rule.source.filter(|_| !rule.is_guard).map(|source| &analysis.parsed.rules[source]) else { continue };
+        let Some(parsed) = rule.source.filter(|_| !rule.is_guard).map(|source| &analysis.parsed.rules[source]) else {
+            continue;
+        };
         for name in &rule.existentials {
-            let reading = "stands only under a negation, which Ott reads as \"for some value\", not as \"for no value\"";
+            let reading =
+                "stands only under a negation, which Ott reads as \"for some value\", not as \"for no value\"";
             warnings.push(parsed.place.remark(format!("in rule {}, `{name}` {reading}", rule.name)));
         }
         if let Some(line) = parsed.lines().find(|line| line.is_ambiguous) {

@@ -22,7 +22,10 @@ impl Case {
     pub fn rename(&mut self, names: &[String]) {
         let position = |name: &str| self.unknowns.iter().position(|own| own.0 == name);
         let renamed = |terms: &[Term]| -> Vec<Term> {
-            terms.iter().map(|term| term.renamed(&|name| position(name).map_or(name, |at| &names[at]).to_owned())).collect()
+            terms
+                .iter()
+                .map(|term| term.renamed(&|name| position(name).map_or(name, |at| &names[at]).to_owned()))
+                .collect()
         };
         (self.terms, self.premises) = (renamed(&self.terms), renamed(&self.premises));
     }
@@ -30,8 +33,11 @@ impl Case {
 
 fn finish(evaluator: Evaluator<'_, '_>, terms: &[Term]) -> Option<Case> {
     let shaped = |terms: &[Term]| terms.iter().map(|term| evaluator.shaped(term)).collect::<Vec<_>>();
-    let (terms, mut premises, mut unknowns) = (shaped(terms), shaped(&evaluator.premises), Vec::<(String, SortId)>::new());
-    evaluator.builder.shorten_look_ups(&mut premises, &|name| is_unknown(name) && !terms.iter().any(|own| own.has(name)));
+    let (terms, mut premises, mut unknowns) =
+        (shaped(terms), shaped(&evaluator.premises), Vec::<(String, SortId)>::new());
+    evaluator
+        .builder
+        .shorten_look_ups(&mut premises, &|name| is_unknown(name) && !terms.iter().any(|own| own.has(name)));
     for name in terms.iter().chain(&premises).flat_map(Term::variables) {
         if is_unknown(name) && unknowns.iter().all(|own| own.0 != name) {
             unknowns.push((name.to_owned(), evaluator.terms.iter().find(|own| own.0.variable() == Some(name))?.1?));
@@ -41,14 +47,20 @@ fn finish(evaluator: Evaluator<'_, '_>, terms: &[Term]) -> Option<Case> {
 }
 
 /// `None` if the code has no translation, or needs a choice.
-pub fn only_case(builder: &mut Builder<'_>, run: impl FnOnce(&mut Evaluator<'_, '_>) -> Run<Vec<Term>>) -> Option<Case> {
+pub fn only_case(
+    builder: &mut Builder<'_>,
+    run: impl FnOnce(&mut Evaluator<'_, '_>) -> Run<Vec<Term>>,
+) -> Option<Case> {
     let mut evaluator = Evaluator::new(builder, None);
     let terms = run(&mut evaluator).ok()?;
     finish(evaluator, &terms)
 }
 
 /// `None` if the code has no translation, or too many cases.
-pub fn all_cases(builder: &mut Builder<'_>, run: impl Fn(&mut Evaluator<'_, '_>) -> Run<Vec<Term>>) -> Option<Vec<Case>> {
+pub fn all_cases(
+    builder: &mut Builder<'_>,
+    run: impl Fn(&mut Evaluator<'_, '_>) -> Run<Vec<Term>>,
+) -> Option<Vec<Case>> {
     let (mut cases, mut choices) = (Vec::new(), Choices::new());
     for _ in 0..RUN_LIMIT {
         let mut evaluator = Evaluator::new(builder, Some(choices));

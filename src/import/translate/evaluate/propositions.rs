@@ -76,13 +76,21 @@ impl Evaluator<'_, '_> {
             (Op::And | Op::Or, sides) => {
                 self.all_or_one((op == Op::And) == holds, 2, |this, side| this.assume(&sides[side], scope, holds))
             }
-            (Op::Implies, sides) => self.all_or_one(!holds, 2, |this, side| this.assume(&sides[side], scope, holds == (side == 1))),
+            (Op::Implies, sides) => {
+                self.all_or_one(!holds, 2, |this, side| this.assume(&sides[side], scope, holds == (side == 1)))
+            }
             (Op::Iff, [first, last]) => {
                 let is_so = self.choose(2)? == 0;
                 self.assume(first, scope, is_so).and_then(|()| self.assume(last, scope, is_so == holds))
             }
             (Op::Equal, [call @ Expr::Apply(..), result]) if is_truth(result).is_some() && is_truth(call).is_none() => {
                 self.assume(call, scope, holds == (is_truth(result) == Some(Op::True)))
+            }
+            (Op::Equal, [call @ Expr::Apply(Head::Name(name), _), result]) => {
+                let result = self.value(result, scope)?;
+                self.expect(name, &result);
+                let call = self.value(call, scope)?;
+                self.equal([&call, &result], holds)
             }
             _ => match (op, &self.values(operands, scope)?[..]) {
                 (Op::Equal, [left, right]) => self.equal([left, right], holds),
@@ -104,13 +112,30 @@ impl Evaluator<'_, '_> {
         }
     }
 
+    /// Notes the sort of the result of a function that does not say it.
+    fn expect(&mut self, function: &str, result: &Expr) {
+        let analysis = self.builder.analysis;
+        if analysis.code.function(function).is_none_or(|own| own.result.is_some() || !own.is_recursive) {
+            return;
+        }
+        let sort = match result.op() {
+            Some((Op::Some, [inside])) => self.sort_of(inside).and_then(|sort| {
+                let name = Expr::named(&analysis.language.categories.get(sort)?.roots[0], Vec::new());
+                self.builder.sort_of_type(&Expr::named("option", vec![name]))
+            }),
+            _ => self.sort_of(result),
+        };
+        self.builder.results.extend(sort.map(|sort| (function.to_owned(), self.builder.draft.family(sort))));
+    }
+
     fn equal(&mut self, sides: [&Expr; 2], holds: bool) -> Run<()> {
         let code = &self.builder.analysis.code;
         let sorts = sides.map(|side| self.sort_of(side).map(|sort| self.builder.draft.family(sort)));
         let is_name = |sort: SortId| matches!(self.builder.draft.sorts[sort].class, Class::Names);
         match (sorts, sides) {
             ([Some(left), Some(right)], _) if left != right => {
-                let are_atoms = [left, right].iter().all(|&sort| is_name(sort) && self.builder.analysis.language.is_nameless(sort));
+                let are_atoms =
+                    [left, right].iter().all(|&sort| is_name(sort) && self.builder.analysis.language.is_nameless(sort));
                 if are_atoms { truth(!holds) } else { Err(Stop::Unread) }
             }
             ([Some(sort), _] | [_, Some(sort)], _) => {
@@ -118,7 +143,9 @@ impl Evaluator<'_, '_> {
                 self.require(equation, holds);
                 Ok(())
             }
-            (_, [Expr::Apply(head, left), Expr::Apply(other, right)]) if code.is_constructor(head) && code.is_constructor(other) => {
+            (_, [Expr::Apply(head, left), Expr::Apply(other, right)])
+                if code.is_constructor(head) && code.is_constructor(other) =>
+            {
                 if head != other || left.len() != right.len() {
                     return truth(!holds);
                 }
@@ -131,7 +158,9 @@ impl Evaluator<'_, '_> {
     fn member(&mut self, element: &Expr, collection: &Expr, holds: bool) -> Run<()> {
         self.nested(|this| match collection.op() {
             Some((Op::Nil, _)) => truth(!holds),
-            Some((Op::Cons, [only, rest])) if rest.op().is_some_and(|own| own.0 == Op::Nil) => this.equal([element, only], holds),
+            Some((Op::Cons, [only, rest])) if rest.op().is_some_and(|own| own.0 == Op::Nil) => {
+                this.equal([element, only], holds)
+            }
             Some((Op::Cons, [first, rest])) => this.all_or_one(!holds, 2, |this, side| match side {
                 0 => this.equal([element, first], holds),
                 _ => this.member(element, rest, holds),
@@ -162,7 +191,9 @@ impl Evaluator<'_, '_> {
         let sort = self.sort_of(term).filter(|&sort| sort < analysis.language.categories.len()).ok_or(Stop::Unread)?;
         let mut declared = analysis.language.free_names.iter().filter(|own| own.names == names);
         let lost = analysis.lost_inside(sort, names);
-        if lost.is_empty() && declared.all(|own| analysis.roles.has_name_slot(&analysis.language, sort, names, own.terms)) {
+        if lost.is_empty()
+            && declared.all(|own| analysis.roles.has_name_slot(&analysis.language, sort, names, own.terms))
+        {
             return Err(Stop::Unread);
         }
         let sides = vec![self.term(name, names)?, self.term(term, sort)?];
@@ -180,7 +211,11 @@ impl Evaluator<'_, '_> {
             self.require(Term::BuiltIn("_ in _", vec![entry, whole]), holds);
         } else if holds {
             let [before, after] = [(); 2].map(|()| self.unknown(Some(sort)));
-            let parts = vec![Part::Splice(self.term(&before, sort)?), Part::Entry(entry), Part::Splice(self.term(&after, sort)?)];
+            let parts = vec![
+                Part::Splice(self.term(&before, sort)?),
+                Part::Entry(entry),
+                Part::Splice(self.term(&after, sort)?),
+            ];
             self.require(Term::equation(whole, Term::List(sort, parts)), true);
         } else {
             return Err(Stop::Unread);

@@ -69,7 +69,9 @@ impl Evaluator<'_, '_> {
                 this.flatten(rest, list, parts)
             }
             Some((Op::Append, halves)) => halves.iter().try_for_each(|half| this.flatten(half, list, parts)),
-            _ => this.side(&Expr::Slot(value.slot().ok_or(Stop::Unread)?), list).map(|rest| parts.push(Part::Splice(rest))),
+            _ => this
+                .side(&Expr::Slot(value.slot().ok_or(Stop::Unread)?), list)
+                .map(|rest| parts.push(Part::Splice(rest))),
         })
     }
 
@@ -132,7 +134,8 @@ impl Evaluator<'_, '_> {
         if let Some((_, view)) = self.views.iter().find(|(own, _)| *own == term) {
             return Ok(view.clone());
         }
-        let (patterns, is_list) = (self.builder.cases_of(sort).ok_or(Stop::Unread)?, self.builder.draft.list(sort).is_some());
+        let (patterns, is_list) =
+            (self.builder.cases_of(sort).ok_or(Stop::Unread)?, self.builder.draft.list(sort).is_some());
         if let Term::Form(form, parts) = term.ungrouped()
             && let Some((_, pattern)) = patterns.iter().find(|own| own.0 == *form)
         {

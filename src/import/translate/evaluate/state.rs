@@ -53,7 +53,19 @@ pub fn is_unknown(name: &str) -> bool {
 impl<'b, 'a> Evaluator<'b, 'a> {
     pub(super) fn new(builder: &'b mut Builder<'a>, choices: Option<Choices>) -> Self {
         let (terms, shapes, views, premises, lost) = Default::default();
-        Evaluator { builder, terms, shapes, views, premises, lost, choices, is_sugar: false, chosen: 0, steps: 0, depth: 0 }
+        Evaluator {
+            builder,
+            terms,
+            shapes,
+            views,
+            premises,
+            lost,
+            choices,
+            is_sugar: false,
+            chosen: 0,
+            steps: 0,
+            depth: 0,
+        }
     }
 
     pub fn known(&mut self, term: Term, sort: SortId) -> Expr {
@@ -97,6 +109,8 @@ impl<'b, 'a> Evaluator<'b, 'a> {
 
     /// With the shapes that its unknowns have by now.
     pub(super) fn shaped(&self, term: &Term) -> Term {
-        term.replaced(&|name| self.shapes.get(name).map_or_else(|| Term::Variable(name.to_owned()), |own| self.shaped(own)))
+        term.replaced(&|name| {
+            self.shapes.get(name).map_or_else(|| Term::Variable(name.to_owned()), |own| self.shaped(own))
+        })
     }
 }

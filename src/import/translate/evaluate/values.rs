@@ -53,9 +53,15 @@ impl<'a> Evaluator<'_, 'a> {
         let name = match (head, &arguments[..]) {
             _ if self.builder.analysis.code.is_constructor(head) => return Ok(self.builder.as_list(head, arguments)),
             (Head::Name(name), _) => name,
-            (Head::Op(Op::Successor), [number]) => return self.arithmetic(Op::Plus, [number, &Expr::Number("1".into())]),
-            (&Head::Op(op @ (Op::Plus | Op::Minus | Op::Difference | Op::Times)), [a, b]) => return self.arithmetic(op, [a, b]),
-            (&Head::Op(Op::Substitute(names)), [value, name, term]) => return self.substitution(Some(names), [term, name, value]),
+            (Head::Op(Op::Successor), [number]) => {
+                return self.arithmetic(Op::Plus, [number, &Expr::Number("1".into())]);
+            }
+            (&Head::Op(op @ (Op::Plus | Op::Minus | Op::Difference | Op::Times)), [a, b]) => {
+                return self.arithmetic(op, [a, b]);
+            }
+            (&Head::Op(Op::Substitute(names)), [value, name, term]) => {
+                return self.substitution(Some(names), [term, name, value]);
+            }
             (Head::Op(Op::Open), [Expr::Apply(Head::Op(Op::Abstraction), inside), value]) => {
                 return self.substitution(None, [&inside[1], &inside[0], value]);
             }
@@ -118,7 +124,10 @@ impl<'a> Evaluator<'_, 'a> {
         let (analysis, sorts) = (self.builder.analysis, values.map(|value| self.sort_of(value)));
         let [Some(within), Some(name), Some(replacement)] = sorts else { return Err(Stop::Unread) };
         let is_of_grammar = [within, name, replacement].iter().all(|&sort| sort < analysis.language.categories.len());
-        if !is_of_grammar || names.is_some_and(|own| own != name) || !analysis.roles.is_variable_in(&analysis.language, name, replacement) {
+        if !is_of_grammar
+            || names.is_some_and(|own| own != name)
+            || !analysis.roles.is_variable_in(&analysis.language, name, replacement)
+        {
             return Err(Stop::Unread);
         }
         let terms = [self.term(values[0], within)?, self.term(values[1], name)?, self.term(values[2], replacement)?];
@@ -129,7 +138,12 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// The body of the first branch that matches, and the scope for it.
-    pub(super) fn select<'e>(&mut self, subjects: &[Expr], branches: &'e [Branch], scope: &Scope) -> Run<(&'e Expr, Scope)> {
+    pub(super) fn select<'e>(
+        &mut self,
+        subjects: &[Expr],
+        branches: &'e [Branch],
+        scope: &Scope,
+    ) -> Run<(&'e Expr, Scope)> {
         let subjects = self.values(subjects, scope)?;
         for (position, branch) in branches.iter().enumerate() {
             let mut inner = scope.clone();
@@ -152,7 +166,10 @@ impl<'a> Evaluator<'_, 'a> {
         if patterns.len() != values.len() {
             return Err(Stop::Unread);
         }
-        patterns.iter().zip(values).try_fold(true, |all, (pattern, value)| Ok(all && self.matches(pattern, value, scope)?))
+        patterns
+            .iter()
+            .zip(values)
+            .try_fold(true, |all, (pattern, value)| Ok(all && self.matches(pattern, value, scope)?))
     }
 
     fn matches(&mut self, pattern: &Expr, value: &Expr, scope: &mut Scope) -> Run<bool> {
@@ -172,7 +189,9 @@ impl<'a> Evaluator<'_, 'a> {
             Expr::Apply(head, parts) if self.builder.analysis.code.is_constructor(head) => {
                 let (pattern, value) = (self.builder.as_list(head, parts.clone()), self.view(value)?);
                 match (&pattern, &value) {
-                    (Expr::Apply(head, parts), Expr::Apply(own, values)) if head == own => self.matches_all(parts, values, scope),
+                    (Expr::Apply(head, parts), Expr::Apply(own, values)) if head == own => {
+                        self.matches_all(parts, values, scope)
+                    }
                     (Expr::Apply(head, _), Expr::Apply(own, _)) if head.is_named() == own.is_named() => Ok(false),
                     _ => Err(Stop::Unread),
                 }
