@@ -57,7 +57,9 @@ impl Builder<'_> {
         let mut productions = language.productions.iter().zip(&roles.roles);
         match productions.find(|(own, _)| matches!(head, Head::Name(name) if *name == own.name) && !own.is_meta) {
             Some((_, Role::ListPart(segments))) if segments.is_empty() => Op::Nil.of([]),
-            Some((own, Role::ListPart(segments))) if matches!(segments[0], Segment::List(_)) && arguments.len() == own.slots().count() => {
+            Some((own, Role::ListPart(segments)))
+                if matches!(segments[0], Segment::List(_)) && arguments.len() == own.slots().count() =>
+            {
                 let rest = arguments.remove(0);
                 Op::Cons.of([Expr::Apply(head.clone(), arguments), rest])
             }
