@@ -124,9 +124,9 @@ impl Case {
     /// How the search ends, and the first answer put into the goal. Each derivation has to be accepted.
     fn search(&self, goal: &Goal) -> (End, Option<String>) {
         let (table, options) = (self.table(), Options { fuel: Some(100_000), ..Options::default() });
-        let outcome = SYSTEMS[self.system].1.search(table, goal, &options);
+        let outcome = Searcher::of(table, &SYSTEMS[self.system].1, &options, goal).search();
         if outcome.end == End::Exhausted {
-            assert!(SYSTEMS[self.system].1.explain(table, goal, &options).is_some());
+            assert!(Searcher::of(table, &SYSTEMS[self.system].1, &options, goal).explain().is_some());
         }
         let instance = outcome.solutions.into_iter().next().map(|mut solution| {
             if let Err(rejection) = table.checker.check_steps(&solution.certificate) {
@@ -215,11 +215,17 @@ fn the_fast_paths_agree_with_the_general_ones() {
         let (table, program) = &SYSTEMS[case.system];
         let goal = if case.seed % 4 == 0 { case.goal.clone() } else { case.with_open_outputs() };
         let options = Options { fuel: Some(100_000), all: Some(3), ..Options::default() };
-        let general = program.search(table, &goal, &Options { is_general: true, ..options.clone() });
+        let general = Searcher::of(table, program, &Options { is_general: true, ..options.clone() }, &goal).search();
         let mut searcher = Searcher::new(table, program, &options);
-        searcher.read(Some(case.judgment()), &case.text(&goal)).unwrap();
+        let read = |searcher: &mut Searcher<'_>| {
+            let (text, start) = (case.text(&goal), table.start(Some(case.judgment())));
+            searcher
+                .build(|builder| table.reader().read(&text, start, builder))
+                .unwrap_or_else(|| searcher.load(&goal));
+        };
+        read(&mut searcher);
         let quick = searcher.search();
-        searcher.read(Some(case.judgment()), &case.text(&goal)).unwrap();
+        read(&mut searcher);
         let decided = searcher.decide(Some(&mut table.checker.proof())).unwrap();
         if general.end != End::Exhausted || general.solutions.len() > 1 {
             return TestResult::discard();

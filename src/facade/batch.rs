@@ -4,7 +4,8 @@ use super::goal::GoalReader;
 use super::query::rejected;
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{End, Limit, Profile, Searcher};
+use crate::engine::{End, Limit, Searcher, Term};
+use crate::syntax::Reader;
 use crate::verifier::{Proof, Rejection, Verified};
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
@@ -20,6 +21,7 @@ use crate::verifier::{Proof, Rejection, Verified};
 /// ```
 pub struct Batch<'q, 's> {
     query: &'q Query<'s>,
+    reader: Reader<'q, Term>,
     searcher: Searcher<'q>,
     proof: Proof<'q>,
     goals: GoalReader<'q>,
@@ -30,6 +32,7 @@ impl<'q, 's> Batch<'q, 's> {
         let table = &query.system.table;
         Batch {
             query,
+            reader: table.reader(),
             searcher: Searcher::new(table, &query.system.program, &query.options),
             proof: table.checker.proof(),
             goals: GoalReader::new(table, query.judgment),
@@ -39,18 +42,28 @@ impl<'q, 's> Batch<'q, 's> {
     /// With `true`, it counts the work of its searches from now on. That slows them, and changes nothing else.
     #[must_use]
     pub fn counting(mut self, counts: bool) -> Self {
-        self.searcher.set_profile(counts.then(Profile::default));
+        self.searcher.set_counting(counts);
         self
     }
 
     /// Empty unless it is [counting](Batch::counting).
     pub fn statistics(&self) -> Statistics {
-        self.searcher.profile().map(|profile| Statistics::new(&self.query.system.table, profile)).unwrap_or_default()
+        self.searcher.profile().map(|profile| Statistics::new(&self.query.system.table, &profile)).unwrap_or_default()
+    }
+
+    /// The quick reader takes most goals, and leaves the others to the general parser.
+    fn read(&mut self, goal: &str) -> Result<(), Diagnostic> {
+        let (table, judgment) = (&self.query.system.table, self.query.judgment);
+        let form = match self.searcher.build(|builder| self.reader.read(goal, table.start(judgment), builder)) {
+            Some(form) => form,
+            None => self.searcher.load(&table.read_goal(judgment, goal)?),
+        };
+        self.query.check_bounds(form)
     }
 
     /// As [`Query::ask`].
     pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
-        self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
+        self.read(goal)?;
         let (mut outcome, mut verified) = (self.searcher.search(), Ok(None));
         for solution in outcome.solutions.iter().filter(|_| self.query.verifies) {
             verified = verified
@@ -66,7 +79,7 @@ impl<'q, 's> Batch<'q, 's> {
 
     /// The verdict alone, which is quicker. The first derivation is still made and verified, but is not kept.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
-        self.query.check_bounds(self.searcher.read(self.query.judgment, goal)?)?;
+        self.read(goal)?;
         let end = self.searcher.decide(self.query.verifies.then_some(&mut self.proof)).and_then(|end| match end {
             End::Enough if self.query.verifies => self.verify(goal).map(|_| end),
             _ => Ok(end),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::goal::term_of;
 use super::{Batch, Format, Style, System, VerifyError};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Bound, End, Options, Outcome};
+use crate::engine::{Bound, End, Options, Outcome, Searcher};
 use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
@@ -246,7 +246,7 @@ impl Reply<'_> {
         let needs_goal = style.format == Format::Html || (gives_reason && self.outcome.solutions.is_empty());
         let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
         let failed = goal.as_ref().filter(|_| self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted);
-        let explanation = failed.and_then(|goal| system.program.explain(&system.table, goal, options));
+        let explanation = failed.and_then(|goal| Searcher::of(&system.table, &system.program, options, goal).explain());
         let report = Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() };
         match style.format {
             Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
@@ -261,7 +261,7 @@ impl Reply<'_> {
     pub fn trace(&self, style: &Style, steps: usize) -> Result<String, Diagnostic> {
         let Query { system, options, judgment, .. } = &self.query;
         let goal = system.table.read_goal(*judgment, &self.text)?;
-        let trace = system.program.trace(&system.table, &goal, options, steps);
+        let trace = Searcher::of(&system.table, &system.program, options, &goal).trace(steps);
         Ok(trace.map(|trace| render::trace_text(self.report(), &trace, style.notation)).unwrap_or_default())
     }
 

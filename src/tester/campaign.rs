@@ -18,7 +18,7 @@ use super::shrink::measure;
 use super::subject::Subject;
 use super::tally::Tally;
 use super::worker::Worker;
-use crate::engine::Dice;
+use crate::tester::dice::Dice;
 
 /// A property does not pass while the claim of a case of this size is undecided.
 pub const SMALL: usize = 12;

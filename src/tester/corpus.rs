@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::cases::{Case, Space};
 use super::samples::Sample;
-use crate::engine::Dice;
+use crate::tester::dice::Dice;
 
 const RECENT_LIMIT: usize = 1_024;
 /// How many cases a pair has beside its smallest, and how much larger they may be.

@@ -4,7 +4,9 @@ use super::cases::{Case, Token, replaced};
 use super::corpus::Corpus;
 use super::judge::given;
 use super::worker::Worker;
-use crate::engine::{Chance, Dice, Question};
+use crate::engine::Question;
+use crate::tester::dice::Dice;
+use crate::tester::steering::Chance;
 
 const DERIVATION_FUEL: u64 = 3_000;
 /// A term that is grown may run into so many dead ends, and one more for each node.
@@ -178,7 +180,7 @@ impl<'w, 'p> Generator<'w, 'p> {
             let chance =
                 Chance { dice: dice.split(), heights: [1 + dice.below(3 + growth), dice.below(3)], uses: self.uses };
             self.derivations.0 += 1;
-            let answer = self.worker.judge.session.answers(question, 1, Some(chance), false).0.pop()?.values;
+            let answer = self.worker.judge.session.answers(question, 1, Some(Box::new(chance)), false).0.pop()?.values;
             (self.derivations.1, is_derived) = (self.derivations.1 + 1, true);
             asked.iter().zip(answer).for_each(|(&meta, value)| {
                 guide.variables[meta].into_iter().for_each(|variable| values[variable] = Some(value))

@@ -44,7 +44,7 @@ impl<'p> Subject<'p> {
             let metas = own.variables.iter().enumerate();
             let is_given =
                 metas.map(|(meta, variable)| variable.is_some_and(|variable| is_given(meta, variable))).collect();
-            (own.rule, program.prepare(table, own.rule, is_given))
+            (own.rule, Prepared::new(table, program, own.rule, is_given))
         };
         let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
         let prepared = conjunctions_from(property, 0).map(|own| given(own, &|meta, _| !own.found.contains(&meta)));

@@ -13,6 +13,7 @@ mod formats;
 mod generators;
 mod html;
 mod latex;
+mod layers;
 mod limits;
 mod negation;
 mod notation;

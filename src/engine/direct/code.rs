@@ -1,14 +1,12 @@
 //! The code of a judgment or a function.
 
 use std::ops::Deref;
-use std::sync::OnceLock;
 
 use num_bigint::BigInt;
 
-use super::compile::Compiler;
-use crate::engine::sorts::SortSet;
-use crate::engine::steps::Heading;
-use crate::engine::{Account, Program};
+use crate::engine::plan::Account;
+use crate::engine::terms::Heading;
+use crate::engine::terms::SortSet;
 use crate::table::Table;
 use crate::verifier::core_table::{FormId, FunctionId, KindId, Operation, RuleId, Test};
 
@@ -249,34 +247,7 @@ pub enum Kind {
     Function,
 }
 
-/// Those of the judgments and then those of the functions, each compiled when it is first called.
-#[derive(Debug)]
-pub struct Routines(Vec<OnceLock<Routine>>);
-
-impl Routines {
-    pub fn new(table: &Table) -> Routines {
-        Routines((0..table.judgments.len() + table.core().functions.len()).map(|_| OnceLock::new()).collect())
-    }
-
-    pub fn of_function(table: &Table, function: FunctionId) -> u32 {
-        (table.judgments.len() + function.index()) as u32
-    }
-}
-
-impl Program {
-    #[inline(always)]
-    pub(super) fn routine(&self, table: &Table, id: u32) -> &Routine {
-        self.routines.0[id as usize].get().unwrap_or_else(|| self.first_call(table, id))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn first_call(&self, table: &Table, id: u32) -> &Routine {
-        self.routines.0[id as usize].get_or_init(|| Compiler::routine(table, self, id as usize))
-    }
-
-    /// The code for the premises of a rule. Its inputs are the metavariables that are given, and it finds all.
-    pub fn question(&self, table: &Table, rule: RuleId, is_given: &[bool]) -> Code {
-        Compiler::question(table, self, rule, is_given)
-    }
+/// The routines of the judgments come first.
+pub fn function_routine(table: &Table, function: FunctionId) -> u32 {
+    (table.judgments.len() + function.index()) as u32
 }

@@ -1,10 +1,11 @@
 //! From rules and clauses to code.
 
+use super::assemble::assemble;
 use super::code::*;
 use super::draft::{Draft, Owner};
-use crate::engine::program::Metas;
-use crate::engine::sorts::SortSet;
-use crate::engine::{Account, Program};
+use crate::engine::plan::Metas;
+use crate::engine::plan::{Account, Plan};
+use crate::engine::terms::SortSet;
 use crate::table::Table;
 use crate::table::patterns::{arguments_of, as_meta, metas_of, parts_of};
 use crate::verifier::core_table::{
@@ -34,7 +35,7 @@ struct Stuck;
 
 pub struct Compiler<'a> {
     table: &'a Table,
-    program: &'a Program,
+    plan: &'a Plan,
     code: Draft,
     /// How many registers are inputs.
     inputs: usize,
@@ -50,11 +51,11 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(table: &'a Table, program: &'a Program, inputs: usize, common: usize) -> Self {
+    fn new(table: &'a Table, plan: &'a Plan, inputs: usize, common: usize) -> Self {
         let code = Draft { common, registers: common, ..Draft::default() };
         Compiler {
             table,
-            program,
+            plan,
             code,
             inputs,
             calls: Vec::new(),
@@ -65,11 +66,11 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn routine(table: &'a Table, program: &'a Program, id: usize) -> Routine {
+    pub fn routine(table: &'a Table, plan: &'a Plan, id: usize) -> Routine {
         let (judgment, core) = (table.judgments.get(id), table.core());
         let cases = match judgment {
-            Some(judgment) => rules_of(table, program, judgment),
-            None => clauses_of(table, program, id - table.judgments.len()),
+            Some(judgment) => rules_of(table, plan, judgment),
+            None => clauses_of(table, plan, id - table.judgments.len()),
         };
         let constructors =
             |&slot: &usize| cases.iter().filter(|case| matches!(case.inputs[slot], Pattern::Node(..))).count();
@@ -79,7 +80,7 @@ impl<'a> Compiler<'a> {
         let outputs = judgment.and(cases.first()).map_or(0, |case| case.outputs.len());
         let code_for = |form: Option<FormId>| {
             let children = form.map_or(0, |form| core.forms[form.index()].slots.len());
-            let mut compiler = Compiler::new(table, program, inputs, inputs + children.max(FIRST));
+            let mut compiler = Compiler::new(table, plan, inputs, inputs + children.max(FIRST));
             compiler.code.cleared = (key.is_some() && children <= FIRST).then_some(inputs + FIRST);
             let first = key.map(|key| key as Register).and_then(|term| match form {
                 Some(form) => (children > FIRST).then(|| Op::Unpack { term, form, to: from(inputs, children) }),
@@ -93,7 +94,7 @@ impl<'a> Compiler<'a> {
                 let account = Account::Function(FunctionId((id - table.judgments.len()) as u32));
                 compiler.code.owners.push(Owner { account, start: 0, body: 0 });
             }
-            compiler.code.assemble(program, first)
+            assemble(compiler.code, plan, first)
         };
         let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
         let family = cases.iter().find_map(keyed).map(|form| core.forms[form.index()].family);
@@ -115,10 +116,10 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    pub fn question(table: &'a Table, program: &'a Program, id: RuleId, is_given: &[bool]) -> Code {
-        let (rule, metas) = (&table.core().rules[id.index()], &program.compiled(table, id).metas);
+    pub fn question(table: &'a Table, plan: &'a Plan, id: RuleId, is_given: &[bool]) -> Code {
+        let (rule, metas) = (&table.core().rules[id.index()], &plan.rule(table, id).metas);
         let given = || (0..is_given.len()).filter(|&meta| is_given[meta]);
-        let mut compiler = Compiler::new(table, program, given().count(), given().count());
+        let mut compiler = Compiler::new(table, plan, given().count(), given().count());
         compiler.values = vec![None; is_given.len()];
         let mut compile = || {
             (compiler.inputs < REGISTERS).then_some(()).ok_or(Stuck)?;
@@ -129,7 +130,7 @@ impl<'a> Compiler<'a> {
         let last = compile().map_or_else(|Stuck| Op::GiveUp, |conclusion| Op::Conclude(Box::new(conclusion)));
         compiler.emit(last);
         compiler.close_case(0);
-        compiler.code.assemble(program, None)
+        assemble(compiler.code, plan, None)
     }
 
     fn emit(&mut self, op: Op) {
@@ -155,7 +156,7 @@ impl<'a> Compiler<'a> {
         let can_fit = key.is_none_or(|(slot, form)| match case.inputs[slot] {
             Pattern::Node(own, _) => *own == form,
             Pattern::Meta(meta) => {
-                case.metas.each[meta.index()].sorts & !self.program.forms[form.index()].possible == 0
+                case.metas.each[meta.index()].sorts & !self.plan.signature.forms[form.index()].possible == 0
             }
             Pattern::Integer(_) => false,
         });
@@ -221,7 +222,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn binds(&self, form: FormId) -> &'a [(usize, usize)] {
-        &self.program.forms[form.index()].binds
+        &self.plan.signature.forms[form.index()].binds
     }
 
     fn is_known(&self, metas: &Metas, pattern: &Pattern) -> bool {
@@ -241,7 +242,7 @@ impl<'a> Compiler<'a> {
                         |is_output| parts.clone().zip(&judgment.is_output).filter(move |(_, own)| **own == is_output);
                     let inputs = self.build_all(metas, side(false).map(|(part, _)| part))?;
                     let routine = self.table.judgment_index(judgment.form) as u32;
-                    let makes_names = self.program.needs_new_names(self.table, judgment.form);
+                    let makes_names = self.plan.needs_new_names(self.table, judgment.form);
                     // The search would also try each name of a given output as the new one.
                     let is_given = |(part, _)| metas_of(part).any(|meta| self.values[meta.index()].is_some());
                     (!makes_names || !side(true).any(is_given)).then_some(()).ok_or(Stuck)?;
@@ -291,7 +292,7 @@ impl<'a> Compiler<'a> {
 
     fn declared<'p>(&self, entry: &'p Pattern) -> Option<&'p Pattern> {
         let Pattern::Node(form, parts) = entry else { return None };
-        if let Role::Declares(slot) = self.program.forms[form.index()].role { Some(&parts[slot]) } else { None }
+        if let Role::Declares(slot) = self.plan.signature.forms[form.index()].role { Some(&parts[slot]) } else { None }
     }
 
     fn call(&mut self, routine: u32, inputs: Registers, outputs: usize, holds: bool) -> Result<Register, Stuck> {
@@ -317,7 +318,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn condition(&mut self, metas: &Metas, condition: &Condition) -> Result<(), Stuck> {
-        let (holds, routine) = (!matches!(condition, Condition::Fails(..)), |id| Routines::of_function(self.table, id));
+        let (holds, routine) = (!matches!(condition, Condition::Fails(..)), |id| function_routine(self.table, id));
         match condition {
             Condition::Compute(Operation::Identity, left, right) => {
                 let (known, other) = if self.is_known(metas, &left[0]) { (&left[0], right) } else { (right, &left[0]) };
@@ -428,7 +429,7 @@ impl<'a> Compiler<'a> {
         let (renamed, children) = (self.registers(binders.len())?, self.registers(parts.len())?);
         for (to, &slot) in (renamed..SPARE).zip(&binders) {
             let (meta, binder) = (as_meta(&parts[slot]).ok_or(Stuck)?, slot as u8);
-            let is_asked = |kind: &KindId| self.program.unused_stems[kind.index()].is_some();
+            let is_asked = |kind: &KindId| self.plan.signature.unused_stems[kind.index()].is_some();
             let op = match self.values[meta.index()] {
                 Some(name) => Op::Rebind { term, form, binder, name, to },
                 None if metas.each[meta.index()].kinds.iter().any(is_asked) => Op::Hide { term, form, binder, to },
@@ -470,10 +471,10 @@ fn as_constant(pattern: &Pattern) -> Option<FormId> {
 }
 
 /// Those that need no premise come first, as in the general search.
-fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::table::Judgment) -> Vec<Case<'a>> {
-    let mut rules: Vec<_> = program.procedure(table, judgment.form).rules.iter().collect();
+fn rules_of<'a>(table: &'a Table, plan: &'a Plan, judgment: &'a crate::table::Judgment) -> Vec<Case<'a>> {
+    let mut rules: Vec<_> = plan.procedure(table, judgment.form).rules.iter().collect();
     rules.sort_by_key(|rule| !rule.is_decisive);
-    let case = |compiled: &'a crate::engine::program::CompiledRule| {
+    let case = |compiled: &'a crate::engine::plan::RulePlan| {
         let rule = &table.core().rules[compiled.id.index()];
         let slots = || parts_of(&rule.conclusion).iter().zip(&judgment.is_output);
         let side = |is_output| slots().filter(|(_, own)| **own == is_output).map(|(part, _)| part).collect();
@@ -488,7 +489,7 @@ fn rules_of<'a>(table: &'a Table, program: &'a Program, judgment: &'a crate::tab
     rules.into_iter().map(case).collect()
 }
 
-fn clauses_of<'a>(table: &'a Table, program: &'a Program, function: usize) -> Vec<Case<'a>> {
+fn clauses_of<'a>(table: &'a Table, plan: &'a Plan, function: usize) -> Vec<Case<'a>> {
     let functions = &table.core().functions;
     let earlier: usize = functions[..function].iter().map(|function| function.clauses.len()).sum();
     let case = |(number, (clause, metas)): (usize, (&'a Clause, &'a Metas))| Case {
@@ -498,5 +499,5 @@ fn clauses_of<'a>(table: &'a Table, program: &'a Program, function: usize) -> Ve
         checks: Default::default(),
         body: Body::Clause(number as ClauseMark, clause),
     };
-    (earlier..).zip(functions[function].clauses.iter().zip(program.clauses(table, function))).map(case).collect()
+    (earlier..).zip(functions[function].clauses.iter().zip(plan.clauses(table, function))).map(case).collect()
 }

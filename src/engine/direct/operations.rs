@@ -6,6 +6,10 @@ use super::code::{FIRST, Op, REGISTERS, Register, Registers};
 use crate::engine::terms::{Origin, Spelling, Store, Term};
 use crate::verifier::core_table::KindId;
 
+/// Names that rules have bound, each with its stem. Taking one again keeps the names few, and so the summaries of terms
+/// exact.
+pub type BoundNames<'p> = Vec<(&'p str, Term)>;
+
 /// The registers of one call.
 pub type Window = [Term; REGISTERS];
 
@@ -46,117 +50,121 @@ pub fn put(own: &mut Window, to: Register, value: Option<Term>) -> Flow {
     value.map(|value| own[usize::from(to)] = value).is_some().into()
 }
 
-impl<'p> Store<'p> {
-    /// For a term whose top is not the one that is needed.
-    #[inline(always)]
-    pub(super) fn mismatch(&self, term: Term) -> Flow {
-        if self.is_unknown(term) { Flow::IsBlocked } else { Flow::Fails }
-    }
+/// For a term whose top is not the one that is needed.
+#[inline(always)]
+pub fn mismatch(store: &Store<'_>, term: Term) -> Flow {
+    if store.is_unknown(term) { Flow::IsBlocked } else { Flow::Fails }
+}
 
-    /// What fails for a term with an unknown may hold for an instance.
-    #[inline(always)]
-    pub(super) fn unless(&self, holds: bool, term: Term) -> Flow {
-        if holds || self.is_ground(term) { holds.into() } else { Flow::IsBlocked }
-    }
+/// What fails for a term with an unknown may hold for an instance.
+#[inline(always)]
+pub fn unless(store: &Store<'_>, holds: bool, term: Term) -> Flow {
+    if holds || store.is_ground(term) { holds.into() } else { Flow::IsBlocked }
+}
 
-    #[inline(always)]
-    pub(super) fn unpack(&self, term: Term, to: &Registers, own: &mut Window) -> Flow {
-        if to.len() <= FIRST {
-            write(own, &to.first, self.node(term).children);
-        } else {
-            to.iter().zip(self.children(term)).for_each(|(&register, &child)| own[usize::from(register)] = child);
+#[inline(always)]
+pub fn unpack(store: &Store<'_>, term: Term, to: &Registers, own: &mut Window) -> Flow {
+    if to.len() <= FIRST {
+        write(own, &to.first, store.node(term).children);
+    } else {
+        to.iter().zip(store.children(term)).for_each(|(&register, &child)| own[usize::from(register)] = child);
+    }
+    Flow::Passes
+}
+
+/// Whether the name is free in one of the registers, or with `later` may come to be.
+#[inline(always)]
+pub fn may_be_free_in(store: &mut Store<'_>, name: Term, terms: &[Register], own: &Window, later: bool) -> bool {
+    let (bit, mut terms) = (store.node(name).free.bits, terms.iter().map(|&term| own[usize::from(term)]));
+    terms.any(|term| {
+        let is_suspect = store.node(term).free.bits & bit != 0 || !store.is_ground(term);
+        is_suspect && look_closer(store, name, term, later)
+    })
+}
+
+#[inline(never)]
+fn look_closer(store: &mut Store<'_>, name: Term, term: Term, later: bool) -> bool {
+    if later { store.may_be_free(name, term) } else { store.is_free(name, term) }
+}
+
+/// The term, with a name at this binder that is free in none of the registers.
+#[inline(always)]
+pub fn open_apart(store: &mut Store<'_>, term: Term, binder: usize, apart: &[Register], own: &Window) -> Option<Term> {
+    let name = store.child(term, binder);
+    if !store.is_unknown(name) && !may_be_free_in(store, name, apart, own, true) {
+        return Some(term);
+    }
+    with_fresh_binder(store, term, binder)
+}
+
+#[inline(never)]
+fn with_fresh_binder(store: &mut Store<'_>, term: Term, binder: usize) -> Option<Term> {
+    let fresh = store.is_ground(term).then(|| store.fresh_like(store.child(term, binder)))?;
+    store.rebind(term, binder, fresh)
+}
+
+/// Those that are rare, or slow anyway. Keeping them out of the main loop keeps that small.
+#[inline(never)]
+pub fn perform_other<'p>(store: &mut Store<'p>, names: &mut BoundNames<'p>, op: &'p Op, own: &mut Window) -> Flow {
+    let at = |register: Register| own[usize::from(register)];
+    let (to, value) = match *op {
+        Op::IsKnown(term) if store.is_unknown(at(term)) => return Flow::IsBlocked,
+        Op::IsKnown(_) => return Flow::Passes,
+        Op::Rebind { term, form, .. } | Op::Hide { term, form, .. } if !store.has_form(at(term), form) => {
+            return mismatch(store, at(term));
         }
-        Flow::Passes
-    }
-
-    /// Whether the name is free in one of the registers, or with `later` may come to be.
-    #[inline(always)]
-    pub(super) fn may_be_free_in(&mut self, name: Term, terms: &[Register], own: &Window, later: bool) -> bool {
-        let (bit, mut terms) = (self.node(name).free.bits, terms.iter().map(|&term| own[usize::from(term)]));
-        terms.any(|term| {
-            let is_suspect = self.node(term).free.bits & bit != 0 || !self.is_ground(term);
-            is_suspect && self.look_closer(name, term, later)
-        })
-    }
-
-    #[inline(never)]
-    fn look_closer(&mut self, name: Term, term: Term, later: bool) -> bool {
-        if later { self.may_be_free(name, term) } else { self.is_free(name, term) }
-    }
-
-    /// The term, with a name at this binder that is free in none of the registers.
-    #[inline(always)]
-    pub(super) fn open_apart(&mut self, term: Term, binder: usize, apart: &[Register], own: &Window) -> Option<Term> {
-        let name = self.child(term, binder);
-        if !self.is_unknown(name) && !self.may_be_free_in(name, apart, own, true) {
-            return Some(term);
+        Op::Rebind { term, .. } | Op::Hide { term, .. } if !store.is_ground(at(term)) => return Flow::IsBlocked,
+        Op::Hide { term, binder, to, .. } => (to, with_fresh_binder(store, at(term), binder.into())),
+        Op::Rebind { name, .. } if store.is_unknown(at(name)) => return Flow::IsBlocked,
+        Op::Rebind { term, binder, name, to, .. } => (to, store.rebind(at(term), binder.into(), at(name))),
+        Op::Fresh { to, ref name } => (to, Some(name_apart_from(store, names, name.0, &name.1, &gather(own, &name.2)))),
+        Op::New { like: Some(like), .. } if store.is_unknown(at(like)) => return Flow::IsBlocked,
+        Op::New { to, like, ref name } => {
+            let suits = |kind: &&KindId| {
+                like.is_none_or(|like| store.as_name(at(like)).is_some_and(|like| like.kind == **kind))
+            };
+            (to, name.0.iter().find(suits).map(|&kind| store.name(kind, Spelling::Table(&name.1), Origin::Fresh)))
         }
-        self.with_fresh_binder(term, binder)
-    }
-
-    #[inline(never)]
-    fn with_fresh_binder(&mut self, term: Term, binder: usize) -> Option<Term> {
-        let fresh = self.is_ground(term).then(|| self.fresh_like(self.child(term, binder)))?;
-        self.rebind(term, binder, fresh)
-    }
-
-    /// Those that are rare, or slow anyway. Keeping them out of the main loop keeps that small.
-    #[inline(never)]
-    pub(super) fn perform_other(&mut self, op: &'p Op, own: &mut Window) -> Flow {
-        let at = |register: Register| own[usize::from(register)];
-        let (to, value) = match *op {
-            Op::IsKnown(term) if self.is_unknown(at(term)) => return Flow::IsBlocked,
-            Op::IsKnown(_) => return Flow::Passes,
-            Op::Rebind { term, form, .. } | Op::Hide { term, form, .. } if !self.has_form(at(term), form) => {
-                return self.mismatch(at(term));
+        Op::Make { to, form, ref parts } => (to, Some(store.make(form, &gather(own, parts)))),
+        Op::Number { to, ref value } => (to, Some(store.integer((**value).clone()))),
+        Op::Operate { to, ref operation } => match gather(own, &operation.1) {
+            arguments if arguments.iter().all(|&term| store.is_ground(term)) => {
+                (to, store.operate(&operation.0, &arguments))
             }
-            Op::Rebind { term, .. } | Op::Hide { term, .. } if !self.is_ground(at(term)) => return Flow::IsBlocked,
-            Op::Hide { term, binder, to, .. } => (to, self.with_fresh_binder(at(term), binder.into())),
-            Op::Rebind { name, .. } if self.is_unknown(at(name)) => return Flow::IsBlocked,
-            Op::Rebind { term, binder, name, to, .. } => (to, self.rebind(at(term), binder.into(), at(name))),
-            Op::Fresh { to, ref name } => (to, Some(self.name_apart_from(name.0, &name.1, &gather(own, &name.2)))),
-            Op::New { like: Some(like), .. } if self.is_unknown(at(like)) => return Flow::IsBlocked,
-            Op::New { to, like, ref name } => {
-                let suits = |kind: &&KindId| {
-                    like.is_none_or(|like| self.as_name(at(like)).is_some_and(|like| like.kind == **kind))
-                };
-                (to, name.0.iter().find(suits).map(|&kind| self.name(kind, Spelling::Table(&name.1), Origin::Fresh)))
-            }
-            Op::Make { to, form, ref parts } => (to, Some(self.make(form, &gather(own, parts)))),
-            Op::Number { to, ref value } => (to, Some(self.integer((**value).clone()))),
-            Op::Operate { to, ref operation } => match gather(own, &operation.1) {
-                arguments if arguments.iter().all(|&term| self.is_ground(term)) => {
-                    (to, self.operate(&operation.0, &arguments))
-                }
-                _ => return Flow::IsBlocked,
-            },
-            Op::Test { holds, ref test } => {
-                let arguments = read(own, &test.1.first);
-                return self
-                    .test(&test.0, &arguments[..test.1.len()])
-                    .map_or(Flow::IsBlocked, |found| (found == holds).into());
-            }
-            _ => unreachable!("the main loop performs it"),
-        };
-        put(own, to, value)
-    }
-
-    fn name_apart_from(&mut self, kind: KindId, stem: &'p str, terms: &[Term]) -> Term {
-        // Backtracking may have dropped a name, or put another term in its place.
-        let suits = |&&(own, name): &&(&str, Term)| {
-            std::ptr::eq(own, stem)
-                && name.index() < self.node_count()
-                && self.as_name(name).is_some_and(|name| {
-                    name.kind == kind && name.origin == Origin::Fresh && self.spelling(name) == stem
-                })
-                && terms.iter().all(|&term| !self.may_hold(term, name))
-        };
-        if let Some(&(_, name)) = self.direct.names.iter().find(suits) {
-            return name;
+            _ => return Flow::IsBlocked,
+        },
+        Op::Test { holds, ref test } => {
+            let arguments = read(own, &test.1.first);
+            return store
+                .test(&test.0, &arguments[..test.1.len()])
+                .map_or(Flow::IsBlocked, |found| (found == holds).into());
         }
-        let name = self.name(kind, Spelling::Table(stem), Origin::Fresh);
-        self.direct.names.retain(|(own, _)| !std::ptr::eq(*own, stem));
-        self.direct.names.push((stem, name));
-        name
+        _ => unreachable!("the main loop performs it"),
+    };
+    put(own, to, value)
+}
+
+fn name_apart_from<'p>(
+    store: &mut Store<'p>,
+    names: &mut BoundNames<'p>,
+    kind: KindId,
+    stem: &'p str,
+    terms: &[Term],
+) -> Term {
+    // Backtracking may have dropped a name, or put another term in its place.
+    let suits = |&&(own, name): &&(&str, Term)| {
+        std::ptr::eq(own, stem)
+            && name.index() < store.node_count()
+            && store.as_name(name).is_some_and(|name| {
+                name.kind == kind && name.origin == Origin::Fresh && store.names.spelling(name) == stem
+            })
+            && terms.iter().all(|&term| !store.may_hold(term, name))
+    };
+    if let Some(&(_, name)) = names.iter().find(suits) {
+        return name;
     }
+    let name = store.name(kind, Spelling::Table(stem), Origin::Fresh);
+    names.retain(|(own, _)| !std::ptr::eq(*own, stem));
+    names.push((stem, name));
+    name
 }

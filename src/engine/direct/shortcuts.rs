@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::code::{Op, Register};
 use super::draft::Draft;
-use crate::engine::Program;
-use crate::engine::sorts::SortSet;
+use crate::engine::plan::Plan;
+use crate::engine::terms::SortSet;
 use crate::verifier::core_table::FormId;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +52,7 @@ pub fn hoist_common_tests(draft: &mut Draft) {
     }
 }
 
-pub fn shorten_jumps(program: &Program, draft: &mut Draft) {
+pub fn shorten_jumps(plan: &Plan, draft: &mut Draft) {
     let (demands, cases) = (draft.demands(), draft.cases.clone());
     for (number, case) in cases.iter().enumerate() {
         let mut passed: Vec<Test> = Vec::new();
@@ -60,7 +60,7 @@ pub fn shorten_jumps(program: &Program, draft: &mut Draft) {
             let failed = draft.test_at(at);
             let fails = |&test: &Test| {
                 failed.is_some_and(|failed| implies(test, failed))
-                    || passed.iter().any(|&known| exclude(program, known, test))
+                    || passed.iter().any(|&known| exclude(plan, known, test))
             };
             let skipped = demands[number + 1..].iter().take_while(|tests| tests.iter().any(fails)).count();
             draft.ops[at].1 = cases[number + skipped].end;
@@ -77,11 +77,11 @@ fn implies(stronger: Test, weaker: Test) -> bool {
 }
 
 /// True only if no term passes both.
-fn exclude(program: &Program, one: Test, other: Test) -> bool {
+fn exclude(plan: &Plan, one: Test, other: Test) -> bool {
     match (one, other) {
         (Test::Form(a, f), Test::Form(b, g)) => a == b && f != g,
         (Test::Form(a, form), Test::Sorts(b, sorts)) | (Test::Sorts(b, sorts), Test::Form(a, form)) => {
-            a == b && sorts & !program.forms[form.index()].possible != 0
+            a == b && sorts & !plan.signature.forms[form.index()].possible != 0
         }
         (Test::Sorts(..), Test::Sorts(..)) => false,
     }

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Scope, Space, Token, replaced};
-use crate::engine::Dice;
+use crate::tester::dice::Dice;
 use crate::verifier::core_table::{FormId, KindId, Member, Role, SortId};
 
 /// A form and a token for each of its slots.

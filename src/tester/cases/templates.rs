@@ -2,9 +2,9 @@
 
 use super::generate::unused_number;
 use super::space::{Case, LENGTH_LIMIT, Space, Token, replaced};
-use crate::engine::Dice;
 use crate::table::Table;
 use crate::table::patterns::{parts_of, subpatterns};
+use crate::tester::dice::Dice;
 use crate::verifier::core_table::{Member, Pattern, RuleId, SortId};
 
 /// A part of the conclusion of a rule, with one form right under another.

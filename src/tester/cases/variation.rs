@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::generate::unused_number;
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
-use crate::engine::Dice;
+use crate::tester::dice::Dice;
 use crate::verifier::core_table::{Member, SortId};
 
 /// What can become of a subterm.

@@ -3,9 +3,11 @@
 use smallvec::SmallVec;
 
 use super::effort::Effort;
-use crate::engine::{Answer, Chance, Dice, End, Question, Session, Term};
+use crate::engine::{Answer, End, Question, Session, Term};
 use crate::table::property::Conjunction;
 use crate::tester::cases::{Spellings, Token};
+use crate::tester::dice::Dice;
+use crate::tester::steering::Chance;
 use crate::tester::subject::Subject;
 
 const CLAIM_FUEL: u64 = 150_000;
@@ -178,7 +180,7 @@ impl<'p> Judge<'p> {
         let (mut dice, question) = (Dice::new(seed), Question { fuel: GLANCE_FUEL, ..question });
         let mut one = || {
             let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
-            self.session.answers(question, 1, Some(chance), self.facts.is_some()).0
+            self.session.answers(question, 1, Some(Box::new(chance)), self.facts.is_some()).0
         };
         (0..self.taken.1).flat_map(|_| one()).collect()
     }

@@ -1,0 +1,92 @@
+//! The plan of a whole table, and of each of its judgments.
+
+use std::sync::OnceLock;
+
+use super::analysis::CallGraph;
+use super::index::RuleIndex;
+use super::metas::Metas;
+use super::rule::RulePlan;
+use crate::engine::terms::Signature;
+use crate::table::Table;
+use crate::table::patterns::{bound_in, patterns_of};
+use crate::verifier::core_table::{Clause, FormId, Premise, RuleId};
+
+#[derive(Debug)]
+pub struct Plan {
+    pub signature: Signature,
+    /// Whether some rule asks that a formula is valid.
+    pub has_formulas: bool,
+    /// Whether some rule asks for a new name, or lets a bound one escape.
+    pub makes_names: bool,
+    graph: CallGraph,
+    judgments: Vec<OnceLock<Procedure>>,
+    functions: Vec<OnceLock<Vec<Metas>>>,
+}
+
+/// The rules of one judgment, in the order in which they are tried.
+#[derive(Debug)]
+pub struct Procedure {
+    pub rules: Vec<RulePlan>,
+    pub index: RuleIndex,
+    /// It is defined by its rules alone, and need not wait for ground inputs.
+    pub is_plain: bool,
+    pub needs_new_names: bool,
+}
+
+impl Plan {
+    pub fn new(table: &Table) -> Plan {
+        let core = table.core();
+        let premises = || core.rules.iter().flat_map(|rule| &rule.premises);
+        Plan {
+            signature: Signature::new(table),
+            has_formulas: premises().any(|premise| matches!(premise, Premise::Valid(..))),
+            makes_names: premises().any(|premise| matches!(premise, Premise::New { .. }))
+                || core.rules.iter().any(|rule| !rule.escapes.is_empty()),
+            graph: CallGraph::new(table),
+            judgments: table.judgments.iter().map(|_| OnceLock::new()).collect(),
+            functions: core.functions.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn procedure(&self, table: &Table, form: FormId) -> &Procedure {
+        self.judgments[table.judgment_index(form)].get_or_init(|| self.new_procedure(table, form))
+    }
+
+    fn new_procedure(&self, table: &Table, form: FormId) -> Procedure {
+        let judgment = table.judgment(form);
+        let rules = judgment.rules.iter().map(|&id| RulePlan::new(table, &self.signature, &self.graph, id));
+        let mut rules: Vec<RulePlan> = rules.collect();
+        rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
+        Procedure {
+            index: RuleIndex::new(table, &self.signature, judgment, &rules),
+            is_plain: judgment.is_defined && !judgment.needs_ground_inputs(),
+            needs_new_names: self.needs_new_names(table, form),
+            rules,
+        }
+    }
+
+    pub fn rule(&self, table: &Table, id: RuleId) -> &RulePlan {
+        let procedure = self.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
+        procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
+    }
+
+    pub fn clauses(&self, table: &Table, function: usize) -> &[Metas] {
+        let core = table.core();
+        let clause = |clause: &Clause| {
+            let conditions = clause.guards.iter().chain(&clause.body).flat_map(patterns_of);
+            let patterns = clause.parameters.iter().chain(conditions).chain(&clause.result);
+            Metas::new(core, &self.signature, &clause.metavariables, bound_in(&table.grammar, patterns))
+        };
+        self.functions[function].get_or_init(|| core.functions[function].clauses.iter().map(clause).collect())
+    }
+
+    /// Whether a derivation of the first judgment can hold one of the second.
+    pub fn leads_to(&self, table: &Table, from: FormId, to: FormId) -> bool {
+        self.graph.reaches[table.judgment_index(from)][table.judgment_index(to)]
+    }
+
+    pub fn needs_new_names(&self, table: &Table, judgment: FormId) -> bool {
+        self.graph.needs_new_names[table.judgment_index(judgment)]
+    }
+}
