@@ -60,9 +60,9 @@ impl Signature {
         };
         let forms = core.forms.iter().zip(&sorts.members).map(|(form, members)| FormInfo::new(&sorts, form, members));
         let stem_of_kind = |kind| {
-            let members = |named: &&crate::table::NamedSort| &core.sorts[named.sort.index()].members;
-            let holding = table.sorts.iter().filter(|named| members(named).contains(&Member::Name(KindId(kind))));
-            let narrowest = holding.min_by_key(|named| members(named).len());
+            let members = |sort: SortId| &core.sorts[sort.index()].members;
+            let holding = table.sorts.iter().filter(|named| members(named.sort).contains(&Member::Name(KindId(kind))));
+            let narrowest = holding.min_by_key(|named| members(named.sort).len());
             Signature::stem(narrowest.and_then(|named| named.vars.first()).map_or("", |var| var))
         };
         Signature {

@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::Integer;
 use super::literals::Literal;
-use super::{Fuel, Fueled};
 use crate::verifier::formula::NodeId;
 
 pub type ClauseId = u32;

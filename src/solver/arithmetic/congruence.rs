@@ -9,9 +9,9 @@ use egg::{EGraph, Id, Language, Symbol, TreeTerm};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::Integer;
 use super::terms::{Terms, arguments};
-use super::{Fuel, Fueled};
 use crate::verifier::formula::{Node, NodeId, Operator};
 
 /// Explanations recurse about as deeply as the graph has applications. The rest wait for a later candidate.

@@ -1,9 +1,9 @@
 //! Writes out the clauses that a refutation rests on.
 
 use super::clauses::{Clause, ClauseId, Origin};
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, MINUS_ONE, ONE, ZERO};
 use super::literals::{Literal, Literals};
-use super::{Fuel, Fueled};
 use crate::verifier::formula::{Inference, NodeId, Row};
 
 pub fn evidence(clauses: &[Clause], empty: ClauseId, literals: &Literals, fuel: &mut Fuel) -> Fueled<Vec<Inference>> {

@@ -5,11 +5,11 @@
 //! they are integers, there is a direction in which every other constraint gets looser, and far enough along it any
 //! rounding will do.
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, MINUS_ONE, ONE, ZERO};
 use super::linear::{Linear, Variable};
 use super::literals::Literals;
 use super::simplex::{Bound, Point, Simplex, is_beyond};
-use super::{Fuel, Fueled};
 
 pub enum Step {
     /// A value for each atom, within all the bounds.

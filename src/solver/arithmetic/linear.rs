@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, ONE, ZERO};
-use super::{Fuel, Fueled};
 
 /// The atom of a node has that node's position. The variables after those stand for forms over atoms.
 pub type Variable = usize;

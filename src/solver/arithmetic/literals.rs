@@ -7,9 +7,9 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, ONE};
 use super::linear::{Linear, Variable};
-use super::{Fuel, Fueled};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Literal(u32);

@@ -3,14 +3,16 @@
 use rustc_hash::FxHashSet;
 
 use super::clauses::{ClauseId, Clauses, Disjunction, Lesson, Origin};
+use super::congruence;
+use super::decision::{Cause, Decision};
 use super::evidence::evidence;
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, ONE};
 use super::lattice::{self, Step};
 use super::linear::Linear;
 use super::literals::{Literal, Literals, Row};
 use super::simplex::{Bound, Conflict, Simplex};
 use super::terms::{Terms, is_logical};
-use super::{Cause, Decision, Fuel, Fueled, congruence};
 use crate::verifier::arithmetic::{FAILS, Gap, HOLDS, definition};
 use crate::verifier::formula::{Formula, Node, NodeId};
 

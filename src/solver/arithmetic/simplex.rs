@@ -3,10 +3,10 @@
 //! This is the simplex of Dutertre and de Moura, with Bland's rule. Bounds are integers, so a variable outside the
 //! basis always has an integer value, and each row needs only one denominator.
 
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, MINUS_ONE, ONE, ZERO};
 use super::linear::{Linear, Variable};
 use super::literals::{Literal, Literals};
-use super::{Fuel, Fueled};
 
 #[derive(Clone)]
 pub struct Bound {

@@ -5,9 +5,10 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::decision::Model;
+use super::fuel::{Fuel, Fueled};
 use super::integer::{Integer, MINUS_ONE, ONE, ZERO};
 use super::linear::Linear;
-use super::{Fuel, Fueled, Model};
 use crate::verifier::formula::{Formula, Node, NodeId, Operator};
 
 pub struct Terms<'f> {

@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use super::{Decision, Model, decide};
+use super::decision::Model;
+use super::{Decision, decide};
 use crate::verifier::arithmetic::replay;
 use crate::verifier::formula::{Formula, Node, NodeId, Operator};
 
