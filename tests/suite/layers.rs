@@ -27,7 +27,8 @@ const LAYERS: [(&str, &[&str]); 2] = [
 ];
 
 /// Folders whose files still import each other in a ring.
-const TANGLED: &[&str] = &["facade", "import", "import/ott", "render", "render/latex", "syntax/reader", "verifier"];
+const TANGLED: &[&str] =
+    &["facade", "import", "import/ott", "render", "render/latex", "syntax/reader", "verifier/terms"];
 
 type Module = Vec<String>;
 
