@@ -1,11 +1,14 @@
-//! Text laid out in two dimensions: rules with bars, side by side.
+//! Text laid out in two dimensions: rules with bars, side by side, and outlines.
 
 use pretty::{Arena, DocAllocator};
 use unicode_width::UnicodeWidthStr;
 
+use super::derivation::Line;
 use crate::syntax::Notation;
 
 pub const GAP: usize = 4;
+/// A tree with more lines than this is never easier to read than an outline.
+const PAPER_LIMIT: usize = 400;
 
 /// Rows from the bottom up, each with its indentation.
 #[derive(Default)]
@@ -108,5 +111,56 @@ pub fn columns([left, right]: &[String; 2], width: usize) -> Option<String> {
                 format!("{left}{}{right}\n", " ".repeat(start - left.width()))
             }
         };
+    }
+}
+
+pub fn write_lines(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
+    match paper(lines, notation, width) {
+        Some(block) => block.write(out),
+        None => outline(lines, notation, width, out),
+    }
+}
+
+pub fn paper(lines: &[Line<'_>], notation: Notation, width: usize) -> Option<Block> {
+    (lines.len() <= PAPER_LIMIT).then_some(())?;
+    let mut blocks: Vec<Block> = lines.iter().map(|_| Block::default()).collect();
+    for (at, line) in lines.iter().enumerate().rev() {
+        let premises = Block::beside(line.above.iter().map(|&above| std::mem::take(&mut blocks[above])));
+        blocks[at] =
+            line.rule.map_or_else(|| Block::line(&line.text), |rule| Block::rule(premises, rule, &line.text, notation));
+        (blocks[at].width <= width).then_some(())?;
+    }
+    blocks.into_iter().next()
+}
+
+/// The conclusion comes first. Past half the width, a line gives its depth as a number and is indented no further.
+pub fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
+    let [branch, last, through] =
+        if notation == Notation::Ascii { ["+- ", "`- ", "|  "] } else { ["├─ ", "└─ ", "│  "] };
+    let deepest = (width / 6).max(1);
+    // For each level above the present line, how many premises are still to come.
+    let mut remaining: Vec<usize> = Vec::new();
+    for line in lines {
+        remaining.truncate(line.depth);
+        remaining.last_mut().into_iter().for_each(|count| *count -= 1);
+        let guide = |count: &usize| if *count > 0 { through } else { "   " };
+        let shown = &remaining[..line.depth.min(deepest)];
+        let hanging: String = shown.iter().map(guide).collect::<String>() + guide(&line.above.len());
+        let lead = match shown.split_last() {
+            None => String::new(),
+            Some(_) if line.depth > deepest => {
+                format!("{}({}) ", shown.iter().map(guide).collect::<String>(), line.depth)
+            }
+            Some((&count, outer)) => {
+                outer.iter().map(guide).collect::<String>() + if count > 0 { branch } else { last }
+            }
+        };
+        let text = line
+            .rule
+            .filter(|rule| !rule.is_empty())
+            .map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
+        let room = width.saturating_sub(lead.width().max(hanging.width() + 2));
+        *out += &format!("{lead}{}\n", wrap(text.split(' '), room, &format!("\n{hanging}  ")));
+        remaining.push(line.above.len());
     }
 }

@@ -1,7 +1,13 @@
-//! A reply as one line of JSON. It is written by hand where it nests, since a derivation can be of any depth.
+//! A reply as one line of JSON. Only the nesting of a derivation is written by hand, since it can be of any depth.
+
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
+use serde_json::value::RawValue;
 
 use super::derivation::{Derivation, LINE_OVERHEAD, Line};
-use super::general::general_text;
+use super::general::{GeneralText, as_map, general_text};
 use super::reason::{completeness, reason};
 use super::steps::{Premise, Steps};
 use super::terms::settled;
@@ -20,56 +26,107 @@ const NODE_LIMIT: usize = 8 * DERIVATION_LIMIT;
 const WORTH_SHARING: usize = 32;
 const LARGE_TREE: usize = 50_000;
 
-fn string(text: &str) -> String {
-    serde_json::to_string(text).expect("JSON can hold any text")
+/// Names and their values, as an object that keeps their order.
+struct Object(Vec<(String, String)>);
+
+#[derive(Default, Serialize)]
+struct Reply<'a> {
+    goal: &'a str,
+    verdict: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verified: Option<bool>,
+    #[serde(flatten)]
+    first: Option<FirstAnswer>,
+    #[serde(flatten)]
+    all: Option<AllAnswers>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
 }
 
-fn object<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
-    let fields: Vec<String> = fields.into_iter().map(|(key, value)| format!("{}: {value}", string(key))).collect();
-    format!("{{{}}}", fields.join(", "))
+#[derive(Serialize)]
+struct FirstAnswer {
+    answer: Object,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    general: Option<GeneralText>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    derivation: Option<Box<RawValue>>,
 }
 
-fn array(items: impl Iterator<Item = String>) -> String {
-    format!("[{}]", items.collect::<Vec<_>>().join(", "))
+#[derive(Serialize)]
+struct AllAnswers {
+    answers: Vec<Object>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    generals: Option<Vec<Option<GeneralText>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    derivations: Option<Vec<Box<RawValue>>>,
+    complete: bool,
 }
 
-pub fn json_line(value: &impl serde::Serialize) -> String {
+impl Serialize for Object {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        as_map(&self.0, serializer)
+    }
+}
+
+/// One line, with a space after each comma and colon.
+struct Spaced;
+
+impl Formatter for Spaced {
+    fn begin_array_value<W: ?Sized + Write>(&mut self, writer: &mut W, is_first: bool) -> io::Result<()> {
+        writer.write_all(if is_first { b"" } else { b", " })
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, is_first: bool) -> io::Result<()> {
+        self.begin_array_value(writer, is_first)
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        writer.write_all(b": ")
+    }
+}
+
+fn spaced(value: &impl Serialize) -> String {
+    let mut serializer = serde_json::Serializer::with_formatter(Vec::new(), Spaced);
+    value.serialize(&mut serializer).expect("JSON can hold every reply");
+    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+}
+
+pub fn json_line(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("JSON can hold every report") + "\n"
 }
 
 pub fn error_json(goal: &str, message: &str) -> String {
-    object([("goal", string(goal)), ("verdict", string("error")), ("message", string(message))]) + "\n"
+    spaced(&Reply { goal, verdict: "error", message: Some(message), ..Reply::default() }) + "\n"
 }
 
 pub fn reply_json(report: Report<'_>, trees: bool) -> String {
-    let mut fields = vec![("goal", string(report.text)), ("verdict", string(report.verdict()))];
+    let mut reply = Reply { goal: report.text, verdict: report.verdict(), ..Reply::default() };
     let solutions = &report.outcome.solutions;
     let Some(first) = solutions.first() else {
         let reason = reason(report, Notation::Ascii);
         // The first line repeats the goal.
         let lines: Vec<&str> = reason.lines().skip(1).map(|line| line.strip_prefix("  ").unwrap_or(line)).collect();
-        fields.push(("reason", string(&lines.join("\n"))));
-        return object(fields) + "\n";
+        return spaced(&Reply { reason: Some(lines.join("\n")), ..reply }) + "\n";
     };
-    let values = |solution| {
-        let values = answer(report.table, solution, Notation::Ascii);
-        object(values.iter().map(|(name, value)| (name.as_str(), string(value))))
-    };
-    fields.extend([("verified", report.is_verified.to_string()), ("answer", values(first))]);
-    let general = |solution| json_line(&general_text(report, solution, Notation::Ascii)).trim_end().to_owned();
-    fields.extend(first.general.is_some().then(|| ("general", general(first))));
-    fields.extend(trees.then(|| ("derivation", derivation(report, first))));
+    let values = |solution| Object(answer(report.table, solution, Notation::Ascii));
+    let general = |solution| general_text(report, solution, Notation::Ascii);
+    let tree = |solution| RawValue::from_string(derivation(report, solution)).expect("a derivation is JSON");
+    reply.verified = Some(report.is_verified);
+    reply.first =
+        Some(FirstAnswer { answer: values(first), general: general(first), derivation: trees.then(|| tree(first)) });
     if report.options.all.is_some() {
-        fields.push(("answers", array(solutions.iter().map(values))));
         let is_open = solutions.iter().any(|solution| solution.general.is_some());
-        fields.extend(is_open.then(|| ("generals", array(solutions.iter().map(general)))));
-        fields.extend(
-            trees.then(|| ("derivations", array(solutions.iter().map(|solution| derivation(report, solution))))),
-        );
-        fields.push(("complete", (report.outcome.end == End::Exhausted).to_string()));
-        fields.push(("reason", string(&completeness(report))));
+        reply.all = Some(AllAnswers {
+            answers: solutions.iter().map(values).collect(),
+            generals: is_open.then(|| solutions.iter().map(general).collect()),
+            derivations: trees.then(|| solutions.iter().map(tree).collect()),
+            complete: report.outcome.end == End::Exhausted,
+        });
+        reply.reason = Some(completeness(report));
     }
-    object(fields) + "\n"
+    spaced(&reply) + "\n"
 }
 
 fn lines<'a>(table: &'a Table, certificate: &'a Certificate) -> Option<Vec<Line<'a>>> {
@@ -110,11 +167,11 @@ fn derivation(report: Report<'_>, solution: &Solution) -> String {
             out += &format!("{}, ", "]}".repeat(open - line.depth));
         }
         let conditions = line.above.iter().map(|&above| &lines[above]).filter(|above| above.rule.is_none());
-        let conditions = array(conditions.map(|condition| string(&condition.text)));
+        let conditions = spaced(&conditions.map(|condition| &condition.text).collect::<Vec<_>>());
         out += &format!(
             r#"{{"rule": {}, "conclusion": {}, "conditions": {conditions}, "premises": ["#,
-            string(rule),
-            string(&line.text)
+            spaced(&rule),
+            spaced(&line.text)
         );
         open = line.depth + 1;
     }

@@ -1,9 +1,10 @@
 //! The derivation of an underivable goal as far as it got, with the premise that failed marked.
 
+use super::Report;
+use super::boxes::write_lines;
 use super::derivation::Line;
 use super::reason::{LEVELS_SHOWN, Writer};
-use super::text::write_lines;
-use crate::engine::{Detail, Explanation, FailedGoal, FailedRule};
+use crate::engine::{Detail, FailedGoal, FailedRule};
 use crate::syntax::{Label, NodeId, Notation};
 use crate::table::Table;
 
@@ -18,7 +19,9 @@ struct Partial<'w, 'a> {
 }
 
 /// Empty if no rule matches the goal.
-pub fn partial_tree(writer: &mut Writer<'_>, explanation: &Explanation, notation: Notation, width: usize) -> String {
+pub fn partial_text(report: Report<'_>, notation: Notation, width: usize) -> String {
+    let Some(explanation) = report.explanation else { return String::new() };
+    let writer = &mut Writer::new(report.table, &explanation.tree, notation);
     let (mut levels, mut path): (Vec<Level<'_>>, _) = (Vec::new(), &explanation.path);
     if let Some((rule, rest)) = &explanation.late {
         levels.extend(writer.conclusion(rule).map(|goal| (goal, Some(rule))));

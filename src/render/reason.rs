@@ -2,7 +2,6 @@
 
 use super::Report;
 use super::derivation::{fill, instantiate};
-use super::partial::partial_tree;
 use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
@@ -35,12 +34,6 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
         assumptions(report).filter(|_| report.outcome.end == End::Exhausted).map(|assumed| format!("  {assumed}")),
     );
     lines.join("\n")
-}
-
-/// The derivation as far as it got, or nothing.
-pub fn partial_text(report: Report<'_>, notation: Notation, width: usize) -> String {
-    let Some(explanation) = report.explanation else { return String::new() };
-    partial_tree(&mut Writer::new(report.table, &explanation.tree, notation), explanation, notation, width)
 }
 
 pub fn explanation_lines(table: &Table, explanation: &Explanation, notation: Notation) -> Vec<String> {

@@ -2,10 +2,11 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::boxes::{Block, GAP, columns, indented, wrap};
-use super::derivation::{Derivation, Line};
+use super::boxes::{Block, GAP, columns, indented, outline, paper, write_lines};
+use super::derivation::Derivation;
 use super::general::general_answer;
-use super::reason::{completeness, partial_text, reason};
+use super::partial::partial_text;
+use super::reason::{completeness, reason};
 use super::{Report, answer};
 use crate::suggest::counted;
 use crate::syntax::Notation;
@@ -15,8 +16,6 @@ use crate::verifier::certificate::Certificate;
 /// A derivation repeats its terms at every level, so its text can be quadratic in the goal. These bound it.
 const JUDGMENT_LIMIT: usize = 4_000;
 const DERIVATION_LIMIT: usize = 1 << 20;
-/// A tree with more lines than this is never easier to read than an outline.
-const PAPER_LIMIT: usize = 400;
 /// In a narrower column, an outline is all line breaks.
 const NARROWEST_COLUMN: usize = 36;
 
@@ -104,13 +103,6 @@ pub fn write_derivation(
     *out += &format!("... the rest {omission}\n");
 }
 
-pub fn write_lines(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
-    match paper(lines, notation, width) {
-        Some(block) => block.write(out),
-        None => outline(lines, notation, width, out),
-    }
-}
-
 /// Side by side, as trees or else as outlines. Only where the width allows neither is one above the other.
 pub fn write_pair(
     table: &Table,
@@ -140,48 +132,4 @@ pub fn write_pair(
     let mut texts = [String::new(), String::new()];
     texts.iter_mut().zip(pair).for_each(|(text, own)| write_derivation(table, own, notation, width, trees, text));
     *out += &columns(&texts, width).unwrap_or_else(|| texts.join("\n"));
-}
-
-fn paper(lines: &[Line<'_>], notation: Notation, width: usize) -> Option<Block> {
-    (lines.len() <= PAPER_LIMIT).then_some(())?;
-    let mut blocks: Vec<Block> = lines.iter().map(|_| Block::default()).collect();
-    for (at, line) in lines.iter().enumerate().rev() {
-        let premises = Block::beside(line.above.iter().map(|&above| std::mem::take(&mut blocks[above])));
-        blocks[at] =
-            line.rule.map_or_else(|| Block::line(&line.text), |rule| Block::rule(premises, rule, &line.text, notation));
-        (blocks[at].width <= width).then_some(())?;
-    }
-    blocks.into_iter().next()
-}
-
-/// The conclusion comes first. Past half the width, a line gives its depth as a number and is indented no further.
-fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut String) {
-    let [branch, last, through] =
-        if notation == Notation::Ascii { ["+- ", "`- ", "|  "] } else { ["├─ ", "└─ ", "│  "] };
-    let deepest = (width / 6).max(1);
-    // For each level above the present line, how many premises are still to come.
-    let mut remaining: Vec<usize> = Vec::new();
-    for line in lines {
-        remaining.truncate(line.depth);
-        remaining.last_mut().into_iter().for_each(|count| *count -= 1);
-        let guide = |count: &usize| if *count > 0 { through } else { "   " };
-        let shown = &remaining[..line.depth.min(deepest)];
-        let hanging: String = shown.iter().map(guide).collect::<String>() + guide(&line.above.len());
-        let lead = match shown.split_last() {
-            None => String::new(),
-            Some(_) if line.depth > deepest => {
-                format!("{}({}) ", shown.iter().map(guide).collect::<String>(), line.depth)
-            }
-            Some((&count, outer)) => {
-                outer.iter().map(guide).collect::<String>() + if count > 0 { branch } else { last }
-            }
-        };
-        let text = line
-            .rule
-            .filter(|rule| !rule.is_empty())
-            .map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
-        let room = width.saturating_sub(lead.width().max(hanging.width() + 2));
-        *out += &format!("{lead}{}\n", wrap(text.split(' '), room, &format!("\n{hanging}  ")));
-        remaining.push(line.above.len());
-    }
 }

@@ -1,5 +1,6 @@
 //! `derive repl`: goals at a prompt, with a table that is read again when its files change.
 
+mod commands;
 mod names;
 mod prompt;
 
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use commands::{COMMANDS, command};
 use derive::{Format, Style, System, Verdict};
 use names::Names;
 use prompt::{Prompt, Words};
@@ -16,19 +18,6 @@ use crate::arguments::{ReplArguments, Search, TRACE_STEPS};
 use crate::batch::{goal_of, lines};
 use crate::files::{as_utf8, read_line};
 use crate::output::{Failure, Output, Status, complain};
-
-/// The name, what follows it, and what it does.
-const COMMANDS: [(&str, &str, &str); 9] = [
-    (":let", "NAME = TERM", "names a term, which may use the last answer; alone, lists the names"),
-    (":all", "GOAL", "lists the distinct answers"),
-    (":trace", "GOAL", "shows the steps of the search too"),
-    (":stats", "GOAL", "shows which rules the work went to"),
-    (":judgment", "NAME", "reads goals as this judgment; alone, lets their form tell"),
-    (":rules", "NAME", "shows a judgment or a rule; alone, shows the whole table"),
-    (":load", "SYSTEM", "changes to a built-in system or a .ron table"),
-    (":help", "", "shows this, and the judgments"),
-    (":quit", "", "ends, as Ctrl-D does"),
-];
 
 /// A system, with what its files held when it was read.
 struct Loaded {
@@ -212,14 +201,5 @@ impl Session<'_> {
             rules: system.judgments().flat_map(|judgment| judgment.rules()).map(str::to_owned).collect(),
             terms: system.keywords().chain(self.names.all()).map(str::to_owned).collect(),
         }
-    }
-}
-
-/// Any start of a command that no other shares will do.
-fn command(word: &str) -> Result<&'static str, Failure> {
-    let names = COMMANDS.map(|(name, ..)| name);
-    match names.into_iter().filter(|name| name.starts_with(word)).collect::<Vec<_>>()[..] {
-        [name] => Ok(name),
-        _ => Err(Failure::new(format_args!("`{word}` is not one of the commands {}", names.join(", ")))),
     }
 }

@@ -8,8 +8,8 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
+use super::commands::{COMMANDS, command};
 use super::names::is_word_part;
-use super::{COMMANDS, command};
 use crate::output::Failure;
 
 const HISTORY_LINES: usize = 1_000;

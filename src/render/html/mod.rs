@@ -4,7 +4,8 @@ mod data;
 
 use super::finding::{Refuted, effort, grounds, headline};
 use super::general::general_answer;
-use super::reason::{completeness, partial_text, reason};
+use super::partial::partial_text;
+use super::reason::{completeness, reason};
 use super::rivals::{self, Rivals};
 use super::{Report, answer};
 use crate::suggest::counted;

@@ -1,6 +1,8 @@
 //! The report on a property, with its counterexample.
 
-use super::{IN_ROWS, Page, Typesetter};
+use super::page::Page;
+use super::shorten::IN_ROWS;
+use super::typesetter::Typesetter;
 use crate::render::finding::{Refuted, effort, grounds, headline};
 use crate::render::rivals::{self, Rivals};
 use crate::render::spelling::Spellings;

@@ -1,7 +1,8 @@
 //! The grammar and the rules, as the figures of a paper.
 
 use super::measure::{Formula, QUAD, text_width};
-use super::{Page, Typesetter, figure};
+use super::page::Page;
+use super::typesetter::{Typesetter, figure};
 use crate::render::printed_rule::PrintedRule;
 use crate::render::rules::{Production, Selection, has_equations, judgment_tree, productions, remark, rules_of};
 use crate::render::spelling::{Spellings, metavariables_in};

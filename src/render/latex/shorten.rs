@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Typesetter;
+use super::typesetter::Typesetter;
 use crate::render::spelling::{Spellings, metavariable_at};
 use crate::render::terms::{Terms, settled};
 use crate::syntax::{Label, NodeId, Tree, latex};
@@ -25,6 +25,9 @@ pub struct Limits {
     pub list: f32,
     pub term: f32,
 }
+
+pub const IN_TREES: Limits = Limits { list: 0.35, term: 0.5 };
+pub const IN_ROWS: Limits = Limits { list: 1.5, term: 2.5 };
 
 /// Terms with names in place of their long parts.
 pub struct Shortened {

@@ -2,8 +2,9 @@
 //! tree is cut into named parts.
 
 use super::measure::{Formula, label_width};
+use super::page::Package;
 use super::shorten::Shortened;
-use super::{Package, Typesetter};
+use super::typesetter::{SIZE_LIMIT, Typesetter};
 use crate::render::steps::{Premise, Step};
 use crate::syntax::escape_text;
 
@@ -13,8 +14,6 @@ const LINE_HEIGHT: f32 = 12.0;
 const BAR_HEIGHT: f32 = 7.0;
 /// About half a page. It also keeps a tree far from the 25 levels at which `mathpartir` stops.
 const HEIGHT_LIMIT: f32 = 270.0;
-/// TeX has no length above 16,383 pt.
-pub const SIZE_LIMIT: f32 = 12_000.0;
 
 /// A tree or a leaf, with its size.
 #[derive(Clone, Default)]
