@@ -2,8 +2,8 @@
 
 use super::boxes::{indented, wrap};
 use super::derivation::fill;
+use super::disagreements::{self, Disagreements};
 use super::reason::explanation_lines;
-use super::rivals::{self, Rivals};
 use super::text::{write_derivation, write_pair};
 use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
@@ -163,10 +163,11 @@ impl<'a> Refuted<'a> {
 
     /// The derivations of the hypotheses, and why the claim fails.
     pub fn evidence_text(&self, notation: Notation, width: usize, trees: bool) -> String {
-        let (mut out, rivals, width) = (String::new(), Rivals::of(*self), width.saturating_sub(4));
+        let (mut out, disagreements, width) =
+            (String::new(), Disagreements::among(self.table, &self.found.exhibits), width.saturating_sub(4));
         let write = |exhibit: &Exhibit, out: &mut String| {
             let mut text = self.sentence(exhibit, notation);
-            for certificate in rivals.others(exhibit) {
+            for certificate in disagreements.others(exhibit) {
                 text.push('\n');
                 write_derivation(self.table, certificate, notation, width, trees, &mut text);
             }
@@ -176,10 +177,10 @@ impl<'a> Refuted<'a> {
             out += "  The hypotheses:\n\n";
         }
         self.exhibits(true).for_each(|exhibit| write(exhibit, &mut out));
-        for &pair in &rivals.0 {
+        for &pair in &disagreements.0 {
             let mut text = String::new();
             write_pair(self.table, pair, notation, width, trees, &mut text);
-            out += &format!("  {}:\n\n{}\n", rivals::HEADING, indented(&text, 4));
+            out += &format!("  {}:\n\n{}\n", disagreements::HEADING, indented(&text, 4));
         }
         out += &format!("  The claim fails: {}\n\n", self.property.written.1);
         let (exhibits, omitted) = self.claim_exhibits();

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::Report;
 use super::reason::Writer;
+use super::report::Report;
 use crate::engine::{Proviso, Solution};
 use crate::syntax::Notation;
 

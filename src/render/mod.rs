@@ -2,6 +2,7 @@
 
 mod boxes;
 mod derivation;
+mod disagreements;
 mod finding;
 mod freshness;
 mod general;
@@ -11,7 +12,7 @@ pub mod latex;
 mod partial;
 mod printed_rule;
 mod reason;
-mod rivals;
+mod report;
 mod rules;
 mod spelling;
 mod steps;
@@ -24,47 +25,7 @@ mod trace;
 pub use derivation::Derivation;
 pub use finding::{Refuted, bound_text, finding_text};
 pub use json::{error_json, json_line, reply_json};
+pub use report::{Report, answer};
 pub use rules::{Selection, rules_text};
 pub use text::{reply_line, reply_text};
 pub use trace::trace_text;
-
-use crate::engine::{Explanation, Options, Outcome, Solution};
-use crate::syntax::Notation;
-use crate::table::{Goal, Table};
-
-/// An answer is cut after this many bytes. Sharing lets a small search find a term that no disk could hold.
-const ANSWER_LIMIT: usize = 1 << 26;
-
-/// A finished search.
-#[derive(Clone, Copy)]
-pub struct Report<'a> {
-    pub table: &'a Table,
-    pub text: &'a str,
-    /// It is there if a reason is to be given.
-    pub goal: Option<&'a Goal>,
-    pub options: &'a Options,
-    pub outcome: &'a Outcome,
-    pub is_verified: bool,
-    pub explanation: Option<&'a Explanation>,
-}
-
-impl Report<'_> {
-    fn verdict(&self) -> &'static str {
-        match (self.outcome.solutions.is_empty(), self.outcome.end) {
-            (false, _) => "derivable",
-            (true, crate::engine::End::Limited(_)) => "unknown",
-            (true, _) => "underivable",
-        }
-    }
-}
-
-/// Each unknown of the goal, with its value.
-pub fn answer(table: &Table, solution: &Solution, notation: Notation) -> Vec<(String, String)> {
-    let (mut derivation, printer) =
-        (derivation::Derivation::new(table, &solution.certificate), table.printer(notation));
-    let printed = |(name, value): &(String, _)| {
-        let node = derivation.term(*value);
-        (name.clone(), printer.cut_at(ANSWER_LIMIT).print(&derivation.tree, node))
-    };
-    solution.answer.iter().map(printed).collect()
-}

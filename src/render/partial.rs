@@ -1,9 +1,9 @@
 //! The derivation of an underivable goal as far as it got, with the premise that failed marked.
 
-use super::Report;
 use super::boxes::write_lines;
 use super::derivation::Line;
 use super::reason::{LEVELS_SHOWN, Writer};
+use super::report::Report;
 use crate::engine::{Detail, FailedGoal, FailedRule};
 use crate::syntax::{Label, NodeId, Notation};
 use crate::table::Table;

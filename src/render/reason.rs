@@ -1,7 +1,7 @@
 //! In words: why a goal is underivable or unknown, and whether a list of answers is whole.
 
-use super::Report;
 use super::derivation::{fill, instantiate};
+use super::report::Report;
 use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};

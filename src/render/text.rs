@@ -7,7 +7,7 @@ use super::derivation::Derivation;
 use super::general::general_answer;
 use super::partial::partial_text;
 use super::reason::{completeness, reason};
-use super::{Report, answer};
+use super::report::{Report, answer};
 use crate::suggest::counted;
 use crate::syntax::Notation;
 use crate::table::Table;

@@ -1,7 +1,7 @@
 //! The search as text: a line for each event, indented by the depth of its goal.
 
-use super::Report;
 use super::reason::{Writer, limit_reached, rule_name};
+use super::report::Report;
 use crate::engine::{Cut, Detail, End, Event, FailedRule, Trace};
 use crate::suggest::counted;
 use crate::syntax::Notation;

@@ -2,12 +2,12 @@
 
 mod data;
 
+use super::disagreements::{self, Disagreements};
 use super::finding::{Refuted, effort, grounds, headline};
 use super::general::general_answer;
 use super::partial::partial_text;
 use super::reason::{completeness, reason};
-use super::rivals::{self, Rivals};
-use super::{Report, answer};
+use super::report::{Report, answer};
 use crate::suggest::counted;
 use crate::syntax::Notation;
 use crate::table::Table;
@@ -149,18 +149,20 @@ fn statement(Property { about, written: (hypotheses, claim), .. }: &Property) ->
 }
 
 fn evidence(refuted: Refuted<'_>, notation: Notation, trees: bool) -> String {
-    let rivals = Rivals::of(refuted);
+    let disagreements = Disagreements::among(refuted.table, &refuted.found.exhibits);
     let drawn = |certificate: &Certificate| derivation(refuted.table, certificate, notation, trees);
     let exhibit = |exhibit: &Exhibit| {
-        preformatted(&refuted.sentence(exhibit, notation)) + &rivals.others(exhibit).map(drawn).collect::<String>()
+        preformatted(&refuted.sentence(exhibit, notation))
+            + &disagreements.others(exhibit).map(drawn).collect::<String>()
     };
     let mut out = values(&refuted.values(refuted.property.universal.iter().copied(), notation));
     if refuted.exhibits(true).next().is_some() {
         out += "<h3>The hypotheses</h3>\n";
     }
     out.extend(refuted.exhibits(true).map(exhibit));
-    for pair in &rivals.0 {
-        out += &format!("<h3>{}</h3>\n<div class=\"pair\">\n{}</div>\n", rivals::HEADING, pair.map(drawn).concat());
+    for pair in &disagreements.0 {
+        out +=
+            &format!("<h3>{}</h3>\n<div class=\"pair\">\n{}</div>\n", disagreements::HEADING, pair.map(drawn).concat());
     }
     out += &format!("<h3>The claim fails: <code>{}</code></h3>\n", escape(&refuted.property.written.1));
     let (exhibits, omitted) = refuted.claim_exhibits();

@@ -3,7 +3,7 @@
 use super::page::{Page, comment};
 use super::shorten::{IN_ROWS, IN_TREES};
 use super::typesetter::{Typesetter, figure};
-use crate::render::Report;
+use crate::render::report::Report;
 use crate::render::steps::{Step, Steps};
 use crate::syntax::NodeId;
 use crate::verifier::certificate::Certificate;

@@ -3,8 +3,8 @@
 use super::page::Page;
 use super::shorten::IN_ROWS;
 use super::typesetter::Typesetter;
+use crate::render::disagreements::{self, Disagreements};
 use crate::render::finding::{Refuted, effort, grounds, headline};
-use crate::render::rivals::{self, Rivals};
 use crate::render::spelling::Spellings;
 use crate::render::terms::Terms;
 use crate::syntax::{NodeId, Tree, escape_text};
@@ -67,17 +67,18 @@ impl Typesetter<'_> {
         }
         self.out += &(paragraph("A counterexample:") + "\\nopagebreak\\smallskip\n");
         self.rows(&found.tree, &values, &leads, "")?;
-        let (hypotheses, rivals) = (refuted.exhibits(true).collect::<Vec<_>>(), Rivals::of(refuted));
+        let (hypotheses, disagreements) =
+            (refuted.exhibits(true).collect::<Vec<_>>(), Disagreements::among(refuted.table, &refuted.found.exhibits));
         let show = |this: &mut Self, exhibit: &Exhibit, number: usize| {
             this.exhibit(refuted, exhibit, number)?;
-            rivals.others(exhibit).try_for_each(|certificate| this.derivations(&[certificate], trees))
+            disagreements.others(exhibit).try_for_each(|certificate| this.derivations(&[certificate], trees))
         };
         if !hypotheses.is_empty() {
             self.out += &(paragraph("\\emph{The hypotheses.}") + "\\nopagebreak\n");
         }
         (1..).zip(&hypotheses).try_for_each(|(number, exhibit)| show(self, exhibit, number))?;
-        for pair in &rivals.0 {
-            self.out += &(paragraph(&format!("\\emph{{{}.}}", rivals::HEADING)) + "\\nopagebreak\n");
+        for pair in &disagreements.0 {
+            self.out += &(paragraph(&format!("\\emph{{{}.}}", disagreements::HEADING)) + "\\nopagebreak\n");
             self.derivations(pair, trees)?;
         }
         self.out +=

@@ -1,8 +1,8 @@
 //! Two derivations of one judgment with the same inputs and different outputs. A counterexample shows them together.
 
 use super::derivation::Derivation;
-use super::finding::Refuted;
 use crate::syntax::Notation;
+use crate::table::Table;
 use crate::tester::Exhibit;
 use crate::verifier::certificate::Certificate;
 
@@ -10,11 +10,10 @@ pub const HEADING: &str = "Two answers for the same inputs";
 /// Terms are compared by this many bytes of their text.
 const TERM_LIMIT: usize = 1 << 16;
 
-pub struct Rivals<'a>(pub Vec<[&'a Certificate; 2]>);
+pub struct Disagreements<'a>(pub Vec<[&'a Certificate; 2]>);
 
-impl<'a> Rivals<'a> {
-    pub fn of(refuted: Refuted<'a>) -> Self {
-        let (table, exhibits) = (refuted.table, &refuted.found.exhibits);
+impl<'a> Disagreements<'a> {
+    pub fn among(table: &'a Table, exhibits: &'a [Exhibit]) -> Self {
         let printer = table.printer(Notation::Ascii).cut_at(TERM_LIMIT);
         let sides = |certificate: &'a Certificate| {
             let mut derivation = Derivation::new(table, certificate);
@@ -38,7 +37,7 @@ impl<'a> Rivals<'a> {
                 None => single.push((question, outputs, certificate)),
             }
         }
-        Rivals(pairs)
+        Disagreements(pairs)
     }
 
     /// The derivations of an exhibit that are in no pair.
