@@ -11,6 +11,7 @@
 mod analysis;
 mod code;
 mod draft;
+mod messages;
 mod ott;
 mod proofread;
 mod sources;
@@ -21,7 +22,8 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::import::messages::Problem;
+use crate::source::{Diagnostic, Severity};
 use analysis::Analysis;
 use draft::Origin;
 use proofread::Setback;
@@ -71,7 +73,7 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
                         Some(&Origin::Production(id)) => analysis.language.productions[id].place,
                         _ => Default::default(),
                     };
-                    return Err(vec![place.remark("a table cannot hold this production")]);
+                    return Err(vec![place.remark(Problem::UnfitProduction)]);
                 }
                 given_up.extend(origins);
             }

@@ -1,13 +1,12 @@
 //! The Ott files of one import, and messages that point into them.
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::SOURCE_MEGABYTES;
+use super::messages::Problem;
 use crate::source::tidy::tidy;
+use crate::source::{Diagnostic, Overlay, Severity, UNDECODED};
 use crate::syntax::lookalikes::{described, is_lookalike};
-use crate::verifier::text::{decode, read_bytes, utf16_order};
 
 pub struct Source {
     pub path: String,
@@ -27,20 +26,40 @@ pub struct Place {
 #[derive(Clone, Debug)]
 pub struct Remark {
     pub place: Place,
-    pub message: String,
+    pub problem: Problem,
+    /// The name of the rule that it is in.
+    pub rule: Option<String>,
 }
 
 pub type Checked<T> = Result<T, Remark>;
 
 impl Place {
-    pub fn remark(self, message: impl Into<String>) -> Remark {
-        Remark { place: self, message: message.into() }
+    pub fn remark(self, problem: Problem) -> Remark {
+        Remark { place: self, problem, rule: None }
+    }
+}
+
+impl Remark {
+    pub fn in_rule(self, name: &str) -> Remark {
+        Remark { rule: Some(name.to_owned()), ..self }
+    }
+
+    pub fn message(&self) -> String {
+        self.rule.iter().map(|name| format!("in rule {name}: ")).chain(self.problem.words("")).collect()
     }
 }
 
 impl Sources {
     pub fn text(&self, place: Place) -> &str {
         &self.0[place.file].text[place.start..place.end]
+    }
+
+    /// A character that did not decode matters only where the grammar or a rule has it.
+    pub fn check_decoded(&self, place: Place) -> Checked<()> {
+        let start = self.text(place).find(UNDECODED).map(|at| place.start + at);
+        start.map_or(Ok(()), |start| {
+            Err(Place { start, end: start + UNDECODED.len_utf8(), ..place }.remark(Problem::Undecoded))
+        })
     }
 
     /// As `paper.ott:12`, without the folder.
@@ -54,19 +73,15 @@ impl Sources {
         let rest = source.text[place.start..].lines().next().filter(|_| severity == Severity::Error);
         let odd = rest.and_then(|rest| rest.chars().find(|&c| is_lookalike(c)));
         let note = odd.map(|odd| format!("this line has {}, which looks like another character", described(odd)));
-        Diagnostic::new(severity, remark.message)
+        Diagnostic::new(severity, remark.message())
             .at(&source.path, &source.text, place.start..place.end)
             .with_notes(note)
     }
 }
 
 impl Source {
-    /// Ott reads bytes, and its older files are in Latin-1.
     pub fn read(path: &Path) -> io::Result<Source> {
-        let bytes = read_bytes(fs::File::open(path)?, SOURCE_MEGABYTES)?;
-        let is_latin_1 = utf16_order(&bytes).is_none() && str::from_utf8(&bytes).is_err();
-        let text = if is_latin_1 { bytes.into_iter().map(char::from).collect() } else { decode(bytes)? };
-        Ok(Source { path: path.display().to_string(), text: tidy(text) })
+        Ok(Source { path: path.display().to_string(), text: tidy(Overlay::default().read(path)?) })
     }
 
     pub fn name(&self) -> &str {

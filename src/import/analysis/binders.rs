@@ -1,6 +1,7 @@
 //! The binders that a table loses: those that Ott declares in a way that it lacks, and those left undeclared.
 
 use super::roles::Roles;
+use crate::import::messages::Problem;
 use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, Language, Production, ProductionId};
 use crate::import::sources::Remark;
 
@@ -23,11 +24,7 @@ pub fn lost_binders(language: &Language, roles: &Roles) -> Vec<LostBinder> {
             Binder::Simple(..) => None,
         });
         if let Some((mentioned, place)) = other.filter(|_| roles.original(id) == id) {
-            let message = format!(
-                "`{}` BINDS NOTHING here, since a table can only bind one metavariable of a form in another. The rules \
-                 that have it are blocked, and so are those that could substitute inside it",
-                production.written()
-            );
+            let message = Problem::LostBinder(production.written());
             let (names, warning) = (names_in(language, mentioned), place.remark(message));
             lost.push(LostBinder { production: id, names, is_declared: true, blocks_substitution: true, warning });
         }
@@ -37,13 +34,8 @@ pub fn lost_binders(language: &Language, roles: &Roles) -> Vec<LostBinder> {
         // An author who declares other binders for these names may well mean none here.
         let blocks_substitution =
             !is_declared_bound(language, name) && lost.iter().all(|own| !own.is_declared || !own.names.contains(&name));
-        let message = format!(
-            "`{}` looks like a binder, but declares none, so ITS RULES MAY RUN WRONGLY: no name is renamed or kept \
-             fresh{}. If it binds, add `(+ {specification} +)`",
-            production.written(),
-            if blocks_substitution { ", and the rules that could substitute inside it are blocked" } else { "" },
-        );
-        let warning = production.place.remark(message);
+        let problem = if blocks_substitution { Problem::SeemingOnlyBinder } else { Problem::SeemingBinder };
+        let warning = production.place.remark(problem(production.written(), specification));
         lost.push(LostBinder { production: id, names: vec![name], is_declared: false, blocks_substitution, warning });
     }
     lost

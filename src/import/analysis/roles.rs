@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::coded;
 use super::lists::{ListShape, Segment, alike};
 use crate::import::code::{Code, Expr, Head, Op, are_slots};
+use crate::import::messages::Problem;
 use crate::import::ott::{CategoryId, CategoryKind, Element, Language, Production, ProductionId};
 use crate::import::sources::Checked;
 
@@ -287,9 +288,7 @@ impl Roles {
                 (Some(&original), _) => self.roles[id] = Role::Copy(self.original(original)),
                 (None, Some(&upper)) if !own.is_meta => {
                     let [lower, upper] = [own.category, upper].map(|sort| &language.categories[sort].roots[0]);
-                    return Err(own
-                        .place
-                        .remark(format!("`{lower}` is a subrule of `{upper}`, which has no production like this")));
+                    return Err(own.place.remark(Problem::NotInUpperRule(lower.clone(), upper.clone())));
                 }
                 (None, _) => {}
             }

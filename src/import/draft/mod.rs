@@ -3,6 +3,8 @@
 pub mod latex;
 pub mod spelling;
 mod table;
+mod term;
 pub mod variables;
 
-pub use table::{Class, Draft, Form, FormId, Kind, List, Origin, Part, Phrase, Piece, Rule, Sort, SortId, Term};
+pub use table::{Class, Draft, Form, Kind, List, Origin, Phrase, Piece, Rule, Sort};
+pub use term::{FormId, Part, SortId, Term};

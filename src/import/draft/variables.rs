@@ -3,14 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::spelling::Spelling;
+use crate::import::messages::Gap;
 use crate::import::ott::{Bound, CategoryKind, Language, Suffix, Tree, Variable};
 use crate::syntax::stem_of;
 
 const VARIANT_LIMIT: usize = 200;
-const UNSPELLED: Cause = "a metavariable of it has no spelling";
-
-/// Why something has no translation.
-pub type Cause = &'static str;
 
 /// Which end of an ellipsis is being written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,12 +65,12 @@ pub fn without_index(name: &str) -> String {
 
 #[derive(Default)]
 pub struct Names {
-    plain: FxHashMap<Variable, Result<String, Cause>>,
+    plain: FxHashMap<Variable, Result<String, Gap>>,
     /// The variables that change from entry to entry, each named without its index.
     columns: Vec<(Variable, Bound, String)>,
     taken: FxHashSet<String>,
     /// Why the lists of this rule cannot be ellipses.
-    pub tangle: Option<Cause>,
+    pub tangle: Option<Gap>,
 }
 
 impl Names {
@@ -101,9 +98,9 @@ impl Names {
         let mut ends: Vec<String> = bounds.iter().flat_map(|bound| indices(bound)).collect();
         ends.sort();
         if bounds.iter().any(|bound| index_of(&bound.upper).is_none()) {
-            names.tangle = Some("its dots end in a number");
+            names.tangle = Some(Gap::NumberedDots);
         } else if ends.windows(2).any(|pair| pair[0] == pair[1]) {
-            names.tangle = Some("two of its lists have different ranges with an index in common");
+            names.tangle = Some(Gap::SharedIndex);
         }
         let mut picked = FxHashMap::default();
         for &variable in &plain {
@@ -111,7 +108,7 @@ impl Names {
             let in_suffix =
                 || plain.iter().flat_map(|own| &own.suffix).filter_map(index_of).any(|index| index == variable.root);
             if is_index && (ends.contains(&variable.root) || (!ends.is_empty() && in_suffix())) {
-                names.plain.insert(variable.clone(), Err("it has an index of a list as a term"));
+                names.plain.insert(variable.clone(), Err(Gap::IndexAsTerm));
             } else if let Some(entry) = names.entry(variable, &mut picked) {
                 names.taken.extend(entry.clone());
                 names.plain.insert(variable.clone(), entry);
@@ -122,7 +119,7 @@ impl Names {
     }
 
     /// Its name, if it is an entry of a list. `picked` has the list that each index is a position in.
-    fn entry(&self, variable: &Variable, picked: &mut FxHashMap<Suffix, Bound>) -> Option<Result<String, Cause>> {
+    fn entry(&self, variable: &Variable, picked: &mut FxHashMap<Suffix, Bound>) -> Option<Result<String, Gap>> {
         let instance = |(column, bound, name): &(Variable, Bound, String)| {
             let at = column.suffix.iter().position(|part| *part == Suffix::Running)?;
             let mut general = variable.clone();
@@ -138,8 +135,8 @@ impl Names {
         let (stem, primes) = split(&name);
         Some(match (is_free, is_alone) {
             (true, true) => Ok(format!("{stem}_{}{primes}", index_name(&index))),
-            (true, false) => Err("one index picks from lists of different ranges"),
-            (false, _) => Err("it names an end of a list outside that list"),
+            (true, false) => Err(Gap::IndexOfTwoLists),
+            (false, _) => Err(Gap::EndOutsideList),
         })
     }
 
@@ -149,7 +146,7 @@ impl Names {
             && stem_of(name, &spelling.stems) == Some(&variable.category)
     }
 
-    fn plain(&mut self, spelling: &Spelling, variable: &Variable) -> Result<String, Cause> {
+    fn plain(&mut self, spelling: &Spelling, variable: &Variable) -> Result<String, Gap> {
         if let Some(known) = self.plain.get(variable) {
             return known.clone();
         }
@@ -157,10 +154,10 @@ impl Names {
         let mut candidates = variants(spelled(spelling, variable)).take(VARIANT_LIMIT);
         let name = candidates.find(|name| self.is_usable(spelling, variable, name) && !looks_picked(name));
         self.taken.extend(name.clone());
-        self.plain.entry(variable.clone()).or_insert(name.ok_or(UNSPELLED)).clone()
+        self.plain.entry(variable.clone()).or_insert(name.ok_or(Gap::Unspelled)).clone()
     }
 
-    fn column(&mut self, spelling: &Spelling, variable: &Variable, bound: &Bound) -> Result<[String; 2], Cause> {
+    fn column(&mut self, spelling: &Spelling, variable: &Variable, bound: &Bound) -> Result<[String; 2], Gap> {
         let ends = |name: &str| {
             let (stem, primes) = split(name);
             let joint = if stem.contains('_') || stem.ends_with(char::is_numeric) { "_" } else { "" };
@@ -178,7 +175,7 @@ impl Names {
             let is_picked = |own: &String| is_entry_of(own, name);
             claimed(name).iter().all(|own| self.is_usable(spelling, variable, own)) && !self.taken.iter().any(is_picked)
         };
-        let name = variants(spelled(spelling, variable)).take(VARIANT_LIMIT).find(is_free).ok_or(UNSPELLED)?;
+        let name = variants(spelled(spelling, variable)).take(VARIANT_LIMIT).find(is_free).ok_or(Gap::Unspelled)?;
         self.taken.extend(claimed(&name));
         self.columns.push((variable.clone(), bound.clone(), name.clone()));
         Ok(ends(&name))
@@ -190,7 +187,7 @@ impl Names {
         spelling: &Spelling,
         variable: &Variable,
         running: Option<&(Bound, End)>,
-    ) -> Result<String, Cause> {
+    ) -> Result<String, Gap> {
         match running.filter(|_| variable.suffix.contains(&Suffix::Running)) {
             Some((bound, end)) => self
                 .column(spelling, variable, bound)

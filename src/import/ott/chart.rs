@@ -8,11 +8,18 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::earley::{Action, Cost, Failure, Parser, Reading, Start, Symbol};
-use super::language::CategoryId;
-use super::tree::{Bound, Item, Suffix, Tree, Variable, suffixes};
+use super::language::{CategoryId, Variable};
+use super::suffix::{Bound, Suffix, suffixes};
+use super::tree::{Item, Tree};
 
+/// The steps that one line may take.
+const WORK_LIMIT: usize = 1_000_000;
 /// Trees are walked by recursion.
 const DEPTH_LIMIT: usize = 200;
+
+/// These stand before a particular name, and before a term that is not to be read at the top of a filtered text.
+const CONCRETE: &str = ":concrete:";
+const DEEPER: &str = ":deeper:";
 
 /// A rule of which `dot` symbols span the text from `start` to `end`. Positions are after any white space.
 #[derive(Clone, Copy)]
@@ -42,7 +49,17 @@ enum Value {
     Bound(Suffix, Bound),
 }
 
-pub struct Chart<'a> {
+impl Parser<'_> {
+    /// `work` is what is left for this line and all after it.
+    pub fn parse(&self, text: &str, start: Start, work: &mut usize) -> Result<Reading, Failure> {
+        let mut chart = Chart::new(self, text.trim_ascii_end());
+        let reading = chart.run(start, WORK_LIMIT.min(*work));
+        *work = work.saturating_sub(chart.work);
+        reading
+    }
+}
+
+struct Chart<'a> {
     parser: &'a Parser<'a>,
     text: &'a str,
     states: Vec<State>,
@@ -53,16 +70,16 @@ pub struct Chart<'a> {
     empty: FxHashMap<(usize, usize), Vec<usize>>,
     /// The variables that start at the position that was last asked for.
     variables: (usize, Vec<(usize, Variable)>),
-    pub work: usize,
+    work: usize,
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(parser: &'a Parser<'a>, text: &'a str) -> Self {
+    fn new(parser: &'a Parser<'a>, text: &'a str) -> Self {
         let (states, known, agenda, waiting, empty) = Default::default();
         Chart { parser, text, states, known, agenda, waiting, empty, variables: (usize::MAX, Vec::new()), work: 0 }
     }
 
-    pub fn run(&mut self, start: Start, allowed: usize) -> Result<Reading, Failure> {
+    fn run(&mut self, start: Start, allowed: usize) -> Result<Reading, Failure> {
         let (rules, first) = (&self.parser.rules, self.after(0));
         let roots = match start {
             Start::Category(category) => self.parser.by_head[category].clone(),
@@ -95,7 +112,7 @@ impl<'a> Chart<'a> {
     /// `:name:` before a term says which production it is.
     fn predict(&mut self, rule: usize, start: usize) {
         let (own, rest) = (&self.parser.rules[rule], &self.text[start..]);
-        let mut end = start;
+        let mut end = if rest.starts_with(DEEPER) { self.after(start + DEEPER.len()) } else { start };
         if let (Action::Node(id), Some(rest)) = (own.action, rest.strip_prefix(':')) {
             let name = &self.parser.language.productions[id].name;
             if !name.is_empty() && rest.strip_prefix(name.as_str()).is_some_and(|rest| rest.starts_with(':')) {
@@ -247,6 +264,8 @@ impl<'a> Chart<'a> {
                 fitting.map(|(length, _)| *length).collect()
             }
             &Symbol::Literal(category) => {
+                let unmarked = rest.strip_prefix(CONCRETE).map(str::trim_ascii_start);
+                let (mark, rest) = unmarked.map_or((0, rest), |own| (rest.len() - own.len(), own));
                 let word = &rest[..rest.find(|c| !is_letter(c) && c != '_' && c != '\'').unwrap_or(rest.len())];
                 let fits = match (parser.language.categories[category].homs.get("lex"), word.bytes().next()) {
                     (Some("numeral"), Some(_)) => word.bytes().all(|byte| byte.is_ascii_digit()),
@@ -255,8 +274,8 @@ impl<'a> Chart<'a> {
                     (Some("Alphanum"), Some(first)) => first.is_ascii_uppercase(),
                     _ => false,
                 };
-                let is_free = fits && !parser.terminals.contains(word) && parser.language.variable(word).is_none();
-                is_free.then_some(word.len()).into_iter().collect()
+                let is_free = !parser.terminals.contains(word) && parser.language.variable(word).is_none();
+                (fits && (is_free || mark > 0)).then_some(mark + word.len()).into_iter().collect()
             }
             Symbol::Head(_) => Vec::new(),
         }
@@ -292,7 +311,9 @@ impl<'a> Chart<'a> {
                 (None, &Symbol::Variable(category)) => {
                     Some(Value::Tree(Tree::Variable(self.variable(text, category)?)))
                 }
-                (None, &Symbol::Literal(category)) => Some(Value::Tree(Tree::Literal(category, text.to_owned()))),
+                (None, &Symbol::Literal(category)) => {
+                    Some(Value::Tree(Tree::Literal(category, text.trim_start_matches(CONCRETE).trim().to_owned())))
+                }
                 (None, Symbol::Bound) => self.bound(text).map(|(index, bound)| Value::Bound(index, bound)),
                 _ => None,
             });

@@ -2,6 +2,7 @@
 
 use super::homs::Homs;
 use super::scanner::{SECTIONS, Scanner, Word};
+use crate::import::messages::Problem;
 use crate::import::sources::{Checked, Place, Sources};
 
 const LINE_LIMIT: usize = 200;
@@ -81,6 +82,10 @@ impl Document {
                 document.section(&mut scanner, section)?;
             }
         }
+        let judgments = document.classes.iter().flat_map(|class| &class.judgments).map(|own| &own.0);
+        let productions = document.categories.iter().flat_map(|own| &own.productions);
+        let mut forms = productions.chain(judgments).chain(document.functions.iter().map(|own| &own.form));
+        forms.try_for_each(|form| sources.check_decoded(form.place))?;
         Ok(document)
     }
 
@@ -198,7 +203,7 @@ fn roots(scanner: &mut Scanner<'_>) -> Checked<(Vec<Word>, Vec<Homs>)> {
     let (mut roots, mut root_homs) = (Vec::new(), Vec::new());
     while roots.is_empty() || scanner.eat(",")? {
         match scanner.name("the name of a metavariable or a nonterminal")? {
-            root if root.text.is_empty() => return Err(root.place.remark("this name cannot be empty")),
+            root if root.text.is_empty() => return Err(root.place.remark(Problem::EmptyName)),
             root => roots.push(root),
         }
         root_homs.push(homs(scanner)?);
@@ -251,8 +256,7 @@ fn nonterminal(scanner: &mut Scanner<'_>) -> Checked<Declaration> {
         let (elements, place) = elements(scanner, "|")?;
         // Elements that run on over lines have most likely swallowed what follows the production.
         let runs_on = scanner.within(place).rest().contains('\n');
-        let unended =
-            || Place { end: place.start, ..place }.remark("this production has no `::`, with spaces around it");
+        let unended = || Place { end: place.start, ..place }.remark(Problem::UnendedProduction);
         let flags = flags(scanner).map_err(|error| if runs_on { unended() } else { error })?;
         productions.push(named(scanner, elements, flags, place)?);
     }
@@ -315,7 +319,7 @@ fn body(scanner: &mut Scanner<'_>) -> Checked<Vec<Block>> {
 
 fn rule(scanner: &Scanner<'_>, block: &[Place]) -> Checked<RuleText> {
     if let Some(line) = block.get(LINE_LIMIT) {
-        return Err(line.remark(format!("a rule can have at most {LINE_LIMIT} lines; is a blank one missing?")));
+        return Err(line.remark(Problem::LongRule(LINE_LIMIT)));
     }
     let is_bar = |line: &Place| scanner.within(*line).rest().starts_with("----");
     let Some(bar) = block.iter().position(is_bar) else {
@@ -323,12 +327,12 @@ fn rule(scanner: &Scanner<'_>, block: &[Place]) -> Checked<RuleText> {
     };
     let (place, below) = (block[bar], &block[bar + 1..]);
     if let Some(second) = below.iter().find(|line| is_bar(line)) {
-        return Err(second.remark("a blank line must stand between this rule and the one above it"));
+        return Err(second.remark(Problem::SecondBar));
     }
     match below {
-        [] => return Err(place.remark("this rule has no conclusion under its bar")),
+        [] => return Err(place.remark(Problem::NoConclusion)),
         [_] => {}
-        [_, second, ..] => return Err(second.remark("a rule has one line under its bar, and then a blank one")),
+        [_, second, ..] => return Err(second.remark(Problem::SecondConclusion)),
     }
     let mut label = scanner.within(place);
     label.take(label.rest().len() - label.rest().trim_start_matches('-').len());

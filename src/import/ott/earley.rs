@@ -4,12 +4,8 @@ use std::ops::Add;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chart::Chart;
 use super::language::{CategoryId, Element, Language, Priority, ProductionId, Repeated};
 use super::tree::Tree;
-
-/// The steps that one line may take.
-const WORK_LIMIT: usize = 1_000_000;
 
 /// How to choose among the readings of one production.
 #[derive(Clone, Copy, Default)]
@@ -172,14 +168,6 @@ impl<'a> Parser<'a> {
         };
         ways.into_iter().for_each(|body| self.add(whole, body, Action::Join));
         whole
-    }
-
-    /// `work` is what is left for this line and all after it.
-    pub fn parse(&self, text: &str, start: Start, work: &mut usize) -> Result<Reading, Failure> {
-        let mut chart = Chart::new(self, text.trim_ascii_end());
-        let reading = chart.run(start, WORK_LIMIT.min(*work));
-        *work = work.saturating_sub(chart.work);
-        reading
     }
 
     /// `None` if `parsing` forbids the inner production at this position of the outer one.

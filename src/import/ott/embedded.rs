@@ -2,7 +2,6 @@
 //! own, so that it can be an idiom, and so that one definition serves each rule that has it.
 
 use super::language::{CategoryKind, Element, Language, Production, ProductionId};
-use super::rules::Parsed;
 use super::tree::Tree;
 use crate::import::sources::Place;
 
@@ -29,20 +28,8 @@ pub fn fragments(mut text: &str, mut parse: impl FnMut(&str) -> Option<Tree>) ->
     }
 }
 
-impl Parsed {
-    /// Gives each such premise its tree. The productions that this needs are added to `formula`.
-    pub fn declare_embedded(&mut self, language: &mut Language) {
-        let first = language.productions.len();
-        for premise in self.rules.iter_mut().flat_map(|rule| &mut rule.premises) {
-            if let Some(tree) = language.formula_of(std::mem::take(&mut premise.fragments), first, premise.place) {
-                premise.tree = Ok(tree);
-            }
-        }
-    }
-}
-
 impl Language {
-    fn formula_of(&mut self, fragments: Vec<Fragment>, first: ProductionId, place: Place) -> Option<Tree> {
+    pub(super) fn formula_of(&mut self, fragments: Vec<Fragment>, first: ProductionId, place: Place) -> Option<Tree> {
         let (mut production, mut children) =
             (Production { category: self.formula, place, ..Default::default() }, Vec::new());
         let mut code = String::new();

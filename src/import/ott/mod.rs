@@ -1,6 +1,7 @@
 //! Reads Ott as Ott does: the sections of its files, the grammar that they declare, and the rules in that grammar.
 
 mod chart;
+mod declarations;
 mod document;
 mod earley;
 mod embedded;
@@ -9,11 +10,15 @@ mod language;
 mod productions;
 mod rules;
 mod scanner;
+mod suffix;
 mod tree;
 
 pub use document::Document;
 pub use earley::Preference;
 pub use homs::Dialect;
-pub use language::{Binder, CategoryId, CategoryKind, Element, Language, Priority, Production, ProductionId, Repeated};
+pub use language::{
+    Binder, CategoryId, CategoryKind, Element, Language, Priority, Production, ProductionId, Repeated, Variable,
+};
 pub use rules::{Equation, Filling, Parsed, ParsedRule, Premise};
-pub use tree::{Bound, Item, Suffix, Tree, Variable};
+pub use suffix::{Bound, Suffix};
+pub use tree::{Item, Tree};

@@ -3,7 +3,8 @@
 use super::document::Written;
 use super::language::{Binder, CategoryKind, Element, Language, ProductionId, Repeated};
 use super::scanner::Word;
-use super::tree::Suffix;
+use super::suffix::Suffix;
+use crate::import::messages::Problem;
 use crate::import::sources::{Checked, Place};
 
 /// The fewest entries of a list with these dots.
@@ -31,9 +32,7 @@ impl Language {
         // From the right, so that the positions of the others hold.
         for (gap, least, place) in gaps.into_iter().rev() {
             if fold_dots(&mut elements, gap, least).is_none() {
-                return Err(
-                    place.remark("the two sides of these dots must differ only in an index; is it an `indexvar`?")
-                );
+                return Err(place.remark(Problem::UnequalEnds));
             }
         }
         Ok(elements)
@@ -65,7 +64,7 @@ impl Language {
                 return Ok((Repeated { entry, separator, least }, at + 1));
             }
         }
-        Err(opening.place.remark("a list is written `</ entry // i />` or `</ entry // separator // i />`"))
+        Err(opening.place.remark(Problem::BadComprehension))
     }
 
     /// Adds the homs and the binding specifications.
@@ -78,7 +77,7 @@ impl Language {
                 if first.is("bind") {
                     let Some(end) = rest.iter().position(|token| token.is("in")).filter(|&at| at + 1 < rest.len())
                     else {
-                        return Err(first.place.remark("a binding specification is written `bind x in e`"));
+                        return Err(first.place.remark(Problem::BadBinding));
                     };
                     let binders = self.binders(id, first.place, &rest[..end], &rest[end + 1]);
                     self.productions[id].binders.extend(binders);

@@ -3,8 +3,9 @@
 use super::document::RuleText;
 use super::earley::{Failure, Parser, Preferences, Start};
 use super::embedded::{Fragment, fragments};
-use super::language::{Element, Language, ProductionId};
-use super::tree::{Tree, Variable};
+use super::language::{Element, Language, ProductionId, Variable};
+use super::tree::Tree;
+use crate::import::messages::{Gap, Problem};
 use crate::import::sources::{Checked, Place, Remark, Sources};
 use crate::suggest::excerpt;
 
@@ -14,7 +15,7 @@ const ERROR_LIMIT: usize = 20;
 
 pub struct Premise {
     /// Or why it has none.
-    pub tree: Result<Tree, &'static str>,
+    pub tree: Result<Tree, Gap>,
     pub is_ambiguous: bool,
     pub place: Place,
     /// If it is text for a proof assistant, and has no tree yet.
@@ -23,7 +24,7 @@ pub struct Premise {
 
 impl Premise {
     fn at(place: Place) -> Premise {
-        Premise { tree: Err("it is text for a proof assistant"), is_ambiguous: false, place, fragments: Vec::new() }
+        Premise { tree: Err(Gap::ProverText), is_ambiguous: false, place, fragments: Vec::new() }
     }
 }
 
@@ -103,6 +104,16 @@ impl Parsed {
         if errors.is_empty() { Ok(parsed) } else { Err(errors) }
     }
 
+    /// Gives each premise that is text for a proof assistant its tree. The productions that this needs are added to `formula`.
+    pub fn declare_embedded(&mut self, language: &mut Language) {
+        let first = language.productions.len();
+        for premise in self.rules.iter_mut().flat_map(|rule| &mut rule.premises) {
+            if let Some(tree) = language.formula_of(std::mem::take(&mut premise.fragments), first, premise.place) {
+                premise.tree = Ok(tree);
+            }
+        }
+    }
+
     /// The premises and conclusions of the rules, and both sides of the clauses.
     pub fn trees(&self) -> impl Iterator<Item = &Tree> {
         let clauses = self.functions.iter().flat_map(|(_, clauses)| clauses);
@@ -122,15 +133,14 @@ impl ParsedRule {
 
 impl Reader<'_> {
     fn rule(&mut self, judgment: ProductionId, name: String, text: &RuleText) -> Checked<ParsedRule> {
-        let within = |remark: Remark| remark.place.remark(format!("in rule {name}: {}", remark.message));
+        let within = |remark: Remark| remark.in_rule(&name);
         let premises = text.premises.iter().map(|&line| self.premise(line)).collect::<Checked<_>>().map_err(within)?;
         let place = Place { end: text.conclusion[text.conclusion.len() - 1].end, ..text.conclusion[0] };
         let form = self.language.productions[judgment].written();
         let conclusion = match self.line(place, Start::Production(judgment), &format!("the judgment `{form}`")) {
             Err(error) if text.name.is_none() => {
-                let note = "; nor has it a bar, which is four dashes or more, `::` and a name";
-                let other = self.premise(place).map_err(|_| error.place.remark(error.message + note))?;
-                Premise { tree: Err("it has no bar, and is not of this judgment"), ..other }
+                let other = self.premise(place).map_err(|_| error.place.remark(Problem::NoBar(form)))?;
+                Premise { tree: Err(Gap::OtherJudgment), ..other }
             }
             conclusion => conclusion.map_err(within)?,
         };
@@ -151,27 +161,27 @@ impl Reader<'_> {
     }
 
     fn line(&mut self, place: Place, start: Start, what: &str) -> Checked<Premise> {
+        self.sources.check_decoded(place)?;
         let text = self.sources.text(place);
         match self.parser.parse(text, start, &mut self.work) {
             Ok(reading) => {
                 Ok(Premise { tree: Ok(reading.tree), is_ambiguous: reading.is_ambiguous, ..Premise::at(place) })
             }
-            Err(Failure::TooLarge) => Ok(Premise { tree: Err("it is too large to parse"), ..Premise::at(place) }),
+            Err(Failure::TooLarge) => Ok(Premise { tree: Err(Gap::TooLarge), ..Premise::at(place) }),
             Err(Failure::Stuck(position)) => {
                 let word = text[position..].split_ascii_whitespace().next().unwrap_or_default();
                 let stop = Place { start: place.start + position, end: place.start + position + word.len(), ..place };
-                let cause = match word {
-                    "" => "it ends too soon".to_owned(),
-                    _ => format!("no production goes on with `{}`", excerpt(word).replace(char::is_control, "?")),
-                };
-                Err(stop.remark(format!("this does not parse as {what}: {cause}")))
+                Err(stop.remark(match word {
+                    "" => Problem::Unfinished(what.to_owned()),
+                    _ => Problem::Unparsed(what.to_owned(), excerpt(word).replace(char::is_control, "?")),
+                }))
             }
         }
     }
 
     fn clause(&mut self, function: ProductionId, place: Place) -> Checked<(Equation, bool)> {
         let Some(sign) = self.sources.text(place).find("===").map(|sign| place.start + sign) else {
-            return Err(place.remark("a clause has `===` between the call and its result"));
+            return Err(place.remark(Problem::NoResult));
         };
         let production = &self.language.productions[function];
         let call = self.line(
@@ -182,7 +192,7 @@ impl Reader<'_> {
         let result =
             self.line(Place { start: sign + 3, ..place }, Start::Category(production.category), "the result")?;
         let is_ambiguous = call.is_ambiguous || result.is_ambiguous;
-        let tree = |side: Premise| side.tree.map_err(|cause| side.place.remark(format!("in this clause: {cause}")));
+        let tree = |side: Premise| side.tree.map_err(|_| side.place.remark(Problem::LargeClause));
         Ok((Equation { call: tree(call)?, result: tree(result)? }, is_ambiguous))
     }
 

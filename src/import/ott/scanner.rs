@@ -1,6 +1,8 @@
 //! The tokens of an Ott file. Which ones there are depends on the place, so the reader asks for what it expects.
 
+use crate::import::messages::Problem;
 use crate::import::sources::{Checked, Place, Remark};
+use crate::source::UNDECODED;
 use crate::suggest::excerpt;
 
 pub const SECTIONS: [&str; 15] = [
@@ -44,7 +46,7 @@ pub struct Scanner<'a> {
 }
 
 fn is_name_part(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '\''
+    c.is_alphanumeric() || c == '_' || c == '\''
 }
 
 impl<'a> Scanner<'a> {
@@ -101,7 +103,7 @@ impl<'a> Scanner<'a> {
         let (opening, mut depth) = (self.take(2), 1);
         while depth > 0 {
             let Some(next) = self.rest().chars().next() else {
-                return Err(opening.remark("this comment has no `<<` to close it"));
+                return Err(opening.remark(Problem::Unclosed("this comment", "<<")));
             };
             match self.rest().get(..2) {
                 Some(">>") => (depth, self.at) = (depth + 1, self.at + 2),
@@ -127,12 +129,13 @@ impl<'a> Scanner<'a> {
 
     pub fn unexpected(&self, expected: &str) -> Remark {
         match self.rest().split_ascii_whitespace().next() {
+            Some(found) if found.starts_with(UNDECODED) => self.ahead(UNDECODED.len_utf8()).remark(Problem::Undecoded),
             Some(found) => self
                 .ahead(found.len())
-                .remark(format!("expected {expected}, but found `{}`", excerpt(found).escape_debug())),
+                .remark(Problem::Expected(expected.to_owned(), excerpt(found).escape_debug().to_string())),
             None => {
                 let end = self.text.trim_end().len();
-                Place { file: self.file, start: end, end }.remark(format!("expected {expected}, but there is no more"))
+                Place { file: self.file, start: end, end }.remark(Problem::EndsEarly(expected.to_owned()))
             }
         }
     }
@@ -172,7 +175,7 @@ impl<'a> Scanner<'a> {
         loop {
             self.skip_spaces();
             let Some(next) = self.rest().split_ascii_whitespace().next() else {
-                return Err(start.remark("this has no `::`, with spaces around it, after its elements"));
+                return Err(start.remark(Problem::UnendedElements));
             };
             match self.word(next.len()) {
                 word if word.is("::") => return Ok(elements),
@@ -188,7 +191,7 @@ impl<'a> Scanner<'a> {
             let signs = ["....", "...", "..", "</", "//", "/>", "{}", "=", "#", "(", ")"];
             let sign = signs.iter().find(|sign| self.rest().starts_with(**sign));
             match self.peek()?.len().max(sign.map_or(0, |sign| sign.len())) {
-                0 => return Err(opening.remark("this binding specification has no `+)` to close it")),
+                0 => return Err(opening.remark(Problem::Unclosed("this binding specification", "+)"))),
                 length => tokens.push(self.word(length)),
             }
         }
@@ -203,7 +206,7 @@ impl<'a> Scanner<'a> {
         let opening = Place { start: self.at - 2, ..self.ahead(0) };
         let (rest, closing) = self.rest().strip_prefix('*').map_or((self.rest(), "}}"), |rest| (rest, "*}}"));
         let body = rest.find(closing).map(|end| &rest[..end]).filter(|body| closing != "}}" || !body.contains("{{"));
-        let Some(body) = body else { return Err(opening.remark(format!("this has no `{closing}` to close it"))) };
+        let Some(body) = body else { return Err(opening.remark(Problem::Unclosed("this", closing))) };
         self.at = self.text.len() - rest.len() + body.len() + closing.len();
         let (name, text) = body.trim().split_once(char::is_whitespace).unwrap_or((body.trim(), ""));
         Ok(Some((name.to_owned(), text.trim().to_owned())))

@@ -1,29 +1,7 @@
 //! The terms of Ott's rules: productions, variables with their suffixes, and lists with dots or comprehensions.
 
-use super::language::{CategoryId, ProductionId};
-
-/// A word with more parts after its root is taken for no variable.
-const SUFFIX_LIMIT: usize = 16;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Suffix {
-    Number(String),
-    /// `'` or `_`.
-    Sign(char),
-    /// An index variable, and whether `-1` follows it.
-    Index(String, bool),
-    /// The index that the list around it runs through.
-    Running,
-    /// Tells apart the variables that the import adds to a rule.
-    Made(usize),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Variable {
-    pub category: CategoryId,
-    pub root: String,
-    pub suffix: Vec<Suffix>,
-}
+use super::language::{CategoryId, ProductionId, Variable};
+use super::suffix::{Bound, Suffix};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Tree {
@@ -40,61 +18,6 @@ pub struct Item {
     pub entry: Vec<Tree>,
     /// If it stands for many entries.
     pub bound: Option<Bound>,
-}
-
-/// What the index of a list runs through. `</ ... // i />` has only `i`, as its upper end.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Bound {
-    pub lower: Option<Suffix>,
-    pub upper: Suffix,
-}
-
-/// Each suffix that starts the text, with its length. The empty one is first.
-pub fn suffixes(text: &str, indices: &[String]) -> Vec<(usize, Vec<Suffix>)> {
-    let (mut found, mut next) = (vec![(0, Vec::new())], 0);
-    while let Some((end, parts)) = found.get(next).filter(|(_, parts)| parts.len() < SUFFIX_LIMIT).cloned() {
-        let (rest, mut more) = (&text[end..], Vec::new());
-        match rest.bytes().take_while(u8::is_ascii_digit).count() {
-            0 => more.extend(rest.chars().next().filter(|c| "'_".contains(*c)).map(|c| (1, Suffix::Sign(c)))),
-            digits => more.push((digits, Suffix::Number(rest[..digits].to_owned()))),
-        }
-        for index in indices.iter().filter(|index| rest.starts_with(*index)) {
-            more.push((index.len(), Suffix::Index(index.clone(), false)));
-            if rest[index.len()..].starts_with("-1") {
-                more.push((index.len() + 2, Suffix::Index(index.clone(), true)));
-            }
-        }
-        for (length, part) in more {
-            if found.iter().all(|(known, _)| *known != end + length) {
-                found.push((end + length, parts.iter().cloned().chain([part]).collect()));
-            }
-        }
-        next += 1;
-    }
-    found
-}
-
-impl Variable {
-    pub fn run_through(&mut self, index: &Suffix) {
-        self.suffix.iter_mut().filter(|part| *part == index).for_each(|part| *part = Suffix::Running);
-    }
-
-    /// What both ends of a dot form are instances of. All the places where two ends differ have to agree on `bound`.
-    pub fn merged(&self, last: &Variable, bound: &mut Option<Bound>) -> Option<Variable> {
-        if self.root != last.root || self.suffix.len() != last.suffix.len() {
-            return None;
-        }
-        let mut merged = self.clone();
-        for (part, upper) in merged.suffix.iter_mut().zip(&last.suffix).filter(|(part, upper)| part != upper) {
-            let own = Bound { lower: Some(part.clone()), upper: upper.clone() };
-            let is_index = |part: &Suffix| matches!(part, Suffix::Number(_) | Suffix::Index(..));
-            if !is_index(part) || !is_index(upper) || *bound.get_or_insert(own.clone()) != own {
-                return None;
-            }
-            *part = Suffix::Running;
-        }
-        Some(merged)
-    }
 }
 
 impl Tree {

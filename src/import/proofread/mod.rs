@@ -2,6 +2,7 @@
 
 mod marks;
 mod mend;
+mod reader;
 mod wildcards;
 
 pub use mend::{Setback, proofread};

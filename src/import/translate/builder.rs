@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::import::analysis::{Analysis, Precedence, Role, SortKind, alike, entry_of};
-use crate::import::code::{Expr, Op, is_nameless_variable};
+use crate::import::analysis::{Analysis, Precedence, Role, SortKind, alike};
+use crate::import::code::{Expr, is_nameless_variable};
 use crate::import::draft::spelling::Spelling;
 use crate::import::draft::{
     Class, Draft, Form, FormId, Kind, List, Origin, Part, Phrase, Piece, Rule, Sort, SortId, Term, latex, variables,
@@ -94,7 +94,7 @@ impl<'a> Builder<'a> {
     }
 
     /// How code writes a constructor. Locally nameless code leaves out the names that it binds.
-    fn pattern(&self, id: ProductionId) -> Option<Expr> {
+    pub(super) fn pattern(&self, id: ProductionId) -> Option<Expr> {
         let Analysis { language, code, roles, .. } = self.analysis;
         let (production, form) = (&language.productions[id], &self.draft.forms[self.forms[&id]]);
         let is_left_out = |slot: usize| {
@@ -312,122 +312,6 @@ impl<'a> Builder<'a> {
             _ => element.clone(),
         };
         Repeated { entry: list.entry.iter().map(element).collect(), ..list.clone() }
-    }
-
-    /// `in_rules` are the sorts of which some rule has a metavariable.
-    fn add_entries(&mut self, list: CategoryId, in_rules: &FxHashSet<CategoryId>) {
-        let Analysis { language, roles, .. } = self.analysis;
-        let mut written: Vec<(ProductionId, &[Element])> = Vec::new();
-        for &id in &language.categories[list].productions {
-            let Role::ListPart(segments) = &roles.roles[id] else { continue };
-            written.extend(
-                segments
-                    .iter()
-                    .filter_map(|segment| entry_of(&language.productions[id], segment))
-                    .map(|entry| (id, entry)),
-            );
-        }
-        for &(id, entry) in &written {
-            let any_name =
-                |sort: CategoryId| if roles.kinds[sort] == SortKind::Names { usize::MAX } else { roles.family[sort] };
-            let has_twin =
-                written.iter().any(|(_, other)| alike(entry, other, &any_name) && !alike(entry, other, &|sort| sort));
-            let opened = self.opened(entry, has_twin, in_rules);
-            if has_twin && opened.is_some() {
-                let text = language.productions[id].written();
-                let reason = "since a goal could not tell them from their twins";
-                self.draft
-                    .notes
-                    .push(format!("Of the entries `{text}`, only those that some rule has are kept, {reason}."));
-            }
-            let (slots, last) =
-                (entry.iter().filter(|own| own.terminal().is_none()).count(), entry.len().saturating_sub(1));
-            for inner in opened.map_or(vec![None], |all| all.into_iter().map(Some).collect()) {
-                let (mut entry, mut arguments) = (entry.to_vec(), (0..slots).map(Expr::Slot).collect::<Vec<_>>());
-                if let Some(inner) = inner {
-                    entry.splice(last.., language.productions[inner].elements.iter().cloned());
-                    let pattern = self.pattern(inner).unwrap_or_else(Expr::unknown);
-                    arguments[slots - 1] = pattern.with_slots(&|slot| Expr::Slot(slot + slots - 1));
-                }
-                if self.entries.iter().all(|own| own.0 != list || !alike(&own.1, &entry, &|sort| sort)) {
-                    let shown = inner.filter(|_| !has_twin).unwrap_or(id);
-                    let production = &language.productions[shown];
-                    let mut form = Form::new(Kind::Entry(list, None), &production.name, self.pieces(&entry));
-                    (form.origin, form.place) = (Some(Origin::Production(shown)), production.place);
-                    let form = self.push(form);
-                    self.entries.push((list, entry, form));
-                    self.add_patterns(id, form, &arguments);
-                }
-            }
-        }
-        self.add_keys(list);
-    }
-
-    /// Code for a list without a type hom has the name of the production. It is also read where it has a pair.
-    fn add_patterns(&mut self, id: ProductionId, entry: FormId, arguments: &[Expr]) {
-        let (roles, production) = (&self.analysis.roles, &self.analysis.language.productions[id]);
-        if let Some(pattern) = roles.patterns.get(&id) {
-            return self.patterns.push((entry, pattern.with_slots(&|slot| arguments[slot].clone())));
-        }
-        self.patterns.push((entry, Expr::named(&production.name, arguments.to_vec())));
-        if let Some((key, rest)) = arguments.split_first() {
-            let pair =
-                Expr::tuple(rest.iter().cloned()).map_or_else(|| key.clone(), |rest| Op::Pair.of([key.clone(), rest]));
-            self.patterns.push((entry, pair));
-        }
-    }
-
-    /// The productions by which the last slot of an entry is written out, if rules never leave that to a metavariable. An entry
-    /// `binding` then shows the name that it declares. Of the twins `x b` and `X b`, which no goal could tell apart,
-    /// only the combinations that the rules have are kept.
-    fn opened(&self, entry: &[Element], has_twin: bool, in_rules: &FxHashSet<CategoryId>) -> Option<Vec<ProductionId>> {
-        let Analysis { language, roles, parsed, .. } = self.analysis;
-        let (last, _) = entry.split_last().filter(|(_, before)| before.is_empty() || has_twin)?;
-        let sort = last.category().filter(|&sort| roles.kinds[sort] == SortKind::Forms && !in_rules.contains(&sort))?;
-        let mut own = language.categories[sort].productions.clone();
-        own.retain(|&inner| !matches!(roles.roles[inner], Role::Group(true)));
-        let is_plain =
-            |&inner: &ProductionId| roles.roles[inner] == Role::Form && language.productions[inner].binders.is_empty();
-        let is_alone = roles.family.iter().filter(|&&family| family == roles.family[sort]).count() == 1;
-        if !is_alone
-            || roles.opaque.contains(&sort)
-            || roles.missing.iter().any(|own| own.0 == sort)
-            || !own.iter().all(is_plain)
-            || own.iter().any(|&inner| language.productions[inner].elements.is_empty())
-        {
-            return None;
-        }
-        let has = |tree: &Tree, inner| {
-            let Tree::Node(top, parts) = tree else { return false };
-            let mut stretches = language.productions[*top].elements.windows(entry.len());
-            stretches.any(|own| alike(own, entry, &|sort| sort))
-                && parts.iter().any(|part| self.analysis.node(part).is_some_and(|node| node.0 == inner))
-        };
-        own.retain(|&inner| !has_twin || parsed.trees().flat_map(Tree::subtrees).any(|tree| has(tree, inner)));
-        Some(own).filter(|own| !own.is_empty())
-    }
-
-    /// The slot of the name that an entry is about, and its sort.
-    pub fn key(&self, entry: FormId) -> Option<(usize, SortId)> {
-        let sorts: Vec<SortId> = self.draft.forms[entry].slots().map(|(sort, _)| sort).collect();
-        let is_name = |&sort: &SortId| {
-            let category = self.analysis.language.categories.get(sort);
-            matches!(self.draft.sorts[sort].class, Class::Names)
-                && category.is_some_and(|own| own.kind == CategoryKind::Metavariable)
-        };
-        let slot = sorts.iter().position(is_name)?;
-        (!sorts[slot + 1..].contains(&sorts[slot])).then_some((slot, sorts[slot]))
-    }
-
-    /// Only the first entry for a sort of names declares them, so that `x = e` does not hide `x:T`.
-    fn add_keys(&mut self, list: SortId) {
-        let mut declared = Vec::new();
-        for entry in self.draft.forms_of(list).map(|(entry, _)| entry).collect::<Vec<_>>() {
-            if let Some((slot, sort)) = self.key(entry).filter(|(_, sort)| !declared.contains(sort)) {
-                self.draft.forms[entry].kind = Kind::Entry(list, Some(slot));
-                declared.push(sort);
-            }
-        }
     }
 
     fn fill_subsort(&mut self, sort: CategoryId) {

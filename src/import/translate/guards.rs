@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::builder::Builder;
 use crate::import::draft::{Draft, FormId, Kind, Part, Phrase, Rule, SortId, Term, variables};
+use crate::import::messages::Gap;
 
 pub fn add_all(builder: &mut Builder<'_>) {
     let mut open: BTreeSet<(FormId, SortId)> = BTreeSet::new();
@@ -194,6 +195,6 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
         )
     };
     premises.push(Term::Form(draft.untranslated, Vec::new()));
-    let gaps = vec![(analysis.parsed.rules[rule.source?].place, "a bound name can escape its scope".to_owned())];
+    let gaps = vec![(analysis.parsed.rules[rule.source?].place, Gap::EscapingName)];
     Some(Rule { source: rule.source, is_guard: true, gaps, ..Rule::new(rule.owner, premises, conclusion) })
 }

@@ -1,8 +1,7 @@
 //! Declares the judgments, functions and predicates that rules turn out to need.
 
-use super::builder::{Builder, Pending};
-use crate::import::analysis::{Analysis, Idiom, Role, outputs};
-use crate::import::code::{Definition, Expr, are_slots};
+use super::builder::Builder;
+use crate::import::analysis::{Analysis, Idiom, outputs};
 use crate::import::draft::{Class, Form, FormId, Kind, Origin, Part, Piece, Rule, SortId, Term};
 use crate::import::ott::{Element, ProductionId};
 
@@ -11,118 +10,11 @@ pub fn less(slots: &[Term], small: usize, large: usize, holds: bool) -> Term {
     if holds { less } else { less.negated() }
 }
 
-impl<'a> Builder<'a> {
+impl Builder<'_> {
     pub fn add_function(&mut self, id: ProductionId, result: SortId) -> FormId {
         let form = self.add_form(id, Kind::Predicate);
         self.draft.forms[form].kind = Kind::Function(result, self.result_slot(result, &self.draft.forms[form].pieces));
         form
-    }
-
-    /// The function that the code of a meta production is, in the notation of that production.
-    pub fn coded_function(&mut self, id: ProductionId) -> Option<FormId> {
-        if self.forms.contains_key(&id) || self.given_up.contains(&Origin::Production(id)) {
-            return None;
-        }
-        let sort = self.analysis.roles.family[self.analysis.language.productions[id].category];
-        let form = self.add_function(id, sort);
-        self.results.extend(self.named_definition(id).map(|name| (name.to_owned(), sort)));
-        self.define_later(id, form);
-        Some(form)
-    }
-
-    /// Where the code only names a recursive definition, that definition gets the notation of the production.
-    fn define_later(&mut self, id: ProductionId, form: FormId) {
-        let sorts: Vec<SortId> = self.draft.forms[form].slots().map(|(sort, _)| sort).collect();
-        let mut origin = Origin::Production(id);
-        if let Some(name) = self.named_definition(id)
-            && sorts.iter().all(|&sort| self.draft.family(sort) == sort)
-            && !self.helpers.contains_key(&(name.to_owned(), sorts.clone()))
-            && !self.given_up.contains(&Origin::Embedded(name.to_owned()))
-        {
-            self.helpers.insert((name.to_owned(), sorts), form);
-            origin = Origin::Embedded(name.to_owned());
-        }
-        self.draft.forms[form].is_optional = true;
-        self.pending.push(Pending { form, origin });
-    }
-
-    /// The `Fixpoint` or `Inductive` that the code of a production applies to its slots, if that is all of the code.
-    pub fn named_definition(&self, id: ProductionId) -> Option<&'a str> {
-        let (analysis, slots) = (self.analysis, self.analysis.language.productions[id].slots().count());
-        let (name, arguments) = analysis.code.bodies[id].as_ref()?.call()?;
-        let parameters = match analysis.code.definitions.get(name)? {
-            Definition::Function(own) if own.is_recursive && !own.gives("bool") => own.parameters.len(),
-            Definition::Relation(own) if analysis.roles.roles[id] == Role::Formula => own.slots.len(),
-            _ => return None,
-        };
-        let is_wanted = parameters == slots && !self.given_up.contains(&Origin::Production(id));
-        (is_wanted && are_slots(arguments, slots)).then_some(name)
-    }
-
-    /// The form for a name that code calls with arguments of these sorts, as far as they are known.
-    pub fn callee(&mut self, name: &str, known: &[Option<SortId>]) -> Option<FormId> {
-        let Analysis { language, code, .. } = self.analysis;
-        let (annotations, function): (Vec<Option<&Expr>>, _) = match code.definitions.get(name) {
-            Some(Definition::Function(own)) => (own.parameters.iter().map(|own| own.1.as_ref()).collect(), Some(own)),
-            Some(Definition::Relation(own)) => (own.slots.iter().map(Option::as_ref).collect(), None),
-            Some(_) => return None,
-            None => {
-                let own = language
-                    .judgments
-                    .iter()
-                    .map(|own| own.production)
-                    .chain(language.functions.iter().map(|own| own.0));
-                let is_it = |&id: &ProductionId| {
-                    [&language.productions[id].name, &language.productions[id].short_name]
-                        .iter()
-                        .any(|own| *own == name)
-                };
-                let mut named = own.filter(is_it);
-                return self.forms.get(&named.next().filter(|_| named.next().is_none())?).copied();
-            }
-        };
-        let origin = Origin::Embedded(name.to_owned());
-        if annotations.len() != known.len() || self.given_up.contains(&origin) {
-            return None;
-        }
-        let mut sorts = Vec::new();
-        for (sort, annotation) in known.iter().zip(&annotations) {
-            let sort = sort.or_else(|| self.sort_of_type((*annotation)?))?;
-            // The sorts of numbers share a family, but differ in their arithmetic.
-            let is_number = self.analysis.roles.kinds.len() > sort && self.analysis.roles.is_number(sort);
-            sorts.push(if is_number && self.analysis.roles.is_signed(code) { sort } else { self.draft.family(sort) });
-        }
-        if let Some(&form) = self.helpers.get(&(name.to_owned(), sorts.clone())) {
-            return Some(form);
-        }
-        let result = match function {
-            Some(own) if own.result.is_none() => Some(*self.results.get(name)?),
-            Some(own) if !own.gives("Prop") && !own.gives("bool") => {
-                let result = own.result.as_ref()?;
-                let like = own.parameters.iter().position(|(name, annotation)| {
-                    own.gives(name) && annotation.is_none() || annotation.as_ref() == Some(result)
-                });
-                let sort = like.map(|at| sorts[at]).or_else(|| self.sort_of_type(result))?;
-                Some(sort)
-            }
-            _ => None,
-        };
-        let word = name.trim_start_matches("Library.");
-        let pieces = self.call_pieces(word, &sorts);
-        let kind = match result {
-            Some(sort) => Kind::Function(sort, self.result_slot(sort, &pieces)),
-            None if function.is_some_and(|own| own.gives("bool")) => Kind::Predicate,
-            None => Kind::Judgment(vec![false; sorts.len()]),
-        };
-        let form = Form {
-            origin: Some(origin.clone()),
-            is_optional: true,
-            ..Form::new(kind, &self.judgment_name(&[word]), pieces)
-        };
-        let form = self.push(form);
-        self.helpers.insert((name.to_owned(), sorts), form);
-        self.pending.push(Pending { form, origin });
-        Some(form)
     }
 
     /// A judgment that the import adds, and whether it is new.

@@ -5,7 +5,9 @@
 //! it is unknown.
 
 mod builder;
+mod calls;
 mod definitions;
+mod entries;
 mod evaluate;
 mod guards;
 mod helpers;

@@ -5,8 +5,9 @@ use super::helpers::less;
 use super::terms::{Translator, in_step};
 use crate::import::analysis::{Idiom, Role};
 use crate::import::code::Expr;
-use crate::import::draft::variables::{Cause, is_entry_of, without_index};
+use crate::import::draft::variables::{is_entry_of, without_index};
 use crate::import::draft::{FormId, Kind, Part, Rule, Term};
+use crate::import::messages::Gap;
 use crate::import::ott::{Element, Equation, Filling, ParsedRule, Premise, ProductionId, Tree};
 
 fn negated_unless(holds: bool, term: Term) -> Term {
@@ -26,7 +27,7 @@ impl<'a> Translator<'_, 'a> {
         let (mut premises, mut gaps) = (std::mem::take(&mut self.hoisted[0]), Vec::new());
         for premise in &parsed.premises {
             premises.extend(self.premise(premise).unwrap_or_else(|cause| {
-                gaps.push((premise.place, cause.to_owned()));
+                gaps.push((premise.place, cause));
                 vec![untranslated.clone()]
             }));
         }
@@ -34,8 +35,8 @@ impl<'a> Translator<'_, 'a> {
         premises.append(&mut self.hoisted[1]);
         let conclusion = Term::Form(owner, slots);
         let picks_binder = self.picks_binder(premises.iter().chain([&conclusion]).flat_map(Term::subterms).collect());
-        if let Some(cause) = self.left_out.or(picks_binder.then_some("it picks a name that an entry of a list binds")) {
-            gaps.push((parsed.conclusion.place, cause.to_owned()));
+        if let Some(cause) = self.left_out.take().or(picks_binder.then_some(Gap::PickedBinder)) {
+            gaps.push((parsed.conclusion.place, cause));
             premises.insert(0, untranslated);
         }
         premises.dedup_by(|a, b| a == b && a.form() == Some(self.builder.draft.untranslated));
@@ -85,7 +86,7 @@ impl<'a> Translator<'_, 'a> {
                 Term::Variable(sorts[slot].1.clone())
             });
         }
-        self.left_out = parsed.conclusion.tree.as_ref().err().copied().or(self.left_out);
+        self.left_out = parsed.conclusion.tree.clone().err().or(self.left_out.take());
         (self.is_lenient, self.is_output) = (false, false);
     }
 
@@ -93,18 +94,18 @@ impl<'a> Translator<'_, 'a> {
         matches!(&self.builder.draft.forms[form].kind, Kind::Judgment(outputs) if outputs[slot])
     }
 
-    fn premise(&mut self, premise: &Premise) -> Result<Vec<Term>, Cause> {
+    fn premise(&mut self, premise: &Premise) -> Result<Vec<Term>, Gap> {
         let named = self.named.len();
-        let own = premise.tree.as_ref().map_err(|cause| *cause).and_then(|tree| self.formula(tree, true));
+        let own = premise.tree.as_ref().map_err(Gap::clone).and_then(|tree| self.formula(tree, true));
         let [before, after] = std::mem::take(&mut self.hoisted);
         self.is_output = false;
         own.map(|own| [before, own, after].concat()).inspect_err(|_| self.named.truncate(named))
     }
 
     /// Premises that all hold just if the formula does, or if `holds` is false, just if it does not.
-    fn formula(&mut self, tree: &Tree, holds: bool) -> Result<Vec<Term>, Cause> {
+    fn formula(&mut self, tree: &Tree, holds: bool) -> Result<Vec<Term>, Gap> {
         let analysis = self.builder.analysis;
-        let &Tree::Node(id, ref children) = tree else { return Err("it has a metavariable for a formula") };
+        let &Tree::Node(id, ref children) = tree else { return Err(Gap::FormulaVariable) };
         let production = &analysis.language.productions[id];
         if !analysis.language.judgments.iter().any(|judgment| judgment.production == id) {
             let body = analysis.code.bodies[id].as_ref();
@@ -122,7 +123,7 @@ impl<'a> Translator<'_, 'a> {
                 }
             }
             if connects {
-                return Err("it has a connective or a quantifier that rules do not");
+                return Err(Gap::Connective);
             } else if let Some(premises) = self.coded_formula(tree, holds)? {
                 return Ok(premises);
             }
@@ -161,7 +162,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     /// The premises that the code of a formula is, if it has only one case.
-    fn coded_formula(&mut self, tree: &Tree, holds: bool) -> Result<Option<Vec<Term>>, Cause> {
+    fn coded_formula(&mut self, tree: &Tree, holds: bool) -> Result<Option<Vec<Term>>, Gap> {
         let mut slots = Vec::new();
         let (Some(body), &Tree::Node(id, _)) = (self.expanded(tree, &mut slots), tree) else { return Ok(None) };
         if self.builder.named_definition(id).is_some() {
@@ -205,7 +206,7 @@ impl<'a> Translator<'_, 'a> {
         idiom: Idiom,
         (elements, children): (&[Element], &[&Tree]),
         holds: bool,
-    ) -> Result<Vec<Term>, Cause> {
+    ) -> Result<Vec<Term>, Gap> {
         // Ott itself gives a meaning to a lone judgment, and to dots between premises.
         if elements.len() > 1 && (self.builder.analysis.code.bodies[id].is_none() || idiom != Idiom::All) {
             self.builder.note_idiom(id, idiom.description());
@@ -237,7 +238,7 @@ impl<'a> Translator<'_, 'a> {
                     .iter()
                     .filter(|own| Some(own.0) == sort)
                     .nth(entry)
-                    .ok_or("its list has no such entry")?
+                    .ok_or(Gap::ForeignEntry)?
                     .2;
                 let list = slots.remove(list);
                 built_in("_ in _", holds == is_so, [Term::Form(form, slots), list])
@@ -254,7 +255,7 @@ impl<'a> Translator<'_, 'a> {
             Idiom::Distinct | Idiom::AlwaysTrue => {
                 negated_unless(holds, Term::Form(self.builder.helper(id, &idiom), slots))
             }
-            Idiom::New | Idiom::All | Idiom::Or | Idiom::Not => return Err("it says that a name is not fresh"),
+            Idiom::New | Idiom::All | Idiom::Or | Idiom::Not => return Err(Gap::NotFresh),
         }])
     }
 
@@ -272,7 +273,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     /// All of the formulas, or one of them.
-    fn connected(&mut self, children: &[&Tree], is_all: bool, holds: bool) -> Result<Vec<Term>, Cause> {
+    fn connected(&mut self, children: &[&Tree], is_all: bool, holds: bool) -> Result<Vec<Term>, Gap> {
         let mut sides = Vec::new();
         for child in children {
             let Tree::List(items) = child else {
@@ -282,7 +283,7 @@ impl<'a> Translator<'_, 'a> {
             for item in items {
                 sides.push(match &item.bound {
                     None => self.formula(&item.entry[0], holds)?,
-                    Some(_) if !is_all => return Err("it negates a run of premises"),
+                    Some(_) if !is_all => return Err(Gap::NegatedRun),
                     Some(bound) => {
                         let [first, last] = self.both_ends(bound, |this| this.formula(&item.entry[0], holds))?;
                         in_step(first, last)?
@@ -295,17 +296,17 @@ impl<'a> Translator<'_, 'a> {
         }
         let mut conditions = Vec::new();
         for side in sides {
-            let [side] = <[Term; 1]>::try_from(side).map_err(|_| "it has a conjunction inside a disjunction")?;
+            let [side] = <[Term; 1]>::try_from(side).map_err(|_| Gap::NestedDisjunction)?;
             let asks = |term: &Term| {
                 term.form().is_some_and(|form| matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_)))
             };
             if side.subterms().any(asks) {
-                return Err("only side conditions can stand beside `or`");
+                return Err(Gap::JudgmentInDisjunction);
             }
             conditions.push(side);
         }
         let either = conditions.into_iter().rev().reduce(|rest, first| Term::BuiltIn("_ or _", vec![first, rest]));
-        Ok(vec![either.ok_or("it negates an empty run of premises")?])
+        Ok(vec![either.ok_or(Gap::NegatedRun)?])
     }
 
     /// A clause can have no judgment among its conditions, so one that needs any has no translation.

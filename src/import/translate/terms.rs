@@ -3,8 +3,9 @@
 use super::builder::Builder;
 use super::evaluate::{Case, only_case};
 use crate::import::analysis::{Role, Segment, SortKind, alike, entry_of};
-use crate::import::draft::variables::{Cause, End, Names};
+use crate::import::draft::variables::{End, Names};
 use crate::import::draft::{Kind, Part, SortId, Term};
+use crate::import::messages::Gap;
 use crate::import::ott::{Bound, CategoryId, Element, Item, ProductionId, Suffix, Tree, Variable};
 
 pub struct Translator<'b, 'a> {
@@ -23,7 +24,7 @@ pub struct Translator<'b, 'a> {
     pub lost: Vec<usize>,
     /// In a conclusion, a part that has no translation becomes a metavariable, and this says why.
     pub is_lenient: bool,
-    pub left_out: Option<Cause>,
+    pub left_out: Option<Gap>,
 }
 
 impl<'b, 'a> Translator<'b, 'a> {
@@ -45,16 +46,16 @@ impl<'b, 'a> Translator<'b, 'a> {
         }
     }
 
-    fn variable(&mut self, variable: &Variable) -> Result<Term, Cause> {
+    fn variable(&mut self, variable: &Variable) -> Result<Term, Gap> {
         self.names.name(&self.builder.draft.spelling, variable, self.running.as_ref()).map(Term::Variable)
     }
 
-    fn made(&mut self, sort: SortId, suffix: Vec<Suffix>) -> Result<Term, Cause> {
+    fn made(&mut self, sort: SortId, suffix: Vec<Suffix>) -> Result<Term, Gap> {
         self.variable(&Variable { category: sort, root: self.builder.var(sort), suffix })
     }
 
     /// A metavariable that the rule has nowhere else.
-    pub fn fresh(&mut self, sort: SortId) -> Result<Term, Cause> {
+    pub fn fresh(&mut self, sort: SortId) -> Result<Term, Gap> {
         self.made += 1;
         self.made(sort, vec![Suffix::Made(self.made), Suffix::Made(0)])
     }
@@ -64,19 +65,19 @@ impl<'b, 'a> Translator<'b, 'a> {
         &mut self,
         elements: &[Element],
         children: impl IntoIterator<Item = &'t Tree>,
-    ) -> Result<Vec<Term>, Cause> {
+    ) -> Result<Vec<Term>, Gap> {
         let slots = elements.iter().filter(|element| element.terminal().is_none());
         slots.zip(children).map(|(element, child)| self.slot(element, child)).collect()
     }
 
-    pub fn slot(&mut self, element: &Element, child: &Tree) -> Result<Term, Cause> {
+    pub fn slot(&mut self, element: &Element, child: &Tree) -> Result<Term, Gap> {
         let (sort, term) = match (element, child) {
             (Element::List(list), Tree::List(items)) => {
                 let sort = self.builder.list(list);
                 let sort = self.builder.draft.family(sort);
                 (sort, self.entries(sort, &list.entry, items).map(|parts| Term::List(sort, parts)))
             }
-            _ => (self.builder.draft.family(element.category().ok_or("a list has no entries")?), self.term(child)),
+            _ => (self.builder.draft.family(element.category().ok_or(Gap::ForeignEntry)?), self.term(child)),
         };
         match term {
             Err(cause) if self.is_lenient && self.running.is_none() => {
@@ -87,7 +88,7 @@ impl<'b, 'a> Translator<'b, 'a> {
         }
     }
 
-    pub fn term(&mut self, tree: &Tree) -> Result<Term, Cause> {
+    pub fn term(&mut self, tree: &Tree) -> Result<Term, Gap> {
         let analysis = self.builder.analysis;
         let (id, children) = match tree {
             Tree::Variable(variable) => return self.variable(variable),
@@ -97,7 +98,7 @@ impl<'b, 'a> Translator<'b, 'a> {
                 return Ok(Term::Number(text.clone()));
             }
             Tree::Literal(..) | Tree::List(_) => {
-                return Err("it has a particular name, and rules have only metavariables");
+                return Err(Gap::ParticularName);
             }
             Tree::Node(id, children) => (analysis.roles.original(*id), children),
         };
@@ -116,7 +117,7 @@ impl<'b, 'a> Translator<'b, 'a> {
                 }
                 return self.list(id, segments, children);
             }
-            Role::Formula => return Err("it has a formula inside a term"),
+            Role::Formula => return Err(Gap::FormulaInTerm),
             Role::Form | Role::Copy(_) | Role::Meta => {}
         }
         let is_term = |&&form: &&usize| !matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_));
@@ -136,7 +137,7 @@ impl<'b, 'a> Translator<'b, 'a> {
             && analysis.shapes(id, children).iter().any(|(shape, _)| shape.substitution().is_some())
     }
 
-    fn substitution(&mut self, id: ProductionId, children: &[Tree]) -> Option<Result<Term, Cause>> {
+    fn substitution(&mut self, id: ProductionId, children: &[Tree]) -> Option<Result<Term, Gap>> {
         let analysis = self.builder.analysis;
         let mut shapes = analysis.shapes(id, children).into_iter().filter(|_| self.is_substitution(id, children));
         let (slots, shape, children) =
@@ -155,7 +156,7 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     /// What the code of a meta production gives: a term, or else a call of the function that it is.
-    fn coded(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Result<Option<Term>, Cause> {
+    fn coded(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Result<Option<Term>, Gap> {
         let analysis = self.builder.analysis;
         let (production, Some(body)) = (&analysis.language.productions[id], &analysis.code.bodies[id]) else {
             return Ok(None);
@@ -198,7 +199,7 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     /// Makes metavariables of the unknowns that the code of a tree has left. It is false if that has been done before.
-    pub fn name_unknowns(&mut self, tree: &Tree, case: &mut Case) -> Result<bool, Cause> {
+    pub fn name_unknowns(&mut self, tree: &Tree, case: &mut Case) -> Result<bool, Gap> {
         let ((number, is_new), mut names) = (self.number(tree), Vec::new());
         for (position, &(_, sort)) in case.unknowns.iter().enumerate() {
             let suffix =
@@ -216,13 +217,13 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     /// The relation of a meta production, between its arguments and this result.
-    pub fn relation(&mut self, id: ProductionId, children: &[Tree], result: Term) -> Result<Term, Cause> {
+    pub fn relation(&mut self, id: ProductionId, children: &[Tree], result: Term) -> Result<Term, Gap> {
         let mut slots = self.slots(&self.builder.analysis.language.productions[id].elements, children)?;
         slots.push(result);
         Ok(Term::Form(self.builder.relation(id), slots))
     }
 
-    fn hoist(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Result<Term, Cause> {
+    fn hoist(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Result<Term, Gap> {
         let (analysis, (number, is_new)) = (self.builder.analysis, self.number(tree));
         let suffix = [Suffix::Made(number)].into_iter().chain(runs(tree).then_some(Suffix::Running)).collect();
         let result = self.made(analysis.roles.family[analysis.language.productions[id].category], suffix)?;
@@ -234,12 +235,8 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     /// What `write` gives for the first entry of an ellipsis and for the last.
-    pub fn both_ends<T>(
-        &mut self,
-        bound: &Bound,
-        write: impl Fn(&mut Self) -> Result<T, Cause>,
-    ) -> Result<[T; 2], Cause> {
-        if let Some(cause) = self.names.tangle.or(self.running.as_ref().map(|_| "it has dots inside dots")) {
+    pub fn both_ends<T>(&mut self, bound: &Bound, write: impl Fn(&mut Self) -> Result<T, Gap>) -> Result<[T; 2], Gap> {
+        if let Some(cause) = self.names.tangle.clone().or(self.running.as_ref().map(|_| Gap::NestedDots)) {
             return Err(cause);
         }
         let [(first, above), (last, below)] = [End::First, End::Last].map(|end| {
@@ -254,7 +251,7 @@ impl<'b, 'a> Translator<'b, 'a> {
         Ok(ends)
     }
 
-    fn list(&mut self, id: ProductionId, segments: &[Segment], children: &[Tree]) -> Result<Term, Cause> {
+    fn list(&mut self, id: ProductionId, segments: &[Segment], children: &[Tree]) -> Result<Term, Gap> {
         let production = &self.builder.analysis.language.productions[id];
         let (sort, mut parts) = (production.category, Vec::new());
         let slot = |at: usize| production.elements[..at].iter().filter(|element| element.terminal().is_none()).count();
@@ -277,17 +274,17 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     /// An item of dots between lists. Many of them are an ellipsis only if each is one entry.
-    fn append(&mut self, parts: &mut Vec<Part>, item: &Item) -> Result<(), Cause> {
+    fn append(&mut self, parts: &mut Vec<Part>, item: &Item) -> Result<(), Gap> {
         let Some(bound) = &item.bound else { return self.term(&item.entry[0]).map(|list| Part::splice(parts, list)) };
         let only_entry = |this: &mut Self| {
             let mut parts = Vec::new();
             Part::splice(&mut parts, this.term(&item.entry[0])?);
-            if let [Part::Entry(entry)] = &parts[..] { Ok(entry.clone()) } else { Err("it joins any number of lists") }
+            if let [Part::Entry(entry)] = &parts[..] { Ok(entry.clone()) } else { Err(Gap::JoinedLists) }
         };
         self.both_ends(bound, only_entry).map(|[first, last]| parts.push(Part::Dots(first, last)))
     }
 
-    fn entries(&mut self, list: SortId, entry: &[Element], items: &[Item]) -> Result<Vec<Part>, Cause> {
+    fn entries(&mut self, list: SortId, entry: &[Element], items: &[Item]) -> Result<Vec<Part>, Gap> {
         let part = |item: &Item| match &item.bound {
             None => self.entry(list, entry, &item.entry).map(Part::Entry),
             Some(bound) => self
@@ -297,7 +294,7 @@ impl<'b, 'a> Translator<'b, 'a> {
         items.iter().map(part).collect()
     }
 
-    fn entry(&mut self, list: SortId, entry: &[Element], children: &[Tree]) -> Result<Term, Cause> {
+    fn entry(&mut self, list: SortId, entry: &[Element], children: &[Tree]) -> Result<Term, Gap> {
         let analysis = self.builder.analysis;
         for (elements, children) in analysis.unfoldings(entry, children) {
             let mut own = self.builder.entries.iter().filter(|known| known.0 == list);
@@ -306,7 +303,7 @@ impl<'b, 'a> Translator<'b, 'a> {
                 return Ok(Term::Form(form, self.slots(&elements, children)?));
             }
         }
-        Err("it has an entry that its list does not")
+        Err(Gap::ForeignEntry)
     }
 }
 
@@ -326,8 +323,8 @@ fn runs(tree: &Tree) -> bool {
 
 /// Each premise for the first entry, dots, and the same for the last. One that is the same for both would be asked
 /// even of an empty list.
-pub fn in_step(first: Vec<Term>, last: Vec<Term>) -> Result<Vec<Term>, Cause> {
+pub fn in_step(first: Vec<Term>, last: Vec<Term>) -> Result<Vec<Term>, Gap> {
     let run = |(first, last): (Term, Term)| (first != last).then(|| [first, Term::dots(), last]);
     let runs: Option<Vec<_>> = first.into_iter().zip(last).map(run).collect();
-    runs.map(|runs| runs.concat()).ok_or("a premise between its dots has no index")
+    runs.map(|runs| runs.concat()).ok_or(Gap::NoIndex)
 }

@@ -11,6 +11,8 @@ use crate::import::sources::{Sources, on_one_line};
 pub enum Detail {
     /// Enough to make the parser: no rule, no pattern of a subsort, and sugar as plain forms.
     Grammar,
+    /// Each rule has lines of its own, so that an error can be traced to it.
+    Apart,
     Whole,
 }
 
@@ -35,20 +37,32 @@ pub struct Writer<'a> {
     pub analysis: &'a Analysis,
 }
 
+/// What the lines of a table hold, by their numbers.
+#[derive(Default)]
+pub struct Lines {
+    pub forms: Vec<(usize, FormId)>,
+    pub rules: Vec<(usize, usize)>,
+}
+
 struct Page<'a> {
     writer: &'a Writer<'a>,
     draft: &'a Draft,
     contents: Contents,
     detail: Detail,
     lines: Vec<String>,
-    forms: Vec<(usize, FormId)>,
+    held: Lines,
 }
 
 impl Writer<'_> {
-    /// The text, and the line of each form.
-    pub fn write(&self, draft: &Draft, detail: Detail) -> (String, Vec<(usize, FormId)>) {
-        let mut page =
-            Page { writer: self, draft, contents: Contents::of(draft), detail, lines: Vec::new(), forms: Vec::new() };
+    pub fn write(&self, draft: &Draft, detail: Detail) -> (String, Lines) {
+        let mut page = Page {
+            writer: self,
+            draft,
+            contents: Contents::of(draft),
+            detail,
+            lines: Vec::new(),
+            held: Lines::default(),
+        };
         let files: Vec<String> = self.sources.0.iter().map(|source| on_one_line(source.name())).collect();
         page.comment(0, &format!("Imported from {}.", files.join(", ")));
         summary::preface(self.sources, self.analysis, draft).iter().for_each(|paragraph| page.comment(0, paragraph));
@@ -60,7 +74,7 @@ impl Writer<'_> {
         page.section("abbreviations", Page::abbreviations);
         page.section("judgments", Page::judgments);
         page.line(0, ")");
-        (page.lines.join("\n") + "\n", page.forms)
+        (page.lines.join("\n") + "\n", page.held)
     }
 }
 
@@ -72,7 +86,7 @@ impl Page<'_> {
 
     fn form_line(&mut self, depth: usize, text: &str, form: FormId) {
         self.line(depth, text);
-        self.forms.push((self.lines.len(), form));
+        self.held.forms.push((self.lines.len(), form));
     }
 
     fn comment(&mut self, depth: usize, text: &str) {
@@ -139,7 +153,7 @@ impl Page<'_> {
             }
             Class::Subsort(patterns) => {
                 let patterns: Vec<&str> =
-                    patterns.iter().filter(|_| self.detail == Detail::Whole).map(|own| own.text.as_str()).collect();
+                    patterns.iter().filter(|_| self.detail != Detail::Grammar).map(|own| own.text.as_str()).collect();
                 let head = format!("Subsort({head}, of: {}, forms: ", quoted(&draft.sorts[sort.family].name));
                 let line = format!("{head}{}),", quoted_all(patterns.iter().copied()));
                 if line.len() <= 112 {
@@ -204,7 +218,7 @@ impl Page<'_> {
         fields.extend((!binds.is_empty()).then(|| format!("binds: {{{}}}", binds.join(", "))));
         match &form.kind {
             &Kind::Entry(_, Some(key)) => fields.push(format!("declares: {}", quoted(names[key]))),
-            Kind::Sugar(_, meaning) if self.detail == Detail::Whole => {
+            Kind::Sugar(_, meaning) if self.detail != Detail::Grammar => {
                 fields.push(format!("is: {}", quoted(&meaning.text)))
             }
             _ => {}
@@ -263,8 +277,11 @@ impl Page<'_> {
 
     fn judgment(&mut self, id: FormId) {
         let (draft, form) = (self.draft, &self.draft.forms[id]);
-        let rules: Vec<&Rule> =
-            draft.rules.iter().filter(|rule| rule.owner == id && self.detail == Detail::Whole).collect();
+        let is_shown = |&rule: &usize| draft.rules[rule].owner == id && self.detail != Detail::Grammar;
+        let ids: Vec<usize> = (0..draft.rules.len()).filter(is_shown).collect();
+        let rules: Vec<&Rule> = ids.iter().map(|&rule| &draft.rules[rule]).collect();
+        // A clause has one line.
+        let mut heights = vec![1; rules.len()];
         let mut fields =
             vec![format!("name: {}", quoted(&form.name)), format!("form: {}", quoted(&form_text(draft, form)))];
         let (kind, field, body) = match &form.kind {
@@ -275,7 +292,14 @@ impl Page<'_> {
                 let commented = rules
                     .iter()
                     .map(|&rule| (rule, summary::comments(self.writer.sources, self.writer.analysis, rule)));
-                ("Judgment", "rules", layout::rules(commented.collect()))
+                if self.detail == Detail::Apart {
+                    let figures: Vec<_> =
+                        commented.map(|rule| [layout::rules(vec![rule]), vec![String::new()]].concat()).collect();
+                    heights = figures.iter().map(Vec::len).collect();
+                    ("Judgment", "rules", figures.concat())
+                } else {
+                    ("Judgment", "rules", layout::rules(commented.collect()))
+                }
             }
             Kind::Function(..) => ("Function", "clauses", layout::clauses(&rules)),
             _ => ("Predicate", "clauses", layout::clauses(&rules)),
@@ -288,6 +312,10 @@ impl Page<'_> {
         }
         self.line(2, &format!("{kind}("));
         fields.iter().for_each(|field| self.form_line(3, &format!("{field},"), id));
+        if self.detail == Detail::Apart {
+            let rules = ids.iter().zip(heights).flat_map(|(&rule, height)| std::iter::repeat_n(rule, height));
+            self.held.rules.extend((self.lines.len() + 2..).zip(rules));
+        }
         if !body.is_empty() {
             let text: String = body.iter().map(|line| format!("\n                {line}")).collect();
             self.line(3, &format!("{field}: {},", quoted(&format!("{text}\n            "))));

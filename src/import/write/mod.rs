@@ -7,4 +7,4 @@ pub mod print;
 pub mod summary;
 
 pub use contents::Contents;
-pub use file::{Detail, Writer};
+pub use file::{Detail, Lines, Writer};

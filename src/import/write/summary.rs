@@ -6,6 +6,7 @@ use super::contents::Contents;
 use super::print::form_text;
 use crate::import::analysis::Analysis;
 use crate::import::draft::{Class, Draft, FormId, Kind, Rule, Term, latex};
+use crate::import::messages::Problem;
 use crate::import::ott::{CategoryKind, Element};
 use crate::import::sources::{Place, Remark, Sources, on_one_line};
 use crate::suggest::counted;
@@ -30,7 +31,7 @@ pub fn preface(sources: &Sources, analysis: &Analysis, draft: &Draft) -> Vec<Str
     let lost = analysis
         .lost
         .iter()
-        .map(|own| format!("WARNING, {}: {}.", sources.line(own.warning.place), own.warning.message));
+        .map(|own| format!("WARNING, {}: {}.", sources.line(own.warning.place), own.warning.message()));
     choices(analysis, draft).into_iter().chain(lost).collect()
 }
 
@@ -101,7 +102,10 @@ pub fn comments(sources: &Sources, analysis: &Analysis, rule: &Rule) -> Vec<Stri
         ));
     }
     for (place, cause) in &rule.gaps {
-        comments.extend(wrapped(&format!("{} is not translated: {cause}.", sources.line(*place)), 100));
+        comments.extend(wrapped(
+            &format!("{} is not translated: {}.", sources.line(*place), cause.words("").concat()),
+            100,
+        ));
         let lines = if *place == parsed.place { parsed.lines().map(|line| line.place).collect() } else { vec![*place] };
         comments.extend(lines.into_iter().map(|line| format!("    {}", on_one_line(sources.text(line)))));
     }
@@ -176,10 +180,9 @@ pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String 
     };
     let forms = (0..draft.forms.len()).filter(|&id| undefined[id] && contents.forms[id] && id != draft.untranslated);
     section("Not defined; a table that extends this one can give them rules:", forms.map(row).collect());
-    let gaps = draft
-        .rules
-        .iter()
-        .flat_map(|rule| rule.gaps.iter().map(|(place, cause)| (*place, format!("{}: {cause}", rule.name))));
+    let gaps = draft.rules.iter().flat_map(|rule| {
+        rule.gaps.iter().map(|(place, cause)| (*place, format!("{}: {}", rule.name, cause.words("").concat())))
+    });
     section("Not translated; a table that extends this one can replace these rules:", gaps.collect());
     text.push('\n');
     text.extend(choices(analysis, draft).iter().flat_map(|choice| wrapped(choice, WIDTH)).map(|line| line + "\n"));
@@ -194,28 +197,18 @@ pub fn warnings(analysis: &Analysis, draft: &Draft) -> Vec<Remark> {
             continue;
         };
         for name in &rule.existentials {
-            let reading =
-                "stands only under a negation, which Ott reads as \"for some value\", not as \"for no value\"";
-            warnings.push(parsed.place.remark(format!("in rule {}, `{name}` {reading}", rule.name)));
+            warnings.push(parsed.place.remark(Problem::Existential(name.clone())).in_rule(&rule.name));
         }
         if let Some(line) = parsed.lines().find(|line| line.is_ambiguous) {
-            warnings.push(
-                line.place
-                    .remark(format!("rule {} can be read in several ways; the table shows which was taken", rule.name)),
-            );
+            warnings.push(line.place.remark(Problem::AmbiguousRule(rule.name.clone())));
         }
     }
     let clauses = analysis.parsed.ambiguous_clauses.iter();
-    warnings.extend(
-        clauses.map(|place| place.remark("this clause can be read in several ways; the table shows which was taken")),
-    );
+    warnings.extend(clauses.map(|place| place.remark(Problem::AmbiguousClause)));
     let constrained = analysis.language.productions.iter().filter(|own| own.constrains_names);
-    warnings.extend(
-        constrained.map(|own| own.place.remark("as in Ott's own output, `names` and `distinctnames` have no effect")),
-    );
+    warnings.extend(constrained.map(|own| own.place.remark(Problem::DistinctNames)));
     for production in analysis.seeming_meta_productions().map(|id| &analysis.language.productions[id]) {
-        let advice = "IS A CONSTRUCTOR, as in Ott. If it is only notation, flag it `M` or `S`";
-        warnings.push(production.place.remark(format!("`{}` {advice}", production.written())));
+        warnings.push(production.place.remark(Problem::SeemingMeta(production.written())));
     }
     warnings.extend(analysis.lost.iter().map(|binder| binder.warning.clone()));
     warnings
