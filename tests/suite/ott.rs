@@ -242,14 +242,14 @@ fn a_malformed_file_gets_an_error_with_its_line() {
         t.ott:66:1: a blank line must stand between this rule and the one above it
         t.ott:62:7: in rule T_Var: this does not parse as a formula: it ends too soon
         t.ott:63:17: expected `::` between the flags and the name, but there is no more
-        t.ott:76:1: this does not parse as the judgment `G |- e : A`: no production goes on with `---`; nor has it a bar, which is four dashes or more, `::` and a name
+        t.ott:76:1: this does not parse as the judgment `G |- e : A`; nor has it a bar, which is four dashes or more, `::` and a name
     "#]].assert_eq(&slips.iter().map(error).collect::<String>());
     let folder = Folder::new().with("t.ott", b"grammar \xff");
     expect![[r#"
-        error: expected a section such as `metavar`, `grammar` or `defns`, or more of the one before, but found `ÿ`
+        error: this character is neither UTF-8 nor UTF-16
          --> t.ott:1:9
           |
-        1 | grammar ÿ
+        1 | grammar �
           |         ^
         exit 2
         error: cannot read none.ott: No such file or directory (os error 2)
