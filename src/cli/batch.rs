@@ -69,7 +69,7 @@ pub fn run(
         .map_err(Failure::new)?;
     // Each is made by its own thread, or else two would write to neighbouring memory and slow each other.
     let batches: Vec<Mutex<Option<Box<Batch<'_, '_>>>>> = (0..jobs).map(|_| Mutex::default()).collect();
-    let input = as_utf8(input).map_err(|error| Failure::at(Path::new(source), error))?;
+    let input = as_utf8(input);
     let (mut input, mut block, style) =
         (BufReader::with_capacity(BLOCK * jobs.min(16), input), Vec::new(), style.clone().brief(true));
     let answer = |piece: &[u8]| {

@@ -1,12 +1,14 @@
 //! Files that appear whole or not at all, and streams of lines.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufRead, Cursor, Read, Seek, Write};
+use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use tempfile::NamedTempFile;
 
-use crate::text::{MEGABYTE_LIMIT, read_text, utf16_order};
+/// For certificates and reports.
+const FILE_MEGABYTES: u64 = 200;
 
 /// As many as Linux follows.
 const LINK_LIMIT: usize = 40;
@@ -14,12 +16,18 @@ const LINK_LIMIT: usize = 40;
 /// Well above the longest goal, so that a stream without line ends is refused before it fills the memory.
 const LINE_MEGABYTES: u64 = 64;
 
-/// The input as UTF-8. One in UTF-16 is read to its end first.
-pub fn as_utf8<'a>(mut input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-    let mut start = Vec::new();
-    input.by_ref().take(2).read_to_end(&mut start)?;
-    let (is_utf16, whole) = (utf16_order(&start).is_some(), Cursor::new(start).chain(input));
-    Ok(if is_utf16 { Box::new(Cursor::new(read_text(whole, MEGABYTE_LIMIT)?)) } else { Box::new(whole) })
+/// The input as UTF-8. A byte-order mark says if it is UTF-16.
+pub fn as_utf8(input: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
+}
+
+/// All of the input. A byte that is no part of a character is read as U+FFFD.
+pub fn read_all(input: impl Read) -> io::Result<String> {
+    let (mut bytes, limit) = (Vec::new(), FILE_MEGABYTES * 1_000_000);
+    if as_utf8(input).take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        return Err(io::Error::other(format!("it is larger than {FILE_MEGABYTES} MB")));
+    }
+    Ok(String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }
 
 /// Replaces `line` by the next one, with its end. False if there is none.

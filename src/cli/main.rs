@@ -10,9 +10,6 @@ mod output;
 mod repl;
 mod starter;
 mod testing;
-// So that `derive` and `derive-verify` open the same files.
-#[path = "../verifier/text.rs"]
-mod text;
 
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;

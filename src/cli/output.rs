@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use derive::{Diagnostic, Format, Package, Style};
 
 use crate::arguments::{Layout, ProofPackage, TextLayout};
-use crate::files::Draft;
-use crate::text::{self, MEGABYTE_LIMIT};
+use crate::files::{Draft, read_all};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -51,8 +50,8 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// `-` is standard input.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let from_file = || text::read_text(std::fs::File::open(path)?, MEGABYTE_LIMIT);
-    let text = if path == Path::new("-") { text::read_text(io::stdin(), MEGABYTE_LIMIT) } else { from_file() };
+    let text =
+        if path == Path::new("-") { read_all(io::stdin()) } else { std::fs::File::open(path).and_then(read_all) };
     text.map_err(|error| Failure::at(path, error))
 }
 

@@ -20,7 +20,14 @@ struct Partial<'w, 'a> {
 
 /// Empty if no rule matches the goal.
 pub fn partial_text(report: Report<'_>, notation: Notation, width: usize) -> String {
-    let Some(explanation) = report.explanation else { return String::new() };
+    let mut out = String::new();
+    write_lines(&partial_lines(report, notation), notation, width, &mut out);
+    out
+}
+
+/// The goal comes first.
+pub fn partial_lines<'a>(report: Report<'a>, notation: Notation) -> Vec<Line<'a>> {
+    let Some(explanation) = report.explanation else { return Vec::new() };
     let writer = &mut Writer::new(report.table, &explanation.tree, notation);
     let (mut levels, mut path): (Vec<Level<'_>>, _) = (Vec::new(), &explanation.path);
     if let Some((rule, rest)) = &explanation.late {
@@ -36,13 +43,12 @@ pub fn partial_text(report: Report<'_>, notation: Notation, width: usize) -> Str
             levels.push((*goal, rule.filter(|rule| writer.table.written(rule.rule).is_some())));
         }
     }
-    let (mut out, marks) = (String::new(), if notation == Notation::Ascii { ["(ok)", "(FAILS)"] } else { ["✓", "✗"] });
+    let marks = if notation == Notation::Ascii { ["(ok)", "(FAILS)"] } else { ["✓", "✗"] };
+    let mut partial = Partial { writer, lines: Vec::new(), marks };
     if let Some((_, Some(_))) = levels.first() {
-        let mut partial = Partial { writer, lines: Vec::new(), marks };
         partial.level(&levels, 0, None);
-        write_lines(&partial.lines, notation, width, &mut out);
     }
-    out
+    partial.lines
 }
 
 /// The written premises that a rule has passed.

@@ -27,7 +27,7 @@ const LAYERS: [(&str, &[&str]); 2] = [
 ];
 
 /// Folders whose files still import each other in a ring.
-const TANGLED: &[&str] = &["facade", "render", "render/latex", "syntax/reader", "verifier/terms"];
+const TANGLED: &[&str] = &["facade", "syntax/reader", "verifier/terms"];
 
 type Module = Vec<String>;
 

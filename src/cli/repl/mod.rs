@@ -89,7 +89,7 @@ impl Session<'_> {
     /// As in a batch, the status says only whether every line could be read.
     fn on_pipe(&mut self) -> Result<Status, Failure> {
         let failure = |error| Failure::new(format_args!("standard input: {error}"));
-        let (mut input, mut line) = (BufReader::new(as_utf8(io::stdin()).map_err(failure)?), Vec::new());
+        let (mut input, mut line) = (BufReader::new(as_utf8(io::stdin())), Vec::new());
         let mut status = Status::Yes;
         while read_line(&mut input, &mut line).map_err(failure)? {
             status = status.max(self.answer(&String::from_utf8_lossy(&line))?);
