@@ -31,6 +31,7 @@ mod facade;
 mod import;
 #[cfg(test)]
 mod random_tests;
+mod refuter;
 mod render;
 mod solver;
 mod source;

@@ -109,16 +109,15 @@ impl Asker<'_> {
             Ok(_) => Status::Unknown,
             Err(_) => Status::BadInput,
         };
-        // These two formats hold nothing but derivations, so the reason for having none goes to the terminal.
-        let is_aside = status != Status::Yes && matches!(format, ReplyFormat::Ron | ReplyFormat::Latex);
+        let certificate =
+            asked.as_ref().ok().filter(|_| format == ReplyFormat::Ron).and_then(|reply| reply.certificate());
+        // These two formats hold nothing but evidence, so the reason for having none goes to the terminal.
+        let is_aside =
+            status != Status::Yes && certificate.is_none() && matches!(format, ReplyFormat::Ron | ReplyFormat::Latex);
         if is_aside {
             self.style = Style::new(Format::Text).ascii(layout.text.ascii);
         }
-        let rendered =
-            asked.and_then(|reply| match (format == ReplyFormat::Ron).then(|| reply.certificate()).flatten() {
-                Some(certificate) => Ok(certificate),
-                None => reply.render(&self.style),
-            });
+        let rendered = asked.and_then(|reply| certificate.map_or_else(|| reply.render(&self.style), Ok));
         match rendered {
             Ok(reason) if is_aside => complain(reason),
             Ok(text) => self.output.finish(&layout.framed(&self.style, text))?,

@@ -1,12 +1,17 @@
 use std::fmt;
 
-use super::goal::GoalReader;
-use super::query::rejected;
+use super::query::{Evidence, rejected};
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{End, Limit, Searcher, Term};
+use crate::engine::{End, Limit, Outcome, Searcher, Term};
+use crate::refuter::{Effort, GoalReader, Refutation, Refuter};
 use crate::syntax::Reader;
-use crate::verifier::{Proof, Rejection, Verified};
+use crate::verifier::certificate::Step;
+use crate::verifier::core_table::Premise;
+use crate::verifier::{Id, Proof, Rejection, Verified};
+
+/// A search that has used so much fuel makes way for a brief try at a refutation, and then starts again.
+const PATIENCE: u64 = 100_000;
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
 ///
@@ -63,34 +68,83 @@ impl<'q, 's> Batch<'q, 's> {
 
     /// As [`Query::ask`].
     pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
-        self.read(goal)?;
-        let (mut outcome, mut verified) = (self.searcher.search(), Ok(None));
-        for solution in outcome.solutions.iter().filter(|_| self.query.verifies) {
-            verified = verified
-                .and_then(|_| self.proof.follow(&solution.certificate))
-                .and_then(|_| self.verify(goal).map(Some));
-        }
-        if verified.as_ref().is_err_and(Rejection::is_for_size) {
-            (outcome.solutions, outcome.end, verified) = (Vec::new(), End::Limited(Limit::Check), Ok(None));
-        }
-        let verified = verified.map_err(|rejection| rejected(&rejection));
-        Ok(Reply { query: self.query.clone(), text: goal.to_owned(), outcome, verified })
+        let end = |outcome: &Outcome| if outcome.solutions.is_empty() { outcome.end } else { End::Enough };
+        let (mut outcome, refuted) = self.settle(goal, |batch| batch.searcher.search(), end)?;
+        let evidence = match refuted {
+            Ok(Some(refuted)) => Ok(self.evidence_against(refuted, &mut outcome)),
+            Ok(None) => self.evidence_for(goal, &mut outcome),
+            Err(rejection) => Err(rejection),
+        };
+        let evidence = evidence.map_err(|rejection| rejected(&rejection));
+        Ok(Reply { query: self.query.clone(), text: goal.to_owned(), outcome, evidence })
     }
 
-    /// The verdict alone, which is quicker. The first derivation is still made and verified, but is not kept.
+    /// The verdict alone, which is quicker. The evidence for it is still made and verified, but is not kept.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
-        self.read(goal)?;
-        let end = self.searcher.decide(self.query.verifies.then_some(&mut self.proof)).and_then(|end| match end {
-            End::Enough if self.query.verifies => self.verify(goal).map(|_| end),
-            _ => Ok(end),
+        let search = |batch: &mut Self| batch.searcher.decide(batch.query.verifies.then_some(&mut batch.proof));
+        let (end, refuted) = self.settle(goal, search, |end| *end.as_ref().unwrap_or(&End::Enough))?;
+        let verdict = refuted.and_then(|refuted| match end? {
+            _ if refuted.is_some() => Ok(Verdict::Underivable),
+            End::Enough if self.query.verifies => match self.refuter().finish(&mut self.proof, None, Effort::Replay)? {
+                Some(_) => self.verify(goal).map(|_| Verdict::Derivable),
+                None => Ok(Verdict::Unknown),
+            },
+            End::Enough => Ok(Verdict::Derivable),
+            End::Limited(_) => Ok(Verdict::Unknown),
+            End::Exhausted | End::IllSorted(_) => Ok(Verdict::Underivable),
         });
-        Ok(match end {
-            Err(rejection) if rejection.is_for_size() => Verdict::Unknown,
-            Err(_) => Verdict::Rejected,
-            Ok(End::Enough) => Verdict::Derivable,
-            Ok(End::Limited(_)) => Verdict::Unknown,
-            Ok(End::Exhausted | End::IllSorted(_)) => Verdict::Underivable,
-        })
+        Ok(verdict
+            .unwrap_or_else(|rejection| if rejection.is_for_size() { Verdict::Unknown } else { Verdict::Rejected }))
+    }
+
+    /// Lets the search and the refuter take turns. Gives the last search, and the refutation if there is one.
+    fn settle<T>(
+        &mut self,
+        goal: &str,
+        search: fn(&mut Self) -> T,
+        end: fn(&T) -> End,
+    ) -> Result<(T, Checked<Refuted>), Diagnostic> {
+        let options = &self.query.options;
+        self.read(goal)?;
+        self.searcher.set_patience(Some(PATIENCE));
+        let mut found = search(self);
+        if self.searcher.has_lost_patience() {
+            // A search that has a time may use all of it, so the refuter does its best before that.
+            let effort = if options.time.is_some() { Effort::Full } else { Effort::Brief };
+            let refuted = if end(&found) == End::Enough { Ok(None) } else { self.refute(goal, effort) };
+            if !matches!(refuted, Ok(None)) {
+                return Ok((found, refuted));
+            }
+            self.read(goal)?;
+            self.searcher.set_patience(None);
+            found = search(self);
+        }
+        let refuted = match end(&found) {
+            End::Exhausted | End::IllSorted(_) if self.query.verifies => self.refute(goal, Effort::Replay),
+            End::Limited(Limit::Time(_) | Limit::Interrupted | Limit::Check | Limit::Memory(_) | Limit::Digits) => {
+                Ok(None)
+            }
+            End::Limited(_) => self.refute(goal, Effort::Full),
+            _ => Ok(None),
+        };
+        Ok((found, refuted))
+    }
+
+    fn refuter(&self) -> Refuter<'q> {
+        Refuter {
+            table: &self.query.system.table,
+            program: &self.query.system.program,
+            most_work: self.query.options.fuel,
+        }
+    }
+
+    fn refute(&mut self, goal: &str, effort: Effort) -> Checked<Refuted> {
+        self.proof.restart(goal.len());
+        let refuted = self.goals.read(goal, self.proof.terms()).map_err(Rejection::from).and_then(|goal| {
+            let Some(refutation) = self.refuter().finish(&mut self.proof, Some(goal), effort)? else { return Ok(None) };
+            Ok(Some(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
+        });
+        refuted.or_else(|rejection| if rejection.is_for_size() { Ok(None) } else { Err(rejection) })
     }
 
     /// The goal is read anew, so that nothing of it comes from the search.
@@ -98,6 +152,54 @@ impl<'q, 's> Batch<'q, 's> {
         let goal = self.goals.read(goal, self.proof.terms())?;
         self.proof.verify(goal)
     }
+
+    fn evidence_against(&mut self, Refuted { goal, refutation, verified }: Refuted, outcome: &mut Outcome) -> Evidence {
+        let (terms, was_cut) = (self.proof.terms(), matches!(outcome.end, End::Limited(_)));
+        // It rests on no hint, and on no limit.
+        (outcome.assumed, outcome.end) = (Vec::new(), if was_cut { End::Exhausted } else { outcome.end });
+        Evidence {
+            verified: self.query.verifies.then_some(verified),
+            certificate: Some(refutation.denying(terms, goal)),
+            outline: was_cut.then(|| refutation.outline(terms, goal)),
+        }
+    }
+
+    /// If a derivation cannot be checked, the outcome becomes unknown.
+    fn evidence_for(&mut self, goal: &str, outcome: &mut Outcome) -> Result<Evidence, Rejection> {
+        let (mut evidence, mut limit, core) = (Evidence::default(), None, self.query.system.table.core());
+        for solution in outcome.solutions.iter().rev() {
+            let (derivation, rule) = (&solution.certificate, |step: &Step| &core.rules[step.rule.index()]);
+            let negates =
+                |step: &&Step| rule(step).premises.iter().any(|premise| matches!(premise, Premise::Underivable(_)));
+            let negating = derivation.steps.iter().find(negates).map(|step| step.rule);
+            if !self.query.verifies && negating.is_none() {
+                continue;
+            }
+            match self.refuter().complete(&mut self.proof, derivation) {
+                Ok(Some(refutation)) => {
+                    evidence.certificate = refutation.supporting(self.proof.terms(), derivation);
+                    evidence.verified = Some(self.verify(goal)?).filter(|_| self.query.verifies);
+                }
+                Ok(None) => limit = negating.map(Limit::Negation).filter(|_| self.query.verifies),
+                Err(rejection) if rejection.is_for_size() => limit = Some(Limit::Check),
+                Err(rejection) => return Err(rejection),
+            }
+            if let Some(limit) = limit {
+                (outcome.solutions, outcome.end) = (Vec::new(), End::Limited(limit));
+                return Ok(Evidence::default());
+            }
+        }
+        Ok(evidence)
+    }
+}
+
+type Checked<T> = Result<Option<T>, Rejection>;
+
+/// A goal, with the refutation of it that the verifier has accepted.
+struct Refuted {
+    goal: Id,
+    refutation: Refutation,
+    verified: Verified,
 }
 
 impl fmt::Debug for Batch<'_, '_> {

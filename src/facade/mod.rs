@@ -2,7 +2,6 @@
 
 mod batch;
 mod finding;
-mod goal;
 mod import;
 mod mutation;
 mod query;

@@ -2,14 +2,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::goal::term_of;
 use super::{Batch, Format, Style, System, VerifyError};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Bound, End, Options, Outcome, Searcher};
+use crate::refuter::{Outline, term_of};
 use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
 use crate::table::Judgment;
+use crate::verifier::certificate::Certificate;
 use crate::verifier::core_table::{FormId, Rule, RuleId};
 use crate::verifier::{Rejection, Verified};
 
@@ -40,7 +41,7 @@ pub struct Query<'s> {
 pub enum Verdict {
     /// The rules derive an instance of the goal.
     Derivable,
-    /// The search was exhausted.
+    /// The rules derive no instance of the goal.
     Underivable,
     /// The search reached a limit.
     Unknown,
@@ -64,8 +65,18 @@ pub struct Reply<'s> {
     pub(super) query: Query<'s>,
     pub(super) text: String,
     pub(super) outcome: Outcome,
-    /// What the verifier said, if it was asked.
-    pub(super) verified: Result<Option<Verified>, Diagnostic>,
+    /// The error is the verifier's rejection.
+    pub(super) evidence: Result<Evidence, Diagnostic>,
+}
+
+/// What a verdict rests on, besides the search.
+#[derive(Debug, Default)]
+pub(super) struct Evidence {
+    pub verified: Option<Verified>,
+    /// A refutation, or the first derivation with the refutations of its negated premises if it has any.
+    pub certificate: Option<Certificate>,
+    /// It is there if only the refuter has decided the goal.
+    pub outline: Option<Outline>,
 }
 
 /// Values for the unknowns of a goal, in ASCII goal notation.
@@ -82,7 +93,7 @@ pub struct Answer(Vec<(String, String)>);
 
 pub(super) fn rejected(rejection: &Rejection) -> Diagnostic {
     let note = "this is a fault of derive; please report it with the table and the goal".to_owned();
-    Diagnostic::error(format!("the verifier rejected the derivation that was found: {rejection}")).with_notes([note])
+    Diagnostic::error(format!("the verifier rejected the evidence that was found: {rejection}")).with_notes([note])
 }
 
 pub(super) fn too_large() -> Diagnostic {
@@ -210,33 +221,34 @@ impl Reply<'_> {
     /// With several answers asked for, a goal is derivable once it has one.
     pub fn verdict(&self) -> Verdict {
         match self.outcome.end {
-            _ if self.verified.is_err() => Verdict::Rejected,
+            _ if self.evidence.is_err() => Verdict::Rejected,
             _ if !self.outcome.solutions.is_empty() => Verdict::Derivable,
             End::Limited(_) => Verdict::Unknown,
             _ => Verdict::Underivable,
         }
     }
 
-    /// Whether the goal is derivable and the verifier accepted each derivation.
+    /// Whether the verifier accepted each derivation of a derivable goal, or the refutation of an underivable one.
     pub fn is_verified(&self) -> bool {
-        matches!(self.verified, Ok(Some(_)))
+        matches!(self.evidence, Ok(Evidence { verified: Some(_), .. }))
     }
 
     /// Empty unless the goal is derivable.
     pub fn answers(&self) -> Vec<Answer> {
-        let solutions = self.outcome.solutions.iter().filter(|_| self.verified.is_ok());
+        let solutions = self.outcome.solutions.iter().filter(|_| self.evidence.is_ok());
         solutions.map(|solution| Answer(render::answer(&self.query.system.table, solution, Notation::Ascii))).collect()
     }
 
-    /// The derivation of the first answer, as the text that [`System::verify`] and `derive-verify` read.
+    /// The derivation of the first answer, or the refutation, as the text that [`System::verify`] and `derive-verify` read.
     pub fn certificate(&self) -> Option<String> {
-        let found = &self.outcome.solutions.first().filter(|_| self.verified.is_ok())?.certificate;
+        let first = self.outcome.solutions.first().map(|solution| &solution.certificate);
+        let found = self.evidence.as_ref().ok()?.certificate.as_ref().or(first)?;
         Some(self.query.system.table.checker.write(found))
     }
 
     /// The derivations, or why there is none. It fails on a rejected derivation, and on one too large to typeset.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        if let Err(rejection) = &self.verified {
+        if let Err(rejection) = &self.evidence {
             return Err(rejection.clone());
         }
         let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
@@ -245,7 +257,9 @@ impl Reply<'_> {
         // Only a reason and a heading need the goal as it is written.
         let needs_goal = style.format == Format::Html || (gives_reason && self.outcome.solutions.is_empty());
         let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
-        let failed = goal.as_ref().filter(|_| self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted);
+        let failed = goal.as_ref().filter(|_| {
+            self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted && self.report().outline.is_none()
+        });
         let explanation = failed.and_then(|goal| Searcher::of(&system.table, &system.program, options, goal).explain());
         let report = Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() };
         match style.format {
@@ -274,6 +288,7 @@ impl Reply<'_> {
             outcome: &self.outcome,
             is_verified: self.is_verified(),
             explanation: None,
+            outline: self.evidence.as_ref().ok().and_then(|evidence| evidence.outline.as_ref()),
         }
     }
 }

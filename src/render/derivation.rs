@@ -86,6 +86,7 @@ impl<'a> Derivation<'a> {
                     let name = &self.certificate.names[name.index()];
                     Some(self.tree.add_leaf(Label::Name(name.kind, name.serial), &name.spelling))
                 }
+                Term::Unknown(family, ..) => Some(self.tree.add_leaf(Label::Unknown(*family), "_")),
                 Term::Integer(digits) => Some(self.tree.add_leaf(Label::Integer, digits)),
                 Term::Node(form, children) => {
                     let known = children.iter().map(|child| self.nodes[child.index()]).collect::<Option<Vec<_>>>();

@@ -108,6 +108,7 @@ pub fn reply_json(report: Report<'_>, trees: bool) -> String {
         let reason = reason(report, Notation::Ascii);
         // The first line repeats the goal.
         let lines: Vec<&str> = reason.lines().skip(1).map(|line| line.strip_prefix("  ").unwrap_or(line)).collect();
+        reply.verified = report.is_underivable().then_some(report.is_verified);
         return spaced(&Reply { reason: Some(lines.join("\n")), ..reply }) + "\n";
     };
     let values = |solution| Object(answer(report.table, solution, Notation::Ascii));

@@ -9,6 +9,7 @@ mod general;
 pub mod html;
 mod json;
 pub mod latex;
+mod outline;
 mod partial;
 mod printed_rule;
 mod reason;

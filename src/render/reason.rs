@@ -1,6 +1,7 @@
 //! In words: why a goal is underivable or unknown, and whether a list of answers is whole.
 
 use super::derivation::{fill, instantiate};
+use super::outline::outline_lines;
 use super::report::Report;
 use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
@@ -28,11 +29,14 @@ pub fn reason(report: Report<'_>, notation: Notation) -> String {
             ));
         }
         (_, Some(explanation)) => lines.extend(explanation_lines(table, explanation, notation)),
-        (_, None) => {}
+        (_, None) => lines.extend(report.outline.into_iter().flat_map(|outline| outline_lines(outline, printer))),
     }
     lines.extend(
         assumptions(report).filter(|_| report.outcome.end == End::Exhausted).map(|assumed| format!("  {assumed}")),
     );
+    if report.is_underivable() && !report.is_verified && report.outcome.assumed.is_empty() && report.outline.is_none() {
+        lines.push("  This rests on an exhausted search.".into());
+    }
     lines.join("\n")
 }
 

@@ -2,6 +2,7 @@
 
 use super::derivation::Derivation;
 use crate::engine::{End, Explanation, Options, Outcome, Solution};
+use crate::refuter::Outline;
 use crate::syntax::Notation;
 use crate::table::{Goal, Table};
 
@@ -19,9 +20,15 @@ pub struct Report<'a> {
     pub outcome: &'a Outcome,
     pub is_verified: bool,
     pub explanation: Option<&'a Explanation>,
+    /// It takes the place of an explanation where the search was cut.
+    pub outline: Option<&'a Outline>,
 }
 
 impl Report<'_> {
+    pub fn is_underivable(&self) -> bool {
+        self.outcome.solutions.is_empty() && !matches!(self.outcome.end, End::Limited(_))
+    }
+
     pub fn verdict(&self) -> &'static str {
         match (self.outcome.solutions.is_empty(), self.outcome.end) {
             (false, _) => "derivable",

@@ -22,14 +22,15 @@ const NARROWEST_COLUMN: usize = 36;
 /// With `trees`, a trace is shown as a tree too.
 pub fn reply_text(report: Report<'_>, notation: Notation, width: usize, trees: bool) -> String {
     let (mut out, solutions) = (String::new(), &report.outcome.solutions);
+    let checked = if report.is_verified { "verified" } else { "not verified" };
     if solutions.is_empty() {
+        let verdict = if report.is_underivable() { &format!("underivable ({checked})") } else { report.verdict() };
         let (reason, tree) = (reason(report, notation), partial_text(report, notation, width.saturating_sub(2)));
         return match reason.split_once('\n').filter(|_| !tree.is_empty()) {
-            Some((goal, rest)) => format!("{}: {goal}\n\n{}\n{rest}\n", report.verdict(), indented(&tree, 2)),
-            None => format!("{}: {reason}\n", report.verdict()),
+            Some((goal, rest)) => format!("{verdict}: {goal}\n\n{}\n{rest}\n", indented(&tree, 2)),
+            None => format!("{verdict}: {reason}\n"),
         };
     }
-    let checked = if report.is_verified { "verified" } else { "not verified" };
     for (number, solution) in (1..).zip(solutions) {
         let is_listing = report.options.all.is_some();
         if trees || !is_listing || solution.answer.is_empty() {

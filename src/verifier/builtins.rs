@@ -12,7 +12,10 @@ pub fn operate(terms: &mut Terms<'_>, operation: &Operation, arguments: &[Id]) -
         (Operation::Identity, &[term]) => Ok(Some(term)),
         (&Operation::Substitute(form), &[term, name, value]) => terms.substitute(term, name, Some(form), value),
         (Operation::Rename, &[term, name, other]) => terms.substitute(term, name, None, other),
-        (Operation::Concatenate, &[front, back]) => concatenate(terms, front, back).map(Some),
+        (Operation::Concatenate, &[front, back]) => {
+            let entries = terms.entries(back)?.1;
+            terms.append(front, &entries).map(Some)
+        }
         (Operation::UpTo, &[name, list]) => terms.look_up(list, name),
         (&Operation::Count(sort), &[term]) => {
             let count = terms.free_names(term)?.into_iter().filter(|&name| terms.is_in(name, sort) == Ok(true)).count();
@@ -71,16 +74,6 @@ fn arithmetic(terms: &mut Terms<'_>, operation: &Operation, a: Id, b: Id) -> Wor
         _ => return Ok(None),
     };
     terms.integer(value)
-}
-
-fn concatenate(terms: &mut Terms<'_>, front: Id, mut back: Id) -> Work<Id> {
-    let mut parts = Vec::new();
-    while let Some((rest, entry)) = terms.split_last(back)? {
-        parts.push((back, entry));
-        back = rest;
-    }
-    terms.spend(parts.len() as u64)?;
-    parts.into_iter().rev().try_fold(front, |list, (part, entry)| terms.with_children(part, &[list, entry]))
 }
 
 fn is_member(terms: &mut Terms<'_>, entry: Id, mut list: Id) -> Work<bool> {

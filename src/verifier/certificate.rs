@@ -1,9 +1,11 @@
-//! The certificate: a derivation as flat lists, in which everything refers only to what comes before it.
+//! The certificate: a claim and its evidence as flat lists. A term refers only to terms before it, and so does a
+//! step to steps, but for a premise that is coinductive.
 
 use serde::{Deserialize, Serialize};
 
-use super::core_table::{FormId, KindId, RuleId, index_types};
+use super::core_table::{FamilyId, FormId, KindId, RuleId, SortId, index_types};
 use super::formula::Inference;
+use super::terms::Role;
 
 /// The version of the certificate format that this release writes.
 pub const CERTIFICATE_VERSION: u32 = 2;
@@ -17,7 +19,7 @@ index_types! {
     StepId,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Certificate {
     pub version: u32,
@@ -31,8 +33,32 @@ pub struct Certificate {
     pub names: Vec<Name>,
     pub terms: Vec<Term>,
     pub steps: Vec<Step>,
-    /// The judgment that the last step concludes.
+    /// The judgment that the last step concludes, or else that has no derivable instance.
     pub claim: TermId,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_underivable: bool,
+    /// It has to exclude each negated premise of the steps, and a claim that is underivable.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub entries: Vec<Entry>,
+    /// Judgments that the entries need to be derivable, each with the step that concludes it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub facts: Vec<(TermId, StepId)>,
+    /// Formulas that the entries need to fail, each with an integer for each application in it, from the left.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub models: Vec<(TermId, Vec<String>)>,
+}
+
+/// A line of an answer table. Each derivable instance of the call is an instance of one of the answers. In an answer,
+/// the names with a higher serial than any in the call stand for any distinct names that the call does not have.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    pub call: TermId,
+    pub answers: Vec<TermId>,
+    /// The premises and goals that it answers, each an instance of the call up to its names with serials. Their
+    /// unknowns are numbered from the left, and each has a rank. Of the premises of a rule, the first of least rank is
+    /// taken next. One that no entry answers is left out.
+    pub uses: Vec<(TermId, u32)>,
 }
 
 /// Two names are the same if all three fields are.
@@ -52,6 +78,9 @@ pub enum Term {
     /// Decimal digits, after `-` if it is negative.
     Integer(String),
     Node(FormId, Vec<TermId>),
+    /// Any term of the family that is in these sorts. Its terms are its shape, if it is a scheme, and then names that
+    /// are not free in it. The number tells it from others that are alike. No step has one.
+    Unknown(FamilyId, u32, Vec<SortId>, Role, Vec<TermId>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,7 +89,7 @@ pub struct Step {
     pub rule: RuleId,
     /// One term for each metavariable of the rule.
     pub values: Vec<TermId>,
-    /// One earlier step for each `Judgment` premise of the rule.
+    /// One step for each `Judgment` premise of the rule.
     pub premises: Vec<StepId>,
     /// One proof for each `Valid` premise of the rule.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -10,7 +10,7 @@ pub const CORE_VERSION: u32 = 2;
 macro_rules! index_types {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         #[serde(transparent)]
         pub struct $name(pub u32);
 
@@ -193,7 +193,7 @@ pub struct Rule {
 pub enum Premise {
     /// An earlier step concludes this judgment.
     Judgment(Pattern),
-    /// The judgment has no derivation. No step can show that, so a rule with this premise is never accepted.
+    /// The judgment has no derivation. The answer table of the certificate shows that.
     Underivable(Pattern),
     Condition(Condition),
     /// The term, read as a formula, holds for all integers and functions. Each part of it is read by the first
@@ -348,6 +348,11 @@ impl Form {
     /// The slots whose names are bound in this one.
     pub fn binders_of(&self, scope: usize) -> impl Iterator<Item = usize> {
         self.binds.iter().filter(move |bind| bind.1 == scope).map(|bind| bind.0)
+    }
+
+    /// Whether it is like `forall a. A`: a term of this family that binds a name in another, and has nothing else.
+    pub fn quantifies(&self, family: FamilyId) -> bool {
+        self.family == family && self.binds == [(0, 1)] && self.slots[1..] == [family]
     }
 
     pub fn scopes_of(&self, binder: usize) -> impl Iterator<Item = usize> {

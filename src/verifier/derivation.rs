@@ -6,6 +6,7 @@ use super::core_table::{MetaId, Pattern, Premise, Reading, Rule, RuleId};
 use super::formula::Inference;
 use super::functions::Evaluator;
 use super::reading::read_formula;
+use super::refutation::is_coinductive;
 use super::rejection::{Flaw, Place, Rejection, require};
 use super::terms::{Id, Terms};
 
@@ -25,16 +26,44 @@ pub struct Step<'a> {
 /// The steps that have been checked.
 pub struct Derivation {
     conclusions: Vec<Id>,
+    /// The premises that cite a step which is not earlier, each with that step.
+    promises: Vec<(Id, usize)>,
+    /// The judgments that the steps need to be underivable.
+    pub negated: Vec<Id>,
     evaluator: Evaluator,
 }
 
 impl Derivation {
     pub fn new() -> Self {
-        Derivation { conclusions: Vec::new(), evaluator: Evaluator::with_spellings() }
+        Derivation {
+            conclusions: Vec::new(),
+            promises: Vec::new(),
+            negated: Vec::new(),
+            evaluator: Evaluator::with_spellings(),
+        }
     }
 
-    pub fn last_conclusion(&self) -> Option<Id> {
-        self.conclusions.last().copied()
+    pub fn len(&self) -> usize {
+        self.conclusions.len()
+    }
+
+    /// Checks that the step concludes the judgment.
+    pub fn concludes(&self, terms: &mut Terms<'_>, step: usize, judgment: Id) -> Checked {
+        let &conclusion = self.conclusions.get(step).ok_or(Flaw::Missing("step", step))?;
+        require(terms.equal(judgment, conclusion)?, || Flaw::NotConcluded(step))
+    }
+
+    /// Checks the cycles. If it has none and no negation, it needs nothing of the table as a whole.
+    pub fn finish(&self, terms: &mut Terms<'_>) -> Checked {
+        require((self.promises.is_empty() && self.negated.is_empty()) || terms.table.is_stratified(), || {
+            Flaw::NotStratified
+        })?;
+        self.promises.iter().try_for_each(|&(premise, step)| self.concludes(terms, step, premise))
+    }
+
+    /// Whether what it derives holds of any other names as well.
+    pub fn respects_renaming(&self) -> bool {
+        self.evaluator.spelled.as_ref().is_none_or(|spelled| spelled.is_empty())
     }
 
     pub fn add(&mut self, terms: &mut Terms<'_>, step: &Step<'_>) -> Result<StepId, Rejection> {
@@ -63,10 +92,16 @@ impl Derivation {
                 Premise::Judgment(pattern) => {
                     let cited = cited.next().ok_or(Flaw::Uncited(index))?.index();
                     let needed = terms.build(pattern, step.values)?;
-                    let &proved = self.conclusions.get(cited).ok_or(Flaw::Missing("earlier step", cited))?;
-                    require(terms.equal(needed, proved)?, || Flaw::WrongStep { premise: index, step: cited })?;
+                    match self.conclusions.get(cited) {
+                        Some(&proved) => {
+                            require(terms.equal(needed, proved)?, || Flaw::WrongStep { premise: index, step: cited })?
+                        }
+                        // Each cycle has such a premise, so only coinductive judgments have cycles.
+                        None if is_coinductive(terms, needed) => self.promises.push((needed, cited)),
+                        None => return Err(Flaw::Missing("earlier step", cited)),
+                    }
                 }
-                Premise::Underivable(_) => return Err(Flaw::Negated(index)),
+                Premise::Underivable(pattern) => self.negated.push(terms.build(pattern, step.values)?),
                 Premise::Condition(condition) => {
                     require(self.evaluator.holds(terms, condition, step.values)?, || Flaw::ConditionFails(index))?;
                 }

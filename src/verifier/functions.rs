@@ -1,7 +1,7 @@
 //! Side conditions and metafunctions. Calls nest on a stack of frames, so recursion in a table cannot overflow.
 
 use super::builtins;
-use super::core_table::{Clause, Condition, FunctionId, MetaId, Operation, Pattern, Test};
+use super::core_table::{Clause, Condition, FunctionId, KindId, MetaId, Operation, Pattern, Test};
 use super::rejection::{Stop, Work};
 use super::terms::{Head, Id, Ids, Map, Set, Terms};
 
@@ -164,20 +164,20 @@ impl Scope<'_, '_> {
             }
         }
         for &meta in self.bound {
-            // No name is known to be fresh for an unknown.
+            // The name could be free in the value of an unknown.
             if !self.arguments.iter().all(|&argument| self.terms.is_ground(argument)) {
                 return Err(Stop::Undecided);
             }
             if self.value(meta).is_none() {
                 let kind = self.terms.table.kinds_of(&self.clause.metavariables[meta.index()]).next();
-                self.values[meta.index()] = self.terms.name_after(kind.ok_or(Stop::IllFormed)?, self.serial())?;
+                self.values[meta.index()] = self.fresh(kind.ok_or(Stop::IllFormed)?)?;
             }
         }
         Ok(true)
     }
 
-    fn serial(&self) -> u32 {
-        self.arguments.iter().chain(&*self.values).map(|&term| self.terms.serial(term)).fold(0, u32::max)
+    fn fresh(&mut self, kind: KindId) -> Work<Id> {
+        self.terms.fresh(kind, &[self.arguments, self.values].concat())
     }
 
     fn result(&mut self) -> Work<Outcome> {
@@ -234,6 +234,6 @@ impl Scope<'_, '_> {
         for &argument in self.arguments {
             is_taken = is_taken || self.terms.is_free(own, argument)?;
         }
-        if is_taken { self.terms.name_after(kind, self.serial()) } else { Ok(own) }
+        if is_taken { self.fresh(kind) } else { Ok(own) }
     }
 }

@@ -7,24 +7,30 @@
 //! | `derivation` | each step against its rule |
 //! | `functions`, `builtins` | side conditions |
 //! | `terms` | terms, free names, equality up to renaming, substitution |
-//! | `reading`, `formula`, `arithmetic` | a premise that a formula is valid |
-//! | `validate`, `table` | that the core table is well formed |
+//! | `refutation`, `inversion`, `cases` | an answer table against the rules |
+//! | `reading`, `formula`, `arithmetic`, `model` | that a formula is valid, or is not |
+//! | `validate`, `table`, `strata` | that the core table is well formed |
 //!
 //! No verdict rests on the rest: `format` reads and writes text, `print` shows a claim, and `rejection` has the messages.
 
 pub mod arithmetic;
 mod builtins;
+pub mod cases;
 pub mod certificate;
 pub mod core_table;
 mod derivation;
 mod format;
 pub mod formula;
-mod functions;
-mod instance;
+pub mod functions;
+pub mod instance;
+pub mod inversion;
+pub mod model;
 mod print;
 mod proof;
 pub mod reading;
+pub mod refutation;
 pub mod rejection;
+mod strata;
 pub mod table;
 pub mod terms;
 pub mod text;
@@ -76,7 +82,7 @@ impl Checker {
     /// As `check`, but leaves out the header. The digest only tells which table is meant; no proof rests on it.
     pub fn check_steps(&self, certificate: &Certificate) -> Result<Proof<'_>, Rejection> {
         let mut proof = self.proof();
-        proof.follow(certificate).map(|_| proof)
+        proof.follow(certificate).map(|()| proof)
     }
 
     pub fn digest(&self) -> &str {

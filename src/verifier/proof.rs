@@ -5,59 +5,117 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use super::certificate::{Certificate, StepId, Term, TermId};
-use super::core_table::{FormId, KindId, RuleId, is_decimal, is_spelling};
+use super::core_table::{FormId, KindId, RuleId, SortId, is_spelling};
 use super::derivation::{Derivation, Step};
 use super::formula::Inference;
-use super::instance::instance;
+use super::instance::is_instance;
 use super::print::print;
+use super::refutation::{AnswerTable, Entry};
 use super::rejection::{Flaw, Place, Rejection, Stop, require};
 use super::table::Table;
-use super::terms::{Id, Ids, Name, Terms};
+use super::terms::{Id, Ids, Name, Set, Terms, Unknown};
 
-/// The evidence that was given shows the goal that was given. Only [`Proof::verify`] makes one.
+/// The evidence that was given settles the goal that was given. Only [`Proof::verify`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Verified(());
 
-/// It can be fed from a certificate, or by a search as it goes. It displays as the claim that it has shown.
+#[derive(Clone, Copy)]
+enum Claim {
+    Derivable(Id),
+    Underivable(Id),
+}
+
+/// It can be fed from a certificate, or by a search as it goes. It displays as its claim.
 pub struct Proof<'t> {
     terms: Terms<'t>,
     derivation: Derivation,
-    claim: Option<Id>,
+    /// Conclusions of steps, which a refutation may rest on.
+    facts: Set<Id>,
+    claim: Option<Claim>,
+    /// Whether the claim has been shown, and nothing has been added since.
+    is_shown: bool,
 }
 
 impl<'t> Proof<'t> {
     pub(super) fn new(table: &'t Table) -> Self {
-        Proof { terms: Terms::new(table), derivation: Derivation::new(), claim: None }
+        Proof {
+            terms: Terms::new(table),
+            derivation: Derivation::new(),
+            facts: Set::default(),
+            claim: None,
+            is_shown: false,
+        }
     }
 
     /// Starts on another proof, of about so many terms and steps.
     pub fn restart(&mut self, items: usize) {
         self.terms.restart(items);
-        (self.derivation, self.claim) = (Derivation::new(), None);
+        (self.derivation, self.facts, self.claim, self.is_shown) = (Derivation::new(), Set::default(), None, false);
     }
 
-    /// To make the goal in.
+    /// To make the goal and the answer table in.
     pub fn terms(&mut self) -> &mut Terms<'t> {
         &mut self.terms
     }
 
-    /// Checks that the claim is an instance of the goal. A bound name of the goal that has a serial is one that a user
-    /// cannot write, so no unknown stands for a term in which it is free.
+    /// Checks that the claim has been shown and answers the goal: a derivable claim is an instance of the goal, and
+    /// the goal is an instance of an underivable one.
     pub fn verify(&mut self, goal: Id) -> Result<Verified, Rejection> {
-        let terms = &mut self.terms;
-        let values = instance(terms, goal, self.claim.ok_or(Flaw::NotTheClaim)?)?.ok_or(Flaw::NotTheGoal)?;
-        for name in terms.binders_of_unknowns(goal)? {
-            for &value in values.values() {
-                require(terms.serial(name) == 0 || !terms.is_free(name, value)?, || Flaw::NotTheGoal)?;
-            }
-        }
+        let (instance, pattern) = match self.claim.filter(|_| self.is_shown).ok_or(Flaw::NoClaim)? {
+            Claim::Derivable(claim) => (claim, goal),
+            Claim::Underivable(claim) => (goal, claim),
+        };
+        require(is_instance(&mut self.terms, instance, pattern)?, || Flaw::NotTheGoal)?;
         Ok(Verified(()))
     }
 
-    /// Checks a whole certificate but for its header, and gives its claim.
-    pub fn follow(&mut self, certificate: &Certificate) -> Result<Id, Rejection> {
+    /// Checks what the steps have left open, with this answer table for all that has to be underivable.
+    pub fn finish(&mut self, table: &AnswerTable) -> Result<(), Rejection> {
+        self.derivation.finish(&mut self.terms)?;
+        let mut goals = self.derivation.negated.clone();
+        goals.extend(if let Some(Claim::Underivable(claim)) = self.claim { Some(claim) } else { None });
+        if !goals.is_empty() {
+            require(self.terms.table.is_stratified(), || Flaw::NotStratified)?;
+            // A name with a serial stands for any name there.
+            self.facts.retain(|&fact| self.derivation.respects_renaming() || self.terms.serial(fact) == 0);
+            table.refutes(&mut self.terms, &goals, &self.facts)?;
+        }
+        self.is_shown = true;
+        Ok(())
+    }
+
+    /// Checks a whole certificate but for its header.
+    pub fn follow(&mut self, certificate: &Certificate) -> Result<(), Rejection> {
         self.restart(certificate.terms.len() + certificate.steps.len());
-        let (mut names, mut terms) = (Vec::new(), Vec::new());
+        let terms = self.add_steps(certificate)?;
+        let term = |id: &TermId| look_up(&terms, &[*id]).map(|found| found[0]);
+        if certificate.is_underivable {
+            self.denies(term(&certificate.claim)?)
+        } else {
+            self.affirms(term(&certificate.claim)?)?
+        }
+        for (fact, step) in &certificate.facts {
+            self.add_fact(term(fact)?, *step)?;
+        }
+        let mut table = AnswerTable::default();
+        for entry in &certificate.entries {
+            let uses = entry.uses.iter().map(|(call, rank)| Ok((term(call)?, *rank))).collect::<Result<_, Flaw>>()?;
+            table.entries.push(Entry {
+                call: term(&entry.call)?,
+                answers: look_up(&terms, &entry.answers)?[..].into(),
+                uses,
+            });
+        }
+        for (formula, values) in &certificate.models {
+            let values = values.iter().map(|digits| self.terms.parse(digits)).collect::<Result<_, _>>()?;
+            table.models.push((term(formula)?, values));
+        }
+        self.finish(&table)
+    }
+
+    /// Checks the steps of a certificate after those that it has, and gives its terms.
+    pub fn add_steps(&mut self, certificate: &Certificate) -> Result<Vec<Id>, Rejection> {
+        let (mut names, mut terms, start) = (Vec::new(), Vec::new(), self.step_count() as u32);
         for (index, name) in certificate.names.iter().enumerate() {
             let name = self.name(name.kind, &name.spelling, name.serial);
             names.push(name.map_err(|rejection| rejection.flaw.at(Place::Name(index)))?);
@@ -66,19 +124,25 @@ impl<'t> Proof<'t> {
             terms.push(self.term(term, &names, &terms).map_err(|flaw| flaw.at(Place::Term(index)))?);
         }
         for step in &certificate.steps {
-            let values = look_up(&terms, &step.values)?;
-            self.step(step.rule, values.into_iter(), step.premises.iter().copied(), &step.evidence)?;
+            let cited = step.premises.iter().map(|cited| StepId(cited.0.saturating_add(start)));
+            self.step(step.rule, look_up(&terms, &step.values)?.into_iter(), cited, &step.evidence)?;
         }
-        let claim = look_up(&terms, &[certificate.claim])?[0];
-        self.claim_derivable(claim).map(|()| claim)
+        Ok(terms)
     }
 
     fn term(&mut self, term: &Term, names: &[Id], earlier: &[Id]) -> Result<Id, Flaw> {
         Ok(match term {
             Term::Name(name) => *names.get(name.index()).ok_or(Flaw::Missing("name", name.index()))?,
-            Term::Integer(digits) if is_decimal(digits) => self.terms.decimal(digits)?,
-            Term::Integer(text) => return Err(Flaw::NotDecimal(text.clone())),
+            Term::Integer(digits) => self.terms.decimal(digits)?,
             Term::Node(form, parts) => self.terms.make(*form, &look_up(earlier, parts)?)?,
+            &Term::Unknown(family, number, ref sorts, role, ref parts) => {
+                let table = self.terms.table;
+                let is_its_own =
+                    |sort: &SortId| table.core.sorts.get(sort.index()).is_some_and(|sort| sort.family == family);
+                require(sorts.iter().all(is_its_own), || Stop::IllFormed.into())?;
+                let sorts = sorts.iter().fold(0, |bits, &sort| bits | table.bit(sort));
+                self.terms.unknown(Unknown { family, number, sorts, role }, &look_up(earlier, parts)?)?
+            }
         })
     }
 
@@ -103,20 +167,41 @@ impl<'t> Proof<'t> {
         evidence: &[Vec<Inference>],
     ) -> Result<StepId, Rejection> {
         let (values, cited): (Ids, smallvec::SmallVec<[StepId; 4]>) = (values.collect(), cited.collect());
+        self.is_shown = false;
         self.derivation.add(&mut self.terms, &Step { rule, values: &values, cited: &cited, evidence })
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.derivation.len()
+    }
+
+    /// The judgments that the steps need to be underivable.
+    pub fn negated(&self) -> &[Id] {
+        &self.derivation.negated
+    }
+
+    pub fn add_fact(&mut self, judgment: Id, step: StepId) -> Result<(), Rejection> {
+        self.derivation.concludes(&mut self.terms, step.index(), judgment)?;
+        self.facts.insert(judgment);
+        Ok(())
     }
 
     /// Claims the judgment with these slots, which the last step has to conclude.
     pub fn concludes(&mut self, form: FormId, slots: &[Id]) -> Result<(), Rejection> {
         let claim = self.node(form, slots)?;
-        self.claim_derivable(claim)
+        self.affirms(claim)
     }
 
-    fn claim_derivable(&mut self, claim: Id) -> Result<(), Rejection> {
-        let proved = self.derivation.last_conclusion().ok_or(Flaw::NotTheClaim)?;
-        require(self.terms.equal(claim, proved)?, || Flaw::NotTheClaim)?;
-        self.claim = Some(claim);
+    pub fn affirms(&mut self, claim: Id) -> Result<(), Rejection> {
+        let last = self.step_count().checked_sub(1).ok_or(Flaw::NoClaim)?;
+        self.derivation.concludes(&mut self.terms, last, claim)?;
+        (self.claim, self.is_shown) = (Some(Claim::Derivable(claim)), false);
         Ok(())
+    }
+
+    /// Claims that no instance of the judgment is derivable.
+    pub fn denies(&mut self, claim: Id) {
+        (self.claim, self.is_shown) = (Some(Claim::Underivable(claim)), false);
     }
 }
 
@@ -126,6 +211,10 @@ fn look_up(terms: &[Id], ids: &[TermId]) -> Result<Ids, Flaw> {
 
 impl fmt::Display for Proof<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.claim.map_or(Ok(()), |claim| f.write_str(&print(&self.terms, claim)))
+        match self.claim {
+            Some(Claim::Derivable(claim)) => f.write_str(&print(&self.terms, claim)),
+            Some(Claim::Underivable(claim)) => write!(f, "underivable: {}", print(&self.terms, claim)),
+            None => Ok(()),
+        }
     }
 }

@@ -28,6 +28,7 @@ pub enum Place {
     Term(usize),
     /// With the name of its rule.
     Step(usize, String),
+    Entry(usize),
 }
 
 /// A premise is given by its position, and a metavariable by its name.
@@ -40,7 +41,6 @@ pub enum Flaw {
     OtherRules { system: String, release: String },
     Missing(&'static str, usize),
     NoIdentifier(String),
-    NotDecimal(String),
     ValueCount { given: usize, expected: usize },
     OutsideSort(String),
     SlotOutsideSort(usize),
@@ -55,8 +55,13 @@ pub enum Flaw {
     ConditionFails(usize),
     NoFormula(usize),
     NotValid(usize, String),
-    Negated(usize),
-    NotTheClaim,
+    NotStratified,
+    NoJudgment,
+    UseIsNoInstance,
+    AnswerMissing,
+    NotExcluded,
+    NotConcluded(usize),
+    NoClaim,
     NotTheGoal,
 }
 
@@ -97,6 +102,7 @@ impl fmt::Display for Rejection {
             Place::Name(index) => write!(f, "name {index}: "),
             Place::Term(index) => write!(f, "term {index}: "),
             Place::Step(index, rule) => write!(f, "step {index} ({rule}): "),
+            Place::Entry(index) => write!(f, "entry {index} of the answer table: "),
         }?;
         f.write_str(&match &self.flaw {
             Flaw::Stopped(Stop::Exhausted) => {
@@ -114,7 +120,6 @@ impl fmt::Display for Rejection {
             ),
             Flaw::Missing(what, index) => format!("there is no {what} {index}"),
             Flaw::NoIdentifier(text) => format!("{text:?} is not an identifier"),
-            Flaw::NotDecimal(text) => format!("{text:?} is not decimal digits"),
             Flaw::ValueCount { given, expected } => format!("it gives {given} values for {expected} metavariables"),
             Flaw::OutsideSort(meta) => format!("the value of {meta} is not of its sort"),
             Flaw::SlotOutsideSort(slot) => format!("slot {} of its conclusion is not of its sort", slot + 1),
@@ -129,8 +134,13 @@ impl fmt::Display for Rejection {
             Flaw::ConditionFails(premise) => format!("side condition {} does not hold", premise + 1),
             Flaw::NoFormula(premise) => format!("premise {} is no formula that can be checked", premise + 1),
             Flaw::NotValid(premise, flaw) => format!("premise {} is not shown to be valid: {flaw}", premise + 1),
-            Flaw::Negated(premise) => format!("premise {} is negated, and no step can show that", premise + 1),
-            Flaw::NotTheClaim => "the last step does not conclude the claim".into(),
+            Flaw::NotStratified => "a judgment depends on its own negation, or mixes induction and coinduction".into(),
+            Flaw::NoJudgment => "its call is no judgment that the core table lists".into(),
+            Flaw::UseIsNoInstance => "one of its uses is no instance of its call".into(),
+            Flaw::AnswerMissing => "a rule concludes what none of its answers covers".into(),
+            Flaw::NotExcluded => "the answer table does not exclude a judgment that has to be underivable".into(),
+            Flaw::NotConcluded(step) => format!("step {step} does not conclude what is claimed of it"),
+            Flaw::NoClaim => "it has no steps".into(),
             Flaw::NotTheGoal => "it shows something else than the goal".into(),
         })
     }

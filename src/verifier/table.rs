@@ -1,6 +1,9 @@
 //! A core table that is known to be well formed, and what the checks look up in it.
 
+use std::sync::OnceLock;
+
 use super::core_table::*;
+use super::strata::is_stratified;
 use super::validate::{Bound, validate};
 
 #[derive(Debug)]
@@ -15,6 +18,9 @@ pub struct Table {
     sorts_of_form: Vec<Vec<(u64, Vec<u64>)>>,
     /// For each form, its position among the judgments.
     judgments: Vec<Option<usize>>,
+    /// For each form, the rules that conclude it.
+    rules: Vec<Vec<RuleId>>,
+    is_stratified: OnceLock<bool>,
     /// The kinds of names that some `unused` makes.
     spelled: Vec<KindId>,
 }
@@ -42,12 +48,29 @@ impl Table {
         }
         let mut judgments = vec![None; core.forms.len()];
         (0..).zip(&core.judgments).for_each(|(index, judgment)| judgments[judgment.form.index()] = Some(index));
+        let mut rules = vec![Vec::new(); core.forms.len()];
+        for (id, rule) in (0..).map(RuleId).zip(&core.rules) {
+            if let Pattern::Node(form, _) = rule.conclusion {
+                rules[form.index()].push(id);
+            }
+        }
         let spelled = core.conditions().filter_map(|condition| match condition {
             Condition::Compute(Operation::Unused(kind, _), ..) => Some(*kind),
             _ => None,
         });
         let spelled = spelled.collect();
-        Ok(Table { core, bound, bits, sorts_of_kind, sorts_of_integers, sorts_of_form, judgments, spelled })
+        Ok(Table {
+            core,
+            bound,
+            bits,
+            sorts_of_kind,
+            sorts_of_integers,
+            sorts_of_form,
+            judgments,
+            rules,
+            is_stratified: OnceLock::new(),
+            spelled,
+        })
     }
 
     pub fn form(&self, form: FormId) -> &Form {
@@ -61,6 +84,14 @@ impl Table {
     /// `None` in a table of version 1, which says nothing of its judgments.
     pub fn judgment(&self, form: FormId) -> Option<&Judgment> {
         self.judgments[form.index()].map(|index| &self.core.judgments[index])
+    }
+
+    pub fn rules_of(&self, judgment: FormId) -> &[RuleId] {
+        &self.rules[judgment.index()]
+    }
+
+    pub fn is_stratified(&self) -> bool {
+        *self.is_stratified.get_or_init(|| is_stratified(&self.core))
     }
 
     pub fn bit(&self, sort: SortId) -> u64 {

@@ -79,7 +79,7 @@ fn a_trace_shows_goals_rules_and_how_each_ends() {
     "#]]
     .assert_eq(&in_loops(&["--trace", "Nat <: Top"]).err);
     expect![[r#"
-        underivable: Int ~ Top
+        underivable (verified): Int ~ Top
 
           Int ~ Top (FAILS)
           ----------------- Flip
@@ -252,7 +252,7 @@ fn an_interrupted_search_is_unknown() {
 fn a_partial_tree_marks_what_held_and_what_failed() {
     let goal = r"|- (\x:Int. x) true : _T";
     expect![[r#"
-        underivable: ⊢ (λx:Int. x) true : _T
+        underivable (verified): ⊢ (λx:Int. x) true : _T
 
           ⊢ λx:Int. x : Int → Int ✓    ⊢ true : Bool ✓    Bool ∼ Int ✗
           ──────────────────────────────────────────────────────────── T-App1

@@ -150,7 +150,7 @@ fn ellipses_walk_lists_in_step() {
 
         derivable (6 steps, verified)
           _e = [a; b]
-        underivable: 1 [up a; b] ~> _e
+        underivable (verified): 1 [up a; b] ~> _e
 
            b ~> _2 (FAILS)
           ----------------- All
@@ -332,7 +332,7 @@ fn an_ellipsis_that_fails_is_no_part_of_the_rule_before_it() {
     ));
     let reply = system.query().ask("[0; [1]] fine").unwrap();
     expect![[r#"
-        underivable: [0; [1]] fine
+        underivable (verified): [0; [1]] fine
 
           1 == 0 (FAILS)
           -------------- Zero

@@ -167,7 +167,7 @@ fn a_ground_goal_is_proved_once() {
 #[test]
 fn an_underivable_goal_is_explained() {
     expect![[r#"
-        underivable: |- \x:Int. x x : _T
+        underivable (verified): |- \x:Int. x x : _T
 
           x:Int |- x : _2 -> _3 (FAILS)    x:Int |- x : S    S ~ T1
           --------------------------------------------------------- T-App1
@@ -181,7 +181,7 @@ fn an_underivable_goal_is_explained() {
     "#]]
     .assert_eq(&reason("gtlc", r"|- \x:Int. x x : _T"));
     expect![[r#"
-        underivable: |- 1 : Bool
+        underivable (verified): |- 1 : Bool
 
           ------------------- T-B
           |- 1 : Bool (FAILS)
@@ -190,7 +190,7 @@ fn an_underivable_goal_is_explained() {
     "#]]
     .assert_eq(&reason("gtlc", "|- 1 : Bool"));
     expect![[r#"
-        underivable: |- \f. f f => _A
+        underivable (verified): |- \f. f f => _A
 
           [Infer] |- \f. f f => _A
           `- [Inf-Lam] |- \f. f f => _1 -| _2
@@ -221,7 +221,7 @@ fn an_underivable_goal_is_explained() {
     "#]]
     .assert_eq(&reason("gpc", r"|- \f. f f => _A"));
     expect![[r#"
-        underivable: |- forall a. a -> a |> b -> b
+        underivable (verified): |- forall a. a -> a |> b -> b
 
           b in . (FAILS)
           -------------- WF-TVar
@@ -237,7 +237,7 @@ fn an_underivable_goal_is_explained() {
     "#]]
     .assert_eq(&reason("gpc", "|- forall a. a -> a |> b -> b"));
     expect![[r#"
-        underivable: a |- a <: forall a. a
+        underivable (verified): a |- a <: forall a. a
 
           a, a1 |- a <: a1 (FAILS)
           ------------------------ S-ForallR
@@ -248,12 +248,12 @@ fn an_underivable_goal_is_explained() {
     "#]]
     .assert_eq(&reason("gpc", "a |- a <: forall a. a"));
     expect![[r#"
-        underivable: ^a ~ Int
+        underivable (verified): ^a ~ Int
           ^a is not of the sort "type", which the A of consistency has
     "#]]
     .assert_eq(&reason("gpc", "^a ~ Int"));
     expect![[r#"
-        underivable: ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
+        underivable (verified): ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool
 
           [C-Fun] ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Int ~ ? -> ? -> ? -> ? ->
           |    ? -> ? -> ? -> ? -> ? -> ? -> ? -> ? -> Bool

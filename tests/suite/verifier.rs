@@ -36,6 +36,7 @@ fn mutants(original: &Certificate, core: &CoreTable) -> Vec<Certificate> {
     for (at, term) in original.terms.iter().enumerate() {
         match term {
             Term::Name(_) => vary(names, &|mutant, id| mutant.terms[at] = Term::Name(NameId(id))),
+            Term::Unknown(..) => {}
             Term::Integer(_) => vary(2, &|mutant, value| mutant.terms[at] = Term::Integer(value.to_string())),
             Term::Node(form, children) => {
                 vary(core.forms.len(), &|mutant, id| mutant.terms[at] = Term::Node(FormId(id), children.clone()));
@@ -106,16 +107,7 @@ impl Forger {
     fn new(system: &System) -> Forger {
         let checker = checker_of(system);
         let (system, digest) = (checker.table().system.clone(), checker.digest().to_owned());
-        let certificate = Certificate {
-            version: CERTIFICATE_VERSION,
-            system,
-            digest,
-            release: String::new(),
-            names: vec![],
-            terms: vec![],
-            steps: vec![],
-            claim: TermId(0),
-        };
+        let certificate = Certificate { version: CERTIFICATE_VERSION, system, digest, ..Certificate::default() };
         Forger { checker, certificate }
     }
 
@@ -393,7 +385,7 @@ fn a_new_name_that_is_in_use_and_a_negated_premise() {
     };
     assert_eq!(forge("Next", "b"), "a then b");
     assert_eq!(forge("Next", "a"), "step 0 (Next): the name b is not new");
-    assert_eq!(forge("Never", "a"), "step 0 (Never): premise 1 is negated, and no step can show that");
+    assert_eq!(forge("Never", "a"), "a judgment depends on its own negation, or mixes induction and coinduction");
 }
 
 #[test]

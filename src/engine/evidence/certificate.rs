@@ -50,7 +50,7 @@ pub fn certificate<'p>(
     let (names, system) = (spelled(table, store, &names, goal), store.core.system.clone());
     let (version, digest, claim) = (CERTIFICATE_VERSION, String::new(), ids[goal.index()]);
     let answers = roots[..answers.len()].iter().map(|answer| ids[answer.index()]).collect();
-    (Certificate { version, system, digest, release: String::new(), names, terms, steps, claim }, answers)
+    (Certificate { version, system, digest, names, terms, steps, claim, ..Certificate::default() }, answers)
 }
 
 /// A name that the search made and that is free in the claim gets a spelling of its own, so that the answer can

@@ -22,6 +22,7 @@ use crate::verifier::{Proof, Rejection};
 /// A unit of fuel is about one node made or visited.
 const DEFAULT_FUEL: u64 = 20_000_000;
 const DEFAULT_FUEL_PER_NODE: u64 = 2_000;
+const PATIENCE_PER_NODE: u64 = 200;
 const TIMED_FUEL: u64 = 1 << 60;
 /// To write out a derivation, plus the default for each node of the store.
 const WRITING_FUEL: u64 = 500_000_000;
@@ -38,6 +39,9 @@ pub struct Searcher<'p> {
     /// The nodes of the goal.
     size: usize,
     is_direct: bool,
+    /// The general search stops after this much fuel, plus some for each node, though it has more.
+    patience: Option<u64>,
+    has_lost_patience: bool,
 }
 
 impl<'p> Searcher<'p> {
@@ -45,7 +49,17 @@ impl<'p> Searcher<'p> {
         let (mut machine, handover) = (Machine::new(table, program), Handover::new(table, &program.plan));
         machine.request.bounds = &options.bounds;
         let (empty, is_direct) = (machine.store.term_mark(), options.bounds.is_empty() && !options.is_general);
-        Searcher { machine, options, handover, empty, imported: Imported::default(), size: 0, is_direct }
+        Searcher {
+            machine,
+            options,
+            handover,
+            empty,
+            imported: Imported::default(),
+            size: 0,
+            is_direct,
+            patience: None,
+            has_lost_patience: false,
+        }
     }
 
     pub fn of(table: &'p Table, program: &'p Program, options: &'p Options, goal: &Goal) -> Self {
@@ -90,6 +104,15 @@ impl<'p> Searcher<'p> {
     pub fn set_counting(&mut self, counts: bool) {
         self.machine.observer = counts.then(|| Box::new(Profiler::default()) as _);
         self.machine.evaluator.ledger = counts.then(Box::default);
+    }
+
+    /// For the goal that it has taken.
+    pub fn set_patience(&mut self, fuel: Option<u64>) {
+        (self.patience, self.has_lost_patience) = (fuel, false);
+    }
+
+    pub fn has_lost_patience(&self) -> bool {
+        self.has_lost_patience
     }
 
     pub fn profile(&self) -> Option<Profile> {
@@ -159,7 +182,7 @@ impl<'p> Searcher<'p> {
         times: u64,
         mut is_enough: impl FnMut(&mut Machine<'p>, &Imported, &mut Handover<'p>) -> bool,
     ) -> End {
-        let Searcher { machine, options, handover, imported, size, is_direct, .. } = self;
+        let Searcher { machine, options, handover, imported, size, is_direct, patience, has_lost_patience, .. } = self;
         let (goal, wanted, store) = (imported.goal, options.all.unwrap_or(1), &mut machine.store);
         let judgment = machine.table.judgment(store.form(goal).expect("a goal is a judgment"));
         for (slot, &sort) in judgment.slot_sorts.iter().enumerate() {
@@ -198,6 +221,8 @@ impl<'p> Searcher<'p> {
             machine.request.output_names = machine.store.free_names(outputs);
         }
         let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
+        let patience = patience.map(|patience| patience + PATIENCE_PER_NODE * *size as u64).filter(|&own| own < fuel);
+        let fuel = patience.unwrap_or(fuel);
         (machine.allowance, machine.store.meter.fuel) = (Allowance::new(*size), fuel.try_into().unwrap_or(i64::MAX));
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
@@ -206,6 +231,7 @@ impl<'p> Searcher<'p> {
                 && imported.binders.iter().all(|&binder| machine.push(Task::Label(binder, goal)))
         };
         let end = machine.deepen(start, |machine| is_enough(machine, imported, handover));
+        *has_lost_patience = patience.is_some() && matches!(end, End::Limited(Limit::Fuel(_)));
         if let End::Limited(Limit::Fuel(_)) = end { End::Limited(Limit::Fuel(fuel)) } else { end }
     }
 }

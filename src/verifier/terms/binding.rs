@@ -1,8 +1,9 @@
 //! Free names, equality up to renaming, and substitution. Each stops where an unknown would decide.
 
-use super::{Form, FormId, Free, Head, Id, Ids, Map, Set, Stop, Terms, Work};
+use super::{Form, FormId, Free, Head, Id, Ids, KindId, Map, Set, Stop, Terms, Work};
 
 /// What `rewrite` makes of a subterm.
+#[derive(Clone, Copy)]
 pub enum Visit {
     /// This term.
     Done(Id),
@@ -18,7 +19,10 @@ type Partners = im::OrdMap<Id, Id>;
 impl Terms<'_> {
     /// False only if the name is not free in any instance of the term.
     pub fn may_be_free(&self, name: Id, term: Id) -> bool {
-        !self.is_ground(term) || self.number(name).is_none_or(|name| self.node(term).free.may_hold(name))
+        match self.number(name) {
+            Some(name) if self.is_ground(term) => self.node(term).free.may_hold(name),
+            _ => !self.avoided(term).contains(&name),
+        }
     }
 
     /// The children in which a free occurrence of the name is free in the term.
@@ -77,17 +81,6 @@ impl Terms<'_> {
     pub fn binders(&self, term: Id) -> Work<Ids> {
         let slots = self.form(term).into_iter().flat_map(|form| form.binders());
         slots.map(|slot| self.known(self.children(term)[slot])).collect()
-    }
-
-    /// The names that are bound by a node with an unknown in it.
-    pub fn binders_of_unknowns(&mut self, term: Id) -> Work<Vec<Id>> {
-        let mut names = Vec::new();
-        self.rewrite(term, |terms, part| {
-            let slots = terms.form(part).filter(|_| !terms.is_ground(part)).into_iter().flat_map(|form| form.binders());
-            names.extend(slots.map(|slot| terms.children(part)[slot]).filter(|&name| terms.is_ground(name)));
-            Ok(if terms.is_ground(part) { Visit::Done(part) } else { Visit::Descend(part) })
-        })?;
-        Ok(names)
     }
 
     /// Equality up to the renaming of bound names to others of their kind.
@@ -150,9 +143,8 @@ impl Terms<'_> {
             }
             for slot in terms.form(part).into_iter().flat_map(|form| form.binders()) {
                 let binder = terms.children(part)[slot];
-                if binder != name && terms.is_free(binder, replacement)? {
-                    let serial = [part, name, replacement].map(|term| terms.serial(term)).into_iter().fold(0, u32::max);
-                    let fresh = terms.name_after(terms.kind(binder).ok_or(Stop::Undecided)?, serial)?;
+                if binder != name && terms.is_free(binder, replacement)? && terms.is_free(name, part)? {
+                    let fresh = terms.fresh(terms.kind(binder).ok_or(Stop::Undecided)?, &[part, name, replacement])?;
                     part = terms.with_binder(part, slot, fresh)?;
                 }
             }
@@ -163,12 +155,12 @@ impl Terms<'_> {
 
     /// The same term with another name at this binder. `None` if it is of another kind, or would capture.
     pub fn rebind(&mut self, mut term: Id, binder: usize, name: Id) -> Work<Option<Id>> {
-        let (Some(form), Some(kind)) = (self.form(term), self.kind(name)) else { return Err(Stop::Undecided) };
         if self.children(term)[binder] == name {
             return Ok(Some(term));
         }
+        let (Some(form), Some(kind)) = (self.form(term), self.kind(name)) else { return Err(Stop::Undecided) };
         if let Some(other) = self.binder_of(name, term) {
-            let aside = self.name_after(kind, self.serial(term))?;
+            let aside = self.fresh(kind, &[term])?;
             term = self.with_binder(term, other, aside)?;
         }
         for scope in form.scopes_of(binder) {
@@ -178,6 +170,14 @@ impl Terms<'_> {
         }
         let is_of_its_kind = self.kind(self.known(self.children(term)[binder])?) == Some(kind);
         is_of_its_kind.then(|| self.with_binder(term, binder, name)).transpose()
+    }
+
+    /// A name that is in none of these terms. No name is known to be fresh for an unknown.
+    pub fn fresh(&mut self, kind: KindId, terms: &[Id]) -> Work<Id> {
+        if !terms.iter().all(|&term| self.is_ground(term)) {
+            return Err(Stop::Undecided);
+        }
+        self.name_after(kind, terms.iter().map(|&term| self.serial(term)).fold(0, u32::max))
     }
 
     /// The name must not be free in the binder's scopes, nor bound by the top node.
@@ -191,7 +191,11 @@ impl Terms<'_> {
     }
 
     pub fn with_children(&mut self, term: Id, children: &[Id]) -> Work<Id> {
-        if let Head::Form(form) = self.head(term) { self.make(form, children) } else { Ok(term) }
+        match (self.head(term), self.as_unknown(term)) {
+            _ if self.children(term).iter().eq(children) => Ok(term),
+            (Head::Form(form), _) => self.make(form, children),
+            (_, unknown) => self.unknown(unknown.ok_or(Stop::IllFormed)?, children),
+        }
     }
 
     /// Rebuilds a term from the top down and from left to right. A subterm that is shared is rewritten once.

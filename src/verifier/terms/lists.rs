@@ -16,6 +16,23 @@ impl Terms<'_> {
         Ok(extends.then(|| (self.children(list)[0], self.children(list)[1])))
     }
 
+    /// What the list starts with, and then each of its entries with the list as far as that.
+    pub fn entries(&mut self, mut list: Id) -> Work<(Id, Vec<(Id, Id)>)> {
+        let mut entries = Vec::new();
+        while let Some((rest, entry)) = self.split_last(list)? {
+            entries.push((list, entry));
+            list = rest;
+        }
+        entries.reverse();
+        self.spend(entries.len() as u64).map(|()| (list, entries))
+    }
+
+    /// The list with some of the `entries` of another at its end.
+    pub fn append(&mut self, list: Id, entries: &[(Id, Id)]) -> Work<Id> {
+        self.spend(entries.len() as u64)?;
+        entries.iter().try_fold(list, |list, &(part, entry)| self.with_children(part, &[list, entry]))
+    }
+
     pub fn declared_by(&self, entry: Id) -> Work<Option<Id>> {
         match self.form(self.known(entry)?).map(|form| form.role) {
             Some(Role::Declares(slot)) => self.known(self.children(entry)[slot]).map(Some),

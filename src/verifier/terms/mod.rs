@@ -5,6 +5,7 @@
 mod binding;
 mod free;
 mod lists;
+mod unknowns;
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
@@ -15,11 +16,12 @@ use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::core_table::{FamilyId, Form, FormId, Judgment, KindId, Member, Pattern, SortId};
+use super::core_table::{FamilyId, Form, FormId, Judgment, KindId, Member, Pattern, SortId, is_decimal};
 use super::rejection::{Stop, Work};
 use super::table::Table;
 pub use binding::Visit;
 use free::Free;
+pub use unknowns::{Role, Unknown};
 
 pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
 pub type Set<T> = rustc_hash::FxHashSet<T>;
@@ -52,14 +54,6 @@ pub struct Name {
     pub serial: u32,
 }
 
-/// It stands for any term of the family that is in all these sorts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Unknown {
-    pub family: FamilyId,
-    pub number: u32,
-    pub sorts: u64,
-}
-
 #[derive(Clone, Copy)]
 struct Node {
     head: Head,
@@ -71,6 +65,8 @@ struct Node {
     free: Free,
     serial: u32,
     has_unknown: bool,
+    /// It has a local outside the shape of any scheme.
+    has_local: bool,
 }
 
 pub struct Terms<'t> {
@@ -171,15 +167,6 @@ impl<'t> Terms<'t> {
         if let Head::Integer(index) = self.head(term) { self.integers.get_index(index as usize) } else { None }
     }
 
-    pub fn as_unknown(&self, term: Id) -> Option<Unknown> {
-        if let Head::Unknown(index) = self.head(term) { Some(self.unknowns[index as usize]) } else { None }
-    }
-
-    /// Stops at an unknown, since what it stands for would decide.
-    pub fn known(&self, term: Id) -> Work<Id> {
-        if matches!(self.head(term), Head::Unknown(_)) { Err(Stop::Undecided) } else { Ok(term) }
-    }
-
     pub fn is_in(&self, term: Id, sort: SortId) -> Work<bool> {
         let (node, declared) = (self.node(term), self.table.sort(sort));
         let is_in = node.family == declared.family && node.sorts & self.table.bit(sort) != 0;
@@ -212,15 +199,14 @@ impl<'t> Terms<'t> {
         self.intern(head, &[], |_| Ok(leaf(head, family, sorts))).map(Some)
     }
 
-    pub fn decimal(&mut self, digits: &str) -> Work<Id> {
+    pub fn parse(&mut self, digits: &str) -> Work<BigInt> {
         self.spend((digits.len() as u64 / 100).pow(2))?;
-        self.integer(digits.parse().map_err(|_| Stop::IllFormed)?)?.ok_or(Stop::IllFormed)
+        digits.parse().ok().filter(|_| is_decimal(digits)).ok_or(Stop::IllFormed)
     }
 
-    pub fn unknown(&mut self, unknown: Unknown) -> Work<Id> {
-        self.table.core.families.get(unknown.family.index()).ok_or(Stop::IllFormed)?;
-        let head = Head::Unknown(self.unknowns.insert_full(unknown).0 as u32);
-        self.intern(head, &[], |_| Ok(Node { has_unknown: true, ..leaf(head, unknown.family, unknown.sorts) }))
+    pub fn decimal(&mut self, digits: &str) -> Work<Id> {
+        let value = self.parse(digits)?;
+        self.integer(value)?.ok_or(Stop::IllFormed)
     }
 
     pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
@@ -270,6 +256,7 @@ impl<'t> Terms<'t> {
             }
             node.serial = node.serial.max(child.serial);
             node.has_unknown |= child.has_unknown;
+            node.has_local |= child.has_local;
         }
         for (sort, parts) in self.table.sorts_of_form(id) {
             if children.iter().zip(parts).all(|(&child, part)| self.sorts(child) & part != 0) {
@@ -300,5 +287,5 @@ impl<'t> Terms<'t> {
 }
 
 fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
-    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, has_unknown: false }
+    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, has_unknown: false, has_local: false }
 }

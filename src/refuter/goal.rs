@@ -1,10 +1,10 @@
-//! A goal as a term of the verifier.
+//! From text and syntax trees to the terms of the verifier, and back.
 
 use crate::syntax::{Build, Label, NodeId, Reader, Tree};
 use crate::table::{Judgment, Table};
 use crate::verifier::core_table::{FamilyId, FormId, KindId};
 use crate::verifier::rejection::{Stop, Work};
-use crate::verifier::terms::{Id, Ids, Map, Name, Terms, Unknown};
+use crate::verifier::terms::{Head, Id, Ids, Map, Name, Role, Terms, Unknown};
 
 pub struct GoalReader<'t> {
     table: &'t Table,
@@ -29,8 +29,21 @@ impl<'t> GoalReader<'t> {
     }
 }
 
+/// A bound name with a serial is one that sugar hides. The user cannot write it, so each unknown avoids it.
 pub fn term_of(tree: &Tree, root: NodeId, terms: &mut Terms<'_>) -> Work<Id> {
     let (mut builder, mut pending, mut built) = (Builder::new(terms), vec![(root, false)], Vec::new());
+    if tree.labels().any(|label| matches!(label, Label::Unknown(_))) {
+        for node in tree.descendants(root) {
+            let binders = tree.form(node).into_iter().flat_map(|form| builder.terms.table.form(form).binders());
+            for binder in binders.map(|slot| tree.children(node)[slot]).collect::<Vec<_>>() {
+                if let Label::Name(kind, serial @ 1..) = tree.label(binder) {
+                    let name =
+                        builder.terms.name(Name { kind, spelling: tree.text(binder).to_owned().into(), serial })?;
+                    builder.hidden.push(name);
+                }
+            }
+        }
+    }
     while let Some((node, has_children)) = pending.pop() {
         let term = match tree.label(node) {
             Label::Form(form) if has_children => {
@@ -53,16 +66,69 @@ pub fn term_of(tree: &Tree, root: NodeId, terms: &mut Terms<'_>) -> Work<Id> {
     Ok(built[0])
 }
 
+/// The nodes that terms have become in one tree.
+pub struct Copies {
+    pub nodes: Map<Id, NodeId>,
+    unknowns: std::ops::RangeFrom<usize>,
+}
+
+impl Copies {
+    /// Unknowns are written `_1`, `_2` and so on, from this number.
+    pub fn numbered_from(first: usize) -> Copies {
+        Copies { nodes: Map::default(), unknowns: first.. }
+    }
+}
+
+/// Adds the term to the tree. A scheme is shown as its shape. `spell` gives the text and the serial of a name.
+pub fn tree_of(
+    terms: &Terms<'_>,
+    root: Id,
+    tree: &mut Tree,
+    copies: &mut Copies,
+    spell: &mut impl FnMut(&Name) -> (String, u32),
+) -> NodeId {
+    let (Copies { nodes, unknowns }, mut pending) = (copies, vec![root]);
+    while let Some(&term) = pending.last() {
+        let (before, children) = (pending.len(), terms.children(term));
+        pending.extend(
+            children[..children.len() - terms.avoided(term).len()]
+                .iter()
+                .rev()
+                .filter(|child| !nodes.contains_key(child)),
+        );
+        if pending.len() > before || pending.pop().is_none() || nodes.contains_key(&term) {
+            continue;
+        }
+        let node = match (terms.head(term), terms.as_name(term), terms.as_integer(term)) {
+            (Head::Form(form), ..) => {
+                tree.add_form(form, &children.iter().map(|child| nodes[child]).collect::<Vec<_>>())
+            }
+            (_, Some(name), _) => {
+                let (text, serial) = spell(name);
+                tree.add_leaf(Label::Name(name.kind, serial), &text)
+            }
+            (_, _, Some(value)) => tree.add_leaf(Label::Integer, &value.to_string()),
+            _ if terms.scheme(term).is_some() => nodes[&children[0]],
+            _ => {
+                tree.add_leaf(Label::Unknown(terms.family(term)), &format!("_{}", unknowns.next().unwrap_or_default()))
+            }
+        };
+        nodes.insert(term, node);
+    }
+    nodes[&root]
+}
+
 /// What it cannot make becomes the default, and so does all that holds it.
 struct Builder<'a, 't> {
     terms: &'a mut Terms<'t>,
     numbers: Map<String, u32>,
     unknowns: u32,
+    hidden: Vec<Id>,
 }
 
 impl<'a, 't> Builder<'a, 't> {
     fn new(terms: &'a mut Terms<'t>) -> Self {
-        Builder { terms, numbers: Map::default(), unknowns: 0 }
+        Builder { terms, numbers: Map::default(), unknowns: 0, hidden: Vec::new() }
     }
 
     /// They are numbered from the left. Each `_` is one of its own.
@@ -70,7 +136,7 @@ impl<'a, 't> Builder<'a, 't> {
         let number =
             if text == "_" { self.unknowns } else { *self.numbers.entry(text.into()).or_insert(self.unknowns) };
         self.unknowns = self.unknowns.max(number + 1);
-        self.terms.unknown(Unknown { family, number, sorts: 0 })
+        self.terms.unknown(Unknown { family, number, sorts: 0, role: Role::Plain }, &self.hidden)
     }
 }
 
@@ -104,6 +170,6 @@ impl Build for Builder<'_, '_> {
     }
 
     fn is_unknown(&self, term: Id) -> bool {
-        matches!(self.terms.head(term), crate::verifier::terms::Head::Unknown(_))
+        matches!(self.terms.head(term), Head::Unknown(_))
     }
 }

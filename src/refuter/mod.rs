@@ -1,0 +1,187 @@
+//! Finds the answer tables that show a judgment to be underivable. Nothing here is trusted: the verifier checks them.
+//!
+//! It runs the verifier's own inversion to a fixed point (`analysis`). Where a call has too many answers, more general
+//! ones take their place (`widening`), so the table may hold more than is true, and is finite. If the goal then has an
+//! answer, it starts again with another `Strategy`.
+
+mod analysis;
+mod facts;
+mod goal;
+mod outline;
+mod slicing;
+mod stored;
+mod widening;
+
+use crate::engine::Program;
+use crate::syntax::{NodeId, Tree};
+use crate::table::{Solver, Table};
+use crate::verifier::certificate::{Certificate, StepId};
+use crate::verifier::core_table::FormId;
+use crate::verifier::inversion::variant;
+use crate::verifier::refutation::AnswerTable;
+use crate::verifier::rejection::Work;
+use crate::verifier::{Id, Proof, Rejection, Verified};
+use analysis::{Analysis, Outputs, Strategy};
+use facts::Facts;
+pub use goal::{GoalReader, term_of};
+pub use outline::{Outline, Restriction};
+use slicing::{Slice, sliced};
+
+/// How much is tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// For a goal whose search was exhausted. Its table is most likely that search.
+    Replay,
+    /// A few milliseconds, for a goal whose search may yet succeed.
+    Brief,
+    /// Under a second, for a goal whose search was cut.
+    Full,
+}
+
+impl Effort {
+    fn strategies(self) -> &'static [Strategy] {
+        use Outputs::{Kept, Open};
+        use Slice::{Anywhere, OutsideDeclarations};
+        /// A premise that lacks two inputs, such as `_A <: _B`, has too many answers to be of use.
+        const fn wary(outputs: Outputs, answers: usize, work: u64) -> Strategy {
+            Strategy { outputs, unknown_inputs: 1, answers, renames: true, slice: None, work }
+        }
+        const fn sliced(slice: Slice, outputs: Outputs, answers: usize, work: u64) -> Strategy {
+            Strategy { slice: Some(slice), ..wary(outputs, answers, work) }
+        }
+        const fn whole(outputs: Outputs, answers: usize, work: u64) -> Strategy {
+            Strategy { unknown_inputs: u32::MAX, ..wary(outputs, answers, work) }
+        }
+        const REPLAY: &[Strategy] = &[
+            Strategy { renames: false, ..whole(Kept, 24, 20_000_000) },
+            wary(Open, 24, 300_000),
+            whole(Open, 24, 300_000),
+            whole(Kept, 300, 2_000_000),
+        ];
+        const BRIEF: &[Strategy] = &[
+            wary(Open, 12, 20_000),
+            sliced(OutsideDeclarations, Open, 24, 60_000),
+            sliced(Anywhere, Open, 24, 60_000),
+        ];
+        const FULL: &[Strategy] = &[
+            wary(Open, 12, 300_000),
+            sliced(OutsideDeclarations, Open, 80, 2_000_000),
+            sliced(Anywhere, Open, 80, 1_000_000),
+            wary(Kept, 12, 1_000_000),
+            wary(Open, 60, 2_000_000),
+            whole(Open, 70, 2_000_000),
+            wary(Open, 400, 5_000_000),
+        ];
+        match self {
+            Effort::Replay => REPLAY,
+            Effort::Brief => BRIEF,
+            Effort::Full => FULL,
+        }
+    }
+}
+
+/// An answer table seldom settles equations, since their rules join nearly any two terms.
+const WORK_WITH_EQUATIONS: u64 = 100_000;
+
+#[derive(Clone, Copy)]
+pub struct Refuter<'t> {
+    pub table: &'t Table,
+    pub program: &'t Program,
+    /// A limit on the work of each strategy, besides its own.
+    pub most_work: Option<u64>,
+}
+
+/// An answer table, with the derivations that it rests on. Its terms are those of one proof.
+#[derive(Default)]
+pub struct Refutation {
+    pub table: AnswerTable,
+    facts: Vec<(Id, Certificate)>,
+}
+
+impl Refuter<'_> {
+    /// A table that excludes the goal, if there is one, and each negated premise of the proof's steps. The steps that
+    /// it needs are added to the proof.
+    pub fn refute(
+        self,
+        proof: &mut Proof<'_>,
+        goal: Option<Id>,
+        effort: Effort,
+    ) -> Result<Option<Refutation>, Rejection> {
+        let (mut facts, mut added) = (Facts::new(self.table, self.program), 0);
+        loop {
+            let goals: Vec<Id> = goal.iter().chain(proof.negated()).copied().collect();
+            if goals.is_empty() {
+                return Ok(Some(Refutation::default()));
+            }
+            let Some(table) = self.table_for(proof, &goals, effort, &mut facts) else { return Ok(None) };
+            let negated = proof.negated().len();
+            for (judgment, certificate) in &facts.derived[std::mem::replace(&mut added, facts.derived.len())..] {
+                proof.add_steps(certificate)?;
+                proof.add_fact(*judgment, StepId(proof.step_count() as u32 - 1))?;
+            }
+            if proof.negated().len() == negated {
+                return Ok(Some(Refutation { table, facts: facts.derived }));
+            }
+        }
+    }
+
+    fn table_for(
+        self,
+        proof: &mut Proof<'_>,
+        goals: &[Id],
+        effort: Effort,
+        facts: &mut Facts<'_>,
+    ) -> Option<AnswerTable> {
+        let terms = proof.terms();
+        let is_reached = |to: FormId| {
+            goals
+                .iter()
+                .filter_map(|&goal| terms.judgment(goal))
+                .any(|from| from.form == to || self.program.leads_to(self.table, from.form, to))
+        };
+        let mut equations = self.table.judgments.iter().filter(|own| matches!(own.solver, Some(Solver::Equations(_))));
+        let most_work = if equations.any(|own| is_reached(own.form)) { WORK_WITH_EQUATIONS } else { u64::MAX };
+        let (allowed, most_work) = (terms.work_left, most_work.min(self.most_work.unwrap_or(u64::MAX)));
+        let strategies = if terms.table.is_stratified() { effort.strategies() } else { &[] };
+        let found = strategies.iter().find_map(|&strategy| {
+            terms.work_left = strategy.work.min(most_work);
+            let slice =
+                strategy.slice.map(|slice| Ok((variant(terms, goals[0])?, sliced(terms, facts, goals[0], slice)?)));
+            Work::and_then(slice.transpose(), |slice| {
+                Analysis::new(self.table, strategy, facts, slice).run(terms, goals)
+            })
+            .ok()?
+        });
+        terms.work_left = allowed;
+        found
+    }
+
+    /// Checks a derivation, with a refutation for each of its negated premises. `None` if one of those is not found.
+    pub fn complete(self, proof: &mut Proof<'_>, certificate: &Certificate) -> Result<Option<Refutation>, Rejection> {
+        proof.restart(certificate.terms.len() + certificate.steps.len());
+        let terms = proof.add_steps(certificate)?;
+        proof.affirms(terms[certificate.claim.index()])?;
+        self.finish(proof, None, Effort::Replay)
+    }
+
+    /// As `refute`, and has the verifier check the whole proof.
+    pub fn finish(
+        self,
+        proof: &mut Proof<'_>,
+        goal: Option<Id>,
+        effort: Effort,
+    ) -> Result<Option<Refutation>, Rejection> {
+        let Some(refutation) = self.refute(proof, goal, effort)? else { return Ok(None) };
+        goal.into_iter().for_each(|goal| proof.denies(goal));
+        proof.finish(&refutation.table).map(|()| Some(refutation))
+    }
+
+    /// The verified certificate that no instance of a judgment is derivable. The tree may have unknowns, and no sugar.
+    pub fn certify(self, tree: &Tree, root: NodeId, effort: Effort) -> Option<(Certificate, Verified)> {
+        let mut proof = self.table.checker.proof();
+        let goal = term_of(tree, root, proof.terms()).ok()?;
+        let refutation = self.finish(&mut proof, Some(goal), effort).ok()??;
+        let verified = proof.verify(goal).ok()?;
+        Some((refutation.denying(proof.terms(), goal), verified))
+    }
+}

@@ -1,0 +1,132 @@
+//! Unknowns, each with what is known of the terms that it stands for.
+
+use super::super::core_table::Class;
+use super::{FamilyId, FormId, Head, Id, Ids, Map, Node, Set, Stop, Terms, Visit, Work, leaf};
+
+/// It stands for a term of the family that is in all these sorts. Its children are its shape, if it is a scheme, and
+/// then some names that are not free in that term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unknown {
+    pub family: FamilyId,
+    pub number: u32,
+    pub sorts: u64,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default, serde::Serialize, serde::Deserialize)]
+pub enum Role {
+    #[default]
+    Plain,
+    /// Its term is its shape under any number of nodes of this form, which is like `forall a. A`, with any terms for
+    /// the locals of the shape. The names that those nodes bind are free in those terms alone. So one scheme stands
+    /// for all that generalisation makes of a type.
+    Scheme(FormId),
+    /// It stands only in the shape of a scheme, and belongs to the nearest one. It is no name, and has no sorts.
+    Local,
+}
+
+impl Terms<'_> {
+    pub fn unknown(&mut self, unknown: Unknown, children: &[Id]) -> Work<Id> {
+        let core = &self.table.core;
+        let class = core.families.get(unknown.family.index()).ok_or(Stop::IllFormed)?.class;
+        let (is_well_formed, avoided) = match (unknown.role, children) {
+            (Role::Plain, _) => (true, children),
+            (Role::Local, _) => (class != Class::Names && unknown.sorts == 0 && children.is_empty(), children),
+            (Role::Scheme(form), [shape, avoided @ ..]) => {
+                let is_quantifier = core.forms.get(form.index()).is_some_and(|form| form.quantifies(unknown.family));
+                (is_quantifier && self.family(*shape) == unknown.family, avoided)
+            }
+            _ => (false, children),
+        };
+        if !is_well_formed || avoided.iter().any(|&name| self.kind(name).is_none()) {
+            return Err(Stop::IllFormed);
+        }
+        let head = Head::Unknown(self.unknowns.insert_full(unknown).0 as u32);
+        let serial = children.iter().map(|&child| self.serial(child)).fold(0, u32::max);
+        self.intern(head, children, |_| {
+            Ok(Node {
+                has_unknown: true,
+                has_local: unknown.role == Role::Local,
+                serial,
+                ..leaf(head, unknown.family, unknown.sorts)
+            })
+        })
+    }
+
+    pub fn as_unknown(&self, term: Id) -> Option<Unknown> {
+        if let Head::Unknown(index) = self.head(term) { Some(self.unknowns[index as usize]) } else { None }
+    }
+
+    /// Stops at an unknown, since what it stands for would decide.
+    pub fn known(&self, term: Id) -> Work<Id> {
+        if matches!(self.head(term), Head::Unknown(_)) { Err(Stop::Undecided) } else { Ok(term) }
+    }
+
+    /// Only the shape of a scheme, and its parts, may be such a term.
+    pub fn has_local(&self, term: Id) -> bool {
+        self.node(term).has_local
+    }
+
+    pub fn is_unknown_name(&self, term: Id) -> bool {
+        !self.is_ground(term) && self.table.core.families[self.family(term).index()].class == Class::Names
+    }
+
+    /// The form and the shape, if the term is a scheme.
+    pub fn scheme(&self, term: Id) -> Option<(FormId, Id)> {
+        if let Role::Scheme(form) = self.as_unknown(term)?.role { Some((form, self.children(term)[0])) } else { None }
+    }
+
+    /// Empty unless the term is an unknown.
+    pub fn avoided(&self, term: Id) -> &[Id] {
+        let start = usize::from(self.scheme(term).is_some());
+        if self.known(term).is_ok() { &[] } else { &self.children(term)[start..] }
+    }
+
+    /// True only if the name is free in no instance of the term.
+    pub fn is_fresh(&mut self, name: Id, term: Id) -> Work<bool> {
+        match self.is_free(name, term) {
+            Err(Stop::Undecided) => Ok(false),
+            is_free => is_free.map(|is_free| !is_free),
+        }
+    }
+
+    /// Each subterm that has an unknown, and each child of one, from the left and once.
+    pub fn skeleton(&mut self, term: Id) -> Work<Vec<Id>> {
+        let (mut parts, mut pending, mut seen) = (Vec::new(), vec![term], Set::default());
+        while let Some(part) = pending.pop() {
+            self.spend(1)?;
+            if seen.insert(part) {
+                parts.push(part);
+                pending.extend(self.children(part).iter().rev().filter(|_| !self.is_ground(part)));
+            }
+        }
+        Ok(parts)
+    }
+
+    /// The names that tell which instances the term has: those that are free, bound around an unknown, or avoided.
+    pub fn support(&mut self, term: Id) -> Work<Vec<Id>> {
+        let (mut names, mut seen) = (Vec::new(), Set::default());
+        for part in self.skeleton(term)? {
+            if self.is_ground(part) {
+                names.extend(self.free_names(part)?.into_iter().filter(|&name| seen.insert(name)));
+            }
+        }
+        Ok(names)
+    }
+
+    /// The term with its unknowns numbered from the left. They avoid only those of their names that `keeps` picks.
+    pub fn renumber(&mut self, term: Id, keeps: &[Id]) -> Work<Id> {
+        let mut numbers = Map::default();
+        self.rewrite(term, |terms, part| match terms.as_unknown(part) {
+            _ if terms.is_ground(part) => Ok(Visit::Done(part)),
+            Some(unknown) if unknown.role != Role::Local => {
+                let (shape, count) = (terms.scheme(part).map(|(_, shape)| shape), numbers.len() as u32);
+                let avoided = keeps.iter().copied().filter(|name| terms.avoided(part).contains(name));
+                let children: Ids = shape.into_iter().chain(avoided).collect();
+                let number = *numbers.entry(part).or_insert(count);
+                terms.unknown(Unknown { number, ..unknown }, &children).map(Visit::Descend)
+            }
+            _ => Ok(Visit::Descend(part)),
+        })
+    }
+}
