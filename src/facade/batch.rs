@@ -139,7 +139,7 @@ impl<'q, 's> Batch<'q, 's> {
     }
 
     fn refute(&mut self, goal: &str, effort: Effort) -> Checked<Refuted> {
-        self.proof.restart(goal.len());
+        self.proof.restart(goal.len() / 2);
         let refuted = self.goals.read(goal, self.proof.terms()).map_err(Rejection::from).and_then(|goal| {
             let Some(refutation) = self.refuter().finish(&mut self.proof, Some(goal), effort)? else { return Ok(None) };
             Ok(Some(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))

@@ -10,7 +10,7 @@ use super::facts::Facts;
 use super::slicing::Slice;
 use super::widening::{self, Answers};
 use crate::table::Table;
-use crate::verifier::core_table::{Pattern, Reading};
+use crate::verifier::core_table::{Pattern, Reading, Role};
 use crate::verifier::functions::Evaluator;
 use crate::verifier::instance::is_answer;
 use crate::verifier::inversion::{Oracle, conclusions, excludes};
@@ -24,8 +24,8 @@ const NESTING: usize = 40;
 #[derive(Clone, Copy)]
 pub struct Strategy {
     pub outputs: Outputs,
-    /// A premise is left out while more of its inputs than this are unknown.
-    pub unknown_inputs: u32,
+    /// Whether a premise that has nothing to go by is left out: `_A <: _B`, or `G |- _A` in a known context.
+    pub is_wary: bool,
     /// A call that has more is widened, and so are the calls that differ only where they have unknowns.
     pub answers: usize,
     /// Whether calls that differ only in the names that rules have made are one call.
@@ -229,6 +229,12 @@ impl<'a, 't> Analysis<'a, 't> {
         slots.filter(|&(slot, &term)| terms.known(term).is_err() && outputs.get(slot) != Some(&true)).count() as u32
     }
 
+    fn is_blind(&self, terms: &Terms<'_>, premise: Id, rank: u32) -> bool {
+        let (outputs, mut slots) = (self.outputs(terms, premise), terms.children(premise).iter().enumerate());
+        let is_list = |term| terms.form(term).is_some_and(|form| matches!(form.role, Role::Empty | Role::Extend));
+        rank > 1 || slots.all(|(slot, &term)| terms.known(term).is_err() || is_list(term) || outputs.get(slot) == Some(&true))
+    }
+
     /// The calls that the goals need, the goals' own first.
     fn into_table(self, terms: &Terms<'_>) -> AnswerTable {
         let (mut entries, mut needed) = (Vec::<(Option<usize>, Entry)>::new(), vec![0]);
@@ -269,8 +275,9 @@ impl Oracle for Analysis<'_, '_> {
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
+        let is_left_out = |rank| self.strategy.is_wary && rank > 0 && self.under_way != [0] && self.is_blind(terms, call, rank);
         Ok(Some(self.rank_of(terms, call))
-            .filter(|&rank| is_known && (rank <= self.strategy.unknown_inputs || self.under_way == [0])))
+            .filter(|&rank| is_known && !is_left_out(rank)))
     }
 
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {

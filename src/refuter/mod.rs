@@ -42,18 +42,18 @@ impl Effort {
     fn strategies(self) -> &'static [Strategy] {
         use Outputs::{Kept, Open};
         use Slice::{Anywhere, OutsideDeclarations};
-        /// A premise that lacks two inputs, such as `_A <: _B`, has too many answers to be of use.
         const fn wary(outputs: Outputs, answers: usize, work: u64) -> Strategy {
-            Strategy { outputs, unknown_inputs: 1, answers, renames: true, slice: None, work }
+            Strategy { outputs, is_wary: true, answers, renames: true, slice: None, work }
         }
         const fn sliced(slice: Slice, outputs: Outputs, answers: usize, work: u64) -> Strategy {
             Strategy { slice: Some(slice), ..wary(outputs, answers, work) }
         }
         const fn whole(outputs: Outputs, answers: usize, work: u64) -> Strategy {
-            Strategy { unknown_inputs: u32::MAX, ..wary(outputs, answers, work) }
+            Strategy { is_wary: false, ..wary(outputs, answers, work) }
         }
         const REPLAY: &[Strategy] = &[
-            Strategy { renames: false, ..whole(Kept, 24, 20_000_000) },
+            Strategy { renames: false, ..wary(Kept, 24, 20_000_000) },
+            whole(Kept, 24, 1_000_000),
             wary(Open, 24, 300_000),
             whole(Open, 24, 300_000),
             whole(Kept, 300, 2_000_000),

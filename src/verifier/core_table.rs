@@ -15,6 +15,7 @@ macro_rules! index_types {
         pub struct $name(pub u32);
 
         impl $name {
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -336,6 +337,7 @@ impl CoreTable {
 }
 
 impl Form {
+    #[inline]
     pub fn is_binder(&self, slot: usize) -> bool {
         self.binds.iter().any(|bind| bind.0 == slot)
     }

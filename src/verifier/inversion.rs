@@ -80,7 +80,7 @@ pub fn variant(terms: &mut Terms<'_>, term: Id) -> Work<Id> {
     if terms.is_ground(term) {
         return Ok(term);
     }
-    let parts = if terms.serial(term) > 0 { terms.skeleton(term)? } else { Vec::new() };
+    let parts = if terms.binds_around_unknown(term) { terms.skeleton(term)? } else { Vec::new() };
     let open = parts.into_iter().filter(|&part| !terms.is_ground(part));
     let bound: Vec<Id> = open.flat_map(|part| terms.binders(part).unwrap_or_default()).collect();
     terms.renumber(term, &bound)
@@ -226,10 +226,9 @@ impl<'t> Branch<'t> {
                 break;
             }
         }
-        let whole = self.case.resolve(terms, self.call)?;
-        let Some((_, position, premise, call)) = best else { return Ok(Some(whole)) };
+        let Some((_, position, premise, call)) = best else { return self.case.resolve(terms, self.call).map(Some) };
         self.left.remove(position);
-        let cases = assume_answers(terms, std::mem::take(&mut self.case), [premise, call, whole], oracle)?;
+        let cases = assume_answers(terms, std::mem::take(&mut self.case), [premise, call, self.call], oracle)?;
         next.extend(cases.into_iter().rev().map(|case| self.with(case)));
         Ok(None)
     }

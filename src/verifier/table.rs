@@ -73,15 +73,18 @@ impl Table {
         })
     }
 
+    #[inline]
     pub fn form(&self, form: FormId) -> &Form {
         &self.core.forms[form.index()]
     }
 
+    #[inline]
     pub fn sort(&self, sort: SortId) -> &Sort {
         &self.core.sorts[sort.index()]
     }
 
     /// `None` in a table of version 1, which says nothing of its judgments.
+    #[inline]
     pub fn judgment(&self, form: FormId) -> Option<&Judgment> {
         self.judgments[form.index()].map(|index| &self.core.judgments[index])
     }
@@ -94,6 +97,7 @@ impl Table {
         *self.is_stratified.get_or_init(|| is_stratified(&self.core))
     }
 
+    #[inline]
     pub fn bit(&self, sort: SortId) -> u64 {
         self.bits[sort.index()]
     }
@@ -102,6 +106,7 @@ impl Table {
         self.sorts_of_kind[kind.index()]
     }
 
+    #[inline]
     pub fn sorts_of_form(&self, form: FormId) -> &[(u64, Vec<u64>)] {
         &self.sorts_of_form[form.index()]
     }

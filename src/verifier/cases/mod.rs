@@ -10,6 +10,8 @@
 mod substitution;
 mod unify;
 
+use smallvec::SmallVec;
+
 use super::core_table::{FamilyId, FormId, KindId};
 use super::rejection::{Stop, Work};
 use super::terms::{Id, Ids, Map, Role, Terms, Unknown, Visit};
@@ -17,7 +19,7 @@ use super::terms::{Id, Ids, Map, Role, Terms, Unknown, Visit};
 #[derive(Clone, Default)]
 pub struct Case {
     /// For each unknown, by its number.
-    values: Vec<Option<Id>>,
+    values: SmallVec<[Option<Id>; 8]>,
     /// The names that it has made, and a serial that none of its names passes.
     names: Ids,
     serial: u32,
@@ -117,6 +119,7 @@ impl Case {
     }
 
     /// The term, or what it stands for if it is an unknown.
+    #[inline]
     pub fn top(&self, terms: &Terms<'_>, mut term: Id) -> Id {
         while let Some(unknown) = terms.as_unknown(term).filter(|unknown| unknown.role != Role::Local)
             && let Some(value) = self.values[unknown.number as usize]

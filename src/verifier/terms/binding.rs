@@ -18,6 +18,7 @@ type Partners = im::OrdMap<Id, Id>;
 
 impl Terms<'_> {
     /// False only if the name is not free in any instance of the term.
+    #[inline]
     pub fn may_be_free(&self, name: Id, term: Id) -> bool {
         match self.number(name) {
             Some(name) if self.is_ground(term) => self.node(term).free.may_hold(name),
@@ -38,14 +39,14 @@ impl Terms<'_> {
         if !self.may_be_free(self.known(name)?, term) {
             return Ok(false);
         }
-        let (mut pending, mut seen) = (vec![term], Set::default());
+        let (mut pending, mut seen) = (Ids::from_slice(&[term]), Set::default());
         while let Some(term) = pending.pop() {
             self.spend(1)?;
             if self.known(term)? == name {
                 return Ok(true);
             }
             self.binders(term)?;
-            pending.extend(self.reached(name, term).filter(|&part| self.may_be_free(name, part) && seen.insert(part)));
+            pending.extend(self.reached(name, term).filter(|&part| self.may_be_free(name, part) && (self.children(part).len() < 2 || seen.insert(part))));
         }
         Ok(false)
     }
@@ -85,21 +86,22 @@ impl Terms<'_> {
 
     /// Equality up to the renaming of bound names to others of their kind.
     pub fn equal(&mut self, left: Id, right: Id) -> Work<bool> {
-        if left == right {
-            return Ok(true);
+        let is_literal = |term| self.is_ground(term) && !self.node(term).has_binder;
+        if left == right || is_literal(left) && is_literal(right) {
+            return Ok(left == right);
         }
         let (mut pending, mut verdict) = (vec![(left, right, Partners::new(), Partners::new())], Ok(true));
         while let Some((a, b, to_right, to_left)) = pending.pop() {
             self.spend(1)?;
             let has_no_names = self.node(a).free == Free::NONE && self.is_ground(a);
-            let mut renamed = to_right.keys().chain(to_left.keys());
+            let is_renamed = || to_right.keys().chain(to_left.keys()).any(|&name| self.may_be_free(name, a));
             match (self.head(a), self.head(b)) {
                 (Head::Name(_), Head::Name(_)) => {
                     if *to_right.get(&a).unwrap_or(&a) != b || *to_left.get(&b).unwrap_or(&b) != a {
                         return Ok(false);
                     }
                 }
-                _ if a == b && (has_no_names || !renamed.any(|&name| self.may_be_free(name, a))) => {}
+                _ if a == b && (has_no_names || to_right.is_empty() || !is_renamed()) => {}
                 (Head::Unknown(_), _) | (_, Head::Unknown(_)) => verdict = Err(Stop::Undecided),
                 (Head::Form(f), Head::Form(g)) if f == g => {
                     let (form, ours, theirs) = (self.table.form(f), self.children(a), self.children(b));
@@ -203,7 +205,7 @@ impl Terms<'_> {
         let (mut images, mut built) = (Map::<Id, Id>::default(), Ids::new());
         // The terms that are under way: as met, as `visit` gave them, their binder, and their start in `built`.
         let mut above = smallvec::SmallVec::<[(Id, Id, Option<usize>, usize); 8]>::new();
-        let mut next = root;
+        let (mut next, start_of_work) = (root, self.work_left);
         loop {
             self.spend(1)?;
             match images.get(&next).map_or_else(|| visit(self, next), |&image| Ok(Visit::Done(image)))? {
@@ -223,7 +225,8 @@ impl Terms<'_> {
                         built.truncate(start);
                         built.push(image);
                         above.pop();
-                        images.extend((met != root).then_some((met, image)));
+                        // In a small term, it takes less to rewrite a part again than to remember it.
+                        images.extend((start_of_work - self.work_left > 64).then_some((met, image)));
                     }
                 }
             };

@@ -16,14 +16,17 @@ impl Free {
         if name < 64 { Free { early: 1 << name, ..Free::NONE } } else { Free { early: 0, late: (name, name) } }
     }
 
+    #[inline]
     pub fn may_hold(self, name: u32) -> bool {
         if name < 64 { self.early & 1 << name != 0 } else { (self.late.0..=self.late.1).contains(&name) }
     }
 
+    #[inline]
     pub fn union(self, other: Free) -> Free {
         Free { early: self.early | other.early, late: (self.late.0.min(other.late.0), self.late.1.max(other.late.1)) }
     }
 
+    #[inline]
     pub fn without(self, name: u32) -> Free {
         match self.late {
             _ if name < 64 => Free { early: self.early & !(1 << name), ..self },

@@ -8,12 +8,12 @@ mod lists;
 mod unknowns;
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
 use num_bigint::BigInt;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHasher};
 use smallvec::SmallVec;
 
 use super::core_table::{FamilyId, Form, FormId, Judgment, KindId, Member, Pattern, SortId, is_decimal};
@@ -64,6 +64,7 @@ struct Node {
     sorts: u64,
     free: Free,
     serial: u32,
+    has_binder: bool,
     has_unknown: bool,
     /// It has a local outside the shape of any scheme.
     has_local: bool,
@@ -95,12 +96,13 @@ impl<'t> Terms<'t> {
 
     /// Forgets every term but the constants, and allows the work of a certificate with so many terms and steps.
     pub fn restart(&mut self, items: usize) {
-        if self.ids.capacity() > 10_000 {
+        if self.ids.capacity() > 1_000 + 16 * self.ids.len() {
             *self = Terms::new(self.table);
         }
         self.nodes.truncate(1 + self.table.core.forms.len());
         self.children.clear();
         self.ids.clear();
+        self.ids.reserve(items.min(TERMS_ALLOWED), |_| 0);
         self.names.clear();
         self.integers.clear();
         self.unknowns.clear();
@@ -108,49 +110,60 @@ impl<'t> Terms<'t> {
         self.work_left = WORK_ALLOWED + WORK_PER_ITEM * items as u64;
     }
 
+    #[inline]
     pub fn spend(&mut self, work: u64) -> Work<()> {
         self.work_left = self.work_left.checked_sub(work).ok_or(Stop::Exhausted)?;
         Ok(())
     }
 
+    #[inline]
     fn node(&self, term: Id) -> &Node {
         &self.nodes[term.0 as usize]
     }
 
+    #[inline]
     pub fn head(&self, term: Id) -> Head {
         self.node(term).head
     }
 
+    #[inline]
     pub fn children(&self, term: Id) -> &[Id] {
         let (start, end) = self.node(term).children;
         &self.children[start as usize..end as usize]
     }
 
+    #[inline]
     pub fn family(&self, term: Id) -> FamilyId {
         self.node(term).family
     }
 
+    #[inline]
     pub fn sorts(&self, term: Id) -> u64 {
         self.node(term).sorts
     }
 
     /// The highest of any name in the term, free or bound.
+    #[inline]
     pub fn serial(&self, term: Id) -> u32 {
         self.node(term).serial
     }
 
+    #[inline]
     pub fn is_ground(&self, term: Id) -> bool {
         !self.node(term).has_unknown
     }
 
+    #[inline]
     pub fn form(&self, term: Id) -> Option<&'t Form> {
         if let Head::Form(form) = self.head(term) { Some(self.table.form(form)) } else { None }
     }
 
+    #[inline]
     pub fn judgment(&self, term: Id) -> Option<&'t Judgment> {
         if let Head::Form(form) = self.head(term) { self.table.judgment(form) } else { None }
     }
 
+    #[inline]
     fn number(&self, name: Id) -> Option<u32> {
         if let Head::Name(number) = self.head(name) { Some(number) } else { None }
     }
@@ -216,6 +229,7 @@ impl<'t> Terms<'t> {
         self.intern(Head::Form(form), children, |terms| terms.describe(form, children))
     }
 
+    #[inline]
     pub fn constant(&self, form: FormId) -> Work<Id> {
         let is_constant = self.table.core.forms.get(form.index()).is_some_and(|form| form.slots.is_empty());
         if is_constant { Ok(Id(form.0 + 1)) } else { Err(Stop::IllFormed) }
@@ -248,13 +262,14 @@ impl<'t> Terms<'t> {
         if !children.iter().map(|&child| self.family(child)).eq(form.slots.iter().copied()) || binds_twice {
             return Err(Stop::IllFormed);
         }
-        let mut node = leaf(Head::Form(id), form.family, 0);
+        let mut node = Node { has_binder: !form.binds.is_empty(), ..leaf(Head::Form(id), form.family, 0) };
         for (slot, child) in children.iter().map(|&child| self.node(child)).enumerate() {
             let bound = form.binders_of(slot).filter_map(|binder| self.number(children[binder]));
             if !form.is_binder(slot) {
                 node.free = node.free.union(bound.fold(child.free, Free::without));
             }
             node.serial = node.serial.max(child.serial);
+            node.has_binder |= child.has_binder;
             node.has_unknown |= child.has_unknown;
             node.has_local |= child.has_local;
         }
@@ -267,8 +282,8 @@ impl<'t> Terms<'t> {
     }
 
     fn intern(&mut self, head: Head, children: &[Id], describe: impl FnOnce(&Self) -> Work<Node>) -> Work<Id> {
-        let hash = FxBuildHasher.hash_one((head, children));
-        if let Some(&known) = self.ids.find(hash, |&id| self.head(id) == head && self.children(id).iter().eq(children))
+        let key = hash(head, children);
+        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && self.children(id).iter().eq(children))
         {
             return Ok(known);
         }
@@ -278,14 +293,22 @@ impl<'t> Terms<'t> {
         let (id, start) = (Id(self.nodes.len() as u32), self.children.len() as u32);
         self.nodes.push(Node { children: (start, start + children.len() as u32), ..describe(self)? });
         self.children.extend(children.iter().copied());
-        self.ids.insert_unique(hash, id, |id| {
+        self.ids.insert_unique(key, id, |id| {
             let Node { head, children: (start, end), .. } = self.nodes[id.0 as usize];
-            FxBuildHasher.hash_one((head, &self.children[start as usize..end as usize]))
+            hash(head, &self.children[start as usize..end as usize])
         });
         Ok(id)
     }
 }
 
+#[inline]
+fn hash(head: Head, children: &[Id]) -> u64 {
+    let mut hasher = FxHasher::default();
+    head.hash(&mut hasher);
+    children.iter().for_each(|child| hasher.write_u32(child.0));
+    hasher.finish()
+}
+
 fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
-    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, has_unknown: false, has_local: false }
+    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, has_binder: false, has_unknown: false, has_local: false }
 }

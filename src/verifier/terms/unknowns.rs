@@ -53,11 +53,13 @@ impl Terms<'_> {
         })
     }
 
+    #[inline]
     pub fn as_unknown(&self, term: Id) -> Option<Unknown> {
         if let Head::Unknown(index) = self.head(term) { Some(self.unknowns[index as usize]) } else { None }
     }
 
     /// Stops at an unknown, since what it stands for would decide.
+    #[inline]
     pub fn known(&self, term: Id) -> Work<Id> {
         if matches!(self.head(term), Head::Unknown(_)) { Err(Stop::Undecided) } else { Ok(term) }
     }
@@ -67,16 +69,24 @@ impl Terms<'_> {
         self.node(term).has_local
     }
 
+    /// False only if none of its unknowns is under a binder.
+    pub fn binds_around_unknown(&self, term: Id) -> bool {
+        let is_open_and_binds = |&part: &Id| !self.is_ground(part) && self.node(part).has_binder;
+        self.form(term).is_some_and(|form| !form.binds.is_empty()) || self.children(term).iter().any(is_open_and_binds)
+    }
+
     pub fn is_unknown_name(&self, term: Id) -> bool {
         !self.is_ground(term) && self.table.core.families[self.family(term).index()].class == Class::Names
     }
 
     /// The form and the shape, if the term is a scheme.
+    #[inline]
     pub fn scheme(&self, term: Id) -> Option<(FormId, Id)> {
         if let Role::Scheme(form) = self.as_unknown(term)?.role { Some((form, self.children(term)[0])) } else { None }
     }
 
     /// Empty unless the term is an unknown.
+    #[inline]
     pub fn avoided(&self, term: Id) -> &[Id] {
         let start = usize::from(self.scheme(term).is_some());
         if self.known(term).is_ok() { &[] } else { &self.children(term)[start..] }
