@@ -3,6 +3,7 @@
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use crate::engine::{End, Options, Program, Searcher, Solution};
+use crate::refuter::{Effort, Refuter};
 use crate::render::{Derivation, answer};
 use crate::syntax::{Label, NodeId, Notation, Start, Tree, free_names};
 use crate::table::{Goal, Judgment, Table, built_in_names};
@@ -91,6 +92,10 @@ impl Case {
         self.table().judgment(self.goal.form)
     }
 
+    fn refuter(&self) -> Refuter<'static> {
+        Refuter { table: self.table(), program: &SYSTEMS[self.system].1, most_work: Some(10_000) }
+    }
+
     fn text(&self, goal: &Goal) -> String {
         self.table().printer(Notation::Ascii).print(&goal.tree, goal.root)
     }
@@ -129,7 +134,7 @@ impl Case {
             assert!(Searcher::of(table, &SYSTEMS[self.system].1, &options, goal).explain().is_some());
         }
         let instance = outcome.solutions.into_iter().next().map(|mut solution| {
-            if let Err(rejection) = table.checker.check_steps(&solution.certificate) {
+            if let Err(rejection) = self.refuter().complete(&mut table.checker.proof(), &solution.certificate) {
                 panic!("{}: {rejection}", self.text(goal));
             }
             solution.answer = vec![(String::new(), solution.certificate.claim)];
@@ -175,7 +180,7 @@ fn no_pair_of_parentheses_can_be_left_out() {
     });
 }
 
-/// The verifier catches a wrong "derivable". This catches a wrong "underivable": a goal that holds must not become
+/// This catches a wrong "underivable", of the search or of the verifier: a goal that holds must not become
 /// underivable when its outputs are spelled out, or when some of its parts are forgotten.
 #[test]
 fn a_goal_with_a_derivable_instance_is_never_underivable() {
@@ -196,7 +201,8 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
         for holes in [0, 1, 1, 2, 3] {
             let places: Vec<NodeId> = (0..holes).map(|_| *generator.choose(&parts).unwrap()).collect();
             let goal = case.with_holes(&instance, &places);
-            if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) {
+            let is_refuted = || case.refuter().certify(&goal.tree, goal.root, Effort::Replay).is_some();
+            if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) || is_refuted() {
                 return TestResult::error(format!(
                     "{case:?}: {} is underivable, though {} holds",
                     case.text(&goal),
@@ -231,7 +237,7 @@ fn the_fast_paths_agree_with_the_general_ones() {
             return TestResult::discard();
         }
         let claim = |solution: &Solution| {
-            table.checker.check_steps(&solution.certificate).unwrap();
+            case.refuter().complete(&mut table.checker.proof(), &solution.certificate).unwrap();
             let mut derivation = Derivation::new(table, &solution.certificate);
             let root = derivation.term(solution.certificate.claim);
             (derivation.tree, root)

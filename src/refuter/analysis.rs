@@ -232,7 +232,9 @@ impl<'a, 't> Analysis<'a, 't> {
     fn is_blind(&self, terms: &Terms<'_>, premise: Id, rank: u32) -> bool {
         let (outputs, mut slots) = (self.outputs(terms, premise), terms.children(premise).iter().enumerate());
         let is_list = |term| terms.form(term).is_some_and(|form| matches!(form.role, Role::Empty | Role::Extend));
-        rank > 1 || slots.all(|(slot, &term)| terms.known(term).is_err() || is_list(term) || outputs.get(slot) == Some(&true))
+        rank > 1
+            || slots
+                .all(|(slot, &term)| terms.known(term).is_err() || is_list(term) || outputs.get(slot) == Some(&true))
     }
 
     /// The calls that the goals need, the goals' own first.
@@ -275,9 +277,9 @@ impl Oracle for Analysis<'_, '_> {
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
-        let is_left_out = |rank| self.strategy.is_wary && rank > 0 && self.under_way != [0] && self.is_blind(terms, call, rank);
-        Ok(Some(self.rank_of(terms, call))
-            .filter(|&rank| is_known && !is_left_out(rank)))
+        let is_left_out =
+            |rank| self.strategy.is_wary && rank > 0 && self.under_way != [0] && self.is_blind(terms, call, rank);
+        Ok(Some(self.rank_of(terms, call)).filter(|&rank| is_known && !is_left_out(rank)))
     }
 
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {

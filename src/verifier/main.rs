@@ -6,15 +6,15 @@
 mod verifier;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use verifier::text::{MEGABYTE_LIMIT, read_text};
 use verifier::{Checker, read_certificate, read_core};
 
 const USAGE: &str = "\
-Checks derivations against a core table, with no search.
+Checks certificates against a core table, with no search.
 
 Usage: derive-verify CORE CERT...
 
@@ -23,13 +23,23 @@ Usage: derive-verify CORE CERT...
 
 Exit status: 0 all accepted, 1 some rejected, 2 bad input or usage";
 
+const MEGABYTE_LIMIT: u64 = 200;
 const REJECTED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
+/// UTF-8, or UTF-16 with a byte-order mark.
 fn read(path: &Path) -> Result<String, String> {
-    let from_file = || read_text(std::fs::File::open(path)?, MEGABYTE_LIMIT);
-    let text = if path == Path::new("-") { read_text(io::stdin(), MEGABYTE_LIMIT) } else { from_file() };
-    text.map_err(|error| error.to_string())
+    let (mut bytes, limit) = (Vec::new(), MEGABYTE_LIMIT * 1_000_000);
+    let mut take = |input: &mut dyn Read| input.take(limit + 1).read_to_end(&mut bytes);
+    let length = if path == Path::new("-") {
+        take(&mut io::stdin())
+    } else {
+        File::open(path).and_then(|mut file| take(&mut file))
+    };
+    if length.map_err(|error| error.to_string())? as u64 > limit {
+        return Err(format!("it is larger than {MEGABYTE_LIMIT} MB"));
+    }
+    Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
 }
 
 fn load(path: &Path) -> Result<Checker, String> {

@@ -33,7 +33,6 @@ pub mod rejection;
 mod strata;
 pub mod table;
 pub mod terms;
-pub mod text;
 mod validate;
 
 use std::sync::OnceLock;

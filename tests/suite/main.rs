@@ -23,6 +23,7 @@ mod ott_meanings;
 mod precedence;
 mod printed_rules;
 mod random_tables;
+mod refutations;
 mod repl;
 mod saved;
 mod search;

@@ -2,7 +2,7 @@
 
 #[allow(dead_code, unused_imports)]
 #[path = "../../src/verifier/mod.rs"]
-mod checker;
+pub mod checker;
 
 use checker::certificate::*;
 use checker::core_table::{CoreTable, Form, FormId, KindId, Role, RuleId};
@@ -10,9 +10,9 @@ use checker::{Checker, read_certificate, read_core};
 use derive::{System, Verdict};
 use quickcheck::Gen;
 
-use crate::support::load;
+use crate::support::{Folder, load};
 
-fn checker_of(system: &System) -> Checker {
+pub fn checker_of(system: &System) -> Checker {
     Checker::new(read_core(&system.core_table()).unwrap()).unwrap()
 }
 
@@ -242,7 +242,7 @@ impl Lambda {
     }
 }
 
-/// With over 64 names, some share a bit in the summaries of terms.
+/// With over 64 names, a term knows only a range for some of its free ones.
 #[test]
 fn substitution_and_renaming_agree_with_nameless_terms() {
     let (mut forger, mut dice, mut accepted) =
@@ -407,4 +407,97 @@ fn a_changed_coefficient_of_an_arithmetic_proof() {
             assert!(system.verify(&changed).is_err(), "{}", &changed[evidence..]);
         }
     }
+}
+
+const UNUSED: &str = r#"System(version: 1, name: "unused",
+    grammar: [
+        Names(name: "variable", vars: ["x", "y"]),
+        Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: r"\x. e", level: 10, binds: {"x": ["e"]})]),
+    ],
+    judgments: [
+        Judgment(name: "seen", form: "seen e", rules: r"Seen  seen \x. e  if unused(y, e) != unused(y, \x. e)"),
+        Predicate(name: "sees", form: "sees(e)", clauses: r"sees(\x. e)  if unused(y, e) != unused(y, \x. e)"),
+    ])"#;
+
+#[test]
+fn the_spelling_of_a_bound_name() {
+    let system = load(UNUSED);
+    let mut forger = Forger::new(&system);
+    let [y, y1] = ["y", "y1"].map(|name| forger.name("variable", "", name));
+    let body = forger.node("x", &[y]);
+    let identity = forger.node(r"\x. e", &[y, body]);
+    let empty = forger.certificate.clone();
+    forger.step("Seen", &[("x", y), ("e", body), ("#1", y1), ("#2", y)], &[]);
+    assert_eq!(
+        forger.verdict("seen", &[identity]),
+        "step 0 (Seen): the bound name x is not fresh: `unused` has seen its spelling"
+    );
+    forger.certificate = empty;
+    forger.step("sees", &[("e", identity)], &[]);
+    assert_eq!(forger.verdict("sees", &[identity]), "step 0 (sees): side condition 1 does not hold");
+    for goal in [r"seen \y. y", r"seen \b. b", r"sees(\y. y)", r"sees(\b. b)"] {
+        assert_eq!(system.query().ask(goal).unwrap().verdict(), Verdict::Underivable, "{goal}");
+    }
+}
+
+#[test]
+fn a_premise_outside_the_sort_of_its_slot() {
+    let system = load(
+        r#"System(version: 1, name: "slots",
+            grammar: [
+                Sort(name: "term", vars: ["e"], forms: [(form: "Z"), (form: "U"), (form: "S e", level: 10)]),
+                Subsort(name: "value", vars: ["v"], of: "term", forms: ["Z", "S v"]),
+            ],
+            judgments: [
+                Judgment(name: "val", form: "val v", rules: "Succ  val S e"),
+                Judgment(name: "good", form: "good e", rules: "Good  good e  if val e"),
+            ])"#,
+    );
+    let forge = |inner: &str| {
+        let mut forger = Forger::new(&system);
+        let inner = forger.node(inner, &[]);
+        let (term, premise) = (forger.node("S e", &[inner]), forger.step("Succ", &[("e", inner)], &[]));
+        forger.step("Good", &[("e", term)], &[premise]);
+        forger.verdict("good", &[term])
+    };
+    assert_eq!(forge("Z"), "good S Z");
+    assert_eq!(forge("U"), "step 0 (Succ): slot 1 of its conclusion is not of its sort");
+}
+
+#[test]
+fn a_certificate_of_another_goal() {
+    let folder = Folder::new();
+    assert_eq!(folder.derive(&["-s", "gtlc", "--format", "ron", "-o", "yes.ron", r"|- \x:?. x : _T"]).status, 0);
+    for (goal, status) in [
+        (r"|- \x:?. x : _T", 0),
+        (r"|- \y:?. y : ? -> ?", 0),
+        (r"_G |- \y:_A. _e : _A -> _A", 0),
+        (r"|- \y:?. x : _T", 1),
+        (r"|- \x:_A. x : _A", 1),
+        (r"|- \x:Int. x : _T", 1),
+        ("? ~ ?", 1),
+        ("? ~", 2),
+    ] {
+        assert_eq!(folder.derive(&["verify", "-s", "gtlc", "--goal", goal, "yes.ron"]).status, status, "{goal}");
+    }
+}
+
+/// A goal cannot mention a name that sugar hides, so neither can its answer.
+#[test]
+fn an_answer_that_captures_a_hidden_name() {
+    let system = load(
+        r#"System(version: 1, name: "sugar",
+            grammar: [
+                Names(name: "variable", vars: ["x"]),
+                Sort(name: "type", vars: ["A", "B"], forms: [
+                    (form: "x"), (form: "Pi x. B", level: 5, binds: {"x": ["B"]}), (form: "const B", level: 5, is: "Pi x. B"),
+                ]),
+            ],
+            judgments: [Judgment(name: "any", form: "any A", rules: "Any  any A")])"#,
+    );
+    let answers = |shown: &str| {
+        let certificate = system.query().ask(shown).unwrap().certificate().unwrap();
+        system.query().check("any const _B", &certificate).unwrap().is_ok()
+    };
+    assert!(answers("any Pi x. y") && !answers("any Pi x. x"));
 }

@@ -46,7 +46,11 @@ impl Terms<'_> {
                 return Ok(true);
             }
             self.binders(term)?;
-            pending.extend(self.reached(name, term).filter(|&part| self.may_be_free(name, part) && (self.children(part).len() < 2 || seen.insert(part))));
+            pending.extend(
+                self.reached(name, term).filter(|&part| {
+                    self.may_be_free(name, part) && (self.children(part).len() < 2 || seen.insert(part))
+                }),
+            );
         }
         Ok(false)
     }
@@ -205,7 +209,7 @@ impl Terms<'_> {
         let (mut images, mut built) = (Map::<Id, Id>::default(), Ids::new());
         // The terms that are under way: as met, as `visit` gave them, their binder, and their start in `built`.
         let mut above = smallvec::SmallVec::<[(Id, Id, Option<usize>, usize); 8]>::new();
-        let (mut next, start_of_work) = (root, self.work_left);
+        let mut next = root;
         loop {
             self.spend(1)?;
             match images.get(&next).map_or_else(|| visit(self, next), |&image| Ok(Visit::Done(image)))? {
@@ -225,8 +229,7 @@ impl Terms<'_> {
                         built.truncate(start);
                         built.push(image);
                         above.pop();
-                        // In a small term, it takes less to rewrite a part again than to remember it.
-                        images.extend((start_of_work - self.work_left > 64).then_some((met, image)));
+                        images.extend((met != root).then_some((met, image)));
                     }
                 }
             };

@@ -283,8 +283,7 @@ impl<'t> Terms<'t> {
 
     fn intern(&mut self, head: Head, children: &[Id], describe: impl FnOnce(&Self) -> Work<Node>) -> Work<Id> {
         let key = hash(head, children);
-        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && self.children(id).iter().eq(children))
-        {
+        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && self.children(id).iter().eq(children)) {
             return Ok(known);
         }
         if self.nodes.len() + self.children.len() / 16 > TERMS_ALLOWED {
@@ -310,5 +309,15 @@ fn hash(head: Head, children: &[Id]) -> u64 {
 }
 
 fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
-    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, has_binder: false, has_unknown: false, has_local: false }
+    Node {
+        head,
+        children: (0, 0),
+        family,
+        sorts,
+        free: Free::NONE,
+        serial: 0,
+        has_binder: false,
+        has_unknown: false,
+        has_local: false,
+    }
 }
