@@ -1,14 +1,14 @@
-.PHONY: build test lint lint-python derivations findings bench bench-bugs
+.PHONY: build test lint lint-python vsix derivations findings bench bench-bugs
 
 build:
 	cargo build --release --locked
 
 test:
-	cargo test --locked
+	cargo test --locked --workspace --exclude derive-playground-bind
 
 lint:
-	cargo fmt --check
-	cargo clippy --all-targets --locked -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
 
 derivations: build
 	PATH="$(CURDIR)/target/release:$$PATH" derivations/remake derivations
@@ -28,6 +28,14 @@ lint-python:
 	ruff check benches scripts
 	ruff format --check benches scripts
 	mypy --strict benches scripts
+
+%/node_modules: %/package-lock.json
+	cd $* && npm ci --ignore-scripts --loglevel error
+	touch $@
+
+vsix: editors/vscode/node_modules
+	mkdir -p target
+	cd editors/vscode && npm run --silent package
 
 # ARGS takes the options of `benches/bench.py --help`.
 bench:

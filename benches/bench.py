@@ -9,12 +9,13 @@ import sys
 from pathlib import Path
 
 from bugs import BUGS, MODELS, bugs
+from editor import editor
 from growth import growth
 from measure import Failure, say
 from programs import PEER_NAMES, SCRATCH, Bench, build_derive
 from speed import PLANS, start, tester, workloads
 
-SECTIONS = {section.__name__: section for section in (workloads, start, tester, growth, bugs)}
+SECTIONS = {section.__name__: section for section in (workloads, start, tester, growth, editor, bugs)}
 
 
 def arguments() -> argparse.Namespace:

@@ -47,5 +47,6 @@ pub use facade::{
     Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
     Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };
+pub use facade::{Choices, Figure, Node, State, Step, editor};
 use source as diagnostic;
 pub use source::Diagnostic;

@@ -98,6 +98,12 @@ pub enum Command {
         #[command(flatten)]
         layout: Layout,
     },
+    /// Serves tables and properties to an editor, as a language server on standard input and output
+    Lsp {
+        /// Some editors pass this; there is no other channel
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Prints the script that makes a shell complete these commands
     Completions { shell: clap_complete::Shell },
 }

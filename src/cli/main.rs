@@ -6,6 +6,8 @@ mod batch;
 mod files;
 mod import;
 mod interruption;
+#[path = "../lsp/mod.rs"]
+mod lsp;
 mod output;
 mod repl;
 mod starter;
@@ -37,6 +39,7 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         Some(Command::New { name }) => starter::write(name),
         Some(Command::Import { files }) => import::run(files),
         Some(Command::Repl(arguments)) => repl::run(source, arguments),
+        Some(Command::Lsp { .. }) => Ok(if lsp::serve().map_err(Failure::new)? { Status::Yes } else { Status::No }),
         Some(Command::Completions { shell }) => {
             Output::default().finish(&Arguments::completions(*shell)).map(|()| Status::Yes)
         }

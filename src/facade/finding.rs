@@ -5,7 +5,6 @@ use crate::diagnostic::Diagnostic;
 use crate::render::{self, Refuted};
 use crate::suggest::shell_word;
 use crate::syntax::Notation;
-use crate::table::Table;
 use crate::tester::{self, Counterexample, REPORT_VERSION, Refutation, Summary, TestResult, Tested, Undecided};
 
 /// What the test of one property found, and how hard it tried.
@@ -115,6 +114,18 @@ impl<'s> Finding<'s> {
         values.iter().find(|(name, _)| name == variable).map(|(_, value)| value.as_str())
     }
 
+    /// Each variable of the counterexample with its value, in the order of the property.
+    pub fn values(&self) -> impl Iterator<Item = (&str, &str)> {
+        let values = self.summary.refutation.iter().flat_map(|refutation| &refutation.counterexample);
+        values.map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// The result in a few words, as the first line of the report has it after the name.
+    pub fn headline(&self) -> String {
+        let text = render::finding_text(&self.summary, &[], "", usize::MAX);
+        text.lines().next().and_then(|line| line.split_once(": ")).map_or("", |(_, result)| result).to_owned()
+    }
+
     /// True if the verifier rejected a derivation of the counterexample. That is a fault of this library.
     pub fn is_rejected(&self) -> bool {
         self.summary.refutation.as_ref().is_some_and(|refutation| !refutation.verified)
@@ -124,7 +135,7 @@ impl<'s> Finding<'s> {
     pub fn certificates(&self) -> Result<Vec<String>, Vec<Diagnostic>> {
         let Some((property, Some(found))) = &self.evidence else { return Ok(Vec::new()) };
         // Properties add to the system after its own forms and rules, so only the digest differs.
-        let system = Table::load(&property.suite.source, crate::import::table)?;
+        let system = property.suite.reload(None)?;
         let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
         let own = all.filter(|certificate| system.checker.check_steps(certificate).is_ok());
         Ok(own.map(|certificate| system.checker.write(certificate)).collect())

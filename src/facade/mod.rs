@@ -1,15 +1,18 @@
 //! All that the library exports. Whatever is public here has to keep working.
 
 mod batch;
+pub mod editor;
 mod finding;
 mod import;
 mod mutation;
 mod query;
 mod statistics;
+mod stepping;
 mod style;
 mod suite;
 mod system;
 
+pub use crate::render::figure::{Figure, Node};
 pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;
 pub use batch::Batch;
@@ -18,6 +21,7 @@ pub use import::Import;
 pub use mutation::{Fate, Mutant};
 pub use query::{Answer, Query, Reply, Verdict};
 pub use statistics::Statistics;
+pub use stepping::{Choices, State, Step};
 pub use style::{Format, Style};
 pub use suite::{Budget, Property, Suite};
 pub use system::{Judgment, System, VerifyError};

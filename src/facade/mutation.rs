@@ -1,4 +1,6 @@
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use serde::Serialize;
 
@@ -7,7 +9,6 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
 use crate::render::{self, Refuted};
 use crate::syntax::Notation;
-use crate::table::Table;
 use crate::table::property::Expected;
 use crate::tester::mutants::{self, Change};
 use crate::tester::{self, Hunt, Subject};
@@ -49,7 +50,7 @@ pub struct Fate {
 impl Suite {
     /// Each rule dropped, each of its premises dropped, two of its metavariables swapped, and each subsort widened.
     pub fn mutants(&self) -> Result<Vec<Mutant<'_>>, Vec<Diagnostic>> {
-        let own_judgments = Table::load(&self.source, crate::import::table)?.judgments.len();
+        let own_judgments = self.reload(None)?.judgments.len();
         Ok(mutants::mutants(&self.table, own_judgments)
             .into_iter()
             .map(|inner| Mutant { suite: self, inner })
@@ -81,7 +82,7 @@ impl<'s> Mutant<'s> {
     /// system does not have. The budget's time, or else 3 seconds, is for all of them together.
     pub fn test(&self, properties: &[Property<'s>], budget: &Budget) -> Result<Fate, Vec<Diagnostic>> {
         let (original, rule) = (&self.suite.table, self.inner.rules[0]);
-        let mut table = Table::load_with_properties(&self.suite.source, &self.suite.files, crate::import::table)?;
+        let mut table = self.suite.reload(Some(&self.suite.files))?;
         if table.core() != original.core() || !self.inner.apply(&mut table) {
             return Err(vec![Diagnostic::error("the files of the system have changed since they were loaded")]);
         }

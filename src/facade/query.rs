@@ -6,6 +6,7 @@ use super::{Batch, Format, Style, System, VerifyError};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Bound, End, Options, Outcome, Searcher};
 use crate::refuter::{Outline, term_of};
+use crate::render::figure::Figure;
 use crate::render::{self, Report};
 use crate::suggest::nearest;
 use crate::syntax::Notation;
@@ -248,27 +249,35 @@ impl Reply<'_> {
 
     /// The derivations, or why there is none. It fails on a rejected derivation, and on one too large to typeset.
     pub fn render(&self, style: &Style) -> Result<String, Diagnostic> {
-        if let Err(rejection) = &self.evidence {
-            return Err(rejection.clone());
-        }
-        let (Query { system, options, .. }, is_brief) = (&self.query, style.is_brief && !style.has_trees);
+        let is_brief = style.is_brief && !style.has_trees;
         let gives_reason =
             matches!(style.format, Format::Json | Format::Html) || (style.format == Format::Text && !is_brief);
         // Only a reason and a heading need the goal as it is written.
         let needs_goal = style.format == Format::Html || (gives_reason && self.outcome.solutions.is_empty());
-        let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
-        let failed = goal.as_ref().filter(|_| {
-            self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted && self.report().outline.is_none()
-        });
-        let explanation = failed.and_then(|goal| Searcher::of(&system.table, &system.program, options, goal).explain());
-        let report = Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() };
-        match style.format {
+        self.with_report(needs_goal, |report| match style.format {
             Format::Text if is_brief => Ok(render::reply_line(report, style.notation)),
             Format::Text => Ok(render::reply_text(report, style.notation, style.width, style.has_trees)),
             Format::Json => Ok(render::reply_json(report, !is_brief)),
             Format::Latex => render::latex::reply_latex(report, style.page, style.has_trees).ok_or_else(too_large),
             Format::Html => Ok(render::html::reply_html(report, style.notation, style.is_brief, style.has_trees)),
-        }
+        })?
+    }
+
+    /// The first derivation, or how far one got, for a program that draws it. It fails on a rejected derivation.
+    pub fn figure(&self) -> Result<Figure, Diagnostic> {
+        self.with_report(self.outcome.solutions.is_empty(), render::figure::reply_figure)
+    }
+
+    /// With the goal, the report also explains a failure.
+    fn with_report<T>(&self, needs_goal: bool, show: impl FnOnce(Report<'_>) -> T) -> Result<T, Diagnostic> {
+        self.evidence.as_ref().map_err(Diagnostic::clone)?;
+        let Query { system, options, .. } = &self.query;
+        let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
+        let failed = goal.as_ref().filter(|_| {
+            self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted && self.report().outline.is_none()
+        });
+        let explanation = failed.and_then(|goal| Searcher::of(&system.table, &system.program, options, goal).explain());
+        Ok(show(Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() }))
     }
 
     /// Searches the goal again, rule by rule, and tells the first `steps` things that happen, one a line.

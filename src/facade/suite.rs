@@ -7,8 +7,9 @@ use std::time::Duration;
 use super::finding::Finding;
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
+use crate::source::Overlay;
 use crate::suggest::hint;
-use crate::table::{Table, property};
+use crate::table::{Request, Table, property};
 use crate::tester::{self, Shard, Subject};
 
 const DEFAULT_SECONDS: u32 = 10;
@@ -27,6 +28,8 @@ pub struct Suite {
     pub(super) program: Program,
     pub(super) source: String,
     pub(super) files: Vec<PathBuf>,
+    /// The unsaved files that it was loaded with.
+    pub(super) overlay: Overlay,
 }
 
 /// A conjecture about a system.
@@ -65,8 +68,23 @@ impl Suite {
     /// `system` is as for [`System::load`](super::System::load). The suite has the properties of that system if it is
     /// built in, those of the built-in systems that it extends, and those of the `files`.
     pub fn load(system: &str, files: &[PathBuf]) -> Result<Suite, Vec<Diagnostic>> {
-        let table = Table::load_with_properties(system, files, crate::import::table)?;
-        Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec() })
+        Suite::load_from(system, files, Overlay::default())
+    }
+
+    pub(super) fn load_from(system: &str, files: &[PathBuf], overlay: Overlay) -> Result<Suite, Vec<Diagnostic>> {
+        let request = Request { system, properties: Some(files), overlay: &overlay, importer: crate::import::table };
+        let table = Table::load_as(request)?;
+        Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec(), overlay })
+    }
+
+    /// Loads its files again, with these files of properties or with none at all.
+    pub(super) fn reload(&self, properties: Option<&[PathBuf]>) -> Result<Table, Vec<Diagnostic>> {
+        Table::load_as(Request {
+            system: &self.source,
+            properties,
+            overlay: &self.overlay,
+            importer: crate::import::table,
+        })
     }
 
     /// The files that the system and the properties were read from. Built-in ones are left out.

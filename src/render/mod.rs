@@ -3,6 +3,7 @@
 mod boxes;
 mod derivation;
 mod disagreements;
+pub mod figure;
 mod finding;
 mod freshness;
 mod general;
@@ -22,8 +23,7 @@ mod text;
 mod texts;
 mod trace;
 
-#[cfg(test)]
-pub use derivation::Derivation;
+pub use derivation::{Derivation, instantiate};
 pub use finding::{Refuted, bound_text, finding_text};
 pub use json::{error_json, json_line, reply_json};
 pub use report::{Report, answer};

@@ -26,6 +26,7 @@ impl Table {
         Table::load_as(Request { system, properties: None, overlay: &Overlay::default(), importer })
     }
 
+    #[cfg(test)]
     pub fn load_with_properties(system: &str, paths: &[PathBuf], importer: Importer) -> Result<Table, Vec<Diagnostic>> {
         Table::load_as(Request { system, properties: Some(paths), overlay: &Overlay::default(), importer })
     }

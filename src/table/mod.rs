@@ -21,4 +21,4 @@ mod read;
 pub use declare::pieces;
 pub use load::Request;
 pub use model::{Generic, Goal, Judgment, Phrase, Solver, Spelling, Table, Theory, Written, patterns, property};
-pub use read::{built_in_names, layout};
+pub use read::{built_in_names, file, layout};

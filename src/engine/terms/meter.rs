@@ -2,7 +2,9 @@
 //! ends the fuel.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use crate::engine::limits::Limit;
 
