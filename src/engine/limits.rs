@@ -31,15 +31,16 @@ pub enum Limit {
     Uses(usize),
     /// With the rule that asked for it.
     Undefined(FormId, Option<RuleId>),
-    Negation(RuleId),
+/// No refutation was found for a negated premise of this rule.
+Negation(RuleId),
+
     /// The equations of this judgment neither joined two terms nor showed them to differ.
     Saturation(FormId),
     /// The procedure for validity used up its share of the fuel.
     Arithmetic,
     /// A formula is not linear arithmetic, or has a form without a meaning.
     Fragment,
-    /// A trace came back to a term that it had reached before.
-    Cycle(RuleId),
+
     /// A substitution into an unknown was solved only in its two simplest ways.
     Substitution,
     /// No term was found for the sorts of an unknown.

@@ -126,8 +126,10 @@ pub fn paper(lines: &[Line<'_>], notation: Notation, width: usize) -> Option<Blo
     let mut blocks: Vec<Block> = lines.iter().map(|_| Block::default()).collect();
     for (at, line) in lines.iter().enumerate().rev() {
         let premises = Block::beside(line.above.iter().map(|&above| std::mem::take(&mut blocks[above])));
-        blocks[at] =
-            line.rule.map_or_else(|| Block::line(&line.text), |rule| Block::rule(premises, rule, &line.text, notation));
+        blocks[at] = line
+            .rule
+            .as_ref()
+            .map_or_else(|| Block::line(&line.text), |rule| Block::rule(premises, rule, &line.text, notation));
         (blocks[at].width <= width).then_some(())?;
     }
     blocks.into_iter().next()
@@ -157,6 +159,7 @@ pub fn outline(lines: &[Line<'_>], notation: Notation, width: usize, out: &mut S
         };
         let text = line
             .rule
+            .as_ref()
             .filter(|rule| !rule.is_empty())
             .map_or_else(|| line.text.clone(), |rule| format!("[{rule}] {}", line.text));
         let room = width.saturating_sub(lead.width().max(hanging.width() + 2));

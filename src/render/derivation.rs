@@ -1,5 +1,7 @@
 //! A certificate in the user's notation: the conclusion of each step, and its premises as the rule writes them.
 
+use std::borrow::Cow;
+
 use crate::syntax::{Label, Namer, NodeId, Printer, Tree};
 use crate::table::patterns::{judgments_above, metas_of, parts_of};
 use crate::table::{Phrase, Solver, Table};
@@ -15,6 +17,9 @@ pub struct Derivation<'a> {
     /// The terms that have been asked for so far.
     pub tree: Tree,
     nodes: Vec<Option<NodeId>>,
+    /// The steps at which a cycle closes, from the root on. A premise that cites one is shown as a leaf, whose
+    /// `StepId` comes after those of the certificate.
+    cited_back: Vec<StepId>,
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +32,7 @@ pub enum Above {
 pub struct Line<'a> {
     pub text: String,
     /// `None` for a side condition.
-    pub rule: Option<&'a str>,
+    pub rule: Option<Cow<'a, str>>,
     pub depth: usize,
     /// Positions of later lines.
     pub above: Vec<usize>,
@@ -35,7 +40,7 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// Puts a line above an earlier one, and gives its position.
-    pub fn add(lines: &mut Vec<Line<'a>>, text: String, rule: Option<&'a str>, parent: Option<usize>) -> usize {
+    pub fn add(lines: &mut Vec<Line<'a>>, text: String, rule: Option<Cow<'a, str>>, parent: Option<usize>) -> usize {
         let (position, depth) = (lines.len(), parent.map_or(0, |parent| lines[parent].depth + 1));
         parent.into_iter().for_each(|parent| lines[parent].above.push(position));
         lines.push(Line { text, rule, depth, above: Vec::new() });
@@ -72,7 +77,26 @@ pub fn fill(tree: &mut Tree, phrase: &Phrase, places: &[(NodeId, Pattern)], valu
 
 impl<'a> Derivation<'a> {
     pub fn new(table: &'a Table, certificate: &'a Certificate) -> Self {
-        Derivation { table, certificate, tree: Tree::default(), nodes: vec![None; certificate.terms.len()] }
+        let steps = (0..).map(StepId).zip(&certificate.steps);
+        let cited = steps.flat_map(|(id, step)| step.premises.iter().copied().filter(move |&premise| premise >= id));
+        let mut cited_back: Vec<StepId> = cited.collect();
+        cited_back.sort_unstable_by(|a, b| b.cmp(a));
+        cited_back.dedup();
+        Derivation { table, certificate, tree: Tree::default(), nodes: vec![None; certificate.terms.len()], cited_back }
+    }
+
+    /// The step itself, or the one that it cites if it is the leaf of a cycle.
+    pub fn cited(&self, step: StepId) -> StepId {
+        step.0.checked_sub(self.certificate.steps.len() as u32).map_or(step, StepId)
+    }
+
+    /// That of its rule. The two ends of a cycle share a number, as in `S-MuL (1)` and `see (1)`.
+    pub fn name(&self, step: StepId) -> Cow<'a, str> {
+        let (cited, name) = (self.cited(step), self.rule(step).name.as_str());
+        match self.cited_back.binary_search_by(|own| cited.cmp(own)) {
+            Ok(at) => format!("{} ({})", if cited == step { name } else { "see" }, at + 1).into(),
+            Err(_) => name.into(),
+        }
     }
 
     pub fn term(&mut self, root: TermId) -> NodeId {
@@ -106,15 +130,16 @@ impl<'a> Derivation<'a> {
     }
 
     fn rule(&self, step: StepId) -> &'a Rule {
-        &self.table.core().rules[self.certificate.steps[step.index()].rule.index()]
+        &self.table.core().rules[self.certificate.steps[self.cited(step).index()].rule.index()]
     }
 
     fn values(&mut self, step: StepId) -> Vec<Option<NodeId>> {
-        self.certificate.steps[step.index()].values.iter().map(|&value| Some(self.term(value))).collect()
+        self.certificate.steps[self.cited(step).index()].values.iter().map(|&value| Some(self.term(value))).collect()
     }
 
     /// The last step is shown as the claim, which has the names of the goal.
     fn conclusion(&mut self, step: StepId) -> NodeId {
+        let step = self.cited(step);
         if step == self.root() {
             return self.term(self.certificate.claim);
         }
@@ -130,16 +155,18 @@ impl<'a> Derivation<'a> {
 
     /// The premises as the rule writes them, with those of each entry in the place of an ellipsis.
     fn above(&mut self, id: StepId) -> Vec<Above> {
-        let step = &self.certificate.steps[id.index()];
+        let Some(step) = self.certificate.steps.get(id.index()) else { return Vec::new() };
+        let count = self.certificate.steps.len() as u32;
+        let shown = |cited: StepId| Above::Step(if cited < id { cited } else { StepId(cited.0 + count) });
         let Some(written) = self.table.written(step.rule) else {
-            return step.premises.iter().copied().map(Above::Step).collect();
+            return step.premises.iter().copied().map(shown).collect();
         };
         let (provenance, rule, mut above) = (&self.table.provenance[step.rule.index()], self.rule(id), Vec::new());
         for (position, phrase) in written.premises.iter().enumerate() {
             let mut cited = judgments_above(rule).zip(&step.premises);
             match cited.find(|((core, _), _)| provenance.premise_of[*core] == Some(position)) {
                 Some((_, &cited)) if self.is_hidden(cited) => above.extend(self.above_each_entry(cited)),
-                Some((_, &cited)) => above.push(Above::Step(cited)),
+                Some((_, &cited)) => above.push(shown(cited)),
                 None if provenance.swept.contains(&position) => {}
                 None => {
                     let values = self.values(id);
@@ -164,7 +191,7 @@ impl<'a> Derivation<'a> {
                 Above::Condition(node) => (node, None),
                 Above::Step(step) => {
                     pending.extend(self.above(step).into_iter().rev().map(|above| (above, Some(lines.len()))));
-                    (self.conclusion(step), Some(self.rule(step).name.as_str()))
+                    (self.conclusion(step), Some(self.name(step)))
                 }
             };
             let text = printer.within(budget).print_with(&mut namer, &self.tree, node);
@@ -195,7 +222,7 @@ impl<'a> Derivation<'a> {
     pub fn is_trace(&self) -> bool {
         let start = self.chain_start();
         let is_trace = self.table.judgment_of(&self.rule(start).conclusion).trace;
-        (is_trace || self.is_equational()) && self.continuation(start).is_some()
+        (is_trace || self.is_equational()) && self.cited_back.is_empty() && self.continuation(start).is_some()
     }
 
     /// The smallest form of a term is shown by the rewrites that lead to it.
@@ -231,7 +258,7 @@ impl<'a> Derivation<'a> {
             .premises
             .iter()
             .copied()
-            .rfind(|&premise| judgment(premise) == judgment(step))
+            .rfind(|&premise| premise < step && judgment(premise) == judgment(step))
     }
 
     /// The rows that fit in `budget` bytes, and the number of those that do not.

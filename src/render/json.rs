@@ -150,7 +150,7 @@ fn copied_lines<'a>(table: &'a Table, certificate: &'a Certificate) -> Option<Ve
             Premise::Condition(node) => (node, None),
             Premise::Step(step) => {
                 pending.extend(steps[step].premises.iter().rev().map(|&above| (above, Some(lines.len()))));
-                (steps[step].conclusion, Some(steps[step].name))
+                (steps[step].conclusion, Some(steps[step].name.clone()))
             }
         };
         let (text, room) = (texts.position(node), DERIVATION_LIMIT.checked_sub(LINE_OVERHEAD * lines.len())?);
@@ -163,7 +163,7 @@ fn derivation(report: Report<'_>, solution: &Solution) -> String {
     let Some(lines) = lines(report.table, &solution.certificate) else { return "null".into() };
     let (mut out, mut open) = (String::new(), 0);
     for line in &lines {
-        let Some(rule) = line.rule else { continue };
+        let Some(rule) = &line.rule else { continue };
         if open > line.depth {
             out += &format!("{}, ", "]}".repeat(open - line.depth));
         }

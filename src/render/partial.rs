@@ -64,7 +64,7 @@ fn has_passed(table: &Table, failed: &FailedRule, premise: usize) -> bool {
 
 impl<'a> Partial<'_, 'a> {
     fn add(&mut self, text: String, rule: Option<&'a str>, parent: Option<usize>) -> Option<usize> {
-        Some(Line::add(&mut self.lines, text, rule, parent))
+        Some(Line::add(&mut self.lines, text, rule.map(Into::into), parent))
     }
 
     fn failing(&mut self, node: NodeId) -> String {

@@ -109,12 +109,6 @@ pub fn limit_reached(report: Report<'_>, limit: Limit) -> String {
             let asker = rule.map_or("the goal", |rule| rule_name(table, rule));
             format!("{asker} needs {}, which is declared and has no rules; no option helps", table.judgment(form).name)
         }
-        Limit::Negation(rule) => {
-            format!(
-                "{} negates a judgment that needs a search, and no certificate can show that",
-                rule_name(table, rule)
-            )
-        }
         Limit::Saturation(form) => {
             let (name, advice) = (
                 &table.judgment(form).name,
@@ -124,12 +118,6 @@ pub fn limit_reached(report: Report<'_>, limit: Limit) -> String {
         }
         Limit::Arithmetic => "a formula was too hard to decide (--fuel gives more)".into(),
         Limit::Fragment => "a formula is outside linear arithmetic with uninterpreted functions".into(),
-        Limit::Cycle(rule) => {
-            format!(
-                "by {}, the trace comes back to a term that it has reached before; no option helps",
-                rule_name(table, rule)
-            )
-        }
         Limit::Substitution => {
             "where a substitution met an unknown, the unknown was taken to be the variable or to be free of it".into()
         }

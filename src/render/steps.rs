@@ -1,5 +1,7 @@
 //! A derivation as shared steps over shared terms. Its size is linear in the certificate.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::derivation::{Above, Derivation};
@@ -21,7 +23,7 @@ pub struct Steps<'a> {
 
 pub struct Step<'a> {
     pub rule: RuleId,
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub conclusion: NodeId,
     pub premises: Vec<Premise>,
     /// The metavariables of the core rule, with their values.
@@ -54,8 +56,9 @@ impl<'a> Steps<'a> {
                     Above::Step(step) => Premise::Step(positions[&step]),
                     Above::Condition(node) => Premise::Condition(node),
                 };
-                let (rule, premises) = (certificate.steps[id.index()].rule, above.into_iter().map(premise).collect());
-                let name = &table.core().rules[rule.index()].name;
+                let (rule, premises) =
+                    (certificate.steps[derivation.cited(id).index()].rule, above.into_iter().map(premise).collect());
+                let name = derivation.name(id);
                 positions.insert(id, steps.len());
                 steps.push(Step { rule, name, conclusion, premises, values: derivation.instantiation(id) });
             } else if !positions.contains_key(&id) {

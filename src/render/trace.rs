@@ -40,6 +40,7 @@ fn line(report: Report<'_>, writer: &mut Writer<'_>, event: &Event) -> Option<(&
         | Event::GoalWaits(goal)
         | Event::HoldsSoFar(goal, _)
         | Event::Again(goal)
+        | Event::Recurs(goal)
         | Event::Holds(goal, _)
         | Event::Recalled(goal, _)
             if writer.is_hidden(goal) =>
@@ -67,12 +68,21 @@ fn line(report: Report<'_>, writer: &mut Writer<'_>, event: &Event) -> Option<(&
         Event::NoRule(goal) => ("fails", writer.no_rule(goal)?),
         Event::Recalled(goal, true) => ("holds", format!("{}  as before", writer.print(goal))),
         Event::Recalled(goal, false) => ("fails", format!("{}  as before", writer.print(goal))),
+        Event::Recurs(goal) => {
+            ("fails", format!("{}  is being searched already, and has no answer yet", writer.print(goal)))
+        }
+        Event::Assumed(goal) => ("holds", format!("{}  by coinduction", writer.print(goal))),
         Event::GoalWaits(goal) => ("waits", writer.print(goal)),
         Event::ConditionWaits(ref rule) => ("waits", writer.stopping_point(rule)?),
         Event::Cut(Cut::Guesses(Some(rule))) => ("cut", format!("this round allows no further use of {}", name(rule))),
         Event::Cut(Cut::Guesses(None)) => ("cut", "this round allows no further guess".into()),
+        Event::Cut(Cut::Detour(rule)) => {
+            ("cut", format!("this round does not allow {} right after another looping rule", name(rule)))
+        }
         Event::Cut(Cut::Depth) => ("cut", "this round goes no deeper".into()),
-        Event::Cut(Cut::Repeats(rule)) => ("cut", format!("{} is left out: the goal repeats an ancestor", name(rule))),
+        Event::Cut(Cut::Table) => {
+            ("cut", "the table cannot be completed now, so its first goal is searched in place".into())
+        }
         Event::Cut(Cut::Lasting(limit)) => ("cut", limit_reached(report, limit)),
     })
 }

@@ -38,6 +38,7 @@ pub struct Evaluator<'p> {
     calls_left: usize,
     /// The fuel at which to read time and memory.
     next_check: i64,
+    height_checked: usize,
     memo: Memo,
     names: BoundNames<'p>,
     /// What the evaluation that ended a search had most of on its stack, and how many.
@@ -108,6 +109,7 @@ impl<'p> Evaluator<'p> {
             outputs: Vec::new(),
             calls_left: 0,
             next_check: 0,
+            height_checked: 0,
             memo: Memo::default(),
             names: Vec::new(),
             runaway: None,
@@ -173,7 +175,7 @@ impl<'p> Evaluator<'p> {
             Entry::Routine(routine) => self.enter(store, routine, own),
             Entry::Code(code) => code,
         };
-        (self.calls_left, self.memo.calls) = (1_000 + 64 * size, 0);
+        (self.calls_left, self.memo.calls, self.height_checked) = (1_000 + 64 * size, 0, 0);
         self.next_check = (store.meter.fuel - CHECK_INTERVAL).max(0);
         let found = match &mut self.ledger {
             None => self.execute::<false>(store, &mut registers, code),
@@ -284,8 +286,11 @@ impl<'p> Evaluator<'p> {
                 }
                 Op::Call(ref call) => 'call: {
                     let routine = self.routines.get(self.table, self.plan, call.routine);
-                    if !self.may_call(store, routine.kind, base) {
-                        return Found::GaveUp;
+                    if !self.may_call(store, routine.kind) {
+                        if !self.may_go_on(store, routine.kind, &registers[..base as usize + REGISTERS]) {
+                            return Found::GaveUp;
+                        }
+                        own = window(registers, base);
                     }
                     if routine.kind == Kind::Function
                         && let Some(flow) = self.memo.recall(self.callers.len(), call, own)
@@ -327,9 +332,9 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    /// Pays for a call. False if that reaches a limit.
+    /// Pays for a call. False if the limits have to be looked at.
     #[inline(always)]
-    fn may_call(&mut self, store: &mut Store<'p>, kind: Kind, base: u32) -> bool {
+    fn may_call(&mut self, store: &mut Store<'p>, kind: Kind) -> bool {
         store.meter.fuel -= FUEL_PER_CALL;
         match kind {
             Kind::Judgment if self.calls_left == 0 => return false,
@@ -337,14 +342,32 @@ impl<'p> Evaluator<'p> {
             Kind::Trace => self.calls_left = 1_000 + 64 * store.node_count(),
             Kind::Function => self.memo.calls += 1,
         }
-        store.meter.fuel >= self.next_check || self.may_go_on(store, base)
+        store.meter.fuel >= self.next_check
     }
 
     #[cold]
-    fn may_go_on(&mut self, store: &mut Store<'p>, base: u32) -> bool {
-        store.meter.call_bytes = base as usize * size_of::<Term>() + size_of_val(&self.callers[..]) + self.memo.bytes();
+    fn may_go_on(&mut self, store: &mut Store<'p>, kind: Kind, registers: &[Term]) -> bool {
+        store.meter.call_bytes = size_of_val(registers) + size_of_val(&self.callers[..]) + self.memo.bytes();
         self.next_check = (store.meter.fuel - CHECK_INTERVAL).max(0);
-        store.check_limits()
+        store.check_limits() && !(kind == Kind::Judgment && self.calls_left == 0) && !self.goes_round(store, registers)
+    }
+
+    /// Whether the call in the middle of the stack, if it is of a trace, has been made again above it. The search
+    /// decides such a goal. This looks only when the stack has doubled.
+    fn goes_round(&mut self, store: &mut Store<'p>, registers: &[Term]) -> bool {
+        if self.callers.len() <= 2 * self.height_checked {
+            return false;
+        }
+        self.height_checked = self.callers.len();
+        let mut base = 0;
+        let calls = self.callers.iter().map(|(call, _)| {
+            base += call.frame as usize;
+            (call.routine, &registers[base..][..call.inputs.len()])
+        });
+        let is_trace = |routine| self.routines.get(self.table, self.plan, routine).kind == Kind::Trace;
+        let mut calls = calls.skip(self.callers.len() / 2).filter(|&(routine, _)| is_trace(routine));
+        let Some((routine, inputs)) = calls.next() else { return false };
+        calls.any(|(own, later)| own == routine && inputs.iter().zip(later).all(|(&a, &b)| store.equal(a, b)))
     }
 
     #[inline(always)]

@@ -34,12 +34,13 @@ pub fn certificate<'p>(
             _ => certificate::Term::Integer(store.as_integer(term).map(ToString::to_string).unwrap_or_default()),
         });
     }
-    let (mut steps, mut positions) = (Vec::new(), vec![StepId(0); last as usize + 1]);
+    let (mut steps, mut positions) = (Vec::new(), vec![StepId(0); store.steps.count() as usize]);
+    (0..).zip(selection.steps.iter().rev()).for_each(|(position, &step)| positions[step as usize] = StepId(position));
     for &step in selection.steps.iter().rev() {
         let evidence = proofs_of_formulas(table, plan, store, step);
         let (rule, values, premises) = store.steps.get(step);
         let premises = premises.map(|premise| positions[premise as usize]).collect();
-        positions[step as usize] = StepId(steps.len() as u32);
+
         steps.push(certificate::Step {
             rule,
             values: values.iter().map(|value| ids[value.index()]).collect(),

@@ -18,7 +18,7 @@ pub struct Handover<'p> {
     table: &'p Table,
     plan: &'p Plan,
     selection: Selection,
-    /// What each step and each term has become in the verifier.
+    /// What each chosen step and each term has become in the verifier.
     positions: Vec<StepId>,
     ids: Vec<Id>,
 }
@@ -66,7 +66,6 @@ impl<'p> Handover<'p> {
         store: &mut Store<'p>,
         part: Part<'_>,
         (judgment, slots): (FormId, &[Term]),
-
         proof: &mut Proof<'p>,
     ) -> Result<(), Rejection> {
         let Handover { table, plan, positions, ids, .. } = self;
@@ -80,7 +79,10 @@ impl<'p> Handover<'p> {
         ids.truncate(constants);
         ids.extend((ids.len()..constants).map(|form| proof.node(FormId(form as u32), &[]).unwrap_or_default()));
         ids.resize(nodes, Id::default());
-        positions.resize(positions.len().max(store.steps.count() as usize), StepId(0));
+        if let Part::Chosen(_, chosen) = part {
+            positions.resize(positions.len().max(store.steps.count() as usize), StepId(0));
+            (0..).zip(chosen.iter().rev()).for_each(|(position, &step)| positions[step as usize] = StepId(position));
+        }
         let (ids, positions) = (&mut ids[..], &mut positions[..]);
         match part {
             // Goals and tuples are in no sort.
@@ -93,13 +95,13 @@ impl<'p> Handover<'p> {
             )?,
             Part::Chosen(terms, _) => hand_over_terms(store, terms.iter().rev().copied(), |_| true, ids, proof)?,
         }
+        let position = |step: u32| if let Part::All(_) = part { StepId(step) } else { positions[step as usize] };
         for number in 0..steps {
             let step = if let Part::Chosen(_, chosen) = part { chosen[steps - 1 - number] } else { number as u32 };
             let evidence = plan.has_formulas.then(|| proofs_of_formulas(table, plan, store, step));
             let (rule, values, premises) = store.steps.get(step);
-            let (values, cited) =
-                (values.iter().map(|value| ids[value.index()]), premises.map(|own| positions[own as usize]));
-            positions[step as usize] = proof.step(rule, values, cited, evidence.as_deref().unwrap_or_default())?;
+            let (values, cited) = (values.iter().map(|value| ids[value.index()]), premises.map(position));
+            proof.step(rule, values, cited, evidence.as_deref().unwrap_or_default())?;
         }
         proof.concludes(judgment, &slots.iter().map(|slot| ids[slot.index()]).collect::<SmallVec<[Id; 6]>>())
     }

@@ -11,7 +11,7 @@ use crate::verifier::formula::Inference;
 /// meets each part first.
 #[derive(Default)]
 pub struct Selection {
-    /// Those that are needed, newest first.
+    /// Those that are needed: the last step of the derivation, and then the others, newest first.
     pub steps: Vec<u32>,
     pub terms: Vec<Term>,
     marks: [Vec<bool>; 2],
@@ -19,7 +19,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn choose(&mut self, store: &Store<'_>, last: u32, roots: &[Term]) {
-        for (marks, count) in self.marks.iter_mut().zip([last as usize + 1, store.node_count()]) {
+        for (marks, count) in self.marks.iter_mut().zip([store.steps.count() as usize, store.node_count()]) {
             marks.clear();
             marks.resize(count, false);
         }
@@ -27,14 +27,19 @@ impl Selection {
         self.steps.clear();
         self.terms.clear();
         steps[last as usize] = true;
-        for step in (0..steps.len()).rev() {
-            if steps[step] {
-                let (_, values, premises) = store.steps.get(step as u32);
-                premises.for_each(|premise| steps[premise as usize] = true);
+        // A cycle cites a newer step, which may have been passed.
+        let mut pending = Vec::new();
+        for next in (0..=last).rev() {
+            pending.extend(steps[next as usize].then_some(next));
+            while let Some(step) = pending.pop() {
+                let (_, values, premises) = store.steps.get(step);
+                let unmarked = premises.filter(|&premise| !std::mem::replace(&mut steps[premise as usize], true));
+                pending.extend(unmarked.filter(|&premise| premise > next));
                 values.iter().for_each(|value| terms[value.index()] = true);
-                self.steps.push(step as u32);
+                self.steps.push(step);
             }
         }
+        self.steps.sort_by_key(|&step| (step != last, std::cmp::Reverse(step)));
         roots.iter().for_each(|root| terms[root.index()] = true);
         let mut end = terms.len();
         while let Some(term) = terms[..end].iter().rposition(|&is_needed| is_needed) {

@@ -20,7 +20,7 @@ pub struct FailedGoal {
     pub goal: NodeId,
     /// The rules whose conclusions matched. If the path goes on, it does so through the last.
     pub rules: Vec<FailedRule>,
-    /// A rule was left out, because the goal is one of its own ancestors.
+    /// It is being searched already, and has had no answer that helps.
     pub repeats: bool,
 }
 

@@ -89,10 +89,6 @@ impl Observer for Recorder {
                 }
             }
             (Notice::Asks(goal), Some(attempt)) => attempt.asked = Some((scene.preserve(goal), next)),
-            (Notice::Tables(table), _) => _ = self.goal_of_table.insert(table, next),
-            (Notice::Consults(table), Some(AttemptRecord { asked: Some((_, search)), .. })) => {
-                *search = self.goal_of_table.get(&table).copied().unwrap_or(*search);
-            }
             (Notice::Computed(value), Some(attempt)) => {
                 (attempt.computed, self.furthest) = (Some(value.map(|value| scene.preserve(value))), None);
             }
@@ -118,7 +114,16 @@ impl Observer for Recorder {
                 goal.answer
                     .get_or_insert_with(|| scene.preserve(scene.branch.frames[frame as usize].instance.arguments));
             }
-            (Notice::Repeats(_, site), _) => self.goals[self.goal_of_link[scene.branch.link_of(site)]].repeats = true,
+            (Notice::Tables(table, _), _) => _ = self.goal_of_table.entry(table).or_insert(next - 1),
+            (Notice::Consults(table, is_complete), _) => {
+                let first = self.goal_of_table.get(&table).filter(|_| is_complete).map(|&first| &self.goals[first]);
+                self.goals[next - 1].attempts = first.map(|first| first.attempts.clone()).unwrap_or_default();
+                self.goals[next - 1].repeats = !is_complete;
+            }
+            (Notice::Recalls(Some(answer), site) | Notice::Assumes(answer, site), _) => {
+                let goal = &mut self.goals[self.goal_of_link[scene.branch.link_of(site)]];
+                goal.answer.get_or_insert_with(|| scene.preserve(answer));
+            }
             _ => {}
         }
     }

@@ -35,6 +35,10 @@ pub enum Event {
     NoRule(NodeId),
     /// A goal that was searched before, and whether that is one of its answers or it had none.
     Recalled(NodeId, bool),
+    /// A goal that is being searched already, and has no answer yet.
+    Recurs(NodeId),
+    /// A coinductive goal that has been met before.
+    Assumed(NodeId),
     /// A goal is set aside until more is known of its unknowns.
     GoalWaits(NodeId),
     ConditionWaits(FailedRule),
@@ -56,6 +60,15 @@ pub struct Tracer {
     /// The side condition or the conclusion that the present task has come to.
     condition: Option<Site>,
     is_waking: bool,
+    /// The table whose first answer comes next.
+    table: Option<Source>,
+}
+
+enum Source {
+    /// Its search has just been shown.
+    Own,
+    /// With the goal that asks it, and whether it is complete.
+    Other(NodeId, bool),
 }
 
 impl Observer for Tracer {
@@ -110,10 +123,6 @@ impl Observer for Tracer {
                 (self.frames[frame as usize].1, self.condition) = (true, None);
                 self.note(self.frames[frame as usize].0, event);
             }
-            Notice::Recalls(goal, site, holds) => {
-                let node = self.shown(scene, goal);
-                self.note(self.depth_at(site), Event::Recalled(node, holds));
-            }
             Notice::Woken(site, goal) => {
                 self.is_waking = goal.is_some();
                 if goal.is_none() && (site.frame as usize) < scene.branch.frames.len() {
@@ -121,8 +130,42 @@ impl Observer for Tracer {
                     self.note(self.depth_at(site) - 1, Event::Fails(rule));
                 }
             }
-            Notice::Repeats(rule, _) => self.note_cut(Cut::Repeats(rule)),
-            Notice::Cut(cut) => self.note_cut(cut),
+            Notice::Tables(_, call) => {
+                let node = self.shown(scene, call);
+                if let Some((_, Event::Goal(own))) = self.events.last_mut() {
+                    *own = node;
+                }
+                self.goal.iter_mut().for_each(|goal| goal.0 = call);
+            }
+            Notice::Repeats(call, site) => {
+                let node = self.shown(scene, call);
+                self.note(self.depth_at(site), Event::Again(node));
+            }
+            Notice::Tabled => self.table = Some(Source::Own),
+            Notice::Consults(_, is_complete) => {
+                self.goal = None;
+                if let Some((_, Event::Goal(goal) | Event::Wakes(goal))) = self.events.pop() {
+                    self.table = Some(Source::Other(goal, is_complete));
+                }
+            }
+            Notice::Recalls(answer, site) => {
+                let event = match (self.table.take(), answer) {
+                    (Some(Source::Own), _) | (None, None) => None,
+                    (_, Some(answer)) => Some(Event::Recalled(self.shown(scene, answer), true)),
+                    (Some(Source::Other(goal, true)), None) => Some(Event::Recalled(goal, false)),
+                    (Some(Source::Other(goal, false)), None) => Some(Event::Recurs(goal)),
+                };
+                event.into_iter().for_each(|event| self.note(self.depth_at(site), event));
+            }
+            Notice::Assumes(goal, site) => {
+                let node = self.shown(scene, goal);
+                self.goal = None;
+                self.note(self.depth_at(site), Event::Assumed(node));
+            }
+            Notice::Cut(cut) => {
+                (self.goal, self.condition) = (None, None);
+                self.note(self.depth, Event::Cut(cut));
+            }
             _ => {}
         }
         scene.store.meter.fuel = fuel;
@@ -143,6 +186,7 @@ impl Tracer {
             goal: None,
             condition: None,
             is_waking: false,
+            table: None,
         }
     }
 
@@ -159,11 +203,6 @@ impl Tracer {
     fn note(&mut self, depth: usize, event: Event) {
         self.depth = depth;
         self.events.push((depth, event));
-    }
-
-    fn note_cut(&mut self, cut: Cut) {
-        (self.goal, self.condition) = (None, None);
-        self.note(self.depth, Event::Cut(cut));
     }
 
     fn shown(&mut self, scene: &mut Scene<'_, '_>, term: Term) -> NodeId {

@@ -16,6 +16,10 @@ pub struct CallGraph {
     reaches_level: Vec<Vec<bool>>,
     /// Whether a derivation of it can ask for a new name.
     pub needs_new_names: Vec<bool>,
+    /// The same, or let a bound name escape.
+    pub makes_names: Vec<bool>,
+    /// Whether its rules, and those that it leads to, only pass terms on. Its calls and answers are then finitely many.
+    pub is_finite: Vec<bool>,
 }
 
 fn index_of(table: &Table, pattern: &Pattern) -> usize {
@@ -42,11 +46,20 @@ impl CallGraph {
             }
         }
         let is_new = |premise: &Premise| matches!(premise, Premise::New { .. });
-        let asking = table.core().rules.iter().filter(|rule| rule.premises.iter().any(is_new));
-        let (asking, reaches): (Vec<usize>, _) =
-            (asking.map(|rule| index_of(table, &rule.conclusion)).collect(), closure(&all));
-        let needs_new_names = reaches.iter().map(|reached| asking.iter().any(|&judgment| reached[judgment])).collect();
-        CallGraph { reaches, reaches_level: closure(&level), needs_new_names }
+        let reaches = closure(&all);
+        let reaches_some = |has: &dyn Fn(&Rule) -> bool| -> Vec<bool> {
+            let mut own = vec![false; reaches.len()];
+            table.core().rules.iter().for_each(|rule| own[index_of(table, &rule.conclusion)] |= has(rule));
+            let some: Vec<usize> = (0..own.len()).filter(|&judgment| own[judgment]).collect();
+            reaches.iter().map(|reached| some.iter().any(|&judgment| reached[judgment])).collect()
+        };
+        CallGraph {
+            needs_new_names: reaches_some(&|rule| rule.premises.iter().any(is_new)),
+            makes_names: reaches_some(&|rule| rule.premises.iter().any(is_new) || !rule.escapes.is_empty()),
+            is_finite: reaches_some(&builds_terms).into_iter().map(|builds| !builds).collect(),
+            reaches_level: closure(&level),
+            reaches,
+        }
     }
 
     pub fn returns_level(&self, table: &Table, rule: &Rule) -> bool {
@@ -57,10 +70,28 @@ impl CallGraph {
             })
     }
 
+    /// Whether a premise can lead back to the judgment of the conclusion.
+    pub fn returns(&self, table: &Table, rule: &Rule) -> bool {
+        judgments_above(rule)
+            .any(|(_, premise)| self.reaches[index_of(table, premise)][index_of(table, &rule.conclusion)])
+    }
+
     pub fn is_looping(&self, table: &Table, id: RuleId) -> bool {
         let rule = &table.core().rules[id.index()];
         self.returns_level(table, rule) && rivals(table, id).next().is_some()
     }
+}
+
+fn builds_terms(rule: &Rule) -> bool {
+    let has_compound = |judgment: &Pattern| {
+        parts_of(judgment).iter().any(|part| as_meta(part).is_none() && metas_of(part).next().is_some())
+    };
+    let builds = |premise: &Premise| match premise {
+        Premise::Judgment(pattern) => has_compound(pattern),
+        Premise::Condition(Condition::Compute(..)) | Premise::New { .. } => true,
+        _ => false,
+    };
+    has_compound(&rule.conclusion) || rule.premises.iter().any(builds)
 }
 
 fn closure(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {

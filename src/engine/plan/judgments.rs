@@ -31,6 +31,21 @@ pub struct Procedure {
     /// It is defined by its rules alone, and need not wait for ground inputs.
     pub is_plain: bool,
     pub needs_new_names: bool,
+    /// The same, or a bound name may escape.
+    pub makes_names: bool,
+    pub recursion: Recursion,
+    /// Its tables are known to be finite.
+    pub is_finite: bool,
+}
+
+/// How a judgment can lead back to itself, from the most harmless way on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Recursion {
+    None,
+    /// Each way back takes an input apart.
+    Descending,
+    Level,
+    Coinductive,
 }
 
 impl Plan {
@@ -58,7 +73,17 @@ impl Plan {
         let rules = judgment.rules.iter().map(|&id| RulePlan::new(table, &self.signature, &self.graph, id));
         let mut rules: Vec<RulePlan> = rules.collect();
         rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
+        let own = || judgment.rules.iter().map(|id| &table.core().rules[id.index()]);
+        let recursion = match () {
+            _ if judgment.coinductive => Recursion::Coinductive,
+            _ if own().any(|rule| self.graph.returns_level(table, rule)) => Recursion::Level,
+            _ if own().any(|rule| self.graph.returns(table, rule)) => Recursion::Descending,
+            _ => Recursion::None,
+        };
         Procedure {
+            recursion,
+            makes_names: self.graph.makes_names[table.judgment_index(form)],
+            is_finite: self.graph.is_finite[table.judgment_index(form)],
             index: RuleIndex::new(table, &self.signature, judgment, &rules),
             is_plain: judgment.is_defined && !judgment.needs_ground_inputs(),
             needs_new_names: self.needs_new_names(table, form),

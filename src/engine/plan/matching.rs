@@ -164,28 +164,35 @@ impl<'p> Instance<'p> {
         store.rebind(term, binder, name)
     }
 
-    /// Appends the value of each metavariable. `None` if one is not ground.
-    pub fn ground_values(&self, store: &mut Store<'p>, walk: Walk, values: &mut Vec<Term>) -> Option<()> {
-        let start = values.len();
+    /// The value of each metavariable, as a step holds it. `None` if one is not ground, unless that is allowed.
+    pub fn final_values(
+        &self,
+        store: &mut Store<'p>,
+        walk: Walk,
+        allows_holes: bool,
+        values: &mut SmallVec<[Term; 32]>,
+    ) -> Option<()> {
+        values.clear();
         values.extend_from_slice(store.slots.range(self.slots, self.metas.each.len()));
-        for value in &mut values[start..] {
+        for value in values.iter_mut() {
             (*value != Term::NONE).then_some(())?;
             if !store.is_ground(*value) {
                 *value = store.resolve_in(walk, *value);
-                store.is_ground(*value).then_some(())?;
+                (allows_holes || store.is_ground(*value)).then_some(())?;
             }
         }
         for meta in &self.metas.bound {
             let Some(scope) = &self.metas.each[meta.index()].substituted_in else { continue };
-            let name = values[start + meta.index()];
+            let name = values[meta.index()];
             let is_in_goal = (0..store.arity(self.arguments)).any(|slot| {
                 let argument = store.resolve_in(walk, store.children(self.arguments)[slot]);
-                store.is_free(name, argument)
+                store.may_be_free(name, argument)
             });
             if is_in_goal {
                 let fresh = store.fresh_like(name);
-                values[start + meta.index()] = fresh;
-                for body in scope.iter().map(|body| start + body.index()) {
+                values[meta.index()] = fresh;
+                for body in scope.iter().map(|body| body.index()) {
+                    store.is_ground(values[body]).then_some(())?;
                     values[body] = store.swap([name, fresh], values[body]);
                 }
             }

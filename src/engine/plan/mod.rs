@@ -14,7 +14,7 @@ mod probe;
 mod rule;
 
 pub use index::Candidates;
-pub use judgments::{Plan, Procedure};
+pub use judgments::{Plan, Procedure, Recursion};
 pub use matching::Instance;
 pub use metas::Metas;
 pub use probe::{Fit, Top};

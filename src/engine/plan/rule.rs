@@ -24,8 +24,7 @@ pub struct RulePlan {
     pub is_looping: bool,
     /// It loops, and not even sorts tell it from its rivals, so direct evaluation gives up at it.
     pub needs_search: bool,
-    /// It can lead back to its own judgment with nothing smaller.
-    pub may_return: bool,
+
     pub is_leaf: bool,
     /// Direct evaluation gives up as soon as its conclusion matches.
     pub starts_with_guess: bool,
@@ -58,7 +57,7 @@ impl RulePlan {
             is_invertible,
             is_looping,
             needs_search: is_looping && !is_sole_taker(table, id),
-            may_return: graph.returns_level(table, rule),
+
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
             starts_with_guess: starts_with_guess(table, rule, &metas.bound),
             branches: judgments_above(rule)

@@ -13,7 +13,7 @@ use crate::engine::evidence::{Handover, Snapshot, certificate};
 use crate::engine::limits::{End, Limit};
 use crate::engine::observers::{Explanation, Profile, Profiler, Recorder, Trace, Tracer};
 use crate::engine::program::Program;
-use crate::engine::search::{Allowance, Machine, Observer, Task};
+use crate::engine::search::{Machine, Observer, Task};
 use crate::engine::terms::{Meter, Site, Term, TermMark};
 use crate::table::{Goal, Table};
 use crate::verifier::core_table::FormId;
@@ -223,7 +223,7 @@ impl<'p> Searcher<'p> {
         let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
         let patience = patience.map(|patience| patience + PATIENCE_PER_NODE * *size as u64).filter(|&own| own < fuel);
         let fuel = patience.unwrap_or(fuel);
-        (machine.allowance, machine.store.meter.fuel) = (Allowance::new(*size), fuel.try_into().unwrap_or(i64::MAX));
+        machine.allow(fuel.try_into().unwrap_or(i64::MAX), *size);
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, Site::ROOT));

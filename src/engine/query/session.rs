@@ -11,7 +11,7 @@ use crate::engine::limits::{Bound, End};
 use crate::engine::observers::{Coverage, Explanation, Recorder};
 use crate::engine::plan::Instance;
 use crate::engine::program::Program;
-use crate::engine::search::{Allowance, Machine, Steering, Task};
+use crate::engine::search::{Machine, Steering, Task};
 use crate::engine::terms::{Head, Origin, Spelling, Store, Term, TermMark};
 use crate::syntax::{NodeId, Tree};
 use crate::table::Table;
@@ -247,10 +247,10 @@ impl<'p> Session<'p> {
         let (mut found, mut rules) = (Distinct::new(wanted), SmallVec::<[RuleId; 64]>::new());
         let end = self.within(question, |machine| {
             // A steered search makes terms up, and a search for one answer does best to try few looping rules first.
-            machine.allowance.guesses = match (&steering, wanted) {
+            machine.allowance.round.guesses = match (&steering, wanted) {
                 (Some(_), _) => 40,
                 (None, 1) => 0,
-                (None, _) => machine.allowance.guesses,
+                (None, _) => machine.allowance.round.guesses,
             };
             machine.steering = steering;
             let start = |machine: &mut Machine<'p>| {
@@ -329,7 +329,6 @@ impl<'p> Session<'p> {
     /// For a question whose search was exhausted.
     pub fn explain(&mut self, question: Question<'p, '_>) -> Option<Explanation> {
         self.within(Question { fuel: 4 * question.fuel, ..question }, |machine| {
-            machine.forget_tables();
             machine.observer = Some(Box::new(Recorder::default()));
             machine.request.direct_credit = None;
             let start = |machine: &mut Machine<'p>| {
@@ -344,9 +343,11 @@ impl<'p> Session<'p> {
         self.is_clean = false;
         let machine = &mut self.machine;
         let mark = machine.store.mark();
-        (machine.request.bounds, machine.allowance) = (question.bounds, Allowance::new(ASSUMED_SIZE));
-        machine.allowance.guesses = question.bounds.iter().map(|bound| bound.uses as u32).fold(0, u32::saturating_add);
-        machine.store.meter.fuel = question.fuel as i64;
+        machine.request.bounds = question.bounds;
+        machine.allow(question.fuel as i64, ASSUMED_SIZE);
+        machine.allowance.round.guesses =
+            question.bounds.iter().map(|bound| bound.uses as u32).fold(0, u32::saturating_add);
+
         machine.request.direct_credit = may_evaluate_within(machine, question.bounds).then_some(0);
         let result = search(machine);
         self.work += question.fuel.saturating_sub(machine.store.meter.fuel.max(0) as u64);

@@ -88,8 +88,8 @@ impl Agenda {
         self.choices.truncate(choice as usize);
     }
 
-    /// Drops one choice, and keeps those after it.
-    pub fn disarm(&mut self, choice: u32) {
-        self.choices[choice as usize].alternative = Task::Fail;
+    /// Gives one choice another alternative, and keeps those after it.
+    pub fn redirect(&mut self, choice: u32, alternative: Task) {
+        self.choices[choice as usize].alternative = alternative;
     }
 }

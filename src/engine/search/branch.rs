@@ -18,6 +18,9 @@ pub struct Branch<'p> {
     pub groups: Vec<Ids>,
     pub generalised: Vec<Generalised>,
     pub spent: Vec<Spent>,
+    /// The coinductive goals that it has begun.
+    pub hypotheses: Vec<(Term, Site)>,
+    pub scope: Scope,
     /// How many more looping rules and blind guesses it may use.
     pub guesses: u32,
 }
@@ -38,8 +41,6 @@ pub struct Frame<'p> {
     pub is_unbounded: bool,
     pub since: Since,
     pub commitment: Commitment,
-    /// Its derivation as a step, if it is remembered. Each new answer sets this again.
-    pub step: Option<u32>,
 }
 
 /// The derivation of a premise.
@@ -48,6 +49,17 @@ pub enum Link {
     None,
     Frame(u32),
     Step(u32),
+    /// An instance of the answer of a table, with its bindings.
+    Answer(u32, Term),
+    /// That of another coinductive goal.
+    Hypothesis(Site),
+}
+
+/// The search for a table or for a negated judgment stands apart from the branch that asked for it.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub first_hypothesis: u32,
+    pub is_negated: bool,
 }
 
 /// Unknowns that were given generic names, and the constraints that waited on them.
@@ -72,17 +84,37 @@ pub struct BranchMark {
     groups: u32,
     generalised: u32,
     spent: u32,
+    hypotheses: u32,
+    scope: Scope,
     guesses: u32,
 }
 
 impl BranchMark {
-    pub const START: BranchMark = BranchMark { frames: 0, links: 1, groups: 0, generalised: 0, spent: 0, guesses: 0 };
+    pub const START: BranchMark = BranchMark {
+        frames: 0,
+        links: 1,
+        groups: 0,
+        generalised: 0,
+        spent: 0,
+        hypotheses: 0,
+        scope: Scope { first_hypothesis: 0, is_negated: false },
+        guesses: 0,
+    };
 }
 
 impl<'p> Branch<'p> {
     pub(super) fn new() -> Self {
         let (frames, links) = (Vec::with_capacity(32), vec![Link::None]);
-        Branch { frames, links, groups: Vec::new(), generalised: Vec::new(), spent: Vec::new(), guesses: 0 }
+        Branch {
+            frames,
+            links,
+            groups: Vec::new(),
+            generalised: Vec::new(),
+            spent: Vec::new(),
+            hypotheses: Vec::new(),
+            scope: BranchMark::START.scope,
+            guesses: 0,
+        }
     }
 
     #[inline(always)]
@@ -93,6 +125,8 @@ impl<'p> Branch<'p> {
             groups: self.groups.len() as u32,
             generalised: self.generalised.len() as u32,
             spent: self.spent.len() as u32,
+            hypotheses: self.hypotheses.len() as u32,
+            scope: self.scope,
             guesses: self.guesses,
         }
     }
@@ -104,7 +138,8 @@ impl<'p> Branch<'p> {
         self.groups.truncate(mark.groups as usize);
         self.generalised.truncate(mark.generalised as usize);
         self.spent.truncate(mark.spent as usize);
-        self.guesses = mark.guesses;
+        self.hypotheses.truncate(mark.hypotheses as usize);
+        (self.scope, self.guesses) = (mark.scope, mark.guesses);
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -130,6 +165,12 @@ impl<'p> Branch<'p> {
     pub(super) fn link(&mut self, site: Site, link: Link) {
         let at = self.link_of(site);
         self.links[at] = link;
+    }
+
+    /// A hypothesis is always derived by a rule.
+    #[inline(always)]
+    pub(super) fn follow(&self, link: Link) -> Link {
+        if let Link::Hypothesis(site) = link { self.links[self.link_of(site)] } else { link }
     }
 
     /// The derivations of the judgments above a frame.

@@ -6,7 +6,7 @@ use super::branch::{Frame, Spent};
 use super::machine::Machine;
 use super::observer::Notice;
 use super::task::Task;
-use crate::engine::limits::Limit;
+
 use crate::engine::terms::{Constraint, Declares, LookUp, Origin, Site, Term};
 use crate::engine::theories::{Validity, validity};
 use crate::table::patterns::arguments_of;
@@ -57,9 +57,9 @@ impl<'p> Machine<'p> {
                 let mut term = [frame.instance.build(&mut self.store, pattern)];
                 match (self.resolve_all(&mut term), &frame.rule.premises[site.premise as usize]) {
                     (true, Premise::Valid(_, readings)) => self.is_valid(term[0], readings).into(),
-                    (false, Premise::Valid(..)) => self.wait(site, &term),
+
                     (true, _) => Flow::Branches(Task::Refute(term[0], site)),
-                    (false, _) => self.give_up(Limit::Negation(frame.plan.id)).into(),
+                    (false, _) => self.wait(site, &term),
                 }
             }
         }

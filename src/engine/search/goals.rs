@@ -13,7 +13,7 @@ use crate::engine::terms::{Constraint, Origin, Site, Term};
 use crate::engine::theories::{Refusal, Rewriter};
 use crate::table::Solver;
 
-/// For the direct evaluation of a premise. One that takes more is left to the search, which knows when to turn to other branches.
+/// For the direct evaluation of a premise. One that takes more is left to the search, which can turn to other branches.
 const PREMISE_FUEL: i64 = 20_000;
 
 /// For each goal, so much fuel may go into evaluations that give up.
@@ -45,7 +45,7 @@ impl<'p> Machine<'p> {
             Progress::NeedsRule => match &call.judgment.solver {
                 Some(solver) => self.solve_by_equations(&call, site, solver),
                 None if call.judgment.most_general => self.solve_most_general(self.first_attempt(goal, site)),
-                None => self.go_on_with(&call, self.first_attempt(goal, site)),
+                None => self.solve_by_rules(&call, self.first_attempt(goal, site)),
             },
         }
     }
@@ -199,7 +199,7 @@ impl<'p> Machine<'p> {
 
     /// Takes the first answer that is found with the outputs left open, and only then looks at the given outputs.
     fn solve_most_general(&mut self, attempt: Attempt) -> bool {
-        if self.steering.is_some() {
+        if self.is_steered() {
             // A steered answer would not be the most general one.
             return false;
         }

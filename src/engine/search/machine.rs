@@ -6,10 +6,11 @@ use super::agenda::Agenda;
 use super::allowance::{Allowance, Cutoffs};
 use super::branch::{Branch, BranchMark};
 use super::call::Call;
-use super::memo::Memo;
 use super::observer::{Cut, Notice, Observer, Scene};
 use super::steering::{Detour, Steering};
+use super::tables::Tables;
 use super::task::{Commitment, Task};
+use super::trials::Trials;
 use crate::engine::direct::Evaluator;
 use crate::engine::limits::{Assumptions, Bound, Limit};
 use crate::engine::plan::RulePlan;
@@ -27,7 +28,8 @@ pub struct Machine<'p> {
     pub(super) agenda: Agenda,
     pub branch: Branch<'p>,
     pub allowance: Allowance,
-    pub(super) memo: Memo,
+    pub(super) tables: Tables,
+    pub(super) trials: Trials,
     pub assumed: Assumptions,
     pub steering: Option<Box<dyn Steering + 'p>>,
     pub observer: Option<Box<dyn Observer>>,
@@ -56,7 +58,8 @@ impl<'p> Machine<'p> {
             agenda: Agenda::new(),
             branch: Branch::new(),
             allowance: Allowance::new(0),
-            memo: Memo::default(),
+            tables: Tables::default(),
+            trials: Trials::new(0, 0),
             assumed: Assumptions::default(),
             steering: None,
             observer: None,
@@ -68,6 +71,7 @@ impl<'p> Machine<'p> {
         self.store.undo(mark);
         self.agenda.clear();
         self.branch.undo(BranchMark::START);
+        self.tables.clear();
         self.steering = None;
     }
 
@@ -77,13 +81,14 @@ impl<'p> Machine<'p> {
         self.evaluator.clear();
         self.agenda.clear();
         self.branch.undo(BranchMark::START);
-        self.memo.clear();
+        self.tables.clear();
         self.assumed.0.clear();
         self.request.output_names.clear();
     }
 
-    pub fn forget_tables(&mut self) {
-        self.memo.clear();
+    /// Prepares the search for a goal of about so many nodes.
+    pub fn allow(&mut self, fuel: i64, size: usize) {
+        (self.store.meter.fuel, self.allowance, self.trials) = (fuel, Allowance::new(size), Trials::new(fuel, size));
     }
 
     pub fn plan_of(&self, rule: RuleId) -> &'p RulePlan {
@@ -197,9 +202,15 @@ impl<'p> Machine<'p> {
         observer.downcast().ok()
     }
 
+    /// A negated judgment has to be searched in full.
+    #[inline(always)]
+    pub(super) fn is_steered(&self) -> bool {
+        self.steering.is_some() && !self.branch.scope.is_negated
+    }
+
     /// False unless the search is steered.
     pub(super) fn takes(&mut self, detour: Detour) -> bool {
-        self.steering.as_mut().is_some_and(|steering| steering.takes(detour))
+        self.is_steered() && self.steering.as_mut().is_some_and(|steering| steering.takes(detour))
     }
 }
 
@@ -224,7 +235,10 @@ impl Machine<'_> {
         self.cut_off(Cut::Lasting(limit))
     }
 
-    fn cut_off(&mut self, cut: Cut) -> bool {
+    pub(super) fn cut_off(&mut self, cut: Cut) -> bool {
+        if !self.tables.generators().is_empty() {
+            return self.abandon_tables();
+        }
         self.notify(Notice::Cut(cut));
         self.allowance.cutoff_count += 1;
         false

@@ -59,14 +59,18 @@ pub enum Notice<'a> {
     /// The outputs of the frame would hold this bound name.
     Escapes(u32, Term),
     Holds(u32),
-    /// The rule is left out, because the goal repeats an ancestor.
-    Repeats(RuleId, Site),
-    /// The answers of the next goal go into the table with this number.
-    Tables(u32),
-    /// The premise takes its answers from that table.
-    Consults(u32),
-    /// One of those answers, or else the goal if there is none.
-    Recalls(Term, Site, bool),
+    /// The last goal is searched as this call, whose answers go into the table with this number.
+    Tables(u32, Term),
+    /// The call of a table is searched again, since a recursive call has missed an answer.
+    Repeats(Term, Site),
+    /// That search is over, and the goal takes its answers.
+    Tabled,
+    /// The last goal takes its answers from a table that it has not made, and which may be complete.
+    Consults(u32, bool),
+    /// One of those answers, or the end of them.
+    Recalls(Option<Term>, Site),
+    /// A coinductive goal holds by a hypothesis.
+    Assumes(Term, Site),
     Cut(Cut),
 }
 
@@ -88,7 +92,10 @@ pub struct Turn {
 pub enum Cut {
     Guesses(Option<RuleId>),
     Depth,
-    Repeats(RuleId),
+    /// The round is focused, and this looping rule would stand right on another.
+    Detour(RuleId),
+    /// A table is abandoned.
+    Table,
     Lasting(Limit),
 }
 

@@ -6,9 +6,9 @@ use super::goals::Progress;
 use super::machine::Machine;
 use super::observer::Notice;
 use super::task::Task;
-use crate::engine::limits::Limit;
+
 use crate::engine::plan::Instance;
-use crate::engine::terms::{Site, Term};
+use crate::engine::terms::Site;
 use crate::verifier::core_table::Premise;
 
 impl<'p> Machine<'p> {
@@ -41,12 +41,12 @@ impl<'p> Machine<'p> {
             self.notify(Notice::Asks(goal));
             let may_abandon = self.agenda.choice_count() > choices && plan.is_independent[site.premise as usize];
             let (is_shared, mut call) = (plan.is_shared[site.premise as usize], self.call(goal));
-            if may_abandon || is_shared || !call.procedure.is_plain || !self.skip_task() {
+            if may_abandon || !call.procedure.is_plain || !self.skip_task() {
                 self.push(Task::Premises(next));
                 if may_abandon {
                     self.abandon_unless_it_holds(instance, choices);
                 }
-                return if is_shared { self.solve_shared(goal, site) } else { self.push(Task::Solve(goal, site)) };
+                return self.push(Task::Solve(goal, site));
             }
             site = match self.solve_without_rule(&mut call, site) {
                 Progress::Fails => return false,
@@ -55,6 +55,9 @@ impl<'p> Machine<'p> {
                 Progress::Yields => return self.push(Task::Premises(next)) && self.push(Task::Solve(goal, site)),
                 Progress::NeedsRule => {
                     self.push(Task::Premises(next));
+                    if is_shared || self.trials.cover(call.procedure) {
+                        return self.solve_by_rules(&call, self.first_attempt(goal, site));
+                    }
                     let Some(frame) = self.apply_rule(&call, self.first_attempt(goal, site)) else { return false };
                     Site { frame, premise: 0 }
                 }
@@ -73,15 +76,5 @@ impl<'p> Machine<'p> {
             self.or_else(Task::Abandon { choice, cutoff_count: self.allowance.cutoff_count });
             self.push(Task::Disarm(own));
         }
-    }
-
-    /// A negated judgment that needs a search. If it holds, the rule fails. If not, no certificate can show that.
-    pub(super) fn refute(&mut self, goal: Term, site: Site) -> bool {
-        let before = self.commitment();
-        self.or_else(Task::GiveUp(Limit::Negation(self.branch.frames[site.frame as usize].plan.id)));
-        self.push(Task::Fail);
-        self.push(Task::Commit(before));
-        self.push(Task::Settle { from: self.store.constraints.count(), keep_choices: false });
-        self.push(Task::Solve(goal, site))
     }
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::branch::{Frame, Spent};
 use super::call::Call;
 use super::machine::Machine;
-use super::observer::Notice;
+use super::observer::{Cut, Notice};
 use super::steering::{Candidate, Fork};
 use super::task::{Attempt, Task};
 use crate::engine::limits::Limit;
@@ -14,9 +14,6 @@ use crate::engine::terms::{Site, Term};
 use crate::table::Judgment;
 use crate::table::patterns::{judgments_above, parts_of};
 use crate::verifier::core_table::{MetaId, RuleId};
-
-/// A repeated goal is looked for among this many ancestors. A longer cycle is left to the other limits.
-const ANCESTORS_CHECKED: usize = 32;
 
 /// A use of a rule holds about as much memory as this many nodes, so fuel bounds memory too.
 const FUEL_PER_RULE: usize = 12;
@@ -41,11 +38,11 @@ impl<'p> Machine<'p> {
     /// Matches the conclusion of the next rule, and leaves a choice for the others. Gives its frame.
     pub(super) fn apply_rule(&mut self, call: &Call<'p>, attempt: Attempt) -> Option<u32> {
         let (Attempt { goal, site, .. }, judgment) = (attempt, call.judgment);
-        let (plan, next) = match self.steering {
-            None => call
+        let (plan, next) = match self.is_steered() {
+            false => call
                 .next_rule(&self.store, self.request.bounds, &mut self.assumed, attempt.from)
                 .map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
-            Some(_) => self
+            true => self
                 .steered_rule(call, attempt)
                 .map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt }))),
         }?;
@@ -69,7 +66,7 @@ impl<'p> Machine<'p> {
             depth: parent.map_or(0, |parent| parent.depth) + u32::from(!judgment.trace),
             since,
             commitment,
-            step: None,
+
             is_unbounded: judgment.most_general || parent.is_some_and(|parent| parent.is_unbounded),
         };
         (self.match_conclusion(&frame, attempt.naming > 0) && self.may_apply(&frame, judgment, attempt))
@@ -95,9 +92,8 @@ impl<'p> Machine<'p> {
         }
         self.notify(Notice::Goal(instance.arguments, Site::ROOT));
         let (since, commitment, parent) = (self.store.since(), self.commitment(), Site::ROOT.frame);
-        let (links, choices, depth, step, is_unbounded) = (0, 0, 0, None, false);
-        let frame =
-            Frame { rule, plan, instance, links, choices, parent, depth, since, commitment, step, is_unbounded };
+        let (links, choices, depth, is_unbounded) = (0, 0, 0, false);
+        let frame = Frame { rule, plan, instance, links, choices, parent, depth, since, commitment, is_unbounded };
         let frame = self.enter(frame, Site::ROOT);
         self.push(Task::Premises(Site { frame, premise: 0 })).then_some(instance)
     }
@@ -201,10 +197,10 @@ impl<'p> Machine<'p> {
         if !checks.all(|&(slot, sorts)| self.store.constrain(self.store.child(instance.arguments, slot), sorts)) {
             return false;
         }
-        // A name that was kept or made while matching is not in a ground argument.
+        // A name that was kept or made while matching is not in an argument that was ground before.
         let is_checked = |machine: &Self, slot| {
             !instance.is_postponed(slot)
-                && (has_chosen_names || !machine.store.is_ground(machine.store.child(instance.arguments, slot)))
+                && (has_chosen_names || !machine.store.is_ground(machine.store.children(instance.arguments)[slot]))
         };
         instance.metas.bound.is_empty() || self.escaping_name(frame, is_checked).is_none()
     }
@@ -224,54 +220,37 @@ impl<'p> Machine<'p> {
         })
     }
 
-    /// Checks the limits, and that the goal does not repeat an ancestor: a smallest derivation never does.
+    /// Checks the bounds of the caller, and the limits of the round.
     #[inline(always)]
     fn may_apply(&mut self, frame: &Frame<'p>, judgment: &Judgment, attempt: Attempt) -> bool {
         let (rule, id) = (frame.plan, frame.plan.id);
+        let is_bounded = !frame.is_unbounded && !self.branch.scope.is_negated;
         for (position, bound) in
-            self.request.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id) && !frame.is_unbounded)
+            self.request.bounds.iter().enumerate().filter(|(_, bound)| bound.rules.contains(&id) && is_bounded)
         {
             if self.branch.spent.iter().filter(|&&spent| spent == Spent::Use(position)).count() >= bound.uses {
                 return self.give_up(Limit::Uses(position));
             }
             self.branch.spent.push(Spent::Use(position));
         }
-        if rule.is_leaf {
+        // A trace has one way to go on, and a trial has a limit of its own.
+        if rule.is_leaf || judgment.trace || self.trials.running().is_some() {
             return true;
         }
-        if judgment.trace {
-            return !self.is_cycle(frame) || self.give_up(Limit::Cycle(id));
-        }
-        if rule.may_return && self.repeats_ancestor(frame) {
-            self.notify(Notice::Repeats(id, attempt.site));
-            return false;
-        }
-        (frame.depth <= self.allowance.depth || self.too_deep())
-            && (!(rule.is_looping || attempt.is_forced) || self.guess(rule.is_looping.then_some(id)))
+        // Hypotheses end the loops of a ground coinductive goal.
+        let loops = rule.is_looping && !(judgment.coinductive && self.store.is_ground(attempt.goal));
+        (frame.depth <= self.allowance.round.depth || self.too_deep())
+            && (!(loops || attempt.is_forced) || self.guess(loops.then_some(id)))
+            && (!loops || !self.is_detour(frame) || self.allowance.allows_detour() || self.cut_off(Cut::Detour(id)))
     }
 
-    fn ancestors(&self, frame: &Frame<'p>) -> SmallVec<[Term; ANCESTORS_CHECKED]> {
-        let goals = self.branch.ancestors(frame.parent).map(|frame| frame.instance.arguments);
-        let form = self.store.form(frame.instance.arguments);
-        goals.take(ANCESTORS_CHECKED).filter(|&goal| self.store.form(goal) == form).collect()
-    }
-
-    fn repeats_ancestor(&mut self, frame: &Frame<'p>) -> bool {
-        self.ancestors(frame).into_iter().any(|goal| self.store.equal(goal, frame.instance.arguments))
-    }
-
-    /// Only every so often, since most traces have no cycle and one that has goes round it for ever.
-    fn is_cycle(&mut self, frame: &Frame<'p>) -> bool {
-        self.allowance.trace_steps += 1;
-        self.allowance.trace_steps.is_multiple_of(256) && {
-            let inputs = self.side(frame.instance.arguments, false);
-            let outputs_are_open = |goal| self.side(goal, true).iter().all(|&output| self.store.is_unknown(output));
-            let is_open = outputs_are_open(frame.instance.arguments);
-            self.ancestors(frame).into_iter().any(|goal| {
-                let same_inputs = self.side(goal, false).into_iter().zip(&inputs).all(|(a, &b)| self.store.equal(a, b));
-                same_inputs && (is_open || self.store.equal(goal, frame.instance.arguments))
-            })
-        }
+    /// Whether a looping rule would stand right on another one of its judgment.
+    fn is_detour(&self, frame: &Frame<'p>) -> bool {
+        self.branch.frames.get(frame.parent as usize).is_some_and(|parent| {
+            let is_same_judgment =
+                self.store.form(parent.instance.arguments) == self.store.form(frame.instance.arguments);
+            parent.plan.is_looping && parent.plan.id != frame.plan.id && is_same_judgment
+        })
     }
 
     /// The premises of the frame have passed.

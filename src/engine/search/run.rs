@@ -45,7 +45,7 @@ impl Machine<'_> {
 
     fn start_round(&mut self, start: impl Fn(&mut Self) -> bool) -> Halt {
         self.notify(Notice::RoundStarts);
-        self.branch.guesses = self.allowance.guesses;
+        self.branch.guesses = self.allowance.round.guesses;
         self.or_else(Task::Fail);
         let is_alive = start(self);
         self.run(is_alive)
@@ -60,8 +60,13 @@ impl Machine<'_> {
             if is_alive && self.has_woken() {
                 self.store.constraints.take_woken().for_each(|id| self.agenda.push(Task::Wake(id)));
             }
-            if self.store.meter.fuel <= self.allowance.next_check && self.must_stop(is_alive) {
-                return Halt::Stopped;
+            if self.store.meter.fuel <= self.allowance.next_check {
+                if self.store.meter.fuel <= self.trials.deadline() {
+                    is_alive = self.abandon_tables();
+                }
+                if self.must_stop(is_alive) {
+                    return Halt::Stopped;
+                }
             }
             let task = if is_alive { self.agenda.pop() } else { self.backtrack() };
             match task {
@@ -102,7 +107,7 @@ impl Machine<'_> {
             Task::Close(goal) => self.close_outputs(goal),
             Task::Commit(commitment) => self.commit(commitment),
             Task::Disarm(choice) => {
-                self.agenda.disarm(choice);
+                self.agenda.redirect(choice, Task::Fail);
                 true
             }
             Task::Abandon { choice, cutoff_count } => {
@@ -111,14 +116,23 @@ impl Machine<'_> {
                 }
                 false
             }
-            Task::Remember { entry, general, goal, site } => self.remember(entry, general, goal, site),
-            Task::Replay { entry, from, goal, site } => self.replay(entry, from, goal, site),
-            Task::Complete(entry) => {
-                self.memo.complete(entry, self.allowance.cutoff_count);
+            Task::AddAnswer => self.add_answer(),
+            Task::FinishTable => self.finish_table(),
+            Task::Consume { table, from, goal, site } => self.consume(table, from, goal, site),
+            Task::Assume(attempt) => self.assume(attempt),
+            Task::AddFailure { goal, cutoff_count } => {
+                if cutoff_count == self.allowance.cutoff_count && !self.is_steered() {
+                    self.tables.add_failure(&mut self.store, goal);
+                }
                 false
             }
             Task::Refute(goal, site) => self.refute(goal, site),
-            Task::GiveUp(limit) => self.give_up(limit),
+            Task::Refuted(before) => self.refuted(before),
+            Task::Contradicted { choice, before } => {
+                self.agenda.cut(choice);
+                self.allowance.cutoffs = before;
+                false
+            }
             Task::Fail => false,
         }
     }
@@ -145,9 +159,10 @@ impl Machine<'_> {
         if self.observer.as_ref().is_some_and(|observer| observer.follows_turns()) {
             self.notify(Notice::Turn(self.turn(is_alive)));
         } else {
-            self.allowance.next_check = (self.store.meter.fuel - CHECK_INTERVAL).max(0);
+            self.allowance.next_check = (self.store.meter.fuel - CHECK_INTERVAL).max(self.trials.deadline()).max(0);
         }
-        self.store.meter.search_bytes = self.branch.bytes() + self.agenda.bytes() + self.memo.bytes();
+        self.trials.review(self.store.meter.fuel);
+        self.store.meter.search_bytes = self.branch.bytes() + self.agenda.bytes() + self.tables.bytes();
         !self.store.check_limits() || self.observer.as_ref().is_some_and(|observer| observer.has_seen_enough())
     }
 
@@ -168,8 +183,7 @@ impl Machine<'_> {
             | Task::Premises(site)
             | Task::Condition(site)
             | Task::NewName { site, .. }
-            | Task::Remember { site, .. }
-            | Task::Replay { site, .. }
+            | Task::Consume { site, .. }
             | Task::Refute(_, site) => self.branch.rule_at(site.frame),
             Task::Conclude(frame) => self.branch.rule_at(frame),
             Task::Wake(id) | Task::Unsubstitute(id, _) => self

@@ -75,7 +75,8 @@ impl Machine<'_> {
         let (mut group, from) = (Ids::from_slice(&self.branch.groups[group as usize]), self.store.constraints.count());
         group.retain(|id| self.store.constraints[*id].is_live);
         let keep_choices = keep_choices && {
-            let (terms, asked) = (self.terms_of(&group), self.store.unknowns_in(self.request.asked));
+            let asked = self.tables.generators().last().map_or(self.request.asked, |generator| generator.call);
+            let (terms, asked) = (self.terms_of(&group), self.store.unknowns_in(asked));
             self.store.unknowns_in(terms).iter().any(|unknown| asked.contains(unknown))
         };
         if !keep_choices {
@@ -96,7 +97,10 @@ impl Machine<'_> {
             Constraint::Swap { .. } => Some((2, id)),
             _ => None,
         };
-        if let Some((_, id)) = live.iter().filter_map(urgency).min() {
+        let most_urgent = live.iter().filter_map(urgency).min();
+        if self.is_for_table(keep_choices) {
+            return if most_urgent.is_some() { self.abandon_tables() } else { self.force(from, keep_choices) };
+        } else if let Some((_, id)) = most_urgent {
             self.push(Task::Settle { from, keep_choices });
             let way = if self.takes(Detour::Replace) { Way::Replace } else { Way::Keep };
             return self.unsubstitute(id, way);
@@ -118,6 +122,11 @@ impl Machine<'_> {
         generics.into_iter().all(|(unknown, generic)| self.store.unify(unknown, generic))
     }
 
+    /// Whether the solutions go into a table, which needs them all. No name or generic term can stand for the others then.
+    fn is_for_table(&self, keep_choices: bool) -> bool {
+        keep_choices && !self.tables.generators().is_empty()
+    }
+
     /// Makes one blind step: a name for a side condition, since those are few; else a rule for the oldest goal; else
     /// the top form of an unknown.
     pub(super) fn force(&mut self, from: u32, keep_choices: bool) -> bool {
@@ -129,15 +138,18 @@ impl Machine<'_> {
         let terms = self.terms_of(&conditions);
         let unknowns = self.store.unknowns_in(terms);
         let name = unknowns.iter().copied().find(|&unknown| self.store.class_of(unknown) == Some(Class::Names));
-        if let (None, Some(id)) = (name, self.goal_to_force(&goals))
+        let is_for_table = self.is_for_table(keep_choices);
+        if let (None, Some(id)) = (name.filter(|_| !is_for_table), self.goal_to_force(&goals))
             && let Constraint::Goal(goal, site) = self.store.constraints.retire(id).constraint
         {
             self.notify(Notice::Woken(site, Some(goal)));
             self.notify(Notice::Goal(goal, site));
-            return self.try_rules(Attempt { is_forced: true, ..self.first_attempt(goal, site) });
+            return self
+                .solve_by_rules(&self.call(goal), Attempt { is_forced: true, ..self.first_attempt(goal, site) });
         }
         let around = self.terms_of(&live);
         match name.or(unknowns.first().copied()) {
+            Some(_) if is_for_table && name.is_some() => self.abandon_tables(),
             Some(unknown) => self.label(unknown, around),
             None => {
                 self.store.constraints.retire(oldest);
@@ -146,12 +158,18 @@ impl Machine<'_> {
         }
     }
 
-    /// The oldest. But where terms are made up, goals with outputs come first, from the inside out. What the others ask is then mostly decided by its uses.
-    pub(super) fn goal_to_force(&self, goals: &[u32]) -> Option<u32> {
+    /// The oldest, or in a trial the one with the smallest table. But where terms are made up, goals with outputs come
+    /// first, from the inside out. What the others ask is then mostly decided by its uses.
+    fn goal_to_force(&self, goals: &[u32]) -> Option<u32> {
         let urgency = |id: &u32| match self.store.constraints[*id].constraint {
-            Constraint::Goal(goal, site) if self.steering.is_some() => {
+            Constraint::Goal(goal, site) if self.is_steered() => {
                 let depth = self.branch.frames.get(site.frame as usize).map_or(0, |frame| frame.depth);
                 (self.side(goal, true).len().min(1), self.side(goal, false).len(), depth)
+            }
+            Constraint::Goal(goal, _) if self.trials.running().is_some() => {
+                let unknowns =
+                    self.store.children(goal).iter().filter(|&&own| self.store.is_unknown(self.store.value(own)));
+                (0, usize::MAX - unknowns.count(), 0)
             }
             _ => (0, 0, 0),
         };
@@ -159,7 +177,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn label(&mut self, unknown: Term, around: Term) -> bool {
-        if self.store.class_of(unknown) == Some(Class::Integers) && self.steering.is_none() {
+        if self.store.class_of(unknown) == Some(Class::Integers) && !self.is_steered() {
             return self.count(unknown, 0);
         }
         let options = self.options_for(unknown, around);

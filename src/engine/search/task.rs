@@ -1,7 +1,7 @@
 //! What the search can have left to do.
 
 use super::allowance::Cutoffs;
-use crate::engine::limits::Limit;
+
 use crate::engine::terms::{Site, Term};
 
 /// The point to which a goal drops its choices when other answers to it would add nothing.
@@ -86,22 +86,30 @@ pub enum Task {
         choice: u32,
         cutoff_count: u64,
     },
-    Remember {
-        entry: u32,
-        general: Term,
-        goal: Term,
-        site: Site,
-    },
-    Replay {
-        entry: u32,
+    /// The innermost table has an answer.
+    AddAnswer,
+    /// It has tried every rule.
+    FinishTable,
+    Consume {
+        table: u32,
         from: u32,
         goal: Term,
         site: Site,
     },
-    /// The search for a remembered goal has no more answers.
-    Complete(u32),
+    /// Takes a coinductive goal to be a hypothesis, from a position on.
+    Assume(Attempt),
+    /// A ground coinductive goal has had no answer. Unless a limit has been met since, it has none.
+    AddFailure {
+        goal: Term,
+        cutoff_count: u64,
+    },
     Refute(Term, Site),
-    GiveUp(Limit),
+    /// The search for a negated judgment has ended with no answer, or with one. It began with these cutoffs.
+    Refuted(Cutoffs),
+    Contradicted {
+        choice: u32,
+        before: Cutoffs,
+    },
     Fail,
 }
 

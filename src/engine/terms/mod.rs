@@ -27,6 +27,7 @@ mod sorts;
 mod steps;
 mod store;
 mod substitution;
+mod subsumption;
 mod template;
 mod unify;
 mod unknowns;

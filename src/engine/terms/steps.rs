@@ -1,5 +1,6 @@
 //! Finished derivations, with ground values. They last as long as their terms do.
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::node::Term;
@@ -67,6 +68,12 @@ impl Steps {
         step
     }
 
+    /// Changes a premise of a step, which is how a cycle is closed.
+    pub fn cite(&mut self, step: u32, premise: usize, cited: u32) {
+        let Step { heading, start } = self.steps[step as usize];
+        self.records[start as usize..].as_flattened_mut()[heading.values as usize + premise] = Term(cited);
+    }
+
     /// Its rule, the value of each metavariable, and the step of each judgment premise.
     #[inline(always)]
     pub fn get(&self, step: u32) -> (RuleId, &[Term], impl ExactSizeIterator<Item = u32>) {
@@ -90,9 +97,12 @@ impl Steps {
     /// The rule of each step of a derivation.
     pub fn for_each_rule(&self, last: u32, mut visit: impl FnMut(RuleId)) {
         let mut pending: SmallVec<[u32; 32]> = smallvec![last];
+        // Only a long walk can be going round a cycle, or through much sharing.
+        let (mut passed, mut visits) = (FxHashSet::default(), 0);
         while let Some((rule, _, premises)) = pending.pop().map(|step| self.get(step)) {
             visit(rule);
-            premises.for_each(|premise| pending.push(premise));
+            visits += 1;
+            pending.extend(premises.filter(|&premise| visits < 256 || passed.insert(premise)));
         }
     }
 }

@@ -181,12 +181,12 @@ impl<'p> Rewriter<'_, 'p> {
             && instance.take(self.store, &sides[0], left)
             && self.meets_conditions(rule, instance)
             && instance.take(self.store, &sides[1], right);
-        let (mut values, walk) = (Vec::new(), self.store.scratch.new_walk());
-        let found = fits.then(|| instance.ground_values(self.store, walk, &mut values)).flatten();
+        let (mut values, walk) = (SmallVec::new(), self.store.scratch.new_walk());
+        let found = fits.then(|| instance.final_values(self.store, walk, false, &mut values)).flatten();
         let premise =
             judgments_above(rule).next().filter(|_| fits).map(|(_, premise)| instance.build(self.store, premise));
         self.store.slots.release(instance.slots);
-        found.map(|()| (values, premise))
+        found.map(|()| (values.to_vec(), premise))
     }
 
     fn meets_conditions(&mut self, rule: &Rule, instance: Instance<'p>) -> bool {

@@ -34,7 +34,7 @@ enum Above {
 
 #[derive(Serialize)]
 struct Rule<'a> {
-    name: &'a str,
+    name: String,
     judgment: &'a str,
     premises: Vec<String>,
     /// `None` for the call of a function.
@@ -60,7 +60,7 @@ fn rule<'a>(table: &'a Table, printer: Printer<'_>, step: &Step<'a>) -> Rule<'a>
     let (premises, conclusion) = printed.as_ref().map(|printed| printed.print(printer)).unzip();
     let name = |&(name, _): &(&str, _)| shown_name(printed.as_ref().map_or(name, |rule| rule.spellings.of(name)));
     Rule {
-        name: step.name,
+        name: step.name.to_string(),
         judgment: &judgment.name,
         premises: premises.unwrap_or_default(),
         conclusion,
@@ -71,9 +71,9 @@ fn rule<'a>(table: &'a Table, printer: Printer<'_>, step: &Step<'a>) -> Rule<'a>
 pub fn derivation(table: &Table, certificate: &Certificate, notation: Notation, trees: bool) -> String {
     let (derivation, printer) = (Steps::new(table, certificate, trees), table.printer(notation));
     let mut texts = Texts::new(table, &derivation.terms, settled(printer));
-    let (mut rules, mut positions, mut steps) = (Vec::new(), FxHashMap::<RuleId, usize>::default(), Vec::new());
+    let (mut rules, mut positions, mut steps) = (Vec::new(), FxHashMap::<(RuleId, &str), usize>::default(), Vec::new());
     for step in &derivation.steps {
-        let rule = *positions.entry(step.rule).or_insert_with(|| {
+        let rule = *positions.entry((step.rule, &step.name)).or_insert_with(|| {
             rules.push(rule(table, printer, step));
             rules.len() - 1
         });

@@ -183,7 +183,7 @@ impl Typesetter<'_> {
     /// Cuts the largest premises off, until the rest fits.
     fn plan(&self, step: &Step<'_>, earlier: &[Plan], short: &Shortened) -> Plan {
         let package = self.package;
-        let formula = |node| self.ruler.formula(&short.print(self, node), self.room_beside(step.name));
+        let formula = |node| self.ruler.formula(&short.print(self, node), self.room_beside(&step.name));
         let (conclusion, mut places, mut sizes, mut uncut) = (formula(step.conclusion), vec![], vec![], vec![]);
         for (position, &premise) in step.premises.iter().enumerate() {
             match premise {
@@ -201,21 +201,21 @@ impl Typesetter<'_> {
         }
         uncut.sort_by_key(|&(position, _)| (sizes[position].is_tall(), sizes[position].width as u32));
         while let Some((largest, above)) = uncut.pop() {
-            let size = package.measure(&sizes, step.name, &conclusion);
+            let size = package.measure(&sizes, &step.name, &conclusion);
             if size.width <= self.width && !sizes[largest].is_tall() && sizes.len() <= package.most_premises() {
                 return Plan { conclusion, places, size };
             }
             (sizes[largest], places[largest]) = (package.leaf(part_name(0)), Place::Part(above));
         }
         let leaf = |place: &Place| if let Place::Condition(own) = place { own.clone() } else { part_name(0) };
-        let figure = self.over_leaves(&places.iter().map(leaf).collect::<Vec<_>>(), step.name, &conclusion);
+        let figure = self.over_leaves(&places.iter().map(leaf).collect::<Vec<_>>(), &step.name, &conclusion);
         Plan { conclusion, places, size: Figure { code: String::new(), ..figure } }
     }
 
     /// The tree of a step, up to the parts that are cut off it. `number` gives the number of the part for a step.
     fn tree(&self, root: usize, steps: &[Step<'_>], plans: &[Plan], number: &mut dyn FnMut(usize) -> usize) -> Figure {
         // This recursion is as deep as one part is, which `HEIGHT_LIMIT` bounds.
-        let (Plan { conclusion, places, .. }, name) = (&plans[root], steps[root].name);
+        let (Plan { conclusion, places, .. }, name) = (&plans[root], &*steps[root].name);
         let (mut premises, mut leaves) = (Vec::new(), Vec::new());
         for place in places {
             match *place {

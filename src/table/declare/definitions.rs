@@ -220,7 +220,7 @@ impl Definitions {
         }
         (judgment.about, judgment.example) = (declared.about.to_string(), declared.example.clone());
         (judgment.trace, judgment.most_general) = (declared.trace, declared.most_general);
-        judgment.is_defined = declared.rules.is_some();
+        (judgment.is_defined, judgment.coinductive) = (declared.rules.is_some(), declared.coinductive);
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! Everything that can be wrong with a table, as data. The words for it stand in this folder and nowhere else.
 
+mod cycles;
 mod declarations;
 mod fault;
 mod faults;
@@ -7,6 +8,7 @@ mod files;
 mod rules;
 mod warnings;
 
+pub use cycles::CycleError;
 pub use declarations::{DefinitionError, GrammarError};
 pub use fault::{Blame, Checked, Fault, Hint, Problem, Within};
 pub use faults::{Faults, diagnostics};

@@ -26,7 +26,8 @@ impl Lowering {
         let inclusions = inclusions(sorts);
         while let Some(&next) = needed.get(made.len()) {
             let judgment = self.declared.definitions.judgments.iter().find(|judgment| judgment.form == next)?;
-            (judgment.is_defined && judgment.solver.is_none() && !judgment.most_general).then_some(())?;
+            (judgment.is_defined && judgment.solver.is_none() && !judgment.most_general && !judgment.coinductive)
+                .then_some(())?;
             let mut predicate = |form| {
                 needed.extend((!needed.contains(&form)).then_some(form));
                 let position = needed.iter().position(|&known| known == form).unwrap_or_default();

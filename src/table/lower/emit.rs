@@ -64,7 +64,7 @@ impl Lowering {
 
 fn core_judgment(judgment: &model::Judgment) -> Judgment {
     let sorts = judgment.slot_sorts.clone();
-    Judgment { form: judgment.form, sorts, is_open: !judgment.is_defined, is_coinductive: false }
+    Judgment { form: judgment.form, sorts, is_open: !judgment.is_defined, is_coinductive: judgment.coinductive }
 }
 
 fn core_form(grammar: &Grammar, form: &syntax::Form) -> Form {

@@ -41,6 +41,7 @@ impl Lowering {
         let mut this = Lowering { declared, rules: Vec::new(), provenance: Vec::new(), properties: Vec::new(), faults };
         let scopes = this.declared.categories.scopes.clone();
         (0..this.declared.definitions.judgments.len()).for_each(|judgment| this.define(judgment, &scopes));
+        this.check_cycles();
         this.decide_negations();
         this.add_properties(files);
         this

@@ -21,6 +21,7 @@ mod rules;
 mod simultaneous;
 mod solvers;
 mod statement;
+mod strata;
 mod subterms;
 mod sugar;
 

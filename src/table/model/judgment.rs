@@ -25,6 +25,8 @@ pub struct Judgment {
     pub invertible: Vec<RuleId>,
     pub lemmas: Vec<Lemma>,
     pub trace: bool,
+    /// It is the greatest fixed point of its rules.
+    pub coinductive: bool,
     pub most_general: bool,
     pub solver: Option<Solver>,
     /// Its function rebuilds a term that no clause takes from its parts.
@@ -109,6 +111,7 @@ impl Judgment {
             invertible: Vec::new(),
             lemmas: Vec::new(),
             trace: false,
+            coinductive: false,
             most_general: false,
             solver: None,
             is_homomorphic: false,

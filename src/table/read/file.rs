@@ -271,6 +271,8 @@ pub struct Judgment {
     #[serde(default)]
     pub trace: bool,
     #[serde(default)]
+    pub coinductive: bool,
+    #[serde(default)]
     pub most_general: bool,
 }
 

@@ -1,0 +1,17 @@
+//! The errors of rules that have no meaning as a whole.
+
+use crate::source::messages;
+
+messages! {
+    /// What is wrong with a cycle of judgments, whose steps are listed.
+    CycleError(it) {
+        Negation(judgment: String, steps: String) =>
+            "{judgment} depends on its own negation";
+            "the cycle: {steps}";
+            "negate a judgment that does not lead back here, or a `Predicate`",
+        Mixed(coinductive: String, inductive: String, steps: String) =>
+            "{coinductive} is coinductive and {inductive} is not, but each depends on the other";
+            "the cycle: {steps}";
+            "give all judgments of the cycle `coinductive: true`, or none",
+    }
+}
