@@ -31,8 +31,8 @@ pub enum Limit {
     Uses(usize),
     /// With the rule that asked for it.
     Undefined(FormId, Option<RuleId>),
-/// No refutation was found for a negated premise of this rule.
-Negation(RuleId),
+    /// No refutation was found for a negated premise of this rule.
+    Negation(RuleId),
 
     /// The equations of this judgment neither joined two terms nor showed them to differ.
     Saturation(FormId),

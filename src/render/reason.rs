@@ -109,6 +109,12 @@ pub fn limit_reached(report: Report<'_>, limit: Limit) -> String {
             let asker = rule.map_or("the goal", |rule| rule_name(table, rule));
             format!("{asker} needs {}, which is declared and has no rules; no option helps", table.judgment(form).name)
         }
+        Limit::Negation(rule) => {
+            format!(
+                "{} negates a judgment that seems underivable, but no refutation of it was found",
+                rule_name(table, rule)
+            )
+        }
         Limit::Saturation(form) => {
             let (name, advice) = (
                 &table.judgment(form).name,

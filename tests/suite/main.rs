@@ -32,6 +32,7 @@ mod search;
 mod shards;
 mod support;
 mod tables;
+mod tabling;
 mod tester;
 mod undecided;
 mod verifier;

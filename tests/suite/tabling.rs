@@ -177,6 +177,7 @@ fn a_cycle_through_a_negation_or_through_both_kinds_of_judgment_is_an_error() {
         Judgment(name: "loses", form: "A loses", rules: "Stuck  A loses    if not A wins"),
         Judgment(name: "always", form: "A always", coinductive: true, rules: "Stay  A always    if A soon"),
         Judgment(name: "soon", form: "A soon", rules: "Now  A soon    if A always"),"#;
-    let run = Folder::new().with("cycles.ron", CYCLES.replace("MORE", more)).derive(&["check", "--system", "cycles.ron"]);
+    let run =
+        Folder::new().with("cycles.ron", CYCLES.replace("MORE", more)).derive(&["check", "--system", "cycles.ron"]);
     expect![[""]].assert_eq(&run.shown());
 }

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::probe::{Fit, Probe};
 use super::rule::RulePlan;
 use crate::engine::terms::Signature;
@@ -97,12 +99,14 @@ impl Slot {
         };
         let class_for = |form| rules.iter().map(|rule| at_best(rule, form)).collect::<Vec<_>>();
         let (forms, mut classes) = (&table.core().forms, vec![class_for(None)]);
+        let mut numbers = FxHashMap::from_iter([(classes[0].clone(), 0)]);
         let (family, mut class_of) = (forms[judgment.form.index()].slots[slot], vec![0; signature.forms.len()]);
         for (id, _) in (0..).map(FormId).zip(forms).filter(|(_, form)| form.family == family) {
             let class = class_for(Some(id));
-            let known = classes.iter().position(|known| *known == class);
-            class_of[id.index()] = known.unwrap_or(classes.len()) as u32;
-            classes.extend(known.is_none().then_some(class));
+            class_of[id.index()] = *numbers.entry(class).or_insert_with_key(|class| {
+                classes.push(class.clone());
+                classes.len() as u32 - 1
+            });
         }
         Slot { is_output, class_of, classes, stride: 0 }
     }

@@ -4,7 +4,7 @@ use super::metas::Metas;
 use crate::engine::terms::{SortSet, Store, Term};
 use crate::verifier::core_table::{FormId, Pattern};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Fit {
     Never,
     Maybe,

@@ -22,7 +22,7 @@ const TABLES: u64 = 100;
 const INPUTS: usize = 8;
 const FUEL: u64 = 20_000;
 /// Each goal that is counted has finitely many subgoals and answers, so an unknown is a weakness of the search.
-const UNKNOWN_IN_A_HUNDRED: usize = 25;
+const UNKNOWN_IN_A_HUNDRED: usize = 1;
 
 #[derive(Debug, Default)]
 struct Tally {
