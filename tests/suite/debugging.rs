@@ -41,10 +41,10 @@ fn a_trace_shows_goals_rules_and_how_each_ends() {
         try   T-Abs
           goal  x:Int |- x x : _1
           try   T-App1
-            goal  x:Int |- x : _2
+            goal  x:Int |- x : _4
             try   T-Var
             holds x:Int |- x : Int  by T-Var
-          fails T-App1 needs x:Int |- x : _3 -> _4, but finds x:Int |- x : Int
+          fails T-App1 needs x:Int |- x : _2 -> _3, but finds x:Int |- x : Int
           try   T-App2
             holds x:Int |- x : Int  as before
           fails T-App2 needs x:Int |- x : ?, but finds x:Int |- x : Int
@@ -63,19 +63,37 @@ fn a_trace_shows_goals_rules_and_how_each_ends() {
     .assert_eq(&derive(&["--system", "gtlc", "--ascii", "--trace", "--all", "_A ~ Int"]).err);
     expect![[r#"
         goal  Nat <: Top
-        cut   this round allows no further use of Trans
-        round 2, which allows more
-        goal  Nat <: Top
         try   Trans
           waits Nat <: _1
           waits _1 <: Top
         holds Nat <: Top  by Trans, if what waits does
           wakes Nat <: _1
           try   NatInt
+          holds Nat <: Int  by NatInt
+          again Nat <: _1
+          try   Trans
+            waits Nat <: _3
+            waits _3 <: _2
+          holds Nat <: _2  by Trans, if what waits does
+            holds Nat <: Int  as before
+            wakes Int <: _2
+            try   IntTop
+            holds Int <: Top  by IntTop
+            again Int <: _2
+            try   Trans
+              waits Int <: _5
+              waits _5 <: _4
+            holds Int <: _4  by Trans, if what waits does
+              holds Int <: Top  as before
+              wakes Top <: _4
+              try   Trans
+                fails Top <: _7  is being searched already, and has no answer yet
+              fails Trans needs Top <: _7
+            holds Nat <: Top  as before
+            fails Top <: _2  as before
           wakes Int <: Top
           try   IntTop
           holds Int <: Top  by IntTop
-          holds Nat <: Int  by NatInt
     "#]]
     .assert_eq(&in_loops(&["--trace", "Nat <: Top"]).err);
     expect![[r#"
@@ -91,20 +109,10 @@ fn a_trace_shows_goals_rules_and_how_each_ends() {
             Flip needs Int ~ Top
               this goal is already being searched, further down the tree
         goal  Int ~ Top
-        cut   this round allows no further use of Flip
-        round 2, which allows more
-        goal  Int ~ Top
-        try   Flip
-          goal  Top ~ Int
-          cut   this round allows no further use of Flip
-        fails Flip needs Top ~ Int
-        round 3, which allows more
-        goal  Int ~ Top
         try   Flip
           goal  Top ~ Int
           try   Flip
-            goal  Int ~ Top
-            cut   Flip is left out: the goal repeats an ancestor
+            fails Int ~ Top  is being searched already, and has no answer yet
           fails Flip needs Int ~ Top
         fails Flip needs Top ~ Int
         exit 1
@@ -209,9 +217,18 @@ fn an_unknown_names_the_limit_the_loop_and_the_option() {
     let blurred =
         |word: &str| if word.parse::<u32>().is_ok_and(|n| n > 9 && n != 100_000) { "N" } else { word }.to_owned();
     expect![[r#"
-        unknown: Top <: Nat
-          the search used all 100000 units of its fuel (--fuel gives more); Trans can be used without end (--max-uses Trans=N bounds it)
-        exit 3
+        underivable (verified): Top <: Nat
+
+          Top <: _2 (FAILS)    T <: _3
+          ---------------------------- Trans
+                   Top <: _1                    T <: Nat
+                   ------------------------------------- Trans
+                                Top <: Nat
+
+          Trans needs Top <: _1
+            Trans needs Top <: _2
+              this goal is already being searched, further down the tree
+        exit 1
         unknown: Nat grows
           the search used all 100000 units of its fuel (--fuel gives more); Grow was used N times on one branch, and may never end (--max-uses Grow=N bounds it)
         exit 3
@@ -224,12 +241,19 @@ fn an_unknown_names_the_limit_the_loop_and_the_option() {
         unknown: closed Nat
           Closed needs open, which is declared and has no rules; no option helps
         exit 3
-        unknown: Top <: Nat
-          there is no derivation with at most 2 uses of Trans; a higher --max-uses may find one
-        exit 3
-        unknown: (\x. x x) (\x. x x) -->> _w
-          by More, the trace comes back to a term that it has reached before; no option helps
-        exit 3
+        underivable (verified): Top <: Nat
+          Top <: _1 does not hold
+          No rule leads to the goal, by a table of the answers to 2 calls.
+        exit 1
+        underivable (verified): (\x. x x) (\x. x x) -->> _w
+
+          (\x. x x) (\x. x x) --> (\x. x x) (\x. x x) (ok)    (\x. x x) (\x. x x) -->> _1 (FAILS)
+          --------------------------------------------------------------------------------------- More
+                                        (\x. x x) (\x. x x) -->> _w
+
+          More needs (\x. x x) (\x. x x) -->> _1
+            this goal is already being searched, further down the tree
+        exit 1
         unknown: (\f. f f 0) (\f. \n. f f (n + 1)) -->> _w
           the search used all 100000 units of its fuel (--fuel gives more); More was used N times on one branch, and may never end (--max-uses More=N bounds it)
         exit 3

@@ -77,16 +77,16 @@ fn reason(system: &str, goal: &str) -> String {
 }
 
 #[test]
-fn a_left_recursive_rule_finds_its_answers_and_gives_up_as_unknown() {
+fn a_left_recursive_rule_finds_its_answers_and_no_others() {
     let system = load(ORDER);
     let query = system.query().fuel(300_000);
     assert_eq!(outcome(&query, "Nat <: Top"), "derivable");
     assert_eq!(outcome(&query.clone().all(10), "Nat <: _T"), "derivable; _T = Int; _T = Real; _T = Top");
-    assert_eq!(outcome(&query, "Text <: Top"), "unknown");
+    assert_eq!(outcome(&query, "Text <: Top"), "underivable");
 }
 
 #[test]
-fn a_goal_that_repeats_an_ancestor_is_cut() {
+fn a_goal_that_asks_for_itself_is_decided() {
     let system = load(ORDER);
     assert_eq!(outcome(&system.query(), "Int ~ Nat"), "derivable");
     assert_eq!(outcome(&system.query(), "Int ~ Top"), "underivable");

@@ -66,7 +66,14 @@ fn finite_tables_are_decided() {
     let system = load(GRAPHS);
     // `a odd a` needs a second pass: its table and that of `even` each miss answers of the other.
     let goals = ["a to a", "a to d", "_A to c", "a odd _B", "a even d", "s(a) rocks b"];
-    expect![[""]].assert_eq(&goals.map(|goal| searched(&system, goal)).join("\n"));
+    expect![[r#"
+        derivable
+        underivable
+        derivable; _A = b; _A = a; _A = c
+        derivable; _B = b; _B = a; _B = c
+        underivable
+        underivable"#]]
+    .assert_eq(&goals.map(|goal| searched(&system, goal)).join("\n"));
     assert_eq!(system.query().fuel(200_000).batch().verdict("both 60").unwrap(), Verdict::Derivable);
 }
 
@@ -141,7 +148,19 @@ fn recursive_types_are_compared_by_coinduction() {
 fn a_cyclic_derivation_marks_both_ends_of_its_cycle() {
     let system = example("equirec");
     let reply = system.query().ask("mu X. Even * X <: mu X. Nat * X").unwrap();
-    expect![[""]].assert_eq(&reply.render(&Style::new(Format::Text).ascii(true)).unwrap());
+    expect![[r#"
+        ----------- S-Base    ------------------------------- see (1)
+        Even <: Nat           mu X. Even * X <: mu X. Nat * X
+        ----------------------------------------------------- S-Prod
+          Even * (mu X. Even * X) <: Nat * (mu X. Nat * X)
+          ------------------------------------------------ S-MuR
+              Even * (mu X. Even * X) <: mu X. Nat * X
+              ---------------------------------------- S-MuL (1)
+                  mu X. Even * X <: mu X. Nat * X
+
+        derivable (4 steps, verified)
+    "#]]
+    .assert_eq(&reply.render(&Style::new(Format::Text).ascii(true)).unwrap());
     for format in [Format::Json, Format::Latex, Format::Html] {
         let shown = reply.render(&Style::new(format)).unwrap();
         assert!(shown.contains("S-MuL (1)") && shown.contains("see (1)"), "{shown}");
@@ -167,7 +186,14 @@ const CYCLES: &str = r#"System(version: 1, name: "cycles",
 fn coinductive_goals_may_have_unknowns_and_be_negated() {
     let system = load(&CYCLES.replace("MORE", ""));
     let goals = ["on runs", "dead runs", "_A runs", "on halts", "dead halts", "on shows _B"];
-    expect![[""]].assert_eq(&goals.map(|goal| outcome(&system.query().all(5), goal)).join("\n"));
+    expect![[r#"
+        derivable
+        underivable
+        derivable; _A = on; _A = off
+        underivable
+        derivable
+        derivable; _B = on"#]]
+    .assert_eq(&goals.map(|goal| outcome(&system.query().all(5), goal)).join("\n"));
 }
 
 #[test]
@@ -179,5 +205,24 @@ fn a_cycle_through_a_negation_or_through_both_kinds_of_judgment_is_an_error() {
         Judgment(name: "soon", form: "A soon", rules: "Now  A soon    if A always"),"#;
     let run =
         Folder::new().with("cycles.ron", CYCLES.replace("MORE", more)).derive(&["check", "--system", "cycles.ron"]);
-    expect![[""]].assert_eq(&run.shown());
+    expect![[r#"
+        error: loses depends on its own negation
+          --> cycles.ron:14:79
+           |
+        14 |         Judgment(name: "loses", form: "A loses", rules: "Stuck  A loses    if not A wins"),
+           |                                                                               ^^^^^^^^^^
+           |
+           = note: the cycle: Stuck of loses needs not wins, and Move of wins needs loses
+           = note: negate a judgment that does not lead back here, or a `Predicate`
+
+        error: always is coinductive and soon is not, but each depends on the other
+          --> cycles.ron:15:100
+           |
+        15 |         Judgment(name: "always", form: "A always", coinductive: true, rules: "Stay  A always    if A soon"),
+           |                                                                                                    ^^^^^^
+           |
+           = note: the cycle: Stay of always needs soon, and Now of soon needs always
+           = note: give all judgments of the cycle `coinductive: true`, or none
+        exit 2
+    "#]].assert_eq(&run.shown());
 }
