@@ -48,7 +48,7 @@ pub struct Node {
 }
 
 fn node(Line { text, rule, above, .. }: Line<'_>) -> Node {
-    Node { text, rule: rule.map(str::to_owned), premises: above, holds: None }
+    Node { text, rule: rule.map(Into::into), premises: above, holds: None }
 }
 
 /// The tree alone.
