@@ -121,7 +121,9 @@ impl System {
 
     pub(super) fn checked(&self, certificate: &str) -> Result<Proof<'_>, VerifyError> {
         let certificate = read_certificate(certificate).map_err(|error| VerifyError::Unreadable(error.to_string()))?;
-        self.table.checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))
+        let checker =
+            self.table.first_checker.as_ref().filter(|_| certificate.version == 1).unwrap_or(&self.table.checker);
+        checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))
     }
 
     /// The rules with their notation compiled away, as `derive-verify` reads them.

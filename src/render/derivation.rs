@@ -153,18 +153,29 @@ impl<'a> Derivation<'a> {
         self.table.judgment_of(&self.rule(step).conclusion).is_hidden
     }
 
+    /// The premises of a step that the author could have written.
+    fn visible_premises(&self, step: StepId) -> impl DoubleEndedIterator<Item = StepId> {
+        self.certificate.steps[step.index()].premises.iter().copied().filter(|&premise| !self.is_helper(premise))
+    }
+
+    fn is_helper(&self, step: StepId) -> bool {
+        self.table.judgment_of(&self.rule(step).conclusion).is_helper()
+    }
+
     /// The premises as the rule writes them, with those of each entry in the place of an ellipsis.
     fn above(&mut self, id: StepId) -> Vec<Above> {
         let Some(step) = self.certificate.steps.get(id.index()) else { return Vec::new() };
         let count = self.certificate.steps.len() as u32;
         let shown = |cited: StepId| Above::Step(if cited < id { cited } else { StepId(cited.0 + count) });
         let Some(written) = self.table.written(step.rule) else {
-            return step.premises.iter().copied().map(shown).collect();
+            return self.visible_premises(id).map(shown).collect();
         };
         let (provenance, rule, mut above) = (&self.table.provenance[step.rule.index()], self.rule(id), Vec::new());
         for (position, phrase) in written.premises.iter().enumerate() {
-            let mut cited = judgments_above(rule).zip(&step.premises);
-            match cited.find(|((core, _), _)| provenance.premise_of[*core] == Some(position)) {
+            let is_it = |((core, _), cited): &((usize, _), &StepId)| {
+                provenance.premise_of[*core] == Some(position) && !self.is_helper(**cited)
+            };
+            match judgments_above(rule).zip(&step.premises).find(is_it) {
                 Some((_, &cited)) if self.is_hidden(cited) => above.extend(self.above_each_entry(cited)),
                 Some((_, &cited)) => above.push(shown(cited)),
                 None if provenance.swept.contains(&position) => {}
@@ -288,8 +299,11 @@ impl<'a> Derivation<'a> {
 
     /// The rule that does the work of a step, inside whatever congruence rules lead to it.
     fn innermost_rule(&self, step: StepId, next: StepId) -> &'a str {
-        let first = self.certificate.steps[step.index()].premises.iter().copied().find(|&premise| premise != next);
+        let first = self.visible_premises(step).find(|&premise| premise != next);
         let inner = |&step: &StepId| match self.table.written(self.certificate.steps[step.index()].rule) {
+            Some(written) if self.table.has_context(written) => {
+                self.visible_premises(step).find(|&own| !self.is_hidden(own))
+            }
             Some(_) => self.continuation(step),
             None => self.certificate.steps[step.index()].premises.first().copied(),
         };

@@ -4,7 +4,8 @@
 //!
 //! In a *lenient* state, a prefix form can also be the last operand of a tighter form, as in `f \x. x`. The whole then
 //! *overhangs*: it is as tight as its own form on the left, and as loose as the prefix on the right. What can follow
-//! it could follow the prefix, so the look-ahead is the same for both kinds of state.
+//! it could follow the prefix, so the look-ahead is the same for both kinds of state. A prefix form can also be all of
+//! a term of another sort there, as `S n` is in `e + S n`.
 
 use std::sync::Arc;
 
@@ -202,8 +203,13 @@ impl Automaton {
             slots.for_each(|(_, set)| _ = into.absorb(set));
         };
         let mut scratch = Terminals::default();
+        let with_prefix: Vec<FamilyId> =
+            self.productions.iter().filter(|own| own.is_prefix()).map(|own| own.family).collect();
         until_stable(&self.productions, |production| {
-            let Some(&Expected::Slot(slot)) = production.body.last() else { return false };
+            let Some(&Expected::Slot(mut slot)) = production.body.last() else { return false };
+            if production.injected().is_some_and(|family| with_prefix.contains(&family)) {
+                slot.asks = 0;
+            }
             scratch.0.clear();
             after(&follow, production, &mut scratch);
             let at = entry(&mut follow, slot);
@@ -301,6 +307,10 @@ impl Automaton {
                 }
             }
         }
+        if kernel.is_lenient && !asks.is_empty() {
+            let can_start = |own: &&Production| asks[own.family.index()].is_some();
+            open.extend(self.productions.iter().filter(can_start).filter_map(Production::injected));
+        }
         let kernel = Arc::new(kernel);
         self.states.push(State { kernel: kernel.clone(), asks: asks.into(), open: open.into(), complete });
         self.by_kernel.insert(kernel, self.states.len() - 1);
@@ -330,7 +340,13 @@ impl Automaton {
             (Some(Expected::Token(wanted)), Read::Token(symbol)) => wanted == symbol,
             (Some(Expected::Slot(slot)), Read::Term(family, level)) => slot.family == family && slot.asks <= level,
             (Some(Expected::Slot(slot)), Read::Overhanging(family, left, right)) => {
-                let level = if self.last_operand_at(position).is_some() { left } else { right };
+                let level = if self.last_operand_at(position).is_some()
+                    || self.productions[position.0 as usize].injected().is_some()
+                {
+                    left
+                } else {
+                    right
+                };
                 slot.family == family && slot.asks <= level
             }
             _ => false,
@@ -368,6 +384,14 @@ impl Automaton {
 impl Production {
     pub fn builds(&self) -> Option<FormId> {
         if let Action::Build(form, _) = self.action { Some(form) } else { None }
+    }
+
+    /// The family whose term is all of it, if that needs parentheses unless it is closed.
+    fn injected(&self) -> Option<FamilyId> {
+        match self.body[..] {
+            [Expected::Slot(Slot { family, asks: ATOM })] if self.builds().is_some() => Some(family),
+            _ => None,
+        }
     }
 
     /// The slot that ends it, if that is of its own family.

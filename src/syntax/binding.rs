@@ -24,6 +24,16 @@ impl Form {
     pub fn binders_of(&self, slot: usize) -> impl Iterator<Item = usize> {
         self.binds.iter().filter(move |&&(_, scope)| scope == slot).map(|&(binder, _)| binder)
     }
+
+    /// The slots in which the names of this slot are bound.
+    pub fn scopes_of(&self, slot: usize) -> impl Iterator<Item = usize> {
+        self.binds.iter().filter(move |&&(binder, _)| binder == slot).map(|&(_, scope)| scope)
+    }
+
+    /// The same form, in which these slots bind nothing.
+    pub fn without_binders(self, is_dropped: impl Fn(usize) -> bool) -> Form {
+        Form { binds: self.binds.iter().filter(|pair| !is_dropped(pair.0)).copied().collect(), ..self }
+    }
 }
 
 impl Grammar {
@@ -49,6 +59,12 @@ pub fn free_names(grammar: &Grammar, tree: &Tree, root: NodeId, limit: usize) ->
     let (mut seen, mut free) = (FxHashSet::default(), Vec::new());
     let note = |node| free.extend(seen.insert((tree.label(node), tree.text(node))).then_some(node));
     walk_scopes(grammar, tree, root, limit, note, |_, _| {});
+    free
+}
+
+pub fn free_occurrences(grammar: &Grammar, tree: &Tree, root: NodeId) -> Vec<NodeId> {
+    let mut free = Vec::new();
+    walk_scopes(grammar, tree, root, usize::MAX, |name| free.push(name), |_, _| {});
     free
 }
 

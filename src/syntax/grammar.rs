@@ -1,7 +1,9 @@
 //! The description of a grammar. The table loader makes one; the parser and the printer follow it.
 
+use rustc_hash::FxHashMap;
+
 use super::tree::{NodeId, Tree};
-use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role};
+use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role, SortId};
 
 /// The level of a form that never needs parentheses.
 pub const ATOM: u32 = u32::MAX;
@@ -15,6 +17,9 @@ pub struct Grammar {
     pub symbols: Vec<Symbol>,
     /// In the order of their forms.
     pub sugar: Vec<Sugar>,
+    pub abstractions: Vec<Abstraction>,
+    /// Only a grammar with abstractions has it.
+    pub name_list: Option<NameList>,
     /// Whether its integers can be negative.
     pub is_signed: bool,
 }
@@ -29,6 +34,57 @@ pub struct Sugar {
     /// The one leaf of the term where each slot of the form goes.
     pub slots: Vec<NodeId>,
     pub size: usize,
+}
+
+/// A form that binds the names of a pattern or a list, and the core form that it stands for.
+#[derive(Clone, Debug)]
+pub struct Abstraction {
+    pub written: FormId,
+    pub core: FormId,
+    /// What each slot of the core form holds.
+    pub places: Vec<Place>,
+    pub groups: Vec<Group>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    /// A slot of the written form.
+    Slot(usize),
+    /// The chain of one of the groups.
+    Group(usize),
+}
+
+/// Patterns, and the slots in which their names are bound.
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// That of its chains.
+    pub family: FamilyId,
+    pub body: FormId,
+    /// For each family of names, the form that binds one around a chain.
+    pub links: Vec<(FamilyId, FormId)>,
+    /// The slots of the written form that the body holds, and those of them that are patterns.
+    pub slots: Vec<usize>,
+    pub patterns: Vec<usize>,
+    /// The names are also bound in all terms inside the patterns; or else in those of the later entries.
+    pub is_recursive: bool,
+    pub is_telescope: bool,
+    pub declares: FxHashMap<FormId, Vec<usize>>,
+}
+
+/// A hidden list of names of any family.
+#[derive(Clone, Debug)]
+pub struct NameList {
+    pub family: FamilyId,
+    pub sort: SortId,
+    pub empty: FormId,
+    /// For each family of names, the form that puts one before a list.
+    pub more: Vec<(FamilyId, FormId)>,
+}
+
+impl NameList {
+    pub fn more_for(&self, names: FamilyId) -> Option<FormId> {
+        self.more.iter().find(|more| more.0 == names).map(|more| more.1)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -166,7 +222,7 @@ impl Grammar {
     }
 
     /// Whether the slot holds a list that may be left out when it is empty: one that stands first, before a turnstile,
-    /// or an optional one inside a term.
+    /// or an optional one inside a term, or in brackets in a judgment.
     pub fn may_omit(&self, form: &Form, slot: usize) -> bool {
         let Some(list) = self.family(form.slots[slot].family).list else { return false };
         let is_before_turnstile = match form.items[..] {
@@ -177,7 +233,15 @@ impl Grammar {
         };
         let family = self.family(form.family);
         let is_term = family.class == Class::Forms && family.list.is_none() && !form.generic && form.items.len() > 1;
-        is_before_turnstile || (list.is_optional && is_term)
+        let is_sign = |item: Item, signs: [char; 4]| matches!(item.part, Part::Token(own) if self.symbol(own).ascii.contains(signs));
+        let is_enclosed = |own: &[Item]| {
+            own[1].part == Part::Slot(slot)
+                && is_sign(own[0], ['{', '[', '(', '⟨'])
+                && is_sign(own[2], ['}', ']', ')', '⟩'])
+        };
+        let is_in_judgment =
+            || family.class == Class::Judgments && !form.generic && form.items.windows(3).any(is_enclosed);
+        is_before_turnstile || (list.is_optional && (is_term || is_in_judgment()))
     }
 
     /// The level that a slot asks of what is printed in it.

@@ -64,6 +64,15 @@ pub fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
 }
 
+/// Whether the symbol is signs and then a word, as `-o` is.
+fn is_mixed(symbol: &str) -> bool {
+    symbol.ends_with(|c: char| c.is_ascii_alphabetic()) && !symbol.starts_with(is_word_part)
+}
+
+fn splits_word(symbol: &str, text: &str) -> bool {
+    is_mixed(symbol) && text[symbol.len()..].starts_with(is_word_part)
+}
+
 /// The length of the `-` and the digits that start the text.
 fn negative_length(text: &str) -> Option<usize> {
     let digits = text.strip_prefix('-')?.bytes().take_while(u8::is_ascii_digit).count();
@@ -135,7 +144,10 @@ impl Lexer {
     pub fn starting_with(&self, byte: u8) -> Option<Vec<(&str, TokenClass)>> {
         let starts = |text: &str| text.as_bytes().first() == Some(&byte);
         let signs = &self.symbols[usize::from(byte)];
-        if self.prefixes.iter().any(|(prefix, _)| starts(prefix)) || (self.is_signed && byte == b'(') {
+        if self.prefixes.iter().any(|(prefix, _)| starts(prefix))
+            || (self.is_signed && byte == b'(')
+            || signs.iter().any(|(sign, _)| is_mixed(sign))
+        {
             None
         } else if byte.is_ascii_alphabetic() {
             let words = self.words.iter().filter(|(word, _)| starts(word));
@@ -162,7 +174,10 @@ impl Lexer {
         let candidates = &self.symbols[usize::from(*text.as_bytes().first()?)];
         let starts_it =
             |spelling: &str| spelling.len() <= text.len() && spelling.bytes().zip(text.bytes()).all(|(a, b)| a == b);
-        candidates.iter().find(|(spelling, _)| starts_it(spelling)).map(|(spelling, id)| (spelling.len(), *id))
+        candidates
+            .iter()
+            .find(|(spelling, _)| starts_it(spelling) && !splits_word(spelling, text))
+            .map(|(spelling, id)| (spelling.len(), *id))
     }
 
     /// A letter such as `λ` ends a word if the grammar has it as a symbol.

@@ -1,5 +1,6 @@
 //! Grammars that are known only at run time: their description, and how text is read and printed by them.
 
+mod abstraction;
 mod automaton;
 mod binding;
 pub mod error;
@@ -14,9 +15,12 @@ mod reader;
 mod sugar;
 mod tree;
 
-pub use binding::free_names;
+pub use binding::{free_names, free_occurrences};
 pub use error::SyntaxError;
-pub use grammar::{ATOM, Family, Form, Grammar, Item, Kind, ListForms, Mode, Part, Slot, Sugar, Symbol, Visible};
+pub use grammar::{
+    ATOM, Abstraction, Family, Form, Grammar, Group, Item, Kind, ListForms, Mode, NameList, Part, Place, Slot, Sugar,
+    Symbol, Visible,
+};
 pub use latex::{escape_text, template_parts};
 pub use lexer::{Metavariables, is_word_part, stem_of};
 pub use names::Namer;

@@ -52,6 +52,13 @@ pub struct Parser {
     spare: Mutex<Room>,
 }
 
+/// The words of one text that are not what the lexer would make of them.
+#[derive(Clone, Copy)]
+struct Words<'a> {
+    metavariables: &'a Metavariables,
+    names: &'a [&'a str],
+}
+
 /// The vectors of a run.
 #[derive(Debug, Default)]
 struct Room {
@@ -143,15 +150,36 @@ impl Parser {
         start: Start,
         metavariables: &Metavariables,
     ) -> Result<(Tree, NodeId), SyntaxError> {
+        self.parse_any(grammar, text, start, Words { metavariables, names: &[] })
+    }
+
+    /// Reads a goal in which these keywords are names.
+    pub fn parse_with_names(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        start: Start,
+        names: &[&str],
+    ) -> Result<(Tree, NodeId), SyntaxError> {
+        self.parse_any(grammar, text, start, Words { metavariables: &Metavariables::default(), names })
+    }
+
+    fn parse_any(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        start: Start,
+        words: Words<'_>,
+    ) -> Result<(Tree, NodeId), SyntaxError> {
         if text.len() > LENGTH_LIMIT {
             return Err(SyntaxError::new(0..0, Cause::TooLong));
         }
-        let declared = self.lexer.spellings().chain(metavariables.keys().map(String::as_str));
+        let declared = self.lexer.spellings().chain(words.metavariables.keys().map(String::as_str));
         let Some(Respelled { text, origins }) = respell(text, declared) else {
-            return self.parse_plain(grammar, text, start, metavariables);
+            return self.parse_plain(grammar, text, start, words);
         };
         let origin = |at: usize| origins[at] as usize;
-        match self.parse_plain(grammar, &text, start, metavariables) {
+        match self.parse_plain(grammar, &text, start, words) {
             Ok((tree, root)) => Ok((tree.respelled_from(origins), root)),
             Err(error) => Err(SyntaxError { span: origin(error.span.start)..origin(error.span.end), ..error }),
         }
@@ -162,11 +190,11 @@ impl Parser {
         grammar: &Grammar,
         text: &str,
         start: Start,
-        metavariables: &Metavariables,
+        words: Words<'_>,
     ) -> Result<(Tree, NodeId), SyntaxError> {
-        let mut read = self.run(grammar, text, start, metavariables, false);
+        let mut read = self.run(grammar, text, start, words, false);
         if let Err(Refusal::NoReading(_)) = read {
-            read = self.run(grammar, text, start, metavariables, true);
+            read = self.run(grammar, text, start, words, true);
         }
         read.map_err(|(Refusal::NoReading(error) | Refusal::Other(error))| error)
     }
@@ -174,7 +202,7 @@ impl Parser {
     /// Whether the text has a reading with all the parentheses that the levels of its forms ask for.
     #[cfg(test)]
     pub fn reads_strictly(&self, grammar: &Grammar, text: &str, start: Start) -> bool {
-        self.run(grammar, text, start, &Metavariables::default(), false).is_ok()
+        self.run(grammar, text, start, Words { metavariables: &Metavariables::default(), names: &[] }, false).is_ok()
     }
 
     fn run(
@@ -182,7 +210,7 @@ impl Parser {
         grammar: &Grammar,
         text: &str,
         start: Start,
-        metavariables: &Metavariables,
+        words: Words<'_>,
         is_lenient: bool,
     ) -> Result<(Tree, NodeId), Refusal> {
         let mut automaton = self.automaton();
@@ -207,7 +235,7 @@ impl Parser {
             other_readings: FxHashMap::default(),
             accepted: SmallVec::new(),
         };
-        let root = run.parse(text, metavariables, &mut shifted)?;
+        let root = run.parse(text, words, &mut shifted)?;
         let Run { tree, entries, tops, .. } = run;
         if text.len() > SHORT_TEXT {
             return Ok((tree, root));
@@ -221,9 +249,12 @@ impl Parser {
 type Readings = SmallVec<[(Read, Option<Label>); 4]>;
 
 impl Run<'_> {
-    fn parse(&mut self, text: &str, metavariables: &Metavariables, shifted: &mut Vec<u32>) -> Result<NodeId, Refusal> {
+    fn parse(&mut self, text: &str, words: Words<'_>, shifted: &mut Vec<u32>) -> Result<NodeId, Refusal> {
         loop {
-            let mut token = self.parser.lexer.next(text, self.end, metavariables)?;
+            let mut token = self.parser.lexer.next(text, self.end, words.metavariables)?;
+            if !words.names.is_empty() && words.names.contains(&&text[token.span.clone()]) {
+                token.class = TokenClass::Name(0, token.span.start);
+            }
             if token.class == TokenClass::End {
                 self.reduce_all(None);
                 return self.finish(&token, text);

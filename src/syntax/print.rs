@@ -107,9 +107,10 @@ impl<'a> Printer<'a> {
                         tasks.push(Task::Text(")"));
                         self.emit(&mut out, "(");
                     }
-                    for binder in (0..form.slots.len()).filter(|&slot| form.is_binder(slot)) {
-                        namer.enter(lexer, tree, children[binder]);
-                        tasks.push(Task::Leave(children[binder]));
+                    let binders = (0..form.slots.len()).filter(|&slot| form.is_binder(slot)).map(|slot| children[slot]);
+                    for name in binders.chain(folder.bound.drain(..)) {
+                        namer.enter(lexer, tree, name);
+                        tasks.push(Task::Leave(name));
                     }
                     let start = tasks.len();
                     self.lay_out(form, tree, children, &mut tasks);
@@ -192,7 +193,7 @@ impl<'a> Printer<'a> {
         let items = &items[..];
         for (index, item) in items.iter().enumerate() {
             let spaced = index > 0 && item.space_before;
-            if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || !form.has_binders()) {
+            if spaced && self.keeps_space(items, index, form.level == Some(ATOM) || !self.grammar.binds_any(form)) {
                 tasks.push(Task::Space);
             }
             tasks.push(match item.part {
@@ -252,8 +253,9 @@ impl<'a> Printer<'a> {
             false
         } else if let Some((length, _)) = self.lexer.symbol_at(last).filter(|&(length, _)| length == last.len()) {
             let joined = || last.chars().chain(text.chars().take(4)).collect::<String>();
-            !text.starts_with(char::is_alphanumeric)
-                && self.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)
+            (last.ends_with(|c: char| c.is_ascii_alphabetic()) && text.starts_with(is_word_part))
+                || !text.starts_with(char::is_alphanumeric)
+                    && self.lexer.symbol_at(&joined()).is_some_and(|(longer, _)| longer > length)
         } else {
             last.ends_with(is_word_part) && text.starts_with(is_word_part)
         };

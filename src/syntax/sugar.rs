@@ -46,6 +46,8 @@ pub struct Folder<'a> {
     limit: usize,
     /// For a node and one of its slots that binds, how often that name is used.
     uses: Option<FxHashMap<(NodeId, usize), usize>>,
+    /// The names of the chains that the last fold has passed.
+    pub bound: Vec<NodeId>,
 }
 
 /// A binder of the sugar's term, and the one that it has met.
@@ -59,21 +61,26 @@ struct Pair {
 impl<'a> Folder<'a> {
     /// It looks at no more than `limit` nodes to count the uses of names.
     pub fn new(grammar: &'a Grammar, tree: &'a Tree, root: NodeId, limit: usize) -> Self {
-        Folder { grammar, tree, root, limit, uses: None }
+        Folder { grammar, tree, root, limit, uses: None, bound: Vec::new() }
     }
 
-    /// The largest sugar that is declared before `end` and fits the node, with what fills its slots.
+    /// The largest sugar that is declared before `end` and fits the node, with what fills its slots. An
+    /// abstraction is folded in any case.
     pub fn fold(&mut self, node: NodeId, end: FormId) -> Option<(FormId, Children)> {
-        let (mut best, form): (Option<(&Sugar, Children)>, _) = (None, self.tree.form(node));
+        let (mut best, mut names) = (None::<(&Sugar, Children)>, Vec::new());
+        let written = self.grammar.without_chains(self.tree, node, &mut names);
         for sugar in self.grammar.sugar.iter().take_while(|sugar| sugar.form < end) {
-            if sugar.tree.form(sugar.root) == form
+            let own = sugar.tree.form(sugar.root);
+            self.bound.clear();
+            if (own == self.tree.form(node) || own == written.as_ref().map(|written| written.0))
                 && best.as_ref().is_none_or(|(known, _)| known.size < sugar.size)
                 && let Some(children) = self.fit(sugar, node)
             {
-                best = Some((sugar, children));
+                (best, names) = (Some((sugar, children)), std::mem::take(&mut self.bound));
             }
         }
-        best.map(|(sugar, children)| (sugar.form, children))
+        self.bound = names;
+        best.map(|(sugar, children)| (sugar.form, children)).or(written.map(|(form, children)| (form, children.into())))
     }
 
     fn fit(&mut self, sugar: &Sugar, node: NodeId) -> Option<Children> {
@@ -111,6 +118,13 @@ impl<'a> Folder<'a> {
                             (first..pairs.len()).filter(|&at| form.binders_of(slot).any(|own| own == pairs[at].slot));
                         pending.push((ours[slot], theirs[slot], scope.iter().copied().chain(entered).collect()));
                     }
+                }
+                Label::Form(form) if self.grammar.abstraction_of(form).is_some() => {
+                    let written =
+                        self.grammar.without_chains(tree, node, &mut self.bound).filter(|own| own.0 == form)?;
+                    pending.extend(
+                        own_tree.children(own).iter().zip(written.1).map(|(&own, node)| (own, node, scope.clone())),
+                    );
                 }
                 label if label == tree.label(node) && own_tree.text(own) == tree.text(node) => {}
                 _ => return None,

@@ -53,19 +53,32 @@ fn whole((table, errors): (Option<Table>, Vec<Diagnostic>)) -> Result<Table, Vec
 fn build((files, mut errors): (Option<Files>, Vec<Diagnostic>)) -> (Option<Table>, Vec<Diagnostic>) {
     let Some(mut files) = files else { return (None, errors) };
     files.files.extend((!files.properties.is_empty()).then(file_of_questions));
-    // The forms of hidden judgments come before the notation of rules, but only lowering tells how many there are.
-    // So a system that has any takes a second round.
-    let mut hidden = vec![0; files.files.len()];
-    let lowering = loop {
-        let mut faults = Faults::default();
-        let declared = Declared::new(&files, &hidden, &mut faults);
-        let lowering = Lowering::of(declared, &files, faults);
-        if hidden.iter().any(|&count| count > 0) || lowering.hidden_counts() == hidden {
-            break lowering;
-        }
-        hidden = lowering.hidden_counts();
-    };
+    let lowering = lower(&files, true);
+    let first = lowering.runs_backwards().then(|| lower(&files, false).into_table(&files).0).flatten();
     let (table, faults) = lowering.into_table(&files);
     errors.extend(diagnostics(&faults, &files.sources));
-    (table.map(|table| Table { sources: files.sources, import_warnings: files.import_warnings, ..table }), errors)
+    (
+        table.map(|table| Table {
+            first_checker: first.map(|first| first.checker),
+            sources: files.sources,
+            import_warnings: files.import_warnings,
+            ..table
+        }),
+        errors,
+    )
+}
+
+/// The forms of hidden judgments come before the notation of rules, but only lowering tells how many there are. So a
+/// system that has any takes a second round.
+fn lower(files: &Files, may_run_backwards: bool) -> Lowering {
+    let mut hidden = vec![0; files.files.len()];
+    loop {
+        let mut faults = Faults::default();
+        let declared = Declared::new(files, &hidden, &mut faults);
+        let lowering = Lowering::of(declared, files, faults, may_run_backwards);
+        if hidden.iter().any(|&count| count > 0) || lowering.hidden_counts() == hidden {
+            return lowering;
+        }
+        hidden = lowering.hidden_counts();
+    }
 }

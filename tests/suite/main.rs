@@ -1,7 +1,9 @@
 //! Tests of the built programs and of the library's facade. `UPDATE_EXPECT=1` rewrites the expected texts.
 
+mod binders;
 mod calculi;
 mod command_line;
+mod contexts;
 mod debugging;
 mod declarations;
 mod depth;
@@ -11,6 +13,7 @@ mod equations;
 mod examples;
 mod files;
 mod formats;
+mod functions;
 mod generators;
 mod html;
 mod latex;

@@ -89,16 +89,14 @@ fn what_cannot_be_read_for_no_value_is_refused() {
             Twice  e ok                   if e != wait e',  not e --> e'
             Entry  [e1, ..., e_k] ok      if e_j != done
             List   e ok                   if e != [e1, ..., e_k]
-        "),
-        Predicate(name: "first", form: "e starts", clauses: "e starts    if next(e_) != e")"#,
+        ")"#,
     );
     let errors = Folder::new().with("t.ron", table).derive(&["check", "--system", "t.ron"]).err;
     let errors: Vec<&str> = errors.lines().filter(|line| line.starts_with("error")).collect();
     expect![[r#"
         error: in rule Twice: `e'` stands only under negations
         error: in rule Entry: `e_j` stands only under a negation, and cannot be a wildcard
-        error: in rule List: `e_k` stands only under a negation, and cannot be a wildcard
-        error: in a clause of first: only a search could show that this holds for no `e_`"#]]
+        error: in rule List: `e_k` stands only under a negation, and cannot be a wildcard"#]]
     .assert_eq(&errors.join("\n"));
 }
 

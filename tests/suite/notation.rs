@@ -516,3 +516,40 @@ fn an_abbreviation_can_hold_names_that_nothing_binds() {
     "#]]
     .assert_eq(&(errors(&with_records("", "{a = b}")) + &errors(&in_rule)));
 }
+
+#[test]
+fn a_variable_shadows_an_abbreviation() {
+    let system = load(
+        r#"System(version: 1, name: "shadows", extends: ["gtlc"], abbreviations: [
+            (name: "id", of: "term", is: r"\x:Int. x"), (name: "one", of: "term", is: "1"),
+        ])"#,
+    );
+    for (goal, answer) in [
+        ("id:Bool |- id : _T", "Bool"),
+        (r"|- (\one:Int -> Int. one) id : _T", "Int -> Int"),
+        (r"|- (\id:Int. \one:Bool. id) (id one) : _T", "Bool -> Int"),
+    ] {
+        assert_eq!(outcome(&system.query(), goal), format!("derivable; _T = {answer}"));
+    }
+}
+
+#[test]
+fn small_things_that_papers_write() {
+    let system = load(
+        r#"System(version: 1, name: "small", symbols: [(ascii: "-o", unicode: ["⊸"])], grammar: [
+            Names(name: "name", vars: ["l"]),
+            List(name: "row", vars: ["R"], entries: [(form: "l")], optional: true),
+            Sort(name: "number", vars: ["n"], forms: [(form: "Z"), (form: "S n", level: 30)]),
+            Sort(name: "type", vars: ["A"], forms: [
+                (form: "n"), (form: "l"), (form: "A1 -o A2", right: 10), (form: "A1 - A2", left: 20),
+            ]),
+        ], judgments: [Judgment(name: "same", form: "A1 ! {R} ~ A2", outputs: ["A2"], rules: "Same  A ! {} ~ A")])"#,
+    );
+    assert_eq!(
+        outcome(&system.query(), "S S Z -o o -one ⊸ S Z ! {} ~ _A"),
+        "derivable; _A = (S S Z) -o o - one -o (S Z)"
+    );
+    let lacking = r#"System(version: 1, name: "t", grammar: [Names(name: "name", vars: ["x"])],
+        judgments: [Judgment(name: "ok", form: "x ok", rules: "Ok  x ok    if fv(x) within dom(x)")])"#;
+    assert!(errors(lacking).contains("this system has no list"));
+}

@@ -158,7 +158,7 @@ fn faults_of_the_file() {
           |        ^
         exit 2
 
-        error: Unexpected field named `output` in `Judgment`, expected one of `name`, `form`, `outputs`, `about`, `example`, `unicode`, `latex`, `rules`, `invertible`, `lemmas`, `trace`, or `most_general` instead
+        error: Unexpected field named `output` in `Judgment`, expected one of `name`, `form`, `outputs`, `about`, `example`, `unicode`, `latex`, `rules`, `invertible`, `lemmas`, `trace`, `most_general`, `coinductive`, or `confluent` instead
           --> mine.ron:11:54
            |
         11 |         Judgment(name: "typing", form: "G |- e : T", output: ["T"], rules: r"

@@ -5,6 +5,7 @@
 
 mod coverage;
 mod explain;
+mod helpers;
 mod profile;
 mod recorder;
 mod trace;

@@ -159,7 +159,9 @@ impl<'p> Searcher<'p> {
     pub fn explain(mut self) -> Option<Explanation> {
         let (recorder, _) = self.watched(Recorder::default(), |searcher| searcher.run(2, |_, _, _| true))?;
         let explanation = recorder.explanation(&self.machine.store, Snapshot::new(&self.imported.unknowns));
-        explanation.filter(|_| self.machine.store.meter.reached.is_none())
+        explanation
+            .filter(|_| self.machine.store.meter.reached.is_none())
+            .map(|own| own.without_helpers(self.machine.table))
     }
 
     /// The first `room` events of the general search.

@@ -335,7 +335,10 @@ impl<'p> Session<'p> {
                 machine.push(Task::Settle { from: 0, keep_choices: false }) && start(machine, question)
             };
             machine.deepen(start, |_| true);
-            machine.take_observer::<Recorder>()?.explanation(&machine.store, Snapshot::new(&[]))
+            machine
+                .take_observer::<Recorder>()?
+                .explanation(&machine.store, Snapshot::new(&[]))
+                .map(|own| own.without_helpers(machine.table))
         })
     }
 

@@ -1,6 +1,8 @@
 //! Declares the grammar of a system: its families, sorts, metavariables and the forms of its terms.
 
-use super::forms::{Shape, Unread, form, is_numeral, pieces, tokens_of};
+use std::collections::BTreeMap;
+
+use super::forms::{Unread, form, is_numeral, pieces};
 use super::sorts::Sorts;
 use crate::source::Text;
 use crate::syntax::{ATOM, Family, Form, Grammar, Kind, ListForms, Metavariables, Slot, is_word_part};
@@ -24,9 +26,33 @@ pub struct Categories {
     pub(super) widenings: Vec<(usize, SortId, SortId)>,
     /// Forms that stand for other terms. They join the grammar after the forms of the core table.
     pub sugar: Vec<(Form, Unread)>,
+    /// So do these. There is one for each abstraction of the grammar.
+    pub abstractions: Vec<WrittenAbstraction>,
+    /// The slots that `declares` names, by core form.
+    pub(super) declares: BTreeMap<FormId, (Vec<usize>, Text)>,
+    pub contexts: Vec<ContextSort>,
+    /// The families that no text can have a term of.
+    pub(super) hidden: Vec<FamilyId>,
 }
 
-fn entries_of(list: &Text) -> Text {
+pub struct WrittenAbstraction {
+    /// Its `binds` has the slots of patterns too.
+    pub form: Form,
+    pub text: Text,
+}
+
+/// A sort of evaluation contexts.
+#[derive(Clone)]
+pub struct ContextSort {
+    pub family: FamilyId,
+    /// The sort of the terms that they make, and the family of what fills the hole.
+    pub of: SortId,
+    pub hole: FamilyId,
+    /// Each with its file.
+    pub forms: Vec<(Text, usize)>,
+}
+
+pub fn entries_of(list: &Text) -> Text {
     list.respelled(format!("{list} entry"))
 }
 
@@ -56,15 +82,24 @@ impl Categories {
                 scope.insert(stem.clone(), meaning);
             }
             this.scopes.push(scope);
-            for (category, is_sound) in file.grammar.iter().zip(are_sound) {
+            // The forms of contexts are modelled on those of terms.
+            let mut categories: Vec<_> = file.grammar.iter().zip(are_sound).collect();
+            categories.sort_by_key(|(category, _)| matches!(category, Category::Contexts { .. }));
+            for (category, is_sound) in categories {
                 this.forms_of(category, is_sound, index, faults);
             }
         }
+        this.finish_abstractions(faults);
         this
     }
 
     fn symbol(&mut self, declared: &file::Symbol) -> Checked<()> {
-        let is_token = |text: &Text| pieces(text, &[]).len() == 1 && text.trim().len() == text.len();
+        let is_token = |text: &Text| {
+            let pieces = pieces(text, &[]);
+            let ends_in_word =
+                pieces.len() == 2 && !text.starts_with(is_word_part) && text.ends_with(char::is_alphabetic);
+            (pieces.len() == 1 || ends_in_word) && !text.contains(char::is_whitespace)
+        };
         if let Some(bad) = declared.unicode.iter().chain([&declared.ascii]).find(|text| !is_token(text)) {
             return Err(bad.fault(GrammarError::NoSymbol));
         }
@@ -78,7 +113,7 @@ impl Categories {
         Ok(())
     }
 
-    fn sort_named(&self, name: &str) -> Option<SortId> {
+    pub(super) fn sort_named(&self, name: &str) -> Option<SortId> {
         self.named.iter().find(|named| *named.name == *name).map(|named| named.sort)
     }
 
@@ -94,6 +129,12 @@ impl Categories {
     pub fn add_family(&mut self, name: &str, class: Class, groups: bool) -> FamilyId {
         self.grammar.families.push(Family { name: name.to_owned(), class, list: None, groups });
         FamilyId(self.grammar.families.len() as u32 - 1)
+    }
+
+    pub(super) fn add_hidden_family(&mut self, name: &str) -> FamilyId {
+        let family = self.add_family(name, Class::Forms, false);
+        self.hidden.push(family);
+        family
     }
 
     fn add_sort(&mut self, name: &Text, family: FamilyId, members: Vec<Member>) -> Checked<SortId> {
@@ -148,7 +189,13 @@ impl Categories {
     }
 
     /// A sort of forms: a new one, a wider copy of one, or one of an earlier file that gains forms.
-    fn open_sort(&mut self, name: &Text, widens: Option<&Text>, file: usize, is_list: bool) -> Checked<SortId> {
+    pub(super) fn open_sort(
+        &mut self,
+        name: &Text,
+        widens: Option<&Text>,
+        file: usize,
+        is_list: bool,
+    ) -> Checked<SortId> {
         let parent = widens.map(|parent| self.find(parent)).transpose()?;
         let earlier = self.sort_named(name).filter(|_| parent.is_none());
         if let Some(known) = parent.or(earlier) {
@@ -209,6 +256,9 @@ impl Categories {
                 self.sorts.add_member(sort, Member::Node(list.extend, vec![sort, entries]));
                 (sort, vars)
             }
+            Category::Contexts { name, vars, of, hole, .. } => {
+                (self.add_contexts(name, of, hole.as_ref(), file)?, vars)
+            }
             Category::Frames { .. } => return Ok(()),
         };
         self.add_vars(vars, "", sort, file)
@@ -267,83 +317,6 @@ impl Categories {
         // Parentheses around a list inside a term would be taken for those of an entry.
         self.grammar.families[family.index()].groups = separator.is_none() && !is_optional;
         Ok(list)
-    }
-
-    fn forms_of(&mut self, category: &Category, is_sound: bool, file: usize, faults: &mut Faults) {
-        let (sort, forms, is_entry) = match category {
-            Category::Sort { name, forms, .. } => (name.clone(), forms, false),
-            Category::List { name, entries, .. } => (entries_of(name), entries, true),
-            _ => return,
-        };
-        for declared in forms {
-            let can_be_read = is_sound && !faults.has_lost_metavariable(&declared.form);
-            if !can_be_read || faults.ok(self.add_form(&sort, declared, is_entry, file)).is_none() {
-                faults.lose_form(tokens_of(&self.grammar, &declared.form, &self.scopes[file]));
-            }
-        }
-    }
-
-    fn add_form(&mut self, sort: &Text, declared: &file::Form, is_entry: bool, file: usize) -> Checked<()> {
-        if let (Some(name), false) = (&declared.declares, is_entry) {
-            return Err(name.fault(GrammarError::DeclaresOutsideList));
-        }
-        let sort = self.find(sort)?;
-        let shape = Shape::read_apart(&mut self.grammar, &declared.form, &declared.apart, &self.scopes[file])?;
-        let family = self.family_of(sort);
-        let is_it = |form: &Form| form.family == family && shape.is_that_of(form);
-        let known = self.grammar.forms.iter().position(is_it);
-        let has_own_syntax =
-            declared.left.or(declared.right).or(declared.level).is_some() || !declared.binds.is_empty();
-        if self.sugar.iter().any(|(form, _)| is_it(form))
-            || (known.is_some() && (has_own_syntax || declared.is.is_some()))
-        {
-            return Err(declared.form.fault(GrammarError::FormTwice));
-        }
-        if known.is_none() {
-            let mut form = shape.term_form(&mut self.grammar, declared, family, &self.scopes[file])?;
-            if form.is_injection() {
-                self.check_injection(&mut form, declared)?;
-            }
-            match &declared.is {
-                Some(is) if form.has_binders() || declared.declares.is_some() => {
-                    return Err(is.fault(GrammarError::SugarBinds));
-                }
-                Some(is) => {
-                    let slots = shape.slots.into_iter().map(|slot| slot.name).collect();
-                    self.sugar.push((form, Unread { is: is.clone(), pattern: Some((slots, file)) }));
-                    return Ok(());
-                }
-                None => self.grammar.forms.push(form),
-            }
-        }
-        let form = FormId(known.unwrap_or(self.grammar.forms.len() - 1) as u32);
-        self.sorts.add_member(sort, Member::Node(form, shape.sorts()));
-        self.named_mut(sort).forms.push((declared.form.clone(), file));
-        Ok(())
-    }
-
-    /// Forms without a token must not lead from a sort back to itself: its terms could be read in endless ways.
-    fn check_injection(&self, form: &mut Form, declared: &file::Form) -> Checked<()> {
-        let forms = || self.grammar.forms.iter().chain(self.sugar.iter().map(|(form, _)| form));
-        let (mut reached, mut next) = (vec![form.slots[0].family], 0);
-        while let Some(&family) = reached.get(next) {
-            let parts = forms().filter(|own| own.family == family && own.is_injection()).map(|own| own.slots[0].family);
-            let entries = self.grammar.family(family).list.map(|list| list.entries);
-            reached.extend(parts.chain(entries).filter(|part| !reached.contains(part)).collect::<Vec<_>>());
-            next += 1;
-        }
-        if reached.contains(&form.family) {
-            let [own, other] = [form.family, reached[0]].map(|family| &self.grammar.family(family).name);
-            return Err(declared.form.fault(GrammarError::Cycle(own.clone(), other.clone())));
-        }
-        // Entries that only a space parts need their own parentheses.
-        let mut lists = self.grammar.families.iter().filter_map(|family| family.list);
-        if lists.any(|list| list.entries == form.family && self.grammar.form(list.extend).items.len() == 2)
-            && declared.levels.is_empty()
-        {
-            form.slots[0].asks = ATOM;
-        }
-        Ok(())
     }
 
     /// Every metavariable that a grammar declares, in order.

@@ -10,7 +10,7 @@ use super::notation::Builder;
 use crate::source::Text;
 use crate::suggest::nearest;
 use crate::syntax::{Metavariables, Mode, Parser, Start, stem_of};
-use crate::table::error::{Blame, Checked, Faults, GrammarError, Hint};
+use crate::table::error::{Blame, Checked, Faults, GrammarError, Hint, RuleError};
 use crate::table::model::{Frames, Judgment, Phrase};
 use crate::table::read::Files;
 use crate::table::read::file::{Category, File};
@@ -41,10 +41,12 @@ impl Declared {
     /// `hidden` is the number of hidden judgments that the rules of each file need.
     pub fn new(Files { files, properties, .. }: &Files, hidden: &[u32], faults: &mut Faults) -> Declared {
         let mut categories = Categories::declare(files, faults);
-        let terms: Vec<FamilyId> = categories.grammar.family_ids().collect();
+        let terms: Vec<FamilyId> =
+            categories.grammar.family_ids().filter(|family| !categories.hidden.contains(family)).collect();
         let judgment_family = categories.add_family("judgment", Class::Judgments, false);
         let mut definitions = Definitions::declare(files, hidden, &mut categories, judgment_family, faults);
         let mut builder = Builder { categories: &mut categories, meanings: &mut definitions.meanings };
+        builder.abstractions_and_contexts();
         builder.built_ins(&terms, judgment_family);
         if !properties.is_empty() {
             builder.connectives(judgment_family);
@@ -97,6 +99,10 @@ impl Declared {
 
     pub fn premise(&self, text: &Text, scope: &Metavariables) -> Checked<Phrase> {
         self.phrase(text, Start::Family(self.judgment_family), scope).map_err(|fault| {
+            let dom = pieces(text, &[]).into_iter().find(|piece| &text[piece.clone()] == "dom");
+            if let Some(dom) = dom.filter(|_| !self.parser.is_keyword("dom") && stem_of("dom", scope).is_none()) {
+                return text.slice(dom).fault(RuleError::NoLists);
+            }
             let are_several = text.contains(", ") || self.is_two_premises(text, scope);
             fault.hints(are_several.then_some(Hint::SeveralPremises)).hints(self.nearest_judgment(text, scope))
         })

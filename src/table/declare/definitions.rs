@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::categories::Categories;
 use super::families::reach;
 use super::forms::{Shape, hidden_form, tokens_of};
-use super::meaning::Meaning;
+use super::meaning::{Meaning, Search};
 use crate::source::Text;
 use crate::suggest::counted;
 use crate::syntax::{ATOM, Form, Item, Mode, Part, Visible};
@@ -13,7 +13,7 @@ use crate::table::error::{Blame, Checked, DefinitionError, Faults};
 use crate::table::model::{Judgment, Solver, Theory};
 use crate::table::read::file::{self, Definition, File, Sense};
 use crate::table::read::layout::{self, LaidOut};
-use crate::verifier::core_table::{FamilyId, FormId, Function, FunctionId, Operation};
+use crate::verifier::core_table::{Clause, FamilyId, FormId, Function, FunctionId, Operation};
 
 /// The text of a judgment, to be parsed once the grammar is whole.
 #[derive(Default)]
@@ -49,6 +49,8 @@ pub struct Definitions {
     pub pools: Vec<Pool>,
     /// The nodes that sugar has been expanded to, in all rules so far.
     pub sugar_nodes: usize,
+    /// Those that the conditions of rules and clauses refer to.
+    pub searches: Vec<Search>,
     calls: Vec<(usize, Form, FunctionId)>,
 }
 
@@ -143,6 +145,11 @@ impl Definitions {
         self.judgment(categories, heading, family, file, faults).map(|()| slots[0].family)
     }
 
+    pub fn add_function(&mut self, name: &str, clauses: Vec<Clause>) -> FunctionId {
+        self.functions.push(Function { name: name.to_owned(), clauses });
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
     pub fn hidden(
         &mut self,
         categories: &mut Categories,
@@ -220,6 +227,10 @@ impl Definitions {
         }
         (judgment.about, judgment.example) = (declared.about.to_string(), declared.example.clone());
         (judgment.trace, judgment.most_general) = (declared.trace, declared.most_general);
+        judgment.is_confluent = declared.confluent;
+        if declared.confluent && !matches!(&shape.slots[..], [one, other] if one.family == other.family) {
+            faults.add(declared.form.fault(DefinitionError::NotOneSort(counted(2, "metavariable"))));
+        }
         (judgment.is_defined, judgment.coinductive) = (declared.rules.is_some(), declared.coinductive);
         Ok(())
     }
@@ -289,8 +300,12 @@ impl Definitions {
         // A hint is a claim about the rules as they stood, so it does not outlive a change to them.
         body.invertible = amendment.invertible.clone().unwrap_or_default();
         body.lemmas = amendment.lemmas.clone().unwrap_or_default();
-        if let Some(Solver::Equations(theory)) = &mut judgment.solver {
-            theory.is_confluent = amendment.confluent;
+        match &mut judgment.solver {
+            Some(Solver::Equations(theory)) => theory.is_confluent = amendment.confluent,
+            _ if amendment.confluent && judgment.slot_sorts.len() != 2 => {
+                faults.add(name.fault(DefinitionError::NotOneSort(counted(2, "metavariable"))))
+            }
+            _ => judgment.is_confluent = amendment.confluent,
         }
         let position = |body: &Body, name: &str| body.entries.iter().position(|(rule, _)| *rule.name == *name);
         for dropped in &amendment.drop {

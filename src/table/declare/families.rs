@@ -7,7 +7,7 @@ use crate::verifier::core_table::*;
 pub fn reach(grammar: &Grammar) -> Vec<Vec<bool>> {
     let families = grammar.families.len();
     let mut reaches: Vec<Vec<bool>> = (0..families).map(|a| (0..families).map(|b| a == b).collect()).collect();
-    for form in grammar.forms.iter().filter(|form| form.is_visible(Mode::Goal)) {
+    for form in grammar.forms.iter().filter(|form| form.visible != Visible::Only(Mode::Rule)) {
         form.slots.iter().for_each(|slot| reaches[form.family.index()][slot.family.index()] = true);
     }
     for via in 0..families {

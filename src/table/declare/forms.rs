@@ -113,6 +113,19 @@ pub fn is_numeral(token: &str) -> bool {
     token.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The pieces, in which a declared symbol such as `-o` is one.
+fn with_symbols_whole(grammar: &Grammar, text: &str) -> Vec<Range<usize>> {
+    let mut pieces = pieces(text, &grammar.prefixes());
+    pieces.dedup_by(|word, signs| {
+        let is_symbol = signs.end == word.start
+            && text[..word.end].ends_with(char::is_alphabetic)
+            && grammar.find_symbol(&text[signs.start..word.end]).is_some();
+        signs.end = if is_symbol { word.end } else { signs.end };
+        is_symbol
+    });
+    pieces
+}
+
 /// Cuts each run of signs that starts with one of `apart` after it.
 fn cut_apart(text: &Text, mut pieces: Vec<Range<usize>>, apart: &[Text]) -> Checked<Vec<Range<usize>>> {
     for sign in apart {
@@ -138,7 +151,7 @@ impl Shape {
     /// The signs of `apart` are tokens of their own, though other signs follow them.
     pub fn read_apart(grammar: &mut Grammar, text: &Text, apart: &[Text], scope: &Metavariables) -> Checked<Shape> {
         let mut shape = Shape { text: text.clone(), items: Vec::new(), slots: Vec::new() };
-        for piece in cut_apart(text, pieces(text, &grammar.prefixes()), apart)? {
+        for piece in cut_apart(text, with_symbols_whole(grammar, text), apart)? {
             let written = &text[piece.clone()];
             let name = plain_metavariable(&text.slice(piece.clone()), scope);
             let part = if let Some(&(family, sort)) = stem_of(&name, scope) {
@@ -149,6 +162,7 @@ impl Shape {
             } else if written.ends_with(is_word_part)
                 && !written.starts_with(char::is_alphabetic)
                 && !is_numeral(written)
+                && grammar.find_symbol(written).is_none()
             {
                 return Err(text.slice(piece).fault(GrammarError::BadToken));
             } else {
@@ -232,29 +246,38 @@ impl Shape {
             let slot = self.slot_named(name)?;
             form.slots[slot].asks = u32::from(level) + 1;
         }
-        let name_slot = |name: &Text| {
-            let slot = self.slot_named(name)?;
-            let is_name = grammar.family(self.slots[slot].family).class == Class::Names;
-            if is_name { Ok(slot) } else { Err(name.fault(GrammarError::NoName)) }
-        };
+        let is_name = |slot: usize| grammar.is_name(self.slots[slot].family);
         let mut binds = Vec::new();
-        for (binder, scopes) in &declared.binds {
-            let binder = name_slot(binder)?;
-            if scopes.is_empty() {
+        for (name, scopes) in &declared.binds {
+            let binder = self.slot_named(name)?;
+            if grammar.family(self.slots[binder].family).class == Class::Integers {
+                return Err(name.fault(GrammarError::NoName));
+            } else if scopes.is_empty() {
                 return Err(self.slots[binder].name.fault(GrammarError::NoScope));
             }
             for scope in scopes {
                 let pair = (binder, self.slot_named(scope)?);
-                if declared.binds.contains_key(&**scope) || binds.contains(&pair) {
+                if (declared.binds.contains_key(&**scope) && is_name(pair.1)) || binds.contains(&pair) {
                     return Err(scope.fault(GrammarError::BadScope));
                 }
                 binds.push(pair);
             }
         }
-        if let Some(name) = &declared.declares {
-            form.role = Role::Declares(name_slot(name)?);
-        }
         Ok(Form { binds, ..form })
+    }
+
+    /// The slots that a text names, with spaces or commas between them, from left to right.
+    pub fn slots_named(&self, names: &Text) -> Checked<Vec<usize>> {
+        let (mut slots, mut start) = (Vec::new(), 0);
+        for name in names.split([' ', ',']) {
+            slots.extend(
+                (!name.is_empty()).then(|| self.slot_named(&names.slice(start..start + name.len()))).transpose()?,
+            );
+            start += name.len() + 1;
+        }
+        slots.sort_unstable();
+        slots.dedup();
+        Ok(slots)
     }
 
     fn set_precedence(&self, form: &mut Form, declared: &file::Form, groups: bool) -> Checked<()> {

@@ -31,6 +31,10 @@ pub enum Meaning {
     Hole,
     Plug,
     FrameHole,
+    /// A context, and what fills its hole.
+    Fill,
+    /// A form that binds the names of a pattern.
+    Abstraction,
     Count,
     First,
     Unused,
@@ -70,4 +74,17 @@ pub enum Relation {
     Declared,
     Scoped,
     Less,
+}
+
+/// What a pattern or a clause can need that no side condition decides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Search {
+    /// Its arguments are the slots of the judgment.
+    Judgment(FormId),
+    /// A body, and the chain of this family around it.
+    Chain(FamilyId),
+    /// A context of this family, what fills its hole, and the whole term.
+    Hole(FamilyId),
+    /// The arguments of this function, and its value.
+    Backwards(FunctionId),
 }

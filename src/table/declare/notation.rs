@@ -4,7 +4,7 @@ use super::categories::Categories;
 use super::families::reach;
 use super::forms::form;
 use super::meaning::{Connective, Meaning, Relation};
-use crate::syntax::{ATOM, Form, Item, Mode, Part, Slot, Visible};
+use crate::syntax::{ATOM, Form, Group, Item, Mode, Part, Place, Slot, Visible};
 use crate::table::error::{Blame, Checked, GrammarError};
 use crate::table::read::file::Abbreviation;
 use crate::verifier::core_table::{Class, FamilyId, FormId, Operation};
@@ -38,6 +38,26 @@ impl Builder<'_> {
         self.meanings.push(Meaning::Sugar);
         self.categories.grammar.forms.push(form);
         FormId(self.meanings.len() as u32 - 1)
+    }
+
+    pub fn abstractions_and_contexts(&mut self) {
+        let Categories { grammar, abstractions, .. } = &mut *self.categories;
+        for (position, own) in abstractions.iter().enumerate() {
+            grammar.abstractions[position].written = FormId(grammar.forms.len() as u32);
+            let core = &grammar.abstractions[position];
+            let is_chained = |slot| !core.places.contains(&Place::Slot(slot));
+            grammar.forms.push(own.form.clone().without_binders(is_chained));
+            self.meanings.push(Meaning::Abstraction);
+        }
+        for own in self.categories.contexts.clone() {
+            self.add(
+                "_[_]",
+                self.categories.family_of(own.of),
+                ATOM,
+                &[tight(own.family), whole(own.hole)],
+                Meaning::Fill,
+            );
+        }
     }
 
     pub fn abbreviation(&mut self, Abbreviation { name, of, .. }: &Abbreviation) -> Checked<FormId> {
@@ -165,7 +185,9 @@ impl Builder<'_> {
         let Some(list) = self.categories.grammar.family(family).list else { return };
         let (joined, front) = (self.categories.grammar.form(list.extend).name.clone(), Slot { family, asks: 1 });
         self.add(&joined, family, 1, &[front, tight(family)], Meaning::Splice);
-        let dotted = format!("{} ...{}", joined.trim_end_matches(" _"), &joined[1..]);
+        // The dots would be one token with a sign that touches them.
+        let space = if joined[1..].starts_with([',', ';', ' ']) { "" } else { " " };
+        let dotted = format!("{} ...{space}{}", joined.trim_end_matches(" _"), &joined[1..]);
         self.add(&dotted, family, 1, &[front, whole(list.entries)], Meaning::Ellipsis);
         self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
         self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
@@ -188,10 +210,16 @@ impl Builder<'_> {
     fn substitutions(&mut self, terms: &[FamilyId]) {
         let grammar = &self.categories.grammar;
         let reaches = reach(grammar);
+        // A name in a pattern is no use of it, unless the patterns are terms of their own scope.
+        let is_only_pattern = |family: FamilyId| {
+            let is_pattern = |group: &Group| group.declares.keys().any(|&form| grammar.form(form).family == family);
+            grammar.groups().any(|group| is_pattern(group) && !reaches[family.index()][group.family.index()])
+        };
         let is_variable = |(_, form): &(u32, &Form)| {
             form.is_injection()
                 && form.visible == Visible::Everywhere
                 && grammar.family(form.family).groups
+                && !is_only_pattern(form.family)
                 && grammar.family(form.slots[0].family).class == Class::Names
         };
         let variables = (0..).zip(&grammar.forms).filter(is_variable);

@@ -63,7 +63,7 @@ impl Categories {
         let wider: FxHashMap<SortId, SortId> = wider.map(|&(_, wide, narrow)| (narrow, wide)).collect();
         for mut member in self.sorts.all[from.index()].members.clone() {
             if let Member::Node(_, children) = &mut member {
-                children.iter_mut().for_each(|child| *child = *wider.get(child).unwrap_or(child));
+                children.iter_mut().for_each(|child| *child = self.sorts.widened(&self.grammar, *child, &wider));
             }
             self.sorts.add_member(sort, member);
         }

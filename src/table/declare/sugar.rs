@@ -40,17 +40,20 @@ impl Declared {
         if let Some((_, file)) = pattern {
             self.hide_names(is, &mut tree, root, names, *file)?;
         }
-        check_free_names(grammar, is, &tree, root, pattern.is_none())?;
         let size = grammar.expand(&mut tree, root).then(|| tree.descendants(root).take(SIZE_LIMIT).count());
         let size =
             size.filter(|&size| size < SIZE_LIMIT).ok_or_else(|| is.fault(GrammarError::SugarTooLarge(SIZE_LIMIT)))?;
+        grammar.add_chains(&mut tree, root);
+        check_free_names(grammar, is, &tree, root, pattern.is_none())?;
         let slots = names.iter().map(|name| slot_leaf(&tree, root, name)).collect::<Checked<_>>()?;
         Ok(Sugar { form, tree, root, slots, size })
     }
 
     fn check_forms(&self, is: &Text, tree: &Tree, root: NodeId) -> Checked<()> {
         let is_known = |form: FormId| {
-            form.index() < self.definitions.core_forms || self.categories.grammar.sugar_of(form).is_some()
+            form.index() < self.definitions.core_forms
+                || self.categories.grammar.sugar_of(form).is_some()
+                || self.categories.grammar.abstraction_of(form).is_some()
         };
         let is_stray = |&node: &NodeId| match tree.label(node) {
             Label::Form(form) => !is_known(form),
@@ -92,9 +95,9 @@ fn check_free_names(grammar: &Grammar, is: &Text, tree: &Tree, root: NodeId, is_
     };
     match free_names(grammar, tree, root, usize::MAX).into_iter().find(|name| !is_abbreviation || can_be_bound(name)) {
         None => Ok(()),
-        Some(name) if is_abbreviation => {
-            Err(is.slice(tree.span(name)).fault(GrammarError::FreeInAbbreviation(tree.text(name).to_owned())))
-        }
+        Some(name) if is_abbreviation => Err(is
+            .slice(Some(tree.span(name)).filter(|span| span.end <= is.len()).unwrap_or(0..is.len()))
+            .fault(GrammarError::FreeInAbbreviation(tree.text(name).to_owned()))),
         Some(name) => Err(is.fault(GrammarError::FreeInSugar(tree.text(name).to_owned()))),
     }
 }

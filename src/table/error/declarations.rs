@@ -5,7 +5,7 @@ use crate::source::{Text, messages};
 messages! {
     /// What is wrong with a sort, a form or an abbreviation.
     GrammarError(it) {
-        NoSymbol => "a symbol is one word, or one run of signs",
+        NoSymbol => "a symbol is one word, one run of signs, or signs and then a word, as `-o` is",
         NoSort => "no sort `{it}` is declared before this",
         SortTwice => "the sort `{it}` is declared twice",
         TooManyFamilies(limit: usize) => "a system can have at most {limit} sorts that are no subsorts",
@@ -22,7 +22,7 @@ messages! {
         PrefixTwice => "two kinds of one sort cannot have the same prefix",
         SeparatorTwice => "this list has its separator already",
         BadSeparator => "a separator is a run of signs, or is empty",
-        DeclaresOutsideList => "only an entry of a `List` declares a name"; "a term binds one with `binds`",
+        DeclaresOutsideList => "only an entry of a `List` declares a name, or a form of a pattern that is bound"; "a term binds one with `binds`",
         FormTwice => "this form is declared already, with its precedence and binders",
         SugarBinds => "sugar binds and declares what this does, so it has no `binds` or `declares`",
         Cycle(own: String, other: String) =>
@@ -56,6 +56,13 @@ messages! {
             "`{name}` is free here, so a binder around the abbreviation could capture it",
         FreeInSugar(name: String) => "`{name}` is free here, and is not a slot of the form",
         SlotNotOnce => "`{it}` must stand exactly once in `is`",
+        BadContext => "a form of contexts is the hole `[]`, or has exactly one context with the same sort of hole",
+        TangledScopes => "the scopes of this form overlap in part";
+            "two slots bind in the same places or in none alike; a single name may bind around all of another's scope",
+        BadTelescope => "a telescope is a list that binds by itself, and is not in its own scope",
+        NothingBound => "what this binds can hold no name"; "say with `declares` which parts of a pattern are its names",
+        UnclearNames(form: String) => "it is unclear which names this binds";
+            "give `{form}` its `declares`, with those of its slots that are names or patterns, or with none",
         BadFrame => "a frame has exactly one hole `[]`, and no other frame inside",
     }
 }

@@ -15,6 +15,8 @@ messages! {
         NoValue(name: String) =>
             "`{name}` has no value here";
             "a clause cannot guess: take it from an argument, or from an earlier `=` or `in`",
+        NoLists => "`dom` has the names that a `List` declares, and this system has no list";
+            "declare contexts as in `List(name: \"context\", vars: [\"G\"], entries: [(form: \"x:A\", declares: \"x\")])`",
         NoMetavariable => "a metavariable must stand here",
         HoleCount(name: String) =>
             "`{name}` has another number of holes elsewhere in this rule";
@@ -31,7 +33,7 @@ messages! {
         StrayFrame => "a frame can stand only in a rule, not in a clause or another frame",
         NoCondition =>
             "this is not a side condition";
-            "only `=`, `!=`, `is`, `in`, `<`, `within` and predicates can stand in a clause or beside `or`",
+            "`new` and `may occur in` stand only among the premises of a rule",
         EndsDiffer(before: String) =>
             "this does not go with `{before}` before the ellipsis";
             "the two ends are alike but for their indices, as in `x1:A1, ..., x_k:A_k`",
@@ -47,6 +49,8 @@ messages! {
         TwoIndices => "another ellipsis has these entries with another index",
         NewBesideEllipsis => "a rule that has new names under an ellipsis can have no others",
         UnusedNewNames(name: String) => "no list holds `{name}`, so these names have no use",
+        NestedPick => "`{it}` is an entry of a list inside a list, and only its own ellipsis can have that";
+            "to take one inner list, write a premise such as `C(A1, ..., A_m) in cs`",
         NothingToPick(column: String) => "no list holds `{column}`, so none has this entry",
         NoListArgument(index: String) => "no argument is a list that ends in `{index}`",
         NothingToReplace(column: String) =>
@@ -70,9 +74,6 @@ messages! {
         SharedWildcard =>
             "`{it}` stands only under negations";
             "write `{it}_` if each is to hold for no value, or give `{it}` a value",
-        WildcardNeedsSearch =>
-            "only a search could show that this holds for no `{it}`";
-            "here a wildcard stands in a pattern after `=` or `!=`, or in an entry that is looked up",
     }
 }
 
@@ -105,6 +106,7 @@ messages! {
     GoalError(it) {
         FitsTwo(one: String, other: String) => "this fits both {one} and {other}"; "choose one with --judgment",
         UnknownInCase => "a case has no unknowns",
+        UnknownPattern => "a pattern that binds cannot be unknown, though its types and its scope can",
         TooLarge => "its abbreviations stand for over ten million nodes",
         BoundTwice(name: String) => "`{name}` is bound twice by one form",
         TwoSorts(here: Noun, before: Noun) => "`{it}` is {here} here, but {before} before",

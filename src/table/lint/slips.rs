@@ -142,8 +142,7 @@ impl Table {
             clause.guards.is_empty() && clause.parameters.iter().zip(&judgment.slot_sorts).enumerate().all(whole)
         };
         let clauses = &self.core().functions[function.index()].clauses;
-        let hidden =
-            judgment.written.iter().skip(clauses.iter().position(takes_all).map_or(clauses.len(), |at| at + 1));
+        let hidden = judgment.written.iter().skip(clauses.iter().position(takes_all).map_or(usize::MAX, |at| at + 1));
         hidden.map(|written| written.conclusion.text.fault(Warning::HiddenClause)).collect()
     }
 }

@@ -1,14 +1,25 @@
 //! Turns the conditions of a clause so that each computes from what is known, since a clause cannot guess.
 
-use crate::syntax::Grammar;
+use rustc_hash::FxHashMap;
+
+use super::context::is_search;
+use crate::syntax::{self, Grammar};
 use crate::table::error::{Blame, Fault, RuleError};
 use crate::table::model::Written;
-use crate::table::model::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in, patterns_of};
+use crate::table::model::patterns::{
+    any_of, arguments_of, bound_in, meta, metas_of, parts_of, patterns_in, patterns_of,
+};
 use crate::verifier::core_table::*;
 
 /// Turns each equation so that it computes its known side, and each `in` so that it finds what its entry lacks.
-/// Fails with a metavariable that is used without a value.
+/// Fails with a metavariable that is used without a value. A clause with a search becomes a rule, which needs none of it.
 pub fn orient(grammar: &Grammar, clause: &mut Clause) -> Result<(), MetaId> {
+    if clause.guards.iter().chain(&clause.body).any(is_search) {
+        let given = clause.guards.iter().chain(&clause.body).flat_map(patterns_of).chain(&clause.parameters);
+        let mut known = bound_in(grammar, &clause.result);
+        known.extend(given.flat_map(metas_of));
+        return clause.result.iter().flat_map(metas_of).find(|meta| !known.contains(meta)).map_or(Ok(()), Err);
+    }
     let in_conditions = clause.guards.iter().chain(&clause.body).flat_map(patterns_of);
     let mut known = bound_in(grammar, clause.parameters.iter().chain(in_conditions).chain(&clause.result));
     known.extend(clause.parameters.iter().flat_map(metas_of));
@@ -61,7 +72,7 @@ pub fn as_clause(grammar: &Grammar, rule: &Rule, predicate: &mut impl FnMut(Form
     let guard = |premise: &Premise| match premise {
         Premise::Judgment(Pattern::Node(form, parts)) => Some(Condition::Holds(predicate(*form)?, parts.clone())),
         Premise::Underivable(Pattern::Node(form, parts)) => Some(Condition::Fails(predicate(*form)?, parts.clone())),
-        Premise::Condition(condition) => Some(condition.clone()),
+        Premise::Condition(condition) if !is_search(condition) => Some(condition.clone()),
         _ => None,
     };
     let mut clause = Clause {
@@ -77,4 +88,31 @@ pub fn as_clause(grammar: &Grammar, rule: &Rule, predicate: &mut impl FnMut(Form
 pub fn lacks_value(written: &Written, clause: &Clause, meta: MetaId) -> Fault {
     let name = &clause.metavariables[meta.index()].name;
     written.occurrence(name).fault(RuleError::NoValue(name.clone()))
+}
+
+/// `call` has the families of the arguments, of which the one at `mapped` is taken apart.
+pub fn clause_for_parts(
+    call: &[FamilyId],
+    mapped: usize,
+    (id, form): (FormId, &syntax::Form),
+    on: &FxHashMap<FamilyId, FunctionId>,
+) -> Clause {
+    let mut families: Vec<FamilyId> = call.iter().copied().chain(form.slots.iter().map(|slot| slot.family)).collect();
+    let with = |part: &Pattern| (0..call.len()).map(|at| if at == mapped { part.clone() } else { meta(at) }).collect();
+    let mut parts: Vec<Pattern> = (call.len()..families.len()).map(meta).collect();
+    let (parameters, mut body) = (with(&Pattern::Node(id, parts.clone())), Vec::new());
+    for (slot, part) in parts.iter_mut().enumerate().filter(|&(slot, _)| !form.is_binder(slot)) {
+        if let Some(&function) = on.get(&form.slots[slot].family) {
+            body.push(Condition::Compute(Operation::Call(function), with(part), meta(families.len())));
+            *part = meta(families.len());
+            families.push(form.slots[slot].family);
+        }
+    }
+    Clause {
+        metavariables: any_of(families),
+        parameters,
+        guards: Vec::new(),
+        body,
+        result: Some(Pattern::Node(id, parts)),
+    }
 }

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::elaborate::Elaborator;
 use crate::syntax::{Label, NodeId};
-use crate::table::declare::{Meaning, Relation, SortPattern};
+use crate::table::declare::{Meaning, Relation, Search, SortPattern};
 use crate::table::error::{Checked, RuleError};
 use crate::table::model::Phrase;
 use crate::table::model::patterns::as_meta;
@@ -13,12 +13,16 @@ impl Elaborator<'_, '_> {
     /// A side condition. The computations inside it are left in `pending`.
     pub fn condition(&mut self, phrase: &Phrase, node: NodeId, mut holds: bool) -> Checked<Condition> {
         if holds && !self.wildcards_in(phrase, node).is_empty() {
-            return self.condition_for_no_value(phrase, node);
+            return self.for_no_value(phrase, node);
         }
         let children = phrase.tree.children(node);
         let (test, arguments) = match self.meaning(phrase, node) {
             Some(Meaning::Not) => return self.condition(phrase, children[0], !holds),
             Some(&Meaning::Predicate(function)) => (Test::Predicate(function), self.patterns(phrase, children)?),
+            Some(Meaning::Constructor) => {
+                let form = phrase.tree.form(node).expect("it has a meaning");
+                (self.context.search(Search::Judgment(form)), self.patterns(phrase, children)?)
+            }
             Some(Meaning::Or) => self.disjunction(phrase, node)?,
             Some(&Meaning::Relation(relation, positive)) => {
                 holds = holds == positive;

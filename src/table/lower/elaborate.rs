@@ -6,8 +6,9 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::context::Context;
+use crate::source::Text;
 use crate::syntax::{Label, Metavariables, NodeId, stem_of};
-use crate::table::declare::{Meaning, holds_bare_name};
+use crate::table::declare::{Meaning, Search, holds_bare_name};
 use crate::table::error::{Checked, RuleError};
 use crate::table::model::patterns::as_meta;
 use crate::table::model::{Phrase, Written};
@@ -41,6 +42,8 @@ pub struct Elaborator<'a, 'c> {
     pub wildcards: Vec<String>,
     /// The rule is a question of a property, whose metavariables get their values from outside.
     pub is_question: bool,
+    /// Each `a may occur in D`, with its two metavariables.
+    pub escaping: Vec<(Text, MetaId, MetaId)>,
 }
 
 impl<'a, 'c> Elaborator<'a, 'c> {
@@ -61,6 +64,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             written: None,
             wildcards: Vec::new(),
             is_question: false,
+            escaping: Vec::new(),
         }
     }
 
@@ -111,6 +115,15 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         Pattern::Meta(result)
     }
 
+    /// The term that a search relates to these parts.
+    pub fn searched(&mut self, search: Search, mut parts: Vec<Pattern>, family: FamilyId) -> Pattern {
+        let whole = Pattern::Meta(self.meta(format!("#whole{}", self.metavariables.len()), family, None));
+        parts.push(whole.clone());
+        let test = self.context.search(search);
+        self.pending.push(Condition::Holds(test, parts));
+        whole
+    }
+
     /// The family and sort of a node that has to be a metavariable.
     pub fn declared(&self, phrase: &Phrase, mut node: NodeId) -> Checked<(FamilyId, SortId)> {
         while let Some(Meaning::Any) = self.meaning(phrase, node) {
@@ -141,7 +154,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
         let Some(id) = tree.form(node) else { return self.leaf(phrase, node) };
         let form = self.context.grammar.form(id);
         let (operation, arguments) = match &self.context.meanings[id.index()] {
-            Meaning::Constructor => {
+            Meaning::Constructor | Meaning::Abstraction => {
                 let parts = self.patterns(phrase, children)?;
                 return self.node(phrase, node, id, parts);
             }
@@ -170,10 +183,11 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             Meaning::Subterms => {
                 (self.subterms(phrase, children[0], children[1])?, self.patterns(phrase, &children[1..])?)
             }
-            meaning @ (Meaning::Hole | Meaning::Plug | Meaning::Ellipsis) => {
+            meaning @ (Meaning::Hole | Meaning::Plug | Meaning::Fill | Meaning::Ellipsis) => {
                 let value = match meaning {
                     Meaning::Hole => self.with_holes(phrase, node)?,
                     Meaning::Plug => self.plugged(phrase, node)?,
+                    Meaning::Fill => self.filled(phrase, node)?,
                     _ => self.ellipsis(phrase, node)?,
                 };
                 self.values.push((node, value.clone()));
@@ -206,8 +220,12 @@ impl<'a, 'c> Elaborator<'a, 'c> {
     }
 
     /// `at` is where it is written.
-    pub fn node(&self, phrase: &Phrase, at: NodeId, form: FormId, parts: Vec<Pattern>) -> Checked<Pattern> {
-        let binders = self.context.grammar.form(form).binders();
+    pub fn node(&mut self, phrase: &Phrase, at: NodeId, form: FormId, parts: Vec<Pattern>) -> Checked<Pattern> {
+        let grammar = self.context.grammar;
+        if let Some(abstraction) = grammar.abstraction_of(form) {
+            return self.abstraction(phrase, at, abstraction, &parts);
+        }
+        let binders = grammar.form(form).binders();
         for binder in binders.clone() {
             if as_meta(&parts[binder]).is_none_or(|meta| self.metavariables[meta.index()].sort.is_none()) {
                 return Err(phrase.fault(at, RuleError::ComputedBinder));

@@ -21,12 +21,17 @@ impl Lowering {
         if let (Err(cause), true) = (&checker, faults.is_empty()) {
             faults.push(main.name.fault(FileError::Refused(cause.to_string())));
         }
+        let preambles: Vec<&str> =
+            files.files.iter().map(|file| &*file.preamble).filter(|own| !own.is_empty()).collect();
         let table = |checker| Table {
             about: main.about.to_string(),
             grammar: categories.grammar,
+            preamble: preambles.join("\n"),
             checker,
+            first_checker: None,
             sorts: categories.named,
             frames,
+            contexts: categories.contexts.iter().map(|own| own.family).collect(),
             spellings,
             judgments: definitions.judgments,
             provenance: self.provenance,

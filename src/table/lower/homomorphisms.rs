@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::clauses::clause_for_parts;
 use super::lowering::Lowering;
-use crate::syntax::{self};
+use crate::syntax;
 use crate::table::declare::{Meaning, reach};
 use crate::table::error::{Blame, Checked, DefinitionError};
-use crate::table::model::patterns::{any_of, meta};
 use crate::verifier::core_table::*;
 
 impl Lowering {
@@ -49,32 +49,5 @@ impl Lowering {
             }
         }
         Ok(())
-    }
-}
-
-/// `call` has the families of the arguments, of which the one at `mapped` is taken apart.
-pub fn clause_for_parts(
-    call: &[FamilyId],
-    mapped: usize,
-    (id, form): (FormId, &syntax::Form),
-    on: &FxHashMap<FamilyId, FunctionId>,
-) -> Clause {
-    let mut families: Vec<FamilyId> = call.iter().copied().chain(form.slots.iter().map(|slot| slot.family)).collect();
-    let with = |part: &Pattern| (0..call.len()).map(|at| if at == mapped { part.clone() } else { meta(at) }).collect();
-    let mut parts: Vec<Pattern> = (call.len()..families.len()).map(meta).collect();
-    let (parameters, mut body) = (with(&Pattern::Node(id, parts.clone())), Vec::new());
-    for (slot, part) in parts.iter_mut().enumerate().filter(|&(slot, _)| !form.is_binder(slot)) {
-        if let Some(&function) = on.get(&form.slots[slot].family) {
-            body.push(Condition::Compute(Operation::Call(function), with(part), meta(families.len())));
-            *part = meta(families.len());
-            families.push(form.slots[slot].family);
-        }
-    }
-    Clause {
-        metavariables: any_of(families),
-        parameters,
-        guards: Vec::new(),
-        body,
-        result: Some(Pattern::Node(id, parts)),
     }
 }

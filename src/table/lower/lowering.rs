@@ -1,13 +1,16 @@
 //! Goes through the judgments of a system, and gathers the core rules of each.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
 
 use super::context::{Context, Hidden};
 use super::elaborate::Elaborator;
 use super::rules::Value;
 use crate::source::Text;
 use crate::syntax::{Label, Metavariables, Start};
-use crate::table::declare::{Body, Declared, Meaning, Relation, hidden_form};
+use crate::table::declare::{Body, Declared, Meaning, Relation, hidden_form, reach};
 use crate::table::error::{Blame, Checked, Faults, RuleError, Within};
 use crate::table::model::patterns::meta;
 use crate::table::model::property::Property;
@@ -26,6 +29,53 @@ pub struct Lowering {
     pub(super) provenance: Vec<Provenance>,
     pub(super) properties: Vec<Property>,
     pub(super) faults: Faults,
+    pub(super) made: Made,
+    pub(super) may_run_backwards: bool,
+    reaches: OnceCell<Vec<Vec<bool>>>,
+}
+
+/// What has been made for the searches so far.
+#[derive(Default)]
+pub struct Made {
+    /// So many rules have no searches left, and so many functions have been examined for them.
+    pub resolved: usize,
+    pub examined: usize,
+    /// The functions that need a search: their clauses, and their judgment once it is asked.
+    pub relations: FxHashMap<FunctionId, (Vec<Clause>, Option<FormId>)>,
+    /// The judgment that runs each function backwards.
+    pub inverses: FxHashMap<FunctionId, FormId>,
+    pub functions: FxHashMap<Purpose, FunctionId>,
+    /// By the family of the chain, and those of the terms that its names are fresh for.
+    pub openings: FxHashMap<(FamilyId, Option<Vec<FamilyId>>), FormId>,
+    pub open_slots: FxHashMap<FormId, Vec<usize>>,
+    pub fillings: FxHashMap<FamilyId, Vec<Filling>>,
+    /// The judgments that decompose, and those that plug.
+    pub holes: [Vec<(FamilyId, FormId)>; 2],
+}
+
+/// A hidden function of `pattern_names`. Where there are two families, the first is that of the chain.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Group(FamilyId),
+    Names(FamilyId, FamilyId),
+    Apart(FamilyId, FamilyId),
+    Absent(FamilyId),
+    InOrder(FamilyId),
+    WellFormed(FamilyId),
+    WellChained(FamilyId),
+    Reversed,
+}
+
+/// The rule for one form of contexts, without its judgment.
+#[derive(Clone)]
+pub struct Filling {
+    pub metavariables: Vec<Metavariable>,
+    /// The context, the filling and the whole term.
+    pub slots: [Pattern; 3],
+    /// The same for the context inside it, with the family of that. `None` for the hole.
+    pub inner: Option<(FamilyId, [Pattern; 3])>,
+    /// Those of the context, and those of the term.
+    pub conditions: [Vec<Condition>; 2],
 }
 
 /// One rule, clause or equation: the position of its judgment, its file and its metavariables.
@@ -37,14 +87,25 @@ pub struct Entry<'a> {
 }
 
 impl Lowering {
-    pub fn of(declared: Declared, files: &Files, faults: Faults) -> Lowering {
-        let mut this = Lowering { declared, rules: Vec::new(), provenance: Vec::new(), properties: Vec::new(), faults };
-        let scopes = this.declared.categories.scopes.clone();
-        (0..this.declared.definitions.judgments.len()).for_each(|judgment| this.define(judgment, &scopes));
+    pub fn of(declared: Declared, files: &Files, faults: Faults, may_run_backwards: bool) -> Lowering {
+        let (rules, provenance, properties, made, reaches) = Default::default();
+        let mut this = Lowering { declared, rules, provenance, properties, faults, made, reaches, may_run_backwards };
+        let (scopes, count) = (this.declared.categories.scopes.clone(), this.judgments().len());
+        this.read_contexts();
+        // The system's own rules are finished first, so that its properties change the position of none.
+        let own = this.position_of(FormId(this.declared.definitions.pools[files.own - 1].free.end));
+        for (judgments, file) in [(0..own, files.own - 1), (own..count, files.files.len() - 1)] {
+            judgments.for_each(|judgment| this.define(judgment, &scopes));
+            this.resolve_searches(file, None);
+        }
         this.check_cycles();
         this.decide_negations();
         this.add_properties(files);
         this
+    }
+
+    pub fn runs_backwards(&self) -> bool {
+        !self.made.inverses.is_empty()
     }
 
     /// For each file, the number of hidden judgments that it has needed.
@@ -54,6 +115,14 @@ impl Lowering {
 
     pub(super) fn judgments(&self) -> &[Judgment] {
         &self.declared.definitions.judgments
+    }
+
+    pub(super) fn reaches(&self, outer: FamilyId, inner: FamilyId) -> bool {
+        self.reaches.get_or_init(|| reach(&self.declared.categories.grammar))[outer.index()][inner.index()]
+    }
+
+    pub(super) fn context(&mut self, file: usize) -> Context<'_> {
+        Context::new(&mut self.declared.categories, &mut self.declared.definitions, file)
     }
 
     pub(super) fn judgment_mut(&mut self, position: usize) -> &mut Judgment {
@@ -160,7 +229,11 @@ impl Lowering {
         self.install(form, rule, source)
     }
 
-    fn install_hidden(&mut self, Hidden { form, name, slots, is_output, rules, written }: Hidden) {
+    pub(super) fn install_hidden(
+        &mut self,
+        Hidden { form, name, slots, is_output, rules, written, open_slots }: Hidden,
+    ) {
+        self.made.open_slots.insert(form, open_slots);
         let Declared { categories, definitions, judgment_family, .. } = &mut self.declared;
         while categories.grammar.forms.len() <= form.index() {
             definitions.hidden(categories, *judgment_family, "...", &[]);

@@ -8,9 +8,9 @@ use super::elaborate::Elaborator;
 use super::ellipses::{Sweep, indexed};
 use crate::source::Text;
 use crate::syntax::{Label, NodeId};
-use crate::table::declare::{Meaning, Relation};
-use crate::table::error::{Blame, Checked, RuleError};
-use crate::table::model::patterns::{as_meta, bound_in, patterns_in};
+use crate::table::declare::{Meaning, Relation, Search};
+use crate::table::error::{Checked, RuleError};
+use crate::table::model::patterns::{as_meta, bound_in, parts_of, patterns_in};
 use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
 
@@ -123,35 +123,20 @@ impl Elaborator<'_, '_> {
         nodes.map(|node| phrase.place(node)).collect()
     }
 
-    /// A negated side condition with wildcards, where no search can stand.
-    pub fn condition_for_no_value(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Condition> {
-        let denied = self.denied(phrase, node)?;
-        self.decided(&denied).ok_or_else(|| {
-            let wildcard = &self.wildcards_in(phrase, node)[0];
-            wildcard.fault(RuleError::WildcardNeedsSearch)
-        })
-    }
-
-    /// A negated premise of a rule with wildcards.
-    pub fn premise_for_no_value(&mut self, phrase: &Phrase) -> Checked<Premise> {
-        let denied = self.denied(phrase, phrase.root)?;
-        if let Some(condition) = self.decided(&denied) {
-            return Ok(Premise::Condition(condition));
+    /// A negated premise with wildcards.
+    pub fn for_no_value(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Condition> {
+        let Denied { mut rule, shared, arguments } = self.denied(phrase, node)?;
+        // Matching may find the wildcards.
+        if let Some(clause) = as_clause(self.context.grammar, &rule, &mut |_| None) {
+            let predicate = self.context.add_function(&rule.name, vec![clause]);
+            return Ok(Condition::Fails(Test::Predicate(predicate), arguments));
         }
-        let (Denied { mut rule, shared, arguments }, form) = (denied, self.context.hidden_form());
-        if let Pattern::Node(own, _) = &mut rule.conclusion {
-            *own = form;
-        }
-        let (name, is_output, source) = (rule.name.clone(), vec![false; shared.len()], Provenance::unwritten(&rule));
-        self.context.hidden.push(Hidden {
-            form,
-            name,
-            slots: shared,
-            is_output,
-            rules: vec![(rule, source)],
-            written: None,
-        });
-        Ok(Premise::Underivable(Pattern::Node(form, arguments)))
+        let (form, count) = (self.context.hidden_form(), shared.len());
+        rule.conclusion = Pattern::Node(form, parts_of(&rule.conclusion).to_vec());
+        let (hidden, source) =
+            (Hidden::new(form, &rule.name, shared, vec![false; count]), Provenance::unwritten(&rule));
+        self.context.hidden.push(Hidden { rules: vec![(rule, source)], ..hidden });
+        Ok(Condition::Fails(self.context.search(Search::Judgment(form)), arguments))
     }
 
     fn denied(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Denied> {
@@ -188,12 +173,5 @@ impl Elaborator<'_, '_> {
         let given = bound.into_iter().filter(|name| slots.contains(name));
         rule.escapes = given.flat_map(|name| (0..slots.len()).map(move |slot| (name, slot))).collect();
         Ok(Denied { rule, shared, arguments })
-    }
-
-    /// The negation as a side condition, if matching finds its wildcards.
-    fn decided(&mut self, Denied { rule, arguments, .. }: &Denied) -> Option<Condition> {
-        let clause = as_clause(self.context.grammar, rule, &mut |_| None)?;
-        let predicate = self.context.add_function(&rule.name, vec![clause]);
-        Some(Condition::Fails(Test::Predicate(predicate), arguments.clone()))
     }
 }

@@ -1,30 +1,14 @@
 //! Makes core rules and clauses of written ones.
 
 use super::clauses::{lacks_value, orient};
+use super::context::Premises;
 use super::elaborate::Elaborator;
+use super::ellipses::Sweep;
 use crate::syntax::NodeId;
 use crate::table::declare::Meaning;
 use crate::table::error::{Blame, Checked, RuleError};
 use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
-
-/// The premises of a rule in the order in which a search takes them, each with the written premise that it is from.
-#[derive(Default)]
-pub struct Premises {
-    pub core: Vec<Premise>,
-    pub from: Vec<Option<usize>>,
-}
-
-impl Premises {
-    pub fn extend(&mut self, premises: Vec<Premise>, from: Option<usize>) {
-        if self.core.is_empty() {
-            self.core = premises;
-        } else {
-            self.core.extend(premises);
-        }
-        self.from.resize(self.core.len(), from);
-    }
-}
 
 /// What a clause says of the call that it defines.
 pub enum Value {
@@ -69,40 +53,28 @@ impl<'a> Elaborator<'a, '_> {
         }
         let mut parts = vec![Pattern::Meta(MetaId(0)); is_output.len()];
         premises.extend(self.side(conclusion, conclusion.root, |slot| !is_output[slot], &mut parts, true)?, None);
+        let computed = premises.core.len();
         let is_new = |phrase: &Phrase| self.meaning(phrase, phrase.root) == Some(&Meaning::New);
         // Only new names are kept apart from the inputs, and an ellipsis may hold one.
         let needs_inputs = !sweeps.is_empty() || written.premises.iter().any(is_new);
         let inputs = parts.iter().zip(is_output).filter(|(_, is_output)| needs_inputs && !**is_output);
         let inputs: Vec<Pattern> = inputs.map(|(part, _)| part.clone()).collect();
         let mut conclusion_values = std::mem::take(&mut self.values);
-        let (mut values, mut escaping, mut unswept) =
-            (Vec::with_capacity(written.premises.len()), Vec::new(), sweeps.iter().collect::<Vec<_>>());
-        for (index, phrase) in written.premises.iter().enumerate() {
-            while let Some(at) = unswept.iter().position(|sweep| self.can_start(sweep) || sweep.covers(index)) {
-                let sweep = unswept.remove(at);
-                premises.extend(self.sweep(written, sweep, &inputs)?, sweep.covers(index).then_some(index));
-            }
-            if self.meaning(phrase, phrase.root) == Some(&Meaning::Escapes) {
-                let &[name, place] = phrase.tree.children(phrase.root) else { continue };
-                escaping.push((phrase, self.named(phrase, name)?, self.named(phrase, place)?));
-            } else if !sweeps.iter().any(|sweep| sweep.covers(index)) {
-                premises.extend(self.premise(phrase, &inputs)?, Some(index));
-            }
-            values.push(std::mem::take(&mut self.values));
-        }
-        for sweep in unswept {
-            premises.extend(self.sweep(written, sweep, &inputs)?, None);
-        }
+        let values = self.premises(written, &sweeps, &inputs, &mut premises)?;
         premises.extend(self.side(conclusion, conclusion.root, |slot| is_output[slot], &mut parts, false)?, None);
+        let given: Vec<&Pattern> =
+            parts.iter().zip(is_output).filter(|(_, is_output)| !**is_output).map(|own| own.0).collect();
+        self.context.run_backwards(&mut premises, computed, &given);
         self.check_strays(written, &sweeps)?;
+        self.check_nested(written, &sweeps)?;
         conclusion_values.append(&mut self.values);
         let mut escapes = Vec::new();
-        for (phrase, name, place) in escaping {
+        for (phrase, name, place) in std::mem::take(&mut self.escaping) {
             let before = escapes.len();
             escapes
                 .extend((0..parts.len()).filter(|&slot| parts[slot] == Pattern::Meta(place)).map(|slot| (name, slot)));
             if escapes.len() == before {
-                return Err(phrase.text.fault(RuleError::EscapeToPart));
+                return Err(phrase.fault(RuleError::EscapeToPart));
             }
         }
         let wildcards = written.premises.iter().flat_map(|phrase| self.wildcards_in(phrase, phrase.root)).collect();
@@ -117,10 +89,57 @@ impl<'a> Elaborator<'a, '_> {
         Ok((rule, Provenance { written: None, premise_of: premises.from, values, conclusion_values, swept, wildcards }))
     }
 
+    /// Adds the written premises and the ellipses. Gives the values in each premise.
+    pub fn premises(
+        &mut self,
+        written: &Written,
+        sweeps: &[Sweep<'_>],
+        inputs: &[Pattern],
+        premises: &mut Premises,
+    ) -> Checked<Vec<Vec<(NodeId, Pattern)>>> {
+        let (mut values, mut unswept) = (Vec::with_capacity(written.premises.len()), Vec::from_iter(sweeps));
+        for (index, phrase) in written.premises.iter().enumerate() {
+            while let Some(at) = unswept.iter().position(|sweep| self.can_start(sweep) || sweep.covers(index)) {
+                let sweep = unswept.remove(at);
+                premises.extend(self.sweep(written, sweep, inputs)?, sweep.covers(index).then_some(index));
+            }
+            if let (Some(Meaning::Escapes), &[name, place]) =
+                (self.meaning(phrase, phrase.root), phrase.tree.children(phrase.root))
+            {
+                let escape = (phrase.text.clone(), self.named(phrase, name)?, self.named(phrase, place)?);
+                self.escaping.push(escape);
+            } else if !sweeps.iter().any(|sweep| sweep.covers(index)) {
+                premises.extend(self.premise(phrase, inputs)?, Some(index));
+            }
+            values.push(std::mem::take(&mut self.values));
+        }
+        for sweep in unswept {
+            premises.extend(self.sweep(written, sweep, inputs)?, None);
+        }
+        Ok(values)
+    }
+
+    /// Adds the written conditions of a clause and its ellipses to those that are pending.
+    pub fn guards(&mut self, written: &Written, sweeps: &[Sweep<'_>]) -> Checked<()> {
+        let swept = sweeps
+            .iter()
+            .map(|sweep| Ok((sweep.runs.first().map(|run| run.start), self.sweep_arguments(written, sweep)?)));
+        let mut swept = swept.collect::<Checked<Vec<_>>>()?;
+        self.pending.extend(swept.extract_if(.., |(at, _)| at.is_none()).map(|(_, condition)| condition));
+        for (index, phrase) in written.premises.iter().enumerate() {
+            self.pending.extend(swept.extract_if(.., |(at, _)| *at == Some(index)).map(|(_, condition)| condition));
+            if !sweeps.iter().any(|sweep| sweep.covers(index)) {
+                let condition = self.condition(phrase, phrase.root, true)?;
+                self.pending.push(condition);
+            }
+        }
+        Ok(())
+    }
+
     pub fn premise(&mut self, phrase: &Phrase, inputs: &[Pattern]) -> Checked<Vec<Premise>> {
         let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
         if !self.wildcards_in(phrase, root).is_empty() {
-            return Ok(vec![self.premise_for_no_value(phrase)?]);
+            return Ok(vec![Premise::Condition(self.for_no_value(phrase, root)?)]);
         }
         let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
         let node = if negated { children[0] } else { root };
@@ -169,24 +188,14 @@ impl<'a> Elaborator<'a, '_> {
         self.is_matching = true;
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
         self.is_matching = false;
-        let mut guards = std::mem::take(&mut self.pending);
-        let mut swept = sweeps
-            .iter()
-            .map(|sweep| Ok((sweep.premises.first(), self.sweep_arguments(written, sweep)?)))
-            .collect::<Checked<Vec<_>>>()?;
-        guards.extend(swept.extract_if(.., |(at, _)| at.is_none()).map(|(_, condition)| condition));
-        for (index, phrase) in written.premises.iter().enumerate() {
-            guards.extend(swept.extract_if(.., |(at, _)| *at == Some(&index)).map(|(_, condition)| condition));
-            if !sweeps.iter().any(|sweep| sweep.covers(index)) {
-                let condition = self.condition(phrase, phrase.root, true)?;
-                guards.extend(self.pending.drain(..).chain([condition]));
-            }
-        }
+        self.guards(written, &sweeps)?;
+        let guards = std::mem::take(&mut self.pending);
         let result = match value {
             Value::Holds => None,
             Value::Term(result) => Some(self.pattern(conclusion, result)?),
             Value::Undefined => Some(self.undefined(self.family_of(conclusion, head))),
         };
+        self.check_nested(written, &sweeps)?;
         let mut clause = Clause { metavariables: self.metavariables, parameters, guards, body: self.pending, result };
         orient(self.context.grammar, &mut clause).map_err(|unknown| lacks_value(written, &clause, unknown))?;
         Ok(clause)

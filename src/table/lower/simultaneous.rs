@@ -4,9 +4,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::context::Context;
+use super::clauses::clause_for_parts;
+use super::context::{Context, Stage};
 use super::elaborate::Elaborator;
-use super::homomorphisms::clause_for_parts;
 use crate::syntax::NodeId;
 use crate::table::declare::{Meaning, reach};
 use crate::table::error::{Checked, RuleError};
@@ -21,12 +21,6 @@ pub struct Replaced {
     pub terms: FamilyId,
     /// The form that makes a term of a name. Without one, names replace names.
     variable: Option<FormId>,
-}
-
-/// One replacement, or a run of them. Its function takes a name, what that has turned into so far, and the arguments.
-pub struct Stage {
-    pub function: FunctionId,
-    pub arguments: Vec<(Pattern, FamilyId)>,
 }
 
 impl Elaborator<'_, '_> {

@@ -1,7 +1,7 @@
 //! Judgments that a solver decides. They get ordinary rules too, so that its answers are derivations like any other.
 
 use super::clauses::orient;
-use super::context::Context;
+use super::context::{Context, is_search};
 use super::elaborate::Elaborator;
 use super::lowering::{Entry, Lowering};
 use crate::source::Text;
@@ -119,7 +119,10 @@ impl Lowering {
 
 /// Checks that the left side decides all the rest, and turns the conditions so that they compute it.
 fn direct(grammar: &Grammar, rule: &mut Rule, written: &Written) -> Checked<()> {
-    let condition = |premise: &Premise| if let Premise::Condition(own) = premise { Some(own.clone()) } else { None };
+    let condition = |premise: &Premise| match premise {
+        Premise::Condition(own) if !is_search(own) => Some(own.clone()),
+        _ => None,
+    };
     let Some(guards) = rule.premises.iter().map(condition).collect() else {
         return Err(written.conclusion.text.fault(RuleError::JudgmentInEquation));
     };

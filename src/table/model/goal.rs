@@ -57,13 +57,24 @@ impl Table {
 
     pub fn parse_goal(&self, judgment: Option<&Judgment>, text: &Text) -> Checked<Goal> {
         let parsed = self.goal_parser().parse(&self.grammar, text, self.start(judgment), &Metavariables::default());
-        let (mut tree, root) = parsed.map_err(|error| self.unreadable(judgment, text, error))?;
+        let (mut tree, root) = match parsed {
+            Ok(parsed) => parsed,
+            Err(error) => {
+                self.shadowed(judgment, text, &error).ok_or_else(|| self.unreadable(judgment, text, error))?
+            }
+        };
         if text.contains('_') {
             self.check_unknowns(text, &tree, root)?;
         }
         self.expand(text, &mut tree, root)?;
         let form = tree.form(root).expect("a judgment has no leaves of its own");
         Ok(Goal { tree, root, form })
+    }
+
+    fn shadowed(&self, judgment: Option<&Judgment>, text: &Text, error: &SyntaxError) -> Option<(Tree, NodeId)> {
+        let (mut tree, root, words) = self.parse_with_shadows(text, self.start(judgment), error.span.start)?;
+        self.expand(text, &mut tree, root).ok()?;
+        self.lift_shadows(&mut tree, root, &words).then_some((tree, root))
     }
 
     fn unreadable(&self, judgment: Option<&Judgment>, text: &Text, error: SyntaxError) -> Fault {
@@ -110,7 +121,9 @@ impl Table {
     fn expand(&self, text: &Text, tree: &mut Tree, root: NodeId) -> Checked<()> {
         self.check_binders(text, tree, root)?;
         let span = tree.span(root);
-        self.grammar.expand(tree, root).then_some(()).ok_or_else(|| text.slice(span).fault(GoalError::TooLarge))
+        self.grammar.expand(tree, root).then_some(()).ok_or_else(|| text.slice(span).fault(GoalError::TooLarge))?;
+        let unknown = self.grammar.add_chains(tree, root);
+        unknown.map_or(Ok(()), |unknown| Err(text.slice(tree.span(unknown)).fault(GoalError::UnknownPattern)))
     }
 
     fn check_binders(&self, text: &Text, tree: &Tree, root: NodeId) -> Checked<()> {

@@ -28,6 +28,8 @@ pub struct Judgment {
     /// It is the greatest fixed point of its rules.
     pub coinductive: bool,
     pub most_general: bool,
+    /// A hint: its rules give no term two normal forms.
+    pub is_confluent: bool,
     pub solver: Option<Solver>,
     /// Its function rebuilds a term that no clause takes from its parts.
     pub is_homomorphic: bool,
@@ -113,11 +115,17 @@ impl Judgment {
             trace: false,
             coinductive: false,
             most_general: false,
+            is_confluent: false,
             solver: None,
             is_homomorphic: false,
             meanings: Vec::new(),
             is_hidden: false,
         }
+    }
+
+    /// A hidden judgment that stands for a part of a pattern or for a call. Nothing shows its steps.
+    pub fn is_helper(&self) -> bool {
+        self.is_hidden && self.written.is_empty()
     }
 
     pub fn needs_ground_inputs(&self) -> bool {

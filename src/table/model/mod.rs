@@ -5,6 +5,7 @@ mod judgment;
 pub mod patterns;
 mod phrase;
 pub mod property;
+mod shadowing;
 mod sorts;
 mod table;
 

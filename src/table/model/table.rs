@@ -7,17 +7,23 @@ use super::phrase::Phrase;
 use super::property::Property;
 use super::sorts::{Frames, NamedSort, Spelling};
 use crate::source::{Diagnostic, FileId, Sources, Text};
-use crate::syntax::{Grammar, Metavariables, Mode, Notation, Parser, Printer, Start};
+use crate::syntax::{Grammar, Label, Metavariables, Mode, Notation, Parser, Printer, Start};
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
 
 #[derive(Debug)]
 pub struct Table {
     pub about: String,
+    /// The LaTeX that the `latex` fields need.
+    pub preamble: String,
     pub grammar: Grammar,
     pub checker: Checker,
+    /// The core table that certificates of version 1 refer to, if it is another: no call ran backwards then.
+    pub first_checker: Option<Checker>,
     pub sorts: Vec<NamedSort>,
     pub frames: Vec<Frames>,
+    /// The families of evaluation contexts.
+    pub contexts: Vec<FamilyId>,
     pub spellings: Vec<Spelling>,
     /// In the order of their forms, which are consecutive.
     pub judgments: Vec<Judgment>,
@@ -81,6 +87,19 @@ impl Table {
     /// A printer for a copy of the grammar that differs only in its LaTeX.
     pub fn latex_printer<'a>(&'a self, grammar: &'a Grammar) -> Printer<'a> {
         Printer::new(grammar, &self.goal_parser().lexer, Notation::Latex)
+    }
+
+    /// Whether the rule only hands a part of its term on, as `E[e] --> E[e'] if e ~> e'` does.
+    pub fn has_context(&self, Written { conclusion, .. }: &Written) -> bool {
+        let tree = &conclusion.tree;
+        tree.children(conclusion.root).iter().any(|&slot| match *tree.children(slot) {
+            [context, filling] => {
+                tree.form(filling).is_none()
+                    && tree.form(slot).is_some_and(|form| self.grammar.form(form).generic)
+                    && self.contexts.iter().any(|&own| tree.label(context) == Label::Meta(own))
+            }
+            _ => false,
+        })
     }
 
     /// The forms that the table gives for a sort.

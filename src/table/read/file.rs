@@ -21,6 +21,8 @@ pub struct File {
     #[serde(default)]
     pub extends: Vec<Text>,
     #[serde(default)]
+    pub preamble: Text,
+    #[serde(default)]
     pub parts: Vec<Text>,
     #[serde(default)]
     pub symbols: Vec<Symbol>,
@@ -148,6 +150,16 @@ pub enum Category {
         of: Text,
         forms: Vec<Text>,
     },
+    Contexts {
+        name: Text,
+        #[serde(default)]
+        vars: Vec<Text>,
+        #[serde(default)]
+        latex: BTreeMap<Text, Text>,
+        of: Text,
+        hole: Option<Text>,
+        forms: Vec<Text>,
+    },
 }
 
 impl Category {
@@ -157,6 +169,7 @@ impl Category {
         | Category::Sort { name, .. }
         | Category::Subsort { name, .. }
         | Category::List { name, .. }
+        | Category::Contexts { name, .. }
         | Category::Frames { name, .. }) = self;
         name
     }
@@ -168,6 +181,7 @@ impl Category {
         | Category::Sort { latex, .. }
         | Category::Subsort { latex, .. }
         | Category::List { latex, .. }
+        | Category::Contexts { latex, .. }
         | Category::Frames { latex, .. }) = self;
         latex
     }
@@ -182,6 +196,7 @@ impl Category {
             Category::Integers { vars, .. }
             | Category::Sort { vars, .. }
             | Category::Subsort { vars, .. }
+            | Category::Contexts { vars, .. }
             | Category::Frames { vars, .. } => vars.iter().collect(),
         }
     }
@@ -208,6 +223,7 @@ pub struct Form {
     #[serde(default)]
     pub binds: BTreeMap<Text, Vec<Text>>,
     pub declares: Option<Text>,
+    pub telescope: Option<Text>,
     pub is: Option<Text>,
     #[serde(default)]
     pub apart: Vec<Text>,
@@ -274,6 +290,8 @@ pub struct Judgment {
     pub coinductive: bool,
     #[serde(default)]
     pub most_general: bool,
+    #[serde(default)]
+    pub confluent: bool,
 }
 
 #[derive(Debug, Deserialize)]

@@ -35,10 +35,9 @@ impl Elaborator<'_, '_> {
     ) -> Checked<(FunctionId, Vec<Pattern>)> {
         let mut each = self.inner();
         let lasts = given.iter().map(|list| each.pattern(list.phrase, list.last)).collect::<Checked<Vec<_>>>()?;
-        for phrase in sweep.premises.iter().map(|&first| &written.premises[first + 2]) {
-            let condition = each.condition(phrase, phrase.root, true)?;
-            each.pending.push(condition);
-        }
+        let (premises, lists) = (sweep.entry(written), Vec::from_iter(given.iter().chain(built).cloned()));
+        let nested = each.nested_sweeps(sweep, &premises, &lists)?;
+        each.guards(&premises, &nested)?;
         let entry = built.map(|list| each.pattern(list.phrase, list.last)).transpose()?;
         let patterns = lasts.iter().chain(&entry).chain(each.pending.iter().flat_map(patterns_of));
         let shared = each.shared(sweep, &bound_in(each.context.grammar, patterns));

@@ -1,23 +1,25 @@
 //! Ellipses in rules.
 
+use std::ops::Range;
+
 use super::sweeps::{List, Sweep};
 use crate::table::declare::Meaning;
 use crate::table::error::{Blame, Checked, RuleError};
-use crate::table::lower::context::Hidden;
+use crate::table::lower::context::{Hidden, Premises};
 use crate::table::lower::elaborate::Elaborator;
-use crate::table::lower::rules::Premises;
 use crate::table::model::patterns::{bound_in, metas, patterns_in};
 use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
 
 impl Elaborator<'_, '_> {
     pub fn can_start(&self, sweep: &Sweep<'_>) -> bool {
-        sweep.premises.is_empty() && sweep.lists.iter().any(|list| self.is_known(&list.whole))
+        sweep.runs.is_empty() && sweep.lists.iter().any(|list| self.is_known(&list.whole))
     }
 
     /// The premise that walks the lists, and one for each position that the rule picks.
-    pub fn sweep(&mut self, written: &Written, sweep: &Sweep<'_>, inputs: &[Pattern]) -> Checked<Vec<Premise>> {
-        let inputs = if self.makes_names(written, sweep)? { self.named_inputs(written, inputs) } else { Vec::new() };
+    pub fn sweep(&mut self, written: &Written, sweep: &Sweep<'_>, outer_inputs: &[Pattern]) -> Checked<Vec<Premise>> {
+        let inputs =
+            if self.makes_names(written, sweep)? { self.named_inputs(written, outer_inputs) } else { Vec::new() };
         let mut premises = self.take_pending(false);
         premises.push(self.walk(written, sweep, &inputs)?);
         let mut picks: Vec<(&str, &String, &str)> = Vec::new();
@@ -27,7 +29,10 @@ impl Elaborator<'_, '_> {
         picks.sort_unstable();
         picks.dedup();
         for position in picks.chunk_by(|a, b| a.0 == b.0) {
-            premises.push(self.pick(written, sweep, position)?);
+            let binds = sweep.lists.iter().any(|list| self.picks_a_binder(list, position));
+            let inputs = if binds { self.named_inputs(written, outer_inputs) } else { Vec::new() };
+            premises.extend(self.take_pending(false));
+            premises.push(self.pick(written, sweep, position, &inputs)?);
         }
         Ok(premises)
     }
@@ -83,20 +88,15 @@ impl Elaborator<'_, '_> {
             Ok(())
         };
         entries(&mut each, &mut premises, true)?;
-        let (earlier, mut values) = (premises.core.len(), Vec::new());
-        let phrases: Vec<Phrase> = sweep.premises.iter().map(|&first| written.premises[first + 2].clone()).collect();
+        let (earlier, entry) = (premises.core.len(), sweep.entry(written));
         let inputs: Vec<Pattern> = inputs.iter().map(|input| Pattern::Meta(each.adopt(input))).collect();
         let rests: Vec<MetaId> = sweep.lists.iter().map(|list| each.unnamed(list.whole.family)).collect();
-        for (at, phrase) in phrases.iter().enumerate() {
-            let mut core = each.premise(phrase, &inputs)?;
-            if let [Premise::New { name, .. }] = core[..] {
-                let is_absent =
-                    |rest| Premise::Condition(Condition::Fails(Test::Free, vec![Pattern::Meta(name), rest]));
-                core.extend(metas(&rests).map(is_absent));
-            }
-            premises.extend(core, Some(at));
-            values.push(std::mem::take(&mut each.values));
+        let nested = each.nested_sweeps(sweep, &entry, &sweep.lists)?;
+        let values = each.premises(&entry, &nested, &inputs, &mut premises)?;
+        if let Some((phrase, ..)) = each.escaping.first() {
+            return Err(phrase.fault(RuleError::NoCondition));
         }
+        premises.keep_new_names_from(&rests);
         entries(&mut each, &mut premises, false)?;
         let conclusion = Pattern::Node(form, lasts.clone());
         let mut more =
@@ -117,18 +117,38 @@ impl Elaborator<'_, '_> {
         let parts = (0..shared.len() as u32).map(|meta| Pattern::Meta(MetaId(meta)));
         let conclusion = Pattern::Node(form, parts.chain(sweep.lists.iter().map(List::empty)).collect());
         let none = Rule { metavariables: shared.clone(), premises: Vec::new(), conclusion, ..more.clone() };
-        let source = Provenance { written: Some(0), premise_of: premises.from, values, ..Provenance::default() };
-        let written = Written { name: written.name.clone(), premises: phrases, conclusion: written.conclusion.clone() };
-        Ok(self.ask_hidden(form, shared, sweep, vec![(none, Provenance::default()), (more, source)], written))
+        let swept = (0..values.len()).filter(|&at| nested.iter().any(|own| own.covers(at))).collect();
+        let source = Provenance { written: Some(0), premise_of: premises.from, values, swept, ..Provenance::default() };
+        Ok(self.ask_hidden(form, shared, sweep, vec![(none, Provenance::default()), (more, source)], entry, 0..0))
     }
 
+    /// Whether the rule takes a name or a pattern out of its binder in an entry. It then has to be fresh for the rule.
+    fn picks_a_binder(&self, List { phrase, last, .. }: &List<'_>, picks: &[(&str, &String, &str)]) -> bool {
+        let (grammar, tree) = (self.context.grammar, &phrase.tree);
+        let is_picked = |node| picks.iter().any(|(_, column, _)| *column == tree.text(node));
+        tree.descendants(*last).filter_map(|node| Some((node, tree.form(node)?))).any(|(node, form)| {
+            grammar.abstraction_of(form).is_some()
+                || grammar.form(form).binders().any(|slot| is_picked(tree.children(node)[slot]))
+        })
+    }
+
+    /// Bound names avoid the `inputs`.
     /// `picks` has an index, a column and the metavariable for its entry at that index.
-    fn pick(&mut self, written: &Written, sweep: &Sweep<'_>, picks: &[(&str, &String, &str)]) -> Checked<Premise> {
+    fn pick(
+        &mut self,
+        written: &Written,
+        sweep: &Sweep<'_>,
+        picks: &[(&str, &String, &str)],
+        inputs: &[Metavariable],
+    ) -> Checked<Premise> {
         let (form, name) = (self.context.hidden_form(), format!("{}...", written.name));
         let mut each = self.inner();
         let lasts = sweep.lists.iter().map(|list| each.pattern(list.phrase, list.last)).collect::<Checked<Vec<_>>>()?;
         let premises = each.take_pending(true);
-        let mut slots = each.shared(sweep, &bound_in(each.context.grammar, &lasts));
+        inputs.iter().for_each(|input| _ = each.adopt(input));
+        let bound = bound_in(each.context.grammar, &lasts);
+        let mut slots = each.shared(sweep, &bound);
+        let open_slots = slots.len()..slots.len() + picks.len();
         let mut shared: Vec<Metavariable> = slots.iter().map(|meta| each.metavariables[meta.index()].clone()).collect();
         for &(_, column, entry) in picks {
             let Some(at) = each.metavariables.iter().position(|meta| meta.name == *column) else {
@@ -140,7 +160,9 @@ impl Elaborator<'_, '_> {
         let rests =
             sweep.lists.iter().zip(lasts).map(|(list, last)| list.extended(each.unnamed(list.whole.family), last));
         let conclusion = Pattern::Node(form, metas(&slots).chain(rests).collect());
-        let here = Rule { name, metavariables: each.metavariables, premises, conclusion, escapes: Vec::new() };
+        let picked = slots[open_slots.clone()].iter().filter(|name| bound.contains(name));
+        let escapes = picked.flat_map(|&name| open_slots.clone().map(move |slot| (name, slot))).collect();
+        let here = Rule { name, metavariables: each.metavariables, premises, conclusion, escapes };
 
         let mut skip = self.inner();
         let slots: Vec<MetaId> = shared.iter().map(|meta| skip.adopt(meta)).collect();
@@ -149,12 +171,13 @@ impl Elaborator<'_, '_> {
         let longer = longer.map(|(list, &rest)| list.extended(rest, Pattern::Meta(skip.unnamed(list.forms.entries))));
         let conclusion = Pattern::Node(form, metas(&slots).chain(longer).collect());
         let premises = vec![Premise::Judgment(Pattern::Node(form, metas(&slots).chain(metas(&rests)).collect()))];
-        let earlier = Rule { metavariables: skip.metavariables, premises, conclusion, ..here.clone() };
+        let earlier =
+            Rule { metavariables: skip.metavariables, premises, conclusion, escapes: Vec::new(), ..here.clone() };
         let rules =
             [earlier, here].map(|rule| (Provenance::unwritten(&rule), rule)).map(|(source, rule)| (rule, source));
         let written =
             Written { name: written.name.clone(), premises: Vec::new(), conclusion: written.conclusion.clone() };
-        Ok(self.ask_hidden(form, shared, sweep, rules.into(), written))
+        Ok(self.ask_hidden(form, shared, sweep, rules.into(), written, open_slots))
     }
 
     /// Its slots are the shared metavariables and then the lists. Those that have no value yet are its outputs.
@@ -165,12 +188,21 @@ impl Elaborator<'_, '_> {
         sweep: &Sweep<'_>,
         rules: Vec<(Rule, Provenance)>,
         written: Written,
+        open_slots: Range<usize>,
     ) -> Premise {
         slots.extend(sweep.lists.iter().map(|list| list.whole.clone()));
         let is_output = slots.iter().map(|slot| !self.is_known(slot)).collect();
         let parts = slots.iter().map(|slot| Pattern::Meta(self.adopt(slot))).collect();
         let name = rules[0].0.name.clone();
-        self.context.hidden.push(Hidden { form, name, slots, is_output, rules, written: Some(written) });
+        self.context.hidden.push(Hidden {
+            form,
+            name,
+            slots,
+            is_output,
+            rules,
+            written: Some(written),
+            open_slots: open_slots.collect(),
+        });
         Premise::Judgment(Pattern::Node(form, parts))
     }
 }

@@ -1,11 +1,11 @@
 //! Ellipses in substitutions.
 
-use super::sweeps::{List, compare};
+use super::sweeps::{Difference, List, compare};
 use crate::syntax::NodeId;
 use crate::table::declare::Meaning;
 use crate::table::error::{Checked, RuleError};
+use crate::table::lower::context::Stage;
 use crate::table::lower::elaborate::Elaborator;
-use crate::table::lower::simultaneous::Stage;
 use crate::table::model::Phrase;
 use crate::table::model::patterns::{bound_in, metas, patterns_of};
 use crate::verifier::core_table::*;
@@ -13,7 +13,7 @@ use crate::verifier::core_table::*;
 impl Elaborator<'_, '_> {
     /// `x1 := v1, ..., x_k := v_k` walks the lists that hold the `x_k` and the `v_k`.
     pub fn run_of_replacements(&mut self, phrase: &Phrase, first: NodeId, last: NodeId) -> Checked<Stage> {
-        let (index, columns) = compare((phrase, first), (phrase, last))?;
+        let Difference { index, columns, .. } = compare(&[[(phrase, first), (phrase, last)]])?;
         let sweeps = self.written.map_or(Ok(Vec::new()), |written| self.sweeps(written))?;
         let lacking = |column: &str| phrase.fault(last, RuleError::NothingToReplace(column.to_owned()));
         let sweep = sweeps.iter().find(|sweep| sweep.index == index).ok_or_else(|| lacking(&columns[0]))?;

@@ -1,5 +1,7 @@
 //! Finds the ellipses of a rule or a clause, and gathers those with one index.
 
+use std::ops::Range;
+
 use crate::source::Text;
 use crate::syntax::{Label, ListForms, NodeId};
 use crate::table::declare::Meaning;
@@ -14,8 +16,10 @@ pub struct Sweep<'w> {
     /// The metavariables that change from entry to entry, as the last entry has them.
     pub columns: Vec<String>,
     pub lists: Vec<List<'w>>,
-    /// For each ellipsis among the premises, the position of its first premise.
-    pub premises: Vec<usize>,
+    /// The same for the ellipses inside its entries, with the metavariables of their lists.
+    pub nested: Vec<String>,
+    /// The premises of each ellipsis among them.
+    pub runs: Vec<Range<usize>>,
 }
 
 #[derive(Clone)]
@@ -40,31 +44,64 @@ fn is_first_of(first: &str, last: &str) -> bool {
     })
 }
 
-/// The index and the columns of an ellipsis, which are what tells its last entry from its first.
-pub fn compare((from, first): (&Phrase, NodeId), (to, last): (&Phrase, NodeId)) -> Checked<(String, Vec<String>)> {
-    let (mut index, mut columns) = (None, Vec::new());
-    for (a, b) in from.tree.descendants(first).zip(to.tree.descendants(last)) {
-        let (before, after, label) = (from.tree.text(a), to.tree.text(b), to.tree.label(b));
-        if from.tree.label(a) == label && (to.tree.form(b).is_some() || before == after) {
-            continue;
-        }
-        let own = indexed(after).filter(|_| matches!(label, Label::Meta(_)) && is_first_of(before, after));
-        match own {
-            Some((_, own, _)) if *index.get_or_insert(own) == own => columns.push(after.to_owned()),
-            _ => return Err(to.fault(b, RuleError::EndsDiffer(before.to_owned()))),
-        }
-    }
-    let index = index.ok_or_else(|| to.fault(last, RuleError::EndsAlike))?;
-    Ok((index.to_owned(), columns))
+/// What tells the last entry of an ellipsis from its first.
+#[derive(Default)]
+pub struct Difference {
+    pub index: String,
+    pub columns: Vec<String>,
+    nested: Vec<String>,
 }
 
-fn sweep_of<'s, 'w>(sweeps: &'s mut Vec<Sweep<'w>>, (index, columns): (String, Vec<String>)) -> &'s mut Sweep<'w> {
+/// `A1_m` and `A_k_m` are `A1` and `A_k` inside an ellipsis that ends in `m`.
+fn without_inner_indices<'n>(mut first: &'n str, mut last: &'n str) -> (&'n str, &'n str) {
+    while let Some((one, other)) =
+        indexed(first).zip(indexed(last)).filter(|(one, other)| (one.1, one.2) == (other.1, other.2))
+    {
+        (first, last) = (one.0, other.0);
+    }
+    (first, last)
+}
+
+/// Each pair is a part of the first entry, and that of the last.
+pub fn compare(ends: &[[(&Phrase, NodeId); 2]]) -> Checked<Difference> {
+    let mut found = Difference::default();
+    for &[(from, first), (to, last)] in ends {
+        for (a, b) in from.tree.descendants(first).zip(to.tree.descendants(last)) {
+            let (before, after, label) = (from.tree.text(a), to.tree.text(b), to.tree.label(b));
+            if from.tree.label(a) == label && (to.tree.form(b).is_some() || before == after) {
+                continue;
+            }
+            let (outer_before, outer_after) = without_inner_indices(before, after);
+            let own = indexed(outer_after)
+                .filter(|_| matches!(label, Label::Meta(_)) && is_first_of(outer_before, outer_after));
+            match own.filter(|own| found.index.is_empty() || found.index == own.1) {
+                Some((_, index, _)) => found.index = index.to_owned(),
+                None => return Err(to.fault(b, RuleError::EndsDiffer(before.to_owned()))),
+            }
+            if outer_after == after { &mut found.columns } else { &mut found.nested }.push(after.to_owned());
+        }
+    }
+    let [_, (to, last)] = ends[0];
+    if found.index.is_empty() { Err(to.fault(last, RuleError::EndsAlike)) } else { Ok(found) }
+}
+
+fn sweep_of<'s, 'w>(
+    sweeps: &'s mut Vec<Sweep<'w>>,
+    Difference { index, columns, nested }: Difference,
+) -> &'s mut Sweep<'w> {
     let position = sweeps.iter().position(|sweep| sweep.index == index).unwrap_or_else(|| {
-        sweeps.push(Sweep { index, columns: Vec::new(), lists: Vec::new(), premises: Vec::new() });
+        sweeps.push(Sweep { index, columns: Vec::new(), nested: Vec::new(), lists: Vec::new(), runs: Vec::new() });
         sweeps.len() - 1
     });
     sweeps[position].columns.extend(columns);
+    sweeps[position].nested.extend(nested);
     &mut sweeps[position]
+}
+
+/// `A`, for `A_k_m`, `A1_m` and `A_j_i`.
+fn base_of_nested(name: &str) -> Option<&str> {
+    let (inner, ..) = indexed(name)?;
+    indexed(inner).map(|own| own.0).or(inner.strip_suffix('1'))
 }
 
 impl List<'_> {
@@ -83,8 +120,26 @@ impl Sweep<'_> {
         self.lists[0].phrase.place(self.lists[0].last)
     }
 
+    /// The last premise of each run, as the premises of a rule for one entry. With an ellipsis inside, it is a run itself.
+    pub fn entry(&self, written: &Written) -> Written {
+        let lasts = self.runs.iter().flat_map(|run| &written.premises[run.start + run.len() / 2 + 1..run.end]);
+        Written {
+            name: written.name.clone(),
+            premises: lasts.cloned().collect(),
+            conclusion: written.conclusion.clone(),
+        }
+    }
+
+    /// Whether the metavariable belongs to an ellipsis inside its first entry or its last.
+    fn has_nested(&self, name: &str) -> bool {
+        self.nested.iter().any(|last| {
+            let (first, outer) = without_inner_indices(name, last);
+            last == name || (outer != last && is_first_of(first, outer))
+        })
+    }
+
     pub fn covers(&self, premise: usize) -> bool {
-        self.premises.iter().any(|&first| (first..first + 3).contains(&premise))
+        self.runs.iter().any(|run| run.contains(&premise))
     }
 
     /// The column that a metavariable such as `e_j` is an entry of, and its index.
@@ -97,31 +152,93 @@ impl Sweep<'_> {
 
 impl<'c> Elaborator<'_, 'c> {
     pub fn sweeps<'w>(&self, written: &'w Written) -> Checked<Vec<Sweep<'w>>> {
-        let (mut sweeps, premises) = (Vec::new(), &written.premises);
-        let is_dots = |phrase: &Phrase| self.meaning(phrase, phrase.root) == Some(&Meaning::Dots);
-        for (at, dots) in premises.iter().enumerate().filter(|(_, phrase)| is_dots(phrase)) {
-            let Some((first, last)) = at.checked_sub(1).map(|before| &premises[before]).zip(premises.get(at + 1))
-            else {
-                return Err(dots.text.fault(RuleError::StrayDots));
-            };
-            sweep_of(&mut sweeps, compare((first, first.root), (last, last.root))?).premises.push(at - 1);
+        self.sweeps_in(&written.premises, &[(&written.conclusion, written.conclusion.root)], None)
+    }
+
+    /// Those of one entry of a sweep, which has these lists.
+    pub fn nested_sweeps<'w>(
+        &self,
+        sweep: &Sweep<'_>,
+        entry: &'w Written,
+        lists: &[List<'w>],
+    ) -> Checked<Vec<Sweep<'w>>> {
+        let lasts: Vec<_> = lists.iter().map(|list| (list.phrase, list.last)).collect();
+        if sweep.nested.is_empty() { Ok(Vec::new()) } else { self.sweeps_in(&entry.premises, &lasts, Some(sweep)) }
+    }
+
+    fn sweeps_in<'w>(
+        &self,
+        premises: &'w [Phrase],
+        terms: &[(&'w Phrase, NodeId)],
+        outer: Option<&Sweep<'_>>,
+    ) -> Checked<Vec<Sweep<'w>>> {
+        let mut sweeps = Vec::new();
+        for run in self.runs(premises)? {
+            let (first, last) =
+                (&premises[run.start..run.start + run.len() / 2], &premises[run.start + run.len() / 2 + 1..run.end]);
+            let ends: Vec<_> =
+                first.iter().zip(last).map(|(first, last)| [(first, first.root), (last, last.root)]).collect();
+            sweep_of(&mut sweeps, compare(&ends)?).runs.push(run);
         }
         let is_ellipsis = |label| matches!(label, Label::Form(form) if matches!(self.context.meanings[form.index()], Meaning::Ellipsis));
-        for phrase in written.phrases().filter(|phrase| phrase.tree.labels().any(is_ellipsis)) {
-            for node in phrase.tree.descendants(phrase.root).filter(|&node| is_ellipsis(phrase.tree.label(node))) {
+        let roots = premises.iter().map(|phrase| (phrase, phrase.root)).chain(terms.iter().copied());
+        for (phrase, root) in roots.filter(|(phrase, _)| phrase.tree.labels().any(is_ellipsis)) {
+            // An outer ellipsis comes before those inside it.
+            for node in phrase.tree.descendants(root).filter(|&node| is_ellipsis(phrase.tree.label(node))) {
                 let (list, _, first) = self.list(phrase, node)?;
-                let lists = &mut sweep_of(&mut sweeps, compare((phrase, first), (phrase, list.last))?).lists;
-                if lists.iter().all(|known| known.whole != list.whole) {
-                    lists.push(list);
+                let own = compare(&[[(phrase, first), (phrase, list.last)]])?;
+                let is_around = |sweep: &&mut Sweep<'_>| {
+                    sweep.index != own.index && own.columns.iter().chain(&own.nested).any(|name| sweep.has_nested(name))
+                };
+                if let Some(around) = sweeps.iter_mut().find(is_around) {
+                    around.nested.push(list.whole.name);
+                } else if outer.is_none_or(|outer| outer.nested.contains(&list.whole.name)) {
+                    let lists = &mut sweep_of(&mut sweeps, own).lists;
+                    lists.extend(lists.iter().all(|known| known.whole != list.whole).then_some(list));
                 }
             }
         }
         match sweeps.iter().find(|sweep| sweep.lists.is_empty()) {
             Some(sweep) => {
-                Err(premises[sweep.premises[0] + 1].text.fault(RuleError::NoListForIndex(sweep.index.clone())))
+                Err(premises[sweep.runs[0].start + 1].text.fault(RuleError::NoListForIndex(sweep.index.clone())))
             }
             None => Ok(sweeps),
         }
+    }
+
+    /// Premises with dots between them: two, or four if each of the two is a run, and so on.
+    fn runs(&self, premises: &[Phrase]) -> Checked<Vec<Range<usize>>> {
+        let is_dots =
+            |at: usize| premises.get(at).is_some_and(|own| self.meaning(own, own.root) == Some(&Meaning::Dots));
+        let (mut runs, mut start) = (Vec::new(), 0);
+        while start < premises.len() {
+            let mut end = start + 1;
+            while is_dots(end) && end + 1 < premises.len() && !is_dots(end + 1) {
+                end += 2;
+            }
+            if is_dots(start) || !(end - start + 1).is_power_of_two() {
+                return Err(premises[if is_dots(start) { start } else { end - 2 }].text.fault(RuleError::StrayDots));
+            }
+            runs.extend((end - start > 1).then_some(start..end));
+            start = end;
+        }
+        Ok(runs)
+    }
+
+    /// `A_j_i` would look like an entry of a nested list, and be any term.
+    pub fn check_nested(&self, written: &Written, sweeps: &[Sweep<'_>]) -> Checked<()> {
+        let nested = || sweeps.iter().flat_map(|sweep| &sweep.nested);
+        let is_stray = |name: &str| {
+            let looks_nested =
+                base_of_nested(name).is_some_and(|base| nested().any(|own| base_of_nested(own) == Some(base)));
+            looks_nested
+                && (sweeps.iter().all(|sweep| !sweep.has_nested(name))
+                    || self.metavariables.iter().any(|own| own.name == name))
+        };
+        let stray = written
+            .metavariables()
+            .find(|(phrase, node)| nested().next().is_some() && is_stray(phrase.tree.text(*node)));
+        stray.map_or(Ok(()), |(phrase, node)| Err(phrase.fault(node, RuleError::NestedPick)))
     }
 
     /// The list of an ellipsis, what stands before it, and its first entry.
@@ -158,7 +275,9 @@ impl<'c> Elaborator<'_, 'c> {
 
     /// The metavariables that one entry shares with the others, and so with the whole rule.
     pub fn shared(&self, sweep: &Sweep<'_>, bound: &[MetaId]) -> Vec<MetaId> {
-        let is_own = |meta: &Metavariable| meta.name.starts_with('#') || sweep.columns.contains(&meta.name);
+        let is_own = |meta: &Metavariable| {
+            meta.name.starts_with('#') || sweep.columns.contains(&meta.name) || sweep.nested.contains(&meta.name)
+        };
         let all = (0..).map(MetaId).zip(&self.metavariables);
         all.filter(|(id, meta)| !is_own(meta) && !bound.contains(id)).map(|(id, _)| id).collect()
     }

@@ -146,6 +146,7 @@ impl<'a> Compiler<'a> {
         let (universal, in_hypotheses) = (self.known.clone(), self.inputs.len());
         self.place = Place::Claimed;
         let formula = self.formula((&sentence, sentence.phrase.root))?;
+        compiled.extend(self.well_formed_inputs()?.into_iter().map(|own| Formula::Answer(own, None)));
         let input = |(position, &variable): (usize, &usize)| {
             let mentions = |conjunction: &&Conjunction| {
                 position >= in_hypotheses && conjunction.variables.contains(&Some(variable))

@@ -6,9 +6,9 @@ use crate::table::declare::Meaning;
 use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::context::Context;
 use crate::table::lower::elaborate::Elaborator;
-use crate::table::model::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in};
-use crate::table::model::property::Conjunction;
-use crate::table::model::{Phrase, Written};
+use crate::table::model::patterns::{arguments_of, bound_in, meta, metas_of, parts_of, patterns_in};
+use crate::table::model::property::{Conjunction, Variable};
+use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
 
 /// Which variables a conjunction needs and which it finds, by their metavariables.
@@ -118,6 +118,34 @@ impl Compiler<'_> {
         modes
     }
 
+    /// For the inputs that can hold a binder over a pattern: the question whether each can be written at all.
+    pub fn well_formed_inputs(&mut self) -> Checked<Vec<Conjunction>> {
+        let mut conjunctions = Vec::new();
+        for &input in &self.inputs {
+            let Variable { name, sort } = &self.variables[input];
+            let family = self.lowering.declared.categories.family_of(*sort);
+            let Some(predicate) = self.lowering.well_formed(family) else { continue };
+            let conclusion = self.lowering.declared.premise(&Text::made(QUESTION), self.scope)?;
+            let form = conclusion.tree.form(conclusion.root).expect("it is a judgment");
+            let rule = Rule {
+                name: "it".into(),
+                metavariables: vec![Metavariable { name: name.clone(), family, sort: Some(*sort) }],
+                premises: vec![Premise::Condition(Condition::Holds(Test::Predicate(predicate), vec![meta(0)]))],
+                conclusion: Pattern::Node(form, Vec::new()),
+                escapes: Vec::new(),
+            };
+            let (question, source) = (self.lowering.position_of(form), Provenance::unwritten(&rule));
+            let rule = self.lowering.install_written(question, (rule, source));
+            self.lowering.judgment_mut(question).written.push(Written {
+                name: Text::made("it"),
+                premises: Vec::new(),
+                conclusion,
+            });
+            conjunctions.push(Conjunction { rule, variables: vec![Some(input)], found: Vec::new() });
+        }
+        Ok(conjunctions)
+    }
+
     pub fn rule_of(&mut self, atoms: &[Part<'_>]) -> Checked<Conjunction> {
         let is_for_rules =
             |&&atom: &&Part<'_>| matches!(self.meaning(atom), Some(Meaning::New | Meaning::Escapes | Meaning::Gives));
@@ -139,6 +167,8 @@ impl Compiler<'_> {
         let own =
             self.lowering.elaborate(self.file, work, |lowering, rule| lowering.install_written(question, rule))?;
         self.lowering.judgment_mut(question).written.push(written);
+        let is_given = |name: &str| self.known.iter().any(|&variable| self.variables[variable].name == name);
+        self.lowering.resolve_searches(self.file, Some((own, &is_given)));
         let rule = &self.lowering.rules[own.index()];
         let (mut bound, metavariables) =
             (bound_in(&self.lowering.declared.categories.grammar, patterns_in(rule)), rule.metavariables.clone());
