@@ -97,9 +97,17 @@ pub fn run(
         run.output.flush()?;
     }
     let status = run.finish()?;
+    let batches = batches.into_iter().filter_map(|batch| batch.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let batches: Vec<_> = batches.collect();
+    // A line of text does not say whether its verdict is verified.
+    let unverified: u64 = batches.iter().map(|batch| batch.unverified()).sum();
+    if unverified > 0 && !arguments.search.no_verify && (arguments.summary || arguments.format == ReplyFormat::Text) {
+        complain(format_args!(
+            "note: {unverified} of the underivable goals have no verified refutation; --format json tells which"
+        ));
+    }
     if arguments.search.stats && status.is_some() {
-        let each = batches.into_iter().filter_map(|batch| batch.into_inner().unwrap_or_else(PoisonError::into_inner));
-        complain(each.map(|batch| batch.statistics()).sum::<Statistics>());
+        complain(batches.iter().map(|batch| batch.statistics()).sum::<Statistics>());
     }
     Ok(status)
 }

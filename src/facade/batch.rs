@@ -3,11 +3,11 @@ use std::fmt;
 use super::query::{Evidence, rejected};
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{End, Limit, Outcome, Searcher, Term};
-use crate::refuter::{Effort, GoalReader, Refutation, Refuter};
+use crate::engine::{Assumption, End, Limit, Outcome, Searcher, Term};
+use crate::refuter::{Effort, GoalReader, Outline, Refutation, Refuter};
 use crate::syntax::Reader;
 use crate::verifier::certificate::Step;
-use crate::verifier::core_table::Premise;
+use crate::verifier::core_table::{FormId, Premise};
 use crate::verifier::{Id, Proof, Rejection, Verified};
 
 /// A search that has used so much fuel makes way for a brief try at a refutation, and then starts again.
@@ -30,6 +30,7 @@ pub struct Batch<'q, 's> {
     searcher: Searcher<'q>,
     proof: Proof<'q>,
     goals: GoalReader<'q>,
+    unverified: u64,
 }
 
 impl<'q, 's> Batch<'q, 's> {
@@ -41,6 +42,7 @@ impl<'q, 's> Batch<'q, 's> {
             searcher: Searcher::new(table, &query.system.program, &query.options),
             proof: table.checker.proof(),
             goals: GoalReader::new(table, query.judgment),
+            unverified: 0,
         }
     }
 
@@ -54,6 +56,11 @@ impl<'q, 's> Batch<'q, 's> {
     /// Empty unless it is [counting](Batch::counting).
     pub fn statistics(&self) -> Statistics {
         self.searcher.profile().map(|profile| Statistics::new(&self.query.system.table, &profile)).unwrap_or_default()
+    }
+
+    /// How many of its underivable goals have no verified refutation.
+    pub fn unverified(&self) -> u64 {
+        self.unverified
     }
 
     /// The quick reader takes most goals, and leaves the others to the general parser.
@@ -72,6 +79,15 @@ impl<'q, 's> Batch<'q, 's> {
         let (mut outcome, refuted) = self.settle(goal, |batch| batch.searcher.search(), end)?;
         let evidence = match refuted {
             Ok(Some(refuted)) => Ok(self.evidence_against(refuted, &mut outcome)),
+            Ok(None) if outcome.solutions.is_empty() => {
+                let (equalities, outline) = self.refute_by_normal_forms(goal, outcome.end).unzip();
+                if let Some(equalities) = equalities {
+                    (outcome.end, outcome.assumed) =
+                        (End::Exhausted, equalities.into_iter().map(Assumption::Confluent).collect());
+                }
+                self.unverified += u64::from(!matches!(outcome.end, End::Limited(_)));
+                Ok(Evidence { outline, ..Evidence::default() })
+            }
             Ok(None) => self.evidence_for(goal, &mut outcome),
             Err(rejection) => Err(rejection),
         };
@@ -90,8 +106,11 @@ impl<'q, 's> Batch<'q, 's> {
                 None => Ok(Verdict::Unknown),
             },
             End::Enough => Ok(Verdict::Derivable),
-            End::Limited(_) => Ok(Verdict::Unknown),
-            End::Exhausted | End::IllSorted(_) => Ok(Verdict::Underivable),
+            end @ End::Limited(_) if self.refute_by_normal_forms(goal, end).is_none() => Ok(Verdict::Unknown),
+            _ => {
+                self.unverified += 1;
+                Ok(Verdict::Underivable)
+            }
         });
         Ok(verdict
             .unwrap_or_else(|rejection| if rejection.is_for_size() { Verdict::Unknown } else { Verdict::Rejected }))
@@ -145,6 +164,14 @@ impl<'q, 's> Batch<'q, 's> {
             Ok(Some(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
         });
         refuted.or_else(|rejection| if rejection.is_for_size() { Ok(None) } else { Err(rejection) })
+    }
+
+    /// The last resort for a search that was cut.
+    fn refute_by_normal_forms(&mut self, goal: &str, end: End) -> Option<(Vec<FormId>, Outline)> {
+        (matches!(end, End::Limited(limit) if limit != Limit::Interrupted)).then_some(())?;
+        self.proof.restart(0);
+        let goal = self.goals.read(goal, self.proof.terms()).ok()?;
+        self.refuter().refute_by_normal_forms(self.proof.terms(), goal)
     }
 
     /// The goal is read anew, so that nothing of it comes from the search.

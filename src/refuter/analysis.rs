@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::conversion::Conversion;
 use super::facts::Facts;
 use super::slicing::Slice;
 use super::widening::{self, Answers};
@@ -71,11 +72,13 @@ pub struct Analysis<'a, 't> {
     under_way: Vec<usize>,
     failures: usize,
     /// A goal, and the call that is to answer it.
-    slice: Option<(Id, Id)>,
+    pub slice: Option<(Id, Id)>,
+    /// The equalities that are decided by normal forms. With any, the table is no certificate.
+    pub conversions: Vec<Conversion>,
 }
 
 impl<'a, 't> Analysis<'a, 't> {
-    pub fn new(table: &'a Table, strategy: Strategy, facts: &'a mut Facts<'t>, slice: Option<(Id, Id)>) -> Self {
+    pub fn new(table: &'a Table, strategy: Strategy, facts: &'a mut Facts<'t>) -> Self {
         let (evaluator, positions, alike, outlines, siblings, queue, under_way) = Default::default();
         let calls = vec![Call::new(Id::default())];
         Analysis {
@@ -91,7 +94,8 @@ impl<'a, 't> Analysis<'a, 't> {
             queue,
             under_way,
             failures: 0,
-            slice,
+            slice: None,
+            conversions: Vec::new(),
         }
     }
 
@@ -129,7 +133,10 @@ impl<'a, 't> Analysis<'a, 't> {
         call.asked.clear();
         let term = call.term;
         self.under_way.push(position);
-        let found = conclusions(terms, term, self)?;
+        let found = match self.conversions.iter_mut().find(|own| terms.head(term) == Head::Form(own.form)) {
+            Some(conversion) => conversion.answers(terms, term)?,
+            None => conclusions(terms, term, self)?,
+        };
         self.under_way.pop();
         let (call, mut has_changed) = (&mut self.calls[position], false);
         if is_coinductive(terms, term) {

@@ -5,6 +5,7 @@
 //! answer, it starts again with another `Strategy`.
 
 mod analysis;
+mod conversion;
 mod facts;
 mod goal;
 mod outline;
@@ -19,9 +20,10 @@ use crate::verifier::certificate::{Certificate, StepId};
 use crate::verifier::core_table::FormId;
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::AnswerTable;
-use crate::verifier::rejection::Work;
+use crate::verifier::terms::Terms;
 use crate::verifier::{Id, Proof, Rejection, Verified};
 use analysis::{Analysis, Outputs, Strategy};
+use conversion::Conversion;
 use facts::Facts;
 pub use goal::{GoalReader, term_of};
 pub use outline::{Outline, Restriction};
@@ -80,6 +82,10 @@ impl Effort {
     }
 }
 
+/// Outputs are kept, since a type that is given has to be compared with the one that is found.
+const BY_NORMAL_FORMS: Strategy =
+    Strategy { outputs: Outputs::Kept, is_wary: true, answers: 60, renames: true, slice: None, work: 5_000_000 };
+
 /// An answer table seldom settles equations, since their rules join nearly any two terms.
 const WORK_WITH_EQUATIONS: u64 = 100_000;
 
@@ -133,27 +139,41 @@ impl Refuter<'_> {
         facts: &mut Facts<'_>,
     ) -> Option<AnswerTable> {
         let terms = proof.terms();
-        let is_reached = |to: FormId| {
-            goals
-                .iter()
-                .filter_map(|&goal| terms.judgment(goal))
-                .any(|from| from.form == to || self.program.leads_to(self.table, from.form, to))
-        };
+        let is_reached = |to: FormId| goals.iter().any(|&goal| self.leads_to(terms, goal, to));
         let mut equations = self.table.judgments.iter().filter(|own| matches!(own.solver, Some(Solver::Equations(_))));
         let most_work = if equations.any(|own| is_reached(own.form)) { WORK_WITH_EQUATIONS } else { u64::MAX };
         let (allowed, most_work) = (terms.work_left, most_work.min(self.most_work.unwrap_or(u64::MAX)));
         let strategies = if terms.table.is_stratified() { effort.strategies() } else { &[] };
         let found = strategies.iter().find_map(|&strategy| {
             terms.work_left = strategy.work.min(most_work);
-            let slice =
-                strategy.slice.map(|slice| Ok((variant(terms, goals[0])?, sliced(terms, facts, goals[0], slice)?)));
-            Work::and_then(slice.transpose(), |slice| {
-                Analysis::new(self.table, strategy, facts, slice).run(terms, goals)
-            })
-            .ok()?
+            let slice = match strategy.slice {
+                Some(slice) => Some((variant(terms, goals[0]).ok()?, sliced(terms, facts, goals[0], slice).ok()?)),
+                None => None,
+            };
+            let mut analysis = Analysis::new(self.table, strategy, facts);
+            analysis.slice = slice;
+            analysis.run(terms, goals).ok()?
         });
         terms.work_left = allowed;
         found
+    }
+
+    fn leads_to(self, terms: &Terms<'_>, goal: Id, to: FormId) -> bool {
+        terms.judgment(goal).is_some_and(|from| from.form == to || self.program.leads_to(self.table, from.form, to))
+    }
+
+    /// The equalities whose hint `confluent` makes the goal underivable, if they do. The verifier cannot check that.
+    pub fn refute_by_normal_forms(self, terms: &mut Terms<'_>, goal: Id) -> Option<(Vec<FormId>, Outline)> {
+        let confluent =
+            self.table.judgments.iter().filter(|judgment| judgment.is_confluent).map(|judgment| judgment.form);
+        let equalities: Vec<FormId> = confluent.filter(|&form| self.leads_to(terms, goal, form)).collect();
+        (!equalities.is_empty()).then_some(())?;
+        let mut facts = Facts::new(self.table, self.program);
+        let mut analysis = Analysis::new(self.table, BY_NORMAL_FORMS, &mut facts);
+        analysis.conversions = equalities.iter().map(|&form| Conversion::new(form)).collect();
+        terms.work_left = BY_NORMAL_FORMS.work.min(self.most_work.unwrap_or(u64::MAX));
+        let table = analysis.run(terms, &[goal]).ok()??;
+        Some((equalities, Refutation { table, facts: Vec::new() }.outline(terms, goal)))
     }
 
     /// Checks a derivation, with a refutation for each of its negated premises. `None` if one of those is not found.

@@ -4,10 +4,12 @@ use super::Refutation;
 use super::goal::{Copies, tree_of};
 use super::widening::values_in;
 use crate::syntax::{NodeId, Tree};
+use crate::verifier::inversion::variant;
 use crate::verifier::refutation::Entry;
 use crate::verifier::terms::{Id, Name, Terms};
 
-const LINES: usize = 4;
+/// Some may read alike, and are then shown once.
+const LINES: usize = 8;
 /// A call with more answers tells a person nothing.
 const ANSWERS: usize = 6;
 
@@ -34,6 +36,7 @@ impl Refutation {
     /// The calls with an unknown that are nearest to the goal.
     pub fn outline(&self, terms: &mut Terms<'_>, goal: Id) -> Outline {
         let mut outline = Outline { calls: self.table.entries.len(), ..Outline::default() };
+        let goal = variant(terms, goal).unwrap_or(goal);
         let is_telling = |entry: &&Entry| {
             entry.call != goal && entry.answers.len() <= ANSWERS && !entry.answers.contains(&entry.call)
         };

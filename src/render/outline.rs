@@ -1,8 +1,12 @@
 //! In words: what an answer table says of the calls that are nearest to its goal.
 
+use indexmap::IndexSet;
+
 use crate::refuter::{Outline, Restriction};
 use crate::suggest::counted;
 use crate::syntax::Printer;
+
+const LINES: usize = 4;
 
 pub fn outline_lines(outline: &Outline, printer: Printer<'_>) -> Vec<String> {
     let sentence = |Restriction { call, unknown, answers, has_schemes }: &Restriction| {
@@ -15,6 +19,7 @@ pub fn outline_lines(outline: &Outline, printer: Printer<'_>) -> Vec<String> {
             None => format!("  {} holds only as {answers}{more}", print(*call)),
         }
     };
-    let last = format!("  No rule leads to the goal, by a table of the answers to {}.", counted(outline.calls, "call"));
-    outline.restrictions.iter().map(sentence).chain([last]).collect()
+    let last = format!("  No rule leads to the goal. The answer table has {}.", counted(outline.calls, "call"));
+    let sentences: IndexSet<String> = outline.restrictions.iter().map(sentence).collect();
+    sentences.into_iter().take(LINES).chain([last]).collect()
 }

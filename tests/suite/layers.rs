@@ -28,7 +28,7 @@ const LAYERS: [(&str, &[&str]); 2] = [
 ];
 
 /// Folders whose files still import each other in a ring.
-const TANGLED: &[&str] = &["facade", "verifier/terms"];
+const TANGLED: &[&str] = &["facade"];
 
 type Module = Vec<String>;
 

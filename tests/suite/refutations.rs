@@ -246,7 +246,7 @@ fn the_reason_is_short() {
           Real <: _1 holds only where _1 is Real, or Top
           Top <: _1 holds only where _1 is Top
           Top <: Nat does not hold
-          No rule leads to the goal, by a table of the answers to 4 calls.
+          No rule leads to the goal. The answer table has 4 calls.
     "#]]
     .assert_eq(&reply.render(&Style::new(Format::Text).ascii(true)).unwrap());
 }
@@ -273,4 +273,50 @@ fn a_refutation_is_written_with_exit_status_1() {
         exit 2
     "#]]
     .assert_eq(&["_S -> Int ~ Bool", "? -> Int ~ Bool", "_S ~ Bool", "Int ~"].map(verify).concat());
+}
+
+/// A bound that hides every derivation leaves the goal to the refuter, which then must not find a table.
+#[test]
+fn a_true_goal_whose_search_is_cut_is_not_refuted() {
+    let lambda_pi = System::load(crate::support::project().join("examples/lampi.ron").to_str().unwrap()).unwrap();
+    let context = "o:Type, z:o, u:o -> o, P:o -> Type, p:P z";
+    let mut goals = vec![
+        (&lambda_pi, "Q-Beta", r"(\x:o. x) z == (\y:o. z) w".to_owned()),
+        (&lambda_pi, "Q-Beta", r"_f z == z".to_owned()),
+        (&lambda_pi, "Conv", format!(r"{context} |- p : P ((\x:o. x) z)")),
+        (&lambda_pi, "Conv", format!(r"{context}, F:(\x:o. P x -> o) z |- F p : _A")),
+        (&lambda_pi, "Conv", format!(r"{context}, q:P ((\x:o. x) z) |- (\h:P z. h) q : P z")),
+        (&lambda_pi, "Conv", format!(r"{context} |- (\h:P ((\x:o. x) z). h) p : _A")),
+    ];
+    let [subsumption, hindley_milner] = ["subsumption", "hindley-milner"].map(system);
+    for goal in [
+        r"|- (\x:Real. x) zero : Top",
+        r"f:Real -> Nat |- f (f zero) : Real",
+        r"|- \x:Top -> Nat. x : (Top -> Nat) -> Nat -> Real",
+    ] {
+        goals.push((&subsumption, "Sub", goal.to_owned()));
+    }
+    for goal in [
+        r"|- let x = \y. y in x x : _s",
+        r"|- \x. \y. x : forall a. forall b. a -> b -> a",
+        r"|- \x. \y. x : forall b. forall c. forall a. (a -> a) -> b -> a -> a",
+        r"|- \z. let k = \x. \y. x in k (k z unit) k : forall a. a -> a",
+        r"y:forall a. a -> b |- let x = y in x x : forall c. b",
+    ] {
+        goals.push((&hindley_milner, "Gen", goal.to_owned()));
+    }
+    for (system, rule, goal) in goals {
+        let reply = system.query().fuel(150_000).max_uses(rule, 0).unwrap().ask(&goal).unwrap();
+        assert_ne!(reply.verdict(), Verdict::Underivable, "{goal}");
+    }
+}
+
+#[test]
+fn conversion_is_decided_on_the_hint_that_it_is_confluent() {
+    let system = System::load(crate::support::project().join("examples/lampi.ron").to_str().unwrap()).unwrap();
+    for goal in [r"(\x:o. x) z == w", "|- Type : Type", "o:Type, z:o |- z z : _A", r"|- \a:Type. \x:a. x : _A"] {
+        let reply = system.query().fuel(100_000).ask(goal).unwrap();
+        assert_eq!((reply.verdict(), reply.is_verified()), (Verdict::Underivable, false), "{goal}");
+        assert!(reply.render(&Style::new(Format::Text)).unwrap().contains("are confluent"), "{goal}");
+    }
 }

@@ -1,10 +1,7 @@
 //! Lists, and the entry of one that declares a name.
 
 use super::super::core_table::Role;
-use super::{Id, Map, Terms, Work};
-
-/// For some long lists: each declared name, with the list as far as the rightmost entry that declares it.
-pub type Declarations = Map<Id, im::HashMap<Id, Id>>;
+use super::{Id, Terms, Work};
 
 /// A look-up passes at most so many entries before it reaches an index, or makes one.
 const STRIDE: usize = 64;

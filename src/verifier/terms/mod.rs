@@ -79,7 +79,8 @@ pub struct Terms<'t> {
     names: IndexSet<Name, FxBuildHasher>,
     integers: IndexSet<BigInt, FxBuildHasher>,
     unknowns: IndexSet<Unknown, FxBuildHasher>,
-    declarations: lists::Declarations,
+    /// For some long lists: each declared name, with the list as far as the rightmost entry that declares it.
+    declarations: Map<Id, im::HashMap<Id, Id>>,
     pub work_left: u64,
 }
 
