@@ -12,13 +12,11 @@ pub struct SyntaxError {
     pub span: Range<usize>,
     pub cause: Cause,
     pub advice: Vec<Advice>,
-    pub message: String,
-    pub rivals: Option<(FormId, FormId)>,
 }
 
 impl SyntaxError {
     pub fn new(span: Range<usize>, cause: Cause) -> SyntaxError {
-        SyntaxError { span, message: cause.words("this").remove(0), cause, advice: Vec::new(), rivals: None }
+        SyntaxError { span, cause, advice: Vec::new() }
     }
 }
 

@@ -413,8 +413,6 @@ impl Run<'_> {
             None => printer.print(tree, node),
         };
         let mut error = SyntaxError::new(tree.span(one), Cause::Ambiguous(describe(one), describe(other), forms));
-        error.rivals =
-            forms.filter(|&(form, _)| self.grammar.family(self.grammar.form(form).family).class == Class::Judgments);
         if !same_text {
             error.advice.push(Advice::Precedence);
         } else if let Some((_, form)) = forms.filter(|&(_, form)| self.grammar.form(form).is_injection()) {

@@ -55,6 +55,7 @@ fn a_value_that_a_search_finds_refutes_the_negation() {
         ("not e --> e_", "|- a ! wait done"),
         ("not e --> e'", "|- a ! wait done"),
         ("not next(e) --> e_", "|- a ! wait wait done"),
+        ("not next(e) --> e_", "|- a ! done"),
         ("not e_ --> e", "|- a ! done"),
         ("not same(e; wait e_)", "|- a ! wait done"),
         ("next(e_) != e", "|- a ! done"),
@@ -64,7 +65,7 @@ fn a_value_that_a_search_finds_refutes_the_negation() {
     ] {
         assert_eq!(verdicts(premise, &[fails]), ["underivable"], "{premise}");
     }
-    assert_ne!(verdicts("not e --> e_", &["|- a ! done"]), ["underivable"]);
+    assert_eq!(verdicts("not e --> e_", &["|- a ! done"]), ["derivable"]);
 }
 
 #[test]

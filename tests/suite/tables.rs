@@ -158,7 +158,7 @@ fn faults_of_the_file() {
           |        ^
         exit 2
 
-        error: Unexpected field named `output` in `Judgment`, expected one of `name`, `form`, `outputs`, `about`, `example`, `unicode`, `latex`, `rules`, `invertible`, `lemmas`, `trace`, `most_general`, `coinductive`, or `confluent` instead
+        error: Unexpected field named `output` in `Judgment`, expected one of `name`, `form`, `outputs`, `about`, `example`, `unicode`, `latex`, `rules`, `invertible`, `lemmas`, `trace`, `coinductive`, `most_general`, or `confluent` instead
           --> mine.ron:11:54
            |
         11 |         Judgment(name: "typing", form: "G |- e : T", output: ["T"], rules: r"
@@ -278,23 +278,6 @@ fn a_premise_between_two_bars_is_given_to_neither() {
            |
            = note: make the bar of its rule longer
         exit 2
-    "#]]
-    .assert_eq(&check(&table(rules)));
-}
-
-#[test]
-fn a_negation_that_no_certificate_can_show_is_a_warning() {
-    let rules = "Zero  G |- zero : T    if G |- x_ : T\nVar  G |- x : Int    if not G |- zero : Int";
-    expect![[r#"
-        mine: 2 judgments, no errors, 1 warning
-        warning: in rule Var: no certificate can show that typing fails, so a goal that needs this rule is unknown
-          --> mine.ron:13:37
-           |
-        13 |             Var  G |- x : Int    if not G |- zero : Int
-           |                                     ^^^^^^^^^^^^^^^^^^^
-           |
-           = note: `not` needs rules in which the conclusion decides each metavariable, or a `Predicate`
-        exit 0
     "#]]
     .assert_eq(&check(&table(rules)));
 }

@@ -228,13 +228,15 @@ impl Sheet {
                 if *field == "parts" { &mut self.parts } else { &mut self.extends }.push(text.to_string());
                 self.mention(Role::File, text, None)
             }
-            ("of" | "widens", _) => self.mention(Role::Sort, text, None),
+            ("of" | "hole" | "widens", _) => self.mention(Role::Sort, text, None),
             ("under", _) => self.mention(Role::Judgment, text, None),
             ("invertible" | "drop", _) => self.mention(Role::Rule, text, Some(name)),
             ("bounds" | "claim_bounds", _) => self.mention(Role::Rule, text, None),
             ("revised" | "using", _) => self.mention(Role::Property, text, None),
             ("latex", _) if *is_key => self.passage(text.clone(), Reading::Words, &name),
-            ("outputs" | "binds" | "levels" | "declares", _) => self.passage(text.clone(), Reading::Words, &name),
+            ("outputs" | "binds" | "levels" | "declares" | "telescope", _) => {
+                self.passage(text.clone(), Reading::Words, &name)
+            }
             ("is", Some(Role::Form)) => self.passage(text.clone(), Reading::Term, &of),
             ("is" | "forms" | "meanings", _) => {
                 self.passage(text.clone(), Reading::Pattern, if of.is_empty() { &name } else { &of })

@@ -19,9 +19,6 @@ messages! {
         UnmarkedWildcard =>
             "`{it}` stands only under this negation, which so holds for no value of it";
             "if that is meant, write `{it}_`",
-        UncertifiedNegation(name: String) =>
-            "no certificate can show that {name} fails, so a goal that needs this rule is unknown";
-            "`not` needs rules in which the conclusion decides each metavariable, or a `Predicate`",
         UsedOnce => "`{it}` is used only once"; "if that is meant, write `{it}_`",
         HiddenClause => "this clause can never apply: an earlier one takes every argument",
         AlwaysFalse => "this rule can never apply: this is always false",

@@ -10,8 +10,7 @@ use crate::verifier::core_table::*;
 impl Table {
     /// `id` is the first core rule of the written one.
     pub(super) fn slips(&self, judgment: &Judgment, written: &Written, id: RuleId) -> impl Iterator<Item = Fault> {
-        let found =
-            self.used_once(judgment, written, id).into_iter().chain(self.negations_without_evidence(written, id));
+        let found = self.used_once(judgment, written, id).into_iter();
         let found = found.chain(self.unmarked_wildcards(id)).chain(self.forgotten_binder(written, id));
         found.chain(self.forgotten_declaration(written, id))
     }
@@ -89,17 +88,6 @@ impl Table {
             .iter()
             .filter(|name| !name.ends_with('_'))
             .map(|name| name.fault(Warning::UnmarkedWildcard))
-    }
-
-    fn negations_without_evidence(&self, written: &Written, id: RuleId) -> Vec<Fault> {
-        let premises = self.core().rules[id.index()].premises.iter().zip(&self.provenance[id.index()].premise_of);
-        let warning = |(premise, place): (&Premise, &Option<usize>)| {
-            let (Premise::Underivable(pattern), Some(place)) = (premise, place) else { return None };
-            let judgment = self.judgment_of(pattern);
-            let name = if judgment.is_hidden { "this" } else { &judgment.name };
-            Some(written.premises[*place].text.fault(Warning::UncertifiedNegation(name.to_owned())))
-        };
-        premises.filter_map(warning).collect()
     }
 
     /// An axiom may leave parts of its inputs unused, as `? ~ A` does. Elsewhere `A_` says that it is meant.

@@ -42,6 +42,8 @@ pub struct Elaborator<'a, 'c> {
     pub wildcards: Vec<String>,
     /// The rule is a question of a property, whose metavariables get their values from outside.
     pub is_question: bool,
+    /// The names that the rule shares with the hidden judgment of a negation, and that are bound there.
+    pub bound_under_negation: Vec<MetaId>,
     /// Each `a may occur in D`, with its two metavariables.
     pub escaping: Vec<(Text, MetaId, MetaId)>,
 }
@@ -64,6 +66,7 @@ impl<'a, 'c> Elaborator<'a, 'c> {
             written: None,
             wildcards: Vec::new(),
             is_question: false,
+            bound_under_negation: Vec::new(),
             escaping: Vec::new(),
         }
     }

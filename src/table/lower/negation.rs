@@ -10,7 +10,7 @@ use crate::source::Text;
 use crate::syntax::{Label, NodeId};
 use crate::table::declare::{Meaning, Relation, Search};
 use crate::table::error::{Checked, RuleError};
-use crate::table::model::patterns::{as_meta, bound_in, parts_of, patterns_in};
+use crate::table::model::patterns::{as_meta, bound_in, metas, metas_of, parts_of, patterns_in};
 use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
 
@@ -139,13 +139,69 @@ impl Elaborator<'_, '_> {
         Ok(Condition::Fails(self.context.search(Search::Judgment(form)), arguments))
     }
 
+    /// A term without wildcards is computed before the negation, as it is in one that has none. So the premise fails if
+    /// that term is undefined, unless it is all of one side of an equation: `not f(e) = e_` says just that it is.
+    /// `outer` has the value of each metavariable outside. Gives those that get one here.
+    fn compute_outside(
+        &mut self,
+        premises: &mut Vec<Premise>,
+        metavariables: &[Metavariable],
+        outer: &mut [Option<Pattern>],
+    ) -> Vec<MetaId> {
+        let (mut moved, mut at) = (Vec::new(), 0);
+        while let Some(premise) = premises.get(at) {
+            at += 1;
+            let Premise::Condition(Condition::Compute(operation, arguments, value @ Pattern::Meta(result))) = premise
+            else {
+                continue;
+            };
+            let is_side = |own: &Premise| matches!(own, Premise::Condition(Condition::Compute(Operation::Identity, left, right)) if left[0] == *value || right == value);
+            if *operation == Operation::Identity || premises.iter().any(is_side) {
+                continue;
+            }
+            let (bound, mut values) = (bound_in(self.context.grammar, arguments), outer.to_vec());
+            if arguments.iter().flat_map(metas_of).all(|meta| outer[meta.index()].is_some() || bound.contains(&meta)) {
+                bound.iter().for_each(|name| {
+                    values[name.index()] = Some(Pattern::Meta(self.adopt(&metavariables[name.index()])))
+                });
+                let arguments = arguments.iter().filter_map(|argument| filled(argument, &values)).collect();
+                outer[result.index()] =
+                    Some(self.compute(operation.clone(), arguments, metavariables[result.index()].family));
+                moved.push(*result);
+                at -= 1;
+                premises.remove(at);
+            }
+        }
+        moved
+    }
+
+    /// The variable convention for the names whose only binders have gone into hidden judgments. `patterns` are all
+    /// those of the rule or the clause, and `slots` those that the names are fresh for.
+    pub fn convention_under_negation(
+        &self,
+        patterns: Vec<&Pattern>,
+        slots: &[Pattern],
+        escapes: &[(MetaId, usize)],
+    ) -> Vec<Condition> {
+        let (mut bound, mut conditions) = (bound_in(self.context.grammar, patterns), Vec::new());
+        for &name in &self.bound_under_negation {
+            if !bound.contains(&name) {
+                let slots = slots.iter().enumerate().filter(|&(slot, _)| !escapes.contains(&(name, slot)));
+                let others = slots.map(|(_, part)| part.clone()).chain(metas(&bound));
+                conditions.extend(others.map(|other| Condition::Fails(Test::Free, vec![Pattern::Meta(name), other])));
+                bound.push(name);
+            }
+        }
+        conditions
+    }
+
     fn denied(&mut self, phrase: &Phrase, node: NodeId) -> Checked<Denied> {
         let (frames, holes, wildcards) = (self.frames, self.holes.clone(), self.wildcards.clone());
         let mut inner = Elaborator::new(self.context, self.scope, frames);
         inner.holes = holes;
         let denies = phrase.tree.children(node)[0];
         let asked = phrase.tree.form(denies).and_then(|form| inner.context.judgment(form));
-        let premises = if asked.is_some_and(|own| own.function.is_none()) {
+        let mut premises = if asked.is_some_and(|own| own.function.is_none()) {
             inner.premise(&Phrase { root: denies, ..phrase.clone() }, &[])?
         } else {
             let condition = inner.condition(phrase, node, false)?;
@@ -157,10 +213,15 @@ impl Elaborator<'_, '_> {
             let stem = meta.name.split('.').next().unwrap_or_default();
             !stem.starts_with('#') && stem != "hidden" && wildcards.iter().all(|own| own != stem)
         };
-        let slots: Vec<MetaId> =
+        let mut slots: Vec<MetaId> =
             (0..).map(MetaId).zip(&metavariables).filter(|own| is_shared(own.1)).map(|own| own.0).collect();
+        let mut outer: Vec<Option<Pattern>> = vec![None; metavariables.len()];
+        slots
+            .iter()
+            .for_each(|slot| outer[slot.index()] = Some(Pattern::Meta(self.adopt(&metavariables[slot.index()]))));
+        slots.extend(self.compute_outside(&mut premises, &metavariables, &mut outer));
         let shared: Vec<Metavariable> = slots.iter().map(|slot| metavariables[slot.index()].clone()).collect();
-        let arguments: Vec<Pattern> = shared.iter().map(|meta| Pattern::Meta(self.adopt(meta))).collect();
+        let arguments: Vec<Pattern> = slots.iter().filter_map(|slot| outer[slot.index()].clone()).collect();
         for (place, pattern) in places {
             let slot = slots.iter().position(|&slot| Some(slot) == as_meta(&pattern));
             self.values.extend(slot.map(|slot| (place, arguments[slot].clone())));
@@ -171,7 +232,18 @@ impl Elaborator<'_, '_> {
         // A name that the outer rule has chosen is given here, so the variable convention does not hold of it.
         let bound = bound_in(self.context.grammar, patterns_in(&rule).split_off(1));
         let given = bound.into_iter().filter(|name| slots.contains(name));
+        self.bound_under_negation.extend(given.clone().filter_map(|name| as_meta(outer[name.index()].as_ref()?)));
         rule.escapes = given.flat_map(|name| (0..slots.len()).map(move |slot| (name, slot))).collect();
         Ok(Denied { rule, shared, arguments })
+    }
+}
+
+fn filled(pattern: &Pattern, values: &[Option<Pattern>]) -> Option<Pattern> {
+    match pattern {
+        Pattern::Meta(meta) => values[meta.index()].clone(),
+        Pattern::Node(form, parts) => {
+            Some(Pattern::Node(*form, parts.iter().map(|part| filled(part, values)).collect::<Option<_>>()?))
+        }
+        Pattern::Integer(_) => Some(pattern.clone()),
     }
 }

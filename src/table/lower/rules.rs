@@ -7,6 +7,7 @@ use super::ellipses::Sweep;
 use crate::syntax::NodeId;
 use crate::table::declare::Meaning;
 use crate::table::error::{Blame, Checked, RuleError};
+use crate::table::model::patterns::{parts_of, patterns_in, patterns_of};
 use crate::table::model::{Phrase, Provenance, Written};
 use crate::verifier::core_table::*;
 
@@ -78,13 +79,15 @@ impl<'a> Elaborator<'a, '_> {
             }
         }
         let wildcards = written.premises.iter().flat_map(|phrase| self.wildcards_in(phrase, phrase.root)).collect();
-        let rule = Rule {
-            name: String::from(&*written.name),
-            metavariables: self.metavariables,
-            premises: premises.core,
-            conclusion: Pattern::Node(form, parts),
-            escapes,
-        };
+        let (name, conclusion) = (written.name.to_string(), Pattern::Node(form, parts));
+        let mut rule = Rule { name, metavariables: Vec::new(), premises: premises.core, conclusion, escapes };
+        if !self.bound_under_negation.is_empty() {
+            let convention =
+                self.convention_under_negation(patterns_in(&rule), parts_of(&rule.conclusion), &rule.escapes);
+            rule.premises.extend(convention.into_iter().map(Premise::Condition));
+            premises.from.resize(rule.premises.len(), None);
+        }
+        rule.metavariables = self.metavariables;
         let swept = (0..values.len()).filter(|&premise| sweeps.iter().any(|sweep| sweep.covers(premise))).collect();
         Ok((rule, Provenance { written: None, premise_of: premises.from, values, conclusion_values, swept, wildcards }))
     }
@@ -139,7 +142,8 @@ impl<'a> Elaborator<'a, '_> {
     pub fn premise(&mut self, phrase: &Phrase, inputs: &[Pattern]) -> Checked<Vec<Premise>> {
         let (root, children) = (phrase.root, phrase.tree.children(phrase.root));
         if !self.wildcards_in(phrase, root).is_empty() {
-            return Ok(vec![Premise::Condition(self.for_no_value(phrase, root)?)]);
+            let negation = self.for_no_value(phrase, root)?;
+            return Ok(self.pending.drain(..).chain([negation]).map(Premise::Condition).collect());
         }
         let negated = self.meaning(phrase, root) == Some(&Meaning::Not);
         let node = if negated { children[0] } else { root };
@@ -189,7 +193,9 @@ impl<'a> Elaborator<'a, '_> {
         let parameters = self.patterns(conclusion, conclusion.tree.children(head))?;
         self.is_matching = false;
         self.guards(written, &sweeps)?;
-        let guards = std::mem::take(&mut self.pending);
+        let mut guards = std::mem::take(&mut self.pending);
+        let patterns = parameters.iter().chain(guards.iter().flat_map(patterns_of)).collect();
+        guards.extend(self.convention_under_negation(patterns, &parameters, &[]));
         let result = match value {
             Value::Holds => None,
             Value::Term(result) => Some(self.pattern(conclusion, result)?),

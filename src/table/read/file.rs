@@ -1,4 +1,4 @@
-//! The structure of a table file. `docs/tables.md` says what each field means.
+//! The structure of a table file. `docs/tables.md` and the pages that it lists say what each field means.
 
 use std::collections::BTreeMap;
 
