@@ -51,8 +51,7 @@ pub struct Allowance {
 pub struct Round {
     pub guesses: u32,
     pub depth: u32,
-    /// The length of a chain of substitutions into unknowns.
-    pub generations: u32,
+    generations: u32,
     pub is_focused: bool,
     /// Of the earlier rounds of its kind: how many, the last step in guesses, the work of the last and that of all.
     number: u32,
@@ -74,7 +73,9 @@ impl Round {
         }
         // Depth doubles, and guesses cost far more to add, so depth waits for them.
         if met.depth && (!met.guesses || self.number.is_multiple_of(FINE_ROUNDS) || grows_slowly) {
-            (self.depth, self.generations) = (self.depth.saturating_mul(2), self.generations.saturating_mul(2));
+            self.depth = self.depth.saturating_mul(2);
+            self.generations =
+                self.generations.saturating_add(if self.is_focused && met.guesses { 1 } else { self.generations });
         }
         if !met.guesses && !met.depth {
             self.work = i64::MAX;
@@ -115,6 +116,11 @@ impl Allowance {
         if let Some(other) = self.other.as_mut().filter(|other| other.work < self.round.work) {
             std::mem::swap(&mut self.round, other);
         }
+    }
+
+    /// The longest chain of substitutions into unknowns. Detours multiply those too, and each is solved in two ways.
+    pub fn generations(&self) -> u32 {
+        if self.other.is_some() { self.round.generations / 4 } else { self.round.generations }
     }
 
     /// False if this round is focused.

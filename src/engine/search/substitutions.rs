@@ -27,7 +27,7 @@ impl Machine<'_> {
     }
 
     fn in_generation(&mut self, generation: u32, act: impl FnOnce(&mut Self) -> bool) -> bool {
-        if generation > self.allowance.round.generations {
+        if generation > self.allowance.generations() {
             return self.too_deep();
         }
         self.store.constraints.generation = generation;
