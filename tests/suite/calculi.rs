@@ -85,8 +85,8 @@ fn a_translation_is_representative_only_if_none_is_more_general() {
 }
 
 #[test]
-fn a_program_that_loops_is_unknown() {
+fn a_program_that_returns_to_its_term_is_underivable_and_one_that_grows_is_unknown() {
     let [gpc, gtlc] = ["gpc", "gtlc"].map(|name| System::load(name).unwrap());
-    assert_eq!(outcome(&gpc.query(), r"(\x:?. x x) (\x:?. x x) ==> _v"), "unknown");
+    assert_eq!(outcome(&gpc.query(), r"(\x:?. x x) (\x:?. x x) ==> _v"), "underivable");
     assert_eq!(outcome(&gtlc.query().fuel(500_000), r"(\x:?. x x x) (\x:?. x x x) ==> _v"), "unknown");
 }
