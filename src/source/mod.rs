@@ -16,5 +16,5 @@ pub(crate) use diagnostic::messages;
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::{FileId, Sources, Span};
 pub use literals::{Literal, Outline};
-pub use overlay::{Overlay, SOURCE_MEGABYTES, UNDECODED};
+pub use overlay::{Overlay, UNDECODED};
 pub use text::Text;

@@ -109,14 +109,22 @@ fn closure(edges: &[Vec<usize>]) -> Vec<Vec<bool>> {
 
 /// Whether some input of the premise is a proper part of an input of the conclusion, or is computed from one.
 fn descends(table: &Table, rule: &Rule, premise: &Pattern) -> bool {
-    let mut parts = SmallVec::<[&Pattern; 16]>::new();
+    let (mut parts, mut opened) = (SmallVec::<[&Pattern; 16]>::new(), Vec::new());
     inputs(table, &rule.conclusion).for_each(|whole| subpatterns(whole).skip(1).for_each(|part| parts.push(part)));
     for premise in &rule.premises {
         if let Premise::Condition(Condition::Compute(operation, arguments, result)) = premise {
             let sources = if *operation == Operation::Concatenate { &[] } else { &arguments[..] };
             if sources.iter().any(|argument| parts.contains(&argument)) {
                 parts.push(result);
+            } else if *operation == Operation::Identity && opened.contains(&&arguments[0]) {
+                parts.extend(subpatterns(result));
             }
+        } else if let Premise::Judgment(helper) = premise
+            && table.judgment_of(helper).is_helper()
+            && inputs(table, helper).any(|input| parts.contains(&input))
+        {
+            // The body under the binders of a pattern is the last slot of the judgment that opens them.
+            opened.extend(parts_of(helper).last());
         }
     }
     inputs(table, premise).any(|input| parts.contains(&input))

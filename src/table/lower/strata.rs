@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use super::lowering::Lowering;
+use crate::source::Text;
 use crate::table::error::{Blame, CycleError, Fault};
 use crate::verifier::core_table::{Pattern, Premise};
 
@@ -80,6 +81,13 @@ impl Lowering {
 
     fn fault_of(&self, cycle: &[Edge]) -> Fault {
         let judgments = self.judgments();
+        let is_function = |own: &&Text| cycle.iter().any(|edge| judgments[edge.from].name == **own);
+        let mut functions = judgments.iter().filter(|own| own.function.is_some()).map(|own| &own.name);
+        if let Some(name) =
+            functions.find(is_function).filter(|_| cycle.iter().all(|edge| judgments[edge.from].is_hidden))
+        {
+            return name.fault(CycleError::Clauses);
+        }
         // What the loader has made stands for the next judgment that the user has written.
         let shown = |at: usize| {
             let mut later = cycle.iter().cycle().skip(at).take(cycle.len()).map(|edge| &judgments[edge.to]);
