@@ -282,6 +282,9 @@ impl Call {
 
 impl Oracle for Analysis<'_, '_> {
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
+        if let Some(guide) = terms.judgment(call).and_then(|own| self.table.judgment(own.form).guide.as_ref()) {
+            return Ok(super::collections::rank(terms, guide, call, self.strategy.is_wary));
+        }
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
         let is_left_out =

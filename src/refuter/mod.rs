@@ -5,6 +5,7 @@
 //! answer, it starts again with another `Strategy`.
 
 mod analysis;
+mod collections;
 mod conversion;
 mod facts;
 mod goal;

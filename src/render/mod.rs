@@ -11,6 +11,7 @@ pub mod html;
 mod json;
 pub mod latex;
 mod outline;
+mod notes;
 mod partial;
 mod printed_rule;
 mod reason;

@@ -3,6 +3,7 @@
 use super::derivation::{fill, instantiate};
 use super::outline::outline_lines;
 use super::report::Report;
+use super::notes::note_of;
 use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
@@ -162,14 +163,14 @@ impl<'a> Writer<'a> {
     }
 
     fn line(&mut self, level: usize, text: String) {
-        self.lines.push(format!("{}{text}", "  ".repeat(level)));
+        self.lines.extend(text.lines().map(|line| format!("{}{line}", "  ".repeat(level))));
     }
 
     fn explain(&mut self, explanation: &Explanation) {
         self.path(&explanation.path, 1);
         if let Some((rule, path)) = &explanation.late {
             self.line(1, "and a premise that waited for an unknown fails:".into());
-            let sentence = self.sentence(rule, !path.is_empty());
+            let sentence = self.noted_sentence(rule, !path.is_empty());
             self.line(2, sentence);
             self.path(path, 3);
         }
@@ -199,7 +200,7 @@ impl<'a> Writer<'a> {
                 if goes_on && is_ellipsis_next {
                     continue;
                 }
-                let sentence = self.sentence(rule, goes_on);
+                let sentence = self.noted_sentence(rule, goes_on);
                 sentences.retain(|earlier| *earlier != sentence);
                 sentences.push(sentence);
             }
@@ -242,6 +243,11 @@ impl<'a> Writer<'a> {
 
     pub fn is_hidden(&self, goal: NodeId) -> bool {
         self.tree.form(goal).is_some_and(|form| self.table.judgment(form).is_hidden)
+    }
+
+    fn noted_sentence(&mut self, failed: &FailedRule, goes_on: bool) -> String {
+        let sentence = self.sentence(failed, goes_on);
+        note_of(self.table, failed, |value| self.print(value)).into_iter().fold(sentence, |own, note| format!("{own}\nnote: {note}"))
     }
 
     /// With `goes_on`, the next lines say why the premise fails.

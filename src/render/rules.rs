@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::boxes::{Block, wrap};
 use super::printed_rule::PrintedRule;
 use super::spelling::as_text;
-use crate::syntax::{Label, NodeId, Notation, Printer, Tree};
+use crate::syntax::{Collection, Label, NodeId, Notation, Printer, Tree};
 use crate::table::{Judgment, Phrase, Solver, Table, Written};
 use crate::verifier::core_table::FamilyId;
 
@@ -86,7 +86,13 @@ pub fn productions(table: &Table, printer: Printer<'_>, spell: Spell<'_>) -> Vec
                 }
             }
         }
-        productions.push(production(&named.name, named.vars.iter().map(|var| word(family, var)).collect(), forms));
+        let name = match table.grammar.collection(family) {
+            Some(Collection::Set) => format!("{} (a set)", named.name),
+            Some(Collection::Multiset) => format!("{} (a multiset)", named.name),
+            Some(Collection::Map) => format!("{} (a map)", named.name),
+            None => named.name.to_string(),
+        };
+        productions.push(production(&name, named.vars.iter().map(|var| word(family, var)).collect(), forms));
     }
     for frames in &table.frames {
         let vars = frames.vars.iter().map(|var| word(frames.family, var)).collect();

@@ -103,6 +103,16 @@ pub struct ListForms {
     pub entries: FamilyId,
     /// Inside a term, the empty list may be left out.
     pub is_optional: bool,
+    /// What its lists stand for, if their order does not count.
+    pub collection: Option<Collection>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collection {
+    Set,
+    Multiset,
+    /// A multiset in which no two entries declare one name.
+    Map,
 }
 
 #[derive(Clone, Debug)]
@@ -186,6 +196,19 @@ impl Grammar {
 
     pub fn family(&self, family: FamilyId) -> &Family {
         &self.families[family.index()]
+    }
+
+    pub fn collection(&self, family: FamilyId) -> Option<Collection> {
+        self.family(family).list?.collection
+    }
+
+    pub fn has_collections(&self) -> bool {
+        self.family_ids().any(|family| self.collection(family).is_some())
+    }
+
+    /// Whether the form adds an entry to a map.
+    pub fn extends_map(&self, form: FormId) -> bool {
+        self.form(form).role == Role::Extend && self.collection(self.form(form).family) == Some(Collection::Map)
     }
 
     pub fn kind(&self, kind: KindId) -> &Kind {

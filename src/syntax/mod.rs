@@ -18,7 +18,7 @@ mod tree;
 pub use binding::{free_names, free_occurrences};
 pub use error::SyntaxError;
 pub use grammar::{
-    ATOM, Abstraction, Family, Form, Grammar, Group, Item, Kind, ListForms, Mode, NameList, Part, Place, Slot, Sugar,
+    ATOM, Collection, Abstraction, Family, Form, Grammar, Group, Item, Kind, ListForms, Mode, NameList, Part, Place, Slot, Sugar,
     Symbol, Visible,
 };
 pub use latex::{escape_text, template_parts};

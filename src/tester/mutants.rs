@@ -1,8 +1,8 @@
 //! Small general ways to break a rule.
 
-use crate::table::patterns::{bound_in, metas_of, patterns_in};
+use crate::table::patterns::{bound_in, judgments_above, metas_of, patterns_in};
 use crate::table::{Solver, Table};
-use crate::verifier::core_table::{MetaId, Pattern, Rule, RuleId, SortId};
+use crate::verifier::core_table::{MetaId, Pattern, Premise, Rule, RuleId, SortId};
 
 /// One change to a written rule, which is a change to each of its cases.
 #[derive(Debug)]
@@ -40,7 +40,7 @@ pub fn mutants(table: &Table, count: usize) -> Vec<Mutant> {
                 .filter(|&premise| premise_of.contains(&Some(premise)))
                 .map(Change::DropPremise);
             let changes =
-                [Change::DropRule].into_iter().chain(dropped).chain(swaps(table, rule)).chain(widenings(table, rule));
+                [Change::DropRule].into_iter().chain(dropped).chain(swaps(table, *first)).chain(widenings(table, rule));
             mutants.extend(changes.map(|change| Mutant { rules: rules.clone(), change }));
         }
     }
@@ -55,11 +55,25 @@ fn plain_metavariables(table: &Table, rule: &Rule) -> Vec<(MetaId, SortId)> {
     all.filter_map(|(id, meta)| Some((id, meta.sort?))).collect()
 }
 
-fn swaps(table: &Table, rule: &Rule) -> Vec<Change> {
+/// The premises to which the collections of its conclusion have been moved.
+fn parts_of_conclusion(table: &Table, id: RuleId) -> Vec<usize> {
+    let premise_of = &table.provenance[id.index()].premise_of;
+    let helpers = judgments_above(&table.core().rules[id.index()]).filter(|(_, own)| table.judgment_of(own).guide.is_some());
+    helpers.map(|(at, _)| at).filter(|&at| premise_of[at].is_none()).collect()
+}
+
+fn swaps(table: &Table, id: RuleId) -> Vec<Change> {
+    let rule = &table.core().rules[id.index()];
     let (mut metas, mut swaps) = (plain_metavariables(table, rule), Vec::new());
-    let in_conclusion = |meta: MetaId| metas_of(&rule.conclusion).any(|own| own == meta);
+    let parts = parts_of_conclusion(table, id);
+    let concluded = judgments_above(rule).filter(|(at, _)| parts.contains(at)).map(|(_, part)| part);
+    let concluded: Vec<&Pattern> = concluded.chain([&rule.conclusion]).collect();
+    let in_conclusion = |meta: MetaId| concluded.iter().copied().flat_map(metas_of).any(|own| own == meta);
     // Swapping two that stand nowhere else would only rename them.
-    let is_elsewhere = |meta: MetaId| patterns_in(rule).into_iter().skip(1).flat_map(metas_of).any(|own| own == meta);
+    let is_elsewhere = |meta: MetaId| {
+        let others = patterns_in(rule).into_iter().filter(|&own| !concluded.iter().any(|&part| std::ptr::eq(part, own)));
+        others.flat_map(metas_of).any(|own| own == meta)
+    };
     while let Some((b, sort)) = metas.pop() {
         let partners = metas.iter().filter(|&&(a, own)| {
             own == sort && (in_conclusion(a) || in_conclusion(b)) && (is_elsewhere(a) || is_elsewhere(b))
@@ -95,6 +109,7 @@ impl Mutant {
     pub fn apply(&self, table: &mut Table) -> bool {
         let mut core = table.core().clone();
         for &id in &self.rules {
+            let parts = parts_of_conclusion(table, id);
             let judgment = table.judgment_index(table.judgment_of(&table.core().rules[id.index()].conclusion).form);
             let (rule, judgment) = (&mut core.rules[id.index()], &mut table.judgments[judgment]);
             let find = |name: &str| rule.metavariables.iter().position(|meta| meta.name == name);
@@ -111,10 +126,16 @@ impl Mutant {
                     rule.premises.retain(|_| sources.next() != Some(&Some(written)));
                     premise_of.retain(|&source| source != Some(written));
                 }
-                Change::Swap(a, b) => find(a)
-                    .zip(find(b))
-                    .into_iter()
-                    .for_each(|(a, b)| swap(&mut rule.conclusion, [a, b].map(|meta| MetaId(meta as u32)))),
+                Change::Swap(a, b) => {
+                    let Some((a, b)) = find(a).zip(find(b)) else { continue };
+                    let pair = [a, b].map(|meta| MetaId(meta as u32));
+                    swap(&mut rule.conclusion, pair);
+                    for at in parts {
+                        if let Premise::Judgment(part) = &mut rule.premises[at] {
+                            swap(part, pair);
+                        }
+                    }
+                }
                 Change::Widen(name, sort) => {
                     find(name).into_iter().for_each(|meta| rule.metavariables[meta].sort = Some(*sort))
                 }

@@ -2,6 +2,7 @@
 
 mod binders;
 mod calculi;
+mod collections;
 mod command_line;
 mod contexts;
 mod debugging;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::explain::{Detail, Explanation, FailedGoal, FailedRule};
 use crate::engine::evidence::Snapshot;
 use crate::engine::search::{Notice, Observer, Scene};
-use crate::engine::terms::{Store, Term};
+use crate::engine::terms::{Site, Store, Term};
 use crate::syntax::NodeId;
 use crate::verifier::core_table::RuleId;
 
@@ -28,6 +28,8 @@ pub struct Recorder {
 
 struct GoalRecord {
     goal: Term,
+    /// If it is a helper for collections: the premise that asks it. That is told of as a side condition.
+    helps: Option<Site>,
     attempts: Vec<usize>,
     answer: Option<Term>,
     repeats: bool,
@@ -64,6 +66,7 @@ impl Observer for Recorder {
                 set(&mut self.goal_of_link, scene.branch.link_of(site), next);
                 self.goals.push(GoalRecord {
                     goal: scene.preserve(goal),
+                    helps: scene.is_guided(goal).then_some(site),
                     attempts: Vec::new(),
                     answer: None,
                     repeats: false,
@@ -98,6 +101,7 @@ impl Observer for Recorder {
             }
             (Notice::Woken(site, goal), _) => {
                 self.furthest = None;
+                let site = std::iter::successors(Some(site), |&site| self.helped(site)).last().unwrap_or(site);
                 if (site.frame as usize) < scene.branch.frames.len() {
                     let asked = goal.map(|goal| (scene.preserve(goal), next));
                     let (premise, values) = (Some(site.premise as usize), scene.values_of(site.frame));
@@ -138,11 +142,16 @@ impl Recorder {
         let last = path.last().and_then(|goal| goal.rules.last());
         let is_definite = root.answer.is_none()
             && last.is_none_or(|rule| rule.premise != usize::MAX && !matches!(rule.detail, Detail::Derived(..)));
-        let has_failed = |&&late: &&usize| self.attempts[late].asked.is_none() || self.failed_search(late).is_some();
+        let has_failed = |&&late: &&usize| self.attempts[late].asked.is_none_or(|(_, search)| self.goals.get(search).is_some_and(|own| own.answer.is_none()));
         let late = self.late.iter().find(has_failed).filter(|_| !is_definite);
         let late =
             late.map(|&late| (self.rule(late, &mut add), self.path(&heights, self.failed_search(late), &mut add)));
         Some(Explanation { tree: snapshot.tree, path, late })
+    }
+
+    /// The premise that the rule of this one is a helper for.
+    fn helped(&self, site: Site) -> Option<Site> {
+        self.goals[self.attempts[*self.attempt_of_frame.get(site.frame as usize)?].of_goal].helps
     }
 
     /// How far the rule of a frame has got.
@@ -158,7 +167,7 @@ impl Recorder {
     /// The record of the premise at which an attempt stopped, if it is a judgment that had no answer.
     fn failed_search(&self, attempt: usize) -> Option<usize> {
         let (_, search) = self.attempts[attempt].asked?;
-        self.goals.get(search).filter(|record| record.answer.is_none()).map(|_| search)
+        self.goals.get(search).filter(|record| record.answer.is_none() && record.helps.is_none()).map(|_| search)
     }
 
     /// For each goal, the length of the longest path of failures above it. A remembered goal may be older than one
@@ -205,7 +214,8 @@ impl Recorder {
 
     fn rule(&self, id: usize, add: &mut impl FnMut(Term) -> NodeId) -> FailedRule {
         let attempt = &self.attempts[id];
-        let detail = match (attempt.asked, attempt.computed) {
+        let asked = attempt.asked.filter(|&(_, search)| self.goals.get(search).is_none_or(|own| own.helps.is_none()));
+        let detail = match (asked, attempt.computed) {
             (Some((asked, search)), _) => match self.goals.get(search).and_then(|record| record.answer) {
                 Some(answer) => Detail::Derived(add(asked), add(answer)),
                 None => Detail::Underivable(add(asked)),

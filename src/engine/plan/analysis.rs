@@ -164,7 +164,9 @@ pub fn shared_premises(table: &Table, graph: &CallGraph, id: RuleId) -> Vec<bool
         let may_loop = |other: &Rule| reached[index_of(table, &other.conclusion)] && graph.returns_level(table, other);
         reached[index_of(table, &rule.conclusion)] && rivals(table, id).any(asks_same) && !rules.iter().any(may_loop)
     };
-    rule.premises.iter().map(is_shared).collect()
+    // An answer that was found with open outputs may have a collection in another order than the premise.
+    let may_share = !table.grammar.has_collections();
+    rule.premises.iter().map(|premise| may_share && is_shared(premise)).collect()
 }
 
 /// For each premise, whether it takes nothing from those before it, but for what the inputs of the rule give.

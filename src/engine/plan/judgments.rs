@@ -16,6 +16,7 @@ pub struct Plan {
     pub signature: Signature,
     /// Whether some rule asks that a formula is valid.
     pub has_formulas: bool,
+    pub has_collections: bool,
     /// Whether some rule asks for a new name, or lets a bound one escape.
     pub makes_names: bool,
     graph: CallGraph,
@@ -31,6 +32,9 @@ pub struct Procedure {
     /// It is defined by its rules alone, and need not wait for ground inputs.
     pub is_plain: bool,
     pub needs_new_names: bool,
+    /// The slots that a rule may fill in last. With collections there are none: the goal and the rule could each have
+    /// chosen an order by then.
+    pub postponable: u64,
     /// The same, or a bound name may escape.
     pub makes_names: bool,
     pub recursion: Recursion,
@@ -54,6 +58,7 @@ impl Plan {
         let premises = || core.rules.iter().flat_map(|rule| &rule.premises);
         Plan {
             signature: Signature::new(table),
+            has_collections: table.grammar.has_collections(),
             has_formulas: premises().any(|premise| matches!(premise, Premise::Valid(..))),
             makes_names: premises().any(|premise| matches!(premise, Premise::New { .. }))
                 || core.rules.iter().any(|rule| !rule.escapes.is_empty()),
@@ -85,7 +90,8 @@ impl Plan {
             makes_names: self.graph.makes_names[table.judgment_index(form)],
             is_finite: self.graph.is_finite[table.judgment_index(form)],
             index: RuleIndex::new(table, &self.signature, judgment, &rules),
-            is_plain: judgment.is_defined && !judgment.needs_ground_inputs(),
+            is_plain: judgment.is_defined && !judgment.needs_ground_inputs() && judgment.guide.is_none(),
+            postponable: if self.has_collections { 0 } else { u64::MAX },
             needs_new_names: self.needs_new_names(table, form),
             rules,
         }

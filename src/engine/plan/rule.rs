@@ -50,16 +50,17 @@ impl RulePlan {
         let in_conclusion: Vec<MetaId> = metas_of(&rule.conclusion).collect();
         let is_linear = in_conclusion.iter().enumerate().all(|(at, meta)| !in_conclusion[..at].contains(meta));
         let is_invertible = judgment.invertible.contains(&id);
-        let is_looping = !judgment.trace & graph.is_looping(table, id);
+        let is_guided = judgment.guide.is_some();
+        let is_looping = !judgment.trace & !is_guided & graph.is_looping(table, id);
         RulePlan {
             id,
             is_decisive: is_linear && (is_invertible || (rule.premises.is_empty() && metas.bound.is_empty())),
             is_invertible,
             is_looping,
-            needs_search: is_looping && !is_sole_taker(table, id),
+            needs_search: is_guided || (is_looping && !is_sole_taker(table, id)),
 
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
-            starts_with_guess: starts_with_guess(table, rule, &metas.bound),
+            starts_with_guess: is_guided || starts_with_guess(table, rule, &metas.bound),
             branches: judgments_above(rule)
                 .filter(|(_, premise)| table.judgment_of(premise).form == judgment.form)
                 .count()

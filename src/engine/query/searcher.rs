@@ -193,7 +193,7 @@ impl<'p> Searcher<'p> {
             }
         }
         if store.constraints.has_woken() {
-            store.constraints.take_woken().for_each(drop);
+            store.constraints.take_woken(false).for_each(drop);
         }
         machine.request.asked =
             store.tuple(&imported.unknowns.iter().map(|&(_, unknown)| unknown).collect::<SmallVec<[_; 4]>>());

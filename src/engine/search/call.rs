@@ -13,7 +13,7 @@ pub struct Call<'p> {
     pub candidates: &'p Candidates,
     pub has_ground_inputs: bool,
     pub has_unknown_input: bool,
-    /// One bit for each of the first 64 slots that is an unknown output.
+    /// One bit for each of the first 64 slots that is an unknown output, and can be filled in last.
     pub unknown_outputs: u64,
 }
 
@@ -40,6 +40,7 @@ impl<'p> Call<'p> {
             }
             combination += slot.offset(store.form(argument));
         }
+        unknown_outputs &= procedure.postponable;
         let candidates = procedure.index.candidates(&procedure.rules, combination);
         Call { goal, judgment, procedure, candidates, has_ground_inputs, has_unknown_input, unknown_outputs }
     }

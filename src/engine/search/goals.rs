@@ -78,6 +78,9 @@ impl<'p> Machine<'p> {
     }
 
     fn waits_for_inputs(&mut self, call: &Call<'p>, site: Site) -> bool {
+        if let Some(guide) = &call.judgment.guide {
+            return self.waits_for_clue(guide, call.goal, site);
+        }
         let mut missing = SmallVec::<[Term; 4]>::new();
         if call.judgment.needs_ground_inputs() {
             let inputs = self.side(call.goal, false);

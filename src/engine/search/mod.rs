@@ -18,6 +18,7 @@ mod coinduction;
 mod conditions;
 mod freeze;
 mod goals;
+mod guides;
 mod machine;
 
 mod observer;

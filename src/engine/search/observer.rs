@@ -100,6 +100,11 @@ pub enum Cut {
 }
 
 impl Scene<'_, '_> {
+    /// Whether the goal is one of a helper for collections.
+    pub fn is_guided(&self, goal: Term) -> bool {
+        self.store.form(goal).is_some_and(|form| self.table.judgment(form).guide.is_some())
+    }
+
     /// The term as it stands, which backtracking will not change.
     pub fn preserve(&mut self, term: Term) -> Term {
         let term = self.store.resolve(term);

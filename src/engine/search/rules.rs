@@ -38,11 +38,12 @@ impl<'p> Machine<'p> {
     /// Matches the conclusion of the next rule, and leaves a choice for the others. Gives its frame.
     pub(super) fn apply_rule(&mut self, call: &Call<'p>, attempt: Attempt) -> Option<u32> {
         let (Attempt { goal, site, .. }, judgment) = (attempt, call.judgment);
-        let (plan, next) = match self.is_steered() {
-            false => call
+        let (plan, next) = match &judgment.guide {
+            Some(guide) => self.guided_rule(guide, call, attempt),
+            None if !self.is_steered() => call
                 .next_rule(&self.store, self.request.bounds, &mut self.assumed, attempt.from)
                 .map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
-            true => self
+            None => self
                 .steered_rule(call, attempt)
                 .map(|(rule, next)| (rule, next.map(|tried| Attempt { tried, ..attempt }))),
         }?;

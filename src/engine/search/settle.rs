@@ -133,7 +133,7 @@ impl Machine<'_> {
         let live = self.live_from(from);
         let Some(&oldest) = live.first() else { return true };
         self.push(Task::Settle { from, keep_choices });
-        let can_be_forced = |id: &u32| matches!(self.store.constraints[*id].constraint, Constraint::Goal(goal, _) if !self.judgment_of(goal).needs_ground_inputs());
+        let can_be_forced = |id: &u32| matches!(self.store.constraints[*id].constraint, Constraint::Goal(goal, _) if self.judgment_of(goal).can_be_forced());
         let (goals, conditions): (Vec<u32>, Vec<u32>) = live.iter().copied().partition(can_be_forced);
         let terms = self.terms_of(&conditions);
         let unknowns = self.store.unknowns_in(terms);

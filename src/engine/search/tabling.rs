@@ -70,6 +70,7 @@ impl<'p> Machine<'p> {
             judgments.any(|judgment| plan.leads_to(table, call.judgment.form, judgment.form))
         };
         self.is_steered()
+            || call.judgment.guide.is_some()
             || (call.procedure.makes_names && !self.request.output_names.is_empty())
             || (!self.branch.scope.is_negated && self.request.bounds.iter().any(is_reached))
     }

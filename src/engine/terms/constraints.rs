@@ -149,9 +149,13 @@ impl Constraints {
         !self.woken.is_empty()
     }
 
-    /// Newest first.
-    pub fn take_woken(&mut self) -> impl Iterator<Item = u32> {
+    /// Newest first. With `swaps_last` they are done before all else, so nothing can choose an order of a collection
+    /// for an unknown that a swap is about to give one.
+    pub fn take_woken(&mut self, swaps_last: bool) -> impl Iterator<Item = u32> {
         self.woken.sort_unstable();
+        if swaps_last {
+            self.woken.sort_by_key(|&id| !matches!(self.all[id as usize].constraint, Constraint::Swap { .. }));
+        }
         self.woken.drain(..).rev()
     }
 

@@ -248,7 +248,7 @@ impl Sheet {
                 self.entries(text, layout::clauses(text, &mut Faults::default()), &name)
             }
             ("statement", _) => {
-                let whole = |(premises, conclusion)| LaidOut { name: Text::default(), premises, conclusion };
+                let whole = |(premises, conclusion)| LaidOut { notes: Vec::new(), name: Text::default(), premises, conclusion };
                 self.entries(text, layout::statement(text).into_iter().map(whole).collect(), "")
             }
             _ => {
@@ -278,7 +278,7 @@ impl Sheet {
 
     fn entries(&mut self, text: &Text, entries: Vec<LaidOut>, owner: &str) -> Role {
         let mut named = FxHashMap::default();
-        for LaidOut { name, premises, conclusion } in entries {
+        for LaidOut { name, premises, conclusion, .. } in entries {
             self.entries += 1;
             if !name.is_empty() {
                 named.insert(self.declare(Role::Rule, &name, owner).bytes.start, self.entries);

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::moves::{Move, Reduction, result_of};
 use super::scanner::Scanner;
 use crate::syntax::automaton::{Read, StateId};
+use crate::syntax::grammar::Collection;
 use crate::syntax::grammar::Grammar;
 use crate::syntax::parser::{LENGTH_LIMIT, Parser, Start};
 use crate::syntax::tree::Label;
@@ -45,6 +46,7 @@ pub struct Reader<'g, T> {
     pub(super) stack: Vec<(u32, T)>,
     /// The position of a token that has led to a rare reduction. It is too late to take that one for a name.
     pub(super) reduced_for: u8,
+    length_limit: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +67,10 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
         let width = tokens + results.len();
         let scanner = Scanner::new(&parser.lexer, tokens);
         let (moves, states, labels, reductions, stack) = Default::default();
+        // It cannot see that a map has a key twice, so it reads no goal of such a grammar.
+        let has_maps = grammar.family_ids().any(|family| grammar.collection(family) == Some(Collection::Map));
         Reader {
+            length_limit: if has_maps { 0 } else { LENGTH_LIMIT },
             grammar,
             parser,
             scanner,
@@ -84,7 +89,7 @@ impl<'g, T: Copy + Default> Reader<'g, T> {
 
     /// The term, and how many nodes it has.
     pub fn read(&mut self, text: &str, start: Start, builder: &mut impl Build<Term = T>) -> Option<(T, usize)> {
-        (text.len() <= LENGTH_LIMIT).then_some(())?;
+        (text.len() <= self.length_limit).then_some(())?;
         if self.start.is_none_or(|(known, _)| known != start) {
             let state = start.state(self.grammar, &mut self.parser.automaton(), false);
             self.start = Some((start, self.row_of(state)?));

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::forms::{Unread, form, is_numeral, pieces};
 use super::sorts::Sorts;
 use crate::source::Text;
-use crate::syntax::{ATOM, Family, Form, Grammar, Kind, ListForms, Metavariables, Slot, is_word_part};
+use crate::syntax::{ATOM, Collection, Family, Form, Grammar, Kind, ListForms, Metavariables, Slot, is_word_part};
 use crate::table::error::{Blame, Checked, Faults, GrammarError};
 use crate::table::model::{NamedSort, Spelling};
-use crate::table::read::file::{self, Category, File};
+use crate::table::read::file::{self, Category, File, any_list};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Member, Role, SortId};
 
 /// Relations between families are kept as square tables.
@@ -244,14 +244,17 @@ impl Categories {
                 self.named_mut(sort).part_of = Some(whole);
                 (sort, vars)
             }
-            Category::List { name, vars, entry_vars, widens, separator, optional, .. } => {
+            any_list!(file::List { name, vars, entry_vars, widens, separator, optional, .. }) => {
                 let sort = self.open_sort(name, widens.as_ref(), file, true)?;
                 let entries =
                     self.open_sort(&entries_of(name), widens.as_ref().map(entries_of).as_ref(), file, false)?;
                 self.add_vars(entry_vars, "", entries, file)?;
                 self.named_mut(entries).entry_of = Some(sort);
-                let list =
-                    self.list_forms([sort, entries].map(|sort| self.family_of(sort)), separator.as_ref(), *optional)?;
+                let families = [sort, entries].map(|sort| self.family_of(sort));
+                let list = self.list_forms(families, separator.as_ref(), *optional, category.collection())?;
+                if list.collection != category.collection() {
+                    return Err(name.fault(GrammarError::OtherKindOfSort(widens.as_ref().unwrap_or(name).clone())));
+                }
                 self.sorts.add_member(sort, Member::Node(list.empty, Vec::new()));
                 self.sorts.add_member(sort, Member::Node(list.extend, vec![sort, entries]));
                 (sort, vars)
@@ -295,6 +298,7 @@ impl Categories {
         [family, entries]: [FamilyId; 2],
         separator: Option<&Text>,
         is_optional: bool,
+        collection: Option<Collection>,
     ) -> Checked<ListForms> {
         if let Some(list) = self.grammar.family(family).list {
             return separator.map_or(Ok(list), |text| Err(text.fault(GrammarError::SeparatorTwice)));
@@ -311,7 +315,7 @@ impl Categories {
         extend.role = Role::Extend;
         let first = self.grammar.forms.len() as u32;
         self.grammar.forms.extend([empty, extend]);
-        let list = ListForms { empty: FormId(first), extend: FormId(first + 1), entries, is_optional };
+        let list = ListForms { empty: FormId(first), extend: FormId(first + 1), entries, is_optional, collection };
         self.grammar.families[family.index()].list = Some(list);
         self.grammar.families[entries.index()].groups = false;
         // Parentheses around a list inside a term would be taken for those of an entry.

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::categories::Categories;
+use super::collections::SetOperations;
 use super::definitions::Definitions;
 use super::forms::{Unread, pieces};
 use super::meaning::Meaning;
@@ -23,6 +24,7 @@ pub struct Declared {
     pub categories: Categories,
     pub definitions: Definitions,
     pub frames: Vec<Frames>,
+    pub set_operations: SetOperations,
     pub judgment_family: FamilyId,
     pub parser: Parser,
     /// It is made early if an abbreviation needs it.
@@ -48,6 +50,7 @@ impl Declared {
         let mut builder = Builder { categories: &mut categories, meanings: &mut definitions.meanings };
         builder.abstractions_and_contexts();
         builder.built_ins(&terms, judgment_family);
+        let set_operations = builder.collections(judgment_family, &mut definitions.functions);
         if !properties.is_empty() {
             builder.connectives(judgment_family);
         }
@@ -63,7 +66,7 @@ impl Declared {
         }
         categories.complete(files, &parser, definitions.core_forms, faults);
         let mut this =
-            Declared { categories, definitions, frames, judgment_family, parser, goal_parser: OnceLock::new() };
+            Declared { categories, definitions, frames, set_operations, judgment_family, parser, goal_parser: OnceLock::new() };
         unparsed.sugar.into_iter().for_each(|(form, sugar)| this.read_sugar(form, &sugar, faults));
         for (position, file, texts) in unparsed.frames {
             for text in texts {

@@ -3,6 +3,7 @@
 
 mod abstractions;
 mod categories;
+mod collections;
 mod contexts;
 mod declared;
 mod definitions;
@@ -16,6 +17,7 @@ mod sugar;
 mod terms;
 
 pub use categories::Categories;
+pub use collections::SetOperation;
 pub use declared::Declared;
 pub use definitions::{Body, Definitions, Pool};
 pub use families::{holds_bare_name, reach};

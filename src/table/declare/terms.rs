@@ -5,7 +5,7 @@ use super::forms::{Shape, Unread, tokens_of};
 use crate::source::Text;
 use crate::syntax::{ATOM, Form, Place, Visible};
 use crate::table::error::{Blame, Checked, Faults, GrammarError};
-use crate::table::read::file::{self, Category};
+use crate::table::read::file::{self, any_list, Category};
 use crate::verifier::core_table::{FamilyId, FormId, Member, Role, SortId};
 
 /// A form of terms that has been declared.
@@ -20,7 +20,7 @@ impl Categories {
     pub(super) fn forms_of(&mut self, category: &Category, is_sound: bool, file: usize, faults: &mut Faults) {
         let (sort, forms, is_entry) = match category {
             Category::Sort { name, forms, .. } => (name.clone(), forms, false),
-            Category::List { name, entries, .. } => (entries_of(name), entries, true),
+            any_list!(file::List { name, entries, .. }) => (entries_of(name), entries, true),
             Category::Contexts { name, forms, .. } => {
                 for text in forms.iter().filter(|_| is_sound) {
                     if faults.has_lost_metavariable(text)

@@ -1,6 +1,7 @@
 //! A problem at a place, and the one way in which it becomes a diagnostic.
 
 use super::cycles::CycleError;
+use super::collections::CollectionError;
 use super::declarations::{DefinitionError, GrammarError};
 use super::files::{FileError, LayoutError};
 use super::rules::{GoalError, PropertyError, RuleError};
@@ -35,7 +36,7 @@ macro_rules! problems {
 
 problems! {
     File(FileError), Layout(LayoutError), Syntax(Cause), Grammar(GrammarError), Definition(DefinitionError),
-    Rule(RuleError), Cycle(CycleError), Property(PropertyError), Goal(GoalError), Warning(Warning)
+    Rule(RuleError), Collection(CollectionError), Cycle(CycleError), Property(PropertyError), Goal(GoalError), Warning(Warning)
 }
 
 messages! {

@@ -36,6 +36,10 @@ messages! {
         StrayOnBarLine => "only bars and their names stand on this line",
         UnclearOwner(how_many: &'static str) => "this is in line with {how_many}, so its rule is unclear";
             "make the bar of its rule longer",
+        StrayNote => "this note has no premise of its own"; "one note can stand right after each premise",
+        EmptyNote => "this note says nothing"; "one space parts `else:` from its words",
+        NoteInEllipsis => "the note of an ellipsis stands after its last premise",
+        NoteInClause => "only the premise of a rule can have a note",
         NoName => "this rule needs a name after its bar",
         SpacedName => "a rule's name has no spaces"; "two spaces part a rule from the next one",
         NoConclusion(name: Text) => "rule {name} has no conclusion under its bar",

@@ -1,6 +1,7 @@
 //! Everything that can be wrong with a table, as data. The words for it stand in this folder and nowhere else.
 
 mod cycles;
+mod collections;
 mod declarations;
 mod fault;
 mod faults;
@@ -9,6 +10,7 @@ mod rules;
 mod warnings;
 
 pub use cycles::CycleError;
+pub use collections::CollectionError;
 pub use declarations::{DefinitionError, GrammarError};
 pub use fault::{Blame, Checked, Fault, Hint, Problem, Within};
 pub use faults::{Faults, diagnostics};

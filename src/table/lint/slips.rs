@@ -52,7 +52,9 @@ impl Table {
                     arguments[0] == *body && arguments[1] == *name
                 }
                 Premise::Judgment(judgment) => {
-                    parts_of(judgment).contains(body) && declares(judgment, name) && !declares(&rule.conclusion, name)
+                    let slots = parts_of(judgment).iter().zip(&self.judgment_of(judgment).is_output);
+                    let is_declared = slots.into_iter().any(|(slot, is_output)| !is_output && declares(slot, name));
+                    parts_of(judgment).contains(body) && is_declared && !declares(&rule.conclusion, name)
                 }
                 _ => false,
             })
@@ -95,7 +97,7 @@ impl Table {
         let rule = &self.core().rules[id.index()];
         let patterns = patterns_in(rule);
         let mut excused = bound_in(&self.grammar, patterns.iter().copied());
-        if judgments_above(rule).next().is_none() {
+        if judgments_above(rule).all(|(_, premise)| self.judgment_of(premise).guide.is_some()) {
             let slots = parts_of(&rule.conclusion).iter().zip(&judgment.is_output);
             excused.extend(slots.filter(|(_, is_output)| !**is_output).flat_map(|(part, _)| metas_of(part)));
             let splits = rule.premises.iter().filter_map(|premise| match premise {

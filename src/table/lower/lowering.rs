@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use super::collections::Progress;
 use super::context::{Context, Hidden};
 use super::elaborate::Elaborator;
 use super::rules::Value;
@@ -30,6 +31,7 @@ pub struct Lowering {
     pub(super) properties: Vec<Property>,
     pub(super) faults: Faults,
     pub(super) made: Made,
+    pub(super) collections: Progress,
     pub(super) may_run_backwards: bool,
     reaches: OnceCell<Vec<Vec<bool>>>,
 }
@@ -88,8 +90,8 @@ pub struct Entry<'a> {
 
 impl Lowering {
     pub fn of(declared: Declared, files: &Files, faults: Faults, may_run_backwards: bool) -> Lowering {
-        let (rules, provenance, properties, made, reaches) = Default::default();
-        let mut this = Lowering { declared, rules, provenance, properties, faults, made, reaches, may_run_backwards };
+        let (rules, provenance, properties, made, collections, reaches) = Default::default();
+        let mut this = Lowering { declared, rules, provenance, properties, faults, made, collections, reaches, may_run_backwards };
         let (scopes, count) = (this.declared.categories.scopes.clone(), this.judgments().len());
         this.read_contexts();
         // The system's own rules are finished first, so that its properties change the position of none.
@@ -97,10 +99,14 @@ impl Lowering {
         for (judgments, file) in [(0..own, files.own - 1), (own..count, files.files.len() - 1)] {
             judgments.for_each(|judgment| this.define(judgment, &scopes));
             this.resolve_searches(file, None);
+            this.forget_order(file);
         }
         this.check_cycles();
         this.decide_negations();
+        this.trust_what_is_lowered();
         this.add_properties(files);
+        this.forget_order(files.files.len() - 1);
+        this.check_collections();
         this
     }
 
@@ -162,7 +168,8 @@ impl Lowering {
             parsed(&laid_out.conclusion, self.declared.conclusion(&laid_out.conclusion, start, entry.scope));
         let premises: Vec<_> =
             laid_out.premises.iter().map(|text| parsed(text, self.declared.premise(text, entry.scope))).collect();
-        let premises = premises.into_iter().collect::<Option<_>>()?;
+        let noted = |(phrase, note): (Option<Phrase>, &Option<Text>)| Some(Phrase { note: note.clone(), ..phrase? });
+        let premises = premises.into_iter().zip(&laid_out.notes).map(noted).collect::<Option<_>>()?;
         let written = Written { name: laid_out.name.clone(), premises, conclusion: conclusion? };
         let added = match function {
             Some(function) => self.add_clause(entry, &written, function, body.call),
@@ -270,7 +277,7 @@ impl Lowering {
         function: FunctionId,
         call: Option<FormId>,
     ) -> Checked<()> {
-        let Phrase { tree, root, text } = &written.conclusion;
+        let Phrase { tree, root, text, .. } = &written.conclusion;
         let meaning = tree.form(*root).map(|form| &self.declared.definitions.meanings[form.index()]);
         let is_call = |node| tree.form(node) == call;
         let (head, value) = match (meaning, tree.children(*root)) {

@@ -9,6 +9,7 @@
 mod backwards;
 mod chains;
 mod clauses;
+mod collections;
 mod conditions;
 mod context;
 mod deciding;

@@ -6,7 +6,7 @@
 use super::chains::group_of;
 use super::lowering::{Lowering, Purpose};
 use super::searches::Schedule;
-use crate::syntax::{Form, Group, NameList};
+use crate::syntax::{Collection, Form, Group, NameList};
 use crate::table::model::patterns::{any_of, meta, parts_of};
 use crate::verifier::core_table::*;
 
@@ -182,7 +182,9 @@ impl Lowering {
     /// cannot say that, so a term that is made from them alone may stand for nothing that can be written.
     pub(in crate::table::lower) fn well_formed(&mut self, family: FamilyId) -> Option<FunctionId> {
         let grammar = &self.declared.categories.grammar;
-        grammar.groups().any(|group| self.reaches(family, group.family)).then_some(())?;
+        // A clause takes an entry from a map only if its key is new, so this also finds a key that comes twice.
+        let holds_map = self.holds_collection(family, |own| own == Collection::Map);
+        (holds_map || grammar.groups().any(|group| self.reaches(family, group.family))).then_some(())?;
         let is_chain = grammar.groups().any(|group| group.family == family);
         Some(self.function(Purpose::WellFormed(family), "well formed", |this| {
             if is_chain {

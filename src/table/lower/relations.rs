@@ -6,7 +6,7 @@ use super::lowering::Lowering;
 use crate::table::model::patterns::{any_of, patterns_of};
 use crate::verifier::core_table::*;
 
-fn callee(condition: &Condition) -> Option<FunctionId> {
+pub fn callee(condition: &Condition) -> Option<FunctionId> {
     match condition {
         Condition::Compute(Operation::Call(function), ..)
         | Condition::Holds(Test::Predicate(function), _)

@@ -8,8 +8,8 @@ use crate::source::{Diagnostic, Text};
 use crate::suggest::hint;
 use crate::syntax::error::{Cause, Noun};
 use crate::syntax::{Label, Metavariables, NodeId, Part, Reader, Start, SyntaxError, Tree};
-use crate::table::error::{Blame, Checked, Fault, GoalError, Hint};
-use crate::verifier::core_table::{Class, FormId, SortId};
+use crate::table::error::{Blame, Checked, CollectionError, Fault, GoalError, Hint};
+use crate::verifier::core_table::{Class, FormId, Role, SortId};
 
 /// A judgment with names and unknowns in it, and no sugar.
 #[derive(Clone, Debug)]
@@ -120,10 +120,29 @@ impl Table {
 
     fn expand(&self, text: &Text, tree: &mut Tree, root: NodeId) -> Checked<()> {
         self.check_binders(text, tree, root)?;
+        if self.grammar.has_collections() {
+            self.check_keys(text, tree, root)?;
+        }
         let span = tree.span(root);
         self.grammar.expand(tree, root).then_some(()).ok_or_else(|| text.slice(span).fault(GoalError::TooLarge))?;
         let unknown = self.grammar.add_chains(tree, root);
         unknown.map_or(Ok(()), |unknown| Err(text.slice(tree.span(unknown)).fault(GoalError::UnknownPattern)))
+    }
+
+    fn check_keys(&self, text: &Text, tree: &Tree, root: NodeId) -> Checked<()> {
+        // For each part of a map that has been met, the node of the whole map.
+        let (mut maps, mut keys) = (FxHashMap::default(), FxHashMap::default());
+        for node in tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|own| self.grammar.extends_map(own))) {
+            let (map, &[rest, entry]) = (maps.remove(&node).unwrap_or(node), tree.children(node)) else { continue };
+            maps.insert(rest, map);
+            let Some(Role::Declares(slot)) = tree.form(entry).map(|form| self.grammar.form(form).role) else { continue };
+            let key = tree.children(entry)[slot];
+            let (label, spelling) = (tree.label(key), tree.text(key));
+            if spelling != "_" && *keys.entry((map, label, spelling)).or_insert(node) != node {
+                return Err(text.slice(tree.span(key)).fault(CollectionError::KeyTwice));
+            }
+        }
+        Ok(())
     }
 
     fn check_binders(&self, text: &Text, tree: &Tree, root: NodeId) -> Checked<()> {

@@ -1,5 +1,6 @@
 //! A judgment or a function of a loaded system, with its rules as they were written.
 
+use super::guide::Guide;
 use super::phrase::Phrase;
 use crate::source::Text;
 use crate::syntax::{Grammar, Item, NodeId, Part};
@@ -37,6 +38,8 @@ pub struct Judgment {
     pub meanings: Vec<(Phrase, String)>,
     /// The loader made it, for an ellipsis or for equations. No goal can ask it.
     pub is_hidden: bool,
+    /// If it is a helper for collections.
+    pub guide: Option<Guide>,
 }
 
 /// Where each slot is of its sort here, the judgment holds only if the two slots are equal.
@@ -120,12 +123,18 @@ impl Judgment {
             is_homomorphic: false,
             meanings: Vec::new(),
             is_hidden: false,
+            guide: None,
         }
     }
 
     /// A hidden judgment that stands for a part of a pattern or for a call. Nothing shows its steps.
     pub fn is_helper(&self) -> bool {
         self.is_hidden && self.written.is_empty()
+    }
+
+    /// Whether its rules can be tried on a goal that has waited in vain for its inputs.
+    pub fn can_be_forced(&self) -> bool {
+        !self.needs_ground_inputs() && self.guide.as_ref().is_none_or(Guide::can_be_forced)
     }
 
     pub fn needs_ground_inputs(&self) -> bool {

@@ -13,6 +13,8 @@ pub struct Phrase {
     pub text: Text,
     pub tree: Tree,
     pub root: NodeId,
+    /// Of a premise: what its author says where it fails.
+    pub note: Option<Text>,
 }
 
 impl Phrase {
@@ -33,7 +35,7 @@ impl Phrase {
                 return Err(text.fault(RuleError::TooDeep(PATTERN_DEPTH_LIMIT)));
             }
         }
-        Ok(Phrase { text: text.clone(), tree, root })
+        Ok(Phrase { text: text.clone(), tree, root, note: None })
     }
 
     pub fn place(&self, node: NodeId) -> Text {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use crate::source::{FileId, Text};
+use crate::syntax::Collection;
 use crate::table::model::property::Expected;
 
 /// The version of the table format that this release reads.
@@ -127,20 +128,10 @@ pub enum Category {
         #[serde(default)]
         generic: Vec<Text>,
     },
-    List {
-        name: Text,
-        #[serde(default)]
-        vars: Vec<Text>,
-        #[serde(default)]
-        latex: BTreeMap<Text, Text>,
-        #[serde(default)]
-        entry_vars: Vec<Text>,
-        widens: Option<Text>,
-        entries: Vec<Form>,
-        separator: Option<Text>,
-        #[serde(default)]
-        optional: bool,
-    },
+    List(List),
+    Set(List),
+    Multiset(List),
+    Map(List),
     Frames {
         name: Text,
         #[serde(default)]
@@ -162,13 +153,48 @@ pub enum Category {
     },
 }
 
+/// The pattern for a list of any kind.
+macro_rules! any_list {
+    ($list:pat) => {
+        Category::List($list) | Category::Set($list) | Category::Multiset($list) | Category::Map($list)
+    };
+}
+pub(in crate::table) use any_list;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct List {
+    pub name: Text,
+    #[serde(default)]
+    pub vars: Vec<Text>,
+    #[serde(default)]
+    pub latex: BTreeMap<Text, Text>,
+    #[serde(default)]
+    pub entry_vars: Vec<Text>,
+    pub widens: Option<Text>,
+    pub entries: Vec<Form>,
+    pub separator: Option<Text>,
+    #[serde(default)]
+    pub optional: bool,
+}
+
 impl Category {
+    /// What it stands for, if it is a list whose order does not count.
+    pub fn collection(&self) -> Option<Collection> {
+        match self {
+            Category::Set(_) => Some(Collection::Set),
+            Category::Multiset(_) => Some(Collection::Multiset),
+            Category::Map(_) => Some(Collection::Map),
+            _ => None,
+        }
+    }
+
     pub fn name(&self) -> &Text {
         let (Category::Names { name, .. }
         | Category::Integers { name, .. }
         | Category::Sort { name, .. }
         | Category::Subsort { name, .. }
-        | Category::List { name, .. }
+        | any_list!(List { name, .. })
         | Category::Contexts { name, .. }
         | Category::Frames { name, .. }) = self;
         name
@@ -180,7 +206,7 @@ impl Category {
         | Category::Integers { latex, .. }
         | Category::Sort { latex, .. }
         | Category::Subsort { latex, .. }
-        | Category::List { latex, .. }
+        | any_list!(List { latex, .. })
         | Category::Contexts { latex, .. }
         | Category::Frames { latex, .. }) = self;
         latex
@@ -192,7 +218,7 @@ impl Category {
             Category::Names { vars, kinds, .. } => {
                 vars.iter().chain(kinds.iter().flat_map(|kind| &kind.vars)).collect()
             }
-            Category::List { vars, entry_vars, .. } => vars.iter().chain(entry_vars).collect(),
+            any_list!(List { vars, entry_vars, .. }) => vars.iter().chain(entry_vars).collect(),
             Category::Integers { vars, .. }
             | Category::Sort { vars, .. }
             | Category::Subsort { vars, .. }

@@ -20,6 +20,8 @@ pub struct LaidOut {
     /// Empty in a clause.
     pub name: Text,
     pub premises: Vec<Text>,
+    /// For each premise, what the author says where it fails.
+    pub notes: Vec<Option<Text>>,
     pub conclusion: Text,
 }
 
@@ -172,6 +174,29 @@ fn premise(text: &Text, bytes: Range<usize>) -> Text {
     text.slice(bytes.start..bytes.start + length)
 }
 
+/// A piece that starts with `else:` is the note of the premise before it.
+fn with_notes(text: &Text, pieces: &[Range<usize>]) -> Checked<(Vec<Text>, Vec<Option<Text>>)> {
+    let (mut premises, mut notes) = (Vec::<Text>::new(), Vec::<Option<Text>>::new());
+    let is_dots = |piece: &Text| matches!(&**piece, "..." | "…");
+    for piece in pieces.iter().map(|bytes| premise(text, bytes.clone())) {
+        let Some(words) = piece.strip_prefix("else:").map(str::trim_start) else {
+            if let Some(note) = notes.last().and_then(Option::as_ref).filter(|_| is_dots(&piece)) {
+                return Err(note.fault(LayoutError::NoteInEllipsis));
+            }
+            premises.push(piece);
+            notes.push(None);
+            continue;
+        };
+        match notes.last_mut() {
+            _ if words.is_empty() => return Err(piece.fault(LayoutError::EmptyNote)),
+            _ if premises.last().is_some_and(is_dots) => return Err(piece.fault(LayoutError::NoteInEllipsis)),
+            Some(note @ None) => *note = Some(piece.slice(piece.len() - words.len()..piece.len())),
+            _ => return Err(piece.fault(LayoutError::StrayNote)),
+        }
+    }
+    Ok((premises, notes))
+}
+
 /// Rules side by side. Each chunk above or below belongs to the one bar that it shares a column with.
 fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Checked<Vec<LaidOut>> {
     let mut bars: Vec<(Chunk, Option<Range<usize>>)> = Vec::new();
@@ -209,8 +234,8 @@ fn barred(text: &Text, above: &[Line], bar_line: &Line, below: &[Line]) -> Check
         if conclusion.is_empty() {
             return Err(place.fault(LayoutError::NoConclusion(name.clone())));
         }
-        let premises = owned(above).into_iter().map(|bytes| premise(text, bytes)).collect();
-        Ok(LaidOut { name, premises, conclusion: text.join(&conclusion) })
+        let (premises, notes) = with_notes(text, &owned(above))?;
+        Ok(LaidOut { name, premises, notes, conclusion: text.join(&conclusion) })
     };
     bars.iter().enumerate().map(rule).collect()
 }
@@ -236,8 +261,11 @@ fn one_per_line(text: &Text, block: &[Line], named: bool) -> Checked<Vec<LaidOut
         if let Some(first) = premises.first_mut() {
             first.start += "if ".len();
         }
-        let premises = premises.into_iter().map(|bytes| premise(text, bytes)).collect();
-        Ok(LaidOut { name, premises, conclusion: text.join(&pieces) })
+        let (premises, notes) = with_notes(text, &premises)?;
+        if let Some(note) = notes.iter().flatten().find(|_| !named) {
+            return Err(note.fault(LayoutError::NoteInClause));
+        }
+        Ok(LaidOut { name, premises, notes, conclusion: text.join(&pieces) })
     };
     entries.into_iter().map(rule).collect()
 }
