@@ -148,7 +148,11 @@ fn step(table: &Table, judgment: &Judgment, certificate: &Certificate) -> Option
         own.form == judgment.form
             || (!own.is_hidden && own.slot_sorts == judgment.slot_sorts && own.is_output == judgment.is_output)
     };
-    let inner = |step: &StepId| certificate.steps[step.index()].premises.iter().copied().rfind(is_step);
+    // A coinductive derivation can also cite later steps.
+    let inner = |step: &StepId| {
+        let premises = certificate.steps[step.index()].premises.iter().copied();
+        premises.filter(|premise| premise.index() < step.index()).rfind(is_step)
+    };
     Some(Step {
         rule: rule(std::iter::successors(Some(derivation.last_step()), inner).last()?).name.clone(),
         state: state(table, judgment, &mut derivation.tree, |_, slot| Some(slots[next[slot].unwrap_or(slot)]))?,

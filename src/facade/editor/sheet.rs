@@ -233,7 +233,8 @@ impl Sheet {
             ("invertible" | "drop", _) => self.mention(Role::Rule, text, Some(name)),
             ("bounds" | "claim_bounds", _) => self.mention(Role::Rule, text, None),
             ("revised" | "using", _) => self.mention(Role::Property, text, None),
-            ("latex", _) if *is_key => self.passage(text.clone(), Reading::Words, &name),
+            ("latex" | "cases", _) if *is_key => self.passage(text.clone(), Reading::Words, &name),
+            ("cases", _) => self.passage(text.clone(), Reading::Term, ""),
             ("outputs" | "binds" | "levels" | "declares" | "telescope", _) => {
                 self.passage(text.clone(), Reading::Words, &name)
             }

@@ -1,0 +1,91 @@
+// The list of properties, each with its buttons and its last result. One runs at a time.
+
+import { badge, button, byId, element, exporter, messageOf, report } from "./dom";
+import { type Library, Stopped } from "./library";
+import type { Finding, Overview, Property } from "./protocol";
+
+export class PropertyPanel {
+  constructor(private readonly library: Library) {}
+
+  /** Results are of the files as they were, so none outlives a change. */
+  show(properties: Overview["properties"] | undefined): void {
+    this.library.stop();
+    const list = byId("properties");
+    if (!properties) list.replaceChildren();
+    else if ("error" in properties) list.replaceChildren(report(properties.error));
+    else if (properties.ok.length === 0) list.replaceChildren(element("p", "faint", "This system has none yet."));
+    else list.replaceChildren(element("ul", "", ...properties.ok.map((property) => this.item(property))));
+  }
+
+  private item({ name, about, statement }: Property): HTMLElement {
+    const [status, details] = [Object.assign(element("span", "status"), { role: "status" }), element("div", "")];
+    let isRunning = false;
+    // One button starts and stops, so it keeps the focus.
+    const starter = (verb: string, action: "test"): HTMLElement => {
+      const label = (text: string): void =>
+        void Object.assign(own, { textContent: text, ariaLabel: `${text} ${name}` });
+      const own = button(verb, async () => {
+        const wasRunning = isRunning && own.textContent === "Stop";
+        this.library.stop();
+        if (wasRunning) return;
+        isRunning = true;
+        label("Stop");
+        await this.run(action, name, status, details);
+        isRunning = false;
+        label(verb);
+      });
+      label(verb);
+      return own;
+    };
+    const heading = element(
+      "div",
+      "row",
+      element("strong", "", name),
+      element("span", "faint about", about),
+      status,
+      starter("Test", "test"),
+    );
+    return element("li", "", heading, element("code", "", statement), details);
+  }
+
+  private async run(action: "test", property: string, status: HTMLElement, details: HTMLElement): Promise<void> {
+    // A screen reader is told the result, and not each count.
+    const count = Object.assign(element("span", "faint count"), { ariaHidden: "true" });
+    status.replaceChildren(element("progress", ""), count);
+    details.replaceChildren();
+    try {
+      const finding = await this.library.call(
+        action,
+        { property },
+        (cases) => (count.textContent = `${cases.toLocaleString("en")} cases`),
+      );
+      status.replaceChildren(badge(finding.result, tone(finding)));
+      details.replaceChildren(report(finding.report), exports(property, finding));
+    } catch (error) {
+      status.replaceChildren(
+        ...(error instanceof Stopped ? [badge("stopped", "open"), count] : [badge("error", "bad")]),
+      );
+      if (!(error instanceof Stopped)) details.replaceChildren(report(messageOf(error)));
+    }
+  }
+}
+
+function tone({ result, expected }: Finding): "good" | "bad" | "open" {
+  if (result === "passed" || result === "proved") return expected ? "good" : "bad";
+  return result === "refuted" && !expected ? "bad" : "open";
+}
+
+function exports(property: string, { latex, certificates }: Finding): HTMLElement {
+  const certificate = (text: string, at: number): HTMLElement =>
+    exporter(
+      certificates.length > 1 ? `certificate ${at + 1}` : "certificate",
+      `${property}-${at + 1}.ron`,
+      () => text,
+    );
+  return element(
+    "div",
+    "row",
+    ...(latex ? [exporter("LaTeX", `${property}.tex`, () => latex)] : []),
+    ...certificates.map(certificate),
+  );
+}
