@@ -50,6 +50,9 @@ pub enum Command {
         /// They are merged in this order
         #[arg(required = true, value_name = "FILE.ott")]
         files: Vec<PathBuf>,
+        /// Prints a table that extends the files instead, with a commented place for each missing definition
+        #[arg(long)]
+        extension: bool,
     },
     /// Asks goals at a prompt, and reloads the table when it changes
     Repl(ReplArguments),

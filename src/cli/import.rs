@@ -6,9 +6,9 @@ use derive::{Import, System};
 
 use crate::output::{Failure, Output, Status, complain, counted};
 
-pub fn run(files: &[PathBuf]) -> Result<Status, Failure> {
+pub fn run(files: &[PathBuf], is_extension: bool) -> Result<Status, Failure> {
     let import = Import::read(files)?;
-    Output::default().finish(import.table())?;
+    Output::default().finish(if is_extension { import.extension() } else { import.table() })?;
     complain(import.summary());
     import.warnings().iter().for_each(|warning| complain(format_args!("warning: {}", warning.summary())));
     Ok(Status::Yes)

@@ -37,7 +37,7 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         // Freeing the table would be a noticeable part of a short run.
         None => ask::run(&ManuallyDrop::new(import::warned(load()?)), source, &arguments.query),
         Some(Command::New { name }) => starter::write(name),
-        Some(Command::Import { files }) => import::run(files),
+        Some(Command::Import { files, extension }) => import::run(files, *extension),
         Some(Command::Repl(arguments)) => repl::run(source, arguments),
         Some(Command::Lsp { .. }) => Ok(if lsp::serve().map_err(Failure::new)? { Status::Yes } else { Status::No }),
         Some(Command::Completions { shell }) => {

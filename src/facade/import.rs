@@ -30,6 +30,12 @@ impl Import {
         &self.0.summary
     }
 
+    /// The text of a table that extends the files, with a commented place for each definition that is missing. It has
+    /// the paths as they were given.
+    pub fn extension(&self) -> &str {
+        &self.0.extension
+    }
+
     /// The places where the table may not mean what the author did.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings

@@ -81,6 +81,9 @@ messages! {
         NoIndex => "a premise between its dots has no index",
         JoinedLists => "it joins any number of lists",
         PickedBinder => "it picks a name that an entry of a list binds",
+        NameSlot => "a name that is replaced can stand where only a name can",
+        NegatedList => "a list of it stands only under a negation",
+        NaturalList => "it has a list of natural numbers among integers",
         EscapingName => "a bound name can escape its scope",
         Refused(message: String) => "a table refuses it ({message})",
     }

@@ -28,13 +28,15 @@ use analysis::Analysis;
 use draft::Origin;
 use proofread::Setback;
 use sources::{Remark, Source, Sources};
-use write::{Writer, summary};
+use write::{Needs, Writer, extension, summary};
 
 #[derive(Debug)]
 pub struct Imported {
     /// The text of a table file, which loads.
     pub table: String,
     pub summary: String,
+    /// The text of a table that extends the files.
+    pub extension: String,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -64,7 +66,9 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
             Ok(table) => {
                 let warnings = summary::warnings(&analysis, &draft).into_iter();
                 let warnings = warnings.map(|warning| sources.locate(Severity::Warning, warning)).collect();
-                return Ok(Imported { table, summary: summary::summary(sources, &analysis, &draft), warnings });
+                let needs = Needs::of(&draft);
+                let summary = summary::summary(sources, &analysis, &draft, &needs);
+                return Ok(Imported { table, summary, extension: extension(sources, &analysis, &draft, &needs), warnings });
             }
             Err(Setback::Failed(error)) => return Err(vec![error]),
             Err(Setback::GivenUp(origins)) => {

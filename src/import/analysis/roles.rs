@@ -266,6 +266,11 @@ impl Roles {
         }
     }
 
+    fn groups<'a>(&self, language: &'a Language) -> impl Iterator<Item = &'a [Element]> {
+        let all = language.productions.iter().zip(&self.roles);
+        all.filter(|(_, role)| matches!(role, Role::Group(_))).map(|(own, _)| &own.elements[..])
+    }
+
     fn find_copies(&mut self, language: &Language, code: &Code) -> Checked<()> {
         let rank = |production: &Production| {
             let is_subrule = !language.categories[production.category].uppers.is_empty();
@@ -286,6 +291,9 @@ impl Roles {
             };
             match (order[..position].iter().find(is_original), language.categories[own.category].uppers.first()) {
                 (Some(&original), _) => self.roles[id] = Role::Copy(self.original(original)),
+                (None, Some(_)) if self.groups(language).any(|other| alike(&own.elements, other, &family)) => {
+                    self.roles[id] = Role::Group(own.elements.len() > 1);
+                }
                 (None, Some(&upper)) if !own.is_meta => {
                     let [lower, upper] = [own.category, upper].map(|sort| &language.categories[sort].roots[0]);
                     return Err(own.place.remark(Problem::NotInUpperRule(lower.clone(), upper.clone())));

@@ -7,7 +7,7 @@ use super::expression::{Expr, Head, Op};
 use super::names::Resolver;
 use super::parser::Parser;
 use super::tokens::tokens;
-use crate::import::ott::{CategoryId, CategoryKind, Dialect, Element, Language, Production, Suffix, Variable};
+use crate::import::ott::{CategoryId, CategoryKind, Dialect, Element, Language, Production};
 
 /// How often a name is replaced by what it is defined as, and how large the result may grow.
 const UNFOLDING_LIMIT: usize = 20;
@@ -121,6 +121,11 @@ impl Code {
         Some(written.map_or_else(Expr::unknown, |own| self.unfolded(&self.resolver(language).resolved(&own, &[]))))
     }
 
+    /// The code of a production as it is written.
+    pub fn text<'p>(&self, production: &'p Production) -> Option<&'p str> {
+        [self.dialect].into_iter().chain(Dialect::ALL).find_map(|dialect| production.homs.code(dialect).next())
+    }
+
     pub fn function(&self, name: &str) -> Option<&Function> {
         if let Definition::Function(function) = self.definitions.get(name)? { Some(function) } else { None }
     }
@@ -191,26 +196,8 @@ pub fn is_nameless_variable(language: &Language, production: &Production) -> boo
 
 /// What `[[e]]`, `[[x e]]` or `[[e1 .. en]]` stands for.
 fn mentioned(language: &Language, production: &Production, text: &str) -> Option<Expr> {
-    let words = text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'')).filter(|word| !word.is_empty());
-    let is_entry = |own: &Variable| language.categories[own.category].kind != CategoryKind::Index;
-    if text.contains("..") || text.contains("</") {
-        let variables: Vec<Variable> = words.filter_map(|word| language.variable(word)).filter(is_entry).collect();
-        let is_instance = |column: &Variable, own: &Variable| {
-            let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || *pair.0 == Suffix::Running;
-            (&column.root, column.suffix.len()) == (&own.root, own.suffix.len())
-                && column.suffix.iter().zip(&own.suffix).all(agree)
-        };
-        let is_it = |element: &Element| {
-            let Element::List(list) = element else { return false };
-            let columns: Vec<&Variable> = list
-                .entry
-                .iter()
-                .filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None })
-                .collect();
-            variables.len() == columns.len() * if text.contains("</") { 1 } else { 2 }
-                && columns.iter().cycle().zip(&variables).all(|(column, own)| is_instance(column, own))
-        };
-        return production.slots().position(is_it).map(Expr::Slot);
+    if let Some(list) = language.list_mentioned(production, text) {
+        return Some(Expr::Slot(list));
     }
     let slot = |word: &str| {
         let slot = Element::Slot(language.variable(word)?);

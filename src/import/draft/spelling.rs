@@ -56,18 +56,8 @@ impl Spelling {
             this.roots.insert((id, root.clone()), stem);
         }
         let is_shown = |id: usize| language.categories[id].kind != CategoryKind::Terminals;
-        let mut pending: Vec<&Element> =
-            language.productions.iter().filter(|own| is_shown(own.category)).flat_map(|own| &own.elements).collect();
-        while let Some(element) = pending.pop() {
-            match element {
-                Element::Terminal(text) => this.add_terminal(text),
-                Element::List(list) => {
-                    pending.extend(&list.entry);
-                    list.separator.iter().for_each(|text| this.add_terminal(text));
-                }
-                Element::Slot(_) => {}
-            }
-        }
+        let elements = language.productions.iter().filter(|own| is_shown(own.category)).flat_map(|own| &own.elements);
+        elements.flat_map(Element::terminals).for_each(|text| this.add_terminal(text));
         this
     }
 

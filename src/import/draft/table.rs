@@ -1,5 +1,7 @@
 //! The table that an import makes, before it is text.
 
+use std::collections::BTreeSet;
+
 use super::spelling::Spelling;
 use super::term::{FormId, SortId, Term};
 use crate::import::analysis::Precedence;
@@ -72,6 +74,8 @@ pub struct Form {
     pub precedence: Option<Precedence>,
     pub binds: Vec<(usize, usize)>,
     pub latex: Option<String>,
+    /// How Ott sets it without a hom.
+    pub plain_latex: Option<String>,
     pub about: String,
     pub origin: Option<Origin>,
     /// It is left out unless a rule has it.
@@ -138,6 +142,7 @@ impl Form {
             precedence: None,
             binds,
             latex: None,
+            plain_latex: None,
             about,
             origin: None,
             is_optional: false,
@@ -179,6 +184,17 @@ impl Rule {
             existentials: Vec::new(),
             gaps: Vec::new(),
         }
+    }
+
+    /// Whether it is one of the author's rules.
+    pub fn is_counted(&self) -> bool {
+        self.source.is_some() && !self.is_guard
+    }
+
+    /// The forms that it has, apart from the one that it concludes.
+    pub fn callees(&self) -> BTreeSet<FormId> {
+        let premises = self.premises.iter().flat_map(|premise| premise.term.subterms());
+        premises.chain(self.conclusion.term.subterms().skip(1)).filter_map(Term::form).collect()
     }
 
     pub fn phrases(&self) -> impl Iterator<Item = &Phrase> {
@@ -245,7 +261,8 @@ impl Draft {
             let long = if long.contains(char::is_alphabetic) { &long } else { short };
             let capital = short.chars().take(1).flat_map(char::to_uppercase).chain(short.chars().skip(1));
             form.mark = Some(self.spelling.new_keyword(&[short, &capital.collect::<String>(), long]));
-            (form.precedence, form.latex) = (None, None);
+            // On paper it needs no keyword.
+            (form.precedence, form.latex) = (None, form.latex.take().or(form.plain_latex.take()));
         }
         is_new
     }

@@ -166,6 +166,14 @@ impl Element {
         if let Element::Terminal(text) = self { Some(text) } else { None }
     }
 
+    /// Also those inside lists, and between their entries.
+    pub fn terminals(&self) -> Vec<&str> {
+        match self {
+            Element::List(list) => list.entry.iter().flat_map(Element::terminals).chain(list.separator.as_deref()).collect(),
+            _ => self.terminal().into_iter().collect(),
+        }
+    }
+
     /// The sorts of its slots, also inside lists.
     pub fn categories(&self) -> Vec<CategoryId> {
         match self {

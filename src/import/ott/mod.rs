@@ -15,7 +15,7 @@ mod tree;
 
 pub use document::Document;
 pub use earley::Preference;
-pub use homs::Dialect;
+pub use homs::{Dialect, Homs};
 pub use language::{
     Binder, CategoryId, CategoryKind, Element, Language, Priority, Production, ProductionId, Repeated, Variable,
 };

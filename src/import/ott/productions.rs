@@ -1,7 +1,7 @@
 //! What the words of a production stand for: terminals, slots and lists, and the names that it binds.
 
 use super::document::Written;
-use super::language::{Binder, CategoryKind, Element, Language, ProductionId, Repeated};
+use super::language::{Binder, CategoryKind, Element, Language, Production, ProductionId, Repeated, Variable};
 use super::scanner::Word;
 use super::suffix::Suffix;
 use crate::import::messages::Problem;
@@ -65,6 +65,32 @@ impl Language {
             }
         }
         Err(opening.place.remark(Problem::BadComprehension))
+    }
+
+    /// The slot that a hom means by `e1 .. en` or `</ ei // i />`.
+    pub fn list_mentioned(&self, production: &Production, text: &str) -> Option<usize> {
+    let words = text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'')).filter(|word| !word.is_empty());
+    let is_entry = |own: &Variable| self.categories[own.category].kind != CategoryKind::Index;
+    if !text.contains("..") && !text.contains("</") {
+ return None;
+ }
+        let variables: Vec<Variable> = words.filter_map(|word| self.variable(word)).filter(is_entry).collect();
+        let is_instance = |column: &Variable, own: &Variable| {
+            let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || *pair.0 == Suffix::Running;
+            (&column.root, column.suffix.len()) == (&own.root, own.suffix.len())
+                && column.suffix.iter().zip(&own.suffix).all(agree)
+        };
+        let is_it = |element: &Element| {
+            let Element::List(list) = element else { return false };
+            let columns: Vec<&Variable> = list
+                .entry
+                .iter()
+                .filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None })
+                .collect();
+            variables.len() == columns.len() * if text.contains("</") { 1 } else { 2 }
+                && columns.iter().cycle().zip(&variables).all(|(column, own)| is_instance(column, own))
+        };
+        production.slots().position(is_it)
     }
 
     /// Adds the homs and the binding specifications.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::builder::Builder;
 use crate::import::analysis::{Analysis, Role, SortKind, alike, entry_of};
 use crate::import::code::{Expr, Op};
-use crate::import::draft::{Class, Form, FormId, Kind, Origin, SortId};
+use crate::import::draft::{Class, Form, FormId, Kind, Origin, SortId, latex};
 use crate::import::ott::{CategoryId, CategoryKind, Element, ProductionId, Tree};
 
 impl Builder<'_> {
@@ -49,6 +49,14 @@ impl Builder<'_> {
                     let production = &language.productions[shown];
                     let mut form = Form::new(Kind::Entry(list, None), &production.name, self.pieces(&entry));
                     (form.origin, form.place) = (Some(Origin::Production(shown)), production.place);
+                    let is_whole = inner.is_none() && production.elements.len() == entry.len();
+                    form.latex = match (&roles.kinds[list], inner) {
+                        _ if is_whole || (inner.is_some() && last == 0) => latex::template(language, production),
+                        (SortKind::List(separator), None) if production.elements[0].category() == Some(list) => {
+                            latex::entry_template(language, production, separator)
+                        }
+                        _ => None,
+                    };
                     let form = self.push(form);
                     self.entries.push((list, entry, form));
                     self.add_patterns(id, form, &arguments);

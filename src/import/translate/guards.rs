@@ -54,35 +54,34 @@ fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
         .flat_map(Term::variables)
         .filter(|name| !positive.iter().any(|own| own.has(name)))
         .collect();
-    let in_ellipses = in_ellipses(rule);
-    let premise = |name: &&str| match in_ellipses.contains(name) {
-        true => Term::Form(builder.draft.untranslated, Vec::new()),
-        false => Term::equation(Term::Variable((*name).to_owned()), Term::Variable((*name).to_owned())),
-    };
-    let mut premises: Vec<Term> = only.iter().map(premise).collect();
-    premises.dedup();
     let is_alone = |name: &&str| rule.premises.iter().filter(|own| own.term.has(name)).count() == 1;
+    let names: Vec<String> = only.iter().map(|name| (*name).to_owned()).collect();
     rule.existentials = only.into_iter().filter(is_alone).map(str::to_owned).collect();
-    rule.premises.extend(premises.into_iter().map(Phrase::new));
+    add_for_each(builder, rule, names, Gap::NegatedList, |own| Term::equation(own.clone(), own));
+}
+
+/// Adds a premise about each metavariable. If one stands in an ellipsis, the rule is blocked instead.
+fn add_for_each(builder: &Builder<'_>, rule: &mut Rule, names: Vec<String>, gap: Gap, premise: fn(Term) -> Term) {
+    if in_ellipses(rule).iter().any(|own| names.iter().any(|name| name == own)) {
+        let place = rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
+        rule.gaps.push((place, gap));
+        return rule.premises.insert(0, Phrase::new(Term::Form(builder.draft.untranslated, Vec::new())));
+    }
+    rule.premises.extend(names.into_iter().map(|name| Phrase::new(premise(Term::Variable(name)))));
 }
 
 /// A table has one sort of numbers. If that has the negative ones, a natural number has to say that it is none.
 fn keep_natural(builder: &Builder<'_>, rule: &mut Rule) {
-    let (analysis, in_ellipses) = (builder.analysis, in_ellipses(rule));
+    let analysis = builder.analysis;
     let is_natural = |name: &&str| {
         let sort = builder.draft.sort_of(name).filter(|&sort| sort < analysis.code.types.len());
         sort.is_some_and(|sort| analysis.roles.is_number(sort) && analysis.code.signedness(sort) == Some(false))
     };
     if analysis.roles.is_signed(&analysis.code) {
         let names: BTreeSet<&str> = rule.terms().filter_map(Term::variable).filter(is_natural).collect();
-        let premise = |name: &&str| match in_ellipses.contains(name) {
-            true => Term::Form(builder.draft.untranslated, Vec::new()),
-            false => {
-                Term::BuiltIn("_ < _", vec![Term::Variable((*name).to_owned()), Term::Number("0".into())]).negated()
-            }
-        };
-        let premises: Vec<Term> = names.iter().map(premise).collect();
-        rule.premises.extend(premises.into_iter().map(Phrase::new));
+        let names = names.into_iter().map(str::to_owned).collect();
+        let is_natural = |own| Term::BuiltIn("_ < _", vec![own, Term::Number("0".into())]).negated();
+        add_for_each(builder, rule, names, Gap::NaturalList, is_natural);
     }
 }
 

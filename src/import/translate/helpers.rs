@@ -1,6 +1,7 @@
 //! Declares the judgments, functions and predicates that rules turn out to need.
 
 use super::builder::Builder;
+use crate::import::messages::Gap;
 use crate::import::analysis::{Analysis, Idiom, outputs};
 use crate::import::draft::{Class, Form, FormId, Kind, Origin, Part, Piece, Rule, SortId, Term};
 use crate::import::ott::{Element, ProductionId};
@@ -105,7 +106,8 @@ impl Builder<'_> {
             self.add_rule(Rule::new(test, vec![Term::equation(value, result)], call.clone()), "");
             let blocked = vec![call.negated(), Term::Form(self.draft.untranslated, Vec::new())];
             self.add_rule(Rule::new(guard, vec![call], conclusion.clone()), "replaceable");
-            self.add_rule(Rule { is_guard: true, ..Rule::new(guard, blocked, conclusion) }, "replaceable_unknown");
+            let gaps = vec![(analysis.language.categories[sorts[1]].place, Gap::NameSlot)];
+            self.add_rule(Rule { is_guard: true, gaps, ..Rule::new(guard, blocked, conclusion) }, "replaceable_unknown");
         }
         Some(Term::Form(guard, terms.to_vec()))
     }

@@ -3,6 +3,7 @@
 use super::contents::Contents;
 use super::print::form_text;
 use super::{layout, summary};
+use crate::import::ott::Element;
 use crate::import::analysis::{Analysis, Grouping, Role};
 use crate::import::draft::{Class, Draft, Form, FormId, Kind, Piece, Rule, SortId, latex, spelling};
 use crate::import::sources::{Sources, on_one_line};
@@ -17,7 +18,7 @@ pub enum Detail {
 }
 
 /// A RON string that shows its text as it is.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     if !text.contains(['"', '\\', '\n']) {
         return format!("\"{text}\"");
     }
@@ -28,7 +29,7 @@ fn quoted(text: &str) -> String {
     format!("r{fence}\"{text}\"{fence}")
 }
 
-fn quoted_all<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
+pub(super) fn quoted_all<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
     format!("[{}]", texts.into_iter().map(quoted).collect::<Vec<_>>().join(", "))
 }
 
@@ -51,6 +52,8 @@ struct Page<'a> {
     detail: Detail,
     lines: Vec<String>,
     held: Lines,
+    /// All the code that it has for LaTeX.
+    latex: Vec<String>,
 }
 
 impl Writer<'_> {
@@ -61,7 +64,7 @@ impl Writer<'_> {
             contents: Contents::of(draft),
             detail,
             lines: Vec::new(),
-            held: Lines::default(),
+            held: Lines::default(), latex: Vec::new(),
         };
         let files: Vec<String> = self.sources.0.iter().map(|source| on_one_line(source.name())).collect();
         page.comment(0, &format!("Imported from {}.", files.join(", ")));
@@ -69,11 +72,17 @@ impl Writer<'_> {
         page.line(0, "System(");
         page.line(1, "version: 1,");
         page.line(1, &format!("name: {},", quoted(files[0].strip_suffix(".ott").unwrap_or(&files[0]))));
+        let after_name = page.lines.len();
         page.section("symbols", Page::symbols);
         page.section("grammar", Page::grammar);
         page.section("abbreviations", Page::abbreviations);
         page.section("judgments", Page::judgments);
         page.line(0, ")");
+        let preamble = latex::preamble(&self.analysis.language, page.latex.iter().map(String::as_str));
+        if detail == Detail::Whole && !preamble.is_empty() {
+            let text: String = preamble.iter().map(|line| format!("\n        {line}")).collect();
+            page.lines.insert(after_name, format!("    preamble: {},", quoted(&format!("{text}\n    "))));
+        }
         (page.lines.join("\n") + "\n", page.held)
     }
 }
@@ -87,6 +96,11 @@ impl Page<'_> {
     fn form_line(&mut self, depth: usize, text: &str, form: FormId) {
         self.line(depth, text);
         self.held.forms.push((self.lines.len(), form));
+    }
+
+    fn code(&mut self, latex: &str) -> String {
+        self.latex.push(latex.to_owned());
+        quoted(latex)
     }
 
     fn comment(&mut self, depth: usize, text: &str) {
@@ -104,23 +118,24 @@ impl Page<'_> {
         let (draft, language) = (self.draft, &self.writer.analysis.language);
         let shown = draft.forms.iter().zip(&self.contents.forms).filter(|(_, is_shown)| **is_shown);
         let tokens: Vec<&Piece> = shown.flat_map(|(form, _)| &form.pieces).collect();
-        let is_used = |text: &str| tokens.iter().any(|piece| matches!(piece, Piece::Token(own) if own == text));
+        let lists = || (0..draft.sorts.len()).filter_map(|sort| draft.list(sort));
+        let in_lists = |text: &str| lists().any(|list| list.separator == text || list.empty.as_deref() == Some(text));
+        let is_used = |text: &str| in_lists(text) || tokens.iter().any(|piece| matches!(piece, Piece::Token(own) if own == text));
         let (mut done, mut signs) = (Vec::new(), Vec::new());
-        for terminal in
-            language.productions.iter().flat_map(|own| &own.elements).filter_map(|element| element.terminal())
+        for terminal in language.productions.iter().flat_map(|own| &own.elements).flat_map(Element::terminals)
         {
             let ascii = draft.spelling.terminal(terminal);
             if done.contains(&ascii) || !spelling::is_one_token(ascii) || !is_used(ascii) {
                 continue;
             }
             done.push(ascii);
-            let Some(symbol) = latex::symbol(language, terminal) else { continue };
+            let Some(symbol) = latex::symbol(language, terminal, ascii) else { continue };
             let sign = symbol.unicode.map(String::from).filter(|sign| {
                 !signs.contains(sign)
                     && !tokens.iter().any(|piece| matches!(piece, Piece::Token(own) if own.contains(sign)))
             });
             let unicode = sign.as_ref().map_or_else(String::new, |sign| format!(", unicode: [{}]", quoted(sign)));
-            let code = symbol.latex.map_or_else(String::new, |code| format!(", latex: {}", quoted(&code)));
+            let code = symbol.latex.map_or_else(String::new, |code| format!(", latex: {}", self.code(&code)));
             self.line(2, &format!("(ascii: {}{unicode}{code}),", quoted(ascii)));
             signs.extend(sign);
         }
@@ -142,9 +157,9 @@ impl Page<'_> {
         let is_alias = |&other: &SortId| {
             self.contents.sorts[other] && draft.family(other) == id && matches!(draft.sorts[other].class, Class::Alias)
         };
-        let vars =
-            [id].into_iter().chain((0..draft.sorts.len()).filter(is_alias)).flat_map(|own| &draft.sorts[own].vars);
-        let head = format!("name: {}, vars: {}", quoted(&sort.name), quoted_all(vars.map(String::as_str)));
+        let sorts: Vec<SortId> = [id].into_iter().chain((0..draft.sorts.len()).filter(is_alias)).collect();
+        let vars = sorts.iter().flat_map(|&own| &draft.sorts[own].vars);
+        let head = format!("name: {}, vars: {}{}", quoted(&sort.name), quoted_all(vars.map(String::as_str)), self.spellings(&sorts));
         match &sort.class {
             Class::Alias => {}
             Class::Names => self.line(2, &format!("Names({head}),")),
@@ -182,6 +197,19 @@ impl Page<'_> {
         self.unused_productions(id);
     }
 
+    /// The field that gives the LaTeX of the metavariables of these sorts.
+    fn spellings(&mut self, sorts: &[SortId]) -> String {
+        let (language, mut pairs) = (&self.writer.analysis.language, Vec::new());
+        for &sort in sorts.iter().filter(|&&sort| sort < language.categories.len()) {
+            for root in &language.categories[sort].roots {
+                let var = self.draft.spelling.root(sort, root);
+                let code = latex::root(language, sort, root).or_else(|| (var != root).then(|| crate::syntax::latex::identifier(root)));
+                pairs.extend(code.map(|code| format!("{}: {}", quoted(var), self.code(&code))));
+            }
+        }
+        if pairs.is_empty() { String::new() } else { format!(", latex: {{{}}}", pairs.join(", ")) }
+    }
+
     fn forms_of(&mut self, sort: SortId, head: &str) {
         let forms: Vec<(FormId, &Form)> = self.draft.forms_of(sort).collect();
         if let [(id, form)] = forms[..] {
@@ -193,12 +221,13 @@ impl Page<'_> {
         self.line(2, head);
         for (id, form) in forms {
             let about = if form.about.is_empty() { String::new() } else { format!("  // {}", form.about) };
-            self.form_line(3, &format!("{},{about}", self.form(form)), id);
+            let text = self.form(form);
+            self.form_line(3, &format!("{text},{about}"), id);
         }
         self.line(2, "]),");
     }
 
-    fn form(&self, form: &Form) -> String {
+    fn form(&mut self, form: &Form) -> String {
         let names: Vec<&str> = form.slots().map(|(_, name)| name).collect();
         let mut fields = vec![format!("form: {}", quoted(&form_text(self.draft, form)))];
         if let Some(own) = form.precedence {
@@ -223,7 +252,7 @@ impl Page<'_> {
             }
             _ => {}
         }
-        fields.extend(form.latex.as_ref().map(|code| format!("latex: {}", quoted(code))));
+        fields.extend(form.latex.as_ref().map(|code| format!("latex: {}", self.code(code))));
         format!("({})", fields.join(", "))
     }
 
@@ -305,7 +334,7 @@ impl Page<'_> {
             _ => ("Predicate", "clauses", layout::clauses(&rules)),
         };
         fields.extend((!form.about.is_empty()).then(|| format!("about: {}", quoted(&form.about))));
-        fields.extend(form.latex.as_ref().map(|code| format!("latex: {}", quoted(code))));
+        fields.extend(form.latex.as_ref().map(|code| format!("latex: {}", self.code(code))));
         let line = format!("{kind}({}),", fields.join(", "));
         if body.is_empty() && line.len() <= 112 {
             return self.form_line(2, &line, id);

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::contents::Contents;
+use super::missing::{Missing, Need, Needs};
 use super::print::form_text;
 use crate::import::analysis::Analysis;
-use crate::import::draft::{Class, Draft, FormId, Kind, Rule, Term, latex};
+use crate::import::draft::{Class, Draft, Kind, Rule, latex};
 use crate::import::messages::Problem;
 use crate::import::ott::{CategoryKind, Element};
 use crate::import::sources::{Place, Remark, Sources, on_one_line};
@@ -112,26 +113,32 @@ pub fn comments(sources: &Sources, analysis: &Analysis, rule: &Rule) -> Vec<Stri
     comments
 }
 
-/// The undefined judgments among the premises of a rule.
-fn blockers<'a>(rule: &'a Rule, undefined: &'a [bool]) -> impl Iterator<Item = FormId> + 'a {
-    rule.premises
-        .iter()
-        .flat_map(|premise| premise.term.subterms())
-        .filter_map(Term::form)
-        .filter(|&form| undefined[form])
+/// What is missing, and what defining it would gain.
+pub fn need(sources: &Sources, draft: &Draft, need: &Need) -> String {
+    let (place, what) = match need.missing {
+        Missing::Judgment(id) => (draft.forms[id].place, format!("{} `{}`", draft.forms[id].name, form_text(draft, &draft.forms[id]))),
+        Missing::Rule(id) => {
+            let rule = &draft.rules[id];
+            let causes: BTreeSet<String> = rule.gaps.iter().flat_map(|gap| gap.1.words("")).collect();
+            let place = rule.gaps.first().map_or(draft.forms[rule.owner].place, |gap| gap.0);
+            (place, format!("rule {}, since {}", rule.name, Vec::from_iter(causes).join(", and ")))
+        }
+    };
+    let names = need.users.iter().take(NAME_LIMIT).map(String::as_str).chain((need.users.len() > NAME_LIMIT).then_some("..."));
+    let users = if need.users.is_empty() { String::new() } else { format!(", in {}", Vec::from_iter(names).join(", ")) };
+    on_one_line(&format!("frees {} of {}: {} {what}{users}", need.frees, need.needed_by, sources.line(place)))
 }
 
-pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String {
+pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft, needs: &Needs) -> String {
     let (undefined, contents) = (draft.undefined(), Contents::of(draft));
-    let own: Vec<&Rule> = draft.rules.iter().filter(|rule| rule.source.is_some() && !rule.is_guard).collect();
-    let blocked = own.iter().filter(|rule| blockers(rule, &undefined).next().is_some()).count();
     let files: Vec<&str> = sources.0.iter().map(|source| source.name()).collect();
-    let mut text = format!(
-        "{}: {} read, {} run, {blocked} blocked\n",
-        files.join(", "),
-        counted(own.len(), "rule"),
-        own.len() - blocked
-    );
+    let (read, blocked) = (counted(needs.rules, "rule"), needs.rules - needs.running);
+    let mut text = format!("{}: {read} read, {} run, {blocked} blocked\n", files.join(", "), needs.running);
+    if !needs.ranked.is_empty() {
+        text += "\nMissing. Each line says how many rules it alone would free, of those that need it:\n";
+        text.extend(needs.ranked.iter().map(|own| format!("  {}\n", need(sources, draft, own))));
+        text += "`derive import --extension` writes a table with a place for each.\n";
+    }
     let mut section = |title: &str, mut rows: Vec<(Place, String)>| {
         rows.sort_by_key(|row| row.0);
         text.extend((!rows.is_empty()).then(|| format!("\n{title}\n")));
@@ -161,29 +168,6 @@ pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft) -> String 
     };
     section("Read from their code:", rows(true));
     section("Guessed from their notation, since they have no code:", rows(false));
-    let row = |id: FormId| {
-        let (form, rules) =
-            (&draft.forms[id], own.iter().filter(|rule| blockers(rule, &undefined).any(|own| own == id)));
-        let names: Vec<&str> = rules.map(|rule| rule.name.as_str()).collect();
-        let list = names
-            .iter()
-            .take(NAME_LIMIT)
-            .copied()
-            .chain((names.len() > NAME_LIMIT).then_some("..."))
-            .collect::<Vec<_>>()
-            .join(", ");
-        let colon = if names.is_empty() { "" } else { ": " };
-        (
-            form.place,
-            format!("{} `{}` blocks {}{colon}{list}", form.name, form_text(draft, form), counted(names.len(), "rule")),
-        )
-    };
-    let forms = (0..draft.forms.len()).filter(|&id| undefined[id] && contents.forms[id] && id != draft.untranslated);
-    section("Not defined; a table that extends this one can give them rules:", forms.map(row).collect());
-    let gaps = draft.rules.iter().flat_map(|rule| {
-        rule.gaps.iter().map(|(place, cause)| (*place, format!("{}: {}", rule.name, cause.words("").concat())))
-    });
-    section("Not translated; a table that extends this one can replace these rules:", gaps.collect());
     text.push('\n');
     text.extend(choices(analysis, draft).iter().flat_map(|choice| wrapped(choice, WIDTH)).map(|line| line + "\n"));
     text

@@ -29,9 +29,33 @@ impl Default for Page {
     }
 }
 
-pub fn document(body: &str, page: Page) -> String {
+/// Starts a line of a fragment that belongs in the preamble.
+const FOR_PREAMBLE: &str = "%preamble ";
+
+/// What a fragment says of the preamble that it needs. A paper may have those definitions already.
+pub fn preamble_comment(preamble: &str) -> String {
+    let lines = preamble.lines().map(str::trim).filter(|line| !line.is_empty());
+    let lines: String = lines.map(|line| format!("{FOR_PREAMBLE}{line}\n")).collect();
+    if lines.is_empty() { lines } else { lines + "%\n" }
+}
+
+/// The preambles that some fragments need, each once, and the fragments without them.
+fn preambles(fragments: &str) -> (String, String) {
+    let (mut all, mut open, mut body) = (Vec::new(), String::new(), String::new());
+    for line in fragments.split_inclusive('\n') {
+        match line.strip_prefix(FOR_PREAMBLE) {
+            Some(line) => open += line,
+            None if open.is_empty() => body += line,
+            None => all.extend(Some(std::mem::take(&mut open)).filter(|own| !all.contains(own))),
+        }
+    }
+    (all.concat(), body)
+}
+
+pub fn document(fragments: &str, page: Page) -> String {
+    let (preamble, body) = preambles(fragments);
     let (package, width) = (format!("{:?}", page.package).to_lowercase(), page.line_width);
-    let mut out = format!("\\documentclass{{article}}\n\\usepackage{{amsmath,amssymb,graphicx,{package}}}\n");
+    let mut out = format!("\\documentclass{{article}}\n\\usepackage{{amsmath,amssymb,graphicx,{package}}}\n{preamble}");
     if width != Page::default().line_width {
         out += &format!("\\setlength{{\\textwidth}}{{{width}pt}}\n\\setlength{{\\oddsidemargin}}{{0pt}}\n");
         // The paper grows with the text. `graphicx` sets the width of the page from `\paperwidth`.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::macros::Macros;
 use super::measure::{QUAD, Ruler, label_width};
-use super::page::{Package, Page};
+use super::page::{Package, Page, preamble_comment};
 use crate::syntax::{Label, NodeId, Printer, Tree, escape_text, latex};
 use crate::table::Table;
 use crate::verifier::core_table::FamilyId;
@@ -59,7 +59,7 @@ impl<'a> Typesetter<'a> {
 
     pub fn finish_for(self, is_preamble: bool) -> String {
         // The printer puts a thin space after a closing bracket, which a relation does not need.
-        self.macros.definitions(&self.out, is_preamble) + &self.out.replace(r"\, ", " ")
+        preamble_comment(&self.table.preamble) + &self.macros.definitions(&self.out, is_preamble) + &self.out.replace(r"\, ", " ")
     }
 
     pub fn printer(&self) -> Printer<'_> {
