@@ -68,7 +68,12 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
                 let warnings = warnings.map(|warning| sources.locate(Severity::Warning, warning)).collect();
                 let needs = Needs::of(&draft);
                 let summary = summary::summary(sources, &analysis, &draft, &needs);
-                return Ok(Imported { table, summary, extension: extension(sources, &analysis, &draft, &needs), warnings });
+                return Ok(Imported {
+                    table,
+                    summary,
+                    extension: extension(sources, &analysis, &draft, &needs),
+                    warnings,
+                });
             }
             Err(Setback::Failed(error)) => return Err(vec![error]),
             Err(Setback::GivenUp(origins)) => {

@@ -20,3 +20,7 @@ Fixpoint Library.last l d : d := match l with nil => d | a :: r => Library.last 
 Fixpoint Library.declares l x : bool := match l with nil => false | (y, _) :: r => (x = y) || Library.declares r x end.
 Fixpoint Library.uniq l : bool := match l with nil => true | (x, _) :: r => (~ In x (dom r)) && Library.uniq r end.
 Fixpoint Library.distinct l : bool := match l with nil => true | a :: r => (~ In a r) && Library.distinct r end.
+
+Inductive Library.position l k a : Prop :=
+  | position_first r : Library.position (a :: r) 1 a
+  | position_later b r (j : nat) : Library.position r j a -> j + 1 = k -> Library.position (b :: r) k a.

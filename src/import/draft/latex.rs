@@ -7,8 +7,13 @@ use crate::import::sources::on_one_line;
 use crate::syntax::latex;
 
 /// Ott's macros for fonts, and what they are unless a file defines them anew.
-const FONTS: [(&str, &str); 5] =
-    [("ottkw", r"\mathsf"), ("ottnt", r"\mathit"), ("ottmv", r"\mathit"), ("ottsym", r"\mathord"), ("ottcom", r"\text")];
+const FONTS: [(&str, &str); 5] = [
+    ("ottkw", r"\mathsf"),
+    ("ottnt", r"\mathit"),
+    ("ottmv", r"\mathit"),
+    ("ottsym", r"\mathord"),
+    ("ottcom", r"\text"),
+];
 /// What Ott's own preamble has that a hom may use.
 const PROVIDED: [(&str, &str); 11] = [
     ("color", r"\usepackage{color}"),
@@ -63,10 +68,16 @@ fn code(language: &Language, homs: &Homs) -> Option<String> {
     let text = homs.get("tex")?.replace(PREFIX, "ott");
     let text = on_one_line(&text.lines().map(uncommented).collect::<Vec<_>>().join(" "));
     let has_slot = text.split('#').skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_digit()));
-    let is_plain = |(name, _): &&(&str, &str)| !embedded(language).any(|text| text.replace(PREFIX, "ott").contains(name));
-    let text = FONTS.iter().filter(is_plain).fold(text, |text, (own, plain)| text.replace(&format!(r"\{own}{{"), &format!("{plain}{{")));
+    let is_plain =
+        |(name, _): &&(&str, &str)| !embedded(language).any(|text| text.replace(PREFIX, "ott").contains(name));
+    let text = FONTS
+        .iter()
+        .filter(is_plain)
+        .fold(text, |text, (own, plain)| text.replace(&format!(r"\{own}{{"), &format!("{plain}{{")));
     // pdfTeX reads few other characters. A last backslash was a space, which Ott keeps.
-    let character = |c: char| if c.is_ascii() { c.to_string() } else { format!(r"\ensuremath{{{}}}", latex::symbol(&c.to_string())) };
+    let character = |c: char| {
+        if c.is_ascii() { c.to_string() } else { format!(r"\ensuremath{{{}}}", latex::symbol(&c.to_string())) }
+    };
     let space = if (text.len() - text.trim_end_matches('\\').len()) % 2 == 1 { " " } else { "" };
     (!text.is_empty() && !has_slot).then(|| text.chars().map(character).collect::<String>() + space)
 }
@@ -97,7 +108,9 @@ fn hom_of_terminal(language: &Language, terminal: &str) -> Option<String> {
 
 fn of_terminal(language: &Language, terminal: &str) -> Option<String> {
     let inner = |word: &str| hom_of_terminal(language, word).filter(|code| word != terminal && !code.contains("[["));
-    filled(&hom_of_terminal(language, terminal)?, |word| Some(format!("{{{}}}", inner(word).unwrap_or_else(|| plain(word)))))
+    filled(&hom_of_terminal(language, terminal)?, |word| {
+        Some(format!("{{{}}}", inner(word).unwrap_or_else(|| plain(word))))
+    })
 }
 
 fn shown(language: &Language, terminal: &str) -> String {
@@ -108,7 +121,13 @@ fn shown(language: &Language, terminal: &str) -> String {
 pub fn root(language: &Language, sort: CategoryId, root: &str) -> Option<String> {
     let category = &language.categories[sort];
     let own = category.root_homs.iter().filter(|own| own.0 == root).find_map(|own| code(language, &own.1));
-    let name = |word: &str| Some(if category.roots.iter().any(|own| own == word) { format!("{{{}}}", latex::identifier(root)) } else { shown(language, word) });
+    let name = |word: &str| {
+        Some(if category.roots.iter().any(|own| own == word) {
+            format!("{{{}}}", latex::identifier(root))
+        } else {
+            shown(language, word)
+        })
+    };
     filled(&own.or_else(|| code(language, &category.homs))?, name)
 }
 
@@ -141,7 +160,8 @@ pub fn plain_template(language: &Language, elements: &[Element]) -> Option<Strin
 /// The template of a production. One without a `tex` hom needs it for a terminal that is several tokens here.
 pub fn template(language: &Language, production: &Production) -> Option<String> {
     let Some(text) = code(language, &production.homs) else {
-        let is_split = |terminal: &str| !super::spelling::is_one_token(terminal) && of_terminal(language, terminal).is_some();
+        let is_split =
+            |terminal: &str| !super::spelling::is_one_token(terminal) && of_terminal(language, terminal).is_some();
         production.elements.iter().filter_map(Element::terminal).find(|terminal| is_split(terminal))?;
         return plain_template(language, &production.elements);
     };
@@ -163,22 +183,41 @@ pub fn entry_template(language: &Language, production: &Production, separator: &
     let whole = template(language, production)?;
     let after = whole.strip_prefix("{#1}")?.trim_start_matches([' ', '~']).trim_start_matches(r"\,").trim_start();
     let entry = after.strip_prefix(separator).filter(|_| !separator.is_empty() && !after.contains("{#1}"))?;
-    Some((2..=9).fold(entry.trim().to_owned(), |entry, slot| entry.replace(&format!("{{#{slot}}}"), &format!("{{#{}}}", slot - 1))))
+    Some((2..=9).fold(entry.trim().to_owned(), |entry, slot| {
+        entry.replace(&format!("{{#{slot}}}"), &format!("{{#{}}}", slot - 1))
+    }))
 }
 
 /// The preamble that some code needs: what it uses of Ott's own, what the files embed, and last a stand-in for each
 /// macro that may be defined only in the author's paper. A stand-in sets the name of its macro.
 pub fn preamble<'a>(language: &Language, codes: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let is_frame = |line: &&str| [r"\documentclass", r"\begin{document}"].iter().any(|own| line.trim_start().starts_with(own));
-    let mention = |text: &str| Some(format!(r"\ensuremath{{{}}}", text.split_whitespace().map(|word| shown(language, word)).collect::<String>()));
-    let own: Vec<String> = embedded(language).filter_map(|text| filled(&text.replace(PREFIX, "ott"), mention)).collect();
-    let own: Vec<&str> = own.iter().flat_map(|text| text.lines()).filter(|line| !is_frame(line) && !uncommented(line).trim().is_empty()).collect();
+    let is_frame =
+        |line: &&str| [r"\documentclass", r"\begin{document}"].iter().any(|own| line.trim_start().starts_with(own));
+    let mention = |text: &str| {
+        Some(format!(
+            r"\ensuremath{{{}}}",
+            text.split_whitespace().map(|word| shown(language, word)).collect::<String>()
+        ))
+    };
+    let own: Vec<String> =
+        embedded(language).filter_map(|text| filled(&text.replace(PREFIX, "ott"), mention)).collect();
+    let own: Vec<&str> = own
+        .iter()
+        .flat_map(|text| text.lines())
+        .filter(|line| !is_frame(line) && !uncommented(line).trim().is_empty())
+        .collect();
     let text = own.iter().map(|line| uncommented(line)).collect::<Vec<_>>().join("\n");
     let used: BTreeSet<&str> = codes.flat_map(commands).collect();
     let is_mentioned = |name: &str| used.contains(name) || commands(&text).any(|own| own == name);
-    let mut lines: Vec<String> = PROVIDED.iter().filter(|own| is_mentioned(own.0)).map(|own| own.1.to_owned()).collect();
+    let mut lines: Vec<String> =
+        PROVIDED.iter().filter(|own| is_mentioned(own.0)).map(|own| own.1.to_owned()).collect();
     lines.dedup();
-    lines.extend(FONTS.iter().filter(|own| is_mentioned(own.0)).map(|(name, plain)| format!(r"\providecommand{{\{name}}}{{{plain}}}")));
+    lines.extend(
+        FONTS
+            .iter()
+            .filter(|own| is_mentioned(own.0))
+            .map(|(name, plain)| format!(r"\providecommand{{\{name}}}{{{plain}}}")),
+    );
     // A file may define anew any of the macros that Ott writes.
     for rest in text.split(r"\renewcommand").skip(1) {
         let name = commands(rest).next().filter(|name| name.starts_with("ott"));
@@ -190,8 +229,8 @@ pub fn preamble<'a>(language: &Language, codes: impl Iterator<Item = &'a str>) -
     lines.extend(own.iter().map(|line| line.trim_end().to_owned()));
     let is_defined = |name: &str| text.split("command").skip(1).any(|rest| commands(rest).next() == Some(name));
     let is_known = |name: &&str| {
- is_defined(name) ||
-        STANDARD.split(' ').any(|own| own == *name)
+        is_defined(name)
+            || STANDARD.split(' ').any(|own| own == *name)
             || name.starts_with("end")
             || latex::commands().any(|own| own.0 == *name)
     };

@@ -169,7 +169,9 @@ impl Element {
     /// Also those inside lists, and between their entries.
     pub fn terminals(&self) -> Vec<&str> {
         match self {
-            Element::List(list) => list.entry.iter().flat_map(Element::terminals).chain(list.separator.as_deref()).collect(),
+            Element::List(list) => {
+                list.entry.iter().flat_map(Element::terminals).chain(list.separator.as_deref()).collect()
+            }
             _ => self.terminal().into_iter().collect(),
         }
     }

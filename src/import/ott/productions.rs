@@ -69,11 +69,12 @@ impl Language {
 
     /// The slot that a hom means by `e1 .. en` or `</ ei // i />`.
     pub fn list_mentioned(&self, production: &Production, text: &str) -> Option<usize> {
-    let words = text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'')).filter(|word| !word.is_empty());
-    let is_entry = |own: &Variable| self.categories[own.category].kind != CategoryKind::Index;
-    if !text.contains("..") && !text.contains("</") {
- return None;
- }
+        let words =
+            text.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'')).filter(|word| !word.is_empty());
+        let is_entry = |own: &Variable| self.categories[own.category].kind != CategoryKind::Index;
+        if !text.contains("..") && !text.contains("</") {
+            return None;
+        }
         let variables: Vec<Variable> = words.filter_map(|word| self.variable(word)).filter(is_entry).collect();
         let is_instance = |column: &Variable, own: &Variable| {
             let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || *pair.0 == Suffix::Running;

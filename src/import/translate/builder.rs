@@ -237,7 +237,8 @@ impl<'a> Builder<'a> {
             }
         }
         form.latex = latex::template(language, production);
-        form.plain_latex = latex::plain_template(language, &production.elements).filter(|code| is_term && !code.is_empty());
+        form.plain_latex =
+            latex::plain_template(language, &production.elements).filter(|code| is_term && !code.is_empty());
         form.about = production.homs.get("com").map(latex::plain_text).unwrap_or_default();
         (form.origin, form.place) = (Some(Origin::Production(id)), production.place);
         self.forms.insert(id, self.draft.forms.len());

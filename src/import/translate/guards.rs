@@ -63,7 +63,8 @@ fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
 /// Adds a premise about each metavariable. If one stands in an ellipsis, the rule is blocked instead.
 fn add_for_each(builder: &Builder<'_>, rule: &mut Rule, names: Vec<String>, gap: Gap, premise: fn(Term) -> Term) {
     if in_ellipses(rule).iter().any(|own| names.iter().any(|name| name == own)) {
-        let place = rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
+        let place =
+            rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
         rule.gaps.push((place, gap));
         return rule.premises.insert(0, Phrase::new(Term::Form(builder.draft.untranslated, Vec::new())));
     }

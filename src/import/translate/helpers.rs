@@ -1,9 +1,9 @@
 //! Declares the judgments, functions and predicates that rules turn out to need.
 
 use super::builder::Builder;
-use crate::import::messages::Gap;
 use crate::import::analysis::{Analysis, Idiom, outputs};
 use crate::import::draft::{Class, Form, FormId, Kind, Origin, Part, Piece, Rule, SortId, Term};
+use crate::import::messages::Gap;
 use crate::import::ott::{Element, ProductionId};
 
 pub fn less(slots: &[Term], small: usize, large: usize, holds: bool) -> Term {
@@ -107,7 +107,10 @@ impl Builder<'_> {
             let blocked = vec![call.negated(), Term::Form(self.draft.untranslated, Vec::new())];
             self.add_rule(Rule::new(guard, vec![call], conclusion.clone()), "replaceable");
             let gaps = vec![(analysis.language.categories[sorts[1]].place, Gap::NameSlot)];
-            self.add_rule(Rule { is_guard: true, gaps, ..Rule::new(guard, blocked, conclusion) }, "replaceable_unknown");
+            self.add_rule(
+                Rule { is_guard: true, gaps, ..Rule::new(guard, blocked, conclusion) },
+                "replaceable_unknown",
+            );
         }
         Some(Term::Form(guard, terms.to_vec()))
     }

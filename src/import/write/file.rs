@@ -3,9 +3,9 @@
 use super::contents::Contents;
 use super::print::form_text;
 use super::{layout, summary};
-use crate::import::ott::Element;
 use crate::import::analysis::{Analysis, Grouping, Role};
 use crate::import::draft::{Class, Draft, Form, FormId, Kind, Piece, Rule, SortId, latex, spelling};
+use crate::import::ott::Element;
 use crate::import::sources::{Sources, on_one_line};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +64,8 @@ impl Writer<'_> {
             contents: Contents::of(draft),
             detail,
             lines: Vec::new(),
-            held: Lines::default(), latex: Vec::new(),
+            held: Lines::default(),
+            latex: Vec::new(),
         };
         let files: Vec<String> = self.sources.0.iter().map(|source| on_one_line(source.name())).collect();
         page.comment(0, &format!("Imported from {}.", files.join(", ")));
@@ -120,10 +121,10 @@ impl Page<'_> {
         let tokens: Vec<&Piece> = shown.flat_map(|(form, _)| &form.pieces).collect();
         let lists = || (0..draft.sorts.len()).filter_map(|sort| draft.list(sort));
         let in_lists = |text: &str| lists().any(|list| list.separator == text || list.empty.as_deref() == Some(text));
-        let is_used = |text: &str| in_lists(text) || tokens.iter().any(|piece| matches!(piece, Piece::Token(own) if own == text));
+        let is_used =
+            |text: &str| in_lists(text) || tokens.iter().any(|piece| matches!(piece, Piece::Token(own) if own == text));
         let (mut done, mut signs) = (Vec::new(), Vec::new());
-        for terminal in language.productions.iter().flat_map(|own| &own.elements).flat_map(Element::terminals)
-        {
+        for terminal in language.productions.iter().flat_map(|own| &own.elements).flat_map(Element::terminals) {
             let ascii = draft.spelling.terminal(terminal);
             if done.contains(&ascii) || !spelling::is_one_token(ascii) || !is_used(ascii) {
                 continue;
@@ -159,7 +160,12 @@ impl Page<'_> {
         };
         let sorts: Vec<SortId> = [id].into_iter().chain((0..draft.sorts.len()).filter(is_alias)).collect();
         let vars = sorts.iter().flat_map(|&own| &draft.sorts[own].vars);
-        let head = format!("name: {}, vars: {}{}", quoted(&sort.name), quoted_all(vars.map(String::as_str)), self.spellings(&sorts));
+        let head = format!(
+            "name: {}, vars: {}{}",
+            quoted(&sort.name),
+            quoted_all(vars.map(String::as_str)),
+            self.spellings(&sorts)
+        );
         match &sort.class {
             Class::Alias => {}
             Class::Names => self.line(2, &format!("Names({head}),")),
@@ -203,7 +209,8 @@ impl Page<'_> {
         for &sort in sorts.iter().filter(|&&sort| sort < language.categories.len()) {
             for root in &language.categories[sort].roots {
                 let var = self.draft.spelling.root(sort, root);
-                let code = latex::root(language, sort, root).or_else(|| (var != root).then(|| crate::syntax::latex::identifier(root)));
+                let code = latex::root(language, sort, root)
+                    .or_else(|| (var != root).then(|| crate::syntax::latex::identifier(root)));
                 pairs.extend(code.map(|code| format!("{}: {}", quoted(var), self.code(&code))));
             }
         }

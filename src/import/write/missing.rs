@@ -50,10 +50,14 @@ impl Needs {
         };
         let all = || 0..draft.rules.len();
         let own: Vec<_> = all().filter(|&rule| draft.rules[rule].is_counted()).map(reached).collect();
-        let guards = all().filter(|&rule| draft.rules[rule].is_guard && shown[draft.rules[rule].owner]).flat_map(reached);
+        let guards =
+            all().filter(|&rule| draft.rules[rule].is_guard && shown[draft.rules[rule].owner]).flat_map(reached);
         let need = |missing: Missing| {
             let uses = |&rule: &usize| matches!(missing, Missing::Judgment(form) if asked[rule].contains(&form));
-            let users = all().filter(uses).filter(|&rule| !draft.rules[rule].is_guard).map(|rule| draft.rules[rule].name.clone());
+            let users = all()
+                .filter(uses)
+                .filter(|&rule| !draft.rules[rule].is_guard)
+                .map(|rule| draft.rules[rule].name.clone());
             let needing = || own.iter().filter(|own| own.contains(&missing));
             // A rule that needs several things counts for a part of each.
             let share: usize = needing().map(|own| 1_000_000 / own.len()).sum();

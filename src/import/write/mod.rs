@@ -10,5 +10,5 @@ pub mod summary;
 
 pub use contents::Contents;
 pub use extension::extension;
-pub use missing::Needs;
 pub use file::{Detail, Lines, Writer};
+pub use missing::Needs;

@@ -116,7 +116,9 @@ pub fn comments(sources: &Sources, analysis: &Analysis, rule: &Rule) -> Vec<Stri
 /// What is missing, and what defining it would gain.
 pub fn need(sources: &Sources, draft: &Draft, need: &Need) -> String {
     let (place, what) = match need.missing {
-        Missing::Judgment(id) => (draft.forms[id].place, format!("{} `{}`", draft.forms[id].name, form_text(draft, &draft.forms[id]))),
+        Missing::Judgment(id) => {
+            (draft.forms[id].place, format!("{} `{}`", draft.forms[id].name, form_text(draft, &draft.forms[id])))
+        }
         Missing::Rule(id) => {
             let rule = &draft.rules[id];
             let causes: BTreeSet<String> = rule.gaps.iter().flat_map(|gap| gap.1.words("")).collect();
@@ -124,8 +126,10 @@ pub fn need(sources: &Sources, draft: &Draft, need: &Need) -> String {
             (place, format!("rule {}, since {}", rule.name, Vec::from_iter(causes).join(", and ")))
         }
     };
-    let names = need.users.iter().take(NAME_LIMIT).map(String::as_str).chain((need.users.len() > NAME_LIMIT).then_some("..."));
-    let users = if need.users.is_empty() { String::new() } else { format!(", in {}", Vec::from_iter(names).join(", ")) };
+    let names =
+        need.users.iter().take(NAME_LIMIT).map(String::as_str).chain((need.users.len() > NAME_LIMIT).then_some("..."));
+    let users =
+        if need.users.is_empty() { String::new() } else { format!(", in {}", Vec::from_iter(names).join(", ")) };
     on_one_line(&format!("frees {} of {}: {} {what}{users}", need.frees, need.needed_by, sources.line(place)))
 }
 

@@ -59,7 +59,9 @@ impl<'a> Typesetter<'a> {
 
     pub fn finish_for(self, is_preamble: bool) -> String {
         // The printer puts a thin space after a closing bracket, which a relation does not need.
-        preamble_comment(&self.table.preamble) + &self.macros.definitions(&self.out, is_preamble) + &self.out.replace(r"\, ", " ")
+        preamble_comment(&self.table.preamble)
+            + &self.macros.definitions(&self.out, is_preamble)
+            + &self.out.replace(r"\, ", " ")
     }
 
     pub fn printer(&self) -> Printer<'_> {
