@@ -45,8 +45,8 @@ messages! {
         DistinctNames => "as in Ott's own output, `names` and `distinctnames` have no effect",
         SeemingMeta(form: String) => "`{form}` IS A CONSTRUCTOR, as in Ott. If it is only notation, flag it `M` or `S`",
         LostBinder(form: String) =>
-            "`{form}` BINDS NOTHING here, since a table cannot bind in this way. The rules that have it are blocked, \
-             and so are those that could substitute inside it",
+            "`{form}` BINDS NOTHING here, since a table cannot bind in this way. As in Ott's own output, its \
+             names are not renamed. The rules that could substitute inside it are blocked",
         SeemingBinder(form: String, specification: String) =>
             "`{form}` looks like a binder, but declares none, so ITS RULES MAY RUN WRONGLY: no name is renamed or kept \
              fresh. If it binds, add `(+ {specification} +)`",
@@ -69,8 +69,7 @@ messages! {
         Connective => "it has a connective or a quantifier that rules do not",
         NotFresh => "it says that a name is not fresh",
         NegatedRun => "it negates a run of premises",
-        NestedDisjunction => "it has a conjunction inside a disjunction",
-        JudgmentInDisjunction => "only side conditions can stand beside `or`",
+        DotsInConnective => "it has dots inside a disjunction or a quantifier",
         ForeignEntry => "it has an entry that its list does not",
         NumberedDots => "its dots end in a number",
         NestedDots => "it has dots inside dots",

@@ -9,7 +9,7 @@ use crate::import::sources::Remark;
 pub struct LostBinder {
     pub production: ProductionId,
     pub names: Vec<CategoryId>,
-    /// It has a binding specification. Then each rule that has the production is blocked.
+    /// It has a binding specification.
     pub is_declared: bool,
     /// A substitution for those names, or a question about them, would go wrong inside it.
     pub blocks_substitution: bool,

@@ -5,7 +5,7 @@ use super::conventions::{self, Precedence};
 use super::idioms::Shape;
 use super::roles::{Role, Roles};
 use crate::import::code::{Code, are_slots};
-use crate::import::ott::{CategoryId, Document, Element, Language, Parsed, ProductionId, Tree};
+use crate::import::ott::{CategoryId, Document, Element, Language, Parsed, Production, ProductionId, Tree};
 use crate::import::sources::{Remark, Sources};
 
 pub struct Analysis {
@@ -86,6 +86,33 @@ impl Analysis {
     fn shape(&self, id: ProductionId, elements: Vec<Element>) -> Shape<'_> {
         let Analysis { language, roles, code, .. } = self;
         Shape { language, roles, code, production: &language.productions[id], elements }
+    }
+
+    /// Whether a term of one sort can hold a name where it is neither bound nor a variable of the other sort.
+    pub fn has_name_slot(&self, from: CategoryId, name: CategoryId, terms: CategoryId) -> bool {
+        let (language, roles) = (&self.language, &self.roles);
+        let reached = roles.reach(language, from);
+        let has_one = |(id, own): (ProductionId, &Production)| {
+            let copies = || (0..roles.roles.len()).filter(|&other| roles.original(other) == id);
+            let captures = (0..own.elements.len()).any(|slot| self.has_hole(id, slot));
+            let is_bound = |slot: usize| !captures && copies().any(|copy| language.productions[copy].binds(slot));
+            let is_variable = own.elements.len() == 1 && roles.family[own.category] == roles.family[terms];
+            matches!(roles.roles[id], Role::Form | Role::ListPart(_))
+                && reached[roles.family[own.category]]
+                && !(is_variable && own.elements[0].category().is_some())
+                && own
+                    .slots()
+                    .enumerate()
+                    .any(|(slot, element)| element.categories().contains(&name) && !is_bound(slot))
+        };
+        language.productions.iter().enumerate().any(has_one)
+    }
+
+    /// Whether this slot of a context has its hole. Nothing is renamed there, since the hole captures.
+    pub fn has_hole(&self, id: ProductionId, slot: usize) -> bool {
+        let production = &self.language.productions[id];
+        production.slots().nth(slot).and_then(Element::category) == Some(production.category)
+            && self.parsed.plugs.iter().flat_map(|plug| &plug.1).any(|filling| filling.context == id)
     }
 
     /// The lost binders that a question about these names in a term of this sort depends on.

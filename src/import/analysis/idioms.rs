@@ -19,6 +19,9 @@ pub enum Idiom {
     All,
     Not,
     Or,
+    Implies,
+    /// Of a variable and a formula. True if it is "there is", and false if it is "for all".
+    Quantifier(bool),
     /// False if it is negated, here and below.
     Equal(bool),
     /// The slot of the list, and which of its entries the other slots make.
@@ -52,6 +55,12 @@ impl Idiom {
             _ if connects && has_all(std::slice::from_ref(body)) => Some(Idiom::All),
             (Some((Op::And, sides)), _) if connects && has_all(sides) => Some(Idiom::All),
             (Some((Op::Or, sides)), _) if connects && has_all(sides) => Some(Idiom::Or),
+            (Some((Op::Implies, sides)), _) if connects && has_all(sides) => Some(Idiom::Implies),
+            (Some((op @ (Op::Exists | Op::Forall), sides)), _)
+                if has_all(sides) && slots[1].categories().iter().all(is_formula) =>
+            {
+                Some(Idiom::Quantifier(op == Op::Exists))
+            }
             (Some((Op::Not, inner)), _) if connects && has_all(inner) => Some(Idiom::Not),
             _ if connects => None,
             _ if equal(body) => Some(Idiom::Equal(true)),
@@ -67,6 +76,9 @@ impl Idiom {
             Idiom::All => "conjunction",
             Idiom::Not => "negation",
             Idiom::Or => "disjunction",
+            Idiom::Implies => "implication",
+            Idiom::Quantifier(true) => "there is a value",
+            Idiom::Quantifier(false) => "for all values",
             Idiom::Equal(true) => "equality",
             Idiom::Equal(false) => "disequality",
             Idiom::LookUp(.., true) => "look-up of the last entry for a name",
@@ -98,6 +110,14 @@ fn bare(word: &str) -> &str {
     if inside.starts_with(char::is_alphabetic) { inside } else { word }
 }
 
+fn is_bracket(sign: &str) -> bool {
+    sign.starts_with(['[', '{', '<', '⟦'])
+}
+
+fn is_sign(sign: &str) -> bool {
+    ["/", ":=", "|->", "~>", "<-", "->", "=>", "\\", "↦", "=", "≔", "<-|", "←", "mapsto"].contains(&bare(sign))
+}
+
 impl Shape<'_> {
     fn words(&self) -> Vec<&str> {
         let words = self.elements.iter().filter_map(Element::terminal).map(bare);
@@ -121,6 +141,13 @@ impl Shape<'_> {
     pub fn formula<'e>(&self, entries: impl Fn(CategoryId) -> Vec<&'e [Element]>) -> Option<Idiom> {
         let is_formula = |sort: CategoryId| self.language.categories[sort].kind == CategoryKind::Formula;
         let inside: Vec<CategoryId> = self.elements.iter().flat_map(Element::categories).collect();
+        if let (&[variable, formula], [word, "." | ","]) = (&inside[..], &self.words()[..])
+            && self.elements.iter().map(|own| own.category().is_some()).eq([false, true, false, true])
+            && (is_formula(variable), is_formula(formula)) == (false, true)
+        {
+            let is_some = ["exists", "∃"].contains(word);
+            return (is_some || ["forall", "∀"].contains(word)).then_some(Idiom::Quantifier(is_some));
+        }
         if inside.iter().any(|&sort| is_formula(sort)) {
             return self.connective().filter(|_| inside.iter().all(|&sort| is_formula(sort)));
         }
@@ -146,6 +173,7 @@ impl Shape<'_> {
             ([_], ["not" | "Not" | "~" | "¬" | "neg" | "!"]) => Some(Idiom::Not),
             ([_], [] | [r"\\" | r"\\\\"]) => Some(Idiom::All),
             ([_, _], [r"\/" | "||" | "or" | "∨"]) => Some(Idiom::Or),
+            ([_, _], ["implies" | "=>" | "==>" | "⇒"]) => Some(Idiom::Implies),
             ([_, _], words) => words.iter().all(|sign| is_row(sign)).then_some(Idiom::All),
             _ => None,
         }
@@ -244,14 +272,27 @@ impl Shape<'_> {
         }
     }
 
+    /// The slot of a list of replacements in brackets, before or after a term.
+    pub fn substitution_of_all(&self) -> Option<usize> {
+        let (slot, term, open, list) = match &self.elements[..] {
+            [Element::Slot(term), Element::Terminal(open), Element::List(list), Element::Terminal(_)] => {
+                (1, term, open, list)
+            }
+            [Element::Terminal(open), Element::List(list), Element::Terminal(_), Element::Slot(term)] => {
+                (0, term, open, list)
+            }
+            _ => return None,
+        };
+        let is_pair =
+            matches!(&list.entry[..], [Element::Slot(_), Element::Terminal(sign), Element::Slot(_)] if is_sign(sign));
+        let is_own = self.roles.family[term.category] == self.roles.family[self.production.category];
+        (is_bracket(open) && is_pair && is_own && !self.roles.is_list(term.category)).then_some(slot)
+    }
+
     /// The slots of the term, the name and the replacement.
     pub fn substitution(&self) -> Option<[usize; 3]> {
         let (sorts, family) = (self.sorts()?, |sort: CategoryId| self.roles.family[sort]);
         let signs: Vec<_> = self.elements.iter().map(Element::terminal).collect();
-        let is_bracket = |sign: &str| sign.starts_with(['[', '{', '<', '⟦']);
-        let is_sign = |sign: &str| {
-            ["/", ":=", "|->", "~>", "<-", "->", "=>", "\\", "↦", "=", "≔", "<-|", "←", "mapsto"].contains(&bare(sign))
-        };
         let target = match signs[..] {
             [None, Some(open), None, Some(sign), None, Some(_)] if is_bracket(open) && is_sign(sign) => 0,
             [Some(open), None, Some(sign), None, Some(_), None] if is_bracket(open) && is_sign(sign) => 2,

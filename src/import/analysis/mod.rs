@@ -9,6 +9,7 @@ mod idioms;
 mod lists;
 mod roles;
 
+pub use binders::LostBinder;
 pub use conventions::{Grouping, Precedence, outputs};
 pub use definition::Analysis;
 pub use idioms::Idiom;

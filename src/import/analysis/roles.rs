@@ -156,24 +156,6 @@ impl Roles {
         reached
     }
 
-    /// Whether a term of one sort can hold a name where it is neither bound nor a variable of the other sort.
-    pub fn has_name_slot(&self, language: &Language, from: CategoryId, name: CategoryId, terms: CategoryId) -> bool {
-        let reached = self.reach(language, from);
-        let has_one = |(id, own): (ProductionId, &Production)| {
-            let copies = || (0..self.roles.len()).filter(|&other| self.original(other) == id);
-            let is_bound = |slot: usize| copies().any(|copy| language.productions[copy].binds(slot));
-            let is_variable = own.elements.len() == 1 && self.family[own.category] == self.family[terms];
-            matches!(self.roles[id], Role::Form | Role::ListPart(_))
-                && reached[self.family[own.category]]
-                && !(is_variable && own.elements[0].category().is_some())
-                && own
-                    .slots()
-                    .enumerate()
-                    .any(|(slot, element)| element.categories().contains(&name) && !is_bound(slot))
-        };
-        language.productions.iter().enumerate().any(has_one)
-    }
-
     fn find_groups(&mut self, language: &Language, code: &Code) {
         for (id, production) in language.productions.iter().enumerate() {
             let is_own = |slot: CategoryId| self.family[slot] == self.family[production.category];

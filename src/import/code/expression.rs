@@ -13,6 +13,9 @@ pub enum Op {
     /// Also the arrow of a type.
     Implies,
     Iff,
+    /// These two bind a slot of the production in a formula.
+    Exists,
+    Forall,
     Equal,
     Less,
     Plus,
@@ -39,6 +42,8 @@ pub enum Op {
     Union,
     /// Ott's own, for this sort of names. It takes the replacement, the name and the term.
     Substitute(CategoryId),
+    /// Ott's own, for this sort of names. It takes a list of names and replacements, and the term.
+    SubstituteAll(CategoryId),
     /// Ott's own, for this sort of names.
     FreeNames(CategoryId),
     /// `[[x e]]` in locally nameless code.

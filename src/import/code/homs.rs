@@ -21,7 +21,7 @@ pub struct Code {
     pub bodies: Vec<Option<Expr>>,
     /// For each sort, the type that a hom gives it.
     pub types: Vec<Option<Expr>>,
-    constructors: FxHashSet<String>,
+    pub(super) constructors: FxHashSet<String>,
     relations: FxHashSet<String>,
 }
 
@@ -45,6 +45,12 @@ impl Code {
         let library = this.resolved_all(language, library, false);
         (this.relations, this.definitions) = (relations.cloned().collect(), embedded.clone());
         this.types = (0..language.categories.len()).map(|sort| this.type_of(language, sort)).collect();
+        for sort in 0..this.types.len() {
+            let other = this.type_name(sort).filter(|own| own.1.is_empty()).and_then(|own| language.sort_named(own.0));
+            if let Some(other) = other.filter(|&other| this.signedness(other).is_some()) {
+                this.types[sort] = this.types[other].clone();
+            }
+        }
         for production in language.productions.iter().filter(|own| !own.is_meta && this.types[own.category].is_none()) {
             if language.categories[production.category].kind == CategoryKind::Nonterminal {
                 let suffixes = if is_nameless_variable(language, production) { &["_f", "_b"][..] } else { &[""] };

@@ -6,6 +6,7 @@
 mod embed;
 mod expression;
 mod homs;
+mod nameless;
 mod names;
 mod parser;
 mod tokens;

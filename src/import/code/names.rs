@@ -122,6 +122,7 @@ impl Resolver<'_> {
         let is_sort_after = |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| self.is_sorts(rest));
         let op = match (arguments, substitution, free_names) {
             ([_, _, _], Some(own), _) if !own.is_multiple => Op::Substitute(own.names),
+            ([_, _], Some(own), _) if own.is_multiple => Op::SubstituteAll(own.names),
             ([_], _, Some(own)) => Op::FreeNames(own.names),
             ([_, _], ..) if two_sorts("open_", "_wrt_").is_some() => Op::Open,
             ([_, _], ..) if is_sort_after("eq_") => Op::Equal,

@@ -151,9 +151,9 @@ impl<'a> Parser<'a> {
         if self.eat("~") || self.eat("¬") || self.eat(r"\<not>") {
             Some(Op::Not.of([self.up_to(75)?]))
         } else if self.eat("exists") || self.eat("∃") {
-            self.quantified().map(|(names, body)| Expr::Exists(names, body))
+            self.quantified(Op::Exists, Expr::Exists)
         } else if self.eat("forall") || self.eat("∀") {
-            self.quantified().map(|(names, body)| Expr::Forall(names, body))
+            self.quantified(Op::Forall, Expr::Forall)
         } else if self.eat("if") {
             let condition = self.expression()?;
             let mut branch = |word: &str, truth: Op| {
@@ -179,13 +179,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn quantified(&mut self) -> Option<(Vec<Parameter>, Box<Expr>)> {
+    fn quantified(&mut self, of_slot: Op, of_names: fn(Vec<Parameter>, Box<Expr>) -> Expr) -> Option<Expr> {
+        if let Some(Token::Mention(_)) = self.tokens.first() {
+            let slot = self.atom()?;
+            self.expect(",")?;
+            return Some(of_slot.of([slot, self.expression()?]));
+        }
         let mut parameters = self.parameters()?;
         if let Some(shared) = self.annotation()? {
             parameters.iter_mut().for_each(|parameter| parameter.1 = Some(shared.clone()));
         }
         self.expect(",")?;
-        Some((parameters, Box::new(self.expression()?)))
+        Some(of_names(parameters, Box::new(self.expression()?)))
     }
 
     fn application(&mut self) -> Option<Expr> {

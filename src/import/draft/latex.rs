@@ -32,7 +32,7 @@ const PROVIDED: [(&str, &str); 11] = [
 const STANDARD: &str = "mathsf mathit mathbf mathrm mathtt mathcal mathbb mathord mathrel mathbin mathop text textsf textit \
     textbf textrm texttt textsc textnormal mbox hbox ensuremath overline underline widetilde widehat hat bar tilde vec \
     stackrel overset underset frac left right begin end quad qquad hspace vspace rightarrow leadsto land lor le ge ne dots \
-    varnothing backslash prime Box relax";
+    varnothing backslash prime Box relax undefined newcommand renewcommand providecommand usepackage def let input";
 const SIGNS: &str = "λlambda ΛLambda ΠPi ΣSigma μmu ∀forall ∃exists →rightarrow →to ⟶longrightarrow ⇒Rightarrow \
     ⟹Longrightarrow ⇐Leftarrow ←leftarrow ↦mapsto ⟼longmapsto ⇝rightsquigarrow ⇝leadsto ↪hookrightarrow ⊸multimap \
     ⇓Downarrow ↑uparrow ↓downarrow ⊢vdash ⊣dashv ⊨models ⊨vDash ⊩Vdash ⊤top ⊥bot ∧wedge ∧land ∨vee ∨lor ¬neg ×times \
@@ -123,7 +123,7 @@ pub fn root(language: &Language, sort: CategoryId, root: &str) -> Option<String>
     let own = category.root_homs.iter().filter(|own| own.0 == root).find_map(|own| code(language, &own.1));
     let name = |word: &str| {
         Some(if category.roots.iter().any(|own| own == word) {
-            format!("{{{}}}", latex::identifier(root))
+            format!("{{{}}}", latex::symbol(root))
         } else {
             shown(language, word)
         })
@@ -235,7 +235,8 @@ pub fn preamble<'a>(language: &Language, codes: impl Iterator<Item = &'a str>) -
             || latex::commands().any(|own| own.0 == *name)
     };
     let stand_in = |name: &str| format!(r"\providecommand{{\{name}}}{{\ensuremath{{\mathsf{{{name}}}}}}}");
-    lines.extend(used.iter().copied().filter(|name| !is_known(name)).map(stand_in));
+    let all: BTreeSet<&str> = used.iter().copied().chain(commands(&text)).collect();
+    lines.extend(all.into_iter().filter(|name| !is_known(name)).map(stand_in));
     lines
 }
 

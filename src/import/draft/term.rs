@@ -59,6 +59,12 @@ impl Term {
         self.subterms().any(|own| matches!(own, Term::BuiltIn(template, _) if is_negative(template)))
     }
 
+    /// Whether it is a premise that can hold in many ways, since it cuts a list in parts.
+    pub fn splits_list(&self) -> bool {
+        let splices = |parts: &[Part]| parts.iter().filter(|part| matches!(part, Part::Splice(_))).count();
+        self.subterms().any(|own| matches!(own, Term::List(_, parts) if splices(parts) > 1))
+    }
+
     pub fn ungrouped(&self) -> &Term {
         if let Term::Group(inside) = self { inside.ungrouped() } else { self }
     }

@@ -63,8 +63,20 @@ pub fn without_index(name: &str) -> String {
     format!("{}{primes}", unprimed.rsplit_once('_').map_or(unprimed, |(stem, _)| stem))
 }
 
+/// An entry of a list, at a position that counts from 1.
+#[derive(Clone, PartialEq)]
+pub struct Position {
+    pub entry: Variable,
+    pub column: Variable,
+    pub bound: Bound,
+    pub index: Variable,
+}
+
 #[derive(Default)]
 pub struct Names {
+    pub positions: Vec<Position>,
+    /// The last entries of the lists whose lengths the rule has as numbers.
+    pub lengths: Vec<Position>,
     plain: FxHashMap<Variable, Result<String, Gap>>,
     /// The variables that change from entry to entry, each named without its index.
     columns: Vec<(Variable, Bound, String)>,
@@ -104,11 +116,21 @@ impl Names {
         }
         let mut picked = FxHashMap::default();
         for &variable in &plain {
-            let is_index = language.categories[variable.category].kind == CategoryKind::Index;
-            let in_suffix =
-                || plain.iter().flat_map(|own| &own.suffix).filter_map(index_of).any(|index| index == variable.root);
-            if is_index && (ends.contains(&variable.root) || (!ends.is_empty() && in_suffix())) {
-                names.plain.insert(variable.clone(), Err(Gap::IndexAsTerm));
+            let is_index = |own: &Variable| language.categories[own.category].kind == CategoryKind::Index;
+            if is_index(variable) && ends.contains(&variable.root) {
+                match names.length(variable) {
+                    Some(length) if names.lengths.contains(&length) => {}
+                    Some(length) => names.lengths.push(length),
+                    None => _ = names.plain.insert(variable.clone(), Err(Gap::IndexAsTerm)),
+                }
+            } else if let Some(position) =
+                plain.iter().filter(|own| is_index(own)).find_map(|index| names.position(variable, index))
+            {
+                match position {
+                    Ok(position) if names.positions.contains(&position) => {}
+                    Ok(position) => names.positions.push(position),
+                    Err(gap) => _ = names.plain.insert(variable.clone(), Err(gap)),
+                }
             } else if let Some(entry) = names.entry(variable, &mut picked) {
                 names.taken.extend(entry.clone());
                 names.plain.insert(variable.clone(), entry);
@@ -116,6 +138,28 @@ impl Names {
         }
         plain.into_iter().for_each(|variable| _ = names.plain(spelling, variable));
         names
+    }
+
+    /// If the index is where a list ends that starts at 1.
+    fn length(&self, index: &Variable) -> Option<Position> {
+        let bound = Bound { lower: Some(Suffix::Number("1".into())), upper: Suffix::Index(index.root.clone(), false) };
+        let column = self.columns.iter().find(|own| own.1 == bound)?.0.clone();
+        Some(Position { entry: column.clone(), column, bound, index: index.clone() })
+    }
+
+    /// If the variable is the entry of a list at an index that the rule has as a number.
+    fn position(&self, entry: &Variable, index: &Variable) -> Option<Result<Position, Gap>> {
+        let is_it = |part: &Suffix| index_of(part).is_some_and(|own| own == index.root);
+        let mut column = entry.clone();
+        column.run_through(entry.suffix.iter().find(|part| is_it(part))?);
+        let mut bounds = self.columns.iter().filter(|own| own.0 == column).map(|own| own.1.clone());
+        let (bound, is_plain) = (bounds.next()?, entry.suffix.contains(&Suffix::Index(index.root.clone(), false)));
+        let is_known = is_plain && bound.lower == Some(Suffix::Number("1".into())) && bounds.next().is_none();
+        Some(
+            is_known
+                .then(|| Position { entry: entry.clone(), column, bound, index: index.clone() })
+                .ok_or(Gap::IndexAsTerm),
+        )
     }
 
     /// Its name, if it is an entry of a list. `picked` has the list that each index is a position in.

@@ -36,6 +36,8 @@ pub struct Builder<'a> {
     /// The forms that are made on demand, by what they are for and the sorts of their slots.
     pub helpers: FxHashMap<(String, Vec<SortId>), FormId>,
     pub pending: Vec<Pending>,
+    /// The judgments that stand for connectives, each with the premises of its rules.
+    pub lifted: Vec<(Vec<Vec<Term>>, FormId)>,
     /// The sorts that calls show the results of functions to have, for those that do not say.
     pub results: FxHashMap<String, SortId>,
     /// The predicates that say that a list declares no name twice.
@@ -58,7 +60,7 @@ impl<'a> Builder<'a> {
             notes: vec![],
             untranslated: 0,
         };
-        let (forms, entries, lists, patterns, types, unread_types, helpers, pending, results, uniqueness) =
+        let (forms, entries, lists, patterns, types, unread_types, helpers, pending, lifted, results, uniqueness) =
             Default::default();
         let mut this = Builder {
             analysis,
@@ -72,6 +74,7 @@ impl<'a> Builder<'a> {
             unread_types,
             helpers,
             pending,
+            lifted,
             results,
             uniqueness,
         };
@@ -232,6 +235,7 @@ impl<'a> Builder<'a> {
         {
             if let &Binder::Simple(name, scope) = binder
                 && !form.binds.contains(&(name, scope))
+                && !self.analysis.has_hole(id, scope)
             {
                 form.binds.push((name, scope));
             }

@@ -12,7 +12,7 @@ impl<'a> Builder<'a> {
         if self.forms.contains_key(&id) || self.given_up.contains(&Origin::Production(id)) {
             return None;
         }
-        let sort = self.analysis.roles.family[self.analysis.language.productions[id].category];
+        let sort = self.type_sort(self.analysis.language.productions[id].category);
         let form = self.add_function(id, sort);
         self.results.extend(self.named_definition(id).map(|name| (name.to_owned(), sort)));
         self.define_later(id, form);
@@ -24,7 +24,7 @@ impl<'a> Builder<'a> {
         let sorts: Vec<SortId> = self.draft.forms[form].slots().map(|(sort, _)| sort).collect();
         let mut origin = Origin::Production(id);
         if let Some(name) = self.named_definition(id)
-            && sorts.iter().all(|&sort| self.draft.family(sort) == sort)
+            && sorts.iter().all(|&sort| self.type_sort(sort) == sort)
             && !self.helpers.contains_key(&(name.to_owned(), sorts.clone()))
             && !self.given_up.contains(&Origin::Embedded(name.to_owned()))
         {
@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
             let sort = sort.or_else(|| self.sort_of_type((*annotation)?))?;
             // The sorts of numbers share a family, but differ in their arithmetic.
             let is_number = self.analysis.roles.kinds.len() > sort && self.analysis.roles.is_number(sort);
-            sorts.push(if is_number && self.analysis.roles.is_signed(code) { sort } else { self.draft.family(sort) });
+            sorts.push(if is_number && self.analysis.roles.is_signed(code) { sort } else { self.type_sort(sort) });
         }
         if let Some(&form) = self.helpers.get(&(name.to_owned(), sorts.clone())) {
             return Some(form);

@@ -2,7 +2,7 @@
 //! with a rule for each way in which it can hold.
 
 use super::terms::{Translator, in_step};
-use crate::import::draft::{Kind, Part, Rule, SortId, Term, variables};
+use crate::import::draft::{Kind, Term};
 use crate::import::messages::Gap;
 use crate::import::ott::Tree;
 
@@ -30,11 +30,10 @@ impl Translator<'_, '_> {
             return Ok(sides.concat());
         }
         let asks = |form: usize| matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_));
-        let is_condition = |side: &Vec<Term>| {
-            matches!(&side[..], [only] if !only.subterms().filter_map(Term::form).any(asks) && !only.splits_list())
-        };
+        let is_condition = |side: &Vec<Term>| matches!(&side[..], [only] if !only.subterms().filter_map(Term::form).any(asks) && !only.splits_list());
         if sides.iter().all(is_condition) {
-            let either = sides.concat().into_iter().rev().reduce(|rest, first| Term::BuiltIn("_ or _", vec![first, rest]));
+            let either =
+                sides.concat().into_iter().rev().reduce(|rest, first| Term::BuiltIn("_ or _", vec![first, rest]));
             return Ok(vec![either.ok_or(Gap::NegatedRun)?]);
         }
         let slots: Vec<&str> = sides.iter().flatten().flat_map(Term::variables).collect();
@@ -54,39 +53,7 @@ impl Translator<'_, '_> {
         self.lifted("some", &slots.iter().filter_map(Term::variable).collect::<Vec<_>>(), &[premises])
     }
 
-    /// A judgment of these metavariables that holds if all the premises of some way do. Two that differ only in their
-    /// metavariables are one, as the ends of an ellipsis need.
     fn lifted(&mut self, word: &str, slots: &[&str], ways: &[Vec<Term>]) -> Result<Term, Gap> {
-        let is_ellipsis = |term: &Term| {
-            *term == Term::dots() || matches!(term, Term::List(_, parts) if parts.iter().any(|part| matches!(part, Part::Dots(..))))
-        };
-        if ways.iter().flatten().flat_map(Term::subterms).any(is_ellipsis) {
-            return Err(Gap::DotsInConnective);
-        }
-        let (mut names, mut count): (Vec<(&str, String, SortId)>, _) = (Vec::new(), 0);
-        for (position, name) in slots.iter().copied().chain(ways.iter().flatten().flat_map(Term::variables)).enumerate() {
-            if names.iter().all(|own| own.0 != name) {
-                let sort = self.builder.draft.sort_of(name).ok_or(Gap::Unspelled)?;
-                let new = variables::unused(self.builder.var(sort), |new| names.iter().any(|own| own.1 == new));
-                names.push((name, new, sort));
-                count += usize::from(position < slots.len());
-            }
-        }
-        let renamed = |term: &Term| term.renamed(&|name| names.iter().find(|own| own.0 == name).map_or(name, |own| &own.1).to_owned());
-        let ways: Vec<Vec<Term>> = ways.iter().map(|way| way.iter().map(renamed).collect()).collect();
-        let (slots, sorts): (Vec<Term>, Vec<SortId>) = names[..count].iter().map(|own| (Term::Variable(own.0.to_owned()), own.2)).unzip();
-        let known = self.builder.lifted.iter().find(|own| own.0 == ways && self.builder.draft.forms[own.1].slots().count() == count);
-        if let Some(&(_, form)) = known {
-            return Ok(Term::Form(form, slots));
-        }
-        let name = format!("{word}-{}", self.builder.lifted.len() + 1);
-        let (form, _) = self.builder.own_judgment(&name, &sorts, String::new());
-        // Any slot may be what the rule wants to learn.
-        self.builder.draft.forms[form].kind = Kind::Judgment(vec![true; count]);
-        for way in &ways {
-            self.builder.add_rule(Rule::new(form, way.clone(), renamed(&Term::Form(form, slots.clone()))), &name);
-        }
-        self.builder.lifted.push((ways, form));
-        Ok(Term::Form(form, slots))
+        self.builder.lifted(word, slots, ways, &|_| None)
     }
 }

@@ -6,12 +6,15 @@
 
 mod builder;
 mod calls;
+mod connectives;
 mod definitions;
 mod entries;
 mod evaluate;
 mod guards;
 mod helpers;
+mod idioms;
 mod judgments;
+mod lists;
 mod premises;
 mod sugar;
 mod terms;

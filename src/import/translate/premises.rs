@@ -1,8 +1,8 @@
 //! Translates the formulas of a rule, and puts the rule together.
 
 use super::evaluate::only_case;
-use super::helpers::less;
-use super::terms::{Translator, in_step};
+use super::idioms::less;
+use super::terms::Translator;
 use crate::import::analysis::{Idiom, Role};
 use crate::import::code::Expr;
 use crate::import::draft::variables::{is_entry_of, without_index};
@@ -25,6 +25,10 @@ impl<'a> Translator<'_, 'a> {
         let mut slots = vec![Term::dots(); self.builder.draft.forms[owner].slots().count()];
         self.conclusion(parsed, &mut slots, false);
         let (mut premises, mut gaps) = (std::mem::take(&mut self.hoisted[0]), Vec::new());
+        premises.extend(self.positions().unwrap_or_else(|cause| {
+            gaps.push((parsed.conclusion.place, cause));
+            vec![untranslated.clone()]
+        }));
         for premise in &parsed.premises {
             premises.extend(self.premise(premise).unwrap_or_else(|cause| {
                 gaps.push((premise.place, cause));
@@ -103,7 +107,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     /// Premises that all hold just if the formula does, or if `holds` is false, just if it does not.
-    fn formula(&mut self, tree: &Tree, holds: bool) -> Result<Vec<Term>, Gap> {
+    pub fn formula(&mut self, tree: &Tree, holds: bool) -> Result<Vec<Term>, Gap> {
         let analysis = self.builder.analysis;
         let &Tree::Node(id, ref children) = tree else { return Err(Gap::FormulaVariable) };
         let production = &analysis.language.productions[id];
@@ -213,7 +217,14 @@ impl<'a> Translator<'_, 'a> {
         }
         match idiom {
             Idiom::Not => return self.formula(children[0], !holds),
-            Idiom::All | Idiom::Or => return self.connected(children, (idiom == Idiom::All) == holds, holds),
+            Idiom::All | Idiom::Or => {
+                let children: Vec<_> = children.iter().map(|&child| (child, holds)).collect();
+                return self.connected(&children, (idiom == Idiom::All) == holds);
+            }
+            Idiom::Implies => return self.connected(&[(children[0], !holds), (children[1], holds)], !holds),
+            Idiom::Quantifier(is_some) => {
+                return Ok(vec![negated_unless(holds == is_some, self.for_some(children[0], children[1], is_some)?)]);
+            }
             _ => {}
         }
         if let Some(premise) = self.valued(children).filter(|_| idiom == Idiom::Equal(holds)) {
@@ -255,7 +266,9 @@ impl<'a> Translator<'_, 'a> {
             Idiom::Distinct | Idiom::AlwaysTrue => {
                 negated_unless(holds, Term::Form(self.builder.helper(id, &idiom), slots))
             }
-            Idiom::New | Idiom::All | Idiom::Or | Idiom::Not => return Err(Gap::NotFresh),
+            Idiom::New | Idiom::All | Idiom::Or | Idiom::Not | Idiom::Implies | Idiom::Quantifier(_) => {
+                return Err(Gap::NotFresh);
+            }
         }])
     }
 
@@ -266,47 +279,14 @@ impl<'a> Translator<'_, 'a> {
             let (id, arguments) = analysis.node(call).filter(|&(id, _)| analysis.roles.roles[id] == Role::Meta)?;
             let is_relation = match self.builder.forms.get(&id) {
                 Some(&form) => matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_)),
-                None => analysis.code.bodies[id].is_none() && !self.is_substitution(id, arguments),
+                None => {
+                    analysis.code.bodies[id].is_none()
+                        && !self.is_substitution(id, arguments)
+                        && analysis.shapes(id, arguments)[0].0.substitution_of_all().is_none()
+                }
             };
             is_relation.then_some((id, arguments, result))
         })
-    }
-
-    /// All of the formulas, or one of them.
-    fn connected(&mut self, children: &[&Tree], is_all: bool, holds: bool) -> Result<Vec<Term>, Gap> {
-        let mut sides = Vec::new();
-        for child in children {
-            let Tree::List(items) = child else {
-                sides.push(self.formula(child, holds)?);
-                continue;
-            };
-            for item in items {
-                sides.push(match &item.bound {
-                    None => self.formula(&item.entry[0], holds)?,
-                    Some(_) if !is_all => return Err(Gap::NegatedRun),
-                    Some(bound) => {
-                        let [first, last] = self.both_ends(bound, |this| this.formula(&item.entry[0], holds))?;
-                        in_step(first, last)?
-                    }
-                });
-            }
-        }
-        if is_all || sides.len() == 1 {
-            return Ok(sides.concat());
-        }
-        let mut conditions = Vec::new();
-        for side in sides {
-            let [side] = <[Term; 1]>::try_from(side).map_err(|_| Gap::NestedDisjunction)?;
-            let asks = |term: &Term| {
-                term.form().is_some_and(|form| matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_)))
-            };
-            if side.subterms().any(asks) {
-                return Err(Gap::JudgmentInDisjunction);
-            }
-            conditions.push(side);
-        }
-        let either = conditions.into_iter().rev().reduce(|rest, first| Term::BuiltIn("_ or _", vec![first, rest]));
-        Ok(vec![either.ok_or(Gap::NegatedRun)?])
     }
 
     /// A clause can have no judgment among its conditions, so one that needs any has no translation.
@@ -320,20 +300,34 @@ impl<'a> Translator<'_, 'a> {
             let (result, (_, arguments)) = (self.term(&own.result).ok()?, self.builder.analysis.node(&own.call)?);
             self.relation(plug, arguments, result).ok()
         };
-        let (conclusion, premises): (Term, Vec<Term>) =
+        let (conclusion, mut premises): (Term, Vec<Term>) =
             (related(&filling.outer)?, filling.inner.iter().map(related).collect::<Option<_>>()?);
-        // A hole captures, and a context that is taken up to renaming cannot.
-        let filled =
-            premises.iter().chain([&conclusion]).flat_map(|own: &Term| own.children().into_iter().skip(1).take(1));
-        let holes: Vec<&Term> = filled.chain(premises.iter().filter_map(|own| own.children().pop())).collect();
-        let captures = |term: &Term| {
-            let Term::Form(form, slots) = term else { return false };
-            self.builder.draft.forms[*form]
-                .binds
-                .iter()
-                .any(|bind| slots[bind.1].subterms().any(|own| holes.contains(&own)))
+        let (Term::Form(form, mut slots), true) = (conclusion, self.hoisted[0].is_empty() && self.lost.is_empty())
+        else {
+            return None;
         };
-        (self.hoisted[0].is_empty() && self.lost.is_empty() && !conclusion.subterms().any(captures))
-            .then(|| Rule::new(self.builder.relation(plug), premises, conclusion))
+        // A hole captures, so its context has as a free name what the result binds.
+        let bound = |term: &Term| -> Vec<String> {
+            let binders = |own: &Term| {
+                let Term::Form(form, slots) = own else { return Vec::new() };
+                self.builder.draft.forms[*form].binds.iter().map(|bind| slots[bind.0].clone()).collect()
+            };
+            term.subterms()
+                .flat_map(binders)
+                .flat_map(|own| own.variables().map(str::to_owned).collect::<Vec<_>>())
+                .collect()
+        };
+        let (in_context, mut captured) = (bound(&slots[0]), bound(&slots[2]));
+        captured.retain(|name| !in_context.contains(name));
+        captured.dedup();
+        if !captured.is_empty() {
+            let sort = self.builder.draft.forms[form].slots().next()?.0;
+            let context = self.fresh(sort).ok()?;
+            premises.push(Term::equation(context.clone(), std::mem::replace(&mut slots[0], context)));
+            for (name, slot) in captured.iter().flat_map(|name| slots[..2].iter().map(move |slot| (name, slot))) {
+                premises.push(Term::BuiltIn("_ may occur in _", vec![Term::Variable(name.clone()), slot.clone()]));
+            }
+        }
+        Some(Rule::new(form, premises, Term::Form(form, slots)))
     }
 }

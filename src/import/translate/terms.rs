@@ -2,8 +2,8 @@
 
 use super::builder::Builder;
 use super::evaluate::{Case, only_case};
-use crate::import::analysis::{Role, Segment, SortKind, alike, entry_of};
-use crate::import::draft::variables::{End, Names};
+use crate::import::analysis::{LostBinder, Role, Segment, SortKind, alike, entry_of};
+use crate::import::draft::variables::{End, Names, Position};
 use crate::import::draft::{Kind, Part, SortId, Term};
 use crate::import::messages::Gap;
 use crate::import::ott::{Bound, CategoryId, Element, Item, ProductionId, Suffix, Tree, Variable};
@@ -46,7 +46,7 @@ impl<'b, 'a> Translator<'b, 'a> {
         }
     }
 
-    fn variable(&mut self, variable: &Variable) -> Result<Term, Gap> {
+    pub fn variable(&mut self, variable: &Variable) -> Result<Term, Gap> {
         self.names.name(&self.builder.draft.spelling, variable, self.running.as_ref()).map(Term::Variable)
     }
 
@@ -103,7 +103,10 @@ impl<'b, 'a> Translator<'b, 'a> {
             Tree::Node(id, children) => (analysis.roles.original(*id), children),
         };
         let production = &analysis.language.productions[id];
-        self.lost.extend(analysis.lost.iter().position(|binder| binder.is_declared && binder.production == id));
+        // Ott's own output has bound names as they are written, unless it is locally nameless.
+        let needs_binder =
+            |own: &LostBinder| own.is_declared && own.names.iter().any(|&sort| analysis.language.is_nameless(sort));
+        self.lost.extend(analysis.lost.iter().position(|binder| binder.production == id && needs_binder(binder)));
         let is_guess = production.is_meta && analysis.code.bodies[id].is_none();
         match &analysis.roles.roles[id] {
             Role::Group(true) => {
@@ -123,6 +126,9 @@ impl<'b, 'a> Translator<'b, 'a> {
         let is_term = |&&form: &&usize| !matches!(self.builder.draft.forms[form].kind, Kind::Judgment(_));
         if let Some(&form) = self.builder.forms.get(&id).filter(is_term) {
             return Ok(Term::Form(form, self.slots(&production.elements, children)?));
+        }
+        if let Some(term) = self.substitution_of_all(id, children)? {
+            return Ok(term);
         }
         if let Some(term) = self.substitution(id, children).or_else(|| self.coded(tree, id, children).transpose()) {
             return term;
@@ -153,6 +159,22 @@ impl<'b, 'a> Translator<'b, 'a> {
             self.add_hoisted(children.iter().any(|child| runs(child)), guard);
             Ok(Term::Substitution(Box::new(terms), has_slash))
         }))
+    }
+
+    /// As `e [ x1 |-> e1 , .. , xn |-> en ]` without code.
+    fn substitution_of_all(&mut self, id: ProductionId, children: &[Tree]) -> Result<Option<Term>, Gap> {
+        let analysis = self.builder.analysis;
+        let shapes = analysis.shapes(id, children);
+        let Some(list) = shapes.first().and_then(|(shape, _)| shape.substitution_of_all()) else { return Ok(None) };
+        let production = &analysis.language.productions[id];
+        let (slots, sorts) = (self.slots(&production.elements, children)?, self.builder.slot_sorts(production.slots()));
+        let case = only_case(self.builder, |evaluator| {
+            let [list, term] = [list, 1 - list].map(|slot| evaluator.known(slots[slot].clone(), sorts[slot]));
+            let value = evaluator.substitution_of_all(None, &list, &term)?;
+            Ok(vec![evaluator.term(&value, production.category)?])
+        });
+        case.iter().for_each(|_| self.builder.note_idiom(id, "substitution"));
+        Ok(case.and_then(|mut case| case.terms.pop()))
     }
 
     /// What the code of a meta production gives: a term, or else a call of the function that it is.
@@ -234,6 +256,42 @@ impl<'b, 'a> Translator<'b, 'a> {
         Ok(result)
     }
 
+    /// The premises that `write` gives, after those that give values to their terms.
+    pub fn apart(&mut self, write: impl FnOnce(&mut Self) -> Result<Vec<Term>, Gap>) -> Result<Vec<Term>, Gap> {
+        let outer = (std::mem::take(&mut self.hoisted), std::mem::take(&mut self.row), std::mem::take(&mut self.named));
+        let premises = write(self);
+        let values = [std::mem::take(&mut self.hoisted), std::mem::take(&mut self.row)].concat().concat();
+        (self.hoisted, self.row, self.named) = outer;
+        Ok([values, premises?].concat())
+    }
+
+    /// Where the rule has an index as a number too, a premise says which entry stands there, or how long the list is.
+    pub fn positions(&mut self) -> Result<Vec<Term>, Gap> {
+        let mut premises = Vec::new();
+        for position in self.names.positions.clone() {
+            let (sort, list) = self.column(&position)?;
+            let sorts = [sort, position.index.category, position.column.category].map(Some);
+            let form = self.builder.callee("Library.position", &sorts).ok_or(Gap::IndexAsTerm)?;
+            self.builder.draft.forms[form].kind = Kind::Judgment(vec![false, true, true]);
+            premises
+                .push(Term::Form(form, vec![list, self.variable(&position.index)?, self.variable(&position.entry)?]));
+        }
+        for last in self.names.lengths.clone() {
+            let (sort, list) = self.column(&last)?;
+            let length = self.builder.callee("Library.length", &[Some(sort)]).ok_or(Gap::IndexAsTerm)?;
+            premises.push(Term::equation(Term::Form(length, vec![list]), self.variable(&last.index)?));
+        }
+        Ok(premises)
+    }
+
+    /// The list of all the entries like this one, and its sort.
+    fn column(&mut self, Position { column, bound, .. }: &Position) -> Result<(SortId, Term), Gap> {
+        let list = self.builder.list_of_sort(self.builder.draft.family(column.category));
+        let form = self.builder.entries.iter().find(|own| own.0 == list).ok_or(Gap::ForeignEntry)?.2;
+        let [first, last] = self.both_ends(bound, |this| Ok(Term::Form(form, vec![this.variable(column)?])))?;
+        Ok((list, Term::List(list, vec![Part::Dots(first, last)])))
+    }
+
     /// What `write` gives for the first entry of an ellipsis and for the last.
     pub fn both_ends<T>(&mut self, bound: &Bound, write: impl Fn(&mut Self) -> Result<T, Gap>) -> Result<[T; 2], Gap> {
         if let Some(cause) = self.names.tangle.clone().or(self.running.as_ref().map(|_| Gap::NestedDots)) {
@@ -265,7 +323,7 @@ impl<'b, 'a> Translator<'b, 'a> {
                 Segment::Entries(at) => parts.extend(self.entries(sort, entry, items_of(&children[slot(at)]))?),
                 Segment::Lists(at) => {
                     for item in items_of(&children[slot(at)]) {
-                        self.append(&mut parts, item)?;
+                        self.append(&mut parts, &production.elements[at], item)?;
                     }
                 }
             }
@@ -273,15 +331,30 @@ impl<'b, 'a> Translator<'b, 'a> {
         Ok(Term::List(sort, parts))
     }
 
-    /// An item of dots between lists. Many of them are an ellipsis only if each is one entry.
-    fn append(&mut self, parts: &mut Vec<Part>, item: &Item) -> Result<(), Gap> {
+    /// An item of dots between lists. Many of them are an ellipsis if each is one entry, and else they are joined.
+    fn append(&mut self, parts: &mut Vec<Part>, lists: &Element, item: &Item) -> Result<(), Gap> {
         let Some(bound) = &item.bound else { return self.term(&item.entry[0]).map(|list| Part::splice(parts, list)) };
-        let only_entry = |this: &mut Self| {
-            let mut parts = Vec::new();
-            Part::splice(&mut parts, this.term(&item.entry[0])?);
-            if let [Part::Entry(entry)] = &parts[..] { Ok(entry.clone()) } else { Err(Gap::JoinedLists) }
+        let ends = self.both_ends(bound, |this| this.term(&item.entry[0]))?;
+        let only_entry = |list: &Term| match list.ungrouped() {
+            Term::List(_, parts) => {
+                if let [Part::Entry(entry)] = &parts[..] {
+                    Some(entry.clone())
+                } else {
+                    None
+                }
+            }
+            _ => None,
         };
-        self.both_ends(bound, only_entry).map(|[first, last]| parts.push(Part::Dots(first, last)))
+        if let [Some(first), Some(last)] = ends.each_ref().map(only_entry) {
+            parts.push(Part::Dots(first, last));
+            return Ok(());
+        }
+        let sort = self.builder.slot_sorts([lists].into_iter())[0];
+        let (join, _) = self.builder.join(sort).ok_or(Gap::JoinedLists)?;
+        let entry = self.builder.entries.iter().find(|own| own.0 == sort).ok_or(Gap::JoinedLists)?.2;
+        let [first, last] = ends.map(|end| Term::Form(entry, vec![end]));
+        parts.push(Part::Splice(Term::Form(join, vec![Term::List(sort, vec![Part::Dots(first, last)])])));
+        Ok(())
     }
 
     fn entries(&mut self, list: SortId, entry: &[Element], items: &[Item]) -> Result<Vec<Part>, Gap> {

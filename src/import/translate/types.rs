@@ -10,19 +10,47 @@ use crate::import::ott::{CategoryKind, Element, Repeated, Variable};
 /// The sorts that the types of code may add.
 const SORT_LIMIT: usize = 50;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Constructor {
+    /// Also an entry of a list.
+    Form(FormId),
+    /// A table has the terms of this subsort as they are.
+    Injection(SortId),
+}
+
 impl Builder<'_> {
     /// Each way in which code writes a form of the sort, or an entry of the list. The first for a form is Ott's own.
     pub fn patterns_of(&self, sort: SortId) -> Vec<(FormId, Expr)> {
         self.patterns.iter().filter(|own| self.draft.forms[own.0].sort() == Some(sort)).cloned().collect()
     }
 
-    /// One pattern for each form or entry. `None` unless they tell all its values apart.
-    pub fn cases_of(&self, sort: SortId) -> Option<Vec<(FormId, Expr)>> {
-        let (roles, mut cases) = (&self.analysis.roles, self.patterns_of(sort));
-        cases.dedup_by_key(|case| case.0);
-        let forms = self.draft.forms_of(sort).filter(|(_, form)| !matches!(form.kind, Kind::Sugar(..))).count();
-        let is_whole = forms == cases.len() && roles.absorbed.iter().all(|&part| roles.family[part] != sort);
-        (is_whole && !cases.is_empty()).then_some(cases)
+    /// The sort of the table that is the type of this one in code. It is a subsort if it has been absorbed.
+    pub fn type_sort(&self, sort: SortId) -> SortId {
+        let (language, roles) = (&self.analysis.language, &self.analysis.roles);
+        let above = if sort < language.categories.len() { language.above(sort) } else { Vec::new() };
+        above.into_iter().find(|own| roles.absorbed.contains(own)).unwrap_or_else(|| self.draft.family(sort))
+    }
+
+    /// One pattern for each constructor of a type. `None` unless they tell all its values apart.
+    pub fn cases_of(&self, sort: SortId) -> Option<Vec<(Constructor, Expr)>> {
+        let (language, roles, family) = (&self.analysis.language, &self.analysis.roles, self.draft.family(sort));
+        let mut patterns = self.patterns_of(family);
+        patterns.dedup_by_key(|case| case.0);
+        let forms = self.draft.forms_of(family).filter(|(_, form)| !matches!(form.kind, Kind::Sugar(..))).count();
+        let is_own = |&(form, _): &(FormId, Expr)| {
+            let id = self.draft.forms[form].production().filter(|_| self.draft.list(sort).is_none());
+            id.is_none_or(|id| self.type_sort(language.productions[id].category) == sort)
+        };
+        let is_whole = forms == patterns.len() && forms > 0;
+        let mut cases: Vec<_> =
+            patterns.into_iter().filter(is_own).map(|own| (Constructor::Form(own.0), own.1)).collect();
+        for &id in language.categories.get(sort).into_iter().flat_map(|own| &own.productions) {
+            let own = &language.productions[id];
+            let part = own.elements.first().and_then(Element::category).filter(|part| roles.absorbed.contains(part));
+            let part = part.filter(|_| roles.roles[id] == Role::Group(false) && !own.is_meta);
+            cases.extend(part.map(|part| (Constructor::Injection(part), Expr::named(&own.name, vec![Expr::Slot(0)]))));
+        }
+        is_whole.then_some(cases)
     }
 
     /// Whether code may know constructors of it that the files do not define.
@@ -41,10 +69,12 @@ impl Builder<'_> {
         let analysis = self.analysis;
         let builds = |own: &&(FormId, Expr)| own.1.call().is_some_and(|call| call.0 == name);
         if let Some((form, _)) = self.patterns.iter().find(builds) {
-            return self.draft.forms[*form].sort();
+            let form = &self.draft.forms[*form];
+            let own = form.production().filter(|_| matches!(form.kind, Kind::Term(_)));
+            return own.map(|id| self.type_sort(analysis.language.productions[id].category)).or(form.sort());
         }
         if let Some(production) = analysis.language.productions.iter().find(|own| own.name == name && !own.is_meta) {
-            return Some(analysis.roles.family[production.category]);
+            return Some(self.type_sort(production.category));
         }
         let has_it = |own: &Definition| matches!(own, Definition::Data(all) if all.iter().any(|own| own.0 == name));
         let (data, _) = analysis.code.definitions.iter().find(|(_, own)| has_it(own))?;
@@ -137,14 +167,18 @@ impl Builder<'_> {
         self.add_type(whole, constructors)
     }
 
-    /// A list that a production has as dots, or else a new one.
     fn list_of(&mut self, entry: &Expr) -> Option<SortId> {
         let category = self.sort_of_type(entry).filter(|&sort| sort < self.analysis.language.categories.len())?;
+        Some(self.list_of_sort(category))
+    }
+
+    /// A list that a production has as dots, or else a new one.
+    pub fn list_of_sort(&mut self, category: SortId) -> SortId {
         let entry = vec![Element::Slot(Variable { category, root: self.var(category), suffix: Vec::new() })];
         let has_it =
             |own: &&(Repeated, SortId)| matches!(&own.0.entry[..], [only] if only.category() == Some(category));
         let known = self.lists.iter().find(has_it).map(|own| own.1);
-        Some(known.unwrap_or_else(|| self.list(&Repeated { entry, separator: Some(",".to_owned()), least: 0 })))
+        known.unwrap_or_else(|| self.list(&Repeated { entry, separator: Some(",".to_owned()), least: 0 }))
     }
 
     fn add_type(&mut self, whole: Expr, constructors: Vec<(Head, Vec<Expr>)>) -> Option<SortId> {

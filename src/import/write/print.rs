@@ -195,7 +195,10 @@ impl Printer<'_> {
                     false => self.template("[_ := _]", [name, value]),
                 }
             }
-            Term::BuiltIn(template, parts) => self.template(template, parts),
+            Term::BuiltIn(template, parts) => {
+                self.printed.labels.extend(template.starts_with("_[").then(|| SUBSTITUTION.to_owned()));
+                self.template(template, parts);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Evaluates the code of formulas: it finds premises under which a proposition holds, or fails.
 
-use super::state::{Evaluator, Run, Scope, Stop};
+use super::state::{Evaluator, Run, Scope, Stop, is_unknown};
 use crate::import::code::{Expr, Head, Op, Parameter};
 use crate::import::draft::{Class, Kind, Part, SortId, Term};
 
@@ -16,9 +16,8 @@ impl Evaluator<'_, '_> {
                 this.assume(body, &scope, holds)
             }
             Expr::Exists(names, body) | Expr::Forall(names, body) => {
-                // Premises can say that there is a value, and not that there is none.
                 if holds != matches!(proposition, Expr::Exists(..)) {
-                    return Err(Stop::Unread);
+                    return this.assume_none(proposition, scope, !holds);
                 }
                 let scope = this.with_unknowns(names, scope)?;
                 this.assume(body, &scope, holds)
@@ -39,6 +38,31 @@ impl Evaluator<'_, '_> {
                 }
             }
         })
+    }
+
+    /// Premises can only say that there is a value. That there is none is the negation of a judgment of its own.
+    fn assume_none(&mut self, proposition: &Expr, scope: &Scope, holds: bool) -> Run<()> {
+        let (terms, views, known) = (self.terms.clone(), self.views.len(), self.terms.len());
+        let outer = (std::mem::take(&mut self.premises), self.choices.take(), self.shapes.len());
+        let outcome = self.assume(proposition, scope, holds);
+        let premises: Vec<Term> =
+            std::mem::replace(&mut self.premises, outer.0).iter().map(|own| self.shaped(own)).collect();
+        self.choices = outer.1;
+        self.views.truncate(views);
+        if outcome.is_err()
+            || self.shapes.len() != outer.2
+            || self.terms[..known].iter().map(|own| &own.0).ne(terms.iter().map(|own| &own.0))
+        {
+            return Err(Stop::Unread);
+        }
+        let is_outer =
+            |name: &&str| self.terms[known..].iter().all(|own| own.0.variable() != Some(name) || !is_unknown(name));
+        let slots: Vec<&str> = premises.iter().flat_map(Term::variables).filter(is_outer).collect();
+        let sort = |name: &str| self.terms.iter().find(|own| own.0.variable() == Some(name) && is_unknown(name))?.1;
+        let some =
+            self.builder.lifted("some", &slots, std::slice::from_ref(&premises), &sort).map_err(|_| Stop::Unread)?;
+        self.require(some, false);
+        Ok(())
     }
 
     pub fn with_unknowns(&mut self, names: &[Parameter], scope: &Scope) -> Run<Scope> {
@@ -191,9 +215,7 @@ impl Evaluator<'_, '_> {
         let sort = self.sort_of(term).filter(|&sort| sort < analysis.language.categories.len()).ok_or(Stop::Unread)?;
         let mut declared = analysis.language.free_names.iter().filter(|own| own.names == names);
         let lost = analysis.lost_inside(sort, names);
-        if lost.is_empty()
-            && declared.all(|own| analysis.roles.has_name_slot(&analysis.language, sort, names, own.terms))
-        {
+        if lost.is_empty() && declared.all(|own| analysis.has_name_slot(sort, names, own.terms)) {
             return Err(Stop::Unread);
         }
         let sides = vec![self.term(name, names)?, self.term(term, sort)?];

@@ -4,6 +4,7 @@ use super::state::{Evaluator, Run, Stop, is_unknown};
 use crate::import::analysis::Role;
 use crate::import::code::{Expr, Head, Op};
 use crate::import::draft::{Class, FormId, Part, SortId, Term};
+use crate::import::translate::types::Constructor;
 
 impl Evaluator<'_, '_> {
     /// `None` where the value alone does not tell.
@@ -129,15 +130,15 @@ impl Evaluator<'_, '_> {
             return Ok(value.clone());
         }
         let sort = self.sort_of(value).ok_or(Stop::Unread)?;
-        let sort = self.builder.draft.family(sort);
+        let sort = self.builder.type_sort(sort);
         let term = self.term(value, sort)?;
-        if let Some((_, view)) = self.views.iter().find(|(own, _)| *own == term) {
+        if let Some((_, view)) = self.views.iter().find(|own| own.0 == (term.clone(), sort)) {
             return Ok(view.clone());
         }
         let (patterns, is_list) =
             (self.builder.cases_of(sort).ok_or(Stop::Unread)?, self.builder.draft.list(sort).is_some());
         if let Term::Form(form, parts) = term.ungrouped()
-            && let Some((_, pattern)) = patterns.iter().find(|own| own.0 == *form)
+            && let Some((_, pattern)) = patterns.iter().find(|own| own.0 == Constructor::Form(*form))
         {
             let sorts: Vec<SortId> = self.builder.draft.forms[*form].slots().map(|(sort, _)| sort).collect();
             let parts: Vec<Expr> = parts.iter().zip(sorts).map(|(part, sort)| self.known(part.clone(), sort)).collect();
@@ -145,7 +146,11 @@ impl Evaluator<'_, '_> {
         }
         let (view, shape) = match patterns.get(self.choose(patterns.len() + usize::from(is_list))?) {
             None => (Op::Nil.of([]), Term::List(sort, Vec::new())),
-            Some((form, pattern)) => {
+            Some(&(Constructor::Injection(part), ref pattern)) => {
+                let inner = self.unknown(Some(part));
+                (pattern.with_slots(&|_| inner.clone()), self.side(&inner, part)?)
+            }
+            Some((Constructor::Form(form), pattern)) => {
                 let sorts: Vec<SortId> = self.builder.draft.forms[*form].slots().map(|(sort, _)| sort).collect();
                 let parts: Vec<Expr> = sorts.iter().map(|&sort| self.unknown(Some(sort))).collect();
                 let slots = parts.iter().zip(sorts).map(|(part, sort)| self.side(part, sort)).collect::<Run<_>>()?;
@@ -163,16 +168,15 @@ impl Evaluator<'_, '_> {
             Some(name) => _ = self.shapes.insert(name.to_owned(), shape),
             None => self.premises.push(Term::equation(term.clone(), shape)),
         }
-        self.views.push((term, view.clone()));
+        self.views.push(((term, sort), view.clone()));
         Ok(view)
     }
 
-    /// The pattern around these parts. Under a locally nameless binder, code sees a term with an index that no table
-    /// has, so nothing can be done with it.
+    /// The pattern around these parts. Under a locally nameless binder, code sees a term with a dangling index.
     fn opened(&self, form: FormId, pattern: &Expr, mut parts: Vec<Expr>) -> Expr {
         for &(name, scope) in &self.builder.draft.forms[form].binds {
             if pattern.parts().all(|part| part.slot() != Some(name)) {
-                parts[scope] = Expr::unknown();
+                parts[scope] = Op::Abstraction.of([parts[name].clone(), parts[scope].clone()]);
             }
         }
         pattern.with_slots(&|slot| parts[slot].clone())

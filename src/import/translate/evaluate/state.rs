@@ -31,8 +31,8 @@ pub struct Evaluator<'b, 'a> {
     pub(super) terms: Vec<(Term, Option<SortId>)>,
     /// The shapes that choices have given to unknowns.
     pub(super) shapes: FxHashMap<String, Term>,
-    /// The constructor that each term was found to have.
-    pub(super) views: Vec<(Term, Expr)>,
+    /// The constructor that each term was found to have, as a value of some type.
+    pub(super) views: Vec<((Term, SortId), Expr)>,
     pub(super) premises: Vec<Term>,
     /// Positions among the lost binders.
     pub(super) lost: Vec<usize>,

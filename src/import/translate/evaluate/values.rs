@@ -65,6 +65,17 @@ impl<'a> Evaluator<'_, 'a> {
             (Head::Op(Op::Open), [Expr::Apply(Head::Op(Op::Abstraction), inside), value]) => {
                 return self.substitution(None, [&inside[1], &inside[0], value]);
             }
+            (&Head::Op(Op::SubstituteAll(names)), [list, term]) => {
+                return self.substitution_of_all(Some(names), list, term);
+            }
+            (Head::Op(Op::Concat), [lists]) => {
+                let sort = self.sort_of(lists).ok_or(Stop::Unread)?;
+                let reversed = &self.builder.analysis.roles.reversed;
+                let is_forward = |own: &(FormId, SortId)| !reversed.contains(&own.1) && !reversed.contains(&sort);
+                let (join, result) = self.builder.join(sort).filter(is_forward).ok_or(Stop::Unread)?;
+                let call = Term::Form(join, vec![self.term(lists, sort)?]);
+                return Ok(self.known(call, result));
+            }
             (Head::Op(Op::Append | Op::Domain | Op::Union | Op::FreeNames(_) | Op::Abstraction), _) => {
                 return Ok(Expr::Apply(head.clone(), arguments));
             }
@@ -75,11 +86,24 @@ impl<'a> Evaluator<'_, 'a> {
         }
         let (form, call) = self.call(name, &arguments)?;
         let Kind::Function(sort, _) = self.builder.draft.forms[form].kind else { return Err(Stop::Unread) };
-        Ok(self.known(call, sort))
+        let result = self.known(call, sort);
+        // The dangling index is still there, if the result can have one.
+        if let [Expr::Apply(Head::Op(Op::Abstraction), inside)] = &arguments[..]
+            && self.sort_of(&inside[0]).is_none_or(|names| self.builder.draft.reach(sort)[names])
+        {
+            return Ok(Op::Abstraction.of([inside[0].clone(), result]));
+        }
+        Ok(result)
     }
 
     /// A function, a predicate or a judgment of the table, with these arguments.
     pub(super) fn call(&mut self, name: &str, arguments: &[Expr]) -> Run<(FormId, Term)> {
+        let arguments = match arguments {
+            [Expr::Apply(Head::Op(Op::Abstraction), inside)] if self.builder.analysis.code.ignores_indices(name) => {
+                &inside[1..]
+            }
+            _ => arguments,
+        };
         let sorts: Vec<Option<SortId>> = arguments.iter().map(|argument| self.sort_of(argument)).collect();
         let form = self.builder.callee(name, &sorts).ok_or(Stop::Unread)?;
         let sorts: Vec<SortId> = self.builder.draft.forms[form].slots().map(|(sort, _)| sort).collect();
@@ -135,6 +159,19 @@ impl<'a> Evaluator<'_, 'a> {
         self.lost.extend(analysis.lost_inside(within, name));
         let family = self.builder.draft.family(within);
         Ok(self.known(Term::Substitution(Box::new(terms), false), family))
+    }
+
+    /// In code, the first replacement for a name counts.
+    pub fn substitution_of_all(&mut self, names: Option<CategoryId>, list: &Expr, term: &Expr) -> Run<Expr> {
+        let (sort, within) = self.sort_of(list).zip(self.sort_of(term)).ok_or(Stop::Unread)?;
+        let (sort, within) = (self.builder.draft.family(sort), self.builder.draft.family(within));
+        let function = self.builder.substitution_of_all(sort, within, names).ok_or(Stop::Unread)?;
+        let list = match self.builder.analysis.roles.reversed.contains(&sort) {
+            true => list.clone(),
+            false => self.apply(&Head::Name("Library.rev".to_owned()), vec![list.clone()])?,
+        };
+        let call = Term::Form(function, vec![self.term(&list, sort)?, self.term(term, within)?]);
+        Ok(self.known(call, within))
     }
 
     /// The body of the first branch that matches, and the scope for it.
