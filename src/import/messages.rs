@@ -72,7 +72,7 @@ messages! {
         DotsInConnective => "it has dots inside a disjunction or a quantifier",
         ForeignEntry => "it has an entry that its list does not",
         NumberedDots => "its dots end in a number",
-        NestedDots => "it has dots inside dots",
+        NestedDots => "a metavariable changes with its inner dots and not with the outer ones",
         SharedIndex => "two of its lists have different ranges with an index in common",
         IndexAsTerm => "it has an index of a list as a term",
         IndexOfTwoLists => "one index picks from lists of different ranges",

@@ -24,7 +24,7 @@ pub fn spelled(spelling: &Spelling, variable: &Variable) -> String {
             Suffix::Number(digits) => name += digits,
             Suffix::Sign(sign) => name.push(*sign),
             Suffix::Index(..) => name = format!("{}_{}", name.trim_end_matches('_'), index_name(part)),
-            Suffix::Running => name.truncate(name.trim_end_matches('_').len()),
+            Suffix::Running(_) => name.truncate(name.trim_end_matches('_').len()),
             Suffix::Made(_) => {}
         }
     }
@@ -90,15 +90,20 @@ impl Names {
         let (mut names, mut bounds, mut plain) = (Names::default(), Vec::new(), Vec::new());
         for tree in trees.flat_map(Tree::subtrees) {
             match tree {
-                Tree::Variable(variable) if !variable.suffix.contains(&Suffix::Running) => plain.push(variable),
+                Tree::Variable(variable) if !variable.runs() => plain.push(variable),
                 Tree::List(items) => {
                     for (item, bound) in items.iter().filter_map(|item| Some((item, item.bound.as_ref()?))) {
                         let running = item
                             .entry
                             .iter()
                             .flat_map(Tree::variables)
-                            .filter(|own| own.suffix.contains(&Suffix::Running));
-                        running.for_each(|variable| _ = names.column(spelling, variable, bound));
+                            .filter(|own| own.suffix.contains(&bound.running()));
+                        for variable in running {
+                            // The outermost list names it, and is met first.
+                            if names.columns.iter().all(|own| own.0 != *variable) {
+                                _ = names.column(spelling, variable, bound);
+                            }
+                        }
                         bounds.extend(Some(bound).filter(|bound| !bounds.contains(bound)));
                     }
                 }
@@ -143,18 +148,29 @@ impl Names {
     /// If the index is where a list ends that starts at 1.
     fn length(&self, index: &Variable) -> Option<Position> {
         let bound = Bound { lower: Some(Suffix::Number("1".into())), upper: Suffix::Index(index.root.clone(), false) };
-        let column = self.columns.iter().find(|own| own.1 == bound)?.0.clone();
+        let column = self
+            .columns
+            .iter()
+            .find(|own| {
+                own.1 == bound && own.0.suffix.iter().filter(|part| matches!(part, Suffix::Running(_))).count() == 1
+            })?
+            .0
+            .clone();
         Some(Position { entry: column.clone(), column, bound, index: index.clone() })
     }
 
     /// If the variable is the entry of a list at an index that the rule has as a number.
     fn position(&self, entry: &Variable, index: &Variable) -> Option<Result<Position, Gap>> {
         let is_it = |part: &Suffix| index_of(part).is_some_and(|own| own == index.root);
-        let mut column = entry.clone();
-        column.run_through(entry.suffix.iter().find(|part| is_it(part))?);
-        let mut bounds = self.columns.iter().filter(|own| own.0 == column).map(|own| own.1.clone());
-        let (bound, is_plain) = (bounds.next()?, entry.suffix.contains(&Suffix::Index(index.root.clone(), false)));
-        let is_known = is_plain && bound.lower == Some(Suffix::Number("1".into())) && bounds.next().is_none();
+        let part = entry.suffix.iter().find(|part| is_it(part))?;
+        let mut columns = self.columns.iter().filter(|(column, bound, _)| {
+            let mut general = entry.clone();
+            general.run_through(part, bound);
+            general == *column
+        });
+        let ((column, bound, _), is_plain) =
+            (columns.next()?.clone(), *part == Suffix::Index(index.root.clone(), false));
+        let is_known = is_plain && bound.lower == Some(Suffix::Number("1".into())) && columns.next().is_none();
         Some(
             is_known
                 .then(|| Position { entry: entry.clone(), column, bound, index: index.clone() })
@@ -165,9 +181,9 @@ impl Names {
     /// Its name, if it is an entry of a list. `picked` has the list that each index is a position in.
     fn entry(&self, variable: &Variable, picked: &mut FxHashMap<Suffix, Bound>) -> Option<Result<String, Gap>> {
         let instance = |(column, bound, name): &(Variable, Bound, String)| {
-            let at = column.suffix.iter().position(|part| *part == Suffix::Running)?;
+            let at = column.suffix.iter().position(|part| *part == bound.running())?;
             let mut general = variable.clone();
-            let index = std::mem::replace(general.suffix.get_mut(at)?, Suffix::Running);
+            let index = std::mem::replace(general.suffix.get_mut(at)?, bound.running());
             let is_position = matches!(index, Suffix::Index(..)) || (Some(&index) == bound.lower.as_ref());
             (general == *column && is_position).then(|| (index, bound.clone(), name.clone()))
         };
@@ -225,19 +241,22 @@ impl Names {
         Ok(ends(&name))
     }
 
-    /// `running` is the ellipsis that it stands in.
-    pub fn name(
-        &mut self,
-        spelling: &Spelling,
-        variable: &Variable,
-        running: Option<&(Bound, End)>,
-    ) -> Result<String, Gap> {
-        match running.filter(|_| variable.suffix.contains(&Suffix::Running)) {
-            Some((bound, end)) => self
-                .column(spelling, variable, bound)
-                .map(|[first, last]| if *end == End::First { first } else { last }),
-            None => self.plain(spelling, variable),
+    /// `running` are the ellipses that it stands in, from the outside in. Each inner one adds an index on the right.
+    pub fn name(&mut self, spelling: &Spelling, variable: &Variable, running: &[(Bound, End)]) -> Result<String, Gap> {
+        let is_own = |(bound, _): &&(Bound, End)| variable.suffix.contains(&bound.running());
+        let own = &running[..running.iter().take_while(is_own).count()];
+        let Some(((bound, end), inner)) = own.split_first() else {
+            return if variable.runs() { Err(Gap::NestedDots) } else { self.plain(spelling, variable) };
+        };
+        if running[own.len()..].iter().any(|level| is_own(&level)) {
+            return Err(Gap::NestedDots);
         }
+        let [first, last] = self.column(spelling, variable, bound)?;
+        let (stem, primes) = split(if *end == End::First { &first } else { &last });
+        let index = |(bound, end): &(Bound, End)| {
+            if *end == End::First { "_1".to_owned() } else { format!("_{}", index_name(&bound.upper)) }
+        };
+        Ok(format!("{stem}{}{primes}", inner.iter().map(index).collect::<String>()))
     }
 }
 

@@ -40,8 +40,12 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub fn run_through(&mut self, index: &Suffix) {
-        self.suffix.iter_mut().filter(|part| *part == index).for_each(|part| *part = Suffix::Running);
+    pub fn run_through(&mut self, index: &Suffix, bound: &Bound) {
+        self.suffix.iter_mut().filter(|part| *part == index).for_each(|part| *part = bound.running());
+    }
+
+    pub fn runs(&self) -> bool {
+        self.suffix.iter().any(|part| matches!(part, Suffix::Running(_)))
     }
 
     /// What both ends of a dot form are instances of. All the places where two ends differ have to agree on `bound`.
@@ -56,7 +60,7 @@ impl Variable {
             if !is_index(part) || !is_index(upper) || *bound.get_or_insert(own.clone()) != own {
                 return None;
             }
-            *part = Suffix::Running;
+            *part = own.running();
         }
         Some(merged)
     }

@@ -3,7 +3,7 @@
 use super::document::Written;
 use super::language::{Binder, CategoryKind, Element, Language, Production, ProductionId, Repeated, Variable};
 use super::scanner::Word;
-use super::suffix::Suffix;
+use super::suffix::{Bound, Suffix};
 use crate::import::messages::Problem;
 use crate::import::sources::{Checked, Place};
 
@@ -58,7 +58,8 @@ impl Language {
                 let (mut entry, index) = (self.elements(&words[..end])?, &words[cuts[cuts.len() - 1] + 1].text);
                 for element in &mut entry {
                     if let Element::Slot(slot) = element {
-                        slot.run_through(&Suffix::Index(index.clone(), false));
+                        let upper = Suffix::Index(index.clone(), false);
+                        slot.run_through(&upper.clone(), &Bound { lower: None, upper });
                     }
                 }
                 return Ok((Repeated { entry, separator, least }, at + 1));
@@ -77,7 +78,7 @@ impl Language {
         }
         let variables: Vec<Variable> = words.filter_map(|word| self.variable(word)).filter(is_entry).collect();
         let is_instance = |column: &Variable, own: &Variable| {
-            let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || *pair.0 == Suffix::Running;
+            let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || matches!(pair.0, Suffix::Running(_));
             (&column.root, column.suffix.len()) == (&own.root, own.suffix.len())
                 && column.suffix.iter().zip(&own.suffix).all(agree)
         };

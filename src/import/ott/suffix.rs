@@ -12,8 +12,8 @@ pub enum Suffix {
     Sign(char),
     /// An index variable, and whether `-1` follows it.
     Index(String, bool),
-    /// The index that the list around it runs through.
-    Running,
+    /// The index that a list around it runs through, by the upper end of that list.
+    Running(Box<Suffix>),
     /// Tells apart the variables that the import adds to a rule.
     Made(usize),
 }
@@ -23,6 +23,12 @@ pub enum Suffix {
 pub struct Bound {
     pub lower: Option<Suffix>,
     pub upper: Suffix,
+}
+
+impl Bound {
+    pub fn running(&self) -> Suffix {
+        Suffix::Running(Box::new(self.upper.clone()))
+    }
 }
 
 /// Each suffix that starts the text, with its length. The empty one is first.

@@ -30,7 +30,8 @@ impl Tree {
             }
             (Tree::List(first), Tree::List(last)) if first.len() == last.len() => {
                 let item = |(first, last): (&Item, &Item)| {
-                    Some(Item { entry: Tree::merged(&first.entry, &last.entry, bound)?, bound: first.bound.clone() })
+                    let entry = Tree::merged(&first.entry, &last.entry, bound).filter(|_| first.bound == last.bound)?;
+                    Some(Item { entry, bound: first.bound.clone() })
                 };
                 first.iter().zip(last).map(item).collect::<Option<_>>().map(Tree::List)
             }
@@ -40,13 +41,13 @@ impl Tree {
     }
 
     /// Makes this index variable the one that runs.
-    pub fn run_through(&mut self, index: &Suffix) {
+    pub fn run_through(&mut self, index: &Suffix, bound: &Bound) {
         match self {
-            Tree::Node(_, children) => children.iter_mut().for_each(|child| child.run_through(index)),
+            Tree::Node(_, children) => children.iter_mut().for_each(|child| child.run_through(index, bound)),
             Tree::List(items) => {
-                items.iter_mut().flat_map(|item| &mut item.entry).for_each(|part| part.run_through(index))
+                items.iter_mut().flat_map(|item| &mut item.entry).for_each(|part| part.run_through(index, bound))
             }
-            Tree::Variable(variable) => variable.run_through(index),
+            Tree::Variable(variable) => variable.run_through(index, bound),
             Tree::Literal(..) => {}
         }
     }
@@ -63,6 +64,12 @@ impl Tree {
             }
             Some(next)
         })
+    }
+
+    /// Those of the lists inside it.
+    pub fn bounds(&self) -> impl Iterator<Item = &Bound> {
+        let items = self.subtrees().flat_map(|tree| if let Tree::List(items) = tree { &items[..] } else { &[] });
+        items.filter_map(|item| item.bound.as_ref())
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &Variable> {

@@ -76,38 +76,36 @@ impl Builder<'_> {
             })
     }
 
-    /// Ott's substitution leaves a name alone where only a name can stand, and a table's has no value then. This
-    /// premise holds where the two agree, and is unknown elsewhere. The sorts and the terms are those of the term, the
-    /// name and the replacement.
-    pub fn substitution_guard(&mut self, sorts: [SortId; 3], terms: &[Term; 3]) -> Option<Term> {
+    /// Ott's substitution leaves a name alone where only a name can stand, and a table's has no value then. If that can
+    /// happen, this judgment gives the result where the two agree, and is unknown elsewhere. The sorts are those of
+    /// the term, the name and the replacement.
+    pub fn guarded_substitution(&mut self, sorts: [SortId; 3]) -> Option<FormId> {
         let (analysis, sorts) = (self.analysis, sorts.map(|sort| self.draft.family(sort)));
-        let is_blocked = !analysis.lost_inside(sorts[0], sorts[1]).is_empty();
-        if is_blocked || !analysis.has_name_slot(sorts[0], sorts[1], sorts[2]) {
+        if !analysis.lost_inside(sorts[0], sorts[1]).is_empty() || !analysis.has_name_slot(sorts[0], sorts[1], sorts[2])
+        {
             return None;
         }
-        let about = "The name is not free where only a name can stand".to_owned();
-        let (guard, is_new) = self.own_judgment("replaceable", &sorts, about);
+        let about = "Substitution, unless the name is free where only a name can stand".to_owned();
+        let (form, is_new) = self.own_judgment("replaced", &[&sorts[..], &sorts[..1]].concat(), about);
         if is_new {
+            self.draft.forms[form].kind = Kind::Judgment(vec![false, false, false, true]);
             let slots: Vec<Term> =
-                self.draft.forms[guard].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
-            let pieces = self.call_pieces("replaces", &sorts);
-            let result = Term::Variable(self.result_slot(sorts[0], &pieces));
+                self.draft.forms[form].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let pieces = self.call_pieces("replaceable", &sorts);
             let test = self.push(Form {
                 is_optional: true,
-                ..Form::new(Kind::Predicate, &self.judgment_name(&["replaces"]), pieces)
+                ..Form::new(Kind::Predicate, &self.judgment_name(&["replaceable"]), pieces)
             });
             let value = Term::Substitution(Box::new([0, 1, 2].map(|slot| slots[slot].clone())), false);
-            let (call, conclusion) = (Term::Form(test, slots.clone()), Term::Form(guard, slots));
-            self.add_rule(Rule::new(test, vec![Term::equation(value, result)], call.clone()), "");
-            let blocked = vec![call.negated(), Term::Form(self.draft.untranslated, Vec::new())];
-            self.add_rule(Rule::new(guard, vec![call], conclusion.clone()), "replaceable");
+            let (call, equation) = (Term::Form(test, slots[..3].to_vec()), Term::equation(value, slots[3].clone()));
+            let (blocked, conclusion) =
+                (vec![call.negated(), Term::Form(self.draft.untranslated, Vec::new())], Term::Form(form, slots));
+            self.add_rule(Rule::new(test, vec![equation.clone()], call), "");
+            self.add_rule(Rule::new(form, vec![equation], conclusion.clone()), "replaced");
             let gaps = vec![(analysis.language.categories[sorts[1]].place, Gap::NameSlot)];
-            self.add_rule(
-                Rule { is_guard: true, gaps, ..Rule::new(guard, blocked, conclusion) },
-                "replaceable_unknown",
-            );
+            self.add_rule(Rule { is_guard: true, gaps, ..Rule::new(form, blocked, conclusion) }, "replaced_unknown");
         }
-        Some(Term::Form(guard, terms.to_vec()))
+        Some(form)
     }
 
     /// `G = G1, x:T, G2` is `x:T in G` where another premise says that `G2` does not declare `x`, or that `G` declares

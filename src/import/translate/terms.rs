@@ -14,11 +14,11 @@ pub struct Translator<'b, 'a> {
     /// The premises that give values to terms: those for inputs, and those for outputs.
     pub hoisted: [Vec<Term>; 2],
     pub is_output: bool,
-    /// The ellipsis that is being written, and the hoisted premises that change with its entries.
-    running: Option<(Bound, End)>,
+    /// The ellipses that are being written, from the outside in, and the hoisted premises that change with the last.
+    running: Vec<(Bound, End)>,
     row: [Vec<Term>; 2],
     /// The terms that premises give values to, each with its ellipsis.
-    pub named: Vec<(Tree, Option<(Bound, End)>)>,
+    pub named: Vec<(Tree, Vec<(Bound, End)>)>,
     made: usize,
     /// Positions among the lost binders.
     pub lost: Vec<usize>,
@@ -36,7 +36,7 @@ impl<'b, 'a> Translator<'b, 'a> {
             names,
             hoisted,
             is_output: false,
-            running: None,
+            running: Vec::new(),
             row,
             named,
             made: 0,
@@ -47,7 +47,7 @@ impl<'b, 'a> Translator<'b, 'a> {
     }
 
     pub fn variable(&mut self, variable: &Variable) -> Result<Term, Gap> {
-        self.names.name(&self.builder.draft.spelling, variable, self.running.as_ref()).map(Term::Variable)
+        self.names.name(&self.builder.draft.spelling, variable, &self.running).map(Term::Variable)
     }
 
     fn made(&mut self, sort: SortId, suffix: Vec<Suffix>) -> Result<Term, Gap> {
@@ -80,7 +80,7 @@ impl<'b, 'a> Translator<'b, 'a> {
             _ => (self.builder.draft.family(element.category().ok_or(Gap::ForeignEntry)?), self.term(child)),
         };
         match term {
-            Err(cause) if self.is_lenient && self.running.is_none() => {
+            Err(cause) if self.is_lenient && self.running.is_empty() => {
                 self.left_out.get_or_insert(cause);
                 self.fresh(sort)
             }
@@ -130,10 +130,11 @@ impl<'b, 'a> Translator<'b, 'a> {
         if let Some(term) = self.substitution_of_all(id, children)? {
             return Ok(term);
         }
-        if let Some(term) = self.substitution(id, children).or_else(|| self.coded(tree, id, children).transpose()) {
+        if let Some(term) = self.substitution(tree, id, children).or_else(|| self.coded(tree, id, children).transpose())
+        {
             return term;
         }
-        self.hoist(tree, id, children)
+        self.hoist(tree, analysis.roles.family[production.category], |this, result| this.relation(id, children, result))
     }
 
     /// Whether a meta production without code is guessed to be a substitution.
@@ -143,7 +144,7 @@ impl<'b, 'a> Translator<'b, 'a> {
             && analysis.shapes(id, children).iter().any(|(shape, _)| shape.substitution().is_some())
     }
 
-    fn substitution(&mut self, id: ProductionId, children: &[Tree]) -> Option<Result<Term, Gap>> {
+    fn substitution(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Option<Result<Term, Gap>> {
         let analysis = self.builder.analysis;
         let mut shapes = analysis.shapes(id, children).into_iter().filter(|_| self.is_substitution(id, children));
         let (slots, shape, children) =
@@ -155,9 +156,11 @@ impl<'b, 'a> Translator<'b, 'a> {
         let [term, name, value] = slots.map(|slot| self.term(children[slot]));
         Some(term.and_then(|term| {
             let terms = [term, name?, value?];
-            let guard = self.builder.substitution_guard(slots.map(|slot| sorts[slot]), &terms);
-            self.add_hoisted(children.iter().any(|child| runs(child)), guard);
-            Ok(Term::Substitution(Box::new(terms), has_slash))
+            let Some(form) = self.builder.guarded_substitution(slots.map(|slot| sorts[slot])) else {
+                return Ok(Term::Substitution(Box::new(terms), has_slash));
+            };
+            let premise = |_: &mut Self, result| Ok(Term::Form(form, terms.into_iter().chain([result]).collect()));
+            self.hoist(tree, self.builder.draft.family(sorts[slots[0]]), premise)
         }))
     }
 
@@ -211,8 +214,8 @@ impl<'b, 'a> Translator<'b, 'a> {
 
     /// The number of a tree among those that have metavariables made for them, and whether it is new here.
     fn number(&mut self, tree: &Tree) -> (usize, bool) {
-        let key = (tree.clone(), self.running.clone().filter(|_| runs(tree)));
-        let bound = |key: &(Tree, Option<(Bound, End)>)| key.1.as_ref().map(|(bound, _)| bound.clone());
+        let key = (tree.clone(), if runs(tree) { self.running.clone() } else { Vec::new() });
+        let bound = |key: &(Tree, Vec<(Bound, End)>)| key.1.iter().map(|(bound, _)| bound.clone()).collect::<Vec<_>>();
         let number =
             self.named.iter().position(|own| own.0 == key.0 && bound(own) == bound(&key)).unwrap_or(self.named.len());
         let is_new = !self.named.contains(&key);
@@ -224,9 +227,11 @@ impl<'b, 'a> Translator<'b, 'a> {
     pub fn name_unknowns(&mut self, tree: &Tree, case: &mut Case) -> Result<bool, Gap> {
         let ((number, is_new), mut names) = (self.number(tree), Vec::new());
         for (position, &(_, sort)) in case.unknowns.iter().enumerate() {
-            let suffix =
-                [number, position + 1].map(Suffix::Made).into_iter().chain(runs(tree).then_some(Suffix::Running));
-            names.extend(self.made(sort, suffix.collect())?.variable().map(str::to_owned));
+            names.extend(
+                self.made_for(tree, sort, [number, position + 1].map(Suffix::Made).into())?
+                    .variable()
+                    .map(str::to_owned),
+            );
         }
         case.rename(&names);
         self.lost.append(&mut case.lost);
@@ -245,15 +250,26 @@ impl<'b, 'a> Translator<'b, 'a> {
         Ok(Term::Form(self.builder.relation(id), slots))
     }
 
-    fn hoist(&mut self, tree: &Tree, id: ProductionId, children: &[Tree]) -> Result<Term, Gap> {
-        let (analysis, (number, is_new)) = (self.builder.analysis, self.number(tree));
-        let suffix = [Suffix::Made(number)].into_iter().chain(runs(tree).then_some(Suffix::Running)).collect();
-        let result = self.made(analysis.roles.family[analysis.language.productions[id].category], suffix)?;
+    /// A metavariable for the value of a tree, with the premise that gives it.
+    fn hoist(
+        &mut self,
+        tree: &Tree,
+        sort: SortId,
+        premise: impl FnOnce(&mut Self, Term) -> Result<Term, Gap>,
+    ) -> Result<Term, Gap> {
+        let (number, is_new) = self.number(tree);
+        let result = self.made_for(tree, sort, vec![Suffix::Made(number)])?;
         if is_new {
-            let premise = self.relation(id, children, result.clone())?;
+            let premise = premise(self, result.clone())?;
             self.add_hoisted(runs(tree), [premise]);
         }
         Ok(result)
+    }
+
+    /// It changes with the entries of the lists around it, if the tree does.
+    fn made_for(&mut self, tree: &Tree, sort: SortId, mut suffix: Vec<Suffix>) -> Result<Term, Gap> {
+        suffix.extend(self.running.iter().filter(|_| runs(tree)).map(|(bound, _)| bound.running()));
+        self.made(sort, suffix)
     }
 
     /// The premises that `write` gives, after those that give values to their terms.
@@ -294,17 +310,19 @@ impl<'b, 'a> Translator<'b, 'a> {
 
     /// What `write` gives for the first entry of an ellipsis and for the last.
     pub fn both_ends<T>(&mut self, bound: &Bound, write: impl Fn(&mut Self) -> Result<T, Gap>) -> Result<[T; 2], Gap> {
-        if let Some(cause) = self.names.tangle.clone().or(self.running.as_ref().map(|_| Gap::NestedDots)) {
-            return Err(cause);
-        }
+        self.names.tangle.clone().map_or(Ok(()), Err)?;
+        let outer = std::mem::take(&mut self.row);
         let [(first, above), (last, below)] = [End::First, End::Last].map(|end| {
-            self.running = Some((bound.clone(), end));
-            (write(self), std::mem::take(&mut self.row))
+            self.running.push((bound.clone(), end));
+            let written = (write(self), std::mem::take(&mut self.row));
+            self.running.pop();
+            written
         });
-        self.running = None;
+        self.row = outer;
         let ends = [first?, last?];
         for (side, (above, below)) in above.into_iter().zip(below).enumerate() {
-            self.hoisted[side].extend(in_step(above, below)?);
+            let all = if self.running.is_empty() { &mut self.hoisted } else { &mut self.row };
+            all[side].extend(in_step(above, below)?);
         }
         Ok(ends)
     }
@@ -386,18 +404,15 @@ fn items_of(tree: &Tree) -> &[Item] {
 
 /// Whether it changes from entry to entry of a list around it. Dots inside it have an index of their own.
 fn runs(tree: &Tree) -> bool {
-    match tree {
-        Tree::Variable(variable) => variable.suffix.contains(&Suffix::Running),
-        Tree::Node(_, children) => children.iter().any(runs),
-        Tree::List(items) => items.iter().filter(|item| item.bound.is_none()).flat_map(|item| &item.entry).any(runs),
-        Tree::Literal(..) => false,
-    }
+    let inner: Vec<Suffix> = tree.bounds().map(Bound::running).collect();
+    tree.variables().flat_map(|own| &own.suffix).any(|part| matches!(part, Suffix::Running(_)) && !inner.contains(part))
 }
 
-/// Each premise for the first entry, dots, and the same for the last. One that is the same for both would be asked
-/// even of an empty list.
+/// Each premise or run of premises for the first entry, dots, and the same for the last. One that is the same for both
+/// would be asked even of an empty list.
 pub fn in_step(first: Vec<Term>, last: Vec<Term>) -> Result<Vec<Term>, Gap> {
-    let run = |(first, last): (Term, Term)| (first != last).then(|| [first, Term::dots(), last]);
-    let runs: Option<Vec<_>> = first.into_iter().zip(last).map(run).collect();
+    let is_joined = |before: &Term, after: &Term| [before, after].contains(&&Term::dots());
+    let run = |(first, last): (&[Term], &[Term])| (first != last).then(|| [first, &[Term::dots()], last].concat());
+    let runs: Option<Vec<_>> = first.chunk_by(is_joined).zip(last.chunk_by(is_joined)).map(run).collect();
     runs.map(|runs| runs.concat()).ok_or(Gap::NoIndex)
 }

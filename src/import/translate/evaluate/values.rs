@@ -155,10 +155,15 @@ impl<'a> Evaluator<'_, 'a> {
             return Err(Stop::Unread);
         }
         let terms = [self.term(values[0], within)?, self.term(values[1], name)?, self.term(values[2], replacement)?];
-        self.premises.extend(self.builder.substitution_guard([within, name, replacement], &terms));
         self.lost.extend(analysis.lost_inside(within, name));
         let family = self.builder.draft.family(within);
-        Ok(self.known(Term::Substitution(Box::new(terms), false), family))
+        let Some(form) = self.builder.guarded_substitution([within, name, replacement]) else {
+            return Ok(self.known(Term::Substitution(Box::new(terms), false), family));
+        };
+        let result = self.unknown(Some(family));
+        let slots = terms.into_iter().chain([self.term(&result, family)?]).collect();
+        self.premises.push(Term::Form(form, slots));
+        Ok(result)
     }
 
     /// In code, the first replacement for a name counts.
