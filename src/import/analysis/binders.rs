@@ -1,5 +1,6 @@
 //! The binders that a table loses: those that Ott declares in a way that it lacks, and those left undeclared.
 
+use super::patterns::Patterns;
 use super::roles::Roles;
 use crate::import::messages::Problem;
 use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, Language, Production, ProductionId};
@@ -16,24 +17,29 @@ pub struct LostBinder {
     pub warning: Remark,
 }
 
-pub fn lost_binders(language: &Language, roles: &Roles) -> Vec<LostBinder> {
+pub fn lost_binders(language: &Language, roles: &Roles, patterns: &Patterns) -> Vec<LostBinder> {
     let mut lost = Vec::new();
     for (id, production) in language.productions.iter().enumerate() {
         let other = production.binders.iter().find_map(|binder| match binder {
-            Binder::Other(mentioned, place) => Some((mentioned, *place)),
+            Binder::Other { mentioned, place, .. } => Some((mentioned, *place)),
             Binder::Simple(..) => None,
         });
-        if let Some((mentioned, place)) = other.filter(|_| roles.original(id) == id) {
+        if let Some((mentioned, place)) =
+            other.filter(|_| roles.original(id) == id && patterns.binds_in(id).next().is_none())
+        {
             let message = Problem::LostBinder(production.written());
             let (names, warning) = (names_in(language, mentioned), place.remark(message));
             lost.push(LostBinder { production: id, names, is_declared: true, blocks_substitution: true, warning });
         }
     }
-    for (id, production) in roles.forms(language).filter(|(_, production)| production.binders.is_empty()) {
+    for (id, production) in
+        roles.forms(language).filter(|&(id, own)| own.binders.is_empty() && patterns.declared_by(id).is_none())
+    {
         let Some((name, specification)) = seeming_binder(language, roles, production) else { continue };
         // An author who declares other binders for these names may well mean none here.
-        let blocks_substitution =
-            !is_declared_bound(language, name) && lost.iter().all(|own| !own.is_declared || !own.names.contains(&name));
+        let blocks_substitution = !is_declared_bound(language, name)
+            && !patterns.names.contains(&name)
+            && lost.iter().all(|own| !own.is_declared || !own.names.contains(&name));
         let problem = if blocks_substitution { Problem::SeemingOnlyBinder } else { Problem::SeemingBinder };
         let warning = production.place.remark(problem(production.written(), specification));
         lost.push(LostBinder { production: id, names: vec![name], is_declared: false, blocks_substitution, warning });

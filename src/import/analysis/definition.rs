@@ -3,6 +3,7 @@
 use super::binders::{LostBinder, is_declared_bound, lost_binders};
 use super::conventions::{self, Precedence};
 use super::idioms::Shape;
+use super::patterns::Patterns;
 use super::roles::{Role, Roles};
 use crate::import::code::{Code, are_slots};
 use crate::import::ott::{CategoryId, Document, Element, Language, Parsed, Production, ProductionId, Tree};
@@ -13,6 +14,7 @@ pub struct Analysis {
     pub code: Code,
     pub roles: Roles,
     pub precedences: Vec<Option<Precedence>>,
+    pub patterns: Patterns,
     pub lost: Vec<LostBinder>,
     pub parsed: Parsed,
 }
@@ -23,9 +25,11 @@ impl Analysis {
             Document::read(sources).and_then(|document| Language::new(&document)).map_err(|error| vec![error])?;
         let mut code = Code::new(&language);
         let mut roles = Roles::new(&language, &code).map_err(|error| vec![error])?;
-        let lost = lost_binders(&language, &roles);
+        let patterns = Patterns::new(&language, &roles);
+        let lost = lost_binders(&language, &roles, &patterns);
         roles.find_integers(&language, &code, |name| {
             is_declared_bound(&language, name)
+                || patterns.names.contains(&name)
                 || lost.iter().any(|binder| binder.names.contains(&name))
                 || language.substitutions.iter().any(|own| own.names == name)
         });
@@ -39,7 +43,7 @@ impl Analysis {
         code.read_productions(&language);
         roles.roles.resize(language.productions.len(), Role::Formula);
         precedences.resize(language.productions.len(), None);
-        Ok(Analysis { language, code, roles, precedences, lost, parsed })
+        Ok(Analysis { language, code, roles, precedences, patterns, lost, parsed })
     }
 
     /// The production that a tree has at its top, and its children, inside any parentheses.
@@ -95,7 +99,17 @@ impl Analysis {
         let has_one = |(id, own): (ProductionId, &Production)| {
             let copies = || (0..roles.roles.len()).filter(|&other| roles.original(other) == id);
             let captures = (0..own.elements.len()).any(|slot| self.has_hole(id, slot));
-            let is_bound = |slot: usize| !captures && copies().any(|copy| language.productions[copy].binds(slot));
+            // In a pattern, the slots are counted without a list that it extends.
+            let shift = usize::from(roles.is_list(own.category) && own.slots().count() > 1);
+            let is_declared = |slot: usize| {
+                self.patterns.declared_by(id).is_some_and(|all| all.iter().any(|own| own + shift == slot))
+            };
+            let is_bound = |slot: usize| {
+                let is_list = self.patterns.binds_in(id).any(|own| own.0 == slot);
+                is_list
+                    || is_declared(slot)
+                    || (!captures && copies().any(|copy| language.productions[copy].binds(slot)))
+            };
             let is_variable = own.elements.len() == 1 && roles.family[own.category] == roles.family[terms];
             matches!(roles.roles[id], Role::Form | Role::ListPart(_))
                 && reached[roles.family[own.category]]

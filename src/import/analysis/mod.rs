@@ -7,6 +7,7 @@ mod conventions;
 mod definition;
 mod idioms;
 mod lists;
+mod patterns;
 mod roles;
 
 pub use binders::LostBinder;

@@ -73,6 +73,8 @@ pub struct Form {
     pub mark: Option<String>,
     pub precedence: Option<Precedence>,
     pub binds: Vec<(usize, usize)>,
+    /// If it is a pattern, the slots that hold its names.
+    pub declares: Option<Vec<usize>>,
     pub latex: Option<String>,
     /// How Ott sets it without a hom.
     pub plain_latex: Option<String>,
@@ -141,6 +143,7 @@ impl Form {
             mark: None,
             precedence: None,
             binds,
+            declares: None,
             latex: None,
             plain_latex: None,
             about,

@@ -44,6 +44,13 @@ impl Variable {
         self.suffix.iter_mut().filter(|part| *part == index).for_each(|part| *part = bound.running());
     }
 
+    /// Whether it is that variable, with any index in place of one that runs.
+    pub fn is_instance_of(&self, column: &Variable) -> bool {
+        let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || matches!(pair.0, Suffix::Running(_));
+        (&column.root, column.suffix.len()) == (&self.root, self.suffix.len())
+            && column.suffix.iter().zip(&self.suffix).all(agree)
+    }
+
     pub fn runs(&self) -> bool {
         self.suffix.iter().any(|part| matches!(part, Suffix::Running(_)))
     }
@@ -93,6 +100,8 @@ pub struct Production {
     /// Flagged `M` or `S`.
     pub is_meta: bool,
     pub binders: Vec<Binder>,
+    /// The names that each auxiliary function gives for it.
+    pub auxiliaries: Vec<(String, Option<Vec<Collected>>)>,
     /// The metavariables that its auxiliary functions collect.
     pub collects: Vec<CategoryId>,
     /// It has `names` or `distinctnames`.
@@ -104,9 +113,17 @@ pub struct Production {
 pub enum Binder {
     /// The slot of a metavariable, and that of its scope.
     Simple(usize, usize),
-    /// It binds a list, a nonterminal or what an auxiliary function collects, or names what the production lacks.
-    /// These are the sorts that it mentions.
-    Other(Vec<CategoryId>, Place),
+    /// It binds a list, a nonterminal or what an auxiliary function collects. `None` stands for what the production
+    /// lacks, and `mentioned` are the sorts in the specification.
+    Other { names: Option<Vec<Collected>>, scope: Option<usize>, mentioned: Vec<CategoryId>, place: Place },
+}
+
+/// Some names in a binding specification: `x`, `x1 .. xn`, `f(p)` or `f(p1 .. pn)`.
+pub struct Collected {
+    pub slot: usize,
+    /// If that slot is a list, a slot of its entries.
+    pub column: Option<usize>,
+    pub function: Option<String>,
 }
 
 /// Where the first production cannot stand directly inside the second.
@@ -159,6 +176,13 @@ pub struct Language {
     /// Ott lets sorts share a root. The one that it is most likely to mean is first.
     pub(super) by_root: FxHashMap<String, Vec<CategoryId>>,
     pub(super) by_name: FxHashMap<String, ProductionId>,
+}
+
+impl Repeated {
+    /// The slots of an entry that are no lists.
+    pub fn columns(&self) -> impl Iterator<Item = &Variable> {
+        self.entry.iter().filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None })
+    }
 }
 
 impl Element {

@@ -1,7 +1,9 @@
 //! What the words of a production stand for: terminals, slots and lists, and the names that it binds.
 
 use super::document::Written;
-use super::language::{Binder, CategoryKind, Element, Language, Production, ProductionId, Repeated, Variable};
+use super::language::{
+    Binder, CategoryKind, Collected, Element, Language, Production, ProductionId, Repeated, Variable,
+};
 use super::scanner::Word;
 use super::suffix::{Bound, Suffix};
 use crate::import::messages::Problem;
@@ -77,20 +79,11 @@ impl Language {
             return None;
         }
         let variables: Vec<Variable> = words.filter_map(|word| self.variable(word)).filter(is_entry).collect();
-        let is_instance = |column: &Variable, own: &Variable| {
-            let agree = |pair: (&Suffix, &Suffix)| pair.0 == pair.1 || matches!(pair.0, Suffix::Running(_));
-            (&column.root, column.suffix.len()) == (&own.root, own.suffix.len())
-                && column.suffix.iter().zip(&own.suffix).all(agree)
-        };
         let is_it = |element: &Element| {
             let Element::List(list) = element else { return false };
-            let columns: Vec<&Variable> = list
-                .entry
-                .iter()
-                .filter_map(|own| if let Element::Slot(slot) = own { Some(slot) } else { None })
-                .collect();
+            let columns: Vec<&Variable> = list.columns().collect();
             variables.len() == columns.len() * if text.contains("</") { 1 } else { 2 }
-                && columns.iter().cycle().zip(&variables).all(|(column, own)| is_instance(column, own))
+                && columns.iter().cycle().zip(&variables).all(|(column, own)| own.is_instance_of(column))
         };
         production.slots().position(is_it)
     }
@@ -99,6 +92,12 @@ impl Language {
     pub(super) fn annotate(&mut self, id: ProductionId, written: &Written) -> Checked<()> {
         self.productions[id].homs.0.extend(written.homs.0.iter().cloned());
         for tokens in &written.bindings {
+            if let [function, sign, names @ ..] = &tokens[..]
+                && sign.is("=")
+            {
+                let names = self.collected(id, names);
+                self.productions[id].auxiliaries.push((function.text.clone(), names));
+            }
             let mut rest = &tokens[..];
             while let Some((first, after)) = rest.split_first() {
                 rest = after;
@@ -132,7 +131,32 @@ impl Language {
         let is_union = names.iter().skip(1).step_by(2).all(|word| word.is("union"));
         let binders = names.iter().step_by(2).map(simple).collect::<Option<Vec<_>>>().filter(|_| is_union);
         let mentioned = names.iter().filter_map(|word| self.variable(&word.text)).map(|variable| variable.category);
-        binders.unwrap_or_else(|| vec![Binder::Other(mentioned.collect(), Place { end: scope.place.end, ..start })])
+        let (place, scope) = (Place { end: scope.place.end, ..start }, slot(scope).map(|own| own.0));
+        binders.unwrap_or_else(|| {
+            vec![Binder::Other { names: self.collected(id, names), scope, mentioned: mentioned.collect(), place }]
+        })
+    }
+
+    /// The parts of a union of names.
+    fn collected(&self, id: ProductionId, words: &[Word]) -> Option<Vec<Collected>> {
+        let part = |words: &[Word]| {
+            let (function, words) = match words {
+                [function, open, rest @ ..] if open.is("(") && !function.is("(") => (Some(function.text.clone()), rest),
+                _ => (None, words),
+            };
+            let variable = words.iter().find_map(|word| self.variable(&word.text))?;
+            let is_list = words.iter().any(|word| dots(word).is_some() || word.is("</"));
+            let find = |(slot, element): (usize, &Element)| match element {
+                Element::Slot(own) if !is_list && *own == variable => Some((slot, None)),
+                Element::List(list) if is_list => {
+                    Some((slot, Some(list.columns().position(|own| variable.is_instance_of(own))?)))
+                }
+                _ => None,
+            };
+            let (slot, column) = self.productions[id].slots().enumerate().find_map(find)?;
+            Some(Collected { slot, column, function })
+        };
+        words.split(|word| word.is("union")).filter(|words| !words.iter().any(|word| word.is("{}"))).map(part).collect()
     }
 }
 

@@ -102,7 +102,10 @@ impl<'a> Builder<'a> {
         let (production, form) = (&language.productions[id], &self.draft.forms[self.forms[&id]]);
         let is_left_out = |slot: usize| {
             form.binds.iter().any(|bind| bind.0 == slot)
-                && form.slots().nth(slot).is_some_and(|own| language.is_nameless(own.0))
+                && form
+                    .slots()
+                    .nth(slot)
+                    .is_some_and(|own| own.0 < language.categories.len() && language.is_nameless(own.0))
         };
         let slots = (0..production.slots().count()).filter(|&slot| !is_left_out(slot)).map(Expr::Slot).collect();
         let suffix = if is_nameless_variable(language, production) { "_f" } else { "" };
@@ -240,6 +243,10 @@ impl<'a> Builder<'a> {
                 form.binds.push((name, scope));
             }
         }
+        if matches!(form.kind, Kind::Term(_)) {
+            form.binds.extend(self.analysis.patterns.binds_in(id));
+            form.declares = self.analysis.patterns.declared_by(id).map(<[_]>::to_vec);
+        }
         form.latex = latex::template(language, production);
         form.plain_latex =
             latex::plain_template(language, &production.elements).filter(|code| is_term && !code.is_empty());
@@ -294,6 +301,7 @@ impl<'a> Builder<'a> {
             }
             None => {
                 let form = self.push(Form::new(Kind::Entry(id, None), "entry", pieces));
+                self.declare(form, self.analysis.patterns.declared_in(&self.analysis.roles, list));
                 self.entries.push((id, list.entry.clone(), form));
                 self.patterns.extend(Expr::tuple((0..sorts.len()).map(Expr::Slot)).map(|pattern| (form, pattern)));
                 Class::List(List {

@@ -58,6 +58,7 @@ impl Builder<'_> {
                         _ => None,
                     };
                     let form = self.push(form);
+                    self.declare(form, self.analysis.patterns.declared_by(id));
                     self.entries.push((list, entry, form));
                     self.add_patterns(id, form, &arguments);
                 }
@@ -93,6 +94,7 @@ impl Builder<'_> {
             |&inner: &ProductionId| roles.roles[inner] == Role::Form && language.productions[inner].binders.is_empty();
         let is_alone = roles.family.iter().filter(|&&family| family == roles.family[sort]).count() == 1;
         if !is_alone
+            || self.analysis.patterns.functions.iter().any(|own| own.0 == sort)
             || roles.opaque.contains(&sort)
             || roles.missing.iter().any(|own| own.0 == sort)
             || !own.iter().all(is_plain)
@@ -108,6 +110,22 @@ impl Builder<'_> {
         };
         own.retain(|&inner| !has_twin || parsed.trees().flat_map(Tree::subtrees).any(|tree| has(tree, inner)));
         Some(own).filter(|own| !own.is_empty())
+    }
+
+    /// Gives an entry the slots that hold the names which a binder over its list binds.
+    pub fn declare(&mut self, entry: FormId, slots: Option<&[usize]>) {
+        let is_name = |slot: usize| {
+            self.draft.forms[entry]
+                .slots()
+                .nth(slot)
+                .is_some_and(|own| matches!(self.draft.sorts[own.0].class, Class::Names))
+        };
+        match (slots, self.draft.forms[entry].sort()) {
+            (Some(&[slot]), Some(list)) if is_name(slot) => {
+                self.draft.forms[entry].kind = Kind::Entry(list, Some(slot))
+            }
+            _ => self.draft.forms[entry].declares = slots.map(<[_]>::to_vec),
+        }
     }
 
     /// The slot of the name that an entry is about, and its sort.
@@ -126,7 +144,11 @@ impl Builder<'_> {
     fn add_keys(&mut self, list: SortId) {
         let mut declared = Vec::new();
         for entry in self.draft.forms_of(list).map(|(entry, _)| entry).collect::<Vec<_>>() {
-            if let Some((slot, sort)) = self.key(entry).filter(|(_, sort)| !declared.contains(sort)) {
+            if let Some((slot, sort)) = self.key(entry).filter(|(_, sort)| {
+                !declared.contains(sort)
+                    && self.draft.forms[entry].declares.is_none()
+                    && matches!(self.draft.forms[entry].kind, Kind::Entry(_, None))
+            }) {
                 self.draft.forms[entry].kind = Kind::Entry(list, Some(slot));
                 declared.push(sort);
             }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::builder::Builder;
-use crate::import::draft::{Draft, FormId, Kind, Part, Phrase, Rule, SortId, Term, variables};
+use crate::import::draft::{Class, Draft, FormId, Kind, Part, Phrase, Rule, SortId, Term, variables};
 use crate::import::messages::Gap;
 
 pub fn add_all(builder: &mut Builder<'_>) {
@@ -128,7 +128,7 @@ fn compared(builder: &Builder<'_>, rule: &Rule) -> Vec<SortId> {
 fn scopes<'t>(draft: &Draft, term: &'t Term, name: &str) -> Vec<&'t Term> {
     match term {
         Term::Form(form, slots) => {
-            let binds = draft.forms[*form].binds.iter().filter(|bind| slots[bind.0].variable() == Some(name));
+            let binds = draft.forms[*form].binds.iter().filter(|bind| slots[bind.0].has(name));
             binds.map(|bind| &slots[bind.1]).collect()
         }
         Term::Substitution(parts, _) if parts[1].variable() == Some(name) => vec![&parts[0]],
@@ -167,15 +167,22 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
         let is_free = Term::BuiltIn("_ in fv(_)", [bound, name].map(|own| Term::Variable(own.to_owned())).into());
         let other = variables::unused(name.to_owned(), |own| rule.phrases().any(|phrase| phrase.term.has(own)));
         let general = renamed_outside(draft, conclusion, bound, [name, &other]);
-        let may_escape = !analysis.language.is_nameless(names)
+        let is_pattern = analysis.patterns.functions.iter().any(|own| own.0 == draft.family(names));
+        let holds = |names: &SortId| analysis.roles.reach(&analysis.language, sort)[*names];
+        let may_escape = analysis.code.types.len() > names
+            && !analysis.language.is_nameless(names)
             && ![bound, name].iter().any(|own| in_ellipses.contains(own))
             && sort != names
             && draft.list(sort).is_none()
-            && analysis.roles.reach(&analysis.language, sort)[names]
+            && if is_pattern {
+                inside.contains(&name) && analysis.patterns.names.iter().any(holds)
+            } else {
+                matches!(draft.sorts[names].class, Class::Names) && holds(&names)
+            }
             && general != *conclusion
             && (inside.contains(&name) || (!is_input(name) && rule.premises.iter().any(meets)))
             && rule.premises.iter().all(|own| own.term != is_free.negated());
-        may_escape.then_some((is_free, general))
+        may_escape.then_some((Some(is_free).filter(|_| !is_pattern), general))
     };
     let bound = conclusion
         .variables()
@@ -185,7 +192,7 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
     let mut premises: Vec<Term> = rule.premises.iter().map(|own| own.term.clone()).collect();
     // With several ways to escape, the rule stands for all of them by saying nothing.
     let conclusion = if found.all(|other| other.0 == is_free) {
-        premises.push(is_free);
+        premises.extend(is_free);
         general
     } else {
         premises.clear();

@@ -252,6 +252,9 @@ impl Page<'_> {
         let binds: Vec<String> =
             binders.map(|slot| format!("{}: {}", quoted(names[slot]), quoted_all(scopes(slot)))).collect();
         fields.extend((!binds.is_empty()).then(|| format!("binds: {{{}}}", binds.join(", "))));
+        let declared =
+            form.declares.iter().map(|slots| slots.iter().map(|&slot| names[slot]).collect::<Vec<_>>().join(" "));
+        fields.extend(declared.map(|names| format!("declares: {}", quoted(&names))));
         match &form.kind {
             &Kind::Entry(_, Some(key)) => fields.push(format!("declares: {}", quoted(names[key]))),
             Kind::Sugar(_, meaning) if self.detail != Detail::Grammar => {
