@@ -286,3 +286,34 @@ fn a_rule_that_is_too_large_is_blocked() {
         assert!(import.summary().contains("12 rules read, 11 run, 1 blocked"), "{}", import.summary());
     }
 }
+
+/// Without the marks of a comment, each place of the extension is an amendment that loads.
+#[test]
+fn the_extension_has_a_place_for_each_missing_thing() {
+    for name in ["records", "bounded", "paper"] {
+        let import = import(&[name]);
+        let extension = import.extension();
+        assert_eq!(extension.matches("// Amend(").count(), import.summary().matches("  frees ").count());
+        let filled = extension.replace("\n        // ", "\n        ");
+        let is_missing = |finding: &derive::Diagnostic| finding.message().contains("has no rules") && !finding.message().contains("untranslated");
+        assert!(crate::support::load(extension).check().iter().any(is_missing), "{name}");
+        assert!(!crate::support::load(&filled).check().iter().any(is_missing), "{name}");
+    }
+}
+
+#[test]
+fn latex_keeps_the_homs_and_compiles() {
+    let folder = Folder::new().with("t.ott", text("typeset"));
+    let document = folder.derive(&["rules", "--system", "t.ott", "--format", "latex", "--standalone"]).out;
+    let (preamble, _) = document.split_once(r"\begin{document}").unwrap();
+    assert!(preamble.contains("\n\\newcommand{\\delayed}") && preamble.contains(r"\providecommand{\elsewhere}"), "{preamble}");
+    for code in [r"\sigma", r"\mathsf{{x}}", r"\rightsquigarrow}^{*}", r"\triangleright", r"\diamond\ "] {
+        assert!(document.contains(code), "{code} is not in {document}");
+    }
+    let fragment = folder.derive(&["rules", "--system", "t.ott", "--format", "latex"]).out;
+    assert!(fragment.contains("%preamble \\newcommand{\\delayed}"), "{fragment}");
+    if has_program("pdflatex") {
+        let run = folder.with("t.tex", &document).run("pdflatex", &["-halt-on-error", "-draftmode", "t.tex"]);
+        assert_eq!(run.status, 0, "{}", run.out);
+    }
+}
