@@ -159,7 +159,7 @@ fn idioms_mean_what_they_say_and_the_rest_is_unknown() {
         Any ~ A:  underivable
         A * Any ~ A * Any:  unknown
         A * A ~ B * B:  unknown
-        all A. A ~ Any:  unknown
+        all A. A ~ Any:  underivable
         A ~ Any:  unknown
     "#]]
     .assert_eq(&outcomes(&extended(&["bounded"], ""), &goals));
