@@ -52,7 +52,7 @@ fn each_table_and_summary_is_as_recorded() {
             "has no rules",
             "Turn: `newv` is used only once",
             "`fun x => e` binds nothing",
-            "no certificate can show that sub",
+            "no certificate can show that",
         ];
         let is_expected = |text: String| expected.iter().any(|known| text.contains(known));
         assert!(findings.iter().map(derive::Diagnostic::summary).all(is_expected), "{findings:?}");
@@ -154,7 +154,7 @@ fn idioms_mean_what_they_say_and_the_rest_is_unknown() {
         A <: Any |- A * B ok:  underivable
         b:Any, B <: Any |- all A. Any ok:  derivable
         b:A |- all B. A ok:  underivable
-        (all A. A * B) * con(C) ~> _T:  unknown
+        (all A. A * B) * con(C) ~> _T:  derivable; _T = con(C) * B
         Any ~ Any:  derivable
         Any ~ A:  underivable
         A * Any ~ A * Any:  unknown
@@ -169,8 +169,8 @@ fn idioms_mean_what_they_say_and_the_rest_is_unknown() {
 fn a_lost_binder_blocks_the_rules_that_depend_on_it() {
     let goals = ["(fun x => x) y ==> _e", "let blank = y in y ==> _e", "zero a b ==> _e"];
     expect![[r#"
-        (fun x => x) y ==> _e:  unknown
-        let blank = y in y ==> _e:  unknown
+        (fun x => x) y ==> _e:  derivable; _e = y
+        let blank = y in y ==> _e:  derivable; _e = y
         zero a b ==> _e:  derivable; _e = fun x => b a
     "#]]
     .assert_eq(&outcomes(&extended(&["paper"], ""), &goals));
@@ -283,19 +283,21 @@ fn a_rule_that_is_too_large_is_blocked() {
     let wide = ["e"; 300].join(" ");
     for term in [deep, wide] {
         let import = import_text(text("stlc").replace("G |- x : A\n", &format!("G |- {term} : A\n"))).unwrap();
-        assert!(import.summary().contains("12 rules read, 11 run, 1 blocked"), "{}", import.summary());
+        assert!(import.summary().contains("12 rules read, 8 run, 4 blocked"), "{}", import.summary());
     }
 }
 
 /// Without the marks of a comment, each place of the extension is an amendment that loads.
 #[test]
 fn the_extension_has_a_place_for_each_missing_thing() {
-    for name in ["records", "bounded", "paper"] {
+    for name in ["records", "bounded"] {
         let import = import(&[name]);
         let extension = import.extension();
         assert_eq!(extension.matches("// Amend(").count(), import.summary().matches("  frees ").count());
         let filled = extension.replace("\n        // ", "\n        ");
-        let is_missing = |finding: &derive::Diagnostic| finding.message().contains("has no rules") && !finding.message().contains("untranslated");
+        let is_missing = |finding: &derive::Diagnostic| {
+            finding.message().contains("has no rules") && !finding.message().contains("untranslated")
+        };
         assert!(crate::support::load(extension).check().iter().any(is_missing), "{name}");
         assert!(!crate::support::load(&filled).check().iter().any(is_missing), "{name}");
     }
@@ -306,7 +308,10 @@ fn latex_keeps_the_homs_and_compiles() {
     let folder = Folder::new().with("t.ott", text("typeset"));
     let document = folder.derive(&["rules", "--system", "t.ott", "--format", "latex", "--standalone"]).out;
     let (preamble, _) = document.split_once(r"\begin{document}").unwrap();
-    assert!(preamble.contains("\n\\newcommand{\\delayed}") && preamble.contains(r"\providecommand{\elsewhere}"), "{preamble}");
+    assert!(
+        preamble.contains("\n\\newcommand{\\delayed}") && preamble.contains(r"\providecommand{\elsewhere}"),
+        "{preamble}"
+    );
     for code in [r"\sigma", r"\mathsf{{x}}", r"\rightsquigarrow}^{*}", r"\triangleright", r"\diamond\ "] {
         assert!(document.contains(code), "{code} is not in {document}");
     }

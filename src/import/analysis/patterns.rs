@@ -54,6 +54,11 @@ impl Patterns {
                 Binder::Other { names, scope, .. } => {
                     let scope = (*scope)?;
                     for slot in self.collect(language, roles, id, names.as_ref()?)? {
+                        // A table refuses a binder that can hold no name.
+                        let sorts = language.productions[id].slots().nth(slot)?.categories();
+                        let has_names =
+                            |&sort: &CategoryId| self.names.iter().any(|&names| roles.reach(language, sort)[names]);
+                        sorts.iter().any(has_names).then_some(())?;
                         self.binds.push((id, slot, scope));
                         binds.push((slot, scope));
                     }
