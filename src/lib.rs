@@ -27,6 +27,7 @@
 #![warn(missing_docs)]
 
 mod engine;
+mod export;
 mod facade;
 mod import;
 #[cfg(test)]
@@ -44,7 +45,7 @@ mod tester;
 mod verifier;
 
 pub use facade::{
-    Answer, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
+    Answer, Assistant, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
     Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };
 pub use facade::{Choices, Figure, Node, State, Step, editor};

@@ -362,6 +362,10 @@ pub enum ReplyFormat {
     Latex,
     /// One page with no other files, in which subtrees fold
     Html,
+    /// The system and the derivation, as a file for Lean 4
+    Lean,
+    /// The same for Rocq
+    Rocq,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -372,6 +376,10 @@ pub enum RulesFormat {
     Latex,
     /// The input of derive-verify
     Core,
+    /// A file for Lean 4
+    Lean,
+    /// A file for Rocq
+    Rocq,
 }
 
 fn rule_and_count(text: &str) -> Result<(String, usize), String> {

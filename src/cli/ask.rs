@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use derive::{Diagnostic, Format, Query, Reply, Style, System, Verdict};
+use derive::{Assistant, Diagnostic, Format, Query, Reply, Style, System};
 
 use crate::arguments::{Arguments, QueryArguments, ReplyFormat, Search};
 use crate::batch::{self, goal_of, lines};
@@ -19,7 +19,7 @@ struct Asker<'a> {
 
 pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<Status, Failure> {
     let format = match arguments.format {
-        ReplyFormat::Text | ReplyFormat::Ron => Format::Text,
+        ReplyFormat::Text | ReplyFormat::Ron | ReplyFormat::Lean | ReplyFormat::Rocq => Format::Text,
         ReplyFormat::Json => Format::Json,
         ReplyFormat::Latex => Format::Latex,
         ReplyFormat::Html => Format::Html,
@@ -35,6 +35,10 @@ pub fn run(system: &System, source: &str, arguments: &QueryArguments) -> Result<
         style: arguments.layout.style(format)?.trees(arguments.trees),
         output: Output::new(&arguments.layout, &inputs)?,
     };
+    if matches!(arguments.format, ReplyFormat::Lean | ReplyFormat::Rocq) {
+        let assistant = if arguments.format == ReplyFormat::Lean { Assistant::Lean } else { Assistant::Rocq };
+        return crate::export::run(system, (&asker.query, &asker.style, arguments), assistant, &mut asker.output);
+    }
     match (&arguments.goal, &arguments.batch) {
         (Some(goal), _) if arguments.summary => {
             asker.batch(goal.replace('\n', " ").as_bytes(), "goal").map(Option::unwrap_or_default)
@@ -102,13 +106,7 @@ impl Asker<'_> {
     fn one(mut self, goal: &str) -> Result<Status, Failure> {
         let (format, layout) = (self.arguments.format, &self.arguments.layout);
         let asked = self.arguments.search.ask(&self.query, goal, &self.style);
-        let status = match asked.as_ref().map(|reply| reply.verdict()) {
-            Ok(Verdict::Derivable) => Status::Yes,
-            Ok(Verdict::Underivable) => Status::No,
-            Ok(Verdict::Rejected) => Status::OwnDerivationRejected,
-            Ok(_) => Status::Unknown,
-            Err(_) => Status::BadInput,
-        };
+        let status = asked.as_ref().map_or(Status::BadInput, |reply| Status::of(reply.verdict()));
         let certificate =
             asked.as_ref().ok().filter(|_| format == ReplyFormat::Ron).and_then(|reply| reply.certificate());
         // These two formats hold nothing but evidence, so the reason for having none goes to the terminal.

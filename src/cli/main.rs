@@ -3,6 +3,7 @@
 mod arguments;
 mod ask;
 mod batch;
+mod export;
 mod files;
 mod import;
 mod interruption;
@@ -18,7 +19,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, RulesArguments, RulesFormat};
-use derive::{Format, Suite, System, VerifyError};
+use derive::{Assistant, Format, Suite, System, VerifyError};
 use output::{Failure, Output, Status, complain, counted, read_text};
 
 fn main() -> ExitCode {
@@ -90,6 +91,11 @@ fn rules(system: &System, arguments: &RulesArguments) -> Result<Status, Failure>
     let names: Vec<&str> = rule.iter().map(String::as_str).collect();
     let text = match (format, judgment) {
         (RulesFormat::Core, None) if names.is_empty() => system.core_table(),
+        (RulesFormat::Lean, None) if names.is_empty() => system.export(&[], Assistant::Lean)?,
+        (RulesFormat::Rocq, None) if names.is_empty() => system.export(&[], Assistant::Rocq)?,
+        (RulesFormat::Lean | RulesFormat::Rocq, _) => {
+            return Err(Failure::new("a file for a proof assistant is always whole; leave --judgment and --rule out"));
+        }
         (RulesFormat::Core, None) => return Err(Failure::new("a core table is always whole; leave --rule out")),
         (RulesFormat::Core, Some(_)) => return Err(Failure::new("a core table is always whole; leave --judgment out")),
         (_, Some(name)) => system.judgment(name)?.render_rules(&names, &style)?,

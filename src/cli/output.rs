@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use derive::{Diagnostic, Format, Package, Style};
+use derive::{Diagnostic, Format, Package, Style, Verdict};
 
 use crate::arguments::{Layout, ProofPackage, TextLayout};
 use crate::files::{Draft, read_all};
@@ -17,6 +17,17 @@ pub enum Status {
     BadInput = 2,
     Unknown = 3,
     OwnDerivationRejected = 4,
+}
+
+impl Status {
+    pub fn of(verdict: Verdict) -> Status {
+        match verdict {
+            Verdict::Derivable => Status::Yes,
+            Verdict::Underivable => Status::No,
+            Verdict::Rejected => Status::OwnDerivationRejected,
+            _ => Status::Unknown,
+        }
+    }
 }
 
 /// What is printed on standard error before the run ends with `Status::BadInput`.

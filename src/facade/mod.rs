@@ -2,6 +2,7 @@
 
 mod batch;
 pub mod editor;
+mod export;
 mod finding;
 mod import;
 mod mutation;
@@ -12,6 +13,7 @@ mod style;
 mod suite;
 mod system;
 
+pub use crate::export::Assistant;
 pub use crate::render::figure::{Figure, Node};
 pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;

@@ -1,6 +1,7 @@
 //! Replies and rule tables as text, JSON, LaTeX and HTML.
 
 mod boxes;
+mod comments;
 mod derivation;
 mod disagreements;
 pub mod figure;
@@ -24,6 +25,7 @@ mod text;
 mod texts;
 mod trace;
 
+pub use comments::{Comments, claim_text};
 pub use derivation::{Derivation, instantiate};
 pub use finding::{Refuted, bound_text, finding_text};
 pub use json::{error_json, json_line, reply_json};

@@ -147,6 +147,16 @@ pub fn rules_text(table: &Table, selection: &Selection<'_>, notation: Notation, 
     writer.out
 }
 
+/// One rule, equation or clause.
+pub fn written_text(table: &Table, judgment: &Judgment, written: &Written, notation: Notation, width: usize) -> String {
+    let mut writer = Writer { table, printer: table.printer(notation), notation, width, out: String::new() };
+    if judgment.function.is_some() || has_equations(judgment) {
+        return writer.clause(judgment, written);
+    }
+    writer.rules([(judgment, written)]);
+    writer.out
+}
+
 struct Writer<'a> {
     table: &'a Table,
     printer: Printer<'a>,

@@ -21,14 +21,15 @@ fn replayed(page: &str, folder: &Folder) -> String {
         match (line.strip_prefix("```"), &mut block) {
             (Some(info), None) => block = Some((info, String::new())),
             (Some(_), Some((info, text))) => {
-                if let Some(("ron" | "ott" | "latex", name)) = info.split_once(' ') {
+                if let Some(("ron" | "ott" | "latex" | "lean" | "rocq", name)) = info.split_once(' ') {
                     std::fs::write(folder.path(name), text).unwrap();
                 }
                 block = None;
             }
             (None, Some(("console", _))) => {
                 if let Some(command) = line.strip_prefix("$ ") {
-                    is_skipped = command.starts_with("pdflatex ") && !has_program("pdflatex");
+                    let program = command.split(' ').next().filter(|own| ["pdflatex", "lean", "coqc"].contains(own));
+                    is_skipped = program.is_some_and(|own| !has_program(own));
                     if !is_skipped {
                         replayed += &format!("{line}\n{}", shell(&folder.path(""), command));
                     }

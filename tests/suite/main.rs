@@ -12,6 +12,7 @@ mod documents;
 mod editor;
 mod equations;
 mod examples;
+mod export;
 mod files;
 mod formats;
 mod functions;

@@ -82,6 +82,21 @@ fn compare(table: &Table, judgment: usize, query: &Query<'_>, generator: &mut Ge
     tally.wrong.append(&mut uncounted.wrong);
 }
 
+/// A random table, and goals that its meaning makes derivable.
+pub fn table_with_true_goals(seed: u64) -> (String, Vec<String>) {
+    let (mut generator, mut goals) = (Generator::new(seed), Vec::new());
+    let table = generator.table();
+    for judgment in (0..table.judgments.len()).flat_map(|judgment| [judgment; INPUTS]) {
+        let (context, input) = (generator.context(), generator.input_for(&table.judgments[judgment]));
+        let outputs = Meaning::new(&table).outputs(judgment, &context, &input).unwrap_or_default();
+        let goal = |output: &Term| {
+            instance_text(&table, judgment, &context.to_string(), &input.to_string(), &output.to_string())
+        };
+        goals.extend(outputs.last().map(goal));
+    }
+    (table.to_string(), goals)
+}
+
 #[test]
 fn verdicts_agree_with_the_meaning_of_the_rules() {
     let tables = std::env::var("DERIVE_TEST_TABLES").map_or(TABLES, |count| count.parse().unwrap());

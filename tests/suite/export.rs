@@ -1,0 +1,240 @@
+//! Files for Lean and Rocq, checked by those programs.
+
+use derive::{Assistant, Reply, Suite, System, Verdict};
+use quickcheck::Gen;
+
+use crate::random_tables::table_with_true_goals;
+use crate::support::{Folder, Run, derive, files_in, has_program, load, piped, project};
+
+const SAMPLED_GOALS: usize = 12;
+const RANDOM_TABLES: u64 = 6;
+
+/// Those that are installed.
+fn assistants() -> impl Iterator<Item = Assistant> {
+    [(Assistant::Lean, "lean"), (Assistant::Rocq, "coqc")]
+        .into_iter()
+        .filter(|(_, own)| has_program(own))
+        .map(|own| own.0)
+}
+
+fn check(assistant: Assistant, file: &str) -> Run {
+    match assistant {
+        Assistant::Lean => Folder::new().with("Out.lean", file).run("lean", &["-j1", "Out.lean"]),
+        _ => Folder::new().with("Out.v", file).run("coqc", &["-noglob", "Out.v"]),
+    }
+}
+
+/// With no warning either, so with nothing left open.
+fn assert_accepted(assistant: Assistant, file: &str) {
+    let Run { status, out, err } = check(assistant, file);
+    assert!(status == 0 && out.is_empty() && err.is_empty(), "{}\n{out}{err}", file.lines().next().unwrap());
+    assert!(!["sorry", "axiom ", "Admitted", "Axiom "].iter().any(|word| file.contains(word)));
+}
+
+/// The goals that are read and derived.
+fn derived<'s, G: AsRef<str>>(system: &'s System, goals: impl IntoIterator<Item = G>) -> Vec<Reply<'s>> {
+    let replies = goals.into_iter().filter_map(|goal| system.query().fuel(200_000).ask(goal.as_ref()).ok());
+    replies.filter(|reply| reply.verdict() == Verdict::Derivable).collect()
+}
+
+fn assert_exported(system: &System, replies: &[Reply<'_>]) {
+    for assistant in assistants() {
+        assert_accepted(assistant, &system.export(replies, assistant).unwrap());
+    }
+}
+
+/// With the example of each judgment, and a seeded sample of the system's true cases.
+fn built_in_system_is_accepted(name: &str) {
+    let (system, mut random) = (System::load(name).unwrap(), Gen::from_size_and_seed(10, 1));
+    let cases = std::fs::read_to_string(project().join(format!("tests/cases/{name}.tsv"))).unwrap();
+    let rows: Vec<Vec<&str>> =
+        cases.lines().filter(|line| line.ends_with("\tyes")).map(|line| line.split('\t').collect()).collect();
+    let sample = (0..SAMPLED_GOALS).map(|_| random.choose(&rows).unwrap()).map(|row| (row[0], row[1]));
+    let examples = system.judgments().filter_map(|judgment| Some((judgment.name(), judgment.example()?)));
+    let ask = |(judgment, goal)| system.query().judgment(judgment).unwrap().ask(goal).unwrap();
+    assert_exported(&system, &sample.chain(examples).map(ask).collect::<Vec<_>>());
+}
+
+#[test]
+fn gtlc_is_accepted() {
+    built_in_system_is_accepted("gtlc");
+}
+
+#[test]
+fn gpc_is_accepted() {
+    built_in_system_is_accepted("gpc");
+}
+
+#[test]
+fn poly_is_accepted() {
+    built_in_system_is_accepted("poly");
+}
+
+#[test]
+fn inter_is_accepted() {
+    built_in_system_is_accepted("inter");
+}
+
+#[test]
+fn refine_is_accepted() {
+    built_in_system_is_accepted("refine");
+}
+
+#[test]
+fn the_examples_and_an_ott_file_are_accepted() {
+    let examples =
+        files_in("examples", "ron").into_iter().filter(|path| !path.to_str().unwrap().ends_with(".properties.ron"));
+    for path in examples.chain([project().join("tests/ott/stlc.ott")]) {
+        let system = System::load(path.to_str().unwrap()).unwrap();
+        assert_exported(&system, &derived(&system, system.judgments().filter_map(|judgment| judgment.example())));
+    }
+}
+
+#[test]
+fn derivations_in_random_tables_are_accepted() {
+    let mut count = 0;
+    for seed in 0..std::env::var("DERIVE_TEST_TABLES").map_or(RANDOM_TABLES, |count| count.parse().unwrap()) {
+        let (table, goals) = table_with_true_goals(seed);
+        let system = load(&table);
+        let mut replies = derived(&system, goals);
+        replies.retain(|reply| system.export(std::slice::from_ref(reply), Assistant::Lean).is_ok());
+        count += replies.len();
+        assert_exported(&system, &replies);
+    }
+    assert!(count > 30, "only {count} derivations");
+}
+
+#[test]
+fn a_changed_derivation_is_refused() {
+    let system = System::load("gtlc").unwrap();
+    let replies = derived(&system, [r"y:Bool |- (\x:Int. x) 1 : Int"]);
+    for assistant in assistants() {
+        let file = system.export(&replies, assistant).unwrap();
+        let (definitions, steps) =
+            file.split_at(file.find("variable_.name 0").or(file.find("variable_name 0")).unwrap());
+        // A constant of another type, and a bound name that is not fresh.
+        for (old, new) in [("Int", "Bool"), ("name 1", "name 0")] {
+            let run = check(assistant, &format!("{definitions}{}", steps.replace(old, new)));
+            assert!(steps.contains(old) && run.status != 0, "{assistant:?} accepts {new} for {old}");
+        }
+    }
+}
+
+const PARTIAL: &str = r#"System(version: 1, name: "partial", grammar: [
+    Names(name: "name", vars: ["x"]),
+    Integers(name: "number", vars: ["n", "m"]),
+    Sort(name: "term", vars: ["e"], forms: [(form: "x"), (form: "n"), (form: "lam x. e", level: 1, binds: {"x": ["e"]})]),
+], judgments: [
+    Function(name: "pick", form: "pick(n) = m", clauses: "
+        pick(n) = 1        if n < 2
+        pick(n) = n - 9    if n < 5
+        pick(n) = 3
+    "),
+    Function(name: "body", form: "body(e) = e'", clauses: "body(lam x. e) = e"),
+    Judgment(name: "same", form: "e1 same e2", rules: "Body  lam x. e same e"),
+    Judgment(name: "oracle", form: "e wise"),
+])"#;
+
+#[test]
+fn the_first_clause_decides_and_no_name_escapes() {
+    let system = load(PARTIAL);
+    let replies = derived(&system, ["pick(123456789012345678901234567890) = 3", "lam x. y same y"]);
+    assert_eq!(replies.len(), 2);
+    let facts = [
+        "pick 1 = defined 1",
+        "pick 3 = undefined",
+        "pick 7 = defined 3",
+        "body (term.lam (term.name (bvar 0))) = undefined",
+        "body (term.lam (term.number 4)) = defined (term.number 4)",
+    ];
+    for assistant in assistants() {
+        let fact = |fact: &str| match assistant {
+            Assistant::Lean => format!("example : {fact} := by decide\n"),
+            _ => format!("Goal {}. reflexivity. Qed.\n", fact.replace('.', "_")),
+        };
+        // The variable convention, and local closure: an index is no term.
+        let escape = match assistant {
+            Assistant::Lean => {
+                "example e : ¬ same (term.lam (term.name (bvar 0))) (term.name e) := by\n  \
+                generalize h1 : term.lam _ = a; generalize h2 : term.name e = b; intro h\n  \
+                cases h; cases h1; simp_all [lc_term, ref_lc]\n"
+            }
+            _ => {
+                "Goal forall e, ~ same (term_lam (term_name (bvar 0))) (term_name e).\n\
+                intros e H. inversion H; subst. discriminate. Qed.\n"
+            }
+        };
+        assert_accepted(assistant, &(system.export(&[], assistant).unwrap() + &facts.map(fact).concat() + escape));
+        assert_accepted(assistant, &system.export(&replies, assistant).unwrap());
+    }
+}
+
+#[test]
+fn names_and_comments_cannot_break_a_file() {
+    let system = load(
+        r#"System(version: 1, name: "end", about: "*) -/ \" (* /-", grammar: [
+        Names(name: "Type", vars: ["x", "fun"]),
+        Sort(name: "match", vars: ["S", "O", "nat"], forms: [
+            (form: "x"), (form: "rec"), (form: "true"), (form: "(* S *)"), (form: "S1 ☃ S2", left: 1), (form: "S1 ☂ S2", left: 1),
+        ]),
+        Sort(name: "fv match", vars: ["τ"], forms: [(form: "with x. S", binds: {"x": ["S"]})]),
+    ], judgments: [
+        Function(name: "mem", form: "mem(S) = O", about: "\" *)", clauses: "mem(S ☃ O) = mem(O)\nmem(nat) = nat"),
+        Judgment(name: "match", form: "S ok", rules: "rec  S ok    if mem(S) = fun\nmatch  true ok\nT-β  rec ok\nT_beta  (* S *) ok"),
+        Judgment(name: "match_ind", form: "τ fine", rules: "rec  with x. S fine    if S ok"),
+    ])"#,
+    );
+    let replies = derived(&system, ["with end. true ☃ end fine", "(* rec *) ok"]);
+    assert_eq!(replies.len(), 2);
+    assert_exported(&system, &replies);
+}
+
+#[test]
+fn properties_are_stated_and_those_left_open_are_listed() {
+    let suite = Suite::load("gtlc", &[]).unwrap();
+    for assistant in assistants() {
+        let file = suite.export(&suite.properties().collect::<Vec<_>>(), assistant).unwrap();
+        let (open, refuted) =
+            file.split_once("Left open:").unwrap().1.split_once("False, and so only stated:").unwrap();
+        assert!(
+            open.contains(" progress\n")
+                && !open.contains("never_fails\n  static")
+                && refuted.contains(" consistency_transitive\n")
+        );
+        // The statement of a false property can be refuted, so it says what the property does.
+        let refutation = match assistant {
+            Assistant::Lean => {
+                "example : ¬ consistency_transitive := fun h => nomatch h .Int .query .Bool .C_DynR .C_DynL\n"
+            }
+            _ => {
+                "Goal ~ consistency_transitive. intro H. specialize (H _ _ _ (C_DynR type_Int) (C_DynL type_Bool)). inversion H. Qed.\n"
+            }
+        };
+        let run = check(assistant, &(file + refutation));
+        assert_eq!(run.status, 0, "{}{}", run.out, run.err);
+    }
+}
+
+#[test]
+fn the_command_line_exports_a_system_a_goal_or_a_batch() {
+    let theorems =
+        |run: Run| (run.status, run.out.matches("Theorem derivation").count(), run.err.contains("underivable"));
+    let options = ["--system", "gtlc", "--format", "rocq"];
+    assert_eq!(theorems(derive(&[&["rules"], &options[..]].concat())), (0, 0, false));
+    assert_eq!(theorems(derive(&[&options[..], &["Int ~ ?"]].concat())), (0, 1, false));
+    assert_eq!(theorems(piped(&options, "Int ~ ?\nInt ~ Bool\n? ~ Bool\n")), (0, 2, true));
+    let failed = derive(&[&options[..], &["Int ~ Bool"]].concat());
+    assert!(failed.status == 1 && failed.out.is_empty());
+}
+
+#[test]
+fn what_cannot_be_exported_is_refused_by_name() {
+    let system = load(
+        r#"System(version: 1, name: "kinds", grammar: [
+        Names(name: "hole", vars: ["u"], kinds: [(name: "red", prefix: "^", vars: ["^a"]), (name: "blue", prefix: "%", vars: ["%a"])]),
+        Sort(name: "term", vars: ["e"], forms: [(form: "u"), (form: "new u. e", level: 1, binds: {"u": ["e"]})]),
+    ], judgments: [Judgment(name: "fine", form: "e fine", rules: "Fine  e fine")])"#,
+    );
+    let error = system.export(&[], Assistant::Lean).unwrap_err();
+    assert!(error.summary().contains("cannot export the sort `hole`"), "{error}");
+}
