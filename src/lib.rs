@@ -30,6 +30,7 @@ mod engine;
 mod export;
 mod facade;
 mod import;
+mod prover;
 #[cfg(test)]
 mod random_tests;
 mod refuter;
@@ -45,7 +46,7 @@ mod tester;
 mod verifier;
 
 pub use facade::{
-    Answer, Assistant, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
+    Answer, Assistant, Attempt, Batch, Budget, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property, Query, Reply,
     Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };
 pub use facade::{Choices, Figure, Node, State, Step, editor};

@@ -80,6 +80,8 @@ pub enum Command {
     },
     /// Hunts for counterexamples to the system's properties
     Test(TestArguments),
+    /// Tries to prove the system's properties, by induction and cases
+    Prove(crate::proving::ProveArguments),
     /// Joins the JSON reports of the shards of one test
     Merge {
         #[arg(required = true, value_name = "REPORT")]
@@ -397,7 +399,7 @@ fn name_and_term(text: &str) -> Result<(String, String), String> {
     parsed.ok_or_else(|| "write a metavariable, `=` and a term".into())
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "write a number of seconds, such as 2.5".into())
 }

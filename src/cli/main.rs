@@ -10,6 +10,7 @@ mod interruption;
 #[path = "../lsp/mod.rs"]
 mod lsp;
 mod output;
+mod proving;
 mod repl;
 mod starter;
 mod testing;
@@ -56,6 +57,7 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
             import::warned(load()?);
             testing::test(source, arguments)
         }
+        Some(Command::Prove(arguments)) => proving::run(source, arguments),
         Some(Command::Merge { reports, format, layout }) => testing::merge(reports, *format, layout),
         Some(Command::Mutate { effort, judgment, format, layout }) => {
             testing::mutate(source, effort, judgment.as_deref(), *format, layout)

@@ -15,6 +15,7 @@ mod outline;
 mod notes;
 mod partial;
 mod printed_rule;
+pub mod proof;
 mod reason;
 mod report;
 mod rules;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::core_table::{FamilyId, FormId, KindId, RuleId, SortId, index_types};
 use super::formula::Inference;
+use super::induction::theorems::Theorem;
 use super::terms::Role;
 
 /// The version of the certificate format that this release writes.
@@ -46,6 +47,9 @@ pub struct Certificate {
     /// Formulas that the entries need to fail, each with an integer for each application in it, from the left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub models: Vec<(TermId, Vec<String>)>,
+    /// If it has any, the last of them is its claim, and it has no terms.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub theorems: Vec<Theorem>,
 }
 
 /// A line of an answer table. Each derivable instance of the call is an instance of one of the answers. In an answer,

@@ -8,6 +8,7 @@
 //! | `functions`, `builtins` | side conditions |
 //! | `terms` | terms, free names, equality up to renaming, substitution |
 //! | `refutation`, `inversion`, `cases` | an answer table against the rules |
+//! | `induction` | a proof of a statement, by induction and cases |
 //! | `reading`, `formula`, `arithmetic`, `model` | that a formula is valid, or is not |
 //! | `validate`, `table`, `strata` | that the core table is well formed |
 //!
@@ -22,6 +23,7 @@ mod derivation;
 mod format;
 pub mod formula;
 pub mod functions;
+pub mod induction;
 pub mod instance;
 pub mod inversion;
 pub mod model;
@@ -62,6 +64,10 @@ impl Checker {
 
     pub fn table(&self) -> &CoreTable {
         &self.table.core
+    }
+
+    pub fn validated(&self) -> &Table {
+        &self.table
     }
 
     pub fn proof(&self) -> Proof<'_> {

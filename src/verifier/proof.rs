@@ -8,6 +8,10 @@ use super::certificate::{Certificate, StepId, Term, TermId};
 use super::core_table::{FormId, KindId, RuleId, SortId, is_spelling};
 use super::derivation::{Derivation, Step};
 use super::formula::Inference;
+use super::induction::logic::Formula;
+use super::induction::theorems;
+use super::induction::theory::Theory;
+use super::induction::wording::Wording;
 use super::instance::is_instance;
 use super::print::print;
 use super::refutation::{AnswerTable, Entry};
@@ -15,7 +19,7 @@ use super::rejection::{Flaw, Place, Rejection, Stop, require};
 use super::table::Table;
 use super::terms::{Id, Ids, Name, Set, Terms, Unknown};
 
-/// The evidence that was given settles the goal that was given. Only [`Proof::verify`] makes one.
+/// The evidence that was given settles the goal that was given. Only [`Proof`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Verified(());
 
@@ -32,6 +36,8 @@ pub struct Proof<'t> {
     /// Conclusions of steps, which a refutation may rest on.
     facts: Set<Id>,
     claim: Option<Claim>,
+    /// The statement that has been proved, if the certificate was of theorems.
+    proved: Option<Formula>,
     /// Whether the claim has been shown, and nothing has been added since.
     is_shown: bool,
 }
@@ -43,6 +49,7 @@ impl<'t> Proof<'t> {
             derivation: Derivation::new(),
             facts: Set::default(),
             claim: None,
+            proved: None,
             is_shown: false,
         }
     }
@@ -50,6 +57,7 @@ impl<'t> Proof<'t> {
     /// Starts on another proof, of about so many terms and steps.
     pub fn restart(&mut self, items: usize) {
         self.terms.restart(items);
+        self.proved = None;
         (self.derivation, self.facts, self.claim, self.is_shown) = (Derivation::new(), Set::default(), None, false);
     }
 
@@ -66,6 +74,12 @@ impl<'t> Proof<'t> {
             Claim::Underivable(claim) => (goal, claim),
         };
         require(is_instance(&mut self.terms, instance, pattern)?, || Flaw::NotTheGoal)?;
+        Ok(Verified(()))
+    }
+
+    /// Checks that this statement is the one that has been proved.
+    pub fn verify_statement(&self, statement: &Formula) -> Result<Verified, Rejection> {
+        require(self.proved.as_ref() == Some(statement), || Flaw::NotTheGoal)?;
         Ok(Verified(()))
     }
 
@@ -87,6 +101,12 @@ impl<'t> Proof<'t> {
     /// Checks a whole certificate but for its header.
     pub fn follow(&mut self, certificate: &Certificate) -> Result<(), Rejection> {
         self.restart(certificate.terms.len() + certificate.steps.len());
+        if let Some(last) = certificate.theorems.last() {
+            require(certificate.terms.is_empty() && !certificate.is_underivable, || Flaw::Superfluous)?;
+            theorems::check(&Theory::new(self.terms.table)?, &certificate.theorems)?;
+            self.proved = Some(last.statement.clone());
+            return Ok(());
+        }
         let terms = self.add_steps(certificate)?;
         let term = |id: &TermId| look_up(&terms, &[*id]).map(|found| found[0]);
         if certificate.is_underivable {
@@ -214,7 +234,11 @@ impl fmt::Display for Proof<'_> {
         match self.claim {
             Some(Claim::Derivable(claim)) => f.write_str(&print(&self.terms, claim)),
             Some(Claim::Underivable(claim)) => write!(f, "underivable: {}", print(&self.terms, claim)),
-            None => Ok(()),
+            None => self.proved.iter().try_for_each(|statement| {
+                let mut words = Wording::new(&self.terms.table.core);
+                words.statement(statement);
+                write!(f, "proved: {}", words.plain())
+            }),
         }
     }
 }

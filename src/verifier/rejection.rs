@@ -29,6 +29,8 @@ pub enum Place {
     /// With the name of its rule.
     Step(usize, String),
     Entry(usize),
+    /// With its name, and the position of a step of its proof.
+    Theorem(String, Option<usize>),
 }
 
 /// A premise is given by its position, and a metavariable by its name.
@@ -63,6 +65,12 @@ pub enum Flaw {
     NotConcluded(usize),
     NoClaim,
     NotTheGoal,
+    NotWellFounded,
+    NotKnown,
+    NoCases,
+    MayBeUndefined,
+    CaseMissing,
+    NoCaseLeft,
 }
 
 /// Fails with the flaw unless the condition holds.
@@ -103,6 +111,8 @@ impl fmt::Display for Rejection {
             Place::Term(index) => write!(f, "term {index}: "),
             Place::Step(index, rule) => write!(f, "step {index} ({rule}): "),
             Place::Entry(index) => write!(f, "entry {index} of the answer table: "),
+            Place::Theorem(name, None) => write!(f, "theorem {name:?}: "),
+            Place::Theorem(name, Some(step)) => write!(f, "theorem {name:?}, step {step}: "),
         }?;
         f.write_str(&match &self.flaw {
             Flaw::Stopped(Stop::Exhausted) => {
@@ -142,6 +152,12 @@ impl fmt::Display for Rejection {
             Flaw::NotConcluded(step) => format!("step {step} does not conclude what is claimed of it"),
             Flaw::NoClaim => "it has no steps".into(),
             Flaw::NotTheGoal => "it shows something else than the goal".into(),
+            Flaw::NotWellFounded => "its induction is not on a term, nor on a hypothesis that is inductive".into(),
+            Flaw::NotKnown => "it uses what is not known in its case".into(),
+            Flaw::NoCases => "it inverts what may hold in ways that the table does not list".into(),
+            Flaw::MayBeUndefined => "it names the value of an operation that may be undefined".into(),
+            Flaw::CaseMissing => "a case is left without a proof".into(),
+            Flaw::NoCaseLeft => "no case is left for it".into(),
         })
     }
 }

@@ -1,0 +1,426 @@
+//! Backward chaining in one case: Prolog over its facts, the rules and the lemmas. It splits no case itself, but notes
+//! the splits that would have let it go on.
+
+use std::sync::Arc;
+
+use super::script::Script;
+use crate::verifier::core_table::{Class, FamilyId, Member, Metavariable, Operation, Role, SortId, Test};
+use crate::verifier::induction::calls::function_of;
+use crate::verifier::induction::logic::{Atom, Formula, Height, Relation, Term};
+use crate::verifier::induction::sequent::Sequent;
+use crate::verifier::induction::steps::{Action, Source};
+
+/// The variables from this number on are unknowns, which the search may choose.
+const FIRST_UNKNOWN: u32 = 1 << 30;
+/// The goals that one question may try. This also bounds the depth of the recursion.
+const FUEL: u32 = 1_500;
+const NESTING_LIMIT: u32 = 150;
+/// Of the depth: a rule that takes a known term apart costs 1, and any other rule or a lemma costs this.
+pub const BLIND: u32 = 3;
+
+/// A general statement, read as premises and a conclusion.
+#[derive(Clone)]
+pub struct Implication {
+    pub source: Source,
+    pub variables: Arc<[Metavariable]>,
+    pub premises: Vec<Formula>,
+    pub conclusion: Formula,
+}
+
+#[derive(Clone)]
+pub enum Move {
+    Use(Source, Vec<Term>),
+    /// A formula, and the proof that its denial is absurd.
+    Have(Formula, Option<Script>),
+    /// A fact of this age was used.
+    Age(u32),
+}
+
+#[derive(Clone)]
+struct Goal {
+    formula: Formula,
+    depth: u32,
+}
+
+/// Proves a formula by cases of its own.
+pub type Subproof<'a> = &'a dyn Fn(&Formula) -> Option<Option<Script>>;
+/// Is given each solution, and tells whether that is enough.
+type Then<'a, 's> = &'a mut dyn FnMut(&mut Chaining<'s>) -> bool;
+
+pub struct Chaining<'s> {
+    case: &'s Sequent<'s>,
+    ways: &'s [Implication],
+    pub lemmas: &'s [Implication],
+    pub subproof: Option<Subproof<'s>>,
+    /// Whether an unknown that nothing decides is tried with the terms at hand.
+    pub guesses: bool,
+    /// The steps that would have helped.
+    pub wishes: Vec<Action>,
+    unknowns: Vec<(FamilyId, Option<SortId>, Option<Term>)>,
+    trail: Vec<usize>,
+    /// Each comes before the moves for its premises.
+    moves: Vec<Move>,
+    /// Goals without unknowns, each with the depth that it was tried at, and its moves if it has been shown.
+    tried: Vec<(Formula, u32, Option<Vec<Move>>)>,
+    fuel: u32,
+    nesting: u32,
+}
+
+impl Implication {
+    pub fn new(source: Source, statement: &Formula) -> Option<Implication> {
+        let (variables, [premises @ .., Formula::Not(conclusion)]) = statement.as_denial()? else { return None };
+        Some(Implication { source, variables: variables.clone(), premises: premises.to_vec(), conclusion: (**conclusion).clone() })
+    }
+
+    /// Whether backward chaining can get all that it concludes.
+    pub fn is_horn(&self) -> bool {
+        self.conclusion.conjuncts().iter().all(|own| matches!(own, Formula::Atom(_)))
+    }
+}
+
+fn is_unknown(term: &Term) -> bool {
+    matches!(*term, Term::Variable(number) if number >= FIRST_UNKNOWN)
+}
+
+fn is_open(term: &Term) -> bool {
+    term.has(&mut is_unknown)
+}
+
+impl<'s> Chaining<'s> {
+    pub fn new(case: &'s Sequent<'s>, ways: &'s [Implication]) -> Self {
+        let (wishes, unknowns, trail, moves, tried) = Default::default();
+        Chaining { case, ways, lemmas: &[], subproof: None, guesses: true, wishes, unknowns, trail, moves, tried, fuel: FUEL, nesting: 0 }
+    }
+
+    /// Some values of the variables for which the formulas hold, each with its moves in the order of their use.
+    pub fn solutions(&mut self, variables: &[Metavariable], parts: &[Formula], depth: u32, limit: usize) -> Vec<(Vec<Term>, Vec<Move>)> {
+        let (mut goals, mut found) = (Vec::new(), Vec::<(Vec<Term>, Vec<Move>)>::new());
+        self.fuel = FUEL;
+        let values = self.instantiate(variables, parts, depth, &mut goals);
+        self.solve(goals, &mut |this| {
+            let values: Vec<Term> = values.iter().map(|value| this.resolve(value)).collect();
+            if !values.iter().any(is_open) && found.iter().all(|own| own.0 != values) {
+                found.push((values, this.moves_since(0).into_iter().rev().collect()));
+            }
+            found.len() >= limit
+        });
+        found
+    }
+
+    /// The moves that derive an atom which the case denies.
+    pub fn derive(&mut self, atom: &Atom, depth: u32) -> Option<Vec<Move>> {
+        let mut found = None;
+        self.fuel = FUEL;
+        self.atom(atom, depth, &[], &mut |this| found.replace(this.moves_since(0).into_iter().rev().collect()).is_none());
+        found
+    }
+
+    fn moves_since(&self, start: usize) -> Vec<Move> {
+        let resolved = |own: &Move| match own {
+            Move::Use(source, values) => Move::Use(source.clone(), values.iter().map(|value| self.resolve(value)).collect()),
+            _ => own.clone(),
+        };
+        self.moves[start..].iter().map(resolved).collect()
+    }
+
+    fn unknowns_for(&mut self, variables: &[Metavariable]) -> Vec<Term> {
+        let first = self.unknowns.len();
+        self.unknowns.extend(variables.iter().map(|own| (own.family, own.sort, None)));
+        (first..self.unknowns.len()).map(|at| Term::Variable(FIRST_UNKNOWN + at as u32)).collect()
+    }
+
+    fn instantiate(&mut self, variables: &[Metavariable], parts: &[Formula], depth: u32, goals: &mut Vec<Goal>) -> Vec<Term> {
+        let values = self.unknowns_for(variables);
+        self.add_goals(variables, &values, parts, depth, goals);
+        values
+    }
+
+    fn add_goals(&self, variables: &[Metavariable], values: &[Term], parts: &[Formula], depth: u32, goals: &mut Vec<Goal>) {
+        let sorts = values.iter().zip(variables).map(|(value, variable)| Formula::in_sort(value, variable.sort));
+        let formulas = sorts.chain(parts.iter().map(|part| part.open(values))).filter(|own| *own != Formula::TRUE);
+        goals.splice(..0, formulas.map(|formula| Goal { formula, depth }));
+    }
+
+    fn resolve(&self, term: &Term) -> Term {
+        let value = |leaf: &Term| match *leaf {
+            Term::Variable(number) if is_unknown(leaf) => self.unknowns[(number - FIRST_UNKNOWN) as usize].2.as_ref().map(|own| self.resolve(own)),
+            _ => None,
+        };
+        if is_open(term) { term.replace(&value) } else { term.clone() }
+    }
+
+    /// Where a variable of the case meets a form, it goes on, and puts in `blocks` the step that could make them meet.
+    fn unify(&mut self, a: &Term, b: &Term, blocks: &mut Vec<Action>) -> bool {
+        let top = |term: &Term| if is_unknown(term) { self.resolve(term) } else { term.clone() };
+        match (top(a), top(b)) {
+            (a, b) if a == b => true,
+            (unknown @ Term::Variable(number), value) | (value, unknown @ Term::Variable(number)) if number >= FIRST_UNKNOWN => {
+                let at = (number - FIRST_UNKNOWN) as usize;
+                let fits = !self.resolve(&value).has_inside(&unknown) && (is_unknown(&value) || self.case.family(&value) == Some(self.unknowns[at].0));
+                self.trail.push(at);
+                self.unknowns[at].2 = fits.then_some(value);
+                fits
+            }
+            (Term::Node(f, ours), Term::Node(g, theirs)) => f == g && ours.iter().zip(theirs.iter()).all(|(a, b)| self.unify(a, b, blocks)),
+            (variable @ Term::Variable(_), Term::Node(form, _)) | (Term::Node(form, _), variable @ Term::Variable(_)) => {
+                shape(self.case, &variable).filter(|_| self.case.may_have_form(&variable, form)).map(|own| blocks.push(own)).is_some()
+            }
+            (a, b) => {
+                let is_leaf = self.case.family(&a).is_some_and(|own| self.case.theory.table.core.families[own.index()].class != Class::Forms);
+                is_leaf.then(|| blocks.push(Action::Decide(Formula::equal(&a, &b)))).is_some()
+            }
+        }
+    }
+
+    /// Goes on with the goals if the terms unify, and then undoes all that it did.
+    fn with(&mut self, pairs: (&[Term], &[Term]), made: Option<Move>, goals: impl FnOnce(&Self) -> Vec<Goal>, then: Then<'_, 's>) -> bool {
+        let (trail, moves, mut blocks) = (self.trail.len(), self.moves.len(), Vec::new());
+        let unifies = pairs.0.iter().zip(pairs.1).all(|(a, b)| self.unify(a, b, &mut blocks));
+        let is_enough = unifies && blocks.is_empty() && {
+            self.moves.extend(made.clone());
+            self.solve(goals(self), then)
+        };
+        if unifies && matches!(made, None | Some(Move::Use(Source::Way(..), _))) {
+            blocks.into_iter().for_each(|wish| self.wish(wish));
+        }
+        self.moves.truncate(moves);
+        for at in self.trail.split_off(trail) {
+            self.unknowns[at].2 = None;
+        }
+        is_enough
+    }
+
+    fn wish(&mut self, wish: Action) {
+        if !self.wishes.contains(&wish) {
+            self.wishes.push(wish);
+        }
+    }
+
+    fn solve(&mut self, goals: Vec<Goal>, then: Then<'_, 's>) -> bool {
+        if self.fuel == 0 || self.nesting > NESTING_LIMIT || self.case.theory.spend(2 * goals.len()).is_err() {
+            return false;
+        }
+        self.fuel -= 1;
+        let mut left = Vec::new();
+        for Goal { formula, depth } in goals {
+            let mut formula = formula.map(&|term| self.resolve(term));
+            if !formula.has(&mut is_unknown) {
+                formula = self.case.simplify(&formula);
+            }
+            if formula == Formula::FALSE {
+                return false;
+            }
+            left.extend(formula.conjuncts().iter().map(|own| Goal { formula: own.clone(), depth }));
+        }
+        let Some((rank, next)) = left.iter().map(|goal| self.rank(&goal.formula)).zip(0..).min() else { return then(self) };
+        self.nesting += 1;
+        let is_enough = if rank == Rank::Waiting {
+            self.guess(&left, then)
+        } else {
+            let goal = left.remove(next);
+            if goal.formula.has(&mut is_unknown) { self.open_goal(&goal, &left, then) } else { self.closed_goal(&goal, left, then) }
+        };
+        self.nesting -= 1;
+        is_enough
+    }
+
+    fn rank(&self, goal: &Formula) -> Rank {
+        let is_closed = !goal.has(&mut is_unknown);
+        let Formula::Atom(Atom(relation, terms, height)) = goal else {
+            return match goal {
+                _ if is_closed => Rank::Closed,
+                Formula::Not(_) => Rank::Waiting,
+                _ => Rank::Compound,
+            };
+        };
+        match relation {
+            Relation::Test(Test::Equal) => Rank::Equation,
+            _ if *height != Height::Any => Rank::Fact,
+            _ if is_closed => Rank::Closed,
+            Relation::Compute(_) if !terms[..terms.len() - 1].iter().any(is_open) => Rank::Fact,
+            Relation::Compute(_) if !terms.last().is_some_and(is_open) => Rank::Fact,
+            Relation::Test(Test::Member) if !is_open(&terms[1]) => Rank::Fact,
+            Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => Rank::Waiting,
+            Relation::Smaller => Rank::Blind,
+            _ => match terms.iter().filter(|term| is_open(term)).count() {
+                open if open < terms.len() => Rank::Guided(open),
+                _ if self.case.atoms().any(|fact| fact.0 == *relation) => Rank::Unguided,
+                _ => Rank::Blind,
+            },
+        }
+    }
+
+    /// One proof of it is as good as another.
+    fn closed_goal(&mut self, goal: &Goal, rest: Vec<Goal>, then: Then<'_, 's>) -> bool {
+        let known = self.tried.iter().rfind(|own| own.0 == goal.formula && (own.2.is_some() || own.1 >= goal.depth));
+        let found = known.map(|own| own.2.clone()).unwrap_or_else(|| {
+            let (at, start, mut found) = (self.tried.len(), self.moves.len(), None);
+            self.tried.push((goal.formula.clone(), goal.depth, None));
+            self.open_goal(goal, &[], &mut |this| found.replace(this.moves_since(start)).is_none());
+            self.tried[at].2.clone_from(&found);
+            found
+        });
+        let (Some(moves), start) = (found, self.moves.len()) else { return false };
+        self.moves.extend(moves);
+        let is_enough = self.solve(rest, then);
+        self.moves.truncate(start);
+        is_enough
+    }
+
+    fn open_goal(&mut self, Goal { formula, depth }: &Goal, rest: &[Goal], then: Then<'_, 's>) -> bool {
+        let before = |formula: &Formula| [&[Goal { formula: formula.clone(), depth: *depth }], rest].concat();
+        match formula {
+            Formula::Atom(atom) => self.atom(atom, *depth, rest, then),
+            Formula::All(_) => self.solve(before(formula), then),
+            Formula::Any(parts) => parts.iter().any(|part| self.solve(before(part), then)),
+            Formula::Exists(variables, body) => {
+                let mut goals = rest.to_vec();
+                self.instantiate(variables, body.conjuncts(), *depth, &mut goals);
+                self.solve(goals, then)
+            }
+            Formula::Not(inner) => {
+                let has_cases = |atom: &Atom| matches!(atom.0, Relation::Judgment(_) | Relation::Test(Test::Member | Test::Predicate(_)));
+                let proof = self.subproof.filter(|_| inner.has_atom(&mut |atom| has_cases(atom))).and_then(|prove| prove(formula));
+                let Some(script) = proof else {
+                    if !inner.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Free | Test::Member))) {
+                        self.wish(Action::Decide((**inner).clone()));
+                    }
+                    return false;
+                };
+                self.with((&[], &[]), Some(Move::Have(formula.clone(), script)), |_| rest.to_vec(), then)
+            }
+        }
+    }
+
+    fn atom(&mut self, atom: &Atom, depth: u32, rest: &[Goal], then: Then<'_, 's>) -> bool {
+        let (Atom(relation, terms, height), case) = (atom, self.case);
+        let (is_closed, go_on) = (!terms.iter().any(is_open), |_: &Self| rest.to_vec());
+        for fact in case.facts().iter().filter(|_| !is_closed) {
+            if let Formula::Atom(own) = &fact.formula
+                && own.0 == *relation
+                && own.2 <= *height
+                && self.with((terms, &own.1), Some(Move::Age(fact.age)), go_on, then)
+            {
+                return true;
+            }
+        }
+        if *height != Height::Any {
+            return false;
+        }
+        if self.built_in(atom, depth, rest, then) {
+            return true;
+        }
+        let is_guided = terms.iter().any(|term| !is_open(term)) || terms.is_empty();
+        let (ways, lemmas) = (self.ways.iter().map(|way| (way, true)), self.lemmas.iter().map(|lemma| (lemma, false)));
+        for (implication, is_way) in ways.chain(lemmas).filter(|_| is_guided) {
+            for head in implication.conclusion.conjuncts() {
+                let Formula::Atom(Atom(own, patterns, _)) = head else { continue };
+                let pairs = || patterns.iter().zip(terms);
+                if own != relation || !pairs().all(|(pattern, term)| is_open(term) || case.may_fit(pattern, term)) {
+                    continue;
+                }
+                let takes_apart = pairs().any(|(pattern, term)| matches!(pattern, Term::Node(..)) && !is_unknown(term));
+                let is_axiom = !implication.premises.iter().any(|own| own.has_atom(&mut |atom| matches!(atom.0, Relation::Judgment(_))));
+                let cost = if is_way && (takes_apart || is_axiom || function_of(relation).is_some()) { 1 } else { BLIND };
+                let Some(depth) = depth.checked_sub(cost) else { continue };
+                let values = self.unknowns_for(&implication.variables);
+                let patterns: Vec<Term> = patterns.iter().map(|pattern| pattern.open(&values)).collect();
+                let goals = |this: &Self| {
+                    let mut goals = rest.to_vec();
+                    this.add_goals(&implication.variables, &values, &implication.premises, depth, &mut goals);
+                    goals
+                };
+                if self.with((&patterns, terms), Some(Move::Use(implication.source.clone(), values.clone())), goals, then) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn built_in(&mut self, atom: &Atom, depth: u32, rest: &[Goal], then: Then<'_, 's>) -> bool {
+        let (case, is_closed, go_on) = (self.case, !atom.1.iter().any(is_open), |_: &Self| rest.to_vec());
+        let checked = |_: &Self| [&[Goal { formula: Formula::Atom(atom.clone()), depth }], rest].concat();
+        match (&atom.0, &atom.1[..]) {
+            (Relation::Test(Test::Equal), [_, _]) if !is_closed => self.with(atom.1.split_at(1), None, go_on, then),
+            (Relation::Test(Test::Member), [entry, list]) if !is_closed => {
+                let (mut entries, mut list) = (Vec::new(), list);
+                while let Term::Node(form, parts) = list
+                    && case.theory.table.form(*form).role == Role::Extend
+                {
+                    entries.push(&parts[1]);
+                    list = &parts[0];
+                }
+                let is_earlier = |own: &&Atom| !entries.is_empty() && own.0 == atom.0 && own.1[1] == *list;
+                let earlier: Vec<&Term> = case.atoms().filter(is_earlier).map(|own| &own.1[0]).collect();
+                let mut known = entries.into_iter().chain(earlier).filter(|own| !is_open(own) && !is_open(&atom.1[1]));
+                known.any(|own| self.with((std::slice::from_ref(entry), std::slice::from_ref(own)), Some(Move::Age(0)), checked, then))
+            }
+            (Relation::Smaller, _) if !is_closed => {
+                let mut smaller = case.live_variables().map(|own| [own.0]).filter(|own| case.holds(&Formula::atom(Relation::Smaller, own.to_vec())));
+                smaller.any(|own| self.with((&atom.1, &own), None, go_on, then))
+            }
+            (Relation::Compute(operation), [arguments @ .., result]) if !arguments.iter().any(is_open) && !matches!(operation, Operation::Call(_)) => {
+                match case.value(operation, arguments) {
+                    Some(value) => !is_closed && self.with((&[value], std::slice::from_ref(result)), None, go_on, then),
+                    None => {
+                        self.wishes.extend(case.is_defined(operation, arguments).then(|| Action::Define(operation.clone(), arguments.to_vec())));
+                        false
+                    }
+                }
+            }
+            (Relation::Test(Test::InSort(_)), [term]) if is_closed => {
+                shape(case, term).into_iter().for_each(|wish| self.wish(wish));
+                false
+            }
+            (Relation::Test(Test::Equal | Test::Less | Test::Declared | Test::Free | Test::Predicate(_)), _) if is_closed => {
+                self.wish(Action::Decide(Formula::Atom(atom.clone())));
+                false
+            }
+            _ => false,
+        }
+    }
+
+    /// Tries the terms at hand for an unknown that no goal can find.
+    fn guess(&mut self, goals: &[Goal], then: Then<'_, 's>) -> bool {
+        let (case, mut first) = (self.case, None);
+        goals[0].formula.has(&mut |term| is_unknown(term) && first.replace(term.clone()).is_none());
+        let Some(unknown @ Term::Variable(number)) = first.filter(|_| self.guesses) else { return false };
+        let (family, sort, _) = self.unknowns[(number - FIRST_UNKNOWN) as usize];
+        let mut terms: Vec<Term> = case.live_variables().filter(|own| own.1.declared.family == family).map(|own| own.0).collect();
+        for member in sort.iter().flat_map(|&sort| &case.theory.table.sort(sort).members) {
+            match member {
+                Member::Node(form, parts) if parts.is_empty() => terms.push(Term::Node(*form, Arc::new([]))),
+                Member::Node(..) => {}
+                Member::Integer => terms.push(Term::Integer("0".into())),
+                Member::Name(_) => self.wish(Action::Pick(Metavariable { name: String::new(), family, sort })),
+            }
+        }
+        terms.into_iter().any(|term| self.with((std::slice::from_ref(&unknown), &[term]), None, |_| goals.to_vec(), then))
+    }
+}
+
+/// The order in which goals are taken.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Equation,
+    /// Only a few facts can answer it.
+    Fact,
+    Closed,
+    /// With so many slots that have unknowns.
+    Guided(usize),
+    Compound,
+    Unguided,
+    Blind,
+    /// It can only be tested, once its unknowns have values.
+    Waiting,
+}
+
+/// The step that splits on the form of a variable.
+pub fn shape(case: &Sequent<'_>, variable: &Term) -> Option<Action> {
+    let (table, family) = (case.theory.table, case.declared(variable)?.family);
+    let whole = (0..table.core.sorts.len() as u32).map(SortId).filter(|&own| table.sort(own).family == family && case.theory.sorts.is_whole(own));
+    let sort = case.sorts_of(variable).chain(whole).min_by_key(|&sort| table.sort(sort).members.len())?;
+    let relation = Relation::Test(Test::InSort(sort));
+    case.theory.definition(&relation).map(|_| Action::Invert(Atom(relation.clone(), vec![variable.clone()], Height::Any)))
+}
