@@ -77,6 +77,9 @@ pub enum Command {
         /// Reads the goal as this judgment
         #[arg(long, short, value_name = "NAME", requires = "goal")]
         judgment: Option<String>,
+        /// A file of properties that a proof was made with; may be repeated
+        #[arg(long, value_name = "FILE")]
+        properties: Vec<PathBuf>,
     },
     /// Hunts for counterexamples to the system's properties
     Test(TestArguments),

@@ -62,8 +62,8 @@ fn run(arguments: &Arguments, has_system: bool) -> Result<Status, Failure> {
         Some(Command::Mutate { effort, judgment, format, layout }) => {
             testing::mutate(source, effort, judgment.as_deref(), *format, layout)
         }
-        Some(Command::Verify { certificates, goal, judgment }) => {
-            verify(&load()?, certificates, goal.as_deref(), judgment.as_deref())
+        Some(Command::Verify { certificates, goal, judgment, properties }) => {
+            verify(&load()?, (source, properties), certificates, goal.as_deref(), judgment.as_deref())
         }
     }
 }
@@ -118,12 +118,23 @@ fn check(system: &System) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn verify(system: &System, paths: &[PathBuf], goal: Option<&str>, judgment: Option<&str>) -> Result<Status, Failure> {
+/// A proof is checked against the suite, since property files can add sorts and judgments.
+fn verify(
+    system: &System,
+    suite: (&str, &[PathBuf]),
+    paths: &[PathBuf],
+    goal: Option<&str>,
+    judgment: Option<&str>,
+) -> Result<Status, Failure> {
     let query = judgment.map_or(Ok(system.query()), |name| system.query().judgment(name))?;
-    let check = |text: String| goal.map_or_else(|| Ok(system.verify(&text)), |goal| query.check(goal, &text));
+    let check = |text: String| match goal {
+        Some(goal) => Ok(query.check(goal, &text)?),
+        None if Suite::is_proof(&text) => Ok::<_, Failure>(Suite::load(suite.0, suite.1)?.verify(&text)),
+        None => Ok(system.verify(&text)),
+    };
     let (mut output, mut worst) = (Output::default(), Status::Yes);
     for path in paths {
-        let verdict = match read_text(path).and_then(|text| Ok(check(text)?)) {
+        let verdict = match read_text(path).and_then(check) {
             Ok(Ok(conclusion)) => Ok((Status::Yes, format!("accepted: {conclusion}"))),
             Ok(Err(rejected @ VerifyError::Rejected(_))) => Ok((Status::No, rejected.to_string())),
             Ok(Err(unreadable)) => Err(Failure::at(path, unreadable)),

@@ -53,7 +53,9 @@ pub fn run(source: &str, arguments: &ProveArguments) -> Result<Status, Failure> 
     let ProveArguments { property: names, properties: files, time, format, layout } = arguments;
     let suite = Suite::load(source, files)?;
     if suite.properties().next().is_none() {
-        return Err(Failure::new(format_args!("{source} has no properties to prove; put them in NAME.properties.ron beside NAME.ron, or give a file with --properties")));
+        return Err(Failure::new(format_args!(
+            "{source} has no properties to prove; put them in NAME.properties.ron beside NAME.ron, or give a file with --properties"
+        )));
     }
     let mut properties = names.iter().map(|name| suite.property(name)).collect::<Result<Vec<_>, _>>()?;
     properties.extend(suite.properties().filter(|_| names.is_empty()));

@@ -37,13 +37,20 @@ pub struct Attempt<'s> {
 impl Suite {
     /// Tries to prove each of the properties, for at most so long each, and hands over the attempts until `each`
     /// returns false. Their lemmas are proved only once. It fails if a hint is wrong, or if the verifier rejects a proof.
-    pub fn prove<'s>(&'s self, properties: &[Property<'s>], time: Duration, mut each: impl FnMut(Attempt<'s>) -> bool) -> Result<(), Diagnostic> {
+    pub fn prove<'s>(
+        &'s self,
+        properties: &[Property<'s>],
+        time: Duration,
+        mut each: impl FnMut(Attempt<'s>) -> bool,
+    ) -> Result<(), Diagnostic> {
         let theory = Theory::new(self.table.checker.validated()).ok();
         let mut prover = theory.as_ref().map(|theory| Prover::new(&self.table, theory));
         for &property in properties {
             let at = self.table.properties.iter().position(|own| std::ptr::eq(own, property.inner));
-            let at = at.ok_or_else(|| Diagnostic::error(format!("{} is a property of another suite", property.name())))?;
-            let outcome = prover.as_mut().map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, time));
+            let at =
+                at.ok_or_else(|| Diagnostic::error(format!("{} is a property of another suite", property.name())))?;
+            let outcome =
+                prover.as_mut().map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, time));
             let proof = property.checked(&outcome)?;
             if !each(Attempt { property, outcome, proof, advice: Vec::new(), told: Vec::new() }) {
                 break;
@@ -55,9 +62,15 @@ impl Suite {
     /// Checks the text of a certificate against the rules, with what the property files add to them, and gives what
     /// it proves. A stored proof needs this, where a derivation needs [`System::verify`](super::System::verify).
     pub fn verify(&self, certificate: &str) -> Result<String, super::VerifyError> {
-        let certificate = read_certificate(certificate).map_err(|error| super::VerifyError::Unreadable(error.to_string()))?;
+        let certificate =
+            read_certificate(certificate).map_err(|error| super::VerifyError::Unreadable(error.to_string()))?;
         let checked = self.table.checker.check(&certificate);
         checked.map(|proof| proof.to_string()).map_err(|rejection| super::VerifyError::Rejected(rejection.to_string()))
+    }
+
+    /// Whether the text is the certificate of a property, and not of a goal.
+    pub fn is_proof(certificate: &str) -> bool {
+        read_certificate(certificate).is_ok_and(|certificate| !certificate.theorems.is_empty())
     }
 
     /// The core table that `derive-verify` needs for a stored proof.
@@ -79,10 +92,17 @@ impl<'s> Property<'s> {
         let (Outcome::Found(theorems), table) = (outcome, &self.suite.table) else { return Ok(None) };
         let (system, theorems) = (table.core().system.clone(), theorems.clone());
         let certificate = Certificate { version: CERTIFICATE_VERSION, system, theorems, ..Certificate::default() };
-        let Some(claim) = Theory::new(table.checker.validated()).ok().and_then(|theory| statement(table, &theory, self.inner).ok()) else { return Ok(None) };
+        let Some(claim) =
+            Theory::new(table.checker.validated()).ok().and_then(|theory| statement(table, &theory, self.inner).ok())
+        else {
+            return Ok(None);
+        };
         match table.checker.check_steps(&certificate).and_then(|proof| proof.verify_statement(&claim)) {
             Ok(verified) => Ok(Some((certificate, verified))),
-            Err(rejection) => Err(Diagnostic::error(format!("the verifier rejected the proof that was found for {}: {rejection}", self.name()))),
+            Err(rejection) => Err(Diagnostic::error(format!(
+                "the verifier rejected the proof that was found for {}: {rejection}",
+                self.name()
+            ))),
         }
     }
 }
@@ -129,7 +149,13 @@ impl Attempt<'_> {
     }
 
     fn report(&self) -> ProofReport<'_> {
-        ProofReport { table: &self.property.suite.table, property: self.property.inner, outcome: &self.outcome, advice: &self.advice, told: &self.told }
+        ProofReport {
+            table: &self.property.suite.table,
+            property: self.property.inner,
+            outcome: &self.outcome,
+            advice: &self.advice,
+            told: &self.told,
+        }
     }
 
     /// The proof as an appendix has it, or the cases that are stuck. Brief text is one line.

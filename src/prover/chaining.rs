@@ -69,7 +69,12 @@ pub struct Chaining<'s> {
 impl Implication {
     pub fn new(source: Source, statement: &Formula) -> Option<Implication> {
         let (variables, [premises @ .., Formula::Not(conclusion)]) = statement.as_denial()? else { return None };
-        Some(Implication { source, variables: variables.clone(), premises: premises.to_vec(), conclusion: (**conclusion).clone() })
+        Some(Implication {
+            source,
+            variables: variables.clone(),
+            premises: premises.to_vec(),
+            conclusion: (**conclusion).clone(),
+        })
     }
 
     /// Whether backward chaining can get all that it concludes.
@@ -89,11 +94,30 @@ fn is_open(term: &Term) -> bool {
 impl<'s> Chaining<'s> {
     pub fn new(case: &'s Sequent<'s>, ways: &'s [Implication]) -> Self {
         let (wishes, unknowns, trail, moves, tried) = Default::default();
-        Chaining { case, ways, lemmas: &[], subproof: None, guesses: true, wishes, unknowns, trail, moves, tried, fuel: FUEL, nesting: 0 }
+        Chaining {
+            case,
+            ways,
+            lemmas: &[],
+            subproof: None,
+            guesses: true,
+            wishes,
+            unknowns,
+            trail,
+            moves,
+            tried,
+            fuel: FUEL,
+            nesting: 0,
+        }
     }
 
     /// Some values of the variables for which the formulas hold, each with its moves in the order of their use.
-    pub fn solutions(&mut self, variables: &[Metavariable], parts: &[Formula], depth: u32, limit: usize) -> Vec<(Vec<Term>, Vec<Move>)> {
+    pub fn solutions(
+        &mut self,
+        variables: &[Metavariable],
+        parts: &[Formula],
+        depth: u32,
+        limit: usize,
+    ) -> Vec<(Vec<Term>, Vec<Move>)> {
         let (mut goals, mut found) = (Vec::new(), Vec::<(Vec<Term>, Vec<Move>)>::new());
         self.fuel = FUEL;
         let values = self.instantiate(variables, parts, depth, &mut goals);
@@ -111,13 +135,17 @@ impl<'s> Chaining<'s> {
     pub fn derive(&mut self, atom: &Atom, depth: u32) -> Option<Vec<Move>> {
         let mut found = None;
         self.fuel = FUEL;
-        self.atom(atom, depth, &[], &mut |this| found.replace(this.moves_since(0).into_iter().rev().collect()).is_none());
+        self.atom(atom, depth, &[], &mut |this| {
+            found.replace(this.moves_since(0).into_iter().rev().collect()).is_none()
+        });
         found
     }
 
     fn moves_since(&self, start: usize) -> Vec<Move> {
         let resolved = |own: &Move| match own {
-            Move::Use(source, values) => Move::Use(source.clone(), values.iter().map(|value| self.resolve(value)).collect()),
+            Move::Use(source, values) => {
+                Move::Use(source.clone(), values.iter().map(|value| self.resolve(value)).collect())
+            }
             _ => own.clone(),
         };
         self.moves[start..].iter().map(resolved).collect()
@@ -129,13 +157,26 @@ impl<'s> Chaining<'s> {
         (first..self.unknowns.len()).map(|at| Term::Variable(FIRST_UNKNOWN + at as u32)).collect()
     }
 
-    fn instantiate(&mut self, variables: &[Metavariable], parts: &[Formula], depth: u32, goals: &mut Vec<Goal>) -> Vec<Term> {
+    fn instantiate(
+        &mut self,
+        variables: &[Metavariable],
+        parts: &[Formula],
+        depth: u32,
+        goals: &mut Vec<Goal>,
+    ) -> Vec<Term> {
         let values = self.unknowns_for(variables);
         self.add_goals(variables, &values, parts, depth, goals);
         values
     }
 
-    fn add_goals(&self, variables: &[Metavariable], values: &[Term], parts: &[Formula], depth: u32, goals: &mut Vec<Goal>) {
+    fn add_goals(
+        &self,
+        variables: &[Metavariable],
+        values: &[Term],
+        parts: &[Formula],
+        depth: u32,
+        goals: &mut Vec<Goal>,
+    ) {
         let sorts = values.iter().zip(variables).map(|(value, variable)| Formula::in_sort(value, variable.sort));
         let formulas = sorts.chain(parts.iter().map(|part| part.open(values))).filter(|own| *own != Formula::TRUE);
         goals.splice(..0, formulas.map(|formula| Goal { formula, depth }));
@@ -143,7 +184,9 @@ impl<'s> Chaining<'s> {
 
     fn resolve(&self, term: &Term) -> Term {
         let value = |leaf: &Term| match *leaf {
-            Term::Variable(number) if is_unknown(leaf) => self.unknowns[(number - FIRST_UNKNOWN) as usize].2.as_ref().map(|own| self.resolve(own)),
+            Term::Variable(number) if is_unknown(leaf) => {
+                self.unknowns[(number - FIRST_UNKNOWN) as usize].2.as_ref().map(|own| self.resolve(own))
+            }
             _ => None,
         };
         if is_open(term) { term.replace(&value) } else { term.clone() }
@@ -154,26 +197,42 @@ impl<'s> Chaining<'s> {
         let top = |term: &Term| if is_unknown(term) { self.resolve(term) } else { term.clone() };
         match (top(a), top(b)) {
             (a, b) if a == b => true,
-            (unknown @ Term::Variable(number), value) | (value, unknown @ Term::Variable(number)) if number >= FIRST_UNKNOWN => {
+            (unknown @ Term::Variable(number), value) | (value, unknown @ Term::Variable(number))
+                if number >= FIRST_UNKNOWN =>
+            {
                 let at = (number - FIRST_UNKNOWN) as usize;
-                let fits = !self.resolve(&value).has_inside(&unknown) && (is_unknown(&value) || self.case.family(&value) == Some(self.unknowns[at].0));
+                let fits = !self.resolve(&value).has_inside(&unknown)
+                    && (is_unknown(&value) || self.case.family(&value) == Some(self.unknowns[at].0));
                 self.trail.push(at);
                 self.unknowns[at].2 = fits.then_some(value);
                 fits
             }
-            (Term::Node(f, ours), Term::Node(g, theirs)) => f == g && ours.iter().zip(theirs.iter()).all(|(a, b)| self.unify(a, b, blocks)),
-            (variable @ Term::Variable(_), Term::Node(form, _)) | (Term::Node(form, _), variable @ Term::Variable(_)) => {
-                shape(self.case, &variable).filter(|_| self.case.may_have_form(&variable, form)).map(|own| blocks.push(own)).is_some()
+            (Term::Node(f, ours), Term::Node(g, theirs)) => {
+                f == g && ours.iter().zip(theirs.iter()).all(|(a, b)| self.unify(a, b, blocks))
             }
+            (variable @ Term::Variable(_), Term::Node(form, _))
+            | (Term::Node(form, _), variable @ Term::Variable(_)) => shape(self.case, &variable)
+                .filter(|_| self.case.may_have_form(&variable, form))
+                .map(|own| blocks.push(own))
+                .is_some(),
             (a, b) => {
-                let is_leaf = self.case.family(&a).is_some_and(|own| self.case.theory.table.core.families[own.index()].class != Class::Forms);
+                let is_leaf = self
+                    .case
+                    .family(&a)
+                    .is_some_and(|own| self.case.theory.table.core.families[own.index()].class != Class::Forms);
                 is_leaf.then(|| blocks.push(Action::Decide(Formula::equal(&a, &b)))).is_some()
             }
         }
     }
 
     /// Goes on with the goals if the terms unify, and then undoes all that it did.
-    fn with(&mut self, pairs: (&[Term], &[Term]), made: Option<Move>, goals: impl FnOnce(&Self) -> Vec<Goal>, then: Then<'_, 's>) -> bool {
+    fn with(
+        &mut self,
+        pairs: (&[Term], &[Term]),
+        made: Option<Move>,
+        goals: impl FnOnce(&Self) -> Vec<Goal>,
+        then: Then<'_, 's>,
+    ) -> bool {
         let (trail, moves, mut blocks) = (self.trail.len(), self.moves.len(), Vec::new());
         let unifies = pairs.0.iter().zip(pairs.1).all(|(a, b)| self.unify(a, b, &mut blocks));
         let is_enough = unifies && blocks.is_empty() && {
@@ -212,13 +271,19 @@ impl<'s> Chaining<'s> {
             }
             left.extend(formula.conjuncts().iter().map(|own| Goal { formula: own.clone(), depth }));
         }
-        let Some((rank, next)) = left.iter().map(|goal| self.rank(&goal.formula)).zip(0..).min() else { return then(self) };
+        let Some((rank, next)) = left.iter().map(|goal| self.rank(&goal.formula)).zip(0..).min() else {
+            return then(self);
+        };
         self.nesting += 1;
         let is_enough = if rank == Rank::Waiting {
             self.guess(&left, then)
         } else {
             let goal = left.remove(next);
-            if goal.formula.has(&mut is_unknown) { self.open_goal(&goal, &left, then) } else { self.closed_goal(&goal, left, then) }
+            if goal.formula.has(&mut is_unknown) {
+                self.open_goal(&goal, &left, then)
+            } else {
+                self.closed_goal(&goal, left, then)
+            }
         };
         self.nesting -= 1;
         is_enough
@@ -240,7 +305,9 @@ impl<'s> Chaining<'s> {
             Relation::Compute(_) if !terms[..terms.len() - 1].iter().any(is_open) => Rank::Fact,
             Relation::Compute(_) if !terms.last().is_some_and(is_open) => Rank::Fact,
             Relation::Test(Test::Member) if !is_open(&terms[1]) => Rank::Fact,
-            Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => Rank::Waiting,
+            Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => {
+                Rank::Waiting
+            }
             Relation::Smaller => Rank::Blind,
             _ => match terms.iter().filter(|term| is_open(term)).count() {
                 open if open < terms.len() => Rank::Guided(open),
@@ -279,8 +346,13 @@ impl<'s> Chaining<'s> {
                 self.solve(goals, then)
             }
             Formula::Not(inner) => {
-                let has_cases = |atom: &Atom| matches!(atom.0, Relation::Judgment(_) | Relation::Test(Test::Member | Test::Predicate(_)));
-                let proof = self.subproof.filter(|_| inner.has_atom(&mut |atom| has_cases(atom))).and_then(|prove| prove(formula));
+                let has_cases = |atom: &Atom| {
+                    matches!(atom.0, Relation::Judgment(_) | Relation::Test(Test::Member | Test::Predicate(_)))
+                };
+                let proof = self
+                    .subproof
+                    .filter(|_| inner.has_atom(&mut |atom| has_cases(atom)))
+                    .and_then(|prove| prove(formula));
                 let Some(script) = proof else {
                     if !inner.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Free | Test::Member))) {
                         self.wish(Action::Decide((**inner).clone()));
@@ -320,8 +392,12 @@ impl<'s> Chaining<'s> {
                     continue;
                 }
                 let takes_apart = pairs().any(|(pattern, term)| matches!(pattern, Term::Node(..)) && !is_unknown(term));
-                let is_axiom = !implication.premises.iter().any(|own| own.has_atom(&mut |atom| matches!(atom.0, Relation::Judgment(_))));
-                let cost = if is_way && (takes_apart || is_axiom || function_of(relation).is_some()) { 1 } else { BLIND };
+                let is_axiom = !implication
+                    .premises
+                    .iter()
+                    .any(|own| own.has_atom(&mut |atom| matches!(atom.0, Relation::Judgment(_))));
+                let cost =
+                    if is_way && (takes_apart || is_axiom || function_of(relation).is_some()) { 1 } else { BLIND };
                 let Some(depth) = depth.checked_sub(cost) else { continue };
                 let values = self.unknowns_for(&implication.variables);
                 let patterns: Vec<Term> = patterns.iter().map(|pattern| pattern.open(&values)).collect();
@@ -330,7 +406,12 @@ impl<'s> Chaining<'s> {
                     this.add_goals(&implication.variables, &values, &implication.premises, depth, &mut goals);
                     goals
                 };
-                if self.with((&patterns, terms), Some(Move::Use(implication.source.clone(), values.clone())), goals, then) {
+                if self.with(
+                    (&patterns, terms),
+                    Some(Move::Use(implication.source.clone(), values.clone())),
+                    goals,
+                    then,
+                ) {
                     return true;
                 }
             }
@@ -354,17 +435,32 @@ impl<'s> Chaining<'s> {
                 let is_earlier = |own: &&Atom| !entries.is_empty() && own.0 == atom.0 && own.1[1] == *list;
                 let earlier: Vec<&Term> = case.atoms().filter(is_earlier).map(|own| &own.1[0]).collect();
                 let mut known = entries.into_iter().chain(earlier).filter(|own| !is_open(own) && !is_open(&atom.1[1]));
-                known.any(|own| self.with((std::slice::from_ref(entry), std::slice::from_ref(own)), Some(Move::Age(0)), checked, then))
+                known.any(|own| {
+                    self.with(
+                        (std::slice::from_ref(entry), std::slice::from_ref(own)),
+                        Some(Move::Age(0)),
+                        checked,
+                        then,
+                    )
+                })
             }
             (Relation::Smaller, _) if !is_closed => {
-                let mut smaller = case.live_variables().map(|own| [own.0]).filter(|own| case.holds(&Formula::atom(Relation::Smaller, own.to_vec())));
+                let mut smaller = case
+                    .live_variables()
+                    .map(|own| [own.0])
+                    .filter(|own| case.holds(&Formula::atom(Relation::Smaller, own.to_vec())));
                 smaller.any(|own| self.with((&atom.1, &own), None, go_on, then))
             }
-            (Relation::Compute(operation), [arguments @ .., result]) if !arguments.iter().any(is_open) && !matches!(operation, Operation::Call(_)) => {
+            (Relation::Compute(operation), [arguments @ .., result])
+                if !arguments.iter().any(is_open) && !matches!(operation, Operation::Call(_)) =>
+            {
                 match case.value(operation, arguments) {
                     Some(value) => !is_closed && self.with((&[value], std::slice::from_ref(result)), None, go_on, then),
                     None => {
-                        self.wishes.extend(case.is_defined(operation, arguments).then(|| Action::Define(operation.clone(), arguments.to_vec())));
+                        self.wishes.extend(
+                            case.is_defined(operation, arguments)
+                                .then(|| Action::Define(operation.clone(), arguments.to_vec())),
+                        );
                         false
                     }
                 }
@@ -373,7 +469,9 @@ impl<'s> Chaining<'s> {
                 shape(case, term).into_iter().for_each(|wish| self.wish(wish));
                 false
             }
-            (Relation::Test(Test::Equal | Test::Less | Test::Declared | Test::Free | Test::Predicate(_)), _) if is_closed => {
+            (Relation::Test(Test::Equal | Test::Less | Test::Declared | Test::Free | Test::Predicate(_)), _)
+                if is_closed =>
+            {
                 self.wish(Action::Decide(Formula::Atom(atom.clone())));
                 false
             }
@@ -387,7 +485,8 @@ impl<'s> Chaining<'s> {
         goals[0].formula.has(&mut |term| is_unknown(term) && first.replace(term.clone()).is_none());
         let Some(unknown @ Term::Variable(number)) = first.filter(|_| self.guesses) else { return false };
         let (family, sort, _) = self.unknowns[(number - FIRST_UNKNOWN) as usize];
-        let mut terms: Vec<Term> = case.live_variables().filter(|own| own.1.declared.family == family).map(|own| own.0).collect();
+        let mut terms: Vec<Term> =
+            case.live_variables().filter(|own| own.1.declared.family == family).map(|own| own.0).collect();
         for member in sort.iter().flat_map(|&sort| &case.theory.table.sort(sort).members) {
             match member {
                 Member::Node(form, parts) if parts.is_empty() => terms.push(Term::Node(*form, Arc::new([]))),
@@ -396,7 +495,9 @@ impl<'s> Chaining<'s> {
                 Member::Name(_) => self.wish(Action::Pick(Metavariable { name: String::new(), family, sort })),
             }
         }
-        terms.into_iter().any(|term| self.with((std::slice::from_ref(&unknown), &[term]), None, |_| goals.to_vec(), then))
+        terms
+            .into_iter()
+            .any(|term| self.with((std::slice::from_ref(&unknown), &[term]), None, |_| goals.to_vec(), then))
     }
 }
 
@@ -419,8 +520,12 @@ enum Rank {
 /// The step that splits on the form of a variable.
 pub fn shape(case: &Sequent<'_>, variable: &Term) -> Option<Action> {
     let (table, family) = (case.theory.table, case.declared(variable)?.family);
-    let whole = (0..table.core.sorts.len() as u32).map(SortId).filter(|&own| table.sort(own).family == family && case.theory.sorts.is_whole(own));
+    let whole = (0..table.core.sorts.len() as u32)
+        .map(SortId)
+        .filter(|&own| table.sort(own).family == family && case.theory.sorts.is_whole(own));
     let sort = case.sorts_of(variable).chain(whole).min_by_key(|&sort| table.sort(sort).members.len())?;
     let relation = Relation::Test(Test::InSort(sort));
-    case.theory.definition(&relation).map(|_| Action::Invert(Atom(relation.clone(), vec![variable.clone()], Height::Any)))
+    case.theory
+        .definition(&relation)
+        .map(|_| Action::Invert(Atom(relation.clone(), vec![variable.clone()], Height::Any)))
 }

@@ -60,7 +60,8 @@ fn extension(core: &CoreTable, sort: SortId) -> Option<(FormId, SortId)> {
 pub fn conjectures(table: &Table, theory: &Theory<'_>, relations: &[Relation]) -> Vec<Conjecture> {
     let core = table.core();
     let is_about = |own: &&Judgment| relations.contains(&relation(own)) && own.slot_sorts.len() == own.is_output.len();
-    let (functions, judgments): (Vec<&Judgment>, Vec<_>) = table.own_judgments().filter(is_about).partition(|own| own.function.is_some());
+    let (functions, judgments): (Vec<&Judgment>, Vec<_>) =
+        table.own_judgments().filter(is_about).partition(|own| own.function.is_some());
     let mut found: Vec<Conjecture> = functions.iter().filter_map(|function| totality(core, function)).collect();
     for family in [of_subsorts, of_exclusion, of_outputs, of_contexts] {
         found.extend(judgments.iter().flat_map(|judgment| family(theory, judgment, &judgments)));
@@ -70,7 +71,8 @@ pub fn conjectures(table: &Table, theory: &Theory<'_>, relations: &[Relation]) -
 
 /// The first slot that is given, and is no list.
 fn subject(core: &CoreTable, judgment: &Judgment) -> Option<usize> {
-    (0..judgment.slot_sorts.len()).find(|&at| !judgment.is_output[at] && extension(core, judgment.slot_sorts[at]).is_none())
+    (0..judgment.slot_sorts.len())
+        .find(|&at| !judgment.is_output[at] && extension(core, judgment.slot_sorts[at]).is_none())
 }
 
 /// Only of a function that calls another: the rest are unfolded where they are used.
@@ -79,7 +81,11 @@ fn totality(core: &CoreTable, function: &Judgment) -> Option<Conjecture> {
     let mut draft = Draft { core, variables: Vec::new() };
     let slots = draft.slots(function);
     let result = draft.variables.pop()?;
-    Some(draft.conjecture(format!("{}-total", function.name), Vec::new(), Formula::exists(vec![result], holds(function, &slots, &[]))))
+    Some(draft.conjecture(
+        format!("{}-total", function.name),
+        Vec::new(),
+        Formula::exists(vec![result], holds(function, &slots, &[])),
+    ))
 }
 
 /// No term of a subsort is its subject, as no value steps. Or the judgment says the same as a subsort.
@@ -92,10 +98,15 @@ fn of_subsorts(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec
             continue;
         }
         let mut draft = Draft { core, variables: Vec::new() };
-        let (slots, member, (name, own)) = (draft.slots(judgment), draft.variable("", sort), (&judgment.name, &declared.name));
+        let (slots, member, (name, own)) =
+            (draft.slots(judgment), draft.variable("", sort), (&judgment.name, &declared.name));
         let of_member = holds(judgment, &slots, &[(at, &member)]);
         if slots.len() == 1 {
-            found.push(draft.conjecture(format!("{name}-is-{own}"), vec![holds(judgment, &slots, &[])], Formula::in_sort(&slots[0], Some(sort))));
+            found.push(draft.conjecture(
+                format!("{name}-is-{own}"),
+                vec![holds(judgment, &slots, &[])],
+                Formula::in_sort(&slots[0], Some(sort)),
+            ));
             found.push(draft.conjecture(format!("{own}-has-{name}"), Vec::new(), of_member));
         } else {
             found.push(draft.conjecture(format!("{own}-has-no-{name}"), vec![of_member], Formula::FALSE));
@@ -108,7 +119,8 @@ fn of_subsorts(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec
 fn of_exclusion(theory: &Theory<'_>, judgment: &Judgment, all: &[&Judgment]) -> Vec<Conjecture> {
     let core = &theory.table.core;
     let excluded = |other: &&Judgment| {
-        let at = subject(core, other).filter(|&at| other.slot_sorts.len() > 1 && judgment.slot_sorts == [other.slot_sorts[at]])?;
+        let at = subject(core, other)
+            .filter(|&at| other.slot_sorts.len() > 1 && judgment.slot_sorts == [other.slot_sorts[at]])?;
         let mut draft = Draft { core, variables: Vec::new() };
         let slots = draft.slots(other);
         let parts = vec![holds(judgment, &slots[at..=at], &[]), holds(other, &slots, &[])];
@@ -128,7 +140,11 @@ fn of_outputs(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec<
             let parts = vec![holds(judgment, &slots, &[]), holds(judgment, &slots, &outputs)];
             vec![draft.conjecture(format!("{}-unique", judgment.name), parts, same)]
         }
-        [a, b] if a == b => vec![draft.conjecture(format!("{}-reflexive", judgment.name), Vec::new(), holds(judgment, &slots, &[(1, &slots[0])]))],
+        [a, b] if a == b => vec![draft.conjecture(
+            format!("{}-reflexive", judgment.name),
+            Vec::new(),
+            holds(judgment, &slots, &[(1, &slots[0])]),
+        )],
         _ => Vec::new(),
     }
 }
@@ -136,7 +152,8 @@ fn of_outputs(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec<
 /// Weakening, which includes exchange, and substitution for the variables that one of its rules looks up.
 fn of_contexts(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec<Conjecture> {
     let core = &theory.table.core;
-    let list = |at: usize| extension(core, judgment.slot_sorts[at]).filter(|_| !judgment.is_output[at]).map(|own| (at, own));
+    let list =
+        |at: usize| extension(core, judgment.slot_sorts[at]).filter(|_| !judgment.is_output[at]).map(|own| (at, own));
     let Some((at, (extend, entries))) = (0..judgment.slot_sorts.len()).find_map(list) else { return Vec::new() };
     let mut draft = Draft { core, variables: Vec::new() };
     let (slots, larger) = (draft.slots(judgment), draft.variable(&judgment.slot_names[at], judgment.slot_sorts[at]));
@@ -145,19 +162,34 @@ fn of_contexts(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec
         let Member::Node(form, sorts) = member else { continue };
         let mut inner = draft.clone();
         let entry = Term::Node(*form, sorts.iter().map(|&sort| inner.variable("", sort)).collect());
-        let is_lost = vec![Formula::test(Test::Member, &entry, &slots[at]), Formula::test(Test::Member, &entry, &larger).denied()];
+        let is_lost = vec![
+            Formula::test(Test::Member, &entry, &slots[at]),
+            Formula::test(Test::Member, &entry, &larger).denied(),
+        ];
         parts.push(Formula::exists(inner.variables.split_off(draft.variables.len()), Formula::All(is_lost)).denied());
     }
-    let mut found = vec![draft.conjecture(format!("{}-weakening", judgment.name), parts, holds(judgment, &slots, &[(at, &larger)]))];
+    let mut found = vec![draft.conjecture(
+        format!("{}-weakening", judgment.name),
+        parts,
+        holds(judgment, &slots, &[(at, &larger)]),
+    )];
     found.extend(judgment.rules.iter().filter_map(|&rule| substitution(theory, judgment, rule, at, extend)));
     found
 }
 
 /// If the rule derives `G |- x : T` from `x:T in G`, then a term that has `T` can take the place of `x`.
-fn substitution(theory: &Theory<'_>, judgment: &Judgment, id: RuleId, context: usize, extend: FormId) -> Option<Conjecture> {
+fn substitution(
+    theory: &Theory<'_>,
+    judgment: &Judgment,
+    id: RuleId,
+    context: usize,
+    extend: FormId,
+) -> Option<Conjecture> {
     let (core, rule) = (&theory.table.core, &theory.table.core.rules[id.index()]);
     let at = subject(core, judgment)?;
-    let [Formula::Atom(Atom(Relation::Test(Test::Member), sides, _))] = &theory.premises(id, 0).formulas[..] else { return None };
+    let [Formula::Atom(Atom(Relation::Test(Test::Member), sides, _))] = &theory.premises(id, 0).formulas[..] else {
+        return None;
+    };
     let mut own = Term::of(&rule.conclusion, 0).parts().to_vec();
     let Term::Node(within, name) = own[at].clone() else { return None };
     (name.len() == 1 && own[context] == sides[1] && sides[0].parts().contains(&name[0])).then_some(())?;
@@ -168,9 +200,16 @@ fn substitution(theory: &Theory<'_>, judgment: &Judgment, id: RuleId, context: u
     let parts = vec![
         holds(judgment, &slots, &[(context, &Term::Node(extend, Arc::new([sides[1].clone(), sides[0].clone()])))]),
         holds(judgment, &own, &[]),
-        Formula::atom(Relation::Compute(Operation::Substitute(within)), vec![slots[at].clone(), name[0].clone(), value, result.clone()]),
+        Formula::atom(
+            Relation::Compute(Operation::Substitute(within)),
+            vec![slots[at].clone(), name[0].clone(), value, result.clone()],
+        ),
     ];
-    Some(draft.conjecture(format!("{}-substitution", judgment.name), parts, holds(judgment, &slots, &[(context, &sides[1]), (at, &result)])))
+    Some(draft.conjecture(
+        format!("{}-substitution", judgment.name),
+        parts,
+        holds(judgment, &slots, &[(context, &sides[1]), (at, &result)]),
+    ))
 }
 
 /// The statement with any context where its first judgment has the empty one.
@@ -178,12 +217,16 @@ pub fn generalised(table: &Table, statement: &Formula) -> Option<Formula> {
     let (core, (variables, parts)) = (table.core(), statement.as_denial()?);
     let is_empty = |term: &Term| matches!(term, Term::Node(form, _) if core.forms[form.index()].role == Role::Empty);
     let (judgment, at, empty) = parts.iter().find_map(|part| match part {
-        Formula::Atom(Atom(Relation::Judgment(form), terms, Height::Any)) => terms.iter().position(is_empty).map(|at| (table.judgment(*form), at, &terms[at])),
+        Formula::Atom(Atom(Relation::Judgment(form), terms, Height::Any)) => {
+            terms.iter().position(is_empty).map(|at| (table.judgment(*form), at, &terms[at]))
+        }
         _ => None,
     })?;
     let mut draft = Draft { core, variables: (0..).zip(variables.iter().cloned()).collect() };
     let values: Vec<Term> = (0..variables.len() as u32).map(Term::Variable).collect();
     let context = draft.variable(judgment.slot_names.get(at)?, *judgment.slot_sorts.get(at)?);
-    let body = Formula::All(parts.to_vec()).open(&values).map(&|term| if term == empty { context.clone() } else { term.clone() });
+    let body = Formula::All(parts.to_vec())
+        .open(&values)
+        .map(&|term| if term == empty { context.clone() } else { term.clone() });
     Some(Formula::quantified(draft.variables, &body).denied())
 }

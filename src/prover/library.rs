@@ -35,7 +35,11 @@ impl<'t> Library<'t> {
     pub fn new(theory: &'t Theory<'t>) -> Self {
         let ways = theory.definitions.iter().flat_map(|definition| {
             let source = |at| Source::Way(definition.relation.clone(), at);
-            definition.ways.iter().enumerate().filter_map(move |(at, way)| Implication::new(source(at), &way.statement()?))
+            definition
+                .ways
+                .iter()
+                .enumerate()
+                .filter_map(move |(at, way)| Implication::new(source(at), &way.statement()?))
         });
         Library { theory, ways: ways.collect(), theorems: Vec::new(), deadline: None }
     }
@@ -48,7 +52,8 @@ impl<'t> Library<'t> {
     pub fn inductions(&self, statement: &Formula) -> Vec<Induction> {
         let Some((variables, parts)) = statement.as_denial() else { return Vec::new() };
         let is_derived = |part: &Formula| matches!(part, Formula::Atom(atom) if self.theory.is_inductive(&atom.0));
-        let has_forms = |at: &usize| self.theory.table.core.families[variables[*at].family.index()].class == Class::Forms;
+        let has_forms =
+            |at: &usize| self.theory.table.core.families[variables[*at].family.index()].class == Class::Forms;
         let derivations = (0..parts.len()).filter(|&at| is_derived(&parts[at])).map(Induction::Derivation);
         derivations.chain((0..variables.len()).filter(has_forms).map(Induction::Term)).collect()
     }
@@ -93,7 +98,9 @@ impl<'t> Library<'t> {
     pub fn stuck(&self, plan: &Plan, lemmas: &[usize]) -> Option<(Vec<(String, Sequent<'t>)>, usize)> {
         let (assumptions, lemmas) = self.assumptions(std::slice::from_ref(plan), lemmas)?;
         let (search, case) = (self.search(&assumptions, &lemmas), self.start(plan)??);
-        let Some(step @ Step(_, Action::Invert(_))) = first_step(&case, plan) else { return Some((vec![(String::new(), case)], 1)) };
+        let Some(step @ Step(_, Action::Invert(_))) = first_step(&case, plan) else {
+            return Some((vec![(String::new(), case)], 1));
+        };
         let Step(_, Action::Invert(atom)) = &step else { return None };
         let (ways, cases) = (&self.theory.definition(&atom.0)?.ways, case.after(&step, &assumptions).ok()?);
         let mut stuck = Vec::new();
@@ -122,10 +129,16 @@ impl<'t> Library<'t> {
         self.theory.work_left.set(WORK_PER_CASE);
         let hypotheses = plans.iter().map(|plan| hypothesis(self.theory, &plan.statement, plan.induction).ok());
         let hypotheses: Vec<Option<Formula>> = hypotheses.collect::<Option<_>>()?;
-        let own = hypotheses.iter().enumerate().filter_map(|(at, own)| Implication::new(Source::Hypothesis(at), own.as_ref()?));
+        let own = hypotheses
+            .iter()
+            .enumerate()
+            .filter_map(|(at, own)| Implication::new(Source::Hypothesis(at), own.as_ref()?));
         let earlier = lemmas.iter().filter_map(|&at| Implication::new(Source::Lemma(at), &self.theorems[at].statement));
         let implications = own.chain(earlier).collect();
-        Some((Assumptions { lemmas: self.theorems.iter().map(|own| own.statement.clone()).collect(), hypotheses }, implications))
+        Some((
+            Assumptions { lemmas: self.theorems.iter().map(|own| own.statement.clone()).collect(), hypotheses },
+            implications,
+        ))
     }
 
     /// The theorem and all that it rests on, numbered anew, with its position among them.
@@ -135,7 +148,8 @@ impl<'t> Library<'t> {
             if needed.insert(at) {
                 pending.extend(self.theorems[at].is_mutual.then_some(at + 1));
                 pending.extend(at.checked_sub(1).filter(|&before| self.theorems[before].is_mutual));
-                let used = |step: &Step| if let Action::Use(Source::Lemma(lemma), _) = step.1 { Some(lemma) } else { None };
+                let used =
+                    |step: &Step| if let Action::Use(Source::Lemma(lemma), _) = step.1 { Some(lemma) } else { None };
                 pending.extend(self.theorems[at].steps.iter().filter_map(used));
             }
         }

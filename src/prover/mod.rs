@@ -15,6 +15,7 @@ mod script;
 mod search;
 mod statement;
 
+use std::ops::Range;
 use std::time::Duration;
 
 use web_time::Instant;
@@ -34,12 +35,17 @@ use statement::{parts_of, relations};
 /// The share of the work that a guessed lemma gets. Most guesses are false.
 const GUESS_SHARE: u64 = 3;
 
+/// Which lemmas are at hand, and which of the inductions are tried with them.
+const STAGES: [(usize, Range<usize>); 5] = [(0, 0..2), (1, 0..2), (1, 2..6), (2, 0..2), (2, 2..6)];
+
 pub struct Prover<'t> {
     table: &'t Table,
     library: Library<'t>,
     /// For each property that has been tried in full, its theorems if it is proved. The last is the property.
     tried: Vec<Option<Option<Vec<usize>>>>,
     guessed: Vec<(Formula, Option<usize>)>,
+    /// Those of the present stage.
+    inductions: Range<usize>,
 }
 
 pub enum Outcome {
@@ -68,7 +74,8 @@ pub struct StuckCase {
 
 impl StuckCase {
     fn new((name, case): (String, Sequent<'_>)) -> StuckCase {
-        let is_told = |own: &Formula| own.as_denial().is_some_and(|(_, parts)| matches!(parts.last(), Some(Formula::Not(_))));
+        let is_told =
+            |own: &Formula| own.as_denial().is_some_and(|(_, parts)| matches!(parts.last(), Some(Formula::Not(_))));
         let is_wanted = |own: &Formula| match own {
             Formula::Not(_) => !is_told(own),
             Formula::Any(parts) => parts.iter().all(|part| matches!(part, Formula::Not(_))),
@@ -77,18 +84,28 @@ impl StuckCase {
         let facts = case.facts().iter().filter(|own| !case.is_convention(&own.formula));
         let (wanted, known): (Vec<_>, Vec<_>) = facts.partition(|own| own.age == 0 && is_wanted(&own.formula));
         let is_used = |own: &u32| wanted.iter().chain(&known).any(|fact| fact.formula.mentions(*own));
-        let variables = (0..case.next_number()).filter(is_used).filter_map(|at| Some((at, (*case.variable(at)?.declared).clone()))).collect();
-        let (known, wanted) = (known.iter().map(|own| own.formula.clone()), wanted.iter().map(|own| own.formula.clone().opposite()));
+        let variables = (0..case.next_number())
+            .filter(is_used)
+            .filter_map(|at| Some((at, (*case.variable(at)?.declared).clone())))
+            .collect();
+        let (known, wanted) =
+            (known.iter().map(|own| own.formula.clone()), wanted.iter().map(|own| own.formula.clone().opposite()));
         StuckCase { name, variables, known: known.collect(), wanted: wanted.collect() }
     }
 }
 
 impl<'t> Prover<'t> {
     pub fn new(table: &'t Table, theory: &'t Theory<'t>) -> Self {
-        Prover { table, library: Library::new(theory), tried: vec![None; table.properties.len()], guessed: Vec::new() }
+        Prover {
+            table,
+            library: Library::new(theory),
+            tried: vec![None; table.properties.len()],
+            guessed: Vec::new(),
+            inductions: 0..0,
+        }
     }
 
-    /// The time is for the property and its lemmas together.
+    /// The time is for the property and its lemmas together. To find what is stuck may take half as long again.
     pub fn prove(&mut self, property: usize, time: Duration) -> Outcome {
         self.library.deadline = Instant::now().checked_add(time);
         let statement = match statement(self.table, self.library.theory, &self.table.properties[property]) {
@@ -97,7 +114,7 @@ impl<'t> Prover<'t> {
         };
         match self.property(property).and_then(|theorems| theorems.last().copied()) {
             Some(theorem) => Outcome::Found(self.library.extract(theorem)),
-            None => Outcome::Stuck(self.diagnose(property, statement)),
+            None => Outcome::Stuck(self.diagnose(property, statement, time / 2)),
         }
     }
 
@@ -110,9 +127,10 @@ impl<'t> Prover<'t> {
         let (property, mut found) = (&self.table.properties[at], None);
         if let Ok(statement) = statement(self.table, self.library.theory, property) {
             let (mut before, mut parts) = (None, Vec::new());
-            for stage in 0..3 {
+            for (stage, tried) in STAGES {
                 let lemmas = self.lemmas(at, &statement, stage);
-                if before.replace(lemmas.len()) != Some(lemmas.len()) {
+                self.inductions = tried.clone();
+                if before.replace((lemmas.len(), tried.clone())) != Some((lemmas.len(), tried)) {
                     found = self.statement(property, &statement, &lemmas, &mut parts);
                 }
                 if found.is_some() {
@@ -124,24 +142,33 @@ impl<'t> Prover<'t> {
         found
     }
 
-    /// At first those that the property names, then the earlier properties as well, and at last the guesses.
+    /// At first those that the property names, then the guesses as well, and at last the earlier properties.
     fn lemmas(&mut self, at: usize, statement: &Formula, stage: usize) -> Vec<usize> {
         let (table, theory, mut lemmas) = (self.table, self.library.theory, Vec::new());
         let about = relations(theory, statement);
         for (other, property) in table.properties.iter().enumerate() {
             let is_related = || {
-                let is_shared = |own: Formula| own.has_atom(&mut |atom| theory.is_inductive(&atom.0) && about.contains(&atom.0));
-                let assumes_only_those = |own: &Formula| own.as_denial().is_some_and(|(_, parts)| parts.len() == 1 || is_shared(parts[0].clone()) || parts.len() > 2 && is_shared(parts[1].clone()));
+                let is_shared =
+                    |own: Formula| own.has_atom(&mut |atom| theory.is_inductive(&atom.0) && about.contains(&atom.0));
+                let assumes_only_those = |own: &Formula| {
+                    own.as_denial().is_some_and(|(_, parts)| {
+                        parts.len() == 1
+                            || is_shared(parts[0].clone())
+                            || parts.len() > 2 && is_shared(parts[1].clone())
+                    })
+                };
                 self::statement(table, theory, property).is_ok_and(|own| assumes_only_those(&own) && is_shared(own))
             };
             let is_named = hints(&table.properties[at]).1.contains(&property.name);
-            if is_named || (stage > 0 && other < at && property.expected != Expected::Refuted && is_related()) {
+            if is_named || (stage > 1 && other < at && property.expected != Expected::Refuted && is_related()) {
                 lemmas.extend(self.property(other).into_iter().flatten());
             }
         }
-        if stage > 1 {
+        if stage > 0 {
             let guesses = self.guesses(statement);
-            let is_new = |guess: &usize| lemmas.iter().all(|&own: &usize| self.library.theorems[own].statement != self.library.theorems[*guess].statement);
+            let known = lemmas.iter().map(|&own: &usize| &self.library.theorems[own].statement).chain([statement]);
+            let is_new =
+                |guess: &usize| !known.clone().any(|own| is_alike(own, &self.library.theorems[*guess].statement));
             lemmas.extend(guesses.into_iter().filter(is_new).collect::<Vec<_>>());
         }
         lemmas
@@ -156,14 +183,19 @@ impl<'t> Prover<'t> {
                 continue;
             }
             let about = relations(theory, &guess.statement);
-            let is_foreign = |&own: &usize| self.library.theorems[own].statement.has_atom(&mut |atom| theory.is_inductive(&atom.0) && !about.contains(&atom.0));
+            let is_foreign = |&own: &usize| {
+                self.library.theorems[own]
+                    .statement
+                    .has_atom(&mut |atom| theory.is_inductive(&atom.0) && !about.contains(&atom.0))
+            };
             let lemmas: Vec<usize> = proved.iter().copied().filter(|own| !is_foreign(own)).collect();
             let inductions = self.library.inductions(&guess.statement);
             // Exchange makes a new derivation, so substitution is by induction on the term.
             let on_term = substituted(&guess.statement);
             let induction = on_term.or(inductions.first().copied());
             let plan = Plan { name: guess.name, statement: guess.statement.clone(), induction };
-            let found = self.library.prove(&[plan], &lemmas, WORK_PER_CASE / if on_term.is_some() { 1 } else { GUESS_SHARE });
+            let found =
+                self.library.prove(&[plan], &lemmas, WORK_PER_CASE / if on_term.is_some() { 1 } else { GUESS_SHARE });
             self.guessed.extend((found.is_some() || !self.library.is_late()).then_some((guess.statement, found)));
             proved.extend(found);
         }
@@ -171,7 +203,13 @@ impl<'t> Prover<'t> {
     }
 
     /// As it stands, for any context, or part by part. `proved` keeps the parts from one stage to the next.
-    fn statement(&mut self, property: &Property, statement: &Formula, lemmas: &[usize], proved: &mut Vec<Option<usize>>) -> Option<Vec<usize>> {
+    fn statement(
+        &mut self,
+        property: &Property,
+        statement: &Formula,
+        lemmas: &[usize],
+        proved: &mut Vec<Option<usize>>,
+    ) -> Option<Vec<usize>> {
         let (name, by, parts) = (&property.name, hints(property).0, parts_of(statement));
         let mut theorems = Vec::new();
         if parts.len() < 2 {
@@ -186,27 +224,45 @@ impl<'t> Prover<'t> {
             }
         }
         theorems.extend(proved.iter().flatten());
-        let plan = |(at, part): (usize, &Formula)| Plan { name: name_of(at), statement: part.clone(), induction: self.library.inductions(part).first().copied() };
+        let plan = |(at, part): (usize, &Formula)| Plan {
+            name: name_of(at),
+            statement: part.clone(),
+            induction: self.library.inductions(part).first().copied(),
+        };
         let left: Vec<Plan> = parts.iter().enumerate().filter(|own| proved[own.0].is_none()).map(plan).collect();
         if !left.is_empty() {
-            let first = self.library.prove(Some(&left).filter(|left| left.len() > 1)?, &[lemmas, &theorems].concat(), WORK_PER_CASE)?;
+            let first = self.library.prove(
+                Some(&left).filter(|left| left.len() > 1)?,
+                &[lemmas, &theorems].concat(),
+                WORK_PER_CASE,
+            )?;
             theorems.extend(first..first + left.len());
         }
         theorems.push(self.corollary(name, statement, &theorems)?);
         Some(theorems)
     }
 
-    fn general(&mut self, name: &str, statement: &Formula, lemmas: &[usize], by: Option<Induction>) -> Option<Vec<usize>> {
-        if let Some(theorem) = by.is_none().then(|| self.corollary(name, statement, lemmas)).flatten() {
+    fn general(
+        &mut self,
+        name: &str,
+        statement: &Formula,
+        lemmas: &[usize],
+        by: Option<Induction>,
+    ) -> Option<Vec<usize>> {
+        if let Some(theorem) =
+            (by.is_none() && self.inductions.start == 0).then(|| self.corollary(name, statement, lemmas)).flatten()
+        {
             return Some(vec![theorem]);
         }
         let wider = generalised(self.table, statement);
-        for induction in by.map_or_else(|| self.library.inductions(statement), |by| vec![by]) {
+        let inductions = by.map_or_else(|| self.library.inductions(statement), |by| vec![by]);
+        for induction in inductions.into_iter().take(self.inductions.end).skip(self.inductions.start) {
             let plan = Plan { name: name.to_owned(), statement: statement.clone(), induction: Some(induction) };
             if let Some(theorem) = self.library.prove(std::slice::from_ref(&plan), lemmas, WORK_PER_CASE) {
                 return Some(vec![theorem]);
             }
-            let wider = wider.clone().map(|statement| Plan { name: format!("{name}.in-any-context"), statement, ..plan });
+            let wider =
+                wider.clone().map(|statement| Plan { name: format!("{name}.in-any-context"), statement, ..plan });
             if let Some(lemma) = wider.and_then(|plan| self.library.prove(&[plan], lemmas, WORK_PER_CASE)) {
                 return Some(vec![lemma, self.corollary(name, statement, &[lemma])?]);
             }
@@ -215,30 +271,67 @@ impl<'t> Prover<'t> {
     }
 
     fn corollary(&mut self, name: &str, statement: &Formula, lemmas: &[usize]) -> Option<usize> {
-        self.library.prove(&[Plan { name: name.to_owned(), statement: statement.clone(), induction: None }], lemmas, WORK_PER_CASE)
+        self.library.prove(
+            &[Plan { name: name.to_owned(), statement: statement.clone(), induction: None }],
+            lemmas,
+            WORK_PER_CASE,
+        )
     }
 
-    fn diagnose(&mut self, at: usize, statement: Formula) -> Stuck {
+    fn diagnose(&mut self, at: usize, statement: Formula, time: Duration) -> Stuck {
         let (lemmas, parts) = (self.lemmas(at, &statement, 2), parts_of(&statement));
+        let is_late = self.library.is_late();
+        self.library.deadline = Instant::now().checked_add(time);
         let is_open = |part: &&Formula| self.library.theorems.iter().all(|theorem| theorem.statement != **part);
         let statement = parts.iter().find(is_open).cloned().unwrap_or(statement);
         let by = hints(&self.table.properties[at]).0.filter(|_| parts.len() == 1);
-        let mut inductions: Vec<_> = by.map_or_else(|| self.library.inductions(&statement), |by| vec![by]).into_iter().map(Some).collect();
+        let mut inductions: Vec<_> =
+            by.map_or_else(|| self.library.inductions(&statement), |by| vec![by]).into_iter().map(Some).collect();
         inductions.truncate(if matches!(inductions[..], [_, Some(Induction::Derivation(_)), ..]) { 2 } else { 1 });
         inductions.extend(inductions.is_empty().then_some(None));
         let tried = inductions.into_iter().filter_map(|induction| {
-            let (cases, count) = self.library.stuck(&Plan { name: String::new(), statement: statement.clone(), induction }, &lemmas)?;
+            let (cases, count) =
+                self.library.stuck(&Plan { name: String::new(), statement: statement.clone(), induction }, &lemmas)?;
             Some((100 * cases.len() / count.max(1), induction, cases))
         });
         let (_, induction, cases) = tried.min_by_key(|own| own.0).unwrap_or_default();
-        Stuck { statement, induction, cases: cases.into_iter().map(StuckCase::new).collect(), is_late: self.library.is_late() }
+        Stuck {
+            statement,
+            induction,
+            cases: cases.into_iter().map(StuckCase::new).collect(),
+            is_late: is_late || self.library.is_late(),
+        }
     }
+}
+
+/// Whether the statements differ at most in the names and the order of their variables.
+fn is_alike(one: &Formula, other: &Formula) -> bool {
+    let outline = |statement: &Formula| {
+        let (variables, mut leaves, mut relations) = (statement.as_denial()?.0, Vec::new(), Vec::new());
+        statement.has_atom(&mut |Atom(relation, terms, _)| {
+            let sort = |term: &Term| {
+                if let Term::Bound(at) = *term { variables.get(at as usize).map(|own| own.sort) } else { None }
+            };
+            let first = |term: &Term| {
+                leaves.push(term.clone());
+                (leaves.iter().position(|own| own == term), sort(term))
+            };
+            relations.push((relation.clone(), Vec::from_iter(terms.iter().map(first))));
+            false
+        });
+        Some(relations)
+    };
+    outline(one) == outline(other)
 }
 
 /// The induction on the term that the statement substitutes in.
 fn substituted(statement: &Formula) -> Option<Induction> {
     statement.as_denial()?.1.iter().find_map(|part| match part {
-        Formula::Atom(Atom(Relation::Compute(Operation::Substitute(_)), terms, _)) if let Term::Bound(at) = terms[0] => Some(Induction::Term(at as usize)),
+        Formula::Atom(Atom(Relation::Compute(Operation::Substitute(_)), terms, _))
+            if let Term::Bound(at) = terms[0] =>
+        {
+            Some(Induction::Term(at as usize))
+        }
         _ => None,
     })
 }

@@ -51,7 +51,10 @@ impl<'t> Path<'t> {
     }
 
     fn end(&mut self, last: Script) -> Ended {
-        let before = |next, (step, other): (Step, Option<Script>)| Script { step, cases: other.into_iter().chain([next]).collect() };
+        let before = |next, (step, other): (Step, Option<Script>)| Script {
+            step,
+            cases: other.into_iter().chain([next]).collect(),
+        };
         Ended(self.steps.drain(..).rev().fold(last, before))
     }
 }
@@ -131,7 +134,9 @@ impl Search<'_> {
                     let mut cases = path.case.after(&step, self.assumptions).unwrap_or_default();
                     let holding = cases.pop_if(|case| case.0 == 1);
                     let replayed = |case| proof.as_ref().and_then(|script| script.replay(case, self.assumptions));
-                    let Some(other) = cases.first().map_or(Some(None), |case| replayed(&case.1).map(Some)) else { continue };
+                    let Some(other) = cases.first().map_or(Some(None), |case| replayed(&case.1).map(Some)) else {
+                        continue;
+                    };
                     match holding {
                         Some((_, case)) => {
                             path.case = case;
@@ -152,9 +157,8 @@ impl Search<'_> {
         let facts = case.facts().iter().filter(|fact| !fact.is_inverted && fact.age <= AGE_LIMIT);
         let counted = facts.filter_map(|fact| {
             let Formula::Atom(atom) = &fact.formula else { return None };
-            let ways = &case.theory.definition(&atom.0).filter(|definition| definition.is_closed)?.ways;
-            let fitting = ways.iter().filter(|way| way.conclusion.1.iter().zip(&atom.1).all(|(pattern, term)| case.may_fit(pattern, term)));
-            Some((atom.clone(), fact.age, fitting.count()))
+            case.theory.definition(&atom.0).filter(|definition| definition.is_closed)?;
+            Some((atom.clone(), fact.age, case.fitting(atom).len()))
         });
         counted.collect()
     }
@@ -166,7 +170,11 @@ impl Search<'_> {
                 let has_form = own.0.1.iter().any(|term| matches!(term, Term::Node(..)));
                 (own.2 <= 1 || has_form) && !tried.contains(&own.0)
             };
-            let Some((atom, age, _)) = self.invertible(&path.case).into_iter().filter(is_worth).min_by_key(|own| (own.2.min(2), own.1)) else { break };
+            let Some((atom, age, _)) =
+                self.invertible(&path.case).into_iter().filter(is_worth).min_by_key(|own| (own.2.min(2), own.1))
+            else {
+                break;
+            };
             tried.push(atom.clone());
             path.case.age = age + 1;
             self.take(path, Action::Invert(atom))?;
@@ -176,7 +184,9 @@ impl Search<'_> {
 
     /// The lemmas, with the general facts of the case.
     fn general(&self, case: &Sequent<'_>) -> Vec<Implication> {
-        let facts = case.facts().iter().filter_map(|fact| fact.formula.as_denial().and_then(|_| Implication::new(Source::Fact(fact.formula.clone()), &fact.formula)));
+        let facts = case.facts().iter().filter_map(|fact| {
+            fact.formula.as_denial().and_then(|_| Implication::new(Source::Fact(fact.formula.clone()), &fact.formula))
+        });
         facts.chain(self.lemmas.iter().cloned()).collect()
     }
 
@@ -197,10 +207,12 @@ impl Search<'_> {
         for depth in [BLIND + 1, DEPTH] {
             for fact in case.facts() {
                 let moves = match (&fact.formula, fact.formula.as_denial()) {
-                    (_, Some((variables, parts))) => chaining.solutions(variables, parts, depth, 1).pop().map(|(values, mut moves)| {
-                        moves.push(Move::Use(Source::Fact(fact.formula.clone()), values));
-                        moves
-                    }),
+                    (_, Some((variables, parts))) => {
+                        chaining.solutions(variables, parts, depth, 1).pop().map(|(values, mut moves)| {
+                            moves.push(Move::Use(Source::Fact(fact.formula.clone()), values));
+                            moves
+                        })
+                    }
                     (Formula::Not(inner), _) => match &**inner {
                         Formula::Atom(Atom(Relation::Test(Test::Free | Test::Equal), ..)) => None,
                         Formula::Atom(atom) => chaining.derive(atom, depth),
@@ -223,7 +235,8 @@ impl Search<'_> {
         start.set_aside();
         let cases = start.after(&Step(case.next_number(), Action::Decide(formula.clone())), self.assumptions).ok()?;
         let Some((0, denied)) = cases.first() else { return Some(None) };
-        let lemmas = if formula.has_atom(&mut |atom| atom.0 == Relation::Test(Test::Member)) { &[] } else { self.lemmas };
+        let lemmas =
+            if formula.has_atom(&mut |atom| atom.0 == Relation::Test(Test::Member)) { &[] } else { self.lemmas };
         Search { is_aside: true, lemmas, ..*self }.prove(denied, SIDE_SPLITS).map(Some)
     }
 
@@ -235,12 +248,33 @@ impl Search<'_> {
             let mut chaining = Chaining::new(&case, self.ways);
             chaining.guesses = !lemma.is_horn();
             chaining.lemmas = if is_hypothesis && !lemma.is_horn() { self.lemmas } else { &[] };
-            for (values, mut moves) in chaining.solutions(&lemma.variables, &lemma.premises, if is_hypothesis { BLIND + 1 } else { 2 }, INSTANCES) {
-                let used = moves.iter().filter_map(|own| if let Move::Age(age) = own { Some(*age) } else { None }).max().unwrap_or(0);
-                let age = used + if is_hypothesis { 0 } else if lemma.is_horn() { 2 } else { BLIND };
+            for (values, mut moves) in chaining.solutions(
+                &lemma.variables,
+                &lemma.premises,
+                if is_hypothesis { BLIND + 1 } else { 2 },
+                INSTANCES,
+            ) {
+                let used = moves
+                    .iter()
+                    .filter_map(|own| if let Move::Age(age) = own { Some(*age) } else { None })
+                    .max()
+                    .unwrap_or(0);
+                let age = used
+                    + if is_hypothesis {
+                        0
+                    } else if lemma.is_horn() {
+                        2
+                    } else {
+                        BLIND
+                    };
                 let conclusion = lemma.conclusion.open(&values);
-                let is_live = |value: &Term| !value.has(&mut |own| matches!(*own, Term::Variable(at) if path.case.variable(at).is_some_and(|own| own.value.is_some())));
-                if (age <= AGE_LIMIT || conclusion == Formula::FALSE) && values.iter().all(is_live) && !self.is_plain(&path.case, &conclusion) {
+                let is_live = |value: &Term| {
+                    !value.has(&mut |own| matches!(*own, Term::Variable(at) if path.case.variable(at).is_some_and(|own| own.value.is_some())))
+                };
+                if (age <= AGE_LIMIT || conclusion == Formula::FALSE)
+                    && values.iter().all(is_live)
+                    && !self.is_plain(&path.case, &conclusion)
+                {
                     path.case.age = age;
                     moves.push(Move::Use(lemma.source.clone(), values));
                     self.make(path, moves)?;
@@ -258,16 +292,23 @@ impl Search<'_> {
 
     /// With the age of what it splits on.
     fn best_split(&self, case: &Sequent<'_>, wishes: Vec<Action>) -> Option<(Action, u32)> {
-        let count = |action: &Action| case.after(&Step(case.next_number(), action.clone()), self.assumptions).map(|cases| cases.len() as u32).ok();
+        let count = |action: &Action| {
+            case.after(&Step(case.next_number(), action.clone()), self.assumptions).map(|cases| cases.len() as u32).ok()
+        };
         let mut splits = Vec::new();
-        for fact in case.facts().iter().filter(|fact| matches!(fact.formula, Formula::Any(_)) && fact.age <= AGE_LIMIT) {
+        for fact in case.facts().iter().filter(|fact| matches!(fact.formula, Formula::Any(_)) && fact.age <= AGE_LIMIT)
+        {
             splits.push((fact.age, Action::Split(fact.formula.clone()), fact.age));
         }
         for (atom, age, fitting) in self.invertible(case) {
             let has_form = atom.1.iter().any(|term| matches!(term, Term::Node(..)));
             let (is_again, action) = (atom.2 == Height::Lower && !has_form, Action::Invert(atom));
             let cases = if has_form { count(&action) } else { Some(fitting as u32) };
-            splits.extend(cases.map(|cases| (2 * age + cases.min(6) + 2 * u32::from(!has_form) + u32::from(is_again), action, age)));
+            splits.extend(
+                cases.map(|cases| {
+                    (2 * age + cases.min(6) + 2 * u32::from(!has_form) + u32::from(is_again), action, age)
+                }),
+            );
         }
         for wish in wishes {
             let mut age = 0;
@@ -278,8 +319,14 @@ impl Search<'_> {
                 false
             };
             let cost = match &wish {
-                Action::Invert(atom) => (note(&atom.1[0]), count(&wish).map(|cases| 2 + cases.min(6))).1,
-                Action::Decide(formula) => (formula.has(&mut note), count(&wish).filter(|&cases| cases == 2).map(|_| 5)).1,
+                Action::Invert(atom) => {
+                    note(&atom.1[0]);
+                    count(&wish).map(|cases| 2 + cases.min(6))
+                }
+                Action::Decide(formula) => {
+                    formula.has(&mut note);
+                    count(&wish).filter(|&cases| cases == 2).map(|_| 5)
+                }
                 _ => None,
             };
             splits.extend(cost.map(|cost| (2 * age + cost, wish, age)));

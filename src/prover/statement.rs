@@ -38,7 +38,10 @@ pub fn statement<'t>(table: &Table, theory: &'t Theory<'t>, property: &Property)
     let (hypotheses, claim) = &property.written;
     let has = |text: &str, word: &str| text.split(|c: char| !c.is_alphanumeric()).any(|own| own == word);
     let denies = ["not", "implies", "iff"].iter().any(|word| has(claim, word));
-    if hypotheses.iter().any(|own| own.contains("answer of")) || claim.contains("some answer of") || (denies && claim.contains("answer of")) {
+    if hypotheses.iter().any(|own| own.contains("answer of"))
+        || claim.contains("some answer of")
+        || (denies && claim.contains("answer of"))
+    {
         return Err(Inexact::ListedAnswer);
     }
     let mut reader = Reader { theory, property, scope: vec![None; property.variables.len()], next: 0 };
@@ -46,7 +49,9 @@ pub fn statement<'t>(table: &Table, theory: &'t Theory<'t>, property: &Property)
     let mut parts = Vec::new();
     for hypothesis in &property.hypotheses {
         match hypothesis {
-            property::Formula::Answer(conjunction, None) => parts.extend(reader.conjunction(conjunction, &mut variables)?),
+            property::Formula::Answer(conjunction, None) => {
+                parts.extend(reader.conjunction(conjunction, &mut variables)?)
+            }
             _ => parts.push(reader.formula(hypothesis)?),
         }
     }
@@ -89,7 +94,10 @@ impl Reader<'_> {
         let property::Variable { name, sort } = &self.property.variables[variable];
         self.scope[variable] = Some(self.next);
         self.next += 1;
-        (self.next - 1, Metavariable { name: name.clone(), family: self.theory.table.sort(*sort).family, sort: Some(*sort) })
+        (
+            self.next - 1,
+            Metavariable { name: name.clone(), family: self.theory.table.sort(*sort).family, sort: Some(*sort) },
+        )
     }
 
     /// Its premises. The variables that it finds, and its wildcards and computed values, are added to `found`.
@@ -104,17 +112,21 @@ impl Reader<'_> {
                     self.next += 1;
                 }
             }
-            let number = conjunction.variables[meta].map_or_else(|| Some(self.next - 1), |variable| self.scope[variable]);
+            let number =
+                conjunction.variables[meta].map_or_else(|| Some(self.next - 1), |variable| self.scope[variable]);
             numbers.push(number.ok_or(Inexact::Condition)?);
         }
         let premises = self.theory.premises(conjunction.rule, 0);
-        let image = |leaf: &Term| if let Term::Variable(meta) = *leaf { Some(Term::Variable(numbers[meta as usize])) } else { None };
+        let image = |leaf: &Term| {
+            if let Term::Variable(meta) = *leaf { Some(Term::Variable(numbers[meta as usize])) } else { None }
+        };
         let formulas = premises.formulas.iter().map(|premise| premise.map(&|term| term.replace(&image)));
         if premises.is_exact { Ok(formulas.collect()) } else { Err(Inexact::Condition) }
     }
 
     fn formula(&mut self, formula: &property::Formula) -> Result<Formula, Inexact> {
-        let mut each = |parts: &[property::Formula]| parts.iter().map(|part| self.formula(part)).collect::<Result<_, _>>();
+        let mut each =
+            |parts: &[property::Formula]| parts.iter().map(|part| self.formula(part)).collect::<Result<_, _>>();
         Ok(match formula {
             property::Formula::All(parts) => Formula::All(each(parts)?),
             property::Formula::Any(parts) => Formula::Any(each(parts)?),

@@ -29,6 +29,7 @@ mod ott_in_coq;
 mod ott_meanings;
 mod precedence;
 mod printed_rules;
+mod proofs;
 mod random_tables;
 mod refutations;
 mod repl;

@@ -54,7 +54,9 @@ fn refuted_in(file: &str) -> Vec<String> {
 
 #[test]
 fn nothing_that_is_refuted_is_proved() {
-    for (system, file) in [("tests/proofs/traps.ron", "tests/proofs/traps.properties.ron"), ("gtlc", "properties/gtlc.ron")] {
+    for (system, file) in
+        [("tests/proofs/traps.ron", "tests/proofs/traps.properties.ron"), ("gtlc", "properties/gtlc.ron")]
+    {
         let names = refuted_in(file);
         assert!(names.len() >= 5);
         assert_eq!(proved(&suite(system), &Vec::from_iter(names.iter().map(String::as_str))), [""; 0], "{system}");
@@ -63,10 +65,12 @@ fn nothing_that_is_refuted_is_proved() {
 
 #[test]
 fn a_stored_proof_is_checked_with_a_core_table_alone() {
-    let (folder, prove) = (Folder::new(), ["prove", "--system", "gtlc", "--property", "precision-transitive", "--format"]);
+    let (folder, prove) =
+        (Folder::new(), ["prove", "--system", "gtlc", "--property", "precision-transitive", "--format"]);
     let [proof, core] = ["ron", "core"].map(|format| derive(&[&prove[..], &[format]].concat()).out);
     let folder = folder.with("proof.ron", proof).with("core.ron", core);
-    let said = "proof.ron: accepted: proved: for each type T, type S, type A: if T [= S and S [= A, then T [= A\nexit 0\n";
+    let said =
+        "proof.ron: accepted: proved: for each type T, type S, type A: if T [= S and S [= A, then T [= A\nexit 0\n";
     assert_eq!(folder.run(DERIVE_VERIFY, &["core.ron", "proof.ron"]).shown(), said);
     assert_eq!(folder.derive(&["verify", "--system", "gtlc", "proof.ron"]).shown(), said);
 }
@@ -81,12 +85,17 @@ fn forged_proofs_are_rejected() {
         let mut lines = core.lines().skip_while(|line| line.trim() != format!("{list}:[")).skip(1);
         lines.position(|line| line.contains(&format!("(name:\"{name}\","))).unwrap()
     };
-    let [even, prime, opens, lambda, name_as_term] = ["even", "unruled", "body", r"\\x. e", "x"].map(|name| position("forms", name));
-    let variable = |name: &str| format!("(name:\"v\",family:{},sort:Some({}))", position("families", name), position("sorts", name));
+    let [even, prime, opens, lambda, name_as_term] =
+        ["even", "unruled", "body", r"\\x. e", "x"].map(|name| position("forms", name));
+    let variable = |name: &str| {
+        format!("(name:\"v\",family:{},sort:Some({}))", position("families", name), position("sorts", name))
+    };
     let (term, name, half) = (variable("term"), variable("variable"), position("functions", "half"));
     let atom = |form: usize, terms: &str| format!("(Judgment({form}),[{terms}],Any)");
     let theorem = |variables: &str, parts: &str, induction: &str, steps: &str| {
-        format!("(name:\"t\",statement:Not(Exists([{variables}],All([{parts}]))),induction:{induction},steps:[{steps}])")
+        format!(
+            "(name:\"t\",statement:Not(Exists([{variables}],All([{parts}]))),induction:{induction},steps:[{steps}])"
+        )
     };
     let [is_even, is_prime] = [even, prime].map(|form| format!("Atom({})", atom(form, "Bound(0)")));
     let (absurd, odd) = (format!("{is_even},Not(Any([]))"), format!("Not({is_even})"));
@@ -105,7 +114,15 @@ fn forged_proofs_are_rejected() {
         (theorem(&term, &is_prime, "Some(Derivation(0))", ""), "its induction is not"),
         (theorem(&term, &is_prime, "None", &format!("(0,Invert({}))", atom(prime, "Variable(0)"))), "does not list"),
         (theorem(&term, &odd, "None", &format!("(0,Invert({}))", atom(even, "Variable(0)"))), "not known"),
-        (theorem(&format!("{name},{term}"), &escapes, "None", &format!("(0,Use(Way(Judgment({opens}),0),[Variable(0),Variable(1)]))")), "a case is left"),
+        (
+            theorem(
+                &format!("{name},{term}"),
+                &escapes,
+                "None",
+                &format!("(0,Use(Way(Judgment({opens}),0),[Variable(0),Variable(1)]))"),
+            ),
+            "a case is left",
+        ),
         (theorem(&term, &has_half, "None", &format!("(0,Define(Call({half}),[Variable(0)]))")), "may be undefined"),
         (theorem(&three, &odd, "None", &substitute), "may be undefined"),
         (theorem(&term, &format!("Atom((Judgment({even}),[Bound(0)],Lower))"), "None", ""), "does not have"),

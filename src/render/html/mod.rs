@@ -178,8 +178,13 @@ fn evidence(refuted: Refuted<'_>, notation: Notation, trees: bool) -> String {
 pub fn proof_html(report: super::proof::ProofReport<'_>, notation: Notation) -> String {
     let mut body = String::new();
     report.paragraphs(|paragraph| {
-        let set = |(is_math, text): (bool, String)| if is_math { format!("<code>{}</code>", escape(&text)) } else { escape(&text) };
-        let text: String = super::proof::pieces(report.table.printer(notation), notation, &paragraph.body).into_iter().map(set).collect();
+        let set = |(is_math, text): (bool, String)| {
+            if is_math { format!("<code>{}</code>", escape(&text)) } else { escape(&text) }
+        };
+        let text: String = super::proof::pieces(report.table.printer(notation), notation, &paragraph.body)
+            .into_iter()
+            .map(set)
+            .collect();
         let (open, close) = ("<ul>".repeat(paragraph.depth), "</ul>".repeat(paragraph.depth));
         let item = if paragraph.depth == 0 { "p" } else { "li" };
         body += &format!("{open}<{item}><b>{}</b> {text}</{item}>{close}\n", escape(&paragraph.lead));

@@ -16,7 +16,9 @@ pub fn proof_latex(report: ProofReport<'_>, page: Page) -> String {
         let math = |word: &Word| match word {
             Word::Term(term) => {
                 let mut tree = Tree::default();
-                let root = add_term(&mut tree, &paragraph.body, term, &|tree, _, name| typesetter.add_metavariable(tree, name));
+                let root = add_term(&mut tree, &paragraph.body, term, &|tree, _, name| {
+                    typesetter.add_metavariable(tree, name)
+                });
                 typesetter.printer().print(&tree, root)
             }
             Word::Sign(" != ") => r" \neq ".into(),
@@ -28,12 +30,15 @@ pub fn proof_latex(report: ProofReport<'_>, page: Page) -> String {
             Word::Prose(name) | Word::Function(name) => format!("\\textsf{{{}}}", escape_text(name)),
         };
         // TeX reads lines of bounded length, so each formula ends one.
-        let set = |(is_math, text): (bool, String)| if is_math { format!("${text}$%\n{{}}") } else { escape_text(&text) };
+        let set =
+            |(is_math, text): (bool, String)| if is_math { format!("${text}$%\n{{}}") } else { escape_text(&text) };
         let body: String = runs(&paragraph.body, math).into_iter().map(set).collect();
         let is_statement = paragraph.depth == 0 && paragraph.lead != "Proof.";
         let (skip, font) = if is_statement { ("med", "textbf") } else { ("small", "emph") };
         let (indent, lead) = (paragraph.depth.min(8), escape_text(&paragraph.lead));
-        out += &format!("\\par\\{skip}skip{{\\raggedright\\leftskip={indent}em\\noindent\\{font}{{{lead}}} {body}\\par}}\n");
+        out += &format!(
+            "\\par\\{skip}skip{{\\raggedright\\leftskip={indent}em\\noindent\\{font}{{{lead}}} {body}\\par}}\n"
+        );
     });
     if report.result() == "proved" {
         out += "\\nopagebreak{\\raggedleft$\\square$\\par}\n";

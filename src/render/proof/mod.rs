@@ -69,11 +69,20 @@ impl<'a> ProofReport<'a> {
             Outcome::Stuck(stuck) if stuck.is_late => "the time ran out; --time gives more".into(),
             Outcome::Stuck(stuck) if stuck.cases.len() == 1 => "1 case is stuck".into(),
             Outcome::Stuck(stuck) => format!("{} cases are stuck", stuck.cases.len()),
-            Outcome::Inexact(Inexact::ListedAnswer) => "it is about the answers that a search lists; say it with `there is`, or with hypotheses".into(),
-            Outcome::Inexact(Inexact::Condition) => "it has a condition that proofs cannot use: validity, or the failure of a predicate that may not end".into(),
-            Outcome::Inexact(Inexact::Smallest(name)) => format!("the rules of {name} do not say that its term is the smallest"),
+            Outcome::Inexact(Inexact::ListedAnswer) => {
+                "it is about the answers that a search lists; say it with `there is`, or with hypotheses".into()
+            }
+            Outcome::Inexact(Inexact::Condition) => {
+                "it has a condition that proofs cannot use: validity, or the failure of a predicate that may not end"
+                    .into()
+            }
+            Outcome::Inexact(Inexact::Smallest(name)) => {
+                format!("the rules of {name} do not say that its term is the smallest")
+            }
             Outcome::Inexact(Inexact::Binders) => "it has a form that binds several names at once".into(),
-            Outcome::Inexact(Inexact::NotStratified) => "a judgment depends on its own negation, or mixes induction and coinduction".into(),
+            Outcome::Inexact(Inexact::NotStratified) => {
+                "a judgment depends on its own negation, or mixes induction and coinduction".into()
+            }
         }
     }
 
@@ -123,8 +132,15 @@ impl<'a> ProofReport<'a> {
         self.paragraphs(|paragraph| {
             let indent = " ".repeat(2 + 2 * paragraph.depth.min(12));
             let pieces = pieces(self.table.printer(notation), notation, &paragraph.body);
-            let text: String = pieces.iter().map(|(is_math, text)| if *is_math { text.replace(' ', "\0") } else { text.clone() }).collect();
-            let mut line = format!("{}{indent}{}", if paragraph.depth == 0 && paragraph.lead != "Proof." { "\n" } else { "" }, paragraph.lead);
+            let text: String = pieces
+                .iter()
+                .map(|(is_math, text)| if *is_math { text.replace(' ', "\0") } else { text.clone() })
+                .collect();
+            let mut line = format!(
+                "{}{indent}{}",
+                if paragraph.depth == 0 && paragraph.lead != "Proof." { "\n" } else { "" },
+                paragraph.lead
+            );
             for word in text.split(' ').filter(|word| !word.is_empty()) {
                 if line.chars().count() + 1 + word.chars().count() > width && !line.trim().is_empty() {
                     out += &(std::mem::replace(&mut line, format!("{indent}  ")) + "\n");
@@ -138,7 +154,9 @@ impl<'a> ProofReport<'a> {
 
     pub fn json(&self) -> String {
         let (core, is_proved) = (self.table.core(), matches!(self.outcome, Outcome::Found(_)));
-        let plain = |words: &Wording<'_>| pieces(self.table.printer(Notation::Ascii), Notation::Ascii, words).into_iter().map(|own| own.1).collect();
+        let plain = |words: &Wording<'_>| {
+            pieces(self.table.printer(Notation::Ascii), Notation::Ascii, words).into_iter().map(|own| own.1).collect()
+        };
         let mut cases = Vec::new();
         if let Outcome::Stuck(stuck) = self.outcome {
             cases.extend(stuck.cases.iter().map(|case| {
@@ -190,7 +208,12 @@ pub fn pieces(printer: Printer<'_>, notation: Notation, words: &Wording<'_>) -> 
 }
 
 /// The verifier keeps the terms of a proof small, so this may recurse.
-pub fn add_term(tree: &mut Tree, words: &Wording<'_>, term: &Term, variable: &impl Fn(&mut Tree, FamilyId, &str) -> NodeId) -> NodeId {
+pub fn add_term(
+    tree: &mut Tree,
+    words: &Wording<'_>,
+    term: &Term,
+    variable: &impl Fn(&mut Tree, FamilyId, &str) -> NodeId,
+) -> NodeId {
     match term {
         Term::Node(form, parts) => {
             let children: Vec<NodeId> = parts.iter().map(|part| add_term(tree, words, part, variable)).collect();

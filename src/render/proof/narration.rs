@@ -44,7 +44,13 @@ pub fn narrate<'t>(theory: &'t Theory<'t>, theorems: &[Theorem], told: &[String]
                 body.say(others.map(|own| format!(", together with {}", own.name)).collect::<String>() + ". ");
             }
             paragraphs.push(Paragraph { depth: 0, lead: "Proof.".into(), body });
-            let mut narrator = Narrator { theorems, group, assumptions: &assumptions, steps: theorem.steps.iter(), paragraphs: &mut paragraphs };
+            let mut narrator = Narrator {
+                theorems,
+                group,
+                assumptions: &assumptions,
+                steps: theorem.steps.iter(),
+                paragraphs: &mut paragraphs,
+            };
             match start(theory, &theorem.statement, theorem.induction).ok()? {
                 Some(case) => narrator.case(case, 0, theorem.induction.is_some())?,
                 None => _ = narrator.body().say("Immediate."),
@@ -131,11 +137,24 @@ impl<'t> Narrator<'_, 't> {
                 self.say(case, "", &[], "That settles each form of ");
                 self.body().terms(&atom.1).say(". ");
             }
-            (Action::Invert(atom), None) => self.say(case, "Inversion of ", &[Formula::Atom(atom.clone())], " leaves nothing to show. "),
+            (Action::Invert(atom), None) => {
+                self.say(case, "Inversion of ", &[Formula::Atom(atom.clone())], " leaves nothing to show. ")
+            }
             (Action::Invert(atom), Some((way, next))) => {
                 let name = way_name(case, &atom.0, *way);
-                self.say(case, "Inversion of ", &[Formula::Atom(atom.clone())], &if name.is_empty() { name } else { format!(" by {name}") });
-                self.news(case, next, " gives ");
+                let by = if name.is_empty() { name } else { format!(" by {name}") };
+                if case.fitting(atom).len() == 1 {
+                    self.say(case, "Inversion of ", &[Formula::Atom(atom.clone())], &by);
+                    self.news(case, next, " gives ");
+                } else {
+                    self.say(
+                        case,
+                        "Of the cases of ",
+                        &[Formula::Atom(atom.clone())],
+                        &format!(", only one{by} is not immediate"),
+                    );
+                    self.news(case, next, " and gives ");
+                }
             }
             (Action::Use(source, values), _) => {
                 let statement = case.statement(source, self.assumptions).ok()?;
@@ -143,20 +162,35 @@ impl<'t> Narrator<'_, 't> {
                 let by = match source {
                     Source::Fact(_) if !matches!(claim, Formula::Not(_)) => {
                         let shown: Vec<Formula> = statement.as_denial()?.1.iter().map(|own| own.open(values)).collect();
-                        self.say(case, "So ", &shown, if next.is_none() { ", as wanted. " } else { " will do. " });
+                        if shown.len() == 1
+                            && next.is_none()
+                            && matches!(self.body().words.last(), Some(Word::Prose(end)) if end == ". ")
+                        {
+                            self.body().say("That is what was wanted. ");
+                        } else {
+                            self.say(case, "So ", &shown, if next.is_none() { ", as wanted. " } else { " will do. " });
+                        }
                         return Some(());
                     }
                     Source::Fact(_) => "assumption".to_owned(),
                     Source::Way(relation, at) => way_name(case, relation, *at),
                     Source::Lemma(at) => self.theorems[*at].name.clone(),
-                    Source::Hypothesis(at) if self.group.len() > 1 => format!("the induction hypothesis of {}", self.group[*at].name),
+                    Source::Hypothesis(at) if self.group.len() > 1 => {
+                        format!("the induction hypothesis of {}", self.group[*at].name)
+                    }
                     Source::Hypothesis(_) => "the induction hypothesis".to_owned(),
                 };
                 self.say(case, &format!("By {by}, "), &[claim.open(values).opposite()], ". ");
             }
-            (Action::Split(formula), None) => self.say(case, "That leaves ", &[formula.clone().opposite()], ", which is immediate. "),
-            (Action::Decide(formula), None) => self.say(case, "Whether or not ", std::slice::from_ref(formula), ", the rest is immediate. "),
-            (Action::Split(_) | Action::Decide(_), Some((_, next))) => self.news(case, next, "What remains is the case that "),
+            (Action::Split(formula), None) => {
+                self.say(case, "That leaves ", &[formula.clone().opposite()], ", which is immediate. ")
+            }
+            (Action::Decide(formula), None) => {
+                self.say(case, "Whether or not ", std::slice::from_ref(formula), ", the rest is immediate. ")
+            }
+            (Action::Split(_) | Action::Decide(_), Some((_, next))) => {
+                self.news(case, next, "What remains is the case that ")
+            }
             (Action::Define(..), Some((_, next))) => self.news(case, next, "Let "),
             (Action::Pick(_), Some((_, next))) => {
                 let (name, variable) = next.live_variables().last()?;
@@ -168,23 +202,41 @@ impl<'t> Narrator<'_, 't> {
         Some(())
     }
 
-    fn analysis(&mut self, case: &Sequent<'t>, action: &Action, cases: Vec<Case<'t>>, depth: usize, is_announced: bool) -> Option<()> {
+    fn analysis(
+        &mut self,
+        case: &Sequent<'t>,
+        action: &Action,
+        cases: Vec<Case<'t>>,
+        depth: usize,
+        is_announced: bool,
+    ) -> Option<()> {
         match action {
             _ if is_announced => {}
-            Action::Invert(Atom(Relation::Test(Test::InSort(_)), terms, _)) => _ = self.body().say("By cases on the form of ").terms(terms).say("."),
+            Action::Invert(Atom(Relation::Test(Test::InSort(_)), terms, _)) => {
+                _ = self.body().say("By cases on the form of ").terms(terms).say(".")
+            }
             Action::Invert(atom) => self.say(case, "By cases on ", &[Formula::Atom(atom.clone())], "."),
             _ => _ = self.body().say("By cases."),
         }
         let mut names = self.body().clone();
         names.words.clear();
-        let name = |way: usize| if let Action::Invert(atom) = action { way_name(case, &atom.0, way) } else { String::new() };
+        let name =
+            |way: usize| if let Action::Invert(atom) = action { way_name(case, &atom.0, way) } else { String::new() };
         let mut trivial: Vec<usize> = Vec::new();
-        if let (Action::Invert(atom), true) = (action, is_announced) {
-            trivial.extend((0..case.theory.definition(&atom.0)?.ways.len()).filter(|&way| cases.iter().all(|own| own.0 != way)));
+        if let Action::Invert(atom) = action {
+            let ways = if is_announced {
+                (0..case.theory.definition(&atom.0)?.ways.len()).collect()
+            } else {
+                case.fitting(atom)
+            };
+            trivial.extend(ways.into_iter().filter(|&way| cases.iter().all(|own| own.0 != way)));
         }
         let mut told = Vec::new();
         for (way, next) in cases {
-            let is_inverted = |step: &&Step| matches!(step.1, Action::Invert(_)) && next.after(step, self.assumptions).is_ok_and(|own| own.is_empty());
+            let is_inverted = |step: &&Step| {
+                matches!(step.1, Action::Invert(_))
+                    && next.after(step, self.assumptions).is_ok_and(|own| own.is_empty())
+            };
             if !name(way).is_empty() && self.steps.as_slice().first().filter(is_inverted).is_some() {
                 self.steps.next();
                 trivial.push(way);
@@ -221,7 +273,13 @@ impl<'t> Narrator<'_, 't> {
             }
         }
         let is_new = |own: &&Formula| !old.contains(own) && !next.is_convention(own);
-        let unmarked = |own: &Formula| if let Formula::Atom(atom) = own { Formula::Atom(Atom(atom.0.clone(), atom.1.clone(), Height::Any)) } else { own.clone() };
+        let unmarked = |own: &Formula| {
+            if let Formula::Atom(atom) = own {
+                Formula::Atom(Atom(atom.0.clone(), atom.1.clone(), Height::Any))
+            } else {
+                own.clone()
+            }
+        };
         news.extend(next.facts().iter().map(|fact| &fact.formula).filter(is_new).map(unmarked));
         if news.is_empty() {
             self.body().say(if before.starts_with(' ') { ". " } else { "" });

@@ -1,7 +1,7 @@
 //! What each judgment and function rests on: whether it respects renaming, and whether its calls end.
 
-use super::logic::{Relation, Term};
 use super::super::core_table::{Clause, Condition, CoreTable, FunctionId, Operation, Pattern, Premise, Test};
+use super::logic::{Relation, Term};
 
 pub fn relation_of(condition: &Condition) -> Relation {
     match condition {
@@ -24,7 +24,8 @@ fn conditions(clause: &Clause) -> impl Iterator<Item = &Condition> {
 /// The relation, and all that its rules or clauses use, at any depth.
 pub fn reach(core: &CoreTable, start: &Relation) -> Vec<Relation> {
     let (mut reached, mut position) = (vec![start.clone()], 0);
-    let judgment = |pattern: &Pattern| if let Pattern::Node(form, _) = pattern { Some(Relation::Judgment(*form)) } else { None };
+    let judgment =
+        |pattern: &Pattern| if let Pattern::Node(form, _) = pattern { Some(Relation::Judgment(*form)) } else { None };
     while let Some(relation) = reached.get(position).cloned() {
         let clauses = function_of(&relation).map_or(&[][..], |function| &core.functions[function.index()].clauses);
         let rules = core.rules.iter().filter(|rule| judgment(&rule.conclusion).as_ref() == Some(&relation));
@@ -56,9 +57,11 @@ pub fn ending(core: &CoreTable) -> Vec<bool> {
         .map(|function| callees(function).iter().filter_map(function_of).map(FunctionId::index).collect())
         .collect();
     let descends = |function: usize| {
-        let ring: Vec<usize> = reached[function].iter().copied().filter(|&own| reached[own].contains(&function)).collect();
+        let ring: Vec<usize> =
+            reached[function].iter().copied().filter(|&own| reached[own].contains(&function)).collect();
         let shrinks = |clause: &Clause, position: usize| {
-            let is_recursive = |own: &&Condition| function_of(&relation_of(own)).is_some_and(|f| ring.contains(&f.index()));
+            let is_recursive =
+                |own: &&Condition| function_of(&relation_of(own)).is_some_and(|f| ring.contains(&f.index()));
             conditions(clause).filter(is_recursive).all(|call| {
                 let pair = clause.parameters.get(position).zip(call.arguments().get(position));
                 pair.is_some_and(|(parameter, argument)| Term::of(parameter, 0).has_inside(&Term::of(argument, 0)))

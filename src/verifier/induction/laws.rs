@@ -3,9 +3,9 @@
 
 use num_bigint::BigInt;
 
+use super::super::core_table::{FormId, Member, Metavariable, Operation, Role, SortId, Test};
 use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sequent::Sequent;
-use super::super::core_table::{FormId, Member, Metavariable, Operation, Role, SortId, Test};
 
 /// The value of an operation, one node deep.
 enum Image {
@@ -33,7 +33,9 @@ impl Sequent<'_> {
     }
 
     pub fn may_have_form(&self, term: &Term, form: FormId) -> bool {
-        let has_it = |sort| self.theory.table.sort(sort).members.iter().any(|own| matches!(own, Member::Node(own, _) if *own == form));
+        let has_it = |sort| {
+            self.theory.table.sort(sort).members.iter().any(|own| matches!(own, Member::Node(own, _) if *own == form))
+        };
         match term {
             Term::Node(own, _) => *own == form,
             _ => self.family(term) == Some(self.theory.table.form(form).family) && self.sorts_of(term).all(has_it),
@@ -50,7 +52,9 @@ impl Sequent<'_> {
             (_, Term::Node(form, _)) if !self.may_have_form(a, *form) => Some(Formula::FALSE),
             (Term::Node(form, ours), Term::Node(_, theirs)) => {
                 if self.theory.table.form(*form).binders().all(|slot| ours[slot] == theirs[slot]) {
-                    return Some(Formula::All(ours.iter().zip(theirs.iter()).map(|(a, b)| Formula::equal(a, b)).collect()));
+                    return Some(Formula::All(
+                        ours.iter().zip(theirs.iter()).map(|(a, b)| Formula::equal(a, b)).collect(),
+                    ));
                 }
                 self.renamed(*form, a, b).or_else(|| self.renamed(*form, b, a))
             }
@@ -65,7 +69,10 @@ impl Sequent<'_> {
         let (x, y, kind) = (&ours[binder], &theirs[binder], |name| self.theory.sole_kind(self.declared(name)?));
         (kind(x)? == kind(y)? && self.holds(&Formula::fresh(y, a))).then_some(())?;
         let part = |slot: usize| match form.binders_of(slot).next() {
-            Some(_) => Formula::atom(Relation::Compute(Operation::Rename), [&ours[slot], x, y, &theirs[slot]].map(Term::clone).into()),
+            Some(_) => Formula::atom(
+                Relation::Compute(Operation::Rename),
+                [&ours[slot], x, y, &theirs[slot]].map(Term::clone).into(),
+            ),
             None => Formula::equal(&ours[slot], &theirs[slot]),
         };
         Some(Formula::All((0..ours.len()).filter(|&slot| slot != binder).map(part).collect()))
@@ -79,9 +86,9 @@ impl Sequent<'_> {
             Term::Integer(_) => Some(Formula::truth(declared.members.contains(&Member::Integer))),
             Term::Node(form, parts) => {
                 let way = |member: &Member| match member {
-                    Member::Node(own, sorts) if own == form => {
-                        Some(Formula::All(parts.iter().zip(sorts).map(|(part, &sort)| Formula::in_sort(part, Some(sort))).collect()))
-                    }
+                    Member::Node(own, sorts) if own == form => Some(Formula::All(
+                        parts.iter().zip(sorts).map(|(part, &sort)| Formula::in_sort(part, Some(sort))).collect(),
+                    )),
                     _ => None,
                 };
                 Some(Formula::Any(declared.members.iter().filter_map(way).collect()))
@@ -184,7 +191,8 @@ impl Sequent<'_> {
         match self.image(operation, arguments)? {
             Image::Is(value) => Some(value),
             Image::Node(form, children) => {
-                let child = |child: Result<Term, Vec<Term>>| child.map_or_else(|terms| self.value(operation, &terms), Some);
+                let child =
+                    |child: Result<Term, Vec<Term>>| child.map_or_else(|terms| self.value(operation, &terms), Some);
                 Some(Term::Node(form, children.into_iter().map(child).collect::<Option<_>>()?))
             }
         }
@@ -196,8 +204,12 @@ impl Sequent<'_> {
             is_allowed.then(|| Image::Is(Term::Integer(value.to_string())))
         };
         match (operation, arguments) {
-            (Operation::Substitute(_) | Operation::Rename, [term, name, value]) => self.substitution(operation, term, name, value),
-            (Operation::Concatenate, [front, back]) if self.role(back)? == Role::Empty => Some(Image::Is(front.clone())),
+            (Operation::Substitute(_) | Operation::Rename, [term, name, value]) => {
+                self.substitution(operation, term, name, value)
+            }
+            (Operation::Concatenate, [front, back]) if self.role(back)? == Role::Empty => {
+                Some(Image::Is(front.clone()))
+            }
             (Operation::Concatenate, [front, back @ Term::Node(form, parts)]) if self.role(back)? == Role::Extend => {
                 Some(Image::Node(*form, vec![Err(vec![front.clone(), parts[0].clone()]), Ok(parts[1].clone())]))
             }
@@ -238,10 +250,14 @@ impl Sequent<'_> {
                 core.signed || self.holds(&Formula::Any(vec![less(a, b).denied(), less(b, a), has_predecessor]))
             }
             (Operation::Substitute(within), [term, name, _]) => {
-                let is_inside = |family| self.family(term).is_none_or(|own| self.theory.sorts.family_may_hold(own, family));
-                let mut others = (0..).map(FormId).zip(&core.forms).filter(|(id, form)| id != within && is_inside(form.family));
+                let is_inside =
+                    |family| self.family(term).is_none_or(|own| self.theory.sorts.family_may_hold(own, family));
+                let mut others =
+                    (0..).map(FormId).zip(&core.forms).filter(|(id, form)| id != within && is_inside(form.family));
                 !self.is_name(term)
-                    && others.all(|(_, form)| (0..form.slots.len()).all(|at| form.is_binder(at) || Some(form.slots[at]) != self.family(name)))
+                    && others.all(|(_, form)| {
+                        (0..form.slots.len()).all(|at| form.is_binder(at) || Some(form.slots[at]) != self.family(name))
+                    })
             }
             _ => false,
         }
@@ -267,7 +283,8 @@ impl Sequent<'_> {
                 (Relation::Test(Test::Member), [entry, list]) => {
                     found.extend(fresh_for(&terms[1..]).into_iter().map(|name| Formula::fresh(name, entry)));
                     if let Some(Some(name)) = self.key(entry) {
-                        let rivals = others.filter(|other| other[1] == *list && self.key(&other[0]) == Some(Some(name)));
+                        let rivals =
+                            others.filter(|other| other[1] == *list && self.key(&other[0]) == Some(Some(name)));
                         found.extend(rivals.map(|other| Formula::equal(entry, &other[0])));
                         found.push(Formula::test(Test::Declared, name, list));
                     }
@@ -282,7 +299,9 @@ impl Sequent<'_> {
                             fresh_for(&arguments[2..]).into_iter().filter(is_gone).collect()
                         }
                         (Operation::Concatenate, _) => fresh_for(arguments),
-                        _ if self.theory.definition(relation).is_some_and(|own| own.respects_renaming) => fresh_for(arguments),
+                        _ if self.theory.definition(relation).is_some_and(|own| own.respects_renaming) => {
+                            fresh_for(arguments)
+                        }
                         _ => Vec::new(),
                     };
                     found.extend(fresh.into_iter().map(|name| Formula::fresh(name, value)));

@@ -17,6 +17,8 @@ pub mod logic;
 pub mod sequent;
 mod sorts;
 pub mod steps;
+#[cfg(test)]
+mod tests;
 pub mod theorems;
 pub mod theory;
 pub mod wording;

@@ -5,10 +5,10 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::logic::{Atom, Formula, Height, Relation, Term};
-use super::theory::Theory;
 use super::super::core_table::{Class, FamilyId, Metavariable, SortId, Test};
 use super::super::rejection::{Stop, Work};
+use super::logic::{Atom, Formula, Height, Relation, Term};
+use super::theory::Theory;
 
 /// Terms and formulas are walked by recursion, so none is kept that has more nodes.
 pub const SIZE_LIMIT: usize = 600;
@@ -88,7 +88,8 @@ impl<'t> Sequent<'t> {
 
     /// Those that no equation has replaced.
     pub fn live_variables(&self) -> impl Iterator<Item = (Term, &Variable)> {
-        let live = |number| self.variable(number).filter(|own| own.value.is_none()).map(|own| (Term::Variable(number), own));
+        let live =
+            |number| self.variable(number).filter(|own| own.value.is_none()).map(|own| (Term::Variable(number), own));
         (0..self.next_number()).filter_map(live)
     }
 
@@ -154,7 +155,11 @@ impl<'t> Sequent<'t> {
             },
         };
         self.nesting.set(self.nesting.get() - 1);
-        if matches!(&simple, Formula::Any(parts) if !parts.is_empty()) && self.is_fact(&simple) { Formula::TRUE } else { simple }
+        if matches!(&simple, Formula::Any(parts) if !parts.is_empty()) && self.is_fact(&simple) {
+            Formula::TRUE
+        } else {
+            simple
+        }
     }
 
     pub fn is_fact(&self, formula: &Formula) -> bool {
@@ -178,7 +183,9 @@ impl<'t> Sequent<'t> {
         for fact in &self.facts {
             match &fact.formula {
                 Formula::Atom(own) if own.entails(atom) => return Formula::TRUE,
-                Formula::Not(inner) if matches!(&**inner, Formula::Atom(own) if atom.entails(own)) => return Formula::FALSE,
+                Formula::Not(inner) if matches!(&**inner, Formula::Atom(own) if atom.entails(own)) => {
+                    return Formula::FALSE;
+                }
                 _ => {}
             }
         }
@@ -191,7 +198,9 @@ impl<'t> Sequent<'t> {
         for part in body.conjuncts() {
             if let Formula::Atom(Atom(Relation::Test(Test::Equal), sides, _)) = part {
                 let is_open = |term: &Term| term.has(&mut |leaf| matches!(leaf, Term::Bound(_)));
-                pending.extend([(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().filter(|pair| !is_open(pair.0)));
+                pending.extend(
+                    [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().filter(|pair| !is_open(pair.0)),
+                );
             }
         }
         while let Some(pair) = pending.pop() {
@@ -209,7 +218,8 @@ impl<'t> Sequent<'t> {
         }
         let values: Vec<Term> = values.into_iter().collect::<Option<_>>()?;
         let sorts = values.iter().zip(variables).map(|(value, variable)| Formula::in_sort(value, variable.sort));
-        Some(self.simplify(&Formula::All(sorts.chain([body.open(&values)]).collect()))).filter(|own| is_forced || *own == Formula::TRUE)
+        Some(self.simplify(&Formula::All(sorts.chain([body.open(&values)]).collect())))
+            .filter(|own| is_forced || *own == Formula::TRUE)
     }
 
     /// `None` if that is absurd.
@@ -228,11 +238,17 @@ impl<'t> Sequent<'t> {
             for position in (0..self.facts.len()).rev() {
                 if may_change(&self.facts[position].formula) {
                     let own = self.facts.remove(position);
-                    if self.simplify(&own.formula) == own.formula { self.facts.insert(position, own) } else { pending.push(own) }
+                    if self.simplify(&own.formula) == own.formula {
+                        self.facts.insert(position, own)
+                    } else {
+                        pending.push(own)
+                    }
                 }
             }
             if pending.is_empty() {
-                pending.extend(self.consequences().into_iter().filter(|own| !self.holds(own)).map(|own| fact(self.age, own)));
+                pending.extend(
+                    self.consequences().into_iter().filter(|own| !self.holds(own)).map(|own| fact(self.age, own)),
+                );
             }
             if pending.is_empty() {
                 break;
@@ -271,7 +287,9 @@ impl<'t> Sequent<'t> {
     }
 
     fn is_solved_form(&self, sides: &[Term]) -> bool {
-        matches!(sides[0], Term::Variable(_)) && self.family(&sides[0]) == self.family(&sides[1]) && !sides[1].has(&mut |own| *own == sides[0])
+        matches!(sides[0], Term::Variable(_))
+            && self.family(&sides[0]) == self.family(&sides[1])
+            && !sides[1].has(&mut |own| *own == sides[0])
     }
 
     fn replace(&mut self, variable: &Term, value: &Term, pending: &mut Vec<Fact>) -> Work<()> {

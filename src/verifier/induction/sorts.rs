@@ -34,7 +34,8 @@ impl Sorts {
                         if own.index() == form && parts.iter().all(|part| known[0][part.index()]))
                 })
             };
-            let has_kind = |kind| members.iter().any(|member| matches!(member, Member::Name(own) if own.index() == kind));
+            let has_kind =
+                |kind| members.iter().any(|member| matches!(member, Member::Name(own) if own.index() == kind));
             (0..core.forms.len()).all(|form| core.forms[form].family != family || has_form(form))
                 && (0..core.kinds.len()).all(|kind| core.kinds[kind].family != family || has_kind(kind))
                 && (core.families[family.index()].class != Class::Integers || members.contains(&Member::Integer))
@@ -52,7 +53,8 @@ impl Sorts {
         });
         let outside_family = greatest(core.families.len(), core.families.len(), |known, outer, family| {
             let mut forms = (0..).map(FormId).zip(&core.forms).filter(|(_, form)| form.family.index() == outer);
-            outer != family && forms.all(|(id, form)| open_slots(id).all(|slot| known[form.slots[slot].index()][family]))
+            outer != family
+                && forms.all(|(id, form)| open_slots(id).all(|slot| known[form.slots[slot].index()][family]))
         });
         let flipped = |rows: Vec<Vec<bool>>| rows.iter().map(|row| row.iter().map(|is| !is).collect()).collect();
         let (inside_sort, inside_family) = (flipped(outside_sort), flipped(outside_family));

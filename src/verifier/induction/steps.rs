@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::super::core_table::{Metavariable, Operation};
+use super::super::rejection::{Flaw, Stop, require};
 use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sequent::{Sequent, VARIABLE_LIMIT, too_large};
 use super::theory::Way;
-use super::super::core_table::{Metavariable, Operation};
-use super::super::rejection::{Flaw, Stop, require};
 
 /// The number of the first variable that the action may bring in, and the action.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,7 +76,9 @@ impl<'t> Sequent<'t> {
                 vec![equation]
             }
             Action::Pick(name) => {
-                require(self.is_declaration(name) && self.theory.table.kinds_of(name).next().is_some(), || Stop::IllFormed.into())?;
+                require(self.is_declaration(name) && self.theory.table.kinds_of(name).next().is_some(), || {
+                    Stop::IllFormed.into()
+                })?;
                 let mut facts = Vec::new();
                 start.add_fresh_name(name, &mut facts);
                 vec![Formula::All(facts)]
@@ -91,9 +93,15 @@ impl<'t> Sequent<'t> {
 
     pub fn statement(&self, source: &Source, assumptions: &Assumptions) -> Result<Formula, Flaw> {
         match source {
-            Source::Way(relation, at) => self.theory.definition(relation).and_then(|own| own.ways.get(*at)?.statement()).ok_or(Flaw::Missing("usable rule or clause", *at)),
+            Source::Way(relation, at) => self
+                .theory
+                .definition(relation)
+                .and_then(|own| own.ways.get(*at)?.statement())
+                .ok_or(Flaw::Missing("usable rule or clause", *at)),
             Source::Lemma(at) => assumptions.lemmas.get(*at).cloned().ok_or(Flaw::Missing("earlier theorem", *at)),
-            Source::Hypothesis(at) => assumptions.hypotheses.get(*at).cloned().flatten().ok_or(Flaw::Missing("induction hypothesis", *at)),
+            Source::Hypothesis(at) => {
+                assumptions.hypotheses.get(*at).cloned().flatten().ok_or(Flaw::Missing("induction hypothesis", *at))
+            }
             Source::Fact(fact) => self.is_fact(fact).then(|| fact.clone()).ok_or(Flaw::NotKnown),
         }
     }
@@ -104,7 +112,9 @@ impl<'t> Sequent<'t> {
         require(given == expected, || Flaw::ValueCount { given, expected })?;
         for (value, variable) in values.iter().zip(variables.iter()) {
             let is_term = !value.has(&mut too_large()) && self.formed(value, &[]) == Some(variable.family);
-            require(is_term && self.holds(&Formula::in_sort(value, variable.sort)), || Flaw::OutsideSort(variable.name.clone()))?;
+            require(is_term && self.holds(&Formula::in_sort(value, variable.sort)), || {
+                Flaw::OutsideSort(variable.name.clone())
+            })?;
         }
         Ok(Formula::All(parts.iter().map(|part| part.open(values)).collect()).denied())
     }
@@ -117,12 +127,17 @@ impl<'t> Sequent<'t> {
             fact.is_inverted |= matches!(&fact.formula, Formula::Atom(own) if atom.entails(own));
         }
         let mut cases = Vec::new();
-        for (position, way) in definition.ways.iter().enumerate() {
-            if way.conclusion.1.iter().zip(&atom.1).all(|(pattern, term)| self.may_fit(pattern, term)) {
-                cases.extend(self.clone().by(way, atom)?.map(|case| (position, case)));
-            }
+        for position in self.fitting(atom) {
+            cases.extend(self.clone().by(&definition.ways[position], atom)?.map(|case| (position, case)));
         }
         Ok(cases)
+    }
+
+    /// The positions of the ways whose conclusions do not clash with the atom.
+    pub fn fitting(&self, atom: &Atom) -> Vec<usize> {
+        let ways = self.theory.definition(&atom.0).map_or(&[][..], |definition| &definition.ways);
+        let fits = |way: &Way| way.conclusion.1.iter().zip(&atom.1).all(|(pattern, term)| self.may_fit(pattern, term));
+        (0..ways.len()).filter(|&position| fits(&ways[position])).collect()
     }
 
     pub fn may_fit(&self, pattern: &Term, term: &Term) -> bool {
@@ -150,8 +165,11 @@ impl<'t> Sequent<'t> {
             values[at] = values[at].take().or_else(|| Some(self.add_fresh_name(&way.variables[at], &mut facts)));
         }
         let variables = values.into_iter().zip(way.variables.iter());
-        let values: Vec<Term> = variables.map(|(value, declared)| value.unwrap_or_else(|| self.add_variable(declared))).collect();
-        facts.extend(way.conclusion.1.iter().zip(&atom.1).map(|(pattern, term)| Formula::equal(term, &pattern.open(&values))));
+        let values: Vec<Term> =
+            variables.map(|(value, declared)| value.unwrap_or_else(|| self.add_variable(declared))).collect();
+        facts.extend(
+            way.conclusion.1.iter().zip(&atom.1).map(|(pattern, term)| Formula::equal(term, &pattern.open(&values))),
+        );
         for mut premise in way.premises.iter().map(|premise| premise.open(&values)) {
             if let Formula::Atom(Atom(relation, _, height)) = &mut premise
                 && atom.2 != Height::Any

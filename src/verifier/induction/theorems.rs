@@ -5,11 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::super::rejection::{Flaw, Place, Rejection, Stop, require};
 use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sequent::Sequent;
 use super::steps::{Assumptions, Step};
 use super::theory::Theory;
-use super::super::rejection::{Flaw, Place, Rejection, Stop, require};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +37,10 @@ pub enum Induction {
 pub fn check(theory: &Theory<'_>, theorems: &[Theorem]) -> Result<(), Rejection> {
     let mut assumptions = Assumptions::default();
     for group in theorems.split_inclusive(|theorem| !theorem.is_mutual) {
-        let hypothesis = |own: &Theorem| hypothesis(theory, &own.statement, own.induction).map_err(|flaw| flaw.at(Place::Theorem(own.name.clone(), None)));
+        let hypothesis = |own: &Theorem| {
+            hypothesis(theory, &own.statement, own.induction)
+                .map_err(|flaw| flaw.at(Place::Theorem(own.name.clone(), None)))
+        };
         assumptions.hypotheses = group.iter().map(hypothesis).collect::<Result<_, _>>()?;
         group.iter().try_for_each(|theorem| follow(theory, theorem, &assumptions))?;
         assumptions.lemmas.extend(group.iter().map(|theorem| theorem.statement.clone()));
@@ -47,7 +50,8 @@ pub fn check(theory: &Theory<'_>, theorems: &[Theorem]) -> Result<(), Rejection>
 
 fn follow(theory: &Theory<'_>, theorem: &Theorem, assumptions: &Assumptions) -> Result<(), Rejection> {
     let place = |step| Place::Theorem(theorem.name.clone(), step);
-    let mut left = Vec::from_iter(start(theory, &theorem.statement, theorem.induction).map_err(|flaw| flaw.at(place(None)))?);
+    let mut left =
+        Vec::from_iter(start(theory, &theorem.statement, theorem.induction).map_err(|flaw| flaw.at(place(None)))?);
     for (index, step) in theorem.steps.iter().enumerate() {
         let cases = left.pop().ok_or(Flaw::NoCaseLeft).and_then(|case| case.after(step, assumptions));
         left.extend(cases.map_err(|flaw| flaw.at(place(Some(index))))?.into_iter().rev().map(|case| case.1));
@@ -56,7 +60,11 @@ fn follow(theory: &Theory<'_>, theorem: &Theorem, assumptions: &Assumptions) -> 
 }
 
 /// The case that the statement fails, or `None` if that is plainly absurd. Its variables are numbered from 0.
-pub fn start<'t>(theory: &'t Theory<'t>, statement: &Formula, induction: Option<Induction>) -> Result<Option<Sequent<'t>>, Flaw> {
+pub fn start<'t>(
+    theory: &'t Theory<'t>,
+    statement: &Formula,
+    induction: Option<Induction>,
+) -> Result<Option<Sequent<'t>>, Flaw> {
     let (mut case, parts) = (Sequent::new(theory), marked(theory, statement, induction, Height::NoHigher)?);
     let (variables, _) = statement.as_denial().ok_or(Stop::IllFormed)?;
     let values: Vec<Term> = variables.iter().map(|variable| case.add_variable(variable)).collect();
@@ -66,7 +74,11 @@ pub fn start<'t>(theory: &'t Theory<'t>, statement: &Formula, induction: Option<
     Ok(case.assume(parts.iter().map(|part| part.open(&values)).collect())?)
 }
 
-pub fn hypothesis(theory: &Theory<'_>, statement: &Formula, induction: Option<Induction>) -> Result<Option<Formula>, Flaw> {
+pub fn hypothesis(
+    theory: &Theory<'_>,
+    statement: &Formula,
+    induction: Option<Induction>,
+) -> Result<Option<Formula>, Flaw> {
     let mut parts = marked(theory, statement, induction, Height::Lower)?;
     if let Some(Induction::Term(at)) = induction {
         parts.insert(0, Formula::atom(Relation::Smaller, vec![Term::Bound(at as u32)]));
@@ -76,8 +88,14 @@ pub fn hypothesis(theory: &Theory<'_>, statement: &Formula, induction: Option<In
 }
 
 /// The parts of a well-formed statement, with this height on the hypothesis that the induction is on.
-fn marked(theory: &Theory<'_>, statement: &Formula, induction: Option<Induction>, height: Height) -> Result<Vec<Formula>, Flaw> {
-    let (variables, parts) = statement.as_denial().filter(|_| Sequent::new(theory).is_formula(statement)).ok_or(Stop::IllFormed)?;
+fn marked(
+    theory: &Theory<'_>,
+    statement: &Formula,
+    induction: Option<Induction>,
+    height: Height,
+) -> Result<Vec<Formula>, Flaw> {
+    let (variables, parts) =
+        statement.as_denial().filter(|_| Sequent::new(theory).is_formula(statement)).ok_or(Stop::IllFormed)?;
     let mut parts = parts.to_vec();
     match induction {
         Some(Induction::Derivation(at)) => match parts.get_mut(at) {

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::calls::{ending, function_of, relation_of, respects_renaming};
-use super::logic::{Atom, Formula, Height, Relation, Term};
-use super::sorts::Sorts;
 use super::super::core_table::*;
 use super::super::rejection::{Flaw, Stop, Work, require};
 use super::super::table::Table;
+use super::calls::{ending, function_of, relation_of, respects_renaming};
+use super::logic::{Atom, Formula, Height, Relation, Term};
+use super::sorts::Sorts;
 
 const WORK_ALLOWED: u64 = 50_000_000;
 
@@ -89,7 +89,9 @@ impl<'t> Theory<'t> {
         for (index, premise) in rule.premises.iter().enumerate() {
             match premise {
                 Premise::Judgment(pattern) => premises.formulas.push(Formula::Atom(judgment(pattern, first))),
-                Premise::Underivable(pattern) => premises.formulas.push(Formula::Atom(judgment(pattern, first)).denied()),
+                Premise::Underivable(pattern) => {
+                    premises.formulas.push(Formula::Atom(judgment(pattern, first)).denied())
+                }
                 Premise::Condition(condition) => self.add(&mut premises, condition, first),
                 Premise::Valid(..) => premises.is_exact = false,
                 Premise::New { name, like, apart_from } => {
@@ -148,10 +150,12 @@ impl<'t> Theory<'t> {
     fn function(&self, id: FunctionId) -> Option<Definition> {
         let Function { name, clauses } = &self.table.core.functions[id.index()];
         let is_predicate = clauses.first()?.result.is_none();
-        let relation = if is_predicate { Relation::Test(Test::Predicate(id)) } else { Relation::Compute(Operation::Call(id)) };
+        let relation =
+            if is_predicate { Relation::Test(Test::Predicate(id)) } else { Relation::Compute(Operation::Call(id)) };
         let respects_renaming = respects_renaming(&self.table.core, &relation);
         let is_regular = clauses.iter().enumerate().all(|(at, clause)| {
-            let is_any = |name: &MetaId| respects_renaming && self.sole_kind(&clause.metavariables[name.index()]).is_some();
+            let is_any =
+                |name: &MetaId| respects_renaming && self.sole_kind(&clause.metavariables[name.index()]).is_some();
             self.table.bound_in_clause(id, at).iter().all(is_any)
         });
         let is_ordered = !is_predicate || clauses.iter().any(|clause| !clause.body.is_empty());
@@ -160,9 +164,11 @@ impl<'t> Theory<'t> {
             let mut terms: Vec<Term> = clause.parameters.iter().map(|pattern| Term::of(pattern, 0)).collect();
             let mut premises = self.guards(clause, bound, &terms, 0);
             clause.body.iter().for_each(|condition| self.add(&mut premises, condition, 0));
-            premises.is_exact &= is_regular && clauses[..at].iter().flat_map(|own| &own.guards).all(|own| self.ends(own));
+            premises.is_exact &=
+                is_regular && clauses[..at].iter().flat_map(|own| &own.guards).all(|own| self.ends(own));
             for (earlier, clause) in clauses[..at].iter().enumerate().filter(|_| is_regular && is_ordered) {
-                let fits = terms.iter().zip(&clause.parameters).map(|(term, own)| Formula::equal(term, &Term::of(own, first)));
+                let fits =
+                    terms.iter().zip(&clause.parameters).map(|(term, own)| Formula::equal(term, &Term::of(own, first)));
                 let guards = self.guards(clause, self.table.bound_in_clause(id, earlier), &terms, first);
                 let applies = Formula::All(fits.chain(guards.formulas).collect());
                 let used = (first..).zip(clause.metavariables.iter().cloned()).filter(|own| applies.mentions(own.0));
@@ -172,7 +178,8 @@ impl<'t> Theory<'t> {
                 premises.formulas.extend(bound.iter().map(|name| Formula::fresh(&Term::Variable(name.0), &result)));
                 terms.push(result);
             }
-            let (renamable, conclusion) = (bound.iter().copied().filter(|_| is_regular), Atom(relation.clone(), terms, Height::Any));
+            let (renamable, conclusion) =
+                (bound.iter().copied().filter(|_| is_regular), Atom(relation.clone(), terms, Height::Any));
             Way::new(&format!("{name}.{}", at + 1), &clause.metavariables, renamable, premises, conclusion)
         };
         let ways = clauses.iter().enumerate().map(way).collect();
@@ -182,7 +189,9 @@ impl<'t> Theory<'t> {
     fn guards(&self, clause: &Clause, bound: &[MetaId], arguments: &[Term], first: u32) -> Premises {
         let mut premises = Premises { formulas: distinct(bound, first), is_exact: true };
         for name in bound {
-            premises.formulas.extend(arguments.iter().map(|term| Formula::fresh(&Term::Variable(first + name.0), term)));
+            premises
+                .formulas
+                .extend(arguments.iter().map(|term| Formula::fresh(&Term::Variable(first + name.0), term)));
         }
         clause.guards.iter().for_each(|condition| self.add(&mut premises, condition, first));
         premises
@@ -193,12 +202,14 @@ impl<'t> Theory<'t> {
         let relation = Relation::Test(Test::InSort(id));
         let way = |member: &Member| {
             let Member::Node(form, parts) = member else { return None };
-            let variable = |&sort| Metavariable { name: String::new(), family: self.table.sort(sort).family, sort: Some(sort) };
+            let variable =
+                |&sort| Metavariable { name: String::new(), family: self.table.sort(sort).family, sort: Some(sort) };
             let mut bound: Vec<MetaId> = self.table.form(*form).binders().map(|slot| MetaId(slot as u32)).collect();
             bound.sort_unstable();
             bound.dedup();
             let node = Term::Node(*form, (0..parts.len() as u32).map(Term::Variable).collect());
-            let (premises, variables) = (Premises { formulas: Vec::new(), is_exact: false }, Vec::from_iter(parts.iter().map(variable)));
+            let (premises, variables) =
+                (Premises { formulas: Vec::new(), is_exact: false }, Vec::from_iter(parts.iter().map(variable)));
             Some(Way::new("", &variables, bound.into_iter(), premises, Atom(relation.clone(), vec![node], Height::Any)))
         };
         let ways = self.table.sort(id).members.iter().map(way).collect::<Option<_>>()?;
@@ -207,7 +218,13 @@ impl<'t> Theory<'t> {
 }
 
 impl Way {
-    fn new(name: &str, variables: &[Metavariable], renamable: impl Iterator<Item = MetaId>, premises: Premises, mut conclusion: Atom) -> Way {
+    fn new(
+        name: &str,
+        variables: &[Metavariable],
+        renamable: impl Iterator<Item = MetaId>,
+        premises: Premises,
+        mut conclusion: Atom,
+    ) -> Way {
         let image = |leaf: &Term| match *leaf {
             Term::Variable(number) => Some(Term::Bound(number)),
             Term::Bound(at) => Some(Term::Bound(at + variables.len() as u32)),
@@ -237,6 +254,7 @@ fn judgment(pattern: &Pattern, first: u32) -> Atom {
 }
 
 fn distinct(names: &[MetaId], first: u32) -> Vec<Formula> {
-    let differ = |a: &MetaId, b: &MetaId| Formula::equal(&Term::Variable(first + a.0), &Term::Variable(first + b.0)).denied();
+    let differ =
+        |a: &MetaId, b: &MetaId| Formula::equal(&Term::Variable(first + a.0), &Term::Variable(first + b.0)).denied();
     (0..names.len()).flat_map(|at| names[..at].iter().map(move |other| differ(other, &names[at]))).collect()
 }

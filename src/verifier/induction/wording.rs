@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::super::core_table::{CoreTable, FamilyId, Metavariable, Operation, Piece, Role, SortId, Test};
 use super::calls::function_of;
 use super::logic::{Atom, Formula, Relation, Term};
-use super::super::core_table::{CoreTable, FamilyId, Metavariable, Operation, Piece, Role, SortId, Test};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Word {
@@ -40,16 +40,26 @@ impl<'c> Wording<'c> {
     pub fn name(&mut self, number: u32, declared: &Metavariable) {
         let stem = stem(&declared.name).map_or_else(|| self.stem_of(declared.family, declared.sort), str::to_owned);
         let own = is_plain(&declared.name).then(|| declared.name.clone());
-        let mut spellings = own.into_iter().chain([stem.clone(), format!("{stem}'")]).chain((1..).map(|n| format!("{stem}{n}")));
-        let spelling = spellings.find(|spelling| self.names.iter().all(|(&at, own)| at == number || own.1 != *spelling));
+        let mut spellings =
+            own.into_iter().chain([stem.clone(), format!("{stem}'")]).chain((1..).map(|n| format!("{stem}{n}")));
+        let spelling =
+            spellings.find(|spelling| self.names.iter().all(|(&at, own)| at == number || own.1 != *spelling));
         self.names.entry(number).or_insert((declared.family, spelling.unwrap_or_default()));
     }
 
     pub fn stem_of(&self, family: FamilyId, sort: Option<SortId>) -> String {
         let clauses = self.core.functions.iter().flat_map(|own| &own.clauses).flat_map(|own| &own.metavariables);
-        let all = self.core.rules.iter().flat_map(|rule| &rule.metavariables).chain(clauses).filter(|own| own.family == family);
+        let all = self
+            .core
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.metavariables)
+            .chain(clauses)
+            .filter(|own| own.family == family);
         let size = |own: &Metavariable| own.sort.map_or(0, |sort| self.core.sorts[sort.index()].members.len());
-        let best = all.filter(|own| stem(&own.name).is_some()).min_by_key(|own| (sort.is_none() || own.sort != sort, usize::MAX - size(own)));
+        let best = all
+            .filter(|own| stem(&own.name).is_some())
+            .min_by_key(|own| (sort.is_none() || own.sort != sort, usize::MAX - size(own)));
         best.and_then(|own| stem(&own.name)).unwrap_or("t").to_owned()
     }
 
@@ -60,7 +70,9 @@ impl<'c> Wording<'c> {
         for (at, (value, variable)) in values.iter().zip(variables.iter()).enumerate() {
             let family = &self.core.families[variable.family.index()].name;
             let sort = variable.sort.map_or(family, |sort| &self.core.sorts[sort.index()].name);
-            self.say(format!("{} {sort} ", if at == 0 { "for each" } else { "" })).words.push(Word::Term(value.clone()));
+            self.say(format!("{} {sort} ", if at == 0 { "for each" } else { "" }))
+                .words
+                .push(Word::Term(value.clone()));
             self.say(if at + 1 == values.len() { ": " } else { "," });
         }
         self.implication(&parts.iter().map(|part| part.open(&values)).collect::<Vec<_>>());
@@ -86,7 +98,8 @@ impl<'c> Wording<'c> {
 
     pub fn list(&mut self, parts: &[Formula], between: &str) {
         for (at, part) in parts.iter().enumerate() {
-            let is_literal = matches!(part, Formula::Atom(_)) || matches!(part, Formula::Not(inner) if matches!(**inner, Formula::Atom(_)));
+            let is_literal = matches!(part, Formula::Atom(_))
+                || matches!(part, Formula::Not(inner) if matches!(**inner, Formula::Atom(_)));
             let [open, close] = if is_literal || parts.len() == 1 { ["", ""] } else { ["(", ")"] };
             self.say(format!("{}{open}", if at == 0 { "" } else { between })).formula(part);
             self.say(close);
@@ -124,8 +137,10 @@ impl<'c> Wording<'c> {
 
     fn atom(&mut self, Atom(relation, terms, _): &Atom, holds: bool) {
         let sign = |yes, no| Word::Sign(if holds { yes } else { no });
-        let (term, function) = (|at: usize| Word::Term(terms[at].clone()), |name: &str| Word::Function(name.to_owned()));
-        let (within, equals, [open, close]) = (sign(" in ", " not in "), sign(" = ", " != "), ["(", ")"].map(Word::Sign));
+        let (term, function) =
+            (|at: usize| Word::Term(terms[at].clone()), |name: &str| Word::Function(name.to_owned()));
+        let (within, equals, [open, close]) =
+            (sign(" in ", " not in "), sign(" = ", " != "), ["(", ")"].map(Word::Sign));
         let infix = |own| vec![term(0), Word::Sign(own), term(1), equals.clone(), term(2)];
         let not = Word::Prose(if holds { "" } else { "not " }.into());
         let words = match relation {
@@ -138,12 +153,30 @@ impl<'c> Wording<'c> {
             Relation::Test(Test::Declared) => vec![term(0), within, function("dom"), open, term(1), close],
             Relation::Test(Test::InSort(sort)) => {
                 let name = &self.core.sorts[sort.index()].name;
-                let article = if !holds { "no" } else if name.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" };
+                let article = if !holds {
+                    "no"
+                } else if name.starts_with(['a', 'e', 'i', 'o']) {
+                    "an"
+                } else {
+                    "a"
+                };
                 vec![term(0), Word::Prose(format!(" is {article} {name}"))]
             }
             Relation::Compute(Operation::Substitute(_) | Operation::Rename) => {
-                let [open, close] = [open, close].map(|own| if terms[0].parts().is_empty() { Word::Sign("") } else { own });
-                vec![open, term(0), close, Word::Sign("["), term(1), Word::Sign(" := "), term(2), Word::Sign("]"), equals, term(3)]
+                let [open, close] =
+                    [open, close].map(|own| if terms[0].parts().is_empty() { Word::Sign("") } else { own });
+                vec![
+                    open,
+                    term(0),
+                    close,
+                    Word::Sign("["),
+                    term(1),
+                    Word::Sign(" := "),
+                    term(2),
+                    Word::Sign("]"),
+                    equals,
+                    term(3),
+                ]
             }
             Relation::Compute(Operation::Add) => infix(" + "),
             Relation::Compute(Operation::Subtract) => infix(" - "),
@@ -153,7 +186,10 @@ impl<'c> Wording<'c> {
                 let count = terms.len() - usize::from(matches!(relation, Relation::Compute(_)));
                 self.words.extend([not, function(&self.function_name(relation)), open]);
                 self.terms(&terms[..count]);
-                [close].into_iter().chain(terms.get(count).into_iter().flat_map(|_| [Word::Sign(" = "), term(count)])).collect()
+                [close]
+                    .into_iter()
+                    .chain(terms.get(count).into_iter().flat_map(|_| [Word::Sign(" = "), term(count)]))
+                    .collect()
             }
         };
         self.words.extend(words);
@@ -186,14 +222,20 @@ impl<'c> Wording<'c> {
         let (form, parts) = match term {
             Term::Node(form, parts) => (&self.core.forms[form.index()], parts),
             Term::Integer(digits) => return digits.clone(),
-            Term::Variable(number) | Term::Bound(number) => return self.names.get(number).map_or("_", |own| &own.1).into(),
+            Term::Variable(number) | Term::Bound(number) => {
+                return self.names.get(number).map_or("_", |own| &own.1).into();
+            }
         };
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
             Piece::Slot(slot, level) => self.term(&parts[*slot], *level),
         };
         match &parts[..] {
-            [Term::Node(rest, _), entry] if form.role == Role::Extend && self.core.forms[rest.index()].role == Role::Empty => self.term(entry, 0),
+            [Term::Node(rest, _), entry]
+                if form.role == Role::Extend && self.core.forms[rest.index()].role == Role::Empty =>
+            {
+                self.term(entry, 0)
+            }
             _ if form.level < asked => format!("({})", self.term(term, 0)),
             _ => form.notation.iter().map(piece).collect(),
         }
@@ -202,10 +244,13 @@ impl<'c> Wording<'c> {
 
 /// Whether a table could have written it.
 fn is_plain(name: &str) -> bool {
-    name.chars().any(char::is_alphabetic) && !name.ends_with('_') && name.chars().all(|c| c.is_alphanumeric() || "_'^%!".contains(c))
+    name.chars().any(char::is_alphabetic)
+        && !name.ends_with('_')
+        && name.chars().all(|c| c.is_alphanumeric() || "_'^%!".contains(c))
 }
 
 fn stem(name: &str) -> Option<&str> {
     let name = name.trim_end_matches('_');
-    is_plain(name).then(|| name.split(['_', '\'']).next().unwrap_or(name).trim_end_matches(|c: char| c.is_ascii_digit()))
+    is_plain(name)
+        .then(|| name.split(['_', '\'']).next().unwrap_or(name).trim_end_matches(|c: char| c.is_ascii_digit()))
 }
