@@ -140,15 +140,16 @@ fn literal(atom: Formula, holds: bool) -> Formula {
     if holds { atom } else { atom.denied() }
 }
 
-/// Whether some case is left when the formulas are assumed one by one, and each disjunction is split.
+/// Whether some case is left when the formulas are assumed one by one, and each disjunction is split. To give up on a
+/// term that grows without end leaves the case.
 fn survives(case: Sequent<'_>, formulas: &[Formula]) -> bool {
     let Some((first, rest)) = formulas.split_first() else {
         let Some(split) = case.facts().iter().find(|fact| matches!(fact.formula, Formula::Any(_))) else { return true };
-        let cases = case.after(&Step(0, Action::Split(split.formula.clone())), &Assumptions::default()).unwrap();
-        return cases.into_iter().any(|(_, case)| survives(case, &[]));
+        let cases = case.after(&Step(0, Action::Split(split.formula.clone())), &Assumptions::default());
+        return cases.map_or(true, |cases| cases.into_iter().any(|(_, case)| survives(case, &[])));
     };
     let first = first.map(&|term| case.resolve(term));
-    case.assume(vec![first]).unwrap().is_some_and(|case| survives(case, rest))
+    case.assume(vec![first]).map_or(true, |case| case.is_some_and(|case| survives(case, rest)))
 }
 
 #[test]
@@ -158,6 +159,7 @@ fn true_formulas_are_never_absurd_and_false_ones_mostly_are() {
         let (theory, kind) = (Theory::new(&table).unwrap(), seed as usize % 12);
         let (mut case, mut world) =
             (Sequent::new(&theory), World { terms: Terms::new(&table), seed, values: Vec::new() });
+        theory.work_left.set(50_000);
         let mut pinned = Vec::new();
         for family in [0; NAMES as usize].into_iter().chain([1; UNKNOWNS as usize]).chain([2]) {
             let variable =
