@@ -42,4 +42,4 @@ bench:
 	@python3 benches/bench.py $(ARGS)
 
 bench-bugs:
-	@python3 benches/bench.py bugs $(ARGS)
+	@python3 benches/bench.py bugs planted $(ARGS)

@@ -26,17 +26,21 @@ def verdict(report: dict[str, Any]) -> str:
     if report["result"] == "refuted":
         inputs = re.findall(r"--case '(.*?)'(?= --|$)", report["replay"])
         shown = ", ".join(f"`{text}`" for text in inputs)
-        return "**refuted**: " + shown.replace("'\\''", "'").replace("|", r"\|")
+        grounds = "" if report["certified"] else " up to a bound" if report["up_to"] else ", not certified"
+        return f"**refuted**{grounds}: " + shown.replace("'\\''", "'").replace("|", r"\|")
     if report["expected"] == "refuted":
         return f"{BY_REPLAY}; not found among {report['tested']:,} cases"
     if report["complete"]:
         return f"{report['result']}: all there are, {report['tested']:,}"
     unknown = f", {report['unknown']:,} unknown" if report["unknown"] else ""
-    return f"{report['result']}: {report['tested']:,} cases, size {report['exhaustive_to'] or 0}{unknown}"
+    exhaustive, tried = report["exhaustive_to"] or 0, report["enumerated_to"] or 0
+    further = f" (inputs to {tried})" if tried > exhaustive else ""
+    return f"{report['result']}: {report['tested']:,} cases, size {exhaustive}{further}{unknown}"
 
 
 def test(derive: str, system: str, name: str, limits: list[str]) -> dict[str, Any]:
     command = [derive, "test", "--system", system, "--property", name, "--jobs", "1", "--format", "json"]
+    command += ["--fresh"]
     result = subprocess.run([*command, "--time", str(SECONDS), *limits], stdout=subprocess.PIPE, check=False)
     report: dict[str, Any] = json.loads(result.stdout)
     return report
@@ -44,7 +48,7 @@ def test(derive: str, system: str, name: str, limits: list[str]) -> dict[str, An
 
 def refreshed(derive: str, calculus: str, line: str) -> str:
     """The first verdict of a row is for the calculus, and a second one for its draft."""
-    row = re.match(r"\| `([a-z0-9-]+)` \|", line)
+    row = re.match(r"\| `([A-Za-z0-9.-]+)` \|", line)
     if not row:
         return line
     cells = line.removesuffix(" |").split(" | ")

@@ -177,6 +177,10 @@ pub struct TestArguments {
     #[arg(long, value_name = "NAME=TERM", value_parser = name_and_term, conflicts_with_all = ["shard", "cases", "list"])]
     pub case: Vec<(String, String)>,
 
+    /// Ignores the cases that a property lists
+    #[arg(long)]
+    pub fresh: bool,
+
     /// Reports a counterexample as it is first found
     #[arg(long)]
     pub no_shrink: bool,

@@ -161,6 +161,7 @@ pub fn test(source: &str, arguments: &TestArguments) -> Result<Status, Failure> 
         .into_iter()
         .fold(run.budget.clone(), Budget::cases)
         .shrink(!arguments.no_shrink)
+        .fresh(arguments.fresh)
         .shard(arguments.shard.0, arguments.shard.1)?;
     for (number, &property) in (1..).zip(&properties) {
         let finding = match &case[..] {

@@ -3,9 +3,12 @@ use std::fmt;
 use super::{Budget, Format, Property, Style, System};
 use crate::diagnostic::Diagnostic;
 use crate::render::{self, Refuted};
+use crate::source::Text;
 use crate::suggest::shell_word;
 use crate::syntax::Notation;
-use crate::tester::{self, Counterexample, REPORT_VERSION, Refutation, Summary, TestResult, Tested, Undecided};
+use crate::tester::{self, Counterexample, REPORT_VERSION, Refutation, Summary, Tally, TestResult, Tested, Undecided};
+
+const DEFAULT_CASES: u64 = 200_000;
 
 /// What the test of one property found, and how hard it tried.
 ///
@@ -26,10 +29,47 @@ pub struct Finding<'s> {
     evidence: Option<(Property<'s>, Option<Counterexample>)>,
 }
 
+impl<'s> Property<'s> {
+    /// Hunts for a counterexample, and shrinks one that it finds.
+    pub fn test(&self, budget: &Budget) -> Finding<'s> {
+        let (table, inner) = (&self.suite.table, self.inner);
+        let listed = inner.cases.iter().filter(|_| !budget.is_fresh);
+        let listed: Vec<_> = listed.flat_map(|(place, case)| table.read_case(inner, case, place)).collect();
+        // A property that asks for more time needs more cases too.
+        let cases = if budget.time.is_some() || inner.seconds.is_some() { u64::MAX } else { DEFAULT_CASES };
+        let tested = match self.subject_without_hint() {
+            Some(subject) => budget.run(self.time(budget), cases, |budget| tester::test(&subject, &listed, budget)),
+            None => Tested { tally: Tally::new(&self.subject()), found: None, is_listed: false },
+        };
+        Finding::new(*self, budget, tested)
+    }
+
+    /// Judges one case, given as the name and the value of each input.
+    ///
+    /// ```
+    /// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+    /// let property = suite.property("never-fails")?;
+    /// let finding = property.replay(&[("e", r"(\x:?. x) true true")])?;
+    /// assert_eq!(finding.result(), derive::TestResult::Refuted);
+    /// # Ok::<(), derive::Diagnostic>(())
+    /// ```
+    pub fn replay(&self, inputs: &[(&str, &str)]) -> Result<Finding<'s>, Diagnostic> {
+        let case: Vec<_> = inputs.iter().map(|&(name, value)| (Text::made(name), Text::made(value))).collect();
+        let values = self.suite.table.read_case(self.inner, &case, &Text::made(self.name()));
+        let values = values.map_err(|fault| fault.in_text("case"))?;
+        let subject = self.subject_without_hint();
+        let subject =
+            subject.ok_or_else(|| Diagnostic::error("the files of the system have changed since they were loaded"))?;
+        let tested = tester::replay(&subject, &values);
+        let tested = tested.ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
+        Ok(Finding::new(*self, &Budget::default(), tested))
+    }
+}
+
 impl<'s> Finding<'s> {
-    pub(super) fn new(property: Property<'s>, budget: &Budget, Tested { tally, found }: Tested) -> Self {
+    fn new(property: Property<'s>, budget: &Budget, Tested { tally, found, is_listed }: Tested) -> Self {
         let (table, inner, subject) = (&property.suite.table, property.inner, property.subject());
-        let mut unused_rules = Vec::new();
+        let mut by_rule: Vec<(String, u64)> = Vec::new();
         for judgment in table.own_judgments().filter(|judgment| judgment.function.is_none()) {
             // The cases of a rule with a frame follow each other.
             for cases in judgment
@@ -37,8 +77,12 @@ impl<'s> Finding<'s> {
                 .chunk_by(|a, b| table.provenance[a.index()].written == table.provenance[b.index()].written)
             {
                 let is_written = table.provenance[cases[0].index()].written.is_some();
-                if is_written && subject.can_use(cases[0]) && cases.iter().all(|rule| tally.uses[rule.index()] == 0) {
-                    unused_rules.push(table.core().rules[cases[0].index()].name.clone());
+                if is_written && subject.can_use(cases[0]) {
+                    let uses = cases.iter().map(|rule| tally.uses[rule.index()]).sum::<u64>().min(tally.tested);
+                    let name = &table.core().rules[cases[0].index()].name;
+                    // Rules of different judgments may share a name.
+                    let is_taken = by_rule.iter().any(|(own, _)| own == name);
+                    by_rule.push((if is_taken { format!("{name} of {}", judgment.name) } else { name.clone() }, uses));
                 }
             }
         }
@@ -52,7 +96,9 @@ impl<'s> Finding<'s> {
             expected: inner.expected,
             tested: tally.tested,
             seed: budget.seed,
-            refutation: shown.filter(|shown| shown.found.is_refuted).map(|shown| refutation(property, shown)),
+            refutation: shown
+                .filter(|shown| shown.found.is_refuted)
+                .map(|shown| refutation(property, shown, is_listed)),
             undecided: shown.filter(|shown| !shown.found.is_refuted).map(|shown| undecided(property, shown)),
             unknown: tally.undecided + tally.unsure,
             partial: tally.partial,
@@ -62,7 +108,9 @@ impl<'s> Finding<'s> {
             enumerated_to: tally.enumerated_to,
             complete: tally.is_complete(),
             replayed: tally.is_replay,
-            unused_rules,
+            unused_rules: by_rule.iter().filter(|(_, uses)| *uses == 0).map(|(name, _)| name.clone()).collect(),
+            by_size: tally.levels.clone().into_iter().collect(),
+            by_rule,
             interrupted: budget.is_interrupted(),
             shard: budget.shard,
             digest: table.checker.digest().to_owned(),
@@ -126,18 +174,22 @@ impl<'s> Finding<'s> {
         text.lines().next().and_then(|line| line.split_once(": ")).map_or("", |(_, result)| result).to_owned()
     }
 
+    /// Whether the verifier has checked all of the counterexample: what holds, and what does not.
+    pub fn is_certified(&self) -> bool {
+        self.summary.refutation.as_ref().is_some_and(|refutation| refutation.certified)
+    }
+
     /// True if the verifier rejected a derivation of the counterexample. That is a fault of this library.
     pub fn is_rejected(&self) -> bool {
         self.summary.refutation.as_ref().is_some_and(|refutation| !refutation.verified)
     }
 
-    /// A certificate for each judgment of the system that the counterexample needs to hold.
+    /// A certificate for each judgment of the system that the counterexample needs to hold, or not to hold.
     pub fn certificates(&self) -> Result<Vec<String>, Vec<Diagnostic>> {
         let Some((property, Some(found))) = &self.evidence else { return Ok(Vec::new()) };
         // Properties add to the system after its own forms and rules, so only the digest differs.
         let system = property.suite.reload(None)?;
-        let all = found.exhibits.iter().flat_map(|exhibit| exhibit.result.iter().flatten());
-        let own = all.filter(|certificate| system.checker.check_steps(certificate).is_ok());
+        let own = found.certificates.iter().filter(|certificate| system.checker.proof().follow(certificate).is_ok());
         Ok(own.map(|certificate| system.checker.write(certificate)).collect())
     }
 
@@ -199,17 +251,31 @@ fn undecided(property: Property<'_>, shown: Refuted<'_>) -> Undecided {
     }
 }
 
-fn refutation(property: Property<'_>, refuted: Refuted<'_>) -> Refutation {
+fn refutation(property: Property<'_>, refuted: Refuted<'_>, listed: bool) -> Refutation {
+    let inputs = refuted.values(property.inner.inputs.iter().map(|input| input.variable), Notation::Ascii);
+    let pairs: Vec<String> =
+        inputs.iter().map(|(name, value)| format!("{}: {}", literal(name), literal(value))).collect();
+    let can_be_listed = !listed && !pairs.is_empty() && property.inner.hint.is_none();
     Refutation {
         counterexample: refuted.values(property.inner.universal.iter().copied(), Notation::Ascii),
         verified: refuted.found.rejection.is_none(),
+        certified: refuted.found.rejection.is_none() && refuted.rests_on().is_empty(),
         size: refuted.found.size,
         hypotheses: refuted.hypotheses(),
         reason: refuted.reason(),
         rests_on: refuted.rests_on(),
         up_to: refuted.up_to(),
+        listed,
+        line_to_add: can_be_listed.then(|| format!("cases: [{{{}}}],", pairs.join(", "))),
         replay: replay(property, refuted),
     }
+}
+
+/// The plainest string of RON that has this value.
+fn literal(text: &str) -> String {
+    let marks =
+        (0..).map(|count| "#".repeat(count)).find(|marks| !text.contains(&format!("\"{marks}"))).unwrap_or_default();
+    format!("{}{marks}\"{text}\"{marks}", if text.contains(['\\', '"']) { "r" } else { "" })
 }
 
 impl fmt::Debug for Finding<'_> {

@@ -89,6 +89,7 @@ impl<'s> Mutant<'s> {
         let (program, start, time) = (Program::new(&table), Instant::now(), budget.time.unwrap_or(DEFAULT_TIME));
         let mut watching: Vec<&Property<'_>> = properties
             .iter()
+            .filter(|property| property.inner.hint.is_none())
             .filter(|property| property.inner.expected == Expected::Passed && property.subject().can_use(rule))
             .collect();
         let mut fate = Fate {

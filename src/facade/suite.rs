@@ -1,10 +1,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::finding::Finding;
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
 use crate::source::Overlay;
@@ -13,7 +12,6 @@ use crate::table::{Request, Table, property};
 use crate::tester::{self, Shard, Subject};
 
 const DEFAULT_SECONDS: u32 = 10;
-const DEFAULT_CASES: u64 = 200_000;
 /// More would find too few jobs in a round.
 const THREAD_LIMIT: usize = 48;
 
@@ -30,6 +28,8 @@ pub struct Suite {
     pub(super) files: Vec<PathBuf>,
     /// The unsaved files that it was loaded with.
     pub(super) overlay: Overlay,
+    /// For each property that states a hint, the system without that hint. It is loaded when it is first needed.
+    unhinted: Vec<OnceLock<Option<(Table, Program)>>>,
 }
 
 /// A conjecture about a system.
@@ -59,6 +59,7 @@ pub struct Budget {
     cases: Option<u64>,
     jobs: usize,
     shrinks: bool,
+    pub(super) is_fresh: bool,
     pub(super) shard: (u64, u64),
     interruption: Arc<AtomicBool>,
     on_progress: Arc<dyn Fn(u64) + Send + Sync>,
@@ -74,7 +75,24 @@ impl Suite {
     pub(super) fn load_from(system: &str, files: &[PathBuf], overlay: Overlay) -> Result<Suite, Vec<Diagnostic>> {
         let request = Request { system, properties: Some(files), overlay: &overlay, importer: crate::import::table };
         let table = Table::load_as(request)?;
-        Ok(Suite { program: Program::new(&table), table, source: system.to_owned(), files: files.to_vec(), overlay })
+        for property in &table.properties {
+            let mut cases = property.cases.iter().flat_map(|(place, case)| table.read_case(property, case, place));
+            if !cases.all(|inputs| tester::fits(&table, &inputs)) {
+                return Err(vec![Diagnostic::error(format!(
+                    "a case of {} is too large for the tester",
+                    property.name
+                ))]);
+            }
+        }
+        let unhinted = table.properties.iter().map(|_| OnceLock::new()).collect();
+        Ok(Suite {
+            program: Program::new(&table),
+            table,
+            source: system.to_owned(),
+            files: files.to_vec(),
+            overlay,
+            unhinted,
+        })
     }
 
     /// Loads its files again, with these files of properties or with none at all.
@@ -92,7 +110,7 @@ impl Suite {
         self.table.files().map(Path::new)
     }
 
-    /// In the order of their files.
+    /// In the order of their files, and then one for each hint of the system.
     pub fn properties(&self) -> impl Iterator<Item = Property<'_>> {
         self.table.properties.iter().map(|inner| Property { suite: self, inner })
     }
@@ -132,49 +150,18 @@ impl<'s> Property<'s> {
         Subject::new(&self.suite.table, &self.suite.program, self.inner)
     }
 
-    /// Hunts for a counterexample, and shrinks one that it finds.
-    pub fn test(&self, budget: &Budget) -> Finding<'s> {
-        // A property that asks for more time needs more cases too.
-        let is_timed = budget.time.is_some() || self.inner.seconds.is_some();
-        let cases = if is_timed { u64::MAX } else { DEFAULT_CASES };
-        Finding::new(
-            *self,
-            budget,
-            budget.run(self.time(budget), cases, |budget| tester::test(&self.subject(), budget)),
-        )
-    }
-
-    /// Judges one case, given as the name and the value of each input.
-    ///
-    /// ```
-    /// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
-    /// let property = suite.property("never-fails")?;
-    /// let finding = property.replay(&[("e", r"(\x:?. x) true true")])?;
-    /// assert_eq!(finding.result(), derive::TestResult::Refuted);
-    /// # Ok::<(), derive::Diagnostic>(())
-    /// ```
-    pub fn replay(&self, inputs: &[(&str, &str)]) -> Result<Finding<'s>, Diagnostic> {
-        let variables: Vec<_> = self.inner.inputs.iter().map(|input| &self.inner.variables[input.variable]).collect();
-        let names = variables.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>().join(", ");
-        let error = |message: String| {
-            Diagnostic::error(message).with_notes([format!("the inputs of {} are: {names}", self.name())])
+    /// The same, with the hint that it states turned off. `None` if the files of the system have changed.
+    pub(super) fn subject_without_hint(&self) -> Option<Subject<'s>> {
+        let (Some(hint), suite) = (self.inner.hint, self.suite) else { return Some(self.subject()) };
+        let position = suite.table.properties.iter().position(|own| own.name == self.inner.name)?;
+        let load = || {
+            let mut table = suite.reload(Some(&suite.files)).ok()?;
+            (table.core() == suite.table.core()).then(|| tester::mutants::drop_hint(&mut table, hint))?;
+            let program = Program::new(&table);
+            Some((table, program))
         };
-        if let Some((name, _)) = inputs.iter().find(|(name, _)| variables.iter().all(|variable| variable.name != *name))
-        {
-            return Err(error(format!("`{name}` is not an input")));
-        }
-        let value = |variable: &&property::Variable| match inputs
-            .iter()
-            .filter(|(name, _)| *name == variable.name)
-            .collect::<Vec<_>>()[..]
-        {
-            [(name, text)] => self.suite.table.read_term(variable.sort, name, text),
-            _ => Err(error(format!("`{}` needs exactly one value", variable.name))),
-        };
-        let values = variables.iter().map(value).collect::<Result<Vec<_>, _>>()?;
-        let tested = tester::replay(&self.subject(), &values);
-        let tested = tested.ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
-        Ok(Finding::new(*self, &Budget::default(), tested))
+        let (table, program) = suite.unhinted[position].get_or_init(load).as_ref()?;
+        Some(Subject::new(table, program, self.inner))
     }
 }
 
@@ -187,6 +174,7 @@ impl Default for Budget {
             cases: None,
             jobs: 0,
             shrinks: true,
+            is_fresh: false,
             shard: (1, 1),
             interruption: Arc::default(),
             on_progress: Arc::new(|_| ()),
@@ -218,6 +206,11 @@ impl Budget {
     /// With `false`, a counterexample stays as it is first found.
     pub fn shrink(self, shrinks: bool) -> Budget {
         Budget { shrinks, ..self }
+    }
+
+    /// With `true`, the cases that a property lists are ignored.
+    pub fn fresh(self, is_fresh: bool) -> Budget {
+        Budget { is_fresh, ..self }
     }
 
     /// Does one part of the work. `index` is from 1 to `count`.

@@ -9,13 +9,15 @@ use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Tree};
 use crate::table::Table;
-use crate::table::property::{Expected, Property};
+use crate::table::property::{Expected, Formula, Property};
 use crate::tester::{Counterexample, Exhibit, Summary, TestResult, Undecided};
 use crate::verifier::core_table::RuleId;
 
 const JUDGMENT_LIMIT: usize = 2_000;
 /// Of the answers that were tried in vain for a claim, this many searches are shown.
 const EXHIBITS_SHOWN: usize = 6;
+const RANGES_SHOWN: usize = 6;
+const RULES_SHOWN: usize = 4;
 
 /// A counterexample with its property.
 #[derive(Clone, Copy)]
@@ -147,14 +149,17 @@ impl<'a> Refuted<'a> {
     /// What no certificate shows.
     pub fn rests_on(&self) -> Vec<String> {
         let mut grounds: Vec<String> = Vec::new();
-        for (exhibit, (ending, _)) in
-            self.found.exhibits.iter().filter_map(|exhibit| Some((exhibit, exhibit.result.as_ref().err()?)))
-        {
+        if let Formula::MostGeneral(_) = self.property.claim {
+            grounds.push("the order in which a search finds its answers".into());
+        }
+        for exhibit in self.found.exhibits.iter().filter(|exhibit| !exhibit.is_certified) {
+            let ending = exhibit.result.as_ref().err().map(|(ending, _)| ending);
+            let is_general =
+                ending.is_some_and(|own| own.had_open_answer || own.end == End::Limited(Limit::Substitution));
             let own = [
                 Some("an exhausted search".to_owned()),
                 self.bound(exhibit).map(|bound| format!("the bound of {bound}")),
-                (ending.had_open_answer || ending.end == End::Limited(Limit::Substitution))
-                    .then(|| "trying only the most general answers".to_owned()),
+                is_general.then(|| "trying only the most general answers".to_owned()),
             ];
             own.into_iter().flatten().for_each(|ground| grounds.extend((!grounds.contains(&ground)).then_some(ground)));
         }
@@ -230,6 +235,9 @@ fn counts(summary: &Summary) -> Vec<String> {
     if summary.replayed {
         return vec![replay_counts(summary)];
     }
+    if summary.refutation.as_ref().is_some_and(|refutation| refutation.listed) {
+        return vec!["one of the cases that it lists is a counterexample; --fresh hunts without them".into()];
+    }
     let mut parts = vec![reach(summary)];
     let has_too_few = summary.result == TestResult::Inconclusive && summary.undecided.is_none();
     parts.extend(has_too_few.then(|| "that is too few to count as passed".into()));
@@ -240,9 +248,27 @@ fn counts(summary: &Summary) -> Vec<String> {
     }));
     parts.extend((summary.shard.1 > 1).then(|| format!("this is shard {}/{}", summary.shard.0, summary.shard.1)));
     parts.extend(summary.interrupted.then(|| "it was interrupted".into()));
-    let unused = (!summary.unused_rules.is_empty() && summary.result == TestResult::Passed)
-        .then(|| format!("never used: {}", summary.unused_rules.join(", ")));
-    [parts.join("; ")].into_iter().chain(unused).collect()
+    let mut lines = vec![parts.join("; ")];
+    if summary.result == TestResult::Passed {
+        lines.extend(spread(summary));
+    }
+    lines
+}
+
+/// How the cases spread over sizes and rules.
+fn spread(summary: &Summary) -> impl Iterator<Item = String> {
+    let mut rules: Vec<&(String, u64)> = summary.by_rule.iter().filter(|rule| rule.1 > 0).collect();
+    rules.sort_by_key(|rule| rule.1);
+    let with_count = |(label, count): &(String, u64)| format!("{label} ({count})");
+    let lists = [
+        ("sizes", summary.size_ranges(RANGES_SHOWN).iter().map(with_count).collect::<Vec<_>>()),
+        ("least used", rules.into_iter().take(RULES_SHOWN).map(with_count).collect()),
+        ("never used", summary.unused_rules.clone()),
+    ];
+    lists
+        .into_iter()
+        .filter(|(_, items)| !items.is_empty())
+        .map(|(heading, items)| format!("{heading}: {}", items.join(", ")))
 }
 
 fn with_limits(summary: &Summary) -> String {
@@ -283,12 +309,13 @@ fn replay_counts(summary: &Summary) -> String {
 }
 
 pub(super) fn grounds(rests_on: &[String]) -> String {
-    let rest = if rests_on.is_empty() {
-        String::new()
-    } else {
-        format!(" What does not hold rests on {}, and has no certificate.", rests_on.join(", and on "))
-    };
-    format!("What holds is verified.{rest}")
+    if rests_on.is_empty() {
+        return "The counterexample is certified: the verifier has checked what holds, and what does not.".into();
+    }
+    format!(
+        "What holds is verified. What does not hold rests on {}, and has no certificate.",
+        rests_on.join(", and on ")
+    )
 }
 
 /// `evidence` stands between the values of a counterexample and what it rests on.
@@ -307,7 +334,11 @@ pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &s
         if !evidence.is_empty() {
             out += &format!("\n{evidence}");
         }
-        out += &format!("{}  {}\n", paragraph(&grounds(&refutation.rests_on)), refutation.replay);
+        out += &paragraph(&grounds(&refutation.rests_on));
+        out.extend(
+            refutation.line_to_add.iter().map(|line| format!("  To keep this case, add to the property: {line}\n")),
+        );
+        out += &format!("  {}\n", refutation.replay);
     }
     out
 }

@@ -37,12 +37,15 @@ impl Table {
 
     /// A table that stands in no file.
     pub fn from_text(text: String) -> Result<Table, Vec<Diagnostic>> {
-        whole(build(Reader::new(&Overlay::default(), None).text(text)))
+        whole(build(Reader::new(&Overlay::default(), None).text(text), false))
     }
 
     /// All errors, and the table without what is wrong. It is `None` if some file is no table at all.
     pub fn load_in_part(request: Request<'_>) -> (Option<Table>, Vec<Diagnostic>) {
-        build(Reader::new(request.overlay, Some(request.importer)).system(request.system, request.properties))
+        build(
+            Reader::new(request.overlay, Some(request.importer)).system(request.system, request.properties),
+            request.properties.is_some(),
+        )
     }
 }
 
@@ -50,12 +53,16 @@ fn whole((table, errors): (Option<Table>, Vec<Diagnostic>)) -> Result<Table, Vec
     table.filter(|_| errors.is_empty()).ok_or(errors)
 }
 
-fn build((files, mut errors): (Option<Files>, Vec<Diagnostic>)) -> (Option<Table>, Vec<Diagnostic>) {
+fn build(
+    (files, mut errors): (Option<Files>, Vec<Diagnostic>),
+    with_properties: bool,
+) -> (Option<Table>, Vec<Diagnostic>) {
     let Some(mut files) = files else { return (None, errors) };
-    files.files.extend((!files.properties.is_empty()).then(file_of_questions));
+    files.files.extend(file_of_questions(&files).filter(|_| with_properties));
     let lowering = lower(&files, true);
     let first = lowering.runs_backwards().then(|| lower(&files, false).into_table(&files).0).flatten();
-    let (table, faults) = lowering.into_table(&files);
+    let (table, mut faults) = lowering.into_table(&files);
+    faults.extend(table.iter().flat_map(Table::faults_in_cases));
     errors.extend(diagnostics(&faults, &files.sources));
     (
         table.map(|table| Table {

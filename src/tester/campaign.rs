@@ -1,16 +1,16 @@
 //! The test of one property, in rounds. A round is a fixed list of jobs, each with a fixed amount of work, and their
 //! results are taken in order. So a seed gives the same cases and the same counterexample on any number of threads.
 
-use std::time::Instant;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use web_time::Instant;
 
 use super::budget::Budget;
 use super::cases::Case;
 use super::corpus::Corpus;
 use super::enumeration::{Enumeration, LeftOut, Start};
 use super::judge::{Effort, Judge};
+use super::programs::program_input;
 use super::pruning::Checks;
 use super::random::Generator;
 use super::samples::{Identity, Sample, Samples};
@@ -23,12 +23,14 @@ use crate::tester::dice::Dice;
 /// A property does not pass while the claim of a case of this size is undecided.
 pub const SMALL: usize = 12;
 
-/// The most jobs of a round that enumerate, that derive at random, that grow terms, and that change earlier cases.
-const JOBS: [usize; 4] = [32, 7, 7, 56];
+/// The most jobs of a round that enumerate, that derive at random, that grow terms, that change earlier cases, and
+/// that build long programs.
+const JOBS: [usize; 5] = [32, 7, 7, 56, 64];
 const ENUMERATE: usize = 0;
 const DERIVE: usize = 1;
 const GROW: usize = 2;
 const VARY: usize = 3;
+const BUILD: usize = 4;
 /// Enumeration has all its jobs if it finds an input with this much work.
 const CHEAP_INPUT: f64 = 150.0;
 /// Enumeration goes for breadth until it has so many starts.
@@ -37,6 +39,9 @@ const FEW_STARTS: usize = 2_000;
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
 /// Random cases wait until this much work has gone into the small ones.
 const HEAD_START: u64 = 300_000;
+const PROGRAMS_WAIT: u64 = 2_000_000;
+/// For a hypothesis that is often undecided. What it can derive, it mostly derives at once.
+const HASTY_FUEL: u64 = 6_000;
 /// After a random find, the least and the most work of looking among the small cases for a smaller one. Between
 /// them it is a multiple of what the find took, so a quick answer stays quick.
 const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
@@ -54,6 +59,7 @@ enum Job {
 }
 
 struct Done {
+    effort: Effort,
     stage: usize,
     samples: Vec<Sample>,
     work: u64,
@@ -71,8 +77,8 @@ pub struct Campaign<'p> {
     pending: Vec<Start>,
     left_out: LeftOut,
     /// For each stage, the work that it has done and the new inputs that it has found.
-    work: [u64; 4],
-    finds: [u64; 4],
+    work: [u64; 5],
+    finds: [u64; 5],
     /// The inputs that have been judged one by one, each with whether it has been counted.
     inputs_seen: FxHashMap<u64, bool>,
     /// One for each job that has enumerated.
@@ -81,6 +87,9 @@ pub struct Campaign<'p> {
     /// What the last round has for the corpus.
     offers: Vec<Sample>,
     deadline: Option<Instant>,
+    program_input: Option<usize>,
+    /// For each hypothesis, what asking for many answers has gained, less what it has wasted.
+    patience: Vec<i64>,
     pub tally: Tally,
     /// The smallest case whose claim was undecided. If it is small, it has been tried as hard as a query.
     pub least_undecided: Option<Found>,
@@ -96,13 +105,15 @@ impl<'p> Campaign<'p> {
             size: subject.space.level(&subject.space.holes()),
             pending: vec![Start::new()],
             left_out: LeftOut::default(),
-            work: [0; 4],
-            finds: [0; 4],
+            work: [0; 5],
+            finds: [0; 5],
             inputs_seen: FxHashMap::default(),
             checks: Vec::new(),
             offers: Vec::new(),
             corpus: Corpus::default(),
             deadline: Instant::now().checked_add(budget.time),
+            program_input: program_input(subject),
+            patience: vec![0; subject.property.hypotheses.len().min(32)],
             tally: Tally::new(subject),
             least_undecided: None,
         }
@@ -123,23 +134,24 @@ impl<'p> Campaign<'p> {
     }
 
     /// Goes on enumerating for a while, for a smaller counterexample that shrinking could not reach.
-    pub fn look_below(&mut self, found: &Case, shrunk: impl Fn(Case) -> Case) -> Option<Case> {
-        let (space, must_stop, mut best) = (&self.subject.space, self.budget.is_interrupted, found.clone());
+    pub fn look_below(&mut self, found: &Case, shrunk: impl Fn(Found) -> Case) -> Option<Found> {
+        let (space, must_stop) = (&self.subject.space, self.budget.is_interrupted);
+        let mut best = (found.clone(), Effort::USUAL);
         let limit = self.work[ENUMERATE] + (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
         // Undecided cases no longer matter, so none is tried again.
         self.least_undecided = Some((Case::new(), Effort::USUAL));
         for _ in 0..SECOND_LOOK_ROUNDS {
             let is_spent = self.work[ENUMERATE] >= limit || self.tally.is_enumerated || must_stop();
-            if is_spent || self.size >= space.level(&best) {
+            if is_spent || self.size >= space.level(&best.0) {
                 break;
             }
-            if let Some(other) = self.play_round(false, must_stop).map(|(other, _)| shrunk(other))
-                && measure(space, &other) < measure(space, &best)
+            if let Some(other) = self.play_round(false, must_stop).map(|other| (shrunk(other.clone()), other.1))
+                && measure(space, &other.0) < measure(space, &best.0)
             {
                 best = other;
             }
         }
-        (best != *found).then_some(best)
+        (best.0 != *found).then_some(best)
     }
 
     fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Found> {
@@ -152,11 +164,13 @@ impl<'p> Campaign<'p> {
                     jobs.push(Job::Random(stage, self.dice.seed(), derives));
                 }
             }
+            let builders = self.builder_count(jobs.len());
+            jobs.extend((0..builders).map(|_| Job::Random(BUILD, self.dice.seed(), true)));
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
         let mut found: Vec<Found> = Vec::new();
-        for Done { stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
+        for Done { effort, stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
             self.work[stage] += work;
             if let Some((rest, left_out, checks)) = rest {
                 self.pending.extend(rest);
@@ -165,7 +179,7 @@ impl<'p> Campaign<'p> {
                 self.checks.push(checks);
             }
             for mut sample in samples {
-                let effort = self.reconsider(&mut sample);
+                let effort = self.reconsider(&mut sample, effort);
                 found.extend(sample.judged.is_refuted.then(|| (sample.case.clone(), effort)));
                 self.count(stage, sample);
             }
@@ -177,8 +191,8 @@ impl<'p> Campaign<'p> {
     }
 
     /// A small case with an undecided claim is judged again with more fuel, until one stays undecided.
-    fn reconsider(&mut self, sample: &mut Sample) -> Effort {
-        let (space, mut effort) = (&self.subject.space, Effort::USUAL);
+    fn reconsider(&mut self, sample: &mut Sample, mut effort: Effort) -> Effort {
+        let space = &self.subject.space;
         if sample.judged.undecided == 0 || sample.judged.is_refuted {
             return effort;
         }
@@ -205,6 +219,30 @@ impl<'p> Campaign<'p> {
             _ => (9.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.05, 1.0),
         };
         (JOBS[stage] as f64 * share).ceil() as usize
+    }
+
+    /// Long programs wait for the small cases, and then get up to half of all work.
+    fn builder_count(&self, other_jobs: usize) -> usize {
+        let is_due = self.work[..BUILD].iter().sum::<u64>() > PROGRAMS_WAIT + self.work[BUILD];
+        if is_due && self.program_input.is_some() { other_jobs.min(JOBS[BUILD]) } else { 0 }
+    }
+
+    /// A hypothesis is asked for many answers unless they have mostly had no end. A few random jobs ask all the same.
+    fn effort(&self, job: &Job) -> Effort {
+        let is_patient = matches!(job, Job::Random(_, seed, _) if seed % 32 == 0);
+        let endless = self.patience.iter().enumerate().filter(|&(_, &patience)| patience < -4 && !is_patient);
+        let screens = matches!(job, Job::Enumerate(..)) && self.size > 5;
+        // Under a rule such as subsumption, each input that fails a hypothesis uses all of its fuel.
+        let refutes_hypotheses = matches!(job, Job::Enumerate(..)) && self.tally.is_gapless_to(self.size);
+        let is_hasty = !refutes_hypotheses && !is_patient && self.tally.unsure > 10 + self.tally.tested / 20;
+        let hypothesis_fuel = if is_hasty { HASTY_FUEL } else { Effort::USUAL.hypothesis_fuel };
+        Effort {
+            endless: endless.map(|(at, _)| 1 << at).sum(),
+            screens,
+            refutes_hypotheses,
+            hypothesis_fuel,
+            ..Effort::USUAL
+        }
     }
 
     fn rate(&self, stage: usize) -> f64 {
@@ -234,7 +272,7 @@ impl<'p> Campaign<'p> {
 
     /// The corpus takes in the last round while the jobs run that do not need it.
     fn run_all(&mut self, mut jobs: Vec<Job>, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Vec<Done> {
-        let varying = jobs.split_off(jobs.partition_point(|job| !matches!(job, Job::Random(VARY, ..))));
+        let varying = jobs.split_off(jobs.partition_point(|job| !matches!(job, Job::Random(VARY | BUILD, ..))));
         let (mut corpus, offers) = (std::mem::take(&mut self.corpus), std::mem::take(&mut self.offers));
         let run = |jobs: Vec<Job>, corpus: &Corpus| -> Vec<Done> {
             jobs.into_par_iter().with_max_len(1).map(|job| self.run(job, corpus, allowance, must_stop)).collect()
@@ -252,8 +290,9 @@ impl<'p> Campaign<'p> {
     }
 
     fn run(&self, job: Job, corpus: &Corpus, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Done {
+        let effort = self.effort(&job);
         let mut worker = Worker {
-            judge: Judge::new(self.subject, Effort::USUAL),
+            judge: Judge::new(self.subject, effort),
             seen: &self.inputs_seen,
             samples: Samples::default(),
             frontier: self.size,
@@ -272,35 +311,42 @@ impl<'p> Campaign<'p> {
             Job::Random(stage, seed, derives) => {
                 let (mut generator, dice) =
                     (Generator::new(&mut worker, &self.tally.uses, derives), &mut Dice::new(seed));
-                if stage == VARY && !corpus.is_empty() {
+                if let Some(input) = self.program_input.filter(|_| stage == BUILD && !corpus.is_empty()) {
+                    generator.build(dice, corpus, input);
+                } else if stage == VARY && !corpus.is_empty() {
                     generator.vary(dice, corpus);
                 } else {
                     generator.sample(dice, (self.round / 12).min(3));
                 }
             }
         }
-        Done { stage, samples: worker.samples.all, work: worker.judge.session.work, rest }
+        Done { effort, stage, samples: worker.samples.all, work: worker.judge.session.work, rest }
     }
 
     fn count(&mut self, stage: usize, sample: Sample) {
         let (Sample { case, judged, .. }, shard, mut is_counted) = (&sample, self.budget.shard, true);
+        let level = self.subject.space.level(case);
         if let Identity::Single(hash) = sample.identity {
             // Batches have no hashes, so a random case of the present size is left for enumeration to count.
-            is_counted = stage == ENUMERATE || judged.is_refuted || self.subject.space.level(case) > self.size;
+            is_counted = stage == ENUMERATE || judged.is_refuted || level > self.size;
             if self.inputs_seen.get(&hash).is_some_and(|&was_counted| was_counted || !is_counted) {
                 return;
             }
             self.inputs_seen.insert(hash, is_counted);
+        }
+        for (at, patience) in self.patience.iter_mut().enumerate() {
+            let gain = i64::from(judged.had_many >> at & 1) - 2 * i64::from(judged.had_no_end >> at & 1);
+            *patience = (*patience + gain * sample.count() as i64).clamp(-50, 50);
         }
         // One that only came close counts for nothing, but a small change may meet the last hypothesis.
         if judged.ways() > 0 || !judged.is_whole() {
             self.finds[stage] += sample.count();
             // Any shard may hunt in a case, and one counts it.
             if is_counted && (shard.1 == 1 || shard.owns(case, true) == Some(true)) {
-                self.tally.count(judged, sample.count());
+                self.tally.count(judged, level, sample.count());
             }
         }
-        self.tally.note(judged, self.subject.space.level(case), sample.count());
+        self.tally.note(judged, level);
         if judged.ways() > 0 || !judged.is_unsure {
             self.offers.push(sample);
         }

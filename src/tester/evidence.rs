@@ -1,8 +1,9 @@
-//! A counterexample with all that it rests on, each derivation verified.
+//! A counterexample with all that it rests on, and the certificates of that.
 
 use super::cases::Token;
-use super::judge::{Ending, Fact, Judge};
+use super::judge::{Denial, Ending, Fact, Judge};
 use crate::engine::{End, Explanation, Limit, Question, Term};
+use crate::refuter::{Effort, Refuter};
 use crate::syntax::{NodeId, Tree};
 use crate::verifier::Rejection;
 use crate::verifier::certificate::Certificate;
@@ -18,6 +19,8 @@ pub struct Counterexample {
     /// For each variable of the property.
     pub values: Vec<Option<NodeId>>,
     pub exhibits: Vec<Exhibit>,
+    /// Those of the judgments that hold and of those that do not, each whole in itself.
+    pub certificates: Vec<Certificate>,
     /// Why the verifier refused one of the derivations. That is a fault of the engine.
     pub rejection: Option<Rejection>,
 }
@@ -29,7 +32,9 @@ pub struct Exhibit {
     pub tree: Tree,
     /// For each metavariable of the rule.
     pub values: Vec<Option<NodeId>>,
-    /// A certificate for each of its judgments, or how the search ended and why.
+    /// The verifier has checked all that it says.
+    pub is_certified: bool,
+    /// A derivation for each of its judgments, or how the search ended and why.
     pub result: Result<Vec<Certificate>, (Ending, Option<Explanation>)>,
 }
 
@@ -40,12 +45,6 @@ impl Exhibit {
             Err((Ending { end: End::Limited(Limit::Uses(bound)), .. }, _)) => Some(bound),
             _ => None,
         }
-    }
-}
-
-impl Counterexample {
-    pub fn rests_on_a_bound(&self) -> bool {
-        self.exhibits.iter().any(|exhibit| exhibit.bound().is_some())
     }
 }
 
@@ -60,31 +59,65 @@ pub fn examine(mut judge: Judge<'_>, case: &[Token]) -> Option<Counterexample> {
     }
     let terms: Vec<Term> = values.iter().chain(facts.iter().flat_map(|fact| &fact.given)).flatten().copied().collect();
     judge.session.spell(&terms);
-    let (mut rejection, (tree, values)) = (None, judge.session.snapshot(&values));
-    let exhibits = facts.into_iter().map(|fact| exhibit(&mut judge, fact, &mut rejection)).collect();
-    let size = judge.subject.space.size(case);
-    Some(Counterexample { is_refuted: judged.is_refuted, size, tree, values, exhibits, rejection })
+    let ((tree, values), is_refuted) = (judge.session.snapshot(&values), judged.is_refuted);
+    let (size, (exhibits, certificates, rejection)) = (judge.subject.space.size(case), Default::default());
+    let mut found = Counterexample { is_refuted, size, tree, values, exhibits, certificates, rejection };
+    facts.into_iter().for_each(|fact| found.add(&mut judge, fact));
+    Some(found)
 }
 
-fn exhibit<'p>(judge: &mut Judge<'p>, fact: Fact<'p>, rejection: &mut Option<Rejection>) -> Exhibit {
-    let Fact { conjunction, mut given, is_hypothesis, result } = fact;
-    let result = match result {
-        Ok(step) => {
-            let (values, whole, parts) = judge.session.certificates(step);
-            let refusal = std::iter::once(&whole)
-                .chain(&parts)
-                .find_map(|certificate| judge.subject.table.checker.check_steps(certificate).err());
-            *rejection = rejection.take().or(refusal);
-            given = values.into_iter().map(Some).collect();
-            Ok(parts)
+impl Counterexample {
+    pub fn rests_on_a_bound(&self) -> bool {
+        self.exhibits.iter().any(|exhibit| exhibit.bound().is_some())
+    }
+
+    fn add<'p>(&mut self, judge: &mut Judge<'p>, Fact { conjunction, mut given, is_hypothesis, result }: Fact<'p>) {
+        let (subject, rule, mut is_certified) = (judge.subject, conjunction.rule, false);
+        let result = match result {
+            Ok(step) => {
+                let (values, whole, parts) = judge.session.certificates(step);
+                let refuter = Refuter { table: subject.table, program: subject.program, most_work: None };
+                is_certified = self.check(refuter, &whole).is_some();
+                for part in &parts {
+                    let checked = self.check(refuter, part);
+                    self.certificates.extend(checked);
+                }
+                given = values.into_iter().map(Some).collect();
+                Ok(parts)
+            }
+            Err(ending) => {
+                let asked = &conjunction.found;
+                let question =
+                    Question { rule, prepared: None, given: &given, asked, bounds: &[], fuel: EXPLANATION_FUEL };
+                let is_explained = ending.answers == 0 && ending.end == End::Exhausted && !ending.is_refuted;
+                Err((ending, is_explained.then(|| judge.session.explain(question)).flatten()))
+            }
+        };
+        let (tree, values) = judge.session.snapshot(&given);
+        if let Err((ending @ Ending { answers: 0, is_decided: true, end: End::Exhausted, .. }, _)) = &result {
+            let denial = Denial { subject, conjunction, tree: &tree, values: &values };
+            let efforts =
+                if ending.is_refuted { [Effort::Brief, Effort::Full] } else { [Effort::Replay, Effort::Full] };
+            let whole = efforts.into_iter().find_map(|effort| denial.certify(effort));
+            let is_joint = whole.is_some() && subject.property.joint_goals.iter().any(|joint| joint.0 == rule);
+            is_certified = whole.is_some();
+            self.certificates
+                .extend(whole.into_iter().chain(is_joint.then(|| denial.certify_a_part(efforts[0])).flatten()));
         }
-        Err(ending) => {
-            let (rule, asked) = (conjunction.rule, &conjunction.found);
-            let question = Question { rule, prepared: None, given: &given, asked, bounds: &[], fuel: EXPLANATION_FUEL };
-            let is_explained = ending.answers == 0 && ending.end == End::Exhausted;
-            Err((ending, is_explained.then(|| judge.session.explain(question)).flatten()))
+        self.exhibits.push(Exhibit { rule, is_hypothesis, tree, values, is_certified, result });
+    }
+
+    /// The derivation with a refutation for each of its negated premises, if the verifier accepts that.
+    fn check(&mut self, refuter: Refuter<'_>, derivation: &Certificate) -> Option<Certificate> {
+        let mut proof = refuter.table.checker.proof();
+        match refuter.complete(&mut proof, derivation) {
+            Ok(refutation) => {
+                Some(refutation?.supporting(proof.terms(), derivation).unwrap_or_else(|| derivation.clone()))
+            }
+            Err(rejection) => {
+                self.rejection.get_or_insert(rejection);
+                None
+            }
         }
-    };
-    let (tree, values) = judge.session.snapshot(&given);
-    Exhibit { rule: conjunction.rule, is_hypothesis, tree, values, result }
+    }
 }

@@ -131,12 +131,24 @@ fn add(whole: &mut Summary, other: Summary) {
     whole.complete &= other.complete;
     whole.interrupted |= other.interrupted;
     whole.unused_rules.retain(|rule| other.unused_rules.contains(rule));
+    add_counts(&mut whole.by_size, other.by_size);
+    whole.by_size.sort_unstable();
+    add_counts(&mut whole.by_rule, other.by_rule);
     for limit in other.exhaustive_with {
         whole.exhaustive_with.extend((!whole.exhaustive_with.contains(&limit)).then_some(limit));
     }
     let refutations = whole.refutation.take().into_iter().chain(other.refutation);
     whole.refutation = refutations.min_by_key(|own| (!own.up_to.is_empty(), own.size));
     whole.undecided = whole.undecided.take().into_iter().chain(other.undecided).min_by_key(|own| own.size);
+}
+
+fn add_counts<K: PartialEq>(whole: &mut Vec<(K, u64)>, other: Vec<(K, u64)>) {
+    for (key, count) in other {
+        match whole.iter_mut().find(|known| known.0 == key) {
+            Some(known) => known.1 = known.1.saturating_add(count),
+            None => whole.push((key, count)),
+        }
+    }
 }
 
 impl fmt::Display for MergeError {

@@ -1,6 +1,7 @@
-//! Small general ways to break a rule.
+//! Small general ways to change a system: to break a rule, or to turn a hint off.
 
 use crate::table::patterns::{bound_in, judgments_above, metas_of, patterns_in};
+use crate::table::property::Hinted;
 use crate::table::{Solver, Table};
 use crate::verifier::core_table::{MetaId, Pattern, Premise, Rule, RuleId, SortId};
 
@@ -101,6 +102,20 @@ fn swap(pattern: &mut Pattern, [a, b]: [MetaId; 2]) {
         Pattern::Meta(meta) if *meta == a || *meta == b => *meta = if *meta == a { b } else { a },
         Pattern::Node(_, parts) => parts.iter_mut().for_each(|part| swap(part, [a, b])),
         _ => {}
+    }
+}
+
+pub fn drop_hint(table: &mut Table, hint: Hinted) {
+    let (Hinted::Invertible(form, _) | Hinted::Lemma(form, _) | Hinted::MostGeneral(form) | Hinted::Confluent(form)) =
+        hint;
+    let position = table.judgment_index(form);
+    let judgment = &mut table.judgments[position];
+    match hint {
+        Hinted::Invertible(_, rule) => judgment.invertible.retain(|&other| other != rule),
+        Hinted::Lemma(_, lemma) => _ = judgment.lemmas.remove(lemma),
+        Hinted::MostGeneral(_) => judgment.most_general = false,
+        // Its statement asks nothing of the solver.
+        Hinted::Confluent(_) => {}
     }
 }
 

@@ -3,6 +3,7 @@
 use super::cases::{Case, Token, replaced};
 use super::corpus::Corpus;
 use super::judge::given;
+use super::programs::Builder;
 use super::worker::Worker;
 use crate::engine::Question;
 use crate::tester::dice::Dice;
@@ -47,6 +48,17 @@ impl<'w, 'p> Generator<'w, 'p> {
         }
     }
 
+    /// Long programs for this input, with the earlier inputs of cases that met the hypotheses.
+    pub fn build(&mut self, dice: &mut Dice, corpus: &Corpus, input: usize) {
+        while let Some(base) = corpus.pick(dice).filter(|_| self.worker.has_time()) {
+            self.worker.judge.session.work += 200;
+            let program = Builder::new(&mut self.worker.judge, dice, base, input).build();
+            if let Some(case) = program.and_then(|program| self.complete(program, dice, 1)) {
+                self.worker.offer(case);
+            }
+        }
+    }
+
     fn variant(&mut self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
         let space = &self.worker.judge.subject.space;
         if space.inputs.len() > 1 && dice.chance(15) {
@@ -55,8 +67,8 @@ impl<'w, 'p> Generator<'w, 'p> {
         let templates = &self.worker.judge.subject.templates;
         let mut changed = match () {
             _ if dice.chance(10) => self.derive_again(case, dice),
-            _ if !templates.is_empty() && dice.chance(8) => space.plant(case, templates, self.uses, dice),
-            _ => space.mutate(case, other, dice),
+            _ if dice.chance(8) => space.plant(case, templates, self.uses, dice),
+            _ => space.mutate(case, other, templates, dice),
         }?;
         if changed.iter().any(Token::is_hole) {
             changed = self.complete(changed, dice, 0)?;

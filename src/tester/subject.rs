@@ -16,8 +16,8 @@ pub struct Subject<'p> {
     pub property: &'p Property,
     pub space: Space<'p>,
     pub outline: Outline,
-    /// Of the rules that it can use.
-    pub templates: Vec<Template<'p>>,
+    /// Of the grammar, and of the rules that it can use.
+    pub templates: Vec<Template>,
     pub bounds: Vec<Bound>,
     pub claim_bounds: Vec<Bound>,
     /// For several hypotheses at once, each of which has the bounds to itself.
@@ -26,6 +26,8 @@ pub struct Subject<'p> {
     pub prepared: FxHashMap<RuleId, Prepared>,
     /// For each hypothesis, whether anything after it depends on which answer it has.
     pub answer_matters: Vec<bool>,
+    /// The later hypotheses that need only inputs. They can rule a case out before the first is searched.
+    pub screens: Vec<&'p Conjunction>,
 }
 
 impl<'p> Subject<'p> {
@@ -61,10 +63,11 @@ impl<'p> Subject<'p> {
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),
+            screens: property.hypotheses.iter().skip(1).filter_map(|own| screen(property, own)).collect(),
             answer_matters: (0..property.hypotheses.len()).map(|at| answer_matters(property, at)).collect(),
         };
         let usable = (0..table.core().rules.len() as u32).map(RuleId).filter(|&rule| subject.can_use(rule));
-        subject.templates = usable.flat_map(|rule| Template::all_of(table, rule)).collect();
+        subject.templates = subject.space.templates(table, usable);
         subject
     }
 
@@ -79,11 +82,19 @@ fn conjunctions_from(property: &Property, hypothesis: usize) -> impl Iterator<It
     property.hypotheses[hypothesis..].iter().chain([&property.claim]).flat_map(Formula::conjunctions)
 }
 
+fn screen<'p>(property: &Property, hypothesis: &'p Formula) -> Option<&'p Conjunction> {
+    let Formula::Answer(own, None) = hypothesis else { return None };
+    let mut needed = own.variables.iter().enumerate().filter(|(meta, _)| !own.found.contains(meta));
+    let is_input = |variable| property.inputs.iter().any(|input| input.variable == variable);
+    needed.all(|(_, variable)| variable.is_none_or(is_input)).then_some(own)
+}
+
 fn answer_matters(property: &Property, hypothesis: usize) -> bool {
     let Formula::Answer(own, None) = &property.hypotheses[hypothesis] else { return false };
     own.found.iter().filter_map(|&meta| own.variables[meta]).any(|variable| {
         property.twins.iter().any(|&(a, b)| a == variable || b == variable)
-            || conjunctions_from(property, hypothesis + 1).any(|later| later.variables.contains(&Some(variable)))
+            || !matches!(property.claim, Formula::MostGeneral(_))
+                && conjunctions_from(property, hypothesis + 1).any(|later| later.variables.contains(&Some(variable)))
     })
 }
 

@@ -48,6 +48,10 @@ pub struct Summary {
     pub enumerated_to: Option<usize>,
     pub complete: bool,
     pub unused_rules: Vec<String>,
+    #[serde(default)]
+    pub by_size: Vec<(usize, u64)>,
+    #[serde(default)]
+    pub by_rule: Vec<(String, u64)>,
     pub interrupted: bool,
     pub replayed: bool,
     /// From 1, and the number of shards.
@@ -61,12 +65,18 @@ pub struct Refutation {
     #[serde(serialize_with = "as_object", deserialize_with = "from_object")]
     pub counterexample: Vec<(String, String)>,
     pub verified: bool,
+    #[serde(default)]
+    pub certified: bool,
     pub size: usize,
     pub hypotheses: Vec<String>,
     pub reason: String,
     pub rests_on: Vec<String>,
     #[serde(default)]
     pub up_to: Vec<String>,
+    #[serde(default)]
+    pub listed: bool,
+    #[serde(default)]
+    pub line_to_add: Option<String>,
     pub replay: String,
 }
 
@@ -117,6 +127,21 @@ impl Summary {
             1.. if self.complete => TestResult::Passed,
             _ => TestResult::Inconclusive,
         };
+    }
+
+    /// The number of cases in each of at most so many ranges of sizes. The ranges of the larger sizes are the wider ones.
+    pub fn size_ranges(&self, most: usize) -> Vec<(String, u64)> {
+        let mut ranges: Vec<(usize, usize, u64)> =
+            self.by_size.iter().map(|&(size, count)| (size, size, count)).collect();
+        while ranges.len() > most.max(1) {
+            let width =
+                |at: &usize| ranges[*at].1.saturating_add(2).saturating_mul(1_000) / ranges[at - 1].0.saturating_add(2);
+            let at = (1..ranges.len()).min_by_key(width).unwrap_or(1);
+            let (_, last, count) = ranges.remove(at);
+            ranges[at - 1] = (ranges[at - 1].0, last, ranges[at - 1].2.saturating_add(count));
+        }
+        let label = |first, last| if first == last { format!("{first}") } else { format!("{first}-{last}") };
+        ranges.into_iter().map(|(first, last, count)| (label(first, last), count)).collect()
     }
 
     pub fn is_as_expected(&self) -> bool {

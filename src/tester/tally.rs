@@ -1,5 +1,7 @@
 //! How hard a property has been tried, and how far that is known to have left nothing out.
 
+use std::collections::BTreeMap;
+
 use super::judge::Judged;
 use super::subject::Subject;
 
@@ -23,8 +25,10 @@ pub struct Tally {
     pub is_replay: bool,
     /// A bound may have kept inputs from meeting the hypotheses.
     pub is_bounded: bool,
-    /// For each rule, the number of inputs whose hypotheses or claim used it.
+    /// For each rule, the number of tested cases whose inputs used it in a hypothesis or in the claim.
     pub uses: Vec<u64>,
+    /// The tested cases of each level.
+    pub levels: BTreeMap<usize, u64>,
     least_level: usize,
     /// The lowest level of an input that was refuted or not wholly decided.
     first_gap: Option<usize>,
@@ -43,8 +47,13 @@ impl Tally {
     }
 
     /// Adds so many inputs that came to the same.
-    pub fn count(&mut self, judged: &Judged, inputs: u64) {
-        self.tested += inputs * u64::from(judged.decided);
+    pub fn count(&mut self, judged: &Judged, level: usize, inputs: u64) {
+        let tested = inputs * u64::from(judged.decided);
+        if tested > 0 {
+            self.tested += tested;
+            *self.levels.entry(level).or_default() += tested;
+            judged.coverage.rules().for_each(|rule| self.uses[rule.index()] += tested);
+        }
         self.with_two += inputs * u64::from(judged.with_two);
         self.undecided += inputs * u64::from(judged.undecided);
         self.unsure += inputs * u64::from(judged.is_unsure);
@@ -52,7 +61,7 @@ impl Tally {
     }
 
     /// What holds of an input even if it is counted elsewhere.
-    pub fn note(&mut self, judged: &Judged, level: usize, inputs: u64) {
+    pub fn note(&mut self, judged: &Judged, level: usize) {
         let lower = |first: &mut Option<usize>| *first = Some(first.map_or(level, |first| first.min(level)));
         if judged.is_refuted || !judged.is_whole() {
             lower(&mut self.first_gap);
@@ -60,15 +69,17 @@ impl Tally {
         if judged.is_general {
             lower(&mut self.first_general);
         }
-        if judged.ways() > 0 {
-            judged.coverage.rules().for_each(|rule| self.uses[rule.index()] += inputs);
-        }
     }
 
     /// The level up to which every case was decided, for every answer, and none was a counterexample.
     pub fn exhaustive_to(&self) -> Option<usize> {
         let Some(gap) = self.first_gap else { return self.enumerated_to };
         self.enumerated_to.min(gap.checked_sub(1).filter(|&level| level >= self.least_level))
+    }
+
+    /// Whether a test that goes on at this level can still be exhaustive.
+    pub fn is_gapless_to(&self, level: usize) -> bool {
+        self.first_gap.is_none_or(|gap| gap > level)
     }
 
     /// Whether that counts most general answers for their instances.

@@ -4,13 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::budget::Budget;
 use super::campaign::{Campaign, SMALL};
-use super::cases::{Case, hash};
+use super::cases::{Case, Space, hash};
 use super::evidence::{Counterexample, examine};
 use super::judge::{Effort, Judge};
 use super::shrink::shrink;
 use super::subject::Subject;
 use super::tally::Tally;
 use crate::syntax::{NodeId, Tree};
+use crate::table::Table;
 
 const SHRINKING_WORK: u64 = 40_000_000;
 /// For a large case whose claim is undecided. It is spent on properties that pass, too.
@@ -20,6 +21,8 @@ pub struct Tested {
     pub tally: Tally,
     /// A counterexample, or else an undecided case that keeps the property from passing.
     pub found: Option<Counterexample>,
+    /// The counterexample is one that the property lists.
+    pub is_listed: bool,
 }
 
 pub enum Hunt {
@@ -29,30 +32,54 @@ pub enum Hunt {
     OutOfBudget,
 }
 
-pub fn test(subject: &Subject<'_>, budget: &Budget<'_>) -> Tested {
+/// The `listed` cases come first. One that is a counterexample is reported as it stands.
+pub fn test(subject: &Subject<'_>, listed: &[Vec<(Tree, NodeId)>], budget: &Budget<'_>) -> Tested {
+    let mut undecided = None;
+    for inputs in listed.iter().take_while(|_| !(budget.is_interrupted)()) {
+        match replay(subject, inputs) {
+            Some(Tested { mut tally, found: Some(found), .. }) if found.is_refuted => {
+                tally.is_replay = false;
+                return Tested { tally, found: Some(found), is_listed: true };
+            }
+            tested => undecided = undecided.or(tested.and_then(|tested| tested.found)),
+        }
+    }
+    let (tally, found) = search(subject, budget);
+    Tested { tally, found: found.or(undecided), is_listed: false }
+}
+
+fn search(subject: &Subject<'_>, budget: &Budget<'_>) -> (Tally, Option<Counterexample>) {
     let (mut campaign, mut dropped) = (Campaign::new(subject, budget), FxHashSet::default());
     while let Some((case, effort)) = campaign.hunt(usize::MAX) {
-        let confirm = |case: &Case| examine(Judge::new(subject, effort.confirming()), case);
-        let shrunk = |case| {
+        let confirm = |case: &Case, effort: Effort| examine(Judge::new(subject, effort.confirming()), case);
+        let shrunk = |(case, effort)| {
             let work = if budget.shrinks { SHRINKING_WORK } else { 0 };
-            shrink(&mut Judge::new(subject, effort), case, work, budget.is_interrupted)
+            shrink(
+                &mut Judge::new(subject, Effort { refutes_hypotheses: false, ..effort }),
+                case,
+                work,
+                budget.is_interrupted,
+            )
         };
-        let (tally, small) = (campaign.tally.clone(), shrunk(case.clone()));
+        let (tally, small) = (campaign.tally.clone(), shrunk((case.clone(), effort)));
         // What only a bound made a counterexample may hold without it.
-        let Some(mut found) = dropped.insert(hash(&small)).then(|| confirm(&small)).flatten() else {
+        let Some(mut found) = dropped.insert(hash(&small)).then(|| confirm(&small, effort)).flatten() else {
             let unshrunk = examine(Judge::new(subject, effort), &case).filter(|found| !found.rests_on_a_bound());
             match unshrunk {
-                Some(found) => return Tested { tally, found: Some(found) },
+                Some(found) => return (tally, Some(found)),
                 None => continue,
             }
         };
         if budget.shrinks {
-            found = campaign.look_below(&small, shrunk).and_then(|smaller| confirm(&smaller)).unwrap_or(found);
+            found = campaign
+                .look_below(&small, shrunk)
+                .and_then(|(smaller, effort)| confirm(&smaller, effort))
+                .unwrap_or(found);
         }
-        return Tested { tally, found: Some(found) };
+        return (tally, Some(found));
     }
     let found = undecided(subject, &mut campaign, budget);
-    Tested { tally: campaign.tally, found }
+    (campaign.tally, found)
 }
 
 /// A case that could be a counterexample without the tester's noticing, if it is small or one of many.
@@ -90,6 +117,11 @@ pub fn confirm(subject: &Subject<'_>, case: &Case) -> Option<Counterexample> {
     examine(Judge::new(subject, Effort::USUAL.confirming()), case)
 }
 
+/// Whether a case with these inputs is small enough to be judged.
+pub fn fits(table: &Table, inputs: &[(Tree, NodeId)]) -> bool {
+    Space::new(table.core(), Vec::new()).read_trees(inputs).is_some()
+}
+
 /// Judges the one case with these inputs, harder and harder until nothing is left open. `None` if they are too large.
 pub fn replay(subject: &Subject<'_>, inputs: &[(Tree, NodeId)]) -> Option<Tested> {
     let (case, spellings) = subject.space.read_trees(inputs)?;
@@ -113,8 +145,12 @@ pub fn replay(subject: &Subject<'_>, inputs: &[(Tree, NodeId)]) -> Option<Tested
     }
     let mut tally = Tally::new(subject);
     (tally.is_replay, tally.is_enumerated, tally.is_bounded) = (true, true, judged.is_bounded);
-    tally.count(&judged, 1);
-    tally.note(&judged, 0, 1);
+    tally.count(&judged, subject.space.level(&case), 1);
+    tally.note(&judged, 0);
     let is_shown = judged.is_refuted || judged.undecided > 0;
-    Some(Tested { tally, found: is_shown.then(|| examine(judge(effort, !judged.is_refuted), &case)).flatten() })
+    Some(Tested {
+        tally,
+        is_listed: false,
+        found: is_shown.then(|| examine(judge(effort, !judged.is_refuted), &case)).flatten(),
+    })
 }

@@ -65,7 +65,8 @@ fn reports(command: &str) -> Vec<Value> {
 #[test]
 fn properties_are_tested() {
     let tested = reports("derive test --system table.ron --cases 200 --time 600 --jobs 1");
-    assert_eq!(tested.len(), sample("shard-1.json").lines().count());
+    // The table has one hint of each kind, and each is now a property too.
+    assert_eq!(tested.len(), sample("shard-1.json").lines().count() + 4);
     for report in tested.iter().filter(|report| report["expected"] != "open") {
         assert_eq!(report["result"], report["expected"], "{report}");
     }

@@ -17,16 +17,16 @@ fn report(finding: &derive::Finding<'_>) -> Value {
     serde_json::from_str(&finding.render(&Style::new(Format::Json)).unwrap()).unwrap()
 }
 
-/// Each property on a short budget, and each that is expected to be refuted until it is. The `hard` ones take
-/// too long for that, and their counterexamples are replayed by the pages of the findings.
-fn every_property_is_as_expected(name: &str, hard: &[&str]) {
+/// Each property on a short budget, and each that is expected to be refuted until it is. Those that are hard to refute
+/// list a counterexample.
+fn every_property_is_as_expected(name: &str) {
     let (suite, system) = (Suite::load(name, &[]).unwrap(), System::load(name).unwrap());
     for property in suite.properties() {
-        let (mut finding, is_hard) = (property.test(&budget(150)), hard.contains(&property.name()));
-        if report(&finding)["expected"] == "refuted" && finding.result() != TestResult::Refuted && !is_hard {
-            finding = property.test(&budget(400_000));
+        let mut finding = property.test(&budget(150));
+        if report(&finding)["expected"] == "refuted" && finding.result() != TestResult::Refuted {
+            finding = property.test(&budget(20_000));
         }
-        assert!((finding.is_as_expected() || is_hard) && !finding.is_rejected(), "{finding:?}");
+        assert!(finding.is_as_expected() && !finding.is_rejected(), "{finding:?}");
         for certificate in finding.certificates().unwrap() {
             system.verify(&certificate).unwrap();
         }
@@ -35,53 +35,47 @@ fn every_property_is_as_expected(name: &str, hard: &[&str]) {
 
 #[test]
 fn the_properties_of_gtlc() {
-    every_property_is_as_expected("gtlc", &[]);
+    every_property_is_as_expected("gtlc");
 }
 
 #[test]
 fn the_properties_of_gpc() {
-    every_property_is_as_expected("gpc", &[]);
+    every_property_is_as_expected("gpc");
 }
 
 #[test]
 fn the_properties_of_gpc_draft() {
-    every_property_is_as_expected("gpc-draft", &[]);
+    every_property_is_as_expected("gpc-draft");
 }
 
 #[test]
 fn the_properties_of_poly() {
-    every_property_is_as_expected("poly", &["dynamic-gradual-guarantee"]);
+    every_property_is_as_expected("poly");
 }
 
 #[test]
 fn the_properties_of_poly_draft() {
-    every_property_is_as_expected("poly-draft", &[]);
+    every_property_is_as_expected("poly-draft");
 }
 
 #[test]
 fn the_properties_of_inter() {
-    let hard = [
-        "translation-coherence-disjoint",
-        "annotated-coercions-typed-simple-star",
-        "coercions-typed-disjoint-conv",
-        "translation-preserves-types-disjoint-conv",
-    ];
-    every_property_is_as_expected("inter", &hard);
+    every_property_is_as_expected("inter");
 }
 
 #[test]
 fn the_properties_of_inter_draft() {
-    every_property_is_as_expected("inter-draft", &["translation-coherence-disjoint"]);
+    every_property_is_as_expected("inter-draft");
 }
 
 #[test]
 fn the_properties_of_refine() {
-    every_property_is_as_expected("refine", &[]);
+    every_property_is_as_expected("refine");
 }
 
 #[test]
 fn the_properties_of_refine_draft() {
-    every_property_is_as_expected("refine-draft", &["type-soundness", "type-soundness-of-synthesis", "progress"]);
+    every_property_is_as_expected("refine-draft");
 }
 
 #[test]
@@ -313,11 +307,10 @@ fn faults_in_properties_are_all_shown_with_their_places() {
 }
 
 #[test]
-fn a_refutation_that_rests_on_a_bound_says_so_and_can_be_replayed() {
+fn a_refutation_can_be_replayed() {
     let report: Value =
         serde_json::from_str(&derive(&["test", "--property", "static-gradual-guarantee", "--format", "json"]).out)
             .unwrap();
-    assert_eq!(report["up_to"][0], "at most 3 uses of T-Gen", "{report}");
     let command = format!("{} --format json", report["replay"].as_str().unwrap().replacen("derive", DERIVE, 1));
     let replayed: Value = serde_json::from_str(&Folder::new().run("sh", &["-c", &command]).out).unwrap();
     assert_eq!((&replayed["counterexample"], &replayed["verified"]), (&report["counterexample"], &Value::Bool(true)));
@@ -402,7 +395,8 @@ fn a_change_is_noticed_only_by_a_property_that_held_before() {
 fn the_findings_list_every_property() {
     for name in ["gtlc", "gpc", "poly", "inter", "refine"] {
         let page = std::fs::read_to_string(project().join(format!("docs/findings/{name}.md"))).unwrap();
-        for property in Suite::load(name, &[]).unwrap().properties() {
+        // The name of a hint's property has a dot.
+        for property in Suite::load(name, &[]).unwrap().properties().filter(|own| !own.name().contains('.')) {
             assert!(page.contains(&format!("| `{}` |", property.name())), "{property:?}");
         }
     }

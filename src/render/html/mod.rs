@@ -1,6 +1,7 @@
 //! One page that needs no other file and no network. Each reply or finding is a section of it.
 
 mod data;
+mod reach;
 
 use super::disagreements::{self, Disagreements};
 use super::finding::{Refuted, effort, grounds, headline};
@@ -121,6 +122,9 @@ pub fn finding_html(
 ) -> String {
     let mut body = property.map(statement).unwrap_or_default();
     body.extend(effort(summary).iter().map(|line| paragraph(line)));
+    if summary.refutation.is_none() && !summary.replayed {
+        body += &reach::plots(summary, escape);
+    }
     if let Some(refutation) = &summary.refutation {
         body += &format!("<h3>Counterexample of size {}</h3>\n", refutation.size);
         body += &match refuted {

@@ -84,6 +84,9 @@ messages! {
         Twice => "there is a property `{it}` already",
         NothingToRevise => "there is no property `{it}` to revise",
         NoRule => "there is no rule `{it}`",
+        NoSuchProperty => "there is no property `{it}`",
+        NoInput(inputs: String) => "`{it}` is not an input"; "the inputs are: {inputs}",
+        NotOneValue(name: String, inputs: String) => "`{name}` needs exactly one value"; "the inputs are: {inputs}",
         NoAnswers => "only judgments and side conditions, joined by `and`, have answers",
         NoAnswerValue =>
             "`{it}` has no value here, and an answer gives values only to outputs";

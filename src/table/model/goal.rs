@@ -41,18 +41,15 @@ impl Table {
         self.parse_goal(judgment, &Text::made(text)).map_err(|fault| fault.in_text("goal"))
     }
 
-    /// A term of the sort, with no unknowns. `source` says where the text is from.
-    pub fn read_term(&self, sort: SortId, source: &str, text: &str) -> Result<(Tree, NodeId), Diagnostic> {
-        let (start, text) = (Start::Family(self.core().sorts[sort.index()].family), Text::made(text));
-        let read = || {
-            let parsed = self.goal_parser().parse(&self.grammar, &text, start, &Metavariables::default());
-            let (mut tree, root) = parsed.map_err(|error| text.syntax_fault(error))?;
-            if let Some(unknown) = tree.descendants(root).find(|&node| matches!(tree.label(node), Label::Unknown(_))) {
-                return Err(text.slice(tree.span(unknown)).fault(GoalError::UnknownInCase));
-            }
-            self.expand(&text, &mut tree, root).map(|()| (tree, root))
-        };
-        read().map_err(|fault| fault.in_text(source))
+    /// A term of the sort, with no unknowns.
+    pub fn parse_term(&self, sort: SortId, text: &Text) -> Checked<(Tree, NodeId)> {
+        let start = Start::Family(self.core().sorts[sort.index()].family);
+        let parsed = self.goal_parser().parse(&self.grammar, text, start, &Metavariables::default());
+        let (mut tree, root) = parsed.map_err(|error| text.syntax_fault(error))?;
+        if let Some(unknown) = tree.descendants(root).find(|&node| matches!(tree.label(node), Label::Unknown(_))) {
+            return Err(text.slice(tree.span(unknown)).fault(GoalError::UnknownInCase));
+        }
+        self.expand(text, &mut tree, root).map(|()| (tree, root))
     }
 
     pub fn parse_goal(&self, judgment: Option<&Judgment>, text: &Text) -> Checked<Goal> {

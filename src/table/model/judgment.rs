@@ -58,7 +58,7 @@ pub struct Written {
 }
 
 /// How a core rule came from a written one.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Provenance {
     /// A position in [`Judgment::written`], unless the loader made the rule.
     pub written: Option<usize>,

@@ -1,5 +1,6 @@
 //! A loaded system: its grammar, its core table, and how the rules of that were written.
 
+mod cases;
 mod goal;
 mod guide;
 mod judgment;

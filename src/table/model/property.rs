@@ -1,6 +1,7 @@
 //! A conjecture, compiled to questions that the engine can answer.
 
-use crate::verifier::core_table::{RuleId, SortId};
+use crate::source::Text;
+use crate::verifier::core_table::{FormId, Pattern, RuleId, SortId};
 
 #[derive(Debug)]
 pub struct Property {
@@ -10,6 +11,13 @@ pub struct Property {
     pub written: (Vec<String>, String),
     pub expected: Expected,
     pub seconds: Option<u32>,
+    /// Those that its file lists, each with where a fault in it is shown, and the name and the value of each input.
+    pub cases: Vec<(Text, Vec<(Text, Text)>)>,
+    /// The hint that it states, if the loader made it. It has to be tested with that hint turned off.
+    pub hint: Option<Hinted>,
+    /// For the rule of a conjunction that may have to be refuted, and that is more than one judgment: a judgment over
+    /// its metavariables that holds if it does.
+    pub joint_goals: Vec<(RuleId, Pattern)>,
     pub variables: Vec<Variable>,
     /// The variables that no hypothesis finds, so that the tester has to make them up.
     pub inputs: Vec<Input>,
@@ -34,6 +42,16 @@ pub enum Expected {
     Passed,
     Refuted,
     Open,
+}
+
+/// A hint of a judgment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hinted {
+    Invertible(FormId, RuleId),
+    /// With its position.
+    Lemma(FormId, usize),
+    MostGeneral(FormId),
+    Confluent(FormId),
 }
 
 #[derive(Debug)]
@@ -66,17 +84,29 @@ pub struct Conjunction {
 pub enum Formula {
     /// The conjunction has an answer, and the rest holds of it.
     Answer(Conjunction, Option<Box<Formula>>),
+    /// Every answer of the conjunction is an instance of the first that a search finds.
+    MostGeneral(Conjunction),
     Not(Box<Formula>),
     All(Vec<Formula>),
     Any(Vec<Formula>),
 }
 
 impl Formula {
+    /// It only asks for derivations. If it holds, enough fuel shows that.
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Formula::Answer(_, rest) => rest.as_deref().is_none_or(Formula::is_plain),
+            Formula::Not(_) | Formula::MostGeneral(_) => false,
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().all(Formula::is_plain),
+        }
+    }
+
     pub fn conjunctions(&self) -> Vec<&Conjunction> {
         match self {
             Formula::Answer(first, rest) => {
                 std::iter::once(first).chain(rest.iter().flat_map(|rest| rest.conjunctions())).collect()
             }
+            Formula::MostGeneral(only) => vec![only],
             Formula::Not(inner) => inner.conjunctions(),
             Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::conjunctions).collect(),
         }

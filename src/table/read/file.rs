@@ -61,9 +61,11 @@ pub struct PropertyFile {
     pub properties: Vec<Property>,
     #[serde(default)]
     pub revised: Vec<(Text, Expected)>,
+    #[serde(default)]
+    pub cases: BTreeMap<Text, Vec<BTreeMap<Text, Text>>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Property {
     pub name: Text,
@@ -77,6 +79,8 @@ pub struct Property {
     #[serde(default)]
     pub claim_bounds: Vec<(Text, usize)>,
     pub seconds: Option<u32>,
+    #[serde(default)]
+    pub cases: Vec<BTreeMap<Text, Text>>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -1,5 +1,6 @@
 //! Finds and reads the files of a system: what it extends, the file itself, its parts, and then its properties.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
@@ -29,6 +30,8 @@ pub struct Files {
     /// Each with the position of its file.
     pub properties: Vec<(Property, usize)>,
     pub revised: Vec<(Text, Expected)>,
+    /// More cases for the properties of these names.
+    pub cases: Vec<(Text, Vec<BTreeMap<Text, Text>>)>,
     pub import_warnings: Vec<Diagnostic>,
 }
 
@@ -230,9 +233,10 @@ impl<'a> Reader<'a> {
         let file: PropertyFile = self.tree(id, ("Properties", PROPERTIES_VERSION))?;
         let changes: Vec<Fault> = self.changes(&file).map(|name| name.fault(FileError::ChangesSystem)).collect();
         changes.into_iter().for_each(|fault| _ = self.needed::<()>(Err(fault)));
-        let PropertyFile { parts, vars, grammar, judgments, properties, revised, .. } = file;
+        let PropertyFile { parts, vars, grammar, judgments, properties, revised, cases, .. } = file;
         self.read.properties.extend(properties.into_iter().map(|property| (property, self.read.files.len())));
         self.read.revised.extend(revised);
+        self.read.cases.extend(cases);
         self.read.files.push(File { grammar, judgments, vars, id: Some(id), ..File::default() });
         for part in &parts {
             self.needed(self.find(part, Some(&address))).and_then(|address| self.properties(address, part));

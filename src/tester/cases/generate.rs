@@ -23,6 +23,20 @@ impl Space<'_> {
         self.members(sort).iter().filter_map(|member| if let Member::Name(kind) = member { Some(*kind) } else { None })
     }
 
+    pub fn is_of_names(&self, sort: SortId) -> bool {
+        self.kinds(sort).next().is_some()
+    }
+
+    /// The form that lets the name stand as a term of the sort.
+    pub fn variable(&self, sort: SortId, name: Name) -> Option<[Token; 2]> {
+        self.members(sort).iter().find_map(|member| match member {
+            Member::Node(form, sorts) if sorts.len() == 1 && self.kinds(sorts[0]).any(|kind| kind == name.0) => {
+                Some([Token::Form(*form), Token::Name(name)])
+            }
+            _ => None,
+        })
+    }
+
     /// The form with a new name at each binder, and a hole in every other slot, for each choice of their kinds.
     pub fn openings(&self, form: FormId, sorts: &[SortId], number: u32) -> SmallVec<[Opening; 1]> {
         let binds = &self.core.forms[form.index()].binds;

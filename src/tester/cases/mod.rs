@@ -6,5 +6,6 @@ mod space;
 mod templates;
 mod variation;
 
-pub use space::{Case, LENGTH_LIMIT, Name, Space, Spellings, Token, hash, hash_with, replaced};
-pub use templates::Template;
+pub use generate::unused_number;
+pub use space::{Case, LENGTH_LIMIT, Name, Place, Space, Spellings, Token, hash, hash_with, replaced};
+pub use templates::{Definition, Template};

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::engine::{Session, Term, View};
 use crate::syntax::{Label, NodeId, Tree};
-use crate::verifier::core_table::{Class, CoreTable, Form, FormId, KindId, Member, Role, SortId};
+use crate::verifier::core_table::{Class, CoreTable, FamilyId, Form, FormId, KindId, Member, Role, SortId};
 
 /// No case is longer, so functions on cases may recurse.
 pub const LENGTH_LIMIT: usize = 400;
@@ -145,6 +145,14 @@ impl<'a> Space<'a> {
         self.split(case, 0, self.inputs.len())
     }
 
+    pub fn family(&self, sort: SortId) -> FamilyId {
+        self.core.sorts[sort.index()].family
+    }
+
+    pub fn extends_a_list(&self, token: Token) -> bool {
+        matches!(token, Token::Form(form) if self.core.forms[form.index()].role == Role::Extend)
+    }
+
     pub fn is_list(&self, input: usize) -> bool {
         self.lists[input]
     }
@@ -187,6 +195,17 @@ impl<'a> Space<'a> {
                 &mut places,
             );
         }
+        places
+    }
+
+    /// The same for one term.
+    pub fn places_in(&self, term: &[Token], sort: SortId) -> Vec<Place> {
+        let mut places = Vec::with_capacity(term.len());
+        self.add_places(
+            term,
+            Place { tokens: 0..term.len(), input: 0, sort, is_binder: false, scope: Scope::new() },
+            &mut places,
+        );
         places
     }
 
@@ -394,6 +413,12 @@ impl<'a> Space<'a> {
         };
         let spellings = self.names_around(&case, case.len()).into_iter().filter_map(spelling).collect();
         Some((case, spellings))
+    }
+}
+
+impl Name {
+    pub fn plus(self, number: u32) -> Name {
+        Name(self.0, self.1 + number)
     }
 }
 

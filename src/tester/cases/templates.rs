@@ -1,58 +1,97 @@
-//! The shapes that rules ask of their inputs, such as `set r v`. Chance seldom puts their forms together.
+//! Terms with holes that the grammar and the rules suggest: each form, and each pattern that a rule asks of its inputs,
+//! such as `(\x:A. e) v`. Chance seldom puts the forms of such a pattern together.
 
 use super::generate::unused_number;
-use super::space::{Case, LENGTH_LIMIT, Space, Token, replaced};
+use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use crate::table::Table;
 use crate::table::patterns::{parts_of, subpatterns};
 use crate::tester::dice::Dice;
 use crate::verifier::core_table::{Member, Pattern, RuleId, SortId};
 
-/// A part of the conclusion of a rule, with one form right under another.
-pub struct Template<'p> {
-    rule: RuleId,
-    pattern: &'p Pattern,
+pub struct Template {
+    /// The rule whose conclusion has it. A single form has none.
+    pub rule: Option<RuleId>,
+    /// Its binders are numbered from 0.
+    pub tokens: Case,
+    /// One for each token.
+    pub places: Vec<Place>,
+    pub definition: Option<Definition>,
 }
 
-impl<'p> Template<'p> {
-    /// The largest such parts of each family, in the inputs of the rule.
-    pub fn all_of(table: &'p Table, rule: RuleId) -> Vec<Self> {
-        let (core, mut templates) = (table.core(), Vec::new());
-        let family = |pattern: &Pattern| match pattern {
-            Pattern::Node(form, _) => Some(core.forms[form.index()].family),
-            _ => None,
+/// How a template gives a name to a term, as `let x = [] in []` and `(\x:A. []) []` do.
+#[derive(Clone, Copy)]
+pub struct Definition {
+    pub name: Name,
+    /// The positions of the hole for the term that is named, and of the one in the scope of the name.
+    pub value: usize,
+    pub body: usize,
+}
+
+impl Template {
+    pub fn sort(&self) -> SortId {
+        self.places[0].sort
+    }
+
+    /// Its tokens with this much added to the numbers of its binders, and with what `fill` gives for each hole.
+    pub fn instance<'c>(&self, first: u32, fill: impl Fn(usize) -> Option<&'c [Token]>) -> Case {
+        let mut tokens = Case::new();
+        for (at, &token) in self.tokens.iter().enumerate() {
+            match (token, fill(at)) {
+                (Token::Name(name), _) => tokens.push(Token::Name(name.plus(first))),
+                (Token::Hole(_), Some(term)) => tokens.extend_from_slice(term),
+                _ => tokens.push(token),
+            }
+        }
+        tokens
+    }
+}
+
+impl Space<'_> {
+    /// Those of each sort that can occur in a case: its forms, and the patterns in the inputs of these rules.
+    pub fn templates(&self, table: &Table, rules: impl Iterator<Item = RuleId>) -> Vec<Template> {
+        let (sorts, mut templates) = (self.sorts_within(), Vec::<Template>::new());
+        let mut add = |rule, sort, tokens: Case| {
+            if templates.iter().all(|known| (known.sort(), &known.tokens) != (sort, &tokens)) {
+                let places = self.places_in(&tokens, sort);
+                templates.push(Template { rule, definition: self.definition(&tokens, &places), tokens, places });
+            }
         };
-        let conclusion = &core.rules[rule.index()].conclusion;
-        let slots = parts_of(conclusion).iter().zip(&table.judgment_of(conclusion).is_output);
-        for (input, _) in slots.filter(|(_, is_output)| !**is_output) {
-            let mut families = Vec::new();
-            for pattern in subpatterns(input) {
-                if parts_of(pattern).iter().any(|part| family(part).is_some()) && !families.contains(&family(pattern)) {
-                    families.push(family(pattern));
-                    templates.push(Template { rule, pattern });
+        for &sort in &sorts {
+            for member in self.members(sort) {
+                let Member::Node(form, slots) = member else { continue };
+                self.openings(*form, slots, 0).into_iter().for_each(|opening| add(None, sort, opening.to_vec()));
+            }
+        }
+        for rule in rules {
+            let conclusion = &self.core.rules[rule.index()].conclusion;
+            let slots = parts_of(conclusion).iter().zip(&table.judgment_of(conclusion).is_output);
+            for (input, _) in slots.filter(|(_, is_output)| !**is_output) {
+                // Of each sort, the largest part with one form right under another.
+                for &sort in &sorts {
+                    let is_nested = |own: &&Pattern| parts_of(own).iter().any(|part| matches!(part, Pattern::Node(..)));
+                    let largest = subpatterns(input).filter(is_nested).find(|own| self.member_for(own, sort).is_some());
+                    let Some(pattern) = largest else { continue };
+                    let mut tokens = Case::new();
+                    self.add_pattern(pattern, sort, &mut tokens);
+                    add(Some(rule), sort, tokens);
                 }
             }
         }
         templates
     }
-}
 
-impl Space<'_> {
-    /// The case with a template in place of a subterm, which may move into one of its holes. Rules that have had few
-    /// `uses` are favoured.
-    pub fn plant(&self, case: &[Token], templates: &[Template<'_>], uses: &[u64], dice: &mut Dice) -> Option<Case> {
-        let draws = dice.below(4);
-        let template = (0..=draws).filter_map(|_| dice.pick(templates)).min_by_key(|own| uses[own.rule.index()])?;
-        let mut places = self.places(case);
-        places.retain(|place| self.member_for(template.pattern, place.sort).is_some());
-        let (place, mut planted) = (dice.pick(&places)?, Case::new());
-        self.add_template(template.pattern, place.sort, &mut unused_number(case), &mut planted, dice);
-        let family = |sort: SortId| self.core.sorts[sort.index()].family;
-        let fits = |&at: &usize| matches!(planted[at], Token::Hole(sort) if family(sort) == family(place.sort));
-        let holes: Vec<usize> = (0..planted.len()).filter(fits).collect();
-        if let Some(&at) = dice.pick(&holes).filter(|_| dice.chance(50)) {
-            planted = replaced(&planted, at..at + 1, &case[place.tokens.clone()]);
+    /// The sorts of the inputs, and of all their parts.
+    fn sorts_within(&self) -> Vec<SortId> {
+        let (mut sorts, mut pending) = (Vec::new(), self.inputs.clone());
+        while let Some(sort) = pending.pop() {
+            if !sorts.contains(&sort) {
+                sorts.push(sort);
+                for member in self.members(sort) {
+                    pending.extend(if let Member::Node(_, slots) = member { &slots[..] } else { &[] });
+                }
+            }
         }
-        Some(replaced(case, place.tokens.clone(), &planted)).filter(|case| case.len() <= LENGTH_LIMIT)
+        sorts
     }
 
     fn member_for(&self, pattern: &Pattern, sort: SortId) -> Option<&Member> {
@@ -61,21 +100,52 @@ impl Space<'_> {
     }
 
     /// A metavariable becomes a hole. So does a variable, since it may stand for one that only a run makes.
-    fn add_template(&self, pattern: &Pattern, sort: SortId, number: &mut u32, tokens: &mut Case, dice: &mut Dice) {
+    fn add_pattern(&self, pattern: &Pattern, sort: SortId, tokens: &mut Case) {
         let is_variable = |sorts: &[SortId]| matches!(*sorts, [only] if self.kinds(only).next().is_some());
         match self.member_for(pattern, sort) {
             Some(Member::Node(form, sorts)) if !is_variable(sorts) => {
-                let opened = self.opened(*form, sorts, *number, dice);
-                *number += sorts.len() as u32;
                 tokens.push(Token::Form(*form));
-                for (&token, part) in opened[1..].iter().zip(parts_of(pattern)) {
+                for (&token, part) in self.openings(*form, sorts, 0)[0][1..].iter().zip(parts_of(pattern)) {
                     match token {
-                        Token::Hole(sort) => self.add_template(part, sort, number, tokens, dice),
-                        binder => tokens.push(binder),
+                        Token::Name(Name(kind, _)) => tokens.push(Token::Name(Name(kind, unused_number(tokens)))),
+                        Token::Hole(sort) => self.add_pattern(part, sort, tokens),
+                        _ => {}
                     }
                 }
             }
             _ => tokens.push(Token::Hole(sort)),
         }
+    }
+
+    /// A template defines a name if it has a hole in its scope that stands for the whole, and one outside its scope
+    /// where the name could stand as a variable.
+    fn definition(&self, tokens: &[Token], places: &[Place]) -> Option<Definition> {
+        let holes = || (0..tokens.len()).filter(|&at| tokens[at].is_hole());
+        let is_whole = |at: usize| self.family(places[at].sort) == self.family(places[0].sort);
+        let body = holes().find(|&at| places[at].scope.len() == 1 && is_whole(at))?;
+        let name = places[body].scope[0];
+        let can_be_named = |&at: &usize| places[at].scope.is_empty() && self.variable(places[at].sort, name).is_some();
+        let value = holes().find(can_be_named)?;
+        // Any other part of that family would have to be made to fit.
+        let is_plain = holes().all(|at| at == body || at == value || !is_whole(at));
+        is_plain.then_some(Definition { name, value, body })
+    }
+
+    /// The case with a pattern of a rule in place of a subterm, which may move into one of its holes. Rules that have had
+    /// few `uses` are favoured.
+    pub fn plant(&self, case: &[Token], templates: &[Template], uses: &[u64], dice: &mut Dice) -> Option<Case> {
+        let patterns = &templates[templates.partition_point(|own| own.rule.is_none())..];
+        let draws = (0..=dice.below(4)).filter_map(|_| dice.pick(patterns));
+        let template = draws.min_by_key(|own| own.rule.map(|rule| uses[rule.index()]))?;
+        let mut places = self.places(case);
+        places.retain(|place| place.sort == template.sort());
+        let (place, mut planted) = (dice.pick(&places)?, template.instance(unused_number(case), |_| None));
+        let fits =
+            |&at: &usize| matches!(planted[at], Token::Hole(sort) if self.family(sort) == self.family(place.sort));
+        let holes: Vec<usize> = (0..planted.len()).filter(fits).collect();
+        if let Some(&at) = dice.pick(&holes).filter(|_| dice.chance(50)) {
+            planted = replaced(&planted, at..at + 1, &case[place.tokens.clone()]);
+        }
+        Some(replaced(case, place.tokens.clone(), &planted)).filter(|case| case.len() <= LENGTH_LIMIT)
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::generate::unused_number;
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
+use super::templates::{Definition, Template};
 use crate::tester::dice::Dice;
 use crate::verifier::core_table::{Member, SortId};
 
@@ -21,8 +22,8 @@ enum Change {
     Surround,
     /// It goes under a new form, beside variables that are bound around it.
     Reuse,
-    /// One of its parts gets a name, which stands for that part and is used once more.
-    Share,
+    /// One of its parts gets a name, by a template that defines one.
+    Define,
     /// It becomes one of its parts.
     Lift,
 }
@@ -36,31 +37,26 @@ const CHANGES: [(Change, usize); 9] = [
     (Change::Abstract, 15),
     (Change::Surround, 15),
     (Change::Reuse, 20),
-    (Change::Share, 30),
+    (Change::Define, 15),
     (Change::Lift, 3),
 ];
 
 impl Space<'_> {
-    fn family(&self, place: &Place) -> usize {
-        self.core.sorts[place.sort.index()].family.index()
-    }
-
     /// The places whose term could stand in this one.
     pub fn alike<'p>(&self, places: &'p [Place], place: &Place) -> Vec<&'p Place> {
-        places.iter().filter(|other| !other.is_binder && self.family(other) == self.family(place)).collect()
+        places.iter().filter(|other| !other.is_binder && self.family(other.sort) == self.family(place.sort)).collect()
     }
 
     /// The case with one small change, which may leave holes. If it does not, half the time it is made wherever the same
     /// subterm stands, so that inputs which were alike stay so.
-    pub fn mutate(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
+    pub fn mutate(&self, case: &[Token], other: &[Token], templates: &[Template], dice: &mut Dice) -> Option<Case> {
         let (places, change) = (self.places(case), CHANGES[dice.weighted(&CHANGES.map(|change| change.1))?].0);
         // Later inputs can follow an earlier one, and a change to a name or a number seldom tells anything new.
         let weights: Vec<usize> = places
             .iter()
             .map(|place| match case[place.tokens.start] {
                 _ if place.is_binder => 0,
-                // A name is of use only in a term with many parts.
-                Token::Form(_) if matches!(change, Change::Share) => place.tokens.len().pow(2),
+                Token::Form(_) if matches!(change, Change::Define) => place.tokens.len(),
                 Token::Form(_) => {
                     (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
                 }
@@ -84,7 +80,7 @@ impl Space<'_> {
             Change::Abstract => (self.abstracted(case, &places, place, dice)?, 0),
             Change::Wrap => (self.wrapped(case, place, dice)?, dice.below(4)),
             Change::Reuse => (self.beside_variables(case, place, &place.scope, dice)?, 0),
-            Change::Share => (self.shared(case, &places, place, dice)?, 0),
+            Change::Define => (self.defined(case, &places, place, templates, dice)?, 0),
         };
         let changed = replaced(case, place.tokens.clone(), &with);
         if with.iter().any(Token::is_hole) && dice.chance(60) {
@@ -126,7 +122,7 @@ impl Space<'_> {
 
     /// The subterm in one slot of a random form, with holes in the others.
     fn wrapped(&self, case: &[Token], place: &Place, dice: &mut Dice) -> Option<Case> {
-        let fits = |sort: SortId| self.core.sorts[sort.index()].family.index() == self.family(place);
+        let fits = |sort: SortId| self.family(sort) == self.family(place.sort);
         let has_room = |member: &&Member| matches!(member, Member::Node(_, sorts) if sorts.iter().copied().any(fits));
         let members: Vec<&Member> = self.members(place.sort).iter().filter(has_room).collect();
         let Member::Node(form, sorts) = dice.pick(&members)? else { return None };
@@ -134,16 +130,6 @@ impl Space<'_> {
         let is_free = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if fits(sort));
         let &at = dice.pick(&(0..wrapper.len()).filter(is_free).collect::<Vec<_>>())?;
         Some(replaced(&wrapper, at..at + 1, &case[place.tokens.clone()]))
-    }
-
-    /// The form that lets the name stand as a term of the sort.
-    fn variable(&self, sort: SortId, name: Name) -> Option<[Token; 2]> {
-        self.members(sort).iter().find_map(|member| match member {
-            Member::Node(form, sorts) if sorts.len() == 1 && self.kinds(sorts[0]).any(|kind| kind == name.0) => {
-                Some([Token::Form(*form), Token::Name(name)])
-            }
-            _ => None,
-        })
     }
 
     /// As `wrapped`, with one of the names in each hole that can take it. `None` if no hole can.
@@ -156,47 +142,26 @@ impl Space<'_> {
         (filled != wrapped).then_some(filled)
     }
 
-    /// The subterm under a form that defines a name, as `let` does, with one of its parts as the definition. Faults
-    /// of sharing need two uses, so the name mostly gets one more: beside a subterm, or after all else, where it shows
-    /// what has become of the definition.
-    fn shared(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
-        let (inside, family) = (&places[place.tokens.clone()], |sort: SortId| self.core.sorts[sort.index()].family);
-        let parts: Vec<&Place> = inside.iter().filter(|part| part.scope == place.scope && !part.is_binder).collect();
-        let weights: Vec<usize> = parts.iter().map(|part| self.size(&case[part.tokens.clone()]).min(3)).collect();
-        let part = parts[dice.weighted(&weights)?];
-        let mut definers = Vec::new();
-        for member in self.members(place.sort) {
-            let Member::Node(form, sorts) = member else { continue };
-            let &[(binder, scope)] = &self.core.forms[form.index()].binds[..] else { continue };
-            let defines = |&slot: &usize| slot != binder && slot != scope && family(sorts[slot]) == family(part.sort);
-            let definition = (0..sorts.len()).find(defines).filter(|_| family(sorts[scope]) == family(place.sort));
-            definers.extend(definition.map(|definition| (*form, sorts, [binder, scope, definition])));
-        }
-        let &(form, sorts, [binder, scope, definition]) = dice.pick(&definers)?;
-        let (wrapper, defined) = (self.opened(form, sorts, unused_number(case), dice), &case[part.tokens.clone()]);
-        let name = wrapper[1 + binder].name()?;
-        let mut changed = self.everywhere(case, inside, defined, &self.variable(part.sort, name)?);
-        let body = |changed: &[Token]| place.tokens.start..self.end(changed, place.tokens.start);
-        let define = |wrapper: &[Token], defined: &[Token], body: &[Token]| -> Case {
-            let slots = wrapper.iter().enumerate().flat_map(|(at, token)| match at {
-                _ if at == 1 + scope => body,
-                _ if at == 1 + definition => defined,
-                _ => std::slice::from_ref(token),
-            });
-            slots.copied().collect()
-        };
-        if family(part.sort) == family(place.sort) && dice.chance(40) {
-            let sequence = self.opened(form, sorts, unused_number(case) + sorts.len() as u32, dice);
-            let sequence = define(&sequence, &changed[body(&changed)], &self.variable(place.sort, name)?);
-            return Some(define(&wrapper, defined, &sequence));
-        }
-        if dice.chance(70) {
-            let (places, start) = (self.places(&changed), place.tokens.start);
-            let inner = *dice.pick(&self.alike(&places[places.get(start)?.tokens.clone()], place))?;
-            let inner = if dice.chance(50) { &places[start] } else { inner };
-            changed = replaced(&changed, inner.tokens.clone(), &self.beside_variables(&changed, inner, &[name], dice)?);
-        }
-        Some(define(&wrapper, defined, &changed[body(&changed)]))
+    /// The subterm as the body of a definition, whose name stands wherever one of its parts stood. This undoes a substitution.
+    fn defined(
+        &self,
+        case: &[Token],
+        places: &[Place],
+        place: &Place,
+        templates: &[Template],
+        dice: &mut Dice,
+    ) -> Option<Case> {
+        let definers = templates.iter().filter(|own| own.sort() == place.sort && own.definition.is_some());
+        let template = *dice.pick(&definers.collect::<Vec<_>>())?;
+        let (Definition { name, value, body }, first) = (template.definition?, unused_number(case));
+        let inside = &places[place.tokens.clone()];
+        let mut parts = self.alike(inside, &template.places[value]);
+        parts.retain(|part| part.scope == place.scope);
+        let part = dice.pick(&parts)?;
+        let named = &case[part.tokens.clone()];
+        let changed = self.everywhere(case, inside, named, &self.variable(part.sort, name.plus(first))?);
+        let rest = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
+        Some(template.instance(first, |at| (at == value).then_some(named).or((at == body).then_some(rest))))
     }
 
     /// The subterm under a new binder, with the bound variable wherever one of its parts stood.
@@ -210,8 +175,7 @@ impl Space<'_> {
         let (&(binder, scope), wrapper) =
             (dice.pick(&self.core.forms[form.index()].binds)?, self.opened(*form, sorts, unused_number(case), dice));
         let inside = &places[place.tokens.clone()];
-        let part =
-            dice.pick(inside).filter(|_| self.core.sorts[sorts[scope].index()].family.index() == self.family(place))?;
+        let part = dice.pick(inside).filter(|_| self.family(sorts[scope]) == self.family(place.sort))?;
         let is_variable = |member: &&Member| matches!(member, Member::Node(_, own) if own[..] == [sorts[binder]]);
         let Member::Node(variable, _) = self.members(part.sort).iter().find(is_variable)? else { return None };
         let changed =

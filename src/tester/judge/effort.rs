@@ -1,13 +1,18 @@
 //! How much work one case is worth. A hunt has millions, and a user who gives a case has one.
 
 /// What a plain query has.
-const QUERY_FUEL: u64 = 20_000_000;
+pub const QUERY_FUEL: u64 = 20_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// Of each hypothesis, the least number of most general answers that are asked for, and of random instances.
+    /// How many most general answers are asked of a hypothesis.
     pub answers: usize,
+    /// One bit for each hypothesis that mostly has no end of answers. It is asked for a few.
+    pub endless: u32,
+    /// The least number of random answers, where the others leave some out.
     pub instances: usize,
+    /// Whether later hypotheses may rule a case out before the first is searched. It is then not known to come close.
+    pub screens: bool,
     pub hypothesis_fuel: u64,
     /// For a second attempt at a claim that is unknown. With 0 there is none.
     pub fuel_if_unknown: u64,
@@ -16,17 +21,23 @@ pub struct Effort {
     /// No search is started once the case has had this much.
     pub work: u64,
     pub bounds_hypotheses: bool,
+    /// Whether the refuter is asked about a hypothesis whose search was cut. That finds no counterexample, but it lets a
+    /// size count as exhausted.
+    pub refutes_hypotheses: bool,
 }
 
 impl Effort {
     pub const USUAL: Effort = Effort {
-        answers: 0,
+        answers: 150,
+        endless: 0,
+        screens: false,
         instances: 0,
         hypothesis_fuel: 60_000,
         fuel_if_unknown: 0,
         fuel_if_cut: 150_000,
         work: QUERY_FUEL,
         bounds_hypotheses: true,
+        refutes_hypotheses: true,
     };
 
     /// For a case that a user gives.
@@ -38,13 +49,25 @@ impl Effort {
         Effort { fuel_if_unknown: QUERY_FUEL, fuel_if_cut: QUERY_FUEL, work: 5 * QUERY_FUEL, ..self }
     }
 
-    /// The answers and the instances for inputs of this level. Small inputs are few, and get more.
-    pub fn taken(self, level: usize) -> (usize, usize) {
-        let (answers, instances) = match level {
-            0..=4 => (12, 16),
-            5..=6 => (12, 3),
-            _ => (3, 1),
-        };
-        (self.answers.max(answers), self.instances.max(instances))
+    /// How many answers of this hypothesis are asked for.
+    pub fn answers_of(self, hypothesis: usize, level: usize) -> usize {
+        if self.endless & bit(hypothesis) == 0 { self.answers } else { few_answers(level) }
     }
+
+    pub fn instances_at(self, level: usize) -> usize {
+        self.instances.max(match level {
+            0..=4 => 16,
+            5..=6 => 3,
+            _ => 1,
+        })
+    }
+}
+
+/// Small inputs are few, and get more.
+pub fn few_answers(level: usize) -> usize {
+    if level <= 6 { 12 } else { 3 }
+}
+
+pub fn bit(hypothesis: usize) -> u32 {
+    1 << (hypothesis % 32)
 }

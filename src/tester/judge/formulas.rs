@@ -34,11 +34,11 @@ impl<'p> Judge<'p> {
         let (start, in_claim) = (self.fact_count(), self.attempt.in_claim);
         self.was_cut = false;
         let mut truth = self.truth(formula, values, true);
-        if truth == Truth::Unknown && self.effort.fuel_if_unknown > 0 && (in_claim || !is_plain(formula)) {
+        if truth == Truth::Unknown && self.effort.fuel_if_unknown > 0 && (in_claim || !formula.is_plain()) {
             self.drop_facts(start..);
             truth = self.again(formula, values, self.effort.fuel_if_unknown, self.attempt.is_unbounded);
         }
-        let is_harmless = if in_claim { truth == Truth::True } else { truth == Truth::False || is_plain(formula) };
+        let is_harmless = if in_claim { truth == Truth::True } else { truth == Truth::False || formula.is_plain() };
         if !self.was_cut || is_harmless {
             return truth;
         }
@@ -66,6 +66,7 @@ impl<'p> Judge<'p> {
     fn truth(&mut self, formula: &'p Formula, values: &Values, is_positive: bool) -> Truth {
         let (parts, decisive) = match formula {
             Formula::Answer(own, rest) => return self.has_answer(own, rest.as_deref(), values, is_positive),
+            Formula::MostGeneral(own) => return self.has_most_general_answer(own, values),
             Formula::Not(inner) => return !self.truth(inner, values, !is_positive),
             Formula::All(parts) => (parts, Truth::False),
             Formula::Any(parts) => (parts, Truth::True),
@@ -136,6 +137,8 @@ impl<'p> Judge<'p> {
                     truth => all_fail &= truth == Truth::False,
                 }
             }
+            let is_refuted = count == 0 && matches!(end, End::Limited(_)) && self.refutes(conjunction, &given, end);
+            let end = if is_refuted { End::Exhausted } else { end };
             let has_no_other = match end {
                 _ if conjunction.found.is_empty() && count > 0 => true,
                 End::Exhausted => true,
@@ -150,23 +153,44 @@ impl<'p> Judge<'p> {
             };
             if has_no_other || end != End::Enough || round + 1 == ANSWERS_TRIED.len() {
                 let is_decided = has_no_other && !has_instances;
-                self.note(conjunction, values, Err(Ending { end, answers: count, had_open_answer, is_decided }));
+                self.note(
+                    conjunction,
+                    values,
+                    Err(Ending { end, answers: count, had_open_answer, is_decided, is_refuted }),
+                );
                 return if is_decided && all_fail { Truth::False } else { Truth::Unknown };
             }
         }
         Truth::Unknown
     }
 
+    /// A search for two answers keeps only those that are no instance of another. So it gives the first alone, or else
+    /// one that the first does not cover.
+    fn has_most_general_answer(&mut self, conjunction: &'p Conjunction, values: &Values) -> Truth {
+        let mut given = given(conjunction, values);
+        conjunction.found.iter().for_each(|&meta| given[meta] = None);
+        let (question, keeps_steps) = (self.question(conjunction, &given, 1), self.facts.is_some());
+        let first = self.session.answers(question, 1, None, false).0.pop();
+        let (answers, end) = self.session.answers(question, 2, None, keeps_steps);
+        let first = first.map(|first| self.session.fingerprint(&first.values));
+        if let Some(other) =
+            answers.iter().find(|own| first.is_some_and(|first| first != self.session.fingerprint(&own.values)))
+        {
+            self.extended(conjunction, values, other);
+            return Truth::False;
+        }
+        if matches!(end, End::Exhausted | End::Limited(Limit::Substitution)) {
+            return Truth::True;
+        }
+        self.note(
+            conjunction,
+            values,
+            Err(Ending { end, answers: answers.len(), had_open_answer: true, is_decided: false, is_refuted: false }),
+        );
+        Truth::Unknown
+    }
+
     fn are_equal(&mut self, a: &Answer, b: &Answer) -> bool {
         a.values.iter().zip(&b.values).all(|(&a, &b)| self.session.equal(a, b))
-    }
-}
-
-/// It only asks for derivations. If it holds, enough fuel shows that.
-pub(super) fn is_plain(formula: &Formula) -> bool {
-    match formula {
-        Formula::Answer(_, rest) => rest.as_deref().is_none_or(is_plain),
-        Formula::Not(_) => false,
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().all(is_plain),
     }
 }

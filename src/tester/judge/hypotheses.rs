@@ -2,15 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::formulas::{Truth, is_plain};
+use super::effort::{bit, few_answers};
+use super::formulas::Truth;
 use super::state::{Attempt, Judge, Values, given};
 use crate::engine::{Answers, Coverage, End, Limit, Term};
 use crate::table::property::{Conjunction, Formula, Input};
 use crate::tester::cases::{Token, hash};
 use crate::tester::subject::Subject;
 
-/// Inputs are tried with this many ways to meet the hypotheses, and three more for each answer that the effort adds.
-const WAYS_PER_INPUT: usize = 200;
+/// Inputs are tried with this many ways to meet the hypotheses for each answer that one may have.
+const WAYS_PER_ANSWER: usize = 3;
 
 /// What the inputs of a case came to.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -26,6 +27,9 @@ pub struct Judged {
     pub is_partial: bool,
     /// An answer of a hypothesis had generic names, for which only a few terms were tried.
     pub is_general: bool,
+    /// One bit for each hypothesis that was asked for many answers: if it had more than a few and then ended, and if it did not end.
+    pub had_many: u32,
+    pub had_no_end: u32,
     /// A bound cut the search for a hypothesis.
     pub is_bounded: bool,
     /// It met all of several hypotheses but perhaps the last.
@@ -72,7 +76,7 @@ impl<'p> Judge<'p> {
     /// The same, for a case whose inputs are all that the session holds.
     pub fn judge_built(&mut self, values: &Values, level: usize, hash: u64) -> Judged {
         let (Subject { space, property, .. }, mut judged) = (self.subject, Judged::default());
-        self.taken = self.effort.taken(level);
+        self.level = level;
         self.attempt = Attempt { limit: self.session.work + self.effort.work, ..Attempt::default() };
         let is_sorted = |(input, &sort): (&Input, _)| {
             values[input.variable].is_some_and(|term| self.session.is_in_sort(term, sort))
@@ -93,13 +97,15 @@ impl<'p> Judge<'p> {
 
     fn turn_to(&mut self, in_claim: bool) {
         (self.attempt.in_claim, self.attempt.is_unbounded) = (in_claim, !in_claim && !self.effort.bounds_hypotheses);
+        self.attempt.may_refute = in_claim || self.effort.refutes_hypotheses;
     }
 
     /// Of a hypothesis that finds nothing.
     fn test(&mut self, hypothesis: &'p Formula, values: &Values, judged: &mut Judged) -> Truth {
         self.turn_to(false);
+        self.attempt.may_refute |= !hypothesis.is_plain();
         let truth = self.decide(hypothesis, values);
-        judged.is_unsure |= truth == Truth::Unknown && is_plain(hypothesis);
+        judged.is_unsure |= truth == Truth::Unknown && hypothesis.is_plain();
         judged.is_bounded |= truth == Truth::False && self.was_cut;
         truth
     }
@@ -118,6 +124,7 @@ impl<'p> Judge<'p> {
                 match self.evaluate(conjunction, &mut found) {
                     Some(true) => self.suppose(later, &found, judged),
                     Some(false) => {}
+                    None if at == 0 && self.is_screened_out(values) => {}
                     None => {
                         let answers = self.answers(conjunction, values, progress, judged);
                         self.suppose_each(conjunction, answers, later, values, judged);
@@ -126,7 +133,7 @@ impl<'p> Judge<'p> {
             }
             Some(test) => match self.test(test, values, judged) {
                 Truth::True => self.suppose(later, values, judged),
-                Truth::Unknown if !is_plain(test) => {
+                Truth::Unknown if !test.is_plain() => {
                     self.suppose(Progress { is_doubtful: true, ..later }, values, judged)
                 }
                 Truth::False | Truth::Unknown => {}
@@ -135,6 +142,11 @@ impl<'p> Judge<'p> {
         if judged.witness.is_none() {
             self.drop_facts(before..);
         }
+    }
+
+    fn is_screened_out(&mut self, values: &Values) -> bool {
+        let screens = if self.effort.screens { &self.subject.screens[..] } else { &[] };
+        screens.iter().any(|screen| self.evaluate(screen, &mut values.clone()) == Some(false))
     }
 
     /// Goes on with the later hypotheses for each answer to this one.
@@ -148,7 +160,7 @@ impl<'p> Judge<'p> {
     ) {
         let before = self.fact_count();
         for answer in answers {
-            if judged.ways() >= WAYS_PER_INPUT + 3 * self.effort.answers || self.session.work >= self.attempt.limit {
+            if judged.ways() >= WAYS_PER_ANSWER * self.effort.answers || self.session.work >= self.attempt.limit {
                 judged.is_partial = true;
                 return;
             }
@@ -164,7 +176,8 @@ impl<'p> Judge<'p> {
 
     fn answers(&mut self, conjunction: &'p Conjunction, values: &Values, at: Progress, judged: &mut Judged) -> Answers {
         let (given, matters) = (given(conjunction, values), self.subject.answer_matters[at.next]);
-        let (question, wanted) = (self.question(conjunction, &given, 1), if matters { self.taken.0 } else { 1 });
+        let wanted = if matters { self.effort.answers_of(at.next, self.level) } else { 1 };
+        let question = self.question(conjunction, &given, 1);
         let (mut answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
         if !matters && !answers.is_empty() {
             return answers;
@@ -173,8 +186,16 @@ impl<'p> Judge<'p> {
             End::Exhausted => {}
             End::Limited(Limit::Uses(_)) => judged.is_bounded = true,
             End::Limited(Limit::Substitution) => judged.is_general = true,
-            _ if answers.is_empty() => judged.is_unsure = true,
+            _ if answers.is_empty() => judged.is_unsure |= !self.refutes(conjunction, &given, end),
             _ => judged.is_partial = true,
+        }
+        if wanted == self.effort.answers && !answers.is_empty() {
+            match end {
+                End::Exhausted | End::Limited(Limit::Uses(_) | Limit::Substitution) => {
+                    judged.had_many |= if answers.len() > few_answers(self.level) { bit(at.next) } else { 0 }
+                }
+                _ => judged.had_no_end |= bit(at.next),
+            }
         }
         let is_open = answers.iter().any(|answer| answer.is_open);
         judged.is_general |= is_open;

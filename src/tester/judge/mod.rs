@@ -7,8 +7,10 @@
 mod effort;
 mod formulas;
 mod hypotheses;
+mod refutations;
 mod state;
 
 pub use effort::Effort;
 pub use hypotheses::Judged;
+pub use refutations::Denial;
 pub use state::{Ending, Fact, Judge, Values, given};

@@ -2,17 +2,22 @@
 
 use smallvec::SmallVec;
 
-use super::effort::Effort;
-use crate::engine::{Answer, End, Question, Session, Term};
+use super::effort::{Effort, QUERY_FUEL};
+use super::refutations::{Denial, spell_names};
+use crate::engine::{Answer, End, Limit, Question, Session, Term};
+use crate::refuter;
 use crate::table::property::Conjunction;
-use crate::tester::cases::{Spellings, Token};
+use crate::tester::cases::{Case, Spellings, Token};
 use crate::tester::dice::Dice;
 use crate::tester::steering::Chance;
 use crate::tester::subject::Subject;
+use crate::verifier::core_table::SortId;
 
 const CLAIM_FUEL: u64 = 150_000;
 /// For a look at a partial case, and for one random instance.
 const GLANCE_FUEL: u64 = 7_500;
+/// About what it takes to find a brief refutation, and to look for one in vain; and the same for a full one.
+const REFUTATION_WORK: [[u64; 2]; 2] = [[10_000, 100_000], [500_000, 10_000_000]];
 const INLINE_VALUES: usize = 12;
 
 /// A value for each variable of the property.
@@ -53,6 +58,8 @@ pub struct Ending {
     pub had_open_answer: bool,
     /// It was taken to have no other answer. Otherwise that is unknown.
     pub is_decided: bool,
+    /// The search was cut, and the refuter decided it.
+    pub is_refuted: bool,
 }
 
 /// How the present formula is searched.
@@ -60,6 +67,7 @@ pub struct Ending {
 pub(super) struct Attempt {
     pub in_claim: bool,
     pub is_unbounded: bool,
+    pub may_refute: bool,
     /// The least fuel of a search.
     pub fuel: u64,
     /// The work of the session at which it gives up.
@@ -76,8 +84,8 @@ pub struct Judge<'p> {
     pub facts: Option<Vec<Fact<'p>>>,
     pub spellings: Spellings,
     pub(super) attempt: Attempt,
-    /// Of each hypothesis, how many most general answers are taken, and how many random ones.
-    pub(super) taken: (usize, usize),
+    /// Of the present inputs.
+    pub(super) level: usize,
     /// A bound has cut a search of the present formula.
     pub(super) was_cut: bool,
     /// The first way in which the present inputs met the hypotheses. Most have one, and need no fingerprints.
@@ -95,7 +103,7 @@ impl<'p> Judge<'p> {
             facts: None,
             spellings: Spellings::new(),
             attempt: Attempt::default(),
-            taken: (0, 0),
+            level: 0,
             was_cut: false,
             first_way: None,
             fingerprints: Vec::new(),
@@ -140,6 +148,24 @@ impl<'p> Judge<'p> {
         self.session.may_hold(question, thorough)
     }
 
+    /// `None` unless the first hypothesis about the input is derived at a glance. If they are `wanted`, it gives the terms
+    /// that the hypothesis finds, and those that it finds for the later inputs.
+    pub fn outputs(&mut self, case: &[Token], input: usize, wanted: bool) -> Option<Vec<(SortId, Case)>> {
+        let Subject { space, property, prepared, guard_bounds, .. } = self.subject;
+        let (guard, values) = (property.inputs[input].guard.as_ref()?, self.load(case));
+        let is_found = |variable| property.inputs[..=input].iter().all(|own| own.variable != variable);
+        let asked = (0..guard.variables.len()).filter(|&meta| wanted && guard.variables[meta].is_some_and(is_found));
+        let (asked, given): (SmallVec<[usize; 4]>, _) = (asked.collect(), given(guard, &values));
+        let (rule, fuel) = (guard.rule, GLANCE_FUEL + 50 * case.len() as u64);
+        let question =
+            Question { rule, prepared: prepared.get(&rule), given: &given, asked: &asked, bounds: guard_bounds, fuel };
+        let answer = self.session.answers(question, 1, None, false).0.pop()?;
+        let output = |(&meta, &term): (&usize, &Term)| {
+            Some((property.variables[guard.variables[meta]?].sort, space.read(&self.session, &[term], &[])?))
+        };
+        Some(asked.iter().zip(&answer.values).filter_map(output).collect())
+    }
+
     /// With so many times the usual fuel.
     pub(super) fn question<'q>(
         &self,
@@ -147,7 +173,7 @@ impl<'p> Judge<'p> {
         given: &'q [Option<Term>],
         times: u64,
     ) -> Question<'p, 'q> {
-        let (subject, Attempt { in_claim, is_unbounded, fuel: least, limit }) = (self.subject, self.attempt);
+        let (subject, Attempt { in_claim, is_unbounded, fuel: least, limit, .. }) = (self.subject, self.attempt);
         let (bounds, fuel) =
             if in_claim { (&subject.claim_bounds, CLAIM_FUEL) } else { (&subject.bounds, self.effort.hypothesis_fuel) };
         Question {
@@ -175,6 +201,25 @@ impl<'p> Judge<'p> {
         Some(holds)
     }
 
+    /// Whether the refuter shows that a conjunction has no answer, where its search came to this end without one.
+    pub(super) fn refutes(&mut self, conjunction: &Conjunction, given: &[Option<Term>], end: End) -> bool {
+        // What a bound cuts is either left out, or tried again without the bound.
+        if !self.attempt.may_refute
+            || self.session.work >= self.attempt.limit
+            || matches!(end, End::Limited(Limit::Uses(_)))
+        {
+            return false;
+        }
+        let is_full =
+            self.attempt.fuel.max(if self.attempt.in_claim { 0 } else { self.effort.hypothesis_fuel }) >= QUERY_FUEL;
+        let (mut tree, values) = self.session.snapshot(given);
+        spell_names(&mut tree, &values);
+        let denial = Denial { subject: self.subject, conjunction, tree: &tree, values: &values };
+        let is_refuted = denial.certify(if is_full { refuter::Effort::Full } else { refuter::Effort::Brief }).is_some();
+        self.session.work += REFUTATION_WORK[usize::from(is_full)][usize::from(!is_refuted)];
+        is_refuted
+    }
+
     /// Random answers, for a question that has too many to try.
     pub(super) fn instances(&mut self, question: Question<'p, '_>, seed: u64) -> Vec<Answer> {
         let (mut dice, question) = (Dice::new(seed), Question { fuel: GLANCE_FUEL, ..question });
@@ -182,7 +227,7 @@ impl<'p> Judge<'p> {
             let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
             self.session.answers(question, 1, Some(Box::new(chance)), self.facts.is_some()).0
         };
-        (0..self.taken.1).flat_map(|_| one()).collect()
+        (0..self.effort.instances_at(self.level)).flat_map(|_| one()).collect()
     }
 
     /// The values with those of the answer, whose derivation is noted.

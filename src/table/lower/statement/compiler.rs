@@ -3,23 +3,15 @@
 use crate::source::Text;
 use crate::syntax::{Metavariables, NodeId, is_word_part};
 use crate::table::declare::Meaning;
-use crate::table::error::{Blame, Checked, PropertyError, Within};
+use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::lowering::Lowering;
 use crate::table::model::Phrase;
 use crate::table::model::property::{Conjunction, Formula, Input, Property, Variable};
-use crate::table::read::Files;
-use crate::table::read::file::{self, Definition, File};
+use crate::table::read::file;
 use crate::table::read::layout;
 use crate::verifier::core_table::*;
 
 pub const QUESTION: &str = "theproperty";
-pub fn file_of_questions() -> File {
-    let (name, form, rules) = (Text::made("(property)"), Text::made(QUESTION), Some(Text::default()));
-    File {
-        judgments: vec![Definition::Judgment(file::Judgment { name, form, rules, ..Default::default() })],
-        ..File::default()
-    }
-}
 
 /// A parsed hypothesis or claim, and its text with the names after `there is` still in it.
 pub struct Sentence {
@@ -52,34 +44,6 @@ pub enum Place {
     Compared,
 }
 
-impl Lowering {
-    pub(in crate::table::lower) fn add_properties(
-        &mut self,
-        Files { files, properties: declared, revised, .. }: &Files,
-    ) {
-        for (position, (property, file)) in declared.iter().enumerate() {
-            let (name, scope) = (&property.name, self.declared.categories.scopes[*file].clone());
-            let compiled = if name.is_empty() || !name.chars().all(|c| is_word_part(c) || "-.".contains(c)) {
-                Err(name.fault(PropertyError::BadName))
-            } else if declared[..position].iter().any(|(earlier, _)| earlier.name == *name) {
-                Err(name.fault(PropertyError::Twice))
-            } else {
-                let compiler = Compiler::new(self, &scope, files.len() - 1);
-                compiler.property(property).map_err(|fault| fault.within(Within::Property(name.clone())))
-            };
-            self.properties.extend(self.faults.ok_in(&property.statement, compiled));
-        }
-        for (name, expected) in revised {
-            let named = self.properties.iter_mut().filter(|property| property.name == **name);
-            named.for_each(|property| property.expected = *expected);
-            if declared.iter().all(|(property, _)| property.name != *name) {
-                let names = declared.iter().map(|(property, _)| &*property.name);
-                self.faults.add(name.fault(PropertyError::NothingToRevise).among(names));
-            }
-        }
-    }
-}
-
 /// Where the names stand in a text that starts with `there is`.
 pub fn binder_list(text: &str) -> Option<std::ops::Range<usize>> {
     let rest = text.strip_prefix("there")?.trim_start().strip_prefix("is").filter(|rest| rest.starts_with(' '))?;
@@ -103,12 +67,12 @@ fn are_alike((one, a): Part<'_>, (other, b): Part<'_>) -> bool {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(lowering: &'a mut Lowering, scope: &'a Metavariables, file: usize) -> Self {
+    pub fn new(lowering: &'a mut Lowering, scope: &'a Metavariables, file: usize) -> Self {
         let (variables, known, inputs, distinct) = Default::default();
         Compiler { lowering, scope, file, variables, known, inputs, distinct, place: Place::Hypothesis }
     }
 
-    fn property(mut self, declared: &file::Property) -> Checked<Property> {
+    pub fn property(mut self, declared: &file::Property) -> Checked<Property> {
         let (hypotheses, claim) = layout::statement(&declared.statement)?;
         let sentences = hypotheses.iter().map(|text| self.sentence(text)).collect::<Checked<Vec<_>>>()?;
         let (mut compiled, mut atoms, mut guards) = (Vec::new(), Vec::new(), Vec::new());
@@ -161,6 +125,9 @@ impl<'a> Compiler<'a> {
             written: (hypotheses.iter().map(squeezed).collect(), squeezed(&claim)),
             expected: declared.expect,
             seconds: declared.seconds,
+            cases: Vec::new(),
+            hint: None,
+            joint_goals: Vec::new(),
             inputs: self.inputs.iter().enumerate().map(input).collect(),
             universal: universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect(),
             twins: self.twins(&atoms),

@@ -4,5 +4,7 @@
 mod compiler;
 mod conjunctions;
 mod formulas;
+mod hints;
+mod properties;
 
-pub use compiler::file_of_questions;
+pub use properties::file_of_questions;
