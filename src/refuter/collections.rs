@@ -12,7 +12,9 @@ const LAST: u32 = u32::MAX;
 pub fn rank(terms: &Terms<'_>, guide: &Guide, call: Id, splits_last: bool) -> Option<u32> {
     let is_given = |&slot: &usize| {
         let extends = |list: &Id| terms.form(*list).is_some_and(|form| form.role == Role::Extend);
-        let rests = std::iter::successors(Some(terms.children(call)[slot]), |list| extends(list).then(|| terms.children(*list)[0]));
+        let rests = std::iter::successors(Some(terms.children(call)[slot]), |list| {
+            extends(list).then(|| terms.children(*list)[0])
+        });
         rests.last().is_some_and(|start| terms.known(start).is_ok())
     };
     if guide.directions.iter().any(|slots| slots.iter().all(is_given)) {

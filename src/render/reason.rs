@@ -1,9 +1,9 @@
 //! In words: why a goal is underivable or unknown, and whether a list of answers is whole.
 
 use super::derivation::{fill, instantiate};
+use super::notes::note_of;
 use super::outline::outline_lines;
 use super::report::Report;
-use super::notes::note_of;
 use crate::engine::{Account, Assumption, Culprit, Detail, End, Explanation, FailedGoal, FailedRule, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Printer, Tree};
@@ -247,7 +247,9 @@ impl<'a> Writer<'a> {
 
     fn noted_sentence(&mut self, failed: &FailedRule, goes_on: bool) -> String {
         let sentence = self.sentence(failed, goes_on);
-        note_of(self.table, failed, |value| self.print(value)).into_iter().fold(sentence, |own, note| format!("{own}\nnote: {note}"))
+        note_of(self.table, failed, |value| self.print(value))
+            .into_iter()
+            .fold(sentence, |own, note| format!("{own}\nnote: {note}"))
     }
 
     /// With `goes_on`, the next lines say why the premise fails.

@@ -18,8 +18,8 @@ mod tree;
 pub use binding::{free_names, free_occurrences};
 pub use error::SyntaxError;
 pub use grammar::{
-    ATOM, Collection, Abstraction, Family, Form, Grammar, Group, Item, Kind, ListForms, Mode, NameList, Part, Place, Slot, Sugar,
-    Symbol, Visible,
+    ATOM, Abstraction, Collection, Family, Form, Grammar, Group, Item, Kind, ListForms, Mode, NameList, Part, Place,
+    Slot, Sugar, Symbol, Visible,
 };
 pub use latex::{escape_text, template_parts};
 pub use lexer::{Metavariables, is_word_part, stem_of};

@@ -20,5 +20,8 @@ mod read;
 
 pub use declare::pieces;
 pub use load::Request;
-pub use model::{Clue, Guide, Generic, Goal, Judgment, Phrase, Solver, Spelling, Table, Theory, Written, inclusions, patterns, property};
+pub use model::{
+    Clue, Generic, Goal, Guide, Judgment, Phrase, Solver, Spelling, Table, Theory, Written, inclusions, patterns,
+    property,
+};
 pub use read::{built_in_names, file, layout};

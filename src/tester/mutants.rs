@@ -59,7 +59,8 @@ fn plain_metavariables(table: &Table, rule: &Rule) -> Vec<(MetaId, SortId)> {
 /// The premises to which the collections of its conclusion have been moved.
 fn parts_of_conclusion(table: &Table, id: RuleId) -> Vec<usize> {
     let premise_of = &table.provenance[id.index()].premise_of;
-    let helpers = judgments_above(&table.core().rules[id.index()]).filter(|(_, own)| table.judgment_of(own).guide.is_some());
+    let helpers =
+        judgments_above(&table.core().rules[id.index()]).filter(|(_, own)| table.judgment_of(own).guide.is_some());
     helpers.map(|(at, _)| at).filter(|&at| premise_of[at].is_none()).collect()
 }
 
@@ -72,7 +73,8 @@ fn swaps(table: &Table, id: RuleId) -> Vec<Change> {
     let in_conclusion = |meta: MetaId| concluded.iter().copied().flat_map(metas_of).any(|own| own == meta);
     // Swapping two that stand nowhere else would only rename them.
     let is_elsewhere = |meta: MetaId| {
-        let others = patterns_in(rule).into_iter().filter(|&own| !concluded.iter().any(|&part| std::ptr::eq(part, own)));
+        let others =
+            patterns_in(rule).into_iter().filter(|&own| !concluded.iter().any(|&part| std::ptr::eq(part, own)));
         others.flat_map(metas_of).any(|own| own == meta)
     };
     while let Some((b, sort)) = metas.pop() {

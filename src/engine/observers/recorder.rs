@@ -142,7 +142,11 @@ impl Recorder {
         let last = path.last().and_then(|goal| goal.rules.last());
         let is_definite = root.answer.is_none()
             && last.is_none_or(|rule| rule.premise != usize::MAX && !matches!(rule.detail, Detail::Derived(..)));
-        let has_failed = |&&late: &&usize| self.attempts[late].asked.is_none_or(|(_, search)| self.goals.get(search).is_some_and(|own| own.answer.is_none()));
+        let has_failed = |&&late: &&usize| {
+            self.attempts[late]
+                .asked
+                .is_none_or(|(_, search)| self.goals.get(search).is_some_and(|own| own.answer.is_none()))
+        };
         let late = self.late.iter().find(has_failed).filter(|_| !is_definite);
         let late =
             late.map(|&late| (self.rule(late, &mut add), self.path(&heights, self.failed_search(late), &mut add)));

@@ -25,7 +25,12 @@ impl<'p> Machine<'p> {
     }
 
     /// The next rule of the goal's course, and the attempt that goes on after it.
-    pub(super) fn guided_rule(&mut self, guide: &'p Guide, call: &Call<'p>, attempt: Attempt) -> Option<(&'p RulePlan, Option<Attempt>)> {
+    pub(super) fn guided_rule(
+        &mut self,
+        guide: &'p Guide,
+        call: &Call<'p>,
+        attempt: Attempt,
+    ) -> Option<(&'p RulePlan, Option<Attempt>)> {
         let course = self.course(guide, call.goal, attempt.is_forced).ok()?;
         let rules = (0..).zip(&call.procedure.rules).skip(attempt.from as usize);
         let mut rules = rules.filter(|(_, rule)| course.contains(&rule.id) && call.may_fit(&self.store, rule));

@@ -58,7 +58,10 @@ impl Machine<'_> {
                 return Halt::Stopped;
             }
             if is_alive && self.has_woken() {
-                self.store.constraints.take_woken(self.program.plan.has_collections).for_each(|id| self.agenda.push(Task::Wake(id)));
+                self.store
+                    .constraints
+                    .take_woken(self.program.plan.has_collections)
+                    .for_each(|id| self.agenda.push(Task::Wake(id)));
             }
             if self.store.meter.fuel <= self.allowance.next_check {
                 if self.store.meter.fuel <= self.trials.deadline() {

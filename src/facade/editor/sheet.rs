@@ -249,7 +249,8 @@ impl Sheet {
                 self.entries(text, layout::clauses(text, &mut Faults::default()), &name)
             }
             ("statement", _) => {
-                let whole = |(premises, conclusion)| LaidOut { notes: Vec::new(), name: Text::default(), premises, conclusion };
+                let whole =
+                    |(premises, conclusion)| LaidOut { notes: Vec::new(), name: Text::default(), premises, conclusion };
                 self.entries(text, layout::statement(text).into_iter().map(whole).collect(), "")
             }
             _ => {

@@ -65,8 +65,15 @@ impl Declared {
             faults.lose_metavariable(var);
         }
         categories.complete(files, &parser, definitions.core_forms, faults);
-        let mut this =
-            Declared { categories, definitions, frames, set_operations, judgment_family, parser, goal_parser: OnceLock::new() };
+        let mut this = Declared {
+            categories,
+            definitions,
+            frames,
+            set_operations,
+            judgment_family,
+            parser,
+            goal_parser: OnceLock::new(),
+        };
         unparsed.sugar.into_iter().for_each(|(form, sugar)| this.read_sugar(form, &sugar, faults));
         for (position, file, texts) in unparsed.frames {
             for text in texts {

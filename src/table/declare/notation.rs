@@ -190,9 +190,9 @@ impl Builder<'_> {
         let dotted = format!("{} ...{space}{}", joined.trim_end_matches(" _"), &joined[1..]);
         self.add(&dotted, family, 1, &[front, whole(list.entries)], Meaning::Ellipsis);
         if list.collection.is_none() {
-        self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
-        self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
-        self.add("subterms(_, _)", family, ATOM, &[whole(family), whole(any)], Meaning::Subterms);
+            self.add("_[_]", family, ATOM, &[tight(family), whole(family)], Meaning::Hole);
+            self.add("upto(_, _)", family, ATOM, &[whole(name), whole(family)], Meaning::Operation(Operation::UpTo));
+            self.add("subterms(_, _)", family, ATOM, &[whole(family), whole(any)], Meaning::Subterms);
         }
         self.relation("_ in _", "_ not in _", judgments, [list.entries, family], Relation::Member);
         self.relation("_ in dom(_)", "_ not in dom(_)", judgments, [name, family], Relation::Declared);

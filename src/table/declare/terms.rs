@@ -5,7 +5,7 @@ use super::forms::{Shape, Unread, tokens_of};
 use crate::source::Text;
 use crate::syntax::{ATOM, Form, Place, Visible};
 use crate::table::error::{Blame, Checked, Faults, GrammarError};
-use crate::table::read::file::{self, any_list, Category};
+use crate::table::read::file::{self, Category, any_list};
 use crate::verifier::core_table::{FamilyId, FormId, Member, Role, SortId};
 
 /// A form of terms that has been declared.

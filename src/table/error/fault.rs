@@ -1,7 +1,7 @@
 //! A problem at a place, and the one way in which it becomes a diagnostic.
 
-use super::cycles::CycleError;
 use super::collections::CollectionError;
+use super::cycles::CycleError;
 use super::declarations::{DefinitionError, GrammarError};
 use super::files::{FileError, LayoutError};
 use super::rules::{GoalError, PropertyError, RuleError};

@@ -1,7 +1,7 @@
 //! Everything that can be wrong with a table, as data. The words for it stand in this folder and nowhere else.
 
-mod cycles;
 mod collections;
+mod cycles;
 mod declarations;
 mod fault;
 mod faults;
@@ -9,8 +9,8 @@ mod files;
 mod rules;
 mod warnings;
 
-pub use cycles::CycleError;
 pub use collections::CollectionError;
+pub use cycles::CycleError;
 pub use declarations::{DefinitionError, GrammarError};
 pub use fault::{Blame, Checked, Fault, Hint, Problem, Within};
 pub use faults::{Faults, diagnostics};

@@ -91,7 +91,8 @@ pub struct Entry<'a> {
 impl Lowering {
     pub fn of(declared: Declared, files: &Files, faults: Faults, may_run_backwards: bool) -> Lowering {
         let (rules, provenance, properties, made, collections, reaches) = Default::default();
-        let mut this = Lowering { declared, rules, provenance, properties, faults, made, collections, reaches, may_run_backwards };
+        let mut this =
+            Lowering { declared, rules, provenance, properties, faults, made, collections, reaches, may_run_backwards };
         let (scopes, count) = (this.declared.categories.scopes.clone(), this.judgments().len());
         this.read_contexts();
         // The system's own rules are finished first, so that its properties change the position of none.

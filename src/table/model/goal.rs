@@ -129,10 +129,14 @@ impl Table {
     fn check_keys(&self, text: &Text, tree: &Tree, root: NodeId) -> Checked<()> {
         // For each part of a map that has been met, the node of the whole map.
         let (mut maps, mut keys) = (FxHashMap::default(), FxHashMap::default());
-        for node in tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|own| self.grammar.extends_map(own))) {
+        for node in
+            tree.descendants(root).filter(|&node| tree.form(node).is_some_and(|own| self.grammar.extends_map(own)))
+        {
             let (map, &[rest, entry]) = (maps.remove(&node).unwrap_or(node), tree.children(node)) else { continue };
             maps.insert(rest, map);
-            let Some(Role::Declares(slot)) = tree.form(entry).map(|form| self.grammar.form(form).role) else { continue };
+            let Some(Role::Declares(slot)) = tree.form(entry).map(|form| self.grammar.form(form).role) else {
+                continue;
+            };
             let key = tree.children(entry)[slot];
             let (label, spelling) = (tree.label(key), tree.text(key));
             if spelling != "_" && *keys.entry((map, label, spelling)).or_insert(node) != node {

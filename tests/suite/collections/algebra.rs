@@ -209,7 +209,8 @@ fn compare(kind: Kind, seed: u64) -> [usize; 3] {
 
         let unknowns = [dice.below(3), dice.below(3)];
         unknowns.iter().for_each(|&slot| slots[slot] = format!("_S{slot}"));
-        let (goal, pairs) = (goal("rule", &slots), all.iter().flat_map(|one| all.iter().map(move |other| [one, other])));
+        let (goal, pairs) =
+            (goal("rule", &slots), all.iter().flat_map(|one| all.iter().map(move |other| [one, other])));
         let reply = query.ask(&goal).unwrap();
         match reply.verdict() {
             Verdict::Derivable => {

@@ -208,7 +208,8 @@ fn a_note_is_shown_only_where_its_premise_fails() {
         ")"#,
     ));
     let reason = |goal| system.query().ask(goal).unwrap().render(&Style::new(Format::Text).ascii(true)).unwrap();
-    let notes = |goal| reason(goal).lines().filter(|line| line.contains("note:")).map(str::trim).collect::<Vec<_>>().join("\n");
+    let notes =
+        |goal| reason(goal).lines().filter(|line| line.contains("note:")).map(str::trim).collect::<Vec<_>>().join("\n");
     assert_eq!(notes("set() -> p ok"), "");
     assert_eq!(notes("p -> q ok"), "");
     assert_eq!(notes("{x:p, y:q -> q} ok"), "note: the field y is bad\nnote: q goes to q, which is `boring`");

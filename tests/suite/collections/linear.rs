@@ -33,7 +33,8 @@ enum Term {
 type Context = Vec<(usize, Type)>;
 
 fn splits(context: &Context) -> impl Iterator<Item = [Context; 2]> {
-    let side = |bits: usize, side| (0..context.len()).filter(move |at| bits >> at & 1 == side).map(|at| context[at].clone());
+    let side =
+        |bits: usize, side| (0..context.len()).filter(move |at| bits >> at & 1 == side).map(|at| context[at].clone());
     (0..1 << context.len()).map(move |bits| [side(bits, 0).collect(), side(bits, 1).collect()])
 }
 
@@ -50,8 +51,9 @@ fn type_of(context: &Context, term: &Term) -> Option<Type> {
             let Type::Lolli(types) = type_of(&left, &parts[0])? else { return None };
             (type_of(&right, &parts[1])? == types[0]).then(|| types[1].clone())
         }),
-        Term::Pair(parts) => splits(context)
-            .find_map(|[left, right]| Some(Type::Tensor(Box::new([type_of(&left, &parts[0])?, type_of(&right, &parts[1])?])))),
+        Term::Pair(parts) => splits(context).find_map(|[left, right]| {
+            Some(Type::Tensor(Box::new([type_of(&left, &parts[0])?, type_of(&right, &parts[1])?])))
+        }),
         Term::Split([x, y], parts) => splits(context).find_map(|[left, right]| {
             let Type::Tensor(types) = type_of(&left, &parts[0])? else { return None };
             type_of(&with(&right, &[(*x, types[0].clone()), (*y, types[1].clone())]), &parts[1])
@@ -82,7 +84,9 @@ impl Generator {
         match self.dice.below(if depth == 0 { 1 } else { 5 }) {
             0 => Type::One,
             1 => Type::Tensor(Box::new([(); 2].map(|()| self.any_type(depth - 1)))),
-            _ => Type::Record(LABELS[self.dice.below(3)..].iter().map(|&label| (label, self.any_type(depth - 1))).collect()),
+            _ => Type::Record(
+                LABELS[self.dice.below(3)..].iter().map(|&label| (label, self.any_type(depth - 1))).collect(),
+            ),
         }
     }
 
@@ -141,7 +145,8 @@ impl Generator {
                 format!("(let <x{x}, x{y}> = {} in {})", self.text(&parts[0]), self.text(&parts[1]))
             }
             Term::Record(fields) => {
-                let fields: Vec<_> = fields.iter().map(|(label, own)| format!("{label} = {}", self.text(own))).collect();
+                let fields: Vec<_> =
+                    fields.iter().map(|(label, own)| format!("{label} = {}", self.text(own))).collect();
                 format!("{{{}}}", fields.join(", "))
             }
             Term::Project(record, label) => format!("({}#{label})", self.text(record)),

@@ -93,7 +93,8 @@ impl Pass<'_> {
             pattern == start
         };
         for condition in clause.guards.iter().chain(&clause.body) {
-            if let Condition::Compute(Operation::Concatenate | Operation::Add | Operation::Identity, parts, sum) = condition
+            if let Condition::Compute(Operation::Concatenate | Operation::Add | Operation::Identity, parts, sum) =
+                condition
                 && can_grow
                 && is_used_once(clause, so_far)
                 && parts.iter().any(|part| adds_entries(part, so_far))

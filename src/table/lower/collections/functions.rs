@@ -100,7 +100,8 @@ impl Pass<'_> {
         for form in self.forms_of(family) {
             draft.metavariables.clear();
             let (nodes, pairs) = self.twins(form, &mut draft.metavariables);
-            let equal = |pair: [Pattern; 2]| self.holds(Purpose::Equal(self.family_of(&pair[0], &draft.metavariables)), pair);
+            let equal =
+                |pair: [Pattern; 2]| self.holds(Purpose::Equal(self.family_of(&pair[0], &draft.metavariables)), pair);
             let guards: Vec<Condition> = pairs.into_iter().map(equal).collect();
             if !guards.is_empty() {
                 draft.clause(nodes, guards, None);

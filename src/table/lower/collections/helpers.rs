@@ -141,7 +141,8 @@ impl Pass<'_> {
             (Helper::LookUp(_), _) => self.look_up(&mut draft, family),
             (Helper::Computation(operation, _), _) => self.computation(&mut draft, operation, &slots),
         }
-        let ids: Vec<RuleId> = draft.rules.into_iter().map(|rule| self.lowering.install_unwritten(form, rule)).collect();
+        let ids: Vec<RuleId> =
+            draft.rules.into_iter().map(|rule| self.lowering.install_unwritten(form, rule)).collect();
         let course = |(clues, rules): (_, Vec<usize>)| (clues, rules.into_iter().map(|rule| ids[rule]).collect());
         let guide = Guide { courses: draft.courses.into_iter().map(course).collect(), directions, whole };
         self.lowering.judgment_mut(self.lowering.position_of(form)).guide = Some(guide);
@@ -192,7 +193,8 @@ impl Pass<'_> {
         let with_x = |rest| extended(list, rest, x());
         let none_left = draft.rule([empty(list), t(), w()], [self.same(family, t(), w())]);
         let none_right = draft.rule([s(), empty(list), w()], [self.same(family, s(), w())]);
-        let taken = [self.ask(Helper::Selection { family, opens: true }, [x(), w(), u()]), draft.again([s(), t(), u()])];
+        let taken =
+            [self.ask(Helper::Selection { family, opens: true }, [x(), w(), u()]), draft.again([s(), t(), u()])];
         let from_left = draft.rule([with_x(s()), t(), w()], taken.clone());
         let from_right = draft.rule([s(), with_x(t()), w()], taken);
         let to_left = draft.rule([with_x(s()), t(), with_x(w())], [draft.again([s(), t(), w()])]);

@@ -94,7 +94,8 @@ impl Pass<'_> {
     pub(super) fn check_rule(&mut self, position: usize) {
         let (rule, source) = (&self.lowering.rules[position], &self.lowering.provenance[position]);
         let sees_order = |own: &Premise| matches!(own, Premise::Condition(own) if self.sees_order(own, &rule.metavariables) || self.calls_ordered(own));
-        let (Some(premise), Pattern::Node(form, _)) = (rule.premises.iter().position(sees_order), &rule.conclusion) else {
+        let (Some(premise), Pattern::Node(form, _)) = (rule.premises.iter().position(sees_order), &rule.conclusion)
+        else {
             return;
         };
         let judgment = &self.lowering.judgments()[self.lowering.position_of(*form)];
@@ -123,7 +124,9 @@ impl Pass<'_> {
         let mut left = functions.to_vec();
         let calling_clause = |this: &Self, function: FunctionId| {
             let clauses = &this.lowering.declared.definitions.functions[function.index()].clauses;
-            clauses.iter().position(|clause| clause.guards.iter().chain(&clause.body).any(|own| this.calls_ordered(own)))
+            clauses
+                .iter()
+                .position(|clause| clause.guards.iter().chain(&clause.body).any(|own| this.calls_ordered(own)))
         };
         while let Some((at, clause)) = (0..left.len()).find_map(|at| Some((at, calling_clause(self, left[at])?))) {
             self.refuse_clause(left.remove(at), clause);

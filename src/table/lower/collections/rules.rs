@@ -10,7 +10,9 @@ use super::helpers::Helper;
 use super::{Pass, add_meta};
 use crate::syntax::Collection;
 use crate::table::declare::SetOperation;
-use crate::table::model::patterns::{as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns};
+use crate::table::model::patterns::{
+    as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
+};
 use crate::verifier::core_table::*;
 
 /// A rule whose premises are being written again.
@@ -135,9 +137,7 @@ impl Pass<'_> {
         // A part of a union is only found by a search.
         let is_part = |slot: usize| {
             let mut unions = self.lowering.collections.helpers.iter().filter(|own| matches!(own.0, Helper::Union(_)));
-            let splits = |union: FormId, own: &Pattern| {
-                matches!(own, Pattern::Node(form, sides) if *form == union && sides[..2].contains(&parts[slot]))
-            };
+            let splits = |union: FormId, own: &Pattern| matches!(own, Pattern::Node(form, sides) if *form == union && sides[..2].contains(&parts[slot]));
             unions.any(|union| judgments_above(&this.rule).any(|(_, own)| splits(union.1, own)))
         };
         // An entry of a set may have to come twice, to go with two entries of another list.
@@ -156,7 +156,8 @@ impl Pass<'_> {
             Condition::Compute(Operation::Concatenate, ..) if collection.is_none() => Helper::Append(family),
             Condition::Compute(Operation::Concatenate, _, whole) => {
                 this.push(self.ask(Helper::Union(family), parts));
-                let distinct = (collection == Some(Collection::Map)).then(|| self.ask(Helper::Distinct(family), [whole]));
+                let distinct =
+                    (collection == Some(Collection::Map)).then(|| self.ask(Helper::Distinct(family), [whole]));
                 return distinct.into_iter().for_each(|premise| this.push(premise));
             }
             // A clause that has become a rule looks a key up in this way.
