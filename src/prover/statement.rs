@@ -131,6 +131,7 @@ impl Reader<'_> {
             property::Formula::All(parts) => Formula::All(each(parts)?),
             property::Formula::Any(parts) => Formula::Any(each(parts)?),
             property::Formula::Not(inner) => self.formula(inner)?.denied(),
+            property::Formula::MostGeneral(_) => return Err(Inexact::ListedAnswer),
             property::Formula::Answer(conjunction, rest) => {
                 let (outer, mut found) = (self.scope.clone(), Vec::new());
                 let mut parts = self.conjunction(conjunction, &mut found)?;

@@ -14,7 +14,7 @@ use crate::export::primitives::Primitive;
 use crate::export::print::{Assistant, File, Group};
 use crate::table::Table;
 use crate::table::patterns::{patterns_in, patterns_of, subpatterns};
-use crate::table::property::{Expected, Property};
+use crate::table::property::{Expected, Hinted, Property};
 use crate::verifier::certificate::{Certificate, Term};
 use crate::verifier::core_table::Pattern;
 
@@ -44,8 +44,11 @@ impl<'a> Export<'a> {
         });
     }
 
+    /// The hint `most_general` is about the order of the search, so it has no statement.
     pub fn add_property(&mut self, property: &'a Property) {
-        self.properties.push((property, property.expected == Expected::Refuted));
+        if !matches!(property.hint, Some(Hinted::MostGeneral(_))) {
+            self.properties.push((property, property.expected == Expected::Refuted));
+        }
     }
 
     pub fn write(&self, paper: &dyn Paper, assistant: Assistant) -> Result<String, ExportError> {

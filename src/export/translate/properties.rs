@@ -61,6 +61,7 @@ impl Statement<'_> {
     fn formula(&self, formula: &Formula, known: &[usize]) -> Expr {
         let each = |parts: &[Formula]| parts.iter().map(|part| self.formula(part, known)).collect::<Vec<_>>();
         match formula {
+            Formula::MostGeneral(_) => unreachable!("a hint about the search is not exported"),
             Formula::All(parts) => And.chain(each(parts), Truth),
             Formula::Any(parts) => match &parts[..] {
                 [Formula::Not(hypothesis), claim] => {
