@@ -4,6 +4,7 @@ use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use crate::engine::{End, Options, Program, Searcher, Solution};
 use crate::refuter::{Effort, Refuter};
+use crate::refuter::{refutes, term_of};
 use crate::render::{Derivation, answer};
 use crate::syntax::{Label, NodeId, Notation, Start, Tree, free_names};
 use crate::table::{Goal, Judgment, Table, built_in_names};
@@ -13,7 +14,7 @@ use std::sync::LazyLock;
 
 static SYSTEMS: LazyLock<Vec<(Table, Program)>> = LazyLock::new(|| {
     let tables = built_in_names().map(|name| Table::load(name, crate::import::table).unwrap());
-    tables.map(|table| (Program::new(&table), table)).map(|(program, table)| (table, program)).collect()
+    tables.map(|table| (Program::new(&table, refutes), table)).map(|(program, table)| (table, program)).collect()
 });
 
 /// A goal with no unknowns.
@@ -201,7 +202,11 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
         for holes in [0, 1, 1, 2, 3] {
             let places: Vec<NodeId> = (0..holes).map(|_| *generator.choose(&parts).unwrap()).collect();
             let goal = case.with_holes(&instance, &places);
-            let is_refuted = || case.refuter().certify(&goal.tree, goal.root, Effort::Replay).is_some();
+            let is_refuted = || {
+                let mut proof = case.table().checker.proof();
+                let goal = term_of(&goal.tree, goal.root, proof.terms()).unwrap();
+                case.refuter().finish(&mut proof, Some(goal), Effort::Replay).unwrap().is_some()
+            };
             if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) || is_refuted() {
                 return TestResult::error(format!(
                     "{case:?}: {} is underivable, though {} holds",

@@ -33,8 +33,20 @@ pub struct Batch<'q, 's> {
     unverified: u64,
 }
 
+impl<'s> Query<'s> {
+    /// The error is for a goal that cannot be read.
+    pub fn ask(&self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
+        self.batch().ask(goal)
+    }
+
+    /// For many goals.
+    pub fn batch(&self) -> Batch<'_, 's> {
+        Batch::new(self)
+    }
+}
+
 impl<'q, 's> Batch<'q, 's> {
-    pub(super) fn new(query: &'q Query<'s>) -> Self {
+    fn new(query: &'q Query<'s>) -> Self {
         let table = &query.system.table;
         Batch {
             query,
@@ -78,18 +90,17 @@ impl<'q, 's> Batch<'q, 's> {
         let end = |outcome: &Outcome| if outcome.solutions.is_empty() { outcome.end } else { End::Enough };
         let (mut outcome, refuted) = self.settle(goal, |batch| batch.searcher.search(), end)?;
         let evidence = match refuted {
-            Ok(Some(refuted)) => Ok(self.evidence_against(refuted, &mut outcome)),
-            Ok(None) if outcome.solutions.is_empty() => {
+            Some(refuted) => Ok(self.evidence_against(refuted, &mut outcome)),
+            None if outcome.solutions.is_empty() => {
                 let (equalities, outline) = self.refute_by_normal_forms(goal, outcome.end).unzip();
                 if let Some(equalities) = equalities {
                     (outcome.end, outcome.assumed) =
                         (End::Exhausted, equalities.into_iter().map(Assumption::Confluent).collect());
                 }
                 self.unverified += u64::from(!matches!(outcome.end, End::Limited(_)));
-                Ok(Evidence { outline, ..Evidence::default() })
+                Ok(Evidence { was_cut: outline.is_some(), outline, ..Evidence::default() })
             }
-            Ok(None) => self.evidence_for(goal, &mut outcome),
-            Err(rejection) => Err(rejection),
+            None => self.evidence_for(goal, &mut outcome),
         };
         let evidence = evidence.map_err(|rejection| rejected(&rejection));
         Ok(Reply { query: self.query.clone(), text: goal.to_owned(), outcome, evidence })
@@ -99,9 +110,9 @@ impl<'q, 's> Batch<'q, 's> {
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
         let search = |batch: &mut Self| batch.searcher.decide(batch.query.verifies.then_some(&mut batch.proof));
         let (end, refuted) = self.settle(goal, search, |end| *end.as_ref().unwrap_or(&End::Enough))?;
-        let verdict = refuted.and_then(|refuted| match end? {
+        let verdict = end.and_then(|end| match end {
             _ if refuted.is_some() => Ok(Verdict::Underivable),
-            End::Enough if self.query.verifies => match self.refuter().finish(&mut self.proof, None, Effort::Replay)? {
+            End::Enough if self.query.verifies => match self.refuter().finish_derivation(&mut self.proof)? {
                 Some(_) => self.verify(goal).map(|_| Verdict::Derivable),
                 None => Ok(Verdict::Unknown),
             },
@@ -122,7 +133,7 @@ impl<'q, 's> Batch<'q, 's> {
         goal: &str,
         search: fn(&mut Self) -> T,
         end: fn(&T) -> End,
-    ) -> Result<(T, Checked<Refuted>), Diagnostic> {
+    ) -> Result<(T, Option<Refuted>), Diagnostic> {
         let options = &self.query.options;
         self.read(goal)?;
         self.searcher.set_patience(Some(PATIENCE));
@@ -130,8 +141,8 @@ impl<'q, 's> Batch<'q, 's> {
         if self.searcher.has_lost_patience() {
             // A search that has a time may use all of it, so the refuter does its best before that.
             let effort = if options.time.is_some() { Effort::Full } else { Effort::Brief };
-            let refuted = if end(&found) == End::Enough { Ok(None) } else { self.refute(goal, effort) };
-            if !matches!(refuted, Ok(None)) {
+            let refuted = if end(&found) == End::Enough { None } else { self.refute(goal, effort) };
+            if refuted.is_some() {
                 return Ok((found, refuted));
             }
             self.read(goal)?;
@@ -140,11 +151,9 @@ impl<'q, 's> Batch<'q, 's> {
         }
         let refuted = match end(&found) {
             End::Exhausted | End::IllSorted(_) if self.query.verifies => self.refute(goal, Effort::Replay),
-            End::Limited(Limit::Time(_) | Limit::Interrupted | Limit::Check | Limit::Memory(_) | Limit::Digits) => {
-                Ok(None)
-            }
+            End::Limited(Limit::Time(_) | Limit::Interrupted | Limit::Check | Limit::Memory(_) | Limit::Digits) => None,
             End::Limited(_) => self.refute(goal, Effort::Full),
-            _ => Ok(None),
+            _ => None,
         };
         Ok((found, refuted))
     }
@@ -157,13 +166,15 @@ impl<'q, 's> Batch<'q, 's> {
         }
     }
 
-    fn refute(&mut self, goal: &str, effort: Effort) -> Checked<Refuted> {
+    fn refute(&mut self, goal: &str, effort: Effort) -> Option<Refuted> {
         self.proof.restart(goal.len() / 2);
         let refuted = self.goals.read(goal, self.proof.terms()).map_err(Rejection::from).and_then(|goal| {
             let Some(refutation) = self.refuter().finish(&mut self.proof, Some(goal), effort)? else { return Ok(None) };
             Ok(Some(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
         });
-        refuted.or_else(|rejection| if rejection.is_for_size() { Ok(None) } else { Err(rejection) })
+        // An answer table is a guess, so one that the verifier refuses leaves the verdict of the search as it is.
+        debug_assert!(refuted.as_ref().err().is_none_or(Rejection::is_for_size), "{goal}");
+        refuted.ok().flatten()
     }
 
     /// The last resort for a search that was cut.
@@ -187,7 +198,8 @@ impl<'q, 's> Batch<'q, 's> {
         Evidence {
             verified: self.query.verifies.then_some(verified),
             certificate: Some(refutation.denying(terms, goal)),
-            outline: was_cut.then(|| refutation.outline(terms, goal)),
+            outline: Some(refutation.outline(terms, goal)),
+            was_cut,
         }
     }
 
@@ -219,8 +231,6 @@ impl<'q, 's> Batch<'q, 's> {
         Ok(evidence)
     }
 }
-
-type Checked<T> = Result<Option<T>, Rejection>;
 
 /// A goal, with the refutation of it that the verifier has accepted.
 struct Refuted {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Budget, Format, Property, Style, Suite};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
+use crate::refuter::refutes;
 use crate::render::{self, Refuted};
 use crate::syntax::Notation;
 use crate::table::property::Expected;
@@ -86,7 +87,8 @@ impl<'s> Mutant<'s> {
         if table.core() != original.core() || !self.inner.apply(&mut table) {
             return Err(vec![Diagnostic::error("the files of the system have changed since they were loaded")]);
         }
-        let (program, start, time) = (Program::new(&table), Instant::now(), budget.time.unwrap_or(DEFAULT_TIME));
+        let (program, start, time) =
+            (Program::new(&table, refutes), Instant::now(), budget.time.unwrap_or(DEFAULT_TIME));
         let mut watching: Vec<&Property<'_>> = properties
             .iter()
             .filter(|property| property.inner.hint.is_none())

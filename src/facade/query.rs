@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Batch, Format, Style, System, VerifyError};
+use super::{Format, Style, System, VerifyError};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Bound, End, Options, Outcome, Searcher};
 use crate::refuter::{Outline, term_of};
@@ -78,6 +78,8 @@ pub(super) struct Evidence {
     pub certificate: Option<Certificate>,
     /// It is there if only the refuter has decided the goal.
     pub outline: Option<Outline>,
+    /// The search did not end by itself, so it has no failure to show.
+    pub was_cut: bool,
 }
 
 /// Values for the unknowns of a goal, in ASCII goal notation.
@@ -102,11 +104,14 @@ pub(super) fn too_large() -> Diagnostic {
         .with_notes(["HTML or a certificate can hold it".to_owned()])
 }
 
-impl<'s> Query<'s> {
-    pub(super) fn new(system: &'s System) -> Self {
-        Query { system, judgment: None, options: Options::default(), verifies: true }
+impl System {
+    /// A query with the default limits, for the first answer to a goal of any judgment.
+    pub fn query(&self) -> Query<'_> {
+        Query { system: self, judgment: None, options: Options::default(), verifies: true }
     }
+}
 
+impl<'s> Query<'s> {
     /// Reads goals as this judgment. Without it, the form of a goal has to tell.
     pub fn judgment(self, name: &str) -> Result<Self, Diagnostic> {
         Ok(Query { judgment: Some(self.system.judgment(name)?.inner), ..self })
@@ -186,11 +191,6 @@ impl<'s> Query<'s> {
         }
     }
 
-    /// The error is for a goal that cannot be read.
-    pub fn ask(&self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
-        self.batch().ask(goal)
-    }
-
     /// As [`System::verify`], and rejects a certificate that shows something else than this goal. The outer error is
     /// for a goal that cannot be read.
     ///
@@ -210,11 +210,6 @@ impl<'s> Query<'s> {
                 Err(rejection) => Err(VerifyError::Rejected(format!("{rejection}: {proof}"))),
             }
         }))
-    }
-
-    /// For many goals.
-    pub fn batch(&self) -> Batch<'_, 's> {
-        Batch::new(self)
     }
 }
 
@@ -270,13 +265,15 @@ impl Reply<'_> {
 
     /// With the goal, the report also explains a failure.
     fn with_report<T>(&self, needs_goal: bool, show: impl FnOnce(Report<'_>) -> T) -> Result<T, Diagnostic> {
-        self.evidence.as_ref().map_err(Diagnostic::clone)?;
+        let evidence = self.evidence.as_ref().map_err(Diagnostic::clone)?;
         let Query { system, options, .. } = &self.query;
         let goal = needs_goal.then(|| system.table.read_goal(self.query.judgment, &self.text)).transpose()?;
-        let failed = goal.as_ref().filter(|_| {
-            self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted && self.report().outline.is_none()
-        });
+        let failed = goal
+            .as_ref()
+            .filter(|_| self.outcome.solutions.is_empty() && self.outcome.end == End::Exhausted && !evidence.was_cut);
         let explanation = failed.and_then(|goal| Searcher::of(&system.table, &system.program, options, goal).explain());
+        // That a guess leads back to the goal says less than which guesses there are.
+        let explanation = explanation.filter(|own| evidence.outline.is_none() || !own.is_circular_guess());
         Ok(show(Report { goal: goal.as_ref(), explanation: explanation.as_ref(), ..self.report() }))
     }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
+use crate::refuter::refutes;
 use crate::source::Overlay;
 use crate::suggest::hint;
 use crate::table::{Request, Table, property};
@@ -86,7 +87,7 @@ impl Suite {
         }
         let unhinted = table.properties.iter().map(|_| OnceLock::new()).collect();
         Ok(Suite {
-            program: Program::new(&table),
+            program: Program::new(&table, refutes),
             table,
             source: system.to_owned(),
             files: files.to_vec(),
@@ -157,7 +158,7 @@ impl<'s> Property<'s> {
         let load = || {
             let mut table = suite.reload(Some(&suite.files)).ok()?;
             (table.core() == suite.table.core()).then(|| tester::mutants::drop_hint(&mut table, hint))?;
-            let program = Program::new(&table);
+            let program = Program::new(&table, refutes);
             Some((table, program))
         };
         let (table, program) = suite.unhinted[position].get_or_init(load).as_ref()?;

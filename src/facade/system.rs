@@ -1,9 +1,10 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{Format, Query, Style};
+use super::{Format, Style};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Program;
+use crate::refuter::refutes;
 use crate::render::{self, Selection};
 use crate::suggest::{hint, shell_word};
 use crate::table::{self, Table};
@@ -56,7 +57,7 @@ impl System {
     /// least one error.
     pub fn load(name: &str) -> Result<System, Vec<Diagnostic>> {
         let table = Table::load(name, crate::import::table)?;
-        Ok(System { program: Program::new(&table), table })
+        Ok(System { program: Program::new(&table, refutes), table })
     }
 
     /// The names of the systems that are part of the library.
@@ -99,11 +100,6 @@ impl System {
         self.table.lint()
     }
 
-    /// A query with the default limits, for the first answer to a goal of any judgment.
-    pub fn query(&self) -> Query<'_> {
-        Query::new(self)
-    }
-
     /// Checks the text of a certificate against this system's rules, and gives the judgment that it proves.
     ///
     /// ```
@@ -121,9 +117,15 @@ impl System {
 
     pub(super) fn checked(&self, certificate: &str) -> Result<Proof<'_>, VerifyError> {
         let certificate = read_certificate(certificate).map_err(|error| VerifyError::Unreadable(error.to_string()))?;
-        let checker =
-            self.table.first_checker.as_ref().filter(|_| certificate.version == 1).unwrap_or(&self.table.checker);
-        checker.check(&certificate).map_err(|rejection| VerifyError::Rejected(rejection.to_string()))
+        let (present, first) = (&self.table.checker, self.table.first_checker.as_ref());
+        let checked = match first.filter(|_| certificate.version == 1).and_then(|first| first.as_ref()) {
+            // Where only functions differ, its steps are held to what those mean now.
+            Some(first) if first.table().rules == present.table().rules => {
+                first.check(&certificate).and_then(|_| present.check_steps(&certificate))
+            }
+            first => first.unwrap_or(present).check(&certificate),
+        };
+        checked.map_err(|rejection| VerifyError::Rejected(rejection.to_string()))
     }
 
     /// The rules with their notation compiled away, as `derive-verify` reads them.

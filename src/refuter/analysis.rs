@@ -10,14 +10,14 @@ use super::conversion::Conversion;
 use super::facts::Facts;
 use super::slicing::Slice;
 use super::widening::{self, Answers};
-use crate::table::Table;
+use crate::table::{Guide, Table};
 use crate::verifier::core_table::{Pattern, Reading, Role};
 use crate::verifier::functions::Evaluator;
 use crate::verifier::instance::is_answer;
 use crate::verifier::inversion::{Oracle, conclusions, excludes};
 use crate::verifier::refutation::{AnswerTable, Entry, is_coinductive};
 use crate::verifier::rejection::Work;
-use crate::verifier::terms::{Head, Id, Ids, Map, Terms};
+use crate::verifier::terms::{Head, Id, Ids, Map, Set, Terms};
 
 /// So many calls are analysed one inside the other. Deeper ones wait in the queue.
 const NESTING: usize = 40;
@@ -138,6 +138,11 @@ impl<'a, 't> Analysis<'a, 't> {
             None => conclusions(terms, term, self)?,
         };
         self.under_way.pop();
+        // A failure stands for good, so it needs all the answers of the inductive calls under it.
+        if found.is_empty() && is_coinductive(terms, term) && self.catch_up(terms, position)? {
+            self.enqueue(position);
+            return Ok(());
+        }
         let (call, mut has_changed) = (&mut self.calls[position], false);
         if is_coinductive(terms, term) {
             self.failures += 1;
@@ -154,6 +159,26 @@ impl<'a, 't> Analysis<'a, 't> {
             std::mem::take(&mut call.askers).into_iter().for_each(|asker| self.enqueue(asker));
         }
         Ok(())
+    }
+
+    /// Analyses the inductive calls under this one that are in the queue. False if there are none.
+    fn catch_up(&mut self, terms: &mut Terms<'_>, position: usize) -> Work<bool> {
+        let is_inductive = |terms: &Terms<'_>, call: &Call| !is_coinductive(terms, call.term);
+        if self.queue.iter().all(|&own| own == 0 || !is_inductive(terms, &self.calls[own])) {
+            return Ok(false);
+        }
+        let (mut under, mut pending) = (Set::default(), vec![position]);
+        while let Some(asker) = pending.pop() {
+            pending.extend(self.calls[asker].asked.iter().map(|own| own.1).filter(|&own| under.insert(own)));
+        }
+        terms.spend((under.len() + self.queue.len()) as u64)?;
+        let late: Vec<usize> =
+            self.queue.extract_if(.., |own| under.contains(own) && is_inductive(terms, &self.calls[*own])).collect();
+        for &own in &late {
+            self.calls[own].is_queued = false;
+            self.analyse(terms, own)?;
+        }
+        Ok(!late.is_empty())
     }
 
     fn enqueue(&mut self, position: usize) {
@@ -231,9 +256,21 @@ impl<'a, 't> Analysis<'a, 't> {
     }
 
     /// A premise waits for others while it lacks an input.
-    fn rank_of(&self, terms: &Terms<'_>, premise: Id) -> u32 {
+    fn missing_inputs(&self, terms: &Terms<'_>, premise: Id) -> u32 {
         let (outputs, slots) = (self.outputs(terms, premise), terms.children(premise).iter().enumerate());
         slots.filter(|&(slot, &term)| terms.known(term).is_err() && outputs.get(slot) != Some(&true)).count() as u32
+    }
+
+    /// `None` for a helper of collections that has endless answers.
+    fn rank_of(&self, terms: &Terms<'_>, premise: Id) -> Option<u32> {
+        match self.guide(terms, premise) {
+            Some(guide) => super::collections::rank(terms, guide, premise, self.strategy.is_wary),
+            None => Some(self.missing_inputs(terms, premise)),
+        }
+    }
+
+    fn guide(&self, terms: &Terms<'_>, call: Id) -> Option<&'a Guide> {
+        self.table.judgment(terms.judgment(call)?.form).guide.as_ref()
     }
 
     fn is_blind(&self, terms: &Terms<'_>, premise: Id, rank: u32) -> bool {
@@ -263,7 +300,7 @@ impl<'a, 't> Analysis<'a, 't> {
                     });
                     let uses = &mut entries[place].1.uses;
                     if !uses.iter().any(|own| own.0 == premise) {
-                        uses.push((premise, self.rank_of(terms, premise)));
+                        uses.extend(self.rank_of(terms, premise).map(|rank| (premise, rank)));
                     }
                 }
             }
@@ -282,14 +319,14 @@ impl Call {
 
 impl Oracle for Analysis<'_, '_> {
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
-        if let Some(guide) = terms.judgment(call).and_then(|own| self.table.judgment(own.form).guide.as_ref()) {
-            return Ok(super::collections::rank(terms, guide, call, self.strategy.is_wary));
+        if self.guide(terms, call).is_some() {
+            return Ok(self.rank_of(terms, call));
         }
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
         let is_left_out =
             |rank| self.strategy.is_wary && rank > 0 && self.under_way != [0] && self.is_blind(terms, call, rank);
-        Ok(Some(self.rank_of(terms, call)).filter(|&rank| is_known && !is_left_out(rank)))
+        Ok(self.rank_of(terms, call).filter(|&rank| is_known && !is_left_out(rank)))
     }
 
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {

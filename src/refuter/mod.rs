@@ -22,7 +22,7 @@ use crate::verifier::core_table::FormId;
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::AnswerTable;
 use crate::verifier::terms::Terms;
-use crate::verifier::{Id, Proof, Rejection, Verified};
+use crate::verifier::{Id, Proof, Rejection};
 use analysis::{Analysis, Outputs, Strategy};
 use conversion::Conversion;
 use facts::Facts;
@@ -182,7 +182,13 @@ impl Refuter<'_> {
         proof.restart(certificate.terms.len() + certificate.steps.len());
         let terms = proof.add_steps(certificate)?;
         proof.affirms(terms[certificate.claim.index()])?;
-        self.finish(proof, None, Effort::Replay)
+        self.finish_derivation(proof)
+    }
+
+    /// The same, for a proof that has its steps.
+    pub fn finish_derivation(self, proof: &mut Proof<'_>) -> Result<Option<Refutation>, Rejection> {
+        self.finish(proof, None, Effort::Replay)?
+            .map_or_else(|| self.finish(proof, None, Effort::Full), |found| Ok(Some(found)))
     }
 
     /// As `refute`, and has the verifier check the whole proof.
@@ -196,13 +202,11 @@ impl Refuter<'_> {
         goal.into_iter().for_each(|goal| proof.denies(goal));
         proof.finish(&refutation.table).map(|()| Some(refutation))
     }
+}
 
-    /// The verified certificate that no instance of a judgment is derivable. The tree may have unknowns, and no sugar.
-    pub fn certify(self, tree: &Tree, root: NodeId, effort: Effort) -> Option<(Certificate, Verified)> {
-        let mut proof = self.table.checker.proof();
-        let goal = term_of(tree, root, proof.terms()).ok()?;
-        let refutation = self.finish(&mut proof, Some(goal), effort).ok()??;
-        let verified = proof.verify(goal).ok()?;
-        Some((refutation.denying(proof.terms(), goal), verified))
-    }
+/// What the search asks about a negated premise that it cannot exhaust.
+pub fn refutes(table: &Table, program: &Program, (tree, root): (&Tree, NodeId), tries_hard: bool) -> bool {
+    let (mut proof, effort) = (table.checker.proof(), if tries_hard { Effort::Full } else { Effort::Brief });
+    let Ok(goal) = term_of(tree, root, proof.terms()) else { return false };
+    matches!(Refuter { table, program, most_work: None }.refute(&mut proof, Some(goal), effort), Ok(Some(_)))
 }

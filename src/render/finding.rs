@@ -3,7 +3,7 @@
 use super::boxes::{indented, wrap};
 use super::derivation::fill;
 use super::disagreements::{self, Disagreements};
-use super::reason::explanation_lines;
+use super::reason::{assumption_text, explanation_lines};
 use super::text::{write_derivation, write_pair};
 use crate::engine::{Detail, End, Limit};
 use crate::suggest::counted;
@@ -163,6 +163,8 @@ impl<'a> Refuted<'a> {
             ];
             own.into_iter().flatten().for_each(|ground| grounds.extend((!grounds.contains(&ground)).then_some(ground)));
         }
+        let hints = self.found.assumed.iter().filter(|_| self.found.exhibits.iter().any(|own| !own.is_certified));
+        grounds.extend(hints.map(|&own| format!("the hint that {}", assumption_text(self.table, own))));
         grounds
     }
 

@@ -132,15 +132,17 @@ pub fn limit_reached(report: Report<'_>, limit: Limit) -> String {
     }
 }
 
-fn assumptions(report: Report<'_>) -> Option<String> {
-    let table = report.table;
-    let sentence = |assumption: &Assumption| match *assumption {
+pub(super) fn assumption_text(table: &Table, assumption: Assumption) -> String {
+    match assumption {
         Assumption::Invertible(rule) => format!("{} is invertible", rule_name(table, rule)),
         Assumption::Lemma(form, lemma) => table.judgment(form).lemmas[lemma].text.clone(),
         Assumption::Confluent(form) => format!("the equations of {} are confluent", table.judgment(form).name),
         Assumption::MostGeneral(form) => format!("{} has only its most general answer", table.judgment(form).name),
-    };
-    let sentences: Vec<String> = report.outcome.assumed.iter().map(sentence).collect();
+    }
+}
+
+fn assumptions(report: Report<'_>) -> Option<String> {
+    let sentences: Vec<String> = report.outcome.assumed.iter().map(|&own| assumption_text(report.table, own)).collect();
     (!sentences.is_empty()).then(|| format!("This takes the table's word that {}.", sentences.join(", and that ")))
 }
 
@@ -201,7 +203,8 @@ impl<'a> Writer<'a> {
                     continue;
                 }
                 let sentence = self.noted_sentence(rule, goes_on);
-                sentences.retain(|earlier| *earlier != sentence);
+                let as_last_line = self.noted_sentence(rule, false);
+                sentences.retain(|earlier| *earlier != sentence && *earlier != as_last_line);
                 sentences.push(sentence);
             }
             let is_shown = !sentences.is_empty() && !is_ellipsis_next;

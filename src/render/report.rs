@@ -20,7 +20,7 @@ pub struct Report<'a> {
     pub outcome: &'a Outcome,
     pub is_verified: bool,
     pub explanation: Option<&'a Explanation>,
-    /// It takes the place of an explanation where the search was cut.
+    /// It takes the place of an explanation where there is none.
     pub outline: Option<&'a Outline>,
 }
 

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use super::files::{FileId, Span};
 use super::origins::Origins;
 
+type Literal = (FileId, Origins);
+
 /// Two texts are equal if their strings are, wherever they stand.
 #[derive(Clone, Default)]
 pub struct Text {
@@ -16,7 +18,7 @@ pub struct Text {
     whole: Arc<str>,
     range: Range<usize>,
     /// The string literal that it is from, and its bytes in the value of that.
-    place: Option<(Arc<(FileId, Origins)>, Range<usize>)>,
+    place: Option<(Arc<Literal>, Range<usize>)>,
 }
 
 impl Text {

@@ -10,13 +10,13 @@ use crate::verifier::core_table::FormId;
 #[derive(Clone, Debug, PartialEq)]
 pub struct SyntaxError {
     pub span: Range<usize>,
-    pub cause: Cause,
+    pub cause: Box<Cause>,
     pub advice: Vec<Advice>,
 }
 
 impl SyntaxError {
     pub fn new(span: Range<usize>, cause: Cause) -> SyntaxError {
-        SyntaxError { span, cause, advice: Vec::new() }
+        SyntaxError { span, cause: Box::new(cause), advice: Vec::new() }
     }
 }
 

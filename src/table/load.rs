@@ -1,10 +1,11 @@
 //! Runs the passes, one after the other.
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use super::declare::Declared;
 use super::error::{Faults, diagnostics};
-use super::lower::{Lowering, file_of_questions};
+use super::lower::{Edition, Lowering, file_of_questions};
 use super::model::Table;
 use super::read::{Files, Importer, Reader};
 use crate::source::{Diagnostic, Overlay};
@@ -59,30 +60,23 @@ fn build(
 ) -> (Option<Table>, Vec<Diagnostic>) {
     let Some(mut files) = files else { return (None, errors) };
     files.files.extend(file_of_questions(&files).filter(|_| with_properties));
-    let lowering = lower(&files, true);
-    let first = lowering.runs_backwards().then(|| lower(&files, false).into_table(&files).0).flatten();
-    let (table, mut faults) = lowering.into_table(&files);
+    let (table, mut faults) = lower(&files, Edition::Present).into_table(&files);
     faults.extend(table.iter().flat_map(Table::faults_in_cases));
     errors.extend(diagnostics(&faults, &files.sources));
-    (
-        table.map(|table| Table {
-            first_checker: first.map(|first| first.checker),
-            sources: files.sources,
-            import_warnings: files.import_warnings,
-            ..table
-        }),
-        errors,
-    )
+    let (sources, import_warnings) = (std::mem::take(&mut files.sources), std::mem::take(&mut files.import_warnings));
+    let first = move || Some(lower(&files, Edition::First).into_table(&files).0?.checker);
+    let first_checker = Some(LazyLock::new(Box::new(first) as _));
+    (table.map(|table| Table { first_checker, sources, import_warnings, ..table }), errors)
 }
 
 /// The forms of hidden judgments come before the notation of rules, but only lowering tells how many there are. So a
 /// system that has any takes a second round.
-fn lower(files: &Files, may_run_backwards: bool) -> Lowering {
+fn lower(files: &Files, edition: Edition) -> Lowering {
     let mut hidden = vec![0; files.files.len()];
     loop {
         let mut faults = Faults::default();
         let declared = Declared::new(files, &hidden, &mut faults);
-        let lowering = Lowering::of(declared, files, faults, may_run_backwards);
+        let lowering = Lowering::of(declared, files, faults, edition);
         if hidden.iter().any(|&count| count > 0) || lowering.hidden_counts() == hidden {
             return lowering;
         }

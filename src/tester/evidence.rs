@@ -2,7 +2,7 @@
 
 use super::cases::Token;
 use super::judge::{Denial, Ending, Fact, Judge};
-use crate::engine::{End, Explanation, Limit, Question, Term};
+use crate::engine::{Assumption, End, Explanation, Limit, Question, Term};
 use crate::refuter::{Effort, Refuter};
 use crate::syntax::{NodeId, Tree};
 use crate::verifier::Rejection;
@@ -23,6 +23,8 @@ pub struct Counterexample {
     pub certificates: Vec<Certificate>,
     /// Why the verifier refused one of the derivations. That is a fault of the engine.
     pub rejection: Option<Rejection>,
+    /// The hints that its searches have used.
+    pub assumed: Vec<Assumption>,
 }
 
 /// A conjunction that holds, or one for which no further answer was found.
@@ -61,7 +63,8 @@ pub fn examine(mut judge: Judge<'_>, case: &[Token]) -> Option<Counterexample> {
     judge.session.spell(&terms);
     let ((tree, values), is_refuted) = (judge.session.snapshot(&values), judged.is_refuted);
     let (size, (exhibits, certificates, rejection)) = (judge.subject.space.size(case), Default::default());
-    let mut found = Counterexample { is_refuted, size, tree, values, exhibits, certificates, rejection };
+    let assumed = judge.session.assumed().to_vec();
+    let mut found = Counterexample { is_refuted, size, tree, values, exhibits, certificates, rejection, assumed };
     facts.into_iter().for_each(|fact| found.add(&mut judge, fact));
     Some(found)
 }

@@ -58,6 +58,9 @@ pub struct CoreTable {
     /// One for each form of the family of judgments. Version 1 has none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub judgments: Vec<Judgment>,
+    /// The families of lists in which no two entries declare one name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub maps: Vec<FamilyId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -80,6 +80,7 @@ impl Derivation {
         values_have_their_sorts(terms, rule, step.values)?;
         let conclusion = terms.build(&rule.conclusion, step.values)?;
         slots_have_their_sorts(terms, conclusion)?;
+        require(!terms.has_key_twice(conclusion), || Flaw::KeyTwice)?;
         self.premises_hold(terms, rule, step)?;
         self.bound_names_are_fresh(terms, rule, step, conclusion)?;
         Ok(conclusion)
@@ -155,6 +156,7 @@ fn values_have_their_sorts(terms: &Terms<'_>, rule: &Rule, values: &[Id]) -> Che
         let is_of_family = terms.is_ground(value) && terms.family(value) == meta.family;
         let is_of_sort = meta.sort.is_none_or(|sort| terms.is_in(value, sort) == Ok(true));
         require(is_of_family && is_of_sort, || Flaw::OutsideSort(meta.name.clone()))?;
+        require(!terms.has_key_twice(value), || Flaw::KeyTwice)?;
     }
     Ok(())
 }

@@ -9,17 +9,22 @@ fn every_case_gets_its_verdict() {
     for file in files_in("tests/cases", "tsv") {
         let name = file.file_stem().unwrap().to_str().unwrap();
         let mut system = System::load(name.split('-').next().unwrap()).unwrap();
+        let (mut unverified, mut denied) = (0, 0);
         for line in std::fs::read_to_string(&file).unwrap().lines() {
             if let Some(name) = line.strip_prefix("# system: ") {
                 system = System::load(name).unwrap();
             } else if let [judgment, goal, label] = line.split('\t').collect::<Vec<_>>()[..] {
                 let reply = system.query().judgment(judgment).unwrap().ask(goal).unwrap();
                 let expected = if label == "yes" { Verdict::Derivable } else { Verdict::Underivable };
-                assert_eq!((reply.verdict(), reply.is_verified()), (expected, label == "yes"), "{name}: {line}");
+                assert_eq!(reply.verdict(), expected, "{name}: {line}");
+                assert!(reply.is_verified() || label == "no", "{name}: {line}");
+                unverified += usize::from(!reply.is_verified());
+                denied += usize::from(label == "no");
             } else {
                 assert!(line.is_empty() || line.starts_with('#'), "{name}: {line}");
             }
         }
+        assert!(10 * unverified <= denied, "{name}: {unverified} of {denied} refutations are not verified");
     }
 }
 

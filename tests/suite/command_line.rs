@@ -222,7 +222,10 @@ fn bad_usage_names_its_cause() {
 fn output_never_replaces_an_input_or_a_file_with_nothing() {
     let folder = Folder::new().with("goals.txt", "? ~ ?\n").with("old.ron", "kept");
     assert_eq!(folder.derive(&["--batch", "goals.txt", "--output", "./goals.txt"]).status, 2);
-    assert_eq!(folder.derive(&["--format", "ron", "--output", "old.ron", "Int ~ %s"]).status, 1);
+    assert_eq!(
+        folder.derive(&["--format", "ron", "--output", "old.ron", "--fuel", "1", "|- (\\x. x) 1 : _A"]).status,
+        3
+    );
     assert_eq!(folder.derive(&["--output", "old.ron", "Int ~"]).status, 2);
     assert_eq!((folder.read("goals.txt").as_str(), folder.read("old.ron").as_str()), ("? ~ ?\n", "kept"));
     assert_eq!(folder.derive(&["--output", "no/such/folder", "? ~ ?"]).status, 2);

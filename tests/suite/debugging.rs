@@ -243,7 +243,7 @@ fn an_unknown_names_the_limit_the_loop_and_the_option() {
         exit 3
         underivable (verified): Top <: Nat
           Top <: _1 does not hold
-          No rule leads to the goal, by a table of the answers to 2 calls.
+          No rule leads to the goal. The answer table has 2 calls.
         exit 1
         underivable (verified): (\x. x x) (\x. x x) -->> _w
 

@@ -79,8 +79,8 @@ fn judgments_that_fail_only_together_are_certified() {
 #[test]
 fn the_line_that_a_report_gives_keeps_its_counterexample() {
     let property =
-        |line: &str| format!(r#"properties: [(name: "p", {line} statement: r"e != \x:Int. x (x (x (x (x 77))))")]"#);
-    let found = with_properties(&property(""), &["--case", r"e = \y:Int. y (y (y (y (y 77))))"]);
+        |line: &str| format!(r#"properties: [(name: "p", {line} statement: r"e != 77 (77 (77 (77 (77 77))))")]"#);
+    let found = with_properties(&property(""), &["--case", "e = 77 (77 (77 (77 (77 77))))"]);
     let line = found.split_once("add to the property: ").unwrap().1.lines().next().unwrap();
     assert!(with_properties(&property(line), &[]).starts_with("p: refuted"));
     assert!(with_properties(&property(line), &["--fresh"]).starts_with("p: passed"));

@@ -27,9 +27,6 @@ const LAYERS: [(&str, &[&str]); 2] = [
     ("engine", &["limits", "terms", "plan", "direct", "theories", "evidence program", "search", "observers", "query"]),
 ];
 
-/// Folders whose files still import each other in a ring.
-const TANGLED: &[&str] = &["facade"];
-
 type Module = Vec<String>;
 
 /// The words and signs of a source file, without its comments and strings.
@@ -188,7 +185,7 @@ fn imports_go_down_the_layers() {
 
 #[test]
 fn no_folder_has_a_ring_of_imports() {
-    let folders = imports_of_project().into_iter().filter(|(folder, _)| !TANGLED.contains(&folder.as_str()));
+    let folders = imports_of_project().into_iter();
     let tangled = folders.map(|(folder, imports)| (folder, rings(&imports))).filter(|(_, rings)| !rings.is_empty());
     let report: String = tangled.map(|(folder, rings)| format!("src/{folder}: {}\n", rings.join(", "))).collect();
     assert!(report.is_empty(), "\n{report}");

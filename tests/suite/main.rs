@@ -29,6 +29,7 @@ mod notation;
 mod ott;
 mod ott_in_coq;
 mod ott_meanings;
+mod pairs;
 mod precedence;
 mod printed_rules;
 mod proofs;

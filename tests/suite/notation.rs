@@ -196,11 +196,12 @@ fn a_homomorphic_function_goes_through_binders_and_other_sorts() {
 }
 
 #[test]
-fn a_negated_judgment_has_evidence_unless_it_needs_a_search() {
+fn a_negated_judgment_has_evidence_also_where_it_needs_a_search() {
     let system = load(&table(
         r#"Judgment(name: "flat", form: "e flat", rules: "
                Number  n flat
-               Apply   e1 e2 flat    if e1 flat,  not e2 flat"),
+               Apply   e1 e2 flat    if e1 flat,  not e2 number"),
+           Judgment(name: "number", form: "e number", rules: "Number  n number"),
            Judgment(name: "inside", form: "e inside", rules: "Inside  up e inside    if e e_ flat"),
            Judgment(name: "odd", form: "e odd", rules: "Odd  e odd    if not e inside")"#,
     ));
@@ -209,7 +210,7 @@ fn a_negated_judgment_has_evidence_unless_it_needs_a_search() {
         1 2 flat:  underivable
         1 (2 3) flat:  derivable
         up 1 odd:  underivable
-        up x odd:  unknown
+        up x odd:  derivable
     "#]]
     .assert_eq(&outcomes(&system, &["1 x flat", "1 2 flat", "1 (2 3) flat", "up 1 odd", "up x odd"]));
 }

@@ -51,6 +51,7 @@ fn each_table_and_summary_is_as_recorded() {
         let expected = [
             "has no rules",
             "Turn: `newv` is used only once",
+            "Let: `e1` is used only once",
             "`fun x => e` binds nothing",
             "no certificate can show that",
         ];

@@ -42,7 +42,7 @@ impl Definition {
             production("k1 < k2", "", pick(&["[[k1]] < [[k2]]", "[[k2]] < [[k1]]", "[[k1]] <= [[k2]]"])),
             production("m1 <> m2", "", pick(&["[[m1]] <> [[m2]]", "[[m1]] = negb [[m2]]", "orb [[m1]] [[m2]] = true"])),
         ];
-        let (hom, productions) = if seed % 2 == 0 {
+        let (hom, productions) = if seed.is_multiple_of(2) {
             formulas.push(production(
                 "a in d",
                 "",

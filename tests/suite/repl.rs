@@ -156,10 +156,10 @@ fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
     if !crate::support::has_program("script") {
         return;
     }
-    let table = r#"System(version: 1, name: "loop", grammar: [Sort(name: "s", vars: ["S", "T", "U"], forms: [(form: "a"), (form: "b")])],
-        judgments: [Judgment(name: "below", form: "S < T", rules: "
-            Trans  S < U    if S < T,  T < U
-            Base   a < b
+    let table = r#"System(version: 1, name: "loop", grammar: [Sort(name: "s", vars: ["S", "T"], forms: [(form: "a"), (form: "s(S)")])],
+        judgments: [Judgment(name: "same", form: "S < T", rules: "
+            Grow  S < T    if s(S) < s(T)
+            Base  S < S
         ")])"#;
     let folder = Folder::new().with("loop.ron", table);
     let mut command = Command::new("script");
@@ -176,10 +176,10 @@ fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
         keys.write_all(typed.as_bytes()).unwrap();
     };
     // Of two pasted lines, the reply to the first shows that the editor has let go of the terminal.
-    type_after("loop> ", "\x1b[200~a < b\nb < a\x1b[201~\r");
+    type_after("loop> ", "\x1b[200~a < a\ns(a) < a\x1b[201~\r");
     type_after("verified", "\x03");
     type_after("the search was interrupted", "");
-    type_after("loop> ", "a < b\r");
+    type_after("loop> ", "a < a\r");
     type_after("verified", "");
     type_after("loop> ", ":quit\r");
     assert!(child.wait().unwrap().success());

@@ -217,6 +217,8 @@ fn a_report_says_how_hard_it_tried() {
         p3: passed
           5 distinct cases met the hypotheses, and there are no others; 2 of them had two different
             answers
+          sizes: 1 (5)
+          least used: Red (1), Green (4), Stay (4)
 
         p4: refuted, BUT IT IS EXPECTED TO BE PASSED
           3 distinct cases met the hypotheses; 1 of them had two different answers
@@ -240,7 +242,8 @@ fn a_report_says_how_hard_it_tried() {
 
             blue = green  does not hold
 
-          What holds is verified. What does not hold rests on an exhausted search, and has no certificate.
+          The counterexample is certified: the verifier has checked what holds, and what does not.
+          To keep this case, add to the property: cases: [{"c": "green"}],
           derive test --system colours.ron --properties mine.ron --property p4 --case 'c = green'
 
         1 passed, 1 refuted, 2 inconclusive; not as expected: p1, p2, p4
@@ -352,6 +355,7 @@ fn shards_share_the_cases_out_and_merge_checks_them() {
     expect![[r#"
         p: passed
           27 distinct cases met the hypotheses, and there are no others
+          sizes: 1 (27)
 
         1 passed, 0 refuted, 0 inconclusive; all as expected
         exit 0

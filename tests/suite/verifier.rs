@@ -373,8 +373,10 @@ fn a_new_name_that_is_in_use_and_a_negated_premise() {
         r#"System(version: 1, name: "names", grammar: [Names(name: "name", vars: ["a", "b"])], judgments: [
             Judgment(name: "next", form: "a then b", outputs: ["b"], rules: "
                 Next   a then b    if b new
-                Never  a then a    if not a then a
+                Never  a then a    if not a stays
             "),
+            Judgment(name: "staying", form: "a stays", rules: "Stay  a stays    if a near b_"),
+            Judgment(name: "nearness", form: "a near b", rules: "Near  a_ near b_"),
         ])"#,
     );
     let forge = |rule: &str, second: &str| {
@@ -385,7 +387,7 @@ fn a_new_name_that_is_in_use_and_a_negated_premise() {
     };
     assert_eq!(forge("Next", "b"), "a then b");
     assert_eq!(forge("Next", "a"), "step 0 (Next): the name b is not new");
-    assert_eq!(forge("Never", "a"), "a judgment depends on its own negation, or mixes induction and coinduction");
+    assert_eq!(forge("Never", "a"), "the answer table does not exclude a judgment that has to be underivable");
 }
 
 #[test]

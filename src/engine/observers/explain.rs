@@ -15,6 +15,13 @@ pub struct Explanation {
     pub late: Option<(FailedRule, Vec<FailedGoal>)>,
 }
 
+impl Explanation {
+    /// Whether it ends in a premise that waited, and then was a goal that is being searched.
+    pub fn is_circular_guess(&self) -> bool {
+        self.late.iter().flat_map(|(_, path)| path).any(|goal| goal.repeats)
+    }
+}
+
 #[derive(Debug)]
 pub struct FailedGoal {
     pub goal: NodeId,

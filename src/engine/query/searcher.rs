@@ -142,6 +142,9 @@ impl<'p> Searcher<'p> {
         let mut checked = Ok(());
         let end = self.run(1, |machine, imported, handover| {
             let is_closed = written_out(machine, |machine| {
+                if !machine.leaves_terms(imported.goal) {
+                    return false;
+                }
                 let Some(proof) = verifier.as_deref_mut() else { return machine.close_derivation(imported.goal) };
                 let Some(last) = machine.close_and_freeze(imported.goal) else { return false };
                 checked = handover.submit(&mut machine.store, last, imported.goal, proof);
@@ -255,6 +258,7 @@ fn written_out<'p, T>(machine: &mut Machine<'p>, work: impl FnOnce(&mut Machine<
 fn solution(machine: &mut Machine<'_>, imported: &Imported, asked: Term) -> Option<Solution> {
     let (values, is_open) = (machine.store.children(asked).to_vec(), machine.store.has_open_part(asked));
     let general = is_open.then(|| general(machine, asked)).flatten();
+    machine.leaves_terms(imported.goal).then_some(())?;
     let last = machine.close_and_freeze(imported.goal)?;
     let Machine { table, program, store, .. } = machine;
     let (certificate, answers) = certificate(table, &program.plan, store, last, imported.goal, &values);

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::answers::Distinct;
 use crate::engine::direct::{Code, Found, Routines};
 use crate::engine::evidence::{Snapshot, certificate};
-use crate::engine::limits::{Bound, End};
+use crate::engine::limits::{Assumption, Bound, End};
 use crate::engine::observers::{Coverage, Explanation, Recorder};
 use crate::engine::plan::Instance;
 use crate::engine::program::Program;
@@ -259,7 +259,7 @@ impl<'p> Session<'p> {
             machine.deepen(start, |machine| {
                 let asked = machine.store.resolve(machine.request.asked);
                 if let Some(novel) = found.novel(&mut machine.store, asked)
-                    && let Some(answer) = answer(machine, asked, keeps_steps)
+                    && let Some(answer) = answer(machine, asked, question.given, keeps_steps)
                 {
                     machine.for_each_rule(|rule| rules.push(rule));
                     found.add(&mut machine.store, novel, answer);
@@ -274,6 +274,45 @@ impl<'p> Session<'p> {
         let answers: Answers = found.into_answers();
         answers.iter().flat_map(|answer| &answer.values).for_each(|&value| make_rigid(&mut self.machine.store, value));
         (answers, end)
+    }
+
+    /// The names in an answer that the search has chosen, and that the question does not fix. Any other name that is
+    /// not free in the question may do as well.
+    pub fn chosen_names(&mut self, given: &[Option<Term>], answer: impl Iterator<Item = Term>) -> SmallVec<[Term; 4]> {
+        let (store, mut names) = (&mut self.machine.store, SmallVec::<[Term; 4]>::new());
+        if self.machine.program.plan.makes_names {
+            store.meter.fuel = i64::MAX;
+            answer.for_each(|term| store.add_free_names(term, &mut names));
+            names.retain(|name| !given.iter().flatten().any(|&term| store.is_free(*name, term)));
+            names.sort_unstable();
+            names.dedup();
+        }
+        names
+    }
+
+    /// The names that a chosen one could be instead: those of its kind that are free in the `others` and not in what
+    /// is `given`. One that a binder there has could also be a new one.
+    pub fn rivals(&mut self, name: Term, given: &[Option<Term>], others: &[Option<Term>]) -> SmallVec<[Term; 4]> {
+        let mut rivals = self.chosen_names(given, others.iter().flatten().copied());
+        let (store, Some(kind)) = (&self.machine.store, self.machine.store.as_name(name).map(|own| own.kind)) else {
+            return SmallVec::new();
+        };
+        rivals.retain(|own| *own != name && store.as_name(*own).is_some_and(|own| own.kind == kind));
+        // A term is made after its parts.
+        if given.iter().flatten().any(|&term| name < term) {
+            rivals.push(self.name(kind));
+        }
+        rivals
+    }
+
+    pub fn swap(&mut self, names: [Term; 2], term: Term) -> Term {
+        self.is_clean = false;
+        self.machine.store.swap(names, term)
+    }
+
+    /// What its searches have taken on the table's word since it was last cleared.
+    pub fn assumed(&self) -> &[Assumption] {
+        &self.machine.assumed.0
     }
 
     /// Whether the question has an answer, if direct evaluation can tell. Then it has no other, and `value_of` reads it.
@@ -410,9 +449,9 @@ fn may_evaluate_within(machine: &Machine<'_>, bounds: &[Bound]) -> bool {
     bounds.iter().flat_map(|bound| &bound.rules).all(|&rule| machine.plan_of(rule).needs_search)
 }
 
-fn answer(machine: &mut Machine<'_>, asked: Term, keeps_step: bool) -> Option<Answer> {
+fn answer(machine: &mut Machine<'_>, asked: Term, given: &[Option<Term>], keeps_step: bool) -> Option<Answer> {
     let (is_open, is_instance) = (machine.store.has_open_part(asked), machine.store.has_plain_unknown(asked));
-    (machine.steering.is_none() || machine.refine(asked)).then_some(())?;
+    (machine.steering.is_none() || machine.refine(asked, given)).then_some(())?;
     machine.close(asked).then_some(())?;
     let step = if keeps_step { Some(machine.close_and_freeze(asked)?) } else { None };
     let asked = machine.store.resolve(asked);

@@ -75,6 +75,8 @@ pub enum Spent {
     Use(usize),
     /// A name of the goal, which a rule has taken as new.
     Name(Term),
+    /// The freedom of a hypothesis with unknowns, which a later goal has been made equal to.
+    Hypothesis,
 }
 
 #[derive(Clone, Copy)]

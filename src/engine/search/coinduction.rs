@@ -1,16 +1,14 @@
-//! Judgments that are read as greatest fixed points, and negated judgments. Both search a goal under a change of what
-//! may be taken for granted.
+//! Judgments that are read as greatest fixed points.
 //!
 //! Each coinductive goal of a branch is a *hypothesis* for those that come after it, above it or beside it, as in the
 //! algorithm of Amadio and Cardelli. Backtracking takes it back. A goal that fails with hypotheses fails without them
 //! too, so its failure goes into the tables.
 
-use super::allowance::Cutoffs;
-use super::branch::{Link, Scope};
+use super::branch::{Link, Spent};
 use super::machine::Machine;
 use super::observer::Notice;
 use super::task::{Attempt, Task};
-use crate::engine::terms::{Site, Term};
+use crate::engine::terms::Site;
 
 impl Machine<'_> {
     pub(super) fn solve_coinductively(&mut self, attempt: Attempt) -> bool {
@@ -39,6 +37,8 @@ impl Machine<'_> {
             return self.push(Task::Try(Attempt { from: 0, ..attempt }));
         };
         self.or_else(Task::Assume(Attempt { from: at + 1, ..attempt }));
+        let known = self.store.resolve(known);
+        self.branch.spent.extend((!self.store.is_ground(known)).then_some(Spent::Hypothesis));
         self.store.unify(known, attempt.goal) && self.cite(site, attempt)
     }
 
@@ -46,22 +46,5 @@ impl Machine<'_> {
         self.branch.link(attempt.site, Link::Hypothesis(hypothesis));
         self.notify(Notice::Assumes(attempt.goal, attempt.site));
         true
-    }
-
-    /// A ground premise `not J` holds if the search for `J` is exhausted. No bound applies to that search.
-    pub(super) fn refute(&mut self, goal: Term, site: Site) -> bool {
-        let (choice, before) = (self.agenda.choice_count(), std::mem::take(&mut self.allowance.cutoffs));
-        self.or_else(Task::Refuted(before));
-        self.branch.guesses = self.allowance.round.guesses;
-        self.branch.scope = Scope { first_hypothesis: self.branch.hypotheses.len() as u32, is_negated: true };
-        self.push(Task::Contradicted { choice, before });
-        self.push(Task::Settle { from: self.store.constraints.count(), keep_choices: false });
-        self.push(Task::Solve(goal, site))
-    }
-
-    pub(super) fn refuted(&mut self, before: Cutoffs) -> bool {
-        let met = self.allowance.cutoffs;
-        self.allowance.cutoffs = before.with(met);
-        met == Cutoffs::default()
     }
 }

@@ -66,7 +66,7 @@ impl<'p> Machine<'p> {
     }
 
     pub(super) fn condition_again(&mut self, site: Site) -> bool {
-        match self.side_condition(site) {
+        match if self.has_only_terms(site.frame) { self.side_condition(site) } else { Flow::Fails } {
             Flow::Fails => {
                 self.notify(Notice::Woken(site, None));
                 false
@@ -74,6 +74,23 @@ impl<'p> Machine<'p> {
             Flow::Passes => true,
             Flow::Branches(task) => self.push(task),
         }
+    }
+
+    /// A value that was guessed for a waiting condition may be no term, such as a map with one key twice.
+    fn has_only_terms(&mut self, frame: u32) -> bool {
+        let instance = self.branch.frames[frame as usize].instance;
+        let mut metas = (0..instance.metas.each.len() as u32).map(MetaId);
+        self.table.well_formed.is_empty()
+            || metas.all(|meta| instance.known(&self.store, meta).is_none_or(|value| self.may_be_written(value)))
+    }
+
+    /// False only for a ground term that the table's test refuses.
+    pub fn may_be_written(&mut self, term: Term) -> bool {
+        let family = self.store.family_of(term);
+        self.table.well_formed.iter().find(|own| Some(own.0) == family).is_none_or(|&(_, predicate)| {
+            let term = [self.store.resolve(term)];
+            self.evaluator.test(&mut self.store, &Test::Predicate(predicate), &term) != Some(false)
+        })
     }
 
     fn wait(&mut self, site: Site, terms: &[Term]) -> Flow {

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::branch::Link;
 use super::machine::Machine;
+use crate::engine::limits::Limit;
 use crate::engine::terms::{Site, Template, Term};
 use crate::verifier::core_table::{MetaId, RuleId};
 
@@ -25,6 +26,16 @@ impl Machine<'_> {
             let open = self.open_values(self.branch.links[0]);
             self.store.is_ground(open) || self.close(open)
         }
+    }
+
+    /// Whether the values of its unknowns leave each slot of the goal a term. Choices that were dropped might have.
+    pub fn leaves_terms(&mut self, goal: Term) -> bool {
+        if self.table.well_formed.is_empty() || self.store.arity(self.request.asked) == 0 {
+            return true;
+        }
+        let mut slots = 0..self.store.arity(goal);
+        self.close(goal)
+            && (slots.all(|slot| self.may_be_written(self.store.child(goal, slot))) || self.give_up(Limit::Sorts))
     }
 
     /// An answer to the call of a table, and its derivation at the site. The unknowns of the answer stay open.

@@ -3,7 +3,7 @@
 //!
 //! The [`Machine`] is made of parts that own their fields: the `agenda` of tasks and choice points, the `branch` of rules
 //! in use, the `allowance` of the round, the answer `tables` and the `trials` that fill them. Its methods are in `run`,
-//! `goals`, `tabling`, `coinduction`, `rules`, `premises`, `conditions`, `settle`, `substitutions` and `freeze`, in the
+//! `goals`, `tabling`, `coinduction`, `negation`, `rules`, `premises`, `conditions`, `settle`, `substitutions` and `freeze`, in the
 //! order in which a goal meets them. A caller may give it one [`Steering`], which makes its choices, and one
 //! [`Observer`], which is told what it does.
 //!
@@ -20,10 +20,9 @@ mod freeze;
 mod goals;
 mod guides;
 mod machine;
-
+mod negation;
 mod observer;
 mod premises;
-
 mod rules;
 mod run;
 mod settle;

@@ -130,7 +130,7 @@ impl Machine<'_> {
                 false
             }
             Task::Refute(goal, site) => self.refute(goal, site),
-            Task::Refuted(before) => self.refuted(before),
+            Task::Refuted(goal, before) => self.refuted(goal, before),
             Task::Contradicted { choice, before } => {
                 self.agenda.cut(choice);
                 self.allowance.cutoffs = before;

@@ -217,15 +217,17 @@ impl Machine<'_> {
         options
     }
 
-    /// Lets the steering give some of the unknowns of an answer a top form, and then some of those inside them.
-    pub fn refine(&mut self, term: Term) -> bool {
+    /// Lets the steering give some of the unknowns of an answer a top form, and then some of those inside them. A name
+    /// may be one of those that were `given`.
+    pub fn refine(&mut self, term: Term, given: &[Option<Term>]) -> bool {
+        let around: SmallVec<[Term; 8]> = given.iter().flatten().copied().chain([term]).collect();
+        let around = self.store.tuple(&around);
         for level in 0..3 {
             for unknown in self.store.unknowns_in(term) {
                 if !self.store.is_unknown(self.store.value(unknown)) || !self.takes(Detour::Refine(level)) {
                     continue;
                 }
-                let options = self.options_for(unknown, term);
-
+                let options = self.options_for(unknown, around);
                 if let Some(option) = options.into_iter().find(|&option| self.store.accepts(unknown, option))
                     && !self.store.unify(unknown, option)
                 {

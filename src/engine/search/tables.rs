@@ -22,6 +22,7 @@ pub struct Tables {
     unfinished: Vec<u32>,
     /// The searches that are under way, each inside the one before.
     generators: Vec<Generator>,
+    pub doubts: Vec<Doubt>,
 }
 
 pub struct Table {
@@ -51,6 +52,13 @@ pub struct Answer {
     next: u32,
 }
 
+/// A negated goal whose search has been cut.
+pub struct Doubt {
+    pub goal: Term,
+    pub cuts: u32,
+    pub is_refuted: bool,
+}
+
 /// The search that fills one table.
 #[derive(Clone, Copy)]
 pub struct Generator {
@@ -69,7 +77,7 @@ pub struct Generator {
 
 impl Tables {
     pub fn is_empty(&self) -> bool {
-        self.tables.is_empty()
+        self.tables.is_empty() && self.doubts.is_empty()
     }
 
     pub fn clear(&mut self) {

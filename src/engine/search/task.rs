@@ -105,7 +105,7 @@ pub enum Task {
     },
     Refute(Term, Site),
     /// The search for a negated judgment has ended with no answer, or with one. It began with these cutoffs.
-    Refuted(Cutoffs),
+    Refuted(Term, Cutoffs),
     Contradicted {
         choice: u32,
         before: Cutoffs,

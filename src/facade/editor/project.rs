@@ -8,6 +8,7 @@ use super::SourceFile;
 use super::sheet::{Kind, Sheet};
 use crate::engine::Program;
 use crate::facade::{Suite, System};
+use crate::refuter::refutes;
 use crate::source::{Diagnostic, Overlay};
 use crate::table::{Request, Table, built_in_names};
 
@@ -39,7 +40,7 @@ impl Project {
     /// As [`System::load`].
     pub fn system(&self) -> Result<System, Vec<Diagnostic>> {
         let table = Table::load_as(self.request(None))?;
-        Ok(System { program: Program::new(&table), table })
+        Ok(System { program: Program::new(&table, refutes), table })
     }
 
     /// As [`Suite::load`].

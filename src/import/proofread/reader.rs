@@ -95,12 +95,12 @@ impl Reader {
                 if labels == printed.labels { Ok(()) } else { Err(misread()) }
             }
             Err(error) => {
-                let is_ambiguity = matches!(error.cause, Cause::Ambiguous(..) | Cause::TooManyReadings);
+                let is_ambiguity = matches!(*error.cause, Cause::Ambiguous(..) | Cause::TooManyReadings);
                 let around = printed
                     .nodes
                     .iter()
                     .filter(|(span, _)| span.start <= error.span.start && error.span.end <= span.end);
-                let forms = if let Cause::Ambiguous(_, _, forms) = error.cause { forms } else { None };
+                let forms = if let Cause::Ambiguous(_, _, forms) = *error.cause { forms } else { None };
                 let rivals = forms.iter().flat_map(|&(one, other)| [one.max(other), one.min(other)]);
                 let rival = rivals.filter_map(|form| named(&self.table.grammar.form(form).name)).next();
                 let own = around.map(|&(_, form)| form).find(can_mark).filter(|_| is_ambiguity);

@@ -102,7 +102,7 @@ impl Blame for Text {
     }
 
     fn syntax_fault(&self, error: SyntaxError) -> Fault {
-        let mut fault = self.slice(error.span).fault(error.cause);
+        let mut fault = self.slice(error.span).fault(*error.cause);
         fault.0.advice = error.advice;
         fault
     }

@@ -79,7 +79,7 @@ impl<'a> Usable<'a> {
             let mut rules = judgment
                 .rules
                 .iter()
-                .filter(|id| self.rules[id.index()])
+                .filter(|id| self.rules[id.index()] || judgment.coinductive)
                 .map(|id| &self.table.core().rules[id.index()]);
             judgment.is_defined && !rules.any(|other| self.may_meet((rule, premise), (other, &other.conclusion)))
         };

@@ -9,10 +9,11 @@
 //!
 //! The list must be that of the pattern's names. Where a rule gets the pattern by taking a term apart, `C` is its
 //! conclusion and its other bound names, so the variable convention makes each name fresh for those. Where it has the
-//! pattern already, `C` is empty and the chain captures.
+//! pattern already, `C` is empty and the chain captures. In the rule for a context, `C` ends with the context and what
+//! fills its hole. The names may occur in those, so the search tries their names too.
 
 use super::elaborate::Elaborator;
-use super::lowering::Lowering;
+use super::lowering::{Lowering, Surroundings};
 use super::searches::Schedule;
 use crate::syntax::{Abstraction, Grammar, Group, NodeId, Place};
 use crate::table::declare::Search;
@@ -73,59 +74,78 @@ impl Lowering {
         let (group, Some(list)) = (group_of(grammar, family).clone(), grammar.name_list.clone()) else { return };
         let (given, unknown): (Vec<MetaId>, Vec<MetaId>) =
             declaring(&group, body).into_iter().partition(|&meta| schedule.knows(&Pattern::Meta(meta)));
-        let names = schedule.new_meta(list.family);
-        if builds || unknown.is_empty() {
+        let (names, distinct) = (schedule.new_meta(list.family), self.distinct_names(schedule, &group, body));
+        let (opens, [mut apart, near]) =
+            (!builds && !unknown.is_empty(), self.surroundings(schedule, &group, given.is_empty()));
+        apart.retain(|_| opens);
+        let around = apart.iter().chain(&near);
+        let families = around.clone().map(|pattern| self.family_of(pattern, &schedule.rule.metavariables)).collect();
+        let form = self.opening(&group, opens, (families, apart.len()), file);
+        let asked = |body: &Pattern| {
+            let slots = around.clone().cloned().chain([Pattern::Meta(names), chain.clone(), body.clone()]);
+            Premise::Judgment(Pattern::Node(form, slots.collect()))
+        };
+        if !opens {
             // A name that only this pattern has is a new one, as it is at any other binder.
+            let grammar = &self.declared.categories.grammar;
             let is_name = |meta: &MetaId| grammar.is_name(schedule.rule.metavariables[meta.index()].family);
             for name in unknown.into_iter().filter(|meta| is_name(meta) && !schedule.is_question).collect::<Vec<_>>() {
                 let apart_from = self.inputs_of(&schedule.rule.conclusion).cloned().collect();
                 schedule.push(Premise::New { name, like: None, apart_from });
             }
             self.list_names(schedule, &group, body, names);
-            let form = self.opening(&group, None, file);
-            return schedule
-                .push(Premise::Judgment(Pattern::Node(form, vec![Pattern::Meta(names), chain.clone(), body.clone()])));
+            distinct.into_iter().for_each(|premise| schedule.push(premise));
+            return schedule.push_beside(asked(body), &near);
         }
-        let apart = self.kept_apart(schedule, &group, given.is_empty());
-        let families = apart.iter().map(|pattern| self.family_of(pattern, &schedule.rule.metavariables)).collect();
-        let form = self.opening(&group, Some(families), file);
         // Matching keeps the spelling of the binders inside the body, which building it would not.
         let found = if given.is_empty() { Pattern::Meta(schedule.new_meta(family)) } else { body.clone() };
-        let slots = apart.into_iter().chain([Pattern::Meta(names), chain.clone(), found.clone()]);
-        schedule.push(Premise::Judgment(Pattern::Node(form, slots.collect())));
+        schedule.push_beside(asked(&found), &near);
         if found != *body {
             schedule.compute(Operation::Identity, vec![found], body.clone());
         }
         self.list_names(schedule, &group, body, names);
+        distinct.into_iter().for_each(|premise| schedule.push(premise));
         schedule.opened.push(names);
     }
 
-    /// What the names have to be fresh for.
-    fn kept_apart(&self, schedule: &Schedule, group: &Group, are_all_new: bool) -> Vec<Pattern> {
-        let (rule, grammar) = (&schedule.rule, &self.declared.categories.grammar);
-        let open = if let Pattern::Node(form, _) = &rule.conclusion { self.made.open_slots.get(form) } else { None };
-        let slots = parts_of(&rule.conclusion)
-            .iter()
-            .enumerate()
-            .filter(|(slot, _)| open.is_none_or(|open| !open.contains(slot)));
-        let mut apart: Vec<Pattern> = slots.map(|(_, part)| part.clone()).collect();
-        if are_all_new {
-            apart.extend(metas(&bound_in(grammar, patterns_in(rule))).chain(metas(&schedule.opened)));
-        }
-        apart.retain(|part| self.can_hold_names(self.family_of(part, &rule.metavariables), group));
-        apart
+    /// The variable convention for the names that the rule itself writes in the pattern.
+    fn distinct_names(&self, schedule: &Schedule, group: &Group, body: &Pattern) -> Vec<Premise> {
+        let (mut names, family) =
+            (declaring(group, body), |meta: MetaId| schedule.rule.metavariables[meta.index()].family);
+        names.retain(|&meta| self.declared.categories.grammar.is_name(family(meta)));
+        let pairs = (0..names.len())
+            .flat_map(|at| (0..at).map(move |earlier| [earlier, at]))
+            .map(|pair| pair.map(|at| names[at]));
+        let differ = |pair: [MetaId; 2]| Premise::Condition(Condition::Fails(Test::Equal, metas(&pair).collect()));
+        pairs.filter(|&[one, other]| family(one) == family(other)).map(differ).collect()
     }
 
-    /// The judgment of the header. With `apart`, it takes a chain apart; without, it builds one.
-    fn opening(&mut self, group: &Group, apart: Option<Vec<FamilyId>>, file: usize) -> FormId {
-        let key = (group.family, apart.clone());
+    /// What the names have to be fresh for, and the slots of the conclusion in which they may occur.
+    fn surroundings(&self, schedule: &Schedule, group: &Group, are_all_new: bool) -> [Vec<Pattern>; 2] {
+        let (rule, grammar) = (&schedule.rule, &self.declared.categories.grammar);
+        let open = if let Pattern::Node(form, _) = &rule.conclusion { self.made.open_slots.get(form) } else { None };
+        let mut sides = [Vec::new(), Vec::new()];
+        for (slot, part) in parts_of(&rule.conclusion).iter().enumerate() {
+            sides[usize::from(open.is_some_and(|open| open.contains(&slot)))].push(part.clone());
+        }
+        if are_all_new {
+            sides[0].extend(metas(&bound_in(grammar, patterns_in(rule))).chain(metas(&schedule.opened)));
+        }
+        for side in &mut sides {
+            side.retain(|part| self.can_hold_names(self.family_of(part, &rule.metavariables), group));
+        }
+        sides
+    }
+
+    /// The judgment of the header. It `opens` a chain, or else builds one.
+    fn opening(&mut self, group: &Group, opens: bool, (apart, fresh): Surroundings, file: usize) -> FormId {
+        let key = (group.family, opens, (apart.clone(), fresh));
         if let Some(&form) = self.made.openings.get(&key) {
             return form;
         }
         let grammar = &self.declared.categories.grammar;
         let (list, body) =
             (grammar.name_list.clone().expect("a chain has names"), grammar.form(group.body).slots.clone());
-        let (opens, apart) = (apart.is_some(), apart.unwrap_or_default());
         let (names, chain, inside) = (apart.len(), apart.len() + 1, apart.len() + 2);
         let slots = [&apart[..], &[list.family, group.family, group.family]].concat();
         let form = self.add_helper(file, "binding", &slots, |slot| if opens { slot != chain } else { slot != names });
@@ -152,7 +172,7 @@ impl Lowering {
                 [&slots[..], &[family]].concat(),
                 vec![Premise::Judgment(premise)],
                 conclusion,
-                vec![(name, names), (name, inside)],
+                (fresh..=names).chain([inside]).map(|slot| (name, slot)).collect(),
             );
             // A name that the search makes up is spelled like its metavariable.
             let named = self

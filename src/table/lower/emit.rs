@@ -2,7 +2,7 @@
 
 use super::lowering::Lowering;
 use crate::source::Sources;
-use crate::syntax::{self, Grammar, Part};
+use crate::syntax::{self, Collection, Grammar, Part};
 use crate::table::declare::Declared;
 use crate::table::error::{Blame, Fault, FileError};
 use crate::table::model::{self, Table};
@@ -15,7 +15,7 @@ impl Lowering {
     pub fn into_table(mut self, files: &Files) -> (Option<Table>, Vec<Fault>) {
         let main = &files.files[files.main];
         let spellings = self.declared.categories.spellings(&files.files, &mut self.faults);
-        let checker = Checker::new(self.core(&main.name));
+        let (checker, well_formed) = (Checker::new(self.core(&main.name)), self.tests_of_terms());
         let (Declared { categories, definitions, frames, parser, goal_parser, .. }, mut faults) =
             (self.declared, self.faults.sorted());
         if let (Err(cause), true) = (&checker, faults.is_empty()) {
@@ -29,6 +29,7 @@ impl Lowering {
             preamble: preambles.join("\n"),
             checker,
             first_checker: None,
+            well_formed,
             sorts: categories.named,
             frames,
             contexts: categories.contexts.iter().map(|own| own.family).collect(),
@@ -63,6 +64,7 @@ impl Lowering {
             functions: std::mem::take(&mut self.declared.definitions.functions),
             rules: std::mem::take(&mut self.rules),
             judgments: self.declared.definitions.judgments.iter().map(core_judgment).collect(),
+            maps: grammar.family_ids().filter(|&own| grammar.collection(own) == Some(Collection::Map)).collect(),
         }
     }
 }

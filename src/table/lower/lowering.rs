@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::collections::Progress;
+use super::collected::Progress;
 use super::context::{Context, Hidden};
 use super::elaborate::Elaborator;
 use super::rules::Value;
@@ -32,8 +32,16 @@ pub struct Lowering {
     pub(super) faults: Faults,
     pub(super) made: Made,
     pub(super) collections: Progress,
-    pub(super) may_run_backwards: bool,
+    pub(super) edition: Edition,
     reaches: OnceCell<Vec<Vec<bool>>>,
+}
+
+/// A certificate of version 1 has the digest of its core table, so that table has to be made as it was.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Edition {
+    /// No call runs backwards or keeps to its sorts, and a negated judgment that loops is a predicate too.
+    First,
+    Present,
 }
 
 /// What has been made for the searches so far.
@@ -47,13 +55,16 @@ pub struct Made {
     /// The judgment that runs each function backwards.
     pub inverses: FxHashMap<FunctionId, FormId>,
     pub functions: FxHashMap<Purpose, FunctionId>,
-    /// By the family of the chain, and those of the terms that its names are fresh for.
-    pub openings: FxHashMap<(FamilyId, Option<Vec<FamilyId>>), FormId>,
+    /// By the family of the chain, whether it is opened, and its surroundings.
+    pub openings: FxHashMap<(FamilyId, bool, Surroundings), FormId>,
     pub open_slots: FxHashMap<FormId, Vec<usize>>,
     pub fillings: FxHashMap<FamilyId, Vec<Filling>>,
     /// The judgments that decompose, and those that plug.
     pub holes: [Vec<(FamilyId, FormId)>; 2],
 }
+
+/// The families of the terms around a chain, and how many of those its names are fresh for.
+pub type Surroundings = (Vec<FamilyId>, usize);
 
 /// A hidden function of `pattern_names`. Where there are two families, the first is that of the chain.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -89,10 +100,10 @@ pub struct Entry<'a> {
 }
 
 impl Lowering {
-    pub fn of(declared: Declared, files: &Files, faults: Faults, may_run_backwards: bool) -> Lowering {
+    pub fn of(declared: Declared, files: &Files, faults: Faults, edition: Edition) -> Lowering {
         let (rules, provenance, properties, made, collections, reaches) = Default::default();
         let mut this =
-            Lowering { declared, rules, provenance, properties, faults, made, collections, reaches, may_run_backwards };
+            Lowering { declared, rules, provenance, properties, faults, made, collections, reaches, edition };
         let (scopes, count) = (this.declared.categories.scopes.clone(), this.judgments().len());
         this.read_contexts();
         // The system's own rules are finished first, so that its properties change the position of none.
@@ -100,6 +111,7 @@ impl Lowering {
         for (judgments, file) in [(0..own, files.own - 1), (own..count, files.files.len() - 1)] {
             judgments.for_each(|judgment| this.define(judgment, &scopes));
             this.resolve_searches(file, None);
+            this.test_terms_of_every_family();
             this.forget_order(file);
         }
         this.check_cycles();
@@ -107,12 +119,9 @@ impl Lowering {
         this.trust_what_is_lowered();
         this.add_properties(files);
         this.forget_order(files.files.len() - 1);
+        this.cover_metavariables_of_questions();
         this.check_collections();
         this
-    }
-
-    pub fn runs_backwards(&self) -> bool {
-        !self.made.inverses.is_empty()
     }
 
     /// For each file, the number of hidden judgments that it has needed.
@@ -193,6 +202,7 @@ impl Lowering {
                 let extended = self.extend_to_parts(judgment, call, function);
                 self.faults.ok(extended);
             }
+            self.keep_to_sorts(judgment, function);
         }
         self.close_theory(judgment);
         if let Some(under) = &body.under {

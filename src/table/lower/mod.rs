@@ -9,6 +9,7 @@
 mod backwards;
 mod chains;
 mod clauses;
+mod collected;
 mod collections;
 mod conditions;
 mod context;
@@ -26,12 +27,14 @@ mod pattern_names;
 mod relations;
 mod rules;
 mod searches;
+mod several;
 mod simultaneous;
 mod solvers;
+mod sorting;
 mod statement;
 mod strata;
 mod subterms;
 mod sugar;
 
-pub use lowering::Lowering;
+pub use lowering::{Edition, Lowering};
 pub use statement::file_of_questions;

@@ -202,6 +202,25 @@ impl Lowering {
         }))
     }
 
+    /// The search makes terms up from their sorts, so it needs that predicate for every family.
+    pub(super) fn test_terms_of_every_family(&mut self) {
+        let families = (0..self.declared.judgment_family.0).map(FamilyId);
+        let grammar = &self.declared.categories.grammar;
+        if grammar.has_collections() || grammar.groups().next().is_some() {
+            families.for_each(|family| _ = self.well_formed(family));
+        }
+    }
+
+    /// Those predicates. A chain has none, since the end of one is no chain for its body.
+    pub(super) fn tests_of_terms(&self) -> Vec<(FamilyId, FunctionId)> {
+        let is_chain = |family| self.declared.categories.grammar.groups().any(|group| group.family == family);
+        let test = |(purpose, &function): (&Purpose, &FunctionId)| match *purpose {
+            Purpose::WellFormed(family) if !is_chain(family) => Some((family, function)),
+            _ => None,
+        };
+        self.made.functions.iter().filter_map(test).collect()
+    }
+
     fn parts_are_well_formed(&mut self, draft: &mut Draft, form: &Form, first: usize) {
         for (at, slot) in (first..).zip(&form.slots) {
             self.well_formed(slot.family).into_iter().for_each(|predicate| draft.ask(predicate, vec![meta(at)]));

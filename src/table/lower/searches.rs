@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::context::search_in;
-use super::lowering::Lowering;
+use super::lowering::{Edition, Lowering};
 use crate::table::declare::Search;
 use crate::table::model::patterns::{arguments_of, bound_in, metas_of, parts_of, patterns_in, patterns_of};
 use crate::verifier::core_table::*;
@@ -52,6 +52,13 @@ impl Schedule {
         }
         self.rule.premises.push(premise);
         self.premise_of.push(self.from);
+    }
+
+    /// The premise mentions these terms, and finds nothing in them.
+    pub fn push_beside(&mut self, premise: Premise, terms: &[Pattern]) {
+        let unknown: Vec<MetaId> = terms.iter().flat_map(metas_of).filter(|meta| !self.known.contains(meta)).collect();
+        self.push(premise);
+        self.known.retain(|meta| !unknown.contains(meta));
     }
 
     pub fn compute(&mut self, operation: Operation, arguments: Vec<Pattern>, result: Pattern) {
@@ -116,7 +123,7 @@ impl Lowering {
         let premise = match &premise {
             Premise::Condition(condition) => match search_in(&self.declared.definitions.searches, condition) {
                 Some(Search::Judgment(form)) => asked(condition, Pattern::Node(form, arguments_of(condition).to_vec())),
-                Some(Search::Backwards(_)) if !self.may_run_backwards => return,
+                Some(Search::Backwards(_)) if self.edition == Edition::First => return,
                 Some(Search::Backwards(function)) => {
                     let premise = self.backwards(schedule, function, arguments_of(condition), file);
                     return self.place(schedule, premise, from, file);
@@ -145,7 +152,8 @@ impl Lowering {
         };
         needed.into_iter().for_each(|pattern| self.build_parts_of(schedule, pattern, file));
         schedule.from = from;
-        schedule.push(premise);
+        let second = self.for_no_value(schedule, &premise, file);
+        [premise].into_iter().chain(second).for_each(|premise| schedule.push(premise));
     }
 
     /// Starts the searches that build a part of the pattern, though they may know too little.

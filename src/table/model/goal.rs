@@ -76,14 +76,14 @@ impl Table {
 
     fn unreadable(&self, judgment: Option<&Judgment>, text: &Text, error: SyntaxError) -> Fault {
         let name = |form| self.own_judgments().find(|own| own.form == form).map(|own| own.name.to_string());
-        if let Cause::Ambiguous(_, _, Some((one, other))) = error.cause
+        if let Cause::Ambiguous(_, _, Some((one, other))) = *error.cause
             && let Some((one, other)) = name(one).zip(name(other))
         {
             return text.slice(error.span).fault(GoalError::FitsTwo(one, other));
         }
         let forms = match judgment {
             Some(judgment) => vec![judgment.form_as_hint(&self.grammar)],
-            None if error.advice.is_empty() && !matches!(error.cause, Cause::Ambiguous(..)) => self.likely_forms(text),
+            None if error.advice.is_empty() && !matches!(*error.cause, Cause::Ambiguous(..)) => self.likely_forms(text),
             None => Vec::new(),
         };
         let digits = text.get(error.span.start..).and_then(|rest| rest.strip_prefix('-'));

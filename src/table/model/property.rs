@@ -91,6 +91,26 @@ pub enum Formula {
     Any(Vec<Formula>),
 }
 
+impl Property {
+    pub fn conjunctions_mut(&mut self) -> Vec<&mut Conjunction> {
+        let of_inputs = self.inputs.iter_mut().flat_map(|input| input.guard.iter_mut().chain(&mut input.hints));
+        let (mut all, mut pending): (Vec<_>, Vec<_>) =
+            (of_inputs.collect(), self.hypotheses.iter_mut().chain([&mut self.claim]).collect());
+        while let Some(formula) = pending.pop() {
+            match formula {
+                Formula::Answer(first, rest) => {
+                    all.push(first);
+                    pending.extend(rest.as_deref_mut());
+                }
+                Formula::MostGeneral(only) => all.push(only),
+                Formula::Not(inner) => pending.push(inner),
+                Formula::All(parts) | Formula::Any(parts) => pending.extend(parts),
+            }
+        }
+        all
+    }
+}
+
 impl Formula {
     /// It only asks for derivations. If it holds, enough fuel shows that.
     pub fn is_plain(&self) -> bool {

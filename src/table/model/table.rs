@@ -1,6 +1,7 @@
 //! A loaded system.
 
-use std::sync::OnceLock;
+use std::panic::UnwindSafe;
+use std::sync::{LazyLock, OnceLock};
 
 use super::judgment::{Judgment, Provenance, Written};
 use super::phrase::Phrase;
@@ -11,6 +12,8 @@ use crate::syntax::{Grammar, Label, Metavariables, Mode, Notation, Parser, Print
 use crate::verifier::Checker;
 use crate::verifier::core_table::*;
 
+type Later<T> = LazyLock<T, Box<dyn FnOnce() -> T + Send + UnwindSafe>>;
+
 #[derive(Debug)]
 pub struct Table {
     pub about: String,
@@ -18,8 +21,10 @@ pub struct Table {
     pub preamble: String,
     pub grammar: Grammar,
     pub checker: Checker,
-    /// The core table that certificates of version 1 refer to, if it is another: no call ran backwards then.
-    pub first_checker: Option<Checker>,
+    /// The core table that certificates of version 1 refer to.
+    pub first_checker: Option<Later<Option<Checker>>>,
+    /// For each family that can hold a map or a binder over a pattern, the predicate that a term of it can be written.
+    pub well_formed: Vec<(FamilyId, FunctionId)>,
     pub sorts: Vec<NamedSort>,
     pub frames: Vec<Frames>,
     /// The families of evaluation contexts.

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
 use crate::engine::Program;
+use crate::refuter::refutes;
 use crate::table::Table;
 use crate::tester::Subject;
 use crate::tester::cases::hash;
@@ -70,7 +71,7 @@ fn each_case_that_meets_the_hypotheses_comes_once() {
         ["stlc", "poly-stlc", "let-poly", "list-machine", "rbtrees"].map(|model| redex.join(model).join("model.ron"));
     for system in ["gtlc", "poly", "inter"].into_iter().chain(models.iter().filter_map(|path| path.to_str())) {
         let table = Table::load_with_properties(system, &[], crate::import::table).unwrap();
-        let program = Program::new(&table);
+        let program = Program::new(&table, refutes);
         for property in &table.properties {
             let subject = Subject::new(&table, &program, property);
             let first = subject.space.level(&subject.space.holes());
@@ -97,7 +98,7 @@ fn binders_after_their_scope_are_tried_once_with_each_kind() {
         ]),
         Sort(name: "chain", vars: ["p"], forms: [(form: "end"), (form: "(p hiding x)", binds: {"x": ["p"]})])"#,
     );
-    let program = Program::new(&table);
+    let program = Program::new(&table, refutes);
     let samples = in_jobs(&Subject::new(&table, &program, &table.properties[0]), 9);
     assert_eq!(samples.iter().map(Sample::count).sum::<u64>(), 1 << 8);
 }
@@ -105,7 +106,7 @@ fn binders_after_their_scope_are_tried_once_with_each_kind() {
 #[test]
 fn a_size_whose_cases_are_too_long_is_not_exhausted() {
     let table = table_of(r#"Sort(name: "number", vars: ["p"], forms: [(form: "z"), (form: "s(p)")])"#);
-    let (program, seen) = (Program::new(&table), FxHashMap::default());
+    let (program, seen) = (Program::new(&table, refutes), FxHashMap::default());
     let subject = Subject::new(&table, &program, &table.properties[0]);
     for level in [LENGTH_LIMIT, LENGTH_LIMIT + 1] {
         let (mut worker, mut checks) = (worker(&subject, &seen, level, u64::MAX), Checks::default());

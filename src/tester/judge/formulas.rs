@@ -8,6 +8,8 @@ use crate::table::property::{Conjunction, Formula};
 /// With each number is how many times the usual fuel it gets.
 const ANSWERS_TRIED: [(usize, u64); 3] = [(1, 1), (8, 2), (400, 30)];
 
+const RENAMINGS_TRIED: usize = 200;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Truth {
     True,
@@ -121,8 +123,8 @@ impl<'p> Judge<'p> {
                 answers.extend(self.instances(question, wanted as u64));
             }
             let (count, had_open_answer) = (answers.len(), answers.iter().any(|answer| answer.is_open));
-            let mut all_fail = true;
-            for answer in answers {
+            let mut all_fail = rest.is_none() || self.add_renamings(conjunction, values, &mut answers, RENAMINGS_TRIED);
+            for (position, answer) in answers.into_iter().enumerate() {
                 if self.facts.is_none() && failed.iter().any(|earlier| self.are_equal(earlier, &answer)) {
                     continue;
                 }
@@ -135,6 +137,10 @@ impl<'p> Judge<'p> {
                     }
                     Truth::False if end == End::Enough => failed.push(answer),
                     truth => all_fail &= truth == Truth::False,
+                }
+                // A report shows one of the answers that differ only in their names.
+                if position >= count {
+                    self.drop_facts(own..);
                 }
             }
             let is_refuted = count == 0 && matches!(end, End::Limited(_)) && self.refutes(conjunction, &given, end);

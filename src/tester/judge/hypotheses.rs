@@ -200,6 +200,8 @@ impl<'p> Judge<'p> {
         let is_open = answers.iter().any(|answer| answer.is_open);
         judged.is_general |= is_open;
         judged.is_partial |= answers.iter().any(|answer| answer.is_instance);
+        judged.is_partial |=
+            !self.add_renamings(conjunction, values, &mut answers, self.effort.instances_at(self.level));
         if is_open || end == End::Enough {
             answers.extend(self.instances(question, at.seed));
         }

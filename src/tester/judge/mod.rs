@@ -8,6 +8,7 @@ mod effort;
 mod formulas;
 mod hypotheses;
 mod refutations;
+mod renamings;
 mod state;
 
 pub use effort::Effort;

@@ -193,6 +193,11 @@ impl<'p> Judge<'p> {
         self.facts.is_none().then_some(())?;
         let (given, prepared) = (given(conjunction, values), self.subject.prepared.get(&conjunction.rule));
         let holds = self.session.evaluate(Question { prepared, ..self.question(conjunction, &given, 1) })?;
+        if holds && self.subject.program.makes_names() {
+            let found: SmallVec<[Term; 4]> =
+                conjunction.found.iter().map(|&meta| self.session.value_of(meta)).collect();
+            (!self.has_rivals(&given, found.into_iter(), values)).then_some(())?;
+        }
         for &meta in conjunction.found.iter().filter(|_| holds) {
             if let Some(variable) = conjunction.variables[meta] {
                 values[variable] = Some(self.session.value_of(meta));

@@ -10,6 +10,8 @@
 mod substitution;
 mod unify;
 
+use std::collections::hash_map::Entry;
+
 use smallvec::SmallVec;
 
 use super::core_table::{FamilyId, FormId, KindId};
@@ -109,10 +111,10 @@ impl Case {
             let Some(unknown) = terms.as_unknown(part).filter(|unknown| unknown.role != Role::Local) else {
                 return Ok(Visit::Descend(part));
             };
-            if !copies.contains_key(&part) {
-                copies.insert(part, self.add(terms, unknown, &Ids::from_slice(terms.children(part)))?);
-            }
-            Ok(Visit::Descend(copies[&part]))
+            Ok(Visit::Descend(match copies.entry(part) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => *new.insert(self.add(terms, unknown, &Ids::from_slice(terms.children(part)))?),
+            }))
         })?;
         self.include(terms, copy);
         Ok(copy)

@@ -57,6 +57,16 @@ impl Terms<'_> {
         Ok(None)
     }
 
+    /// Whether the last entry of a ground list declares a name that an earlier one does.
+    pub(super) fn repeats_key(&mut self, list: Id) -> Work<bool> {
+        let Some((rest, entry)) = self.split_last(list)?.filter(|_| self.is_ground(list)) else { return Ok(false) };
+        self.declared_by(entry)?.map_or(Ok(false), |key| Ok(self.look_up(rest, key)?.is_some()))
+    }
+
+    pub fn has_key_twice(&self, term: Id) -> bool {
+        self.node(term).has_key_twice
+    }
+
     /// Indexes the list, and each start of it that is a multiple of `STRIDE` entries shorter.
     fn index(&mut self, mut list: Id) -> Work<()> {
         let mut passed = Vec::new();

@@ -68,6 +68,8 @@ struct Node {
     has_unknown: bool,
     /// It has a local outside the shape of any scheme.
     has_local: bool,
+    /// It has a map in which two entries declare one name.
+    has_key_twice: bool,
 }
 
 pub struct Terms<'t> {
@@ -227,7 +229,11 @@ impl<'t> Terms<'t> {
         if children.is_empty() {
             return self.constant(form);
         }
-        self.intern(Head::Form(form), children, |terms| terms.describe(form, children))
+        let term = self.intern(Head::Form(form), children, |terms| terms.describe(form, children))?;
+        if self.table.core.maps.contains(&self.family(term)) && self.repeats_key(term)? {
+            self.nodes[term.0 as usize].has_key_twice = true;
+        }
+        Ok(term)
     }
 
     #[inline]
@@ -273,6 +279,7 @@ impl<'t> Terms<'t> {
             node.has_binder |= child.has_binder;
             node.has_unknown |= child.has_unknown;
             node.has_local |= child.has_local;
+            node.has_key_twice |= child.has_key_twice;
         }
         for (sort, parts) in self.table.sorts_of_form(id) {
             if children.iter().zip(parts).all(|(&child, part)| self.sorts(child) & part != 0) {
@@ -320,5 +327,6 @@ fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
         has_binder: false,
         has_unknown: false,
         has_local: false,
+        has_key_twice: false,
     }
 }

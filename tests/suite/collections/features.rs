@@ -37,7 +37,7 @@ fn check(grammar: &str, judgments: &str, goals: &str) {
 /// The first line of each error.
 fn errors(grammar: &str, judgments: &str) -> String {
     let folder = Folder::new().with("t.ron", table(grammar, judgments));
-    let errors = System::load(folder.path("t.ron").to_str().unwrap()).err().expect("it loads");
+    let errors = System::load(folder.path("t.ron").to_str().unwrap()).expect_err("it loads");
     errors.iter().map(|error| format!("{}\n", error.to_string().lines().next().unwrap())).collect()
 }
 
@@ -174,7 +174,8 @@ fn the_goals_about_effects_have_the_verdicts_of_the_paper() {
 fn a_split_gives_each_answer_once() {
     let split = r#"Judgment(name: "split", form: "M = M1 + M2", outputs: ["M1", "M2"], rules: "S  M1, M2 = M1 + M2")"#;
     let system = load(&table("", split));
-    expect![""].assert_eq(&outcome(&system.query().all(20), "p, q = _L + _R"));
+    expect!["derivable; _L = p, q; _R = .; _L = q; _R = p; _L = p; _R = q; _L = .; _R = p, q"]
+        .assert_eq(&outcome(&system.query().all(20), "p, q = _L + _R"));
 }
 
 #[test]
@@ -191,10 +192,27 @@ fn what_could_see_an_order_is_refused() {
         Judgment(name: "parts", form: "parts(S; As)", rules: "P  parts(S; subterms(As, S))"),
         Judgment(name: "hinted", form: "hinted(A)", rules: "H  hinted(a)", invertible: ["H"]),
         Equations(name: "equal", form: "A == B", rules: "E  A -> A = A"),"#;
-    expect![""].assert_eq(&errors(grammar, judgments));
+    expect![[r#"
+        error: `last` tells the entries of a collection apart by where they stand
+        error: the entry `l` of this map has no key
+        error: in a clause of any: this clause could depend on the order of a collection
+        error: in a clause of size: this clause could depend on the order of a collection
+        error: in a clause of list: this clause could depend on the order of a collection
+        error: in rule L: the value of this could depend on the order of a collection
+        error: in rule P: the value of this could depend on the order of a collection
+        error: the hint `invertible` cannot go with a judgment whose terms can hold a set, a multiset or a map
+        error: equations cannot go with a judgment whose terms can hold a set, a multiset or a map
+    "#]]
+    .assert_eq(&errors(grammar, judgments));
     let system = load(&table("", ""));
     let error = system.query().ask("{x:p, y:{x:p}, x:q} ~ _A").err().unwrap();
-    expect![""].assert_eq(&error.to_string());
+    expect![[r#"
+        error: this map has the key `x` twice
+         --> goal:1:2
+          |
+        1 | {x:p, y:{x:p}, x:q} ~ _A
+          |  ^"#]]
+    .assert_eq(&error.to_string());
 }
 
 #[test]
@@ -227,5 +245,12 @@ fn a_note_needs_a_premise_of_a_rule() {
             D  bag(A1, ..., A_k) ok    if A1 ok    else: early    ...    A_k ok
         "),
         Predicate(name: "p", form: "p(A)", clauses: "p(A)    if A != A    else: in a clause"),"#;
-    expect![""].assert_eq(&errors("", judgments));
+    expect![[r#"
+        error: this note has no premise of its own
+        error: this note has no premise of its own
+        error: this note says nothing
+        error: the note of an ellipsis stands after its last premise
+        error: only the premise of a rule can have a note
+    "#]]
+    .assert_eq(&errors("", judgments));
 }

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::functions::Purpose;
 use super::{Pass, Stand, empty, extended};
 use crate::syntax::Collection;
 use crate::table::declare::SetOperation;
+use crate::table::lower::collected::Purpose;
 use crate::table::model::patterns::{arguments_of, as_meta, bound_in, metas_of, patterns_of, subpatterns};
 use crate::verifier::core_table::*;
 
@@ -154,7 +154,10 @@ impl Pass<'_> {
         (!self.sees_order(&condition, &this.metavariables)).then_some(())?;
         arguments_of(&condition).iter().for_each(|argument| self.build(this, argument, new));
         let (families, mut stands) = (self.lowering.families_in(&condition, &this.metavariables), Vec::new());
-        let Some(&family) = families.last() else { return Some(new.push(condition)) };
+        let Some(&family) = families.last() else {
+            new.push(condition);
+            return Some(());
+        };
         let is_map = self.collection(family) == Some(Collection::Map);
         match &mut condition {
             Condition::Compute(operation, arguments, result) => {
@@ -170,7 +173,8 @@ impl Pass<'_> {
             }
             _ => {}
         }
-        new.push(condition);
+        let afterwards = self.keys_stay_apart(&condition, family);
+        new.extend([condition].into_iter().chain(afterwards));
         self.compare(this, stands, new)
     }
 }

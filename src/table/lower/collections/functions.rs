@@ -3,20 +3,9 @@
 use super::{Pass, empty, extended};
 use crate::syntax::Collection;
 use crate::table::declare::SetOperation;
+use crate::table::lower::collected::Purpose;
 use crate::table::model::patterns::{any_of, meta};
 use crate::verifier::core_table::*;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    /// `(term, term)`
-    Equal(FamilyId),
-    /// `(entry, list)`
-    Member(FamilyId),
-    /// `(collection, entry)`: without the entry. A multiset loses one copy.
-    Without(FamilyId),
-    /// One that rules can write.
-    Written(SetOperation, FamilyId),
-}
 
 /// The metavariables with which a clause starts: four terms of its family, and two entries.
 fn palette() -> [impl Fn() -> Pattern; 6] {

@@ -5,38 +5,12 @@
 
 use super::{Pass, add_meta, empty, extended};
 use crate::syntax::Collection;
+use crate::table::lower::collected::Helper;
 use crate::table::lower::relations::rule_of;
 use crate::table::model::Clue::{Closed, Empty, Findable, Forced, Ground, Identical, Known, SameStart, Unknown};
 use crate::table::model::patterns::{any_of, meta};
 use crate::table::model::{Clue, Guide};
 use crate::verifier::core_table::*;
-
-/// Each has the family of its last slot.
-#[derive(Clone, PartialEq)]
-pub enum Helper {
-    /// `(term, term)`
-    Equal(FamilyId),
-    /// `(entry, collection, rest)`, for a multiset or a map. If it `opens`, the entry may be in an unknown part.
-    Selection { family: FamilyId, opens: bool },
-    /// `(entry, set)`
-    Membership(FamilyId),
-    /// `(set, set)`
-    Inclusion(FamilyId),
-    /// `(part, part, whole)`
-    Union(FamilyId),
-    /// `(set, set, set)`: each entry of the last is in one of the others.
-    Cover(FamilyId),
-    /// `(map)`: no key comes twice.
-    Distinct(FamilyId),
-    /// `(list of an ellipsis, collection)`. One that `leads` may take the order of the collection.
-    Listing { family: FamilyId, leads: bool },
-    /// `(list, list, list)`, for ordered lists with collections in their entries.
-    Append(FamilyId),
-    /// `(entry, list)`, for the same.
-    LookUp(FamilyId),
-    /// The arguments, and a term that is equal to the value.
-    Computation(Operation, Vec<FamilyId>),
-}
 
 /// A helper while it is written.
 struct Draft {
@@ -248,20 +222,20 @@ impl Pass<'_> {
     }
 
     fn union_of_sets(&mut self, draft: &mut Draft, family: FamilyId) {
-        let (list, [s, t, u, w, x, _]) = (self.list(family), palette());
+        let (list, [s, t, _, w, x, _]) = (self.list(family), palette());
         let with_x = |rest| extended(list, rest, x());
         let none_left = draft.rule([empty(list), t(), w()], [self.same(family, t(), w())]);
         let none_right = draft.rule([s(), empty(list), w()], [self.same(family, s(), w())]);
-        let added = [draft.again([s(), t(), u()]), self.same(family, with_x(u()), w())];
-        let from_left = draft.rule([with_x(s()), t(), w()], added.clone());
-        let from_right = draft.rule([s(), with_x(t()), w()], added);
+        // The whole stays as it is, so a refutation can follow each step.
+        let from_left = draft.rule([with_x(s()), t(), w()], [draft.again([s(), with_x(t()), w()])]);
+        let from_right = draft.rule([s(), with_x(t()), w()], [draft.again([with_x(s()), t(), w()])]);
         let [left, right] = [s(), t()].map(|part| self.ask(Helper::Inclusion(family), [part, w()]));
         let any = draft.rule([s(), t(), w()], [self.ask(Helper::Cover(family), [s(), t(), w()]), left, right]);
         draft.when(&[Empty(0)], &[none_left]);
         draft.when(&[Empty(1)], &[none_right]);
         draft.when(&[Empty(2)], &[none_left]);
-        draft.when(&[Known(1)], &[from_right]);
-        draft.when(&[Known(0)], &[from_left]);
+        draft.when(&[Closed(1)], &[from_right]);
+        draft.when(&[Closed(0)], &[from_left]);
         draft.when(&[Forced], &[any]);
     }
 

@@ -20,24 +20,10 @@ mod rules;
 
 use rustc_hash::FxHashSet;
 
-use self::functions::Purpose;
-use self::helpers::Helper;
 use super::lowering::Lowering;
 use crate::syntax::{Collection, Grammar, ListForms};
 use crate::table::model::patterns::meta;
 use crate::verifier::core_table::*;
-
-/// What the pass has done so far.
-#[derive(Default)]
-pub struct Progress {
-    /// So many are blind to order.
-    rules: usize,
-    functions: usize,
-    helpers: Vec<(Helper, FormId)>,
-    own: Vec<(Purpose, FunctionId)>,
-    /// The hidden functions that can see an order. What calls one is refused.
-    ordered: FxHashSet<FunctionId>,
-}
 
 struct Pass<'a> {
     lowering: &'a mut Lowering,
@@ -107,6 +93,13 @@ impl Pass<'_> {
     /// Whether two terms of the family can be equal and differ as lists.
     fn is_loose(&self, family: FamilyId) -> bool {
         self.lowering.holds_collection(family, |_| true)
+    }
+
+    /// Renaming can make two keys of a map one. It is undefined then, by this condition on its value.
+    fn keys_stay_apart(&mut self, condition: &Condition, family: FamilyId) -> Option<Condition> {
+        let Condition::Compute(Operation::Rename, _, value) = condition else { return None };
+        self.lowering.holds_collection(family, |own| own == Collection::Map).then_some(())?;
+        Some(Condition::Holds(Test::Predicate(self.lowering.well_formed(family)?), vec![value.clone()]))
     }
 
     fn family_of(&self, pattern: &Pattern, metavariables: &[Metavariable]) -> FamilyId {

@@ -5,11 +5,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::functions::Purpose;
-use super::helpers::Helper;
 use super::{Pass, add_meta};
 use crate::syntax::Collection;
 use crate::table::declare::SetOperation;
+use crate::table::lower::collected::{Helper, Purpose};
 use crate::table::model::patterns::{
     as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
 };
@@ -151,6 +150,7 @@ impl Pass<'_> {
             return this.push(Premise::Condition(condition));
         };
         let (collection, mut parts) = (self.collection(family), Vec::from_iter(patterns_of(&condition).cloned()));
+        let afterwards = self.keys_stay_apart(&condition, family);
         let helper = match condition {
             Condition::Compute(Operation::Identity, ..) | Condition::Holds(Test::Equal, _) => Helper::Equal(family),
             Condition::Compute(Operation::Concatenate, ..) if collection.is_none() => Helper::Append(family),
@@ -192,6 +192,7 @@ impl Pass<'_> {
             Condition::Holds(..) => return this.push(Premise::Condition(condition)),
         };
         this.push(self.ask(helper, parts));
+        afterwards.into_iter().for_each(|condition| this.push(Premise::Condition(condition)));
     }
 
     /// For a test whose last argument is of this family, which can hold a collection.

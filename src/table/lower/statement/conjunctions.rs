@@ -2,7 +2,8 @@
 
 use super::compiler::{Compiler, Part, QUESTION, mentions};
 use crate::source::Text;
-use crate::table::declare::Meaning;
+use crate::syntax::Label;
+use crate::table::declare::{Meaning, Relation};
 use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::context::Context;
 use crate::table::lower::elaborate::Elaborator;
@@ -146,13 +147,23 @@ impl Compiler<'_> {
         Ok(conjunctions)
     }
 
+    fn equates_names(&self, atom @ (sentence, node): Part<'_>) -> bool {
+        let (tree, grammar) = (&sentence.phrase.tree, &self.lowering.declared.categories.grammar);
+        let is_name = |part| matches!(tree.label(part), Label::Meta(family) if grammar.is_name(family));
+        let mut leaves = tree.descendants(node).filter(|&part| tree.children(part).is_empty());
+        self.meaning(atom) == Some(&Meaning::Relation(Relation::Equal, true)) && leaves.all(is_name)
+    }
+
     pub fn rule_of(&mut self, atoms: &[Part<'_>]) -> Checked<Conjunction> {
         let is_for_rules =
             |&&atom: &&Part<'_>| matches!(self.meaning(atom), Some(Meaning::New | Meaning::Escapes | Meaning::Gives));
         if let Some(&(sentence, node)) = atoms.iter().find(is_for_rules) {
             return Err(sentence.phrase.fault(node, PropertyError::OnlyInRules));
         }
-        let premises = atoms.iter().map(|&(sentence, root)| Phrase { root, ..sentence.phrase.clone() }).collect();
+        // A rule that makes a name has to know which one is wanted.
+        let mut ordered = atoms.to_vec();
+        ordered.sort_by_key(|&atom| !self.equates_names(atom));
+        let premises = ordered.iter().map(|&(sentence, root)| Phrase { root, ..sentence.phrase.clone() }).collect();
         let written = Written {
             name: Text::made("it"),
             premises,

@@ -11,7 +11,7 @@ use crate::table::lower::context::{Context, Hidden};
 use crate::table::lower::lowering::Lowering;
 use crate::table::model::Provenance;
 use crate::table::model::patterns::{bound_in, meta, patterns_in};
-use crate::table::model::property::{Conjunction, Formula};
+use crate::table::model::property::{Conjunction, Formula, Property};
 use crate::table::read::Files;
 use crate::table::read::file::{self, Definition, File};
 use crate::verifier::core_table::{Pattern, Premise, Rule};
@@ -66,6 +66,13 @@ impl Lowering {
                 let names = declared.iter().map(|(property, _)| &*property.name);
                 self.faults.add(name.fault(PropertyError::NothingToRevise).among(names));
             }
+        }
+    }
+
+    /// Collections add metavariables to a question after its variables have been listed.
+    pub(in crate::table::lower) fn cover_metavariables_of_questions(&mut self) {
+        for conjunction in self.properties.iter_mut().flat_map(Property::conjunctions_mut) {
+            conjunction.variables.resize(self.rules[conjunction.rule.index()].metavariables.len(), None);
         }
     }
 
