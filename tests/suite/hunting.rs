@@ -61,9 +61,8 @@ fn a_fault_among_declarative_rules_is_certified() {
 
 fn with_properties(fields: &str, options: &[&str]) -> String {
     let folder = Folder::new().with("p.ron", format!("Properties(version: 1, {fields})"));
-    folder
-        .derive(&[&["test", "-s", "gtlc", "--properties", "p.ron", "-p", "p", "--cases", "200"], options].concat())
-        .shown()
+    let budget: &[&str] = if options.contains(&"--case") { &[] } else { &["--cases", "200"] };
+    folder.derive(&[&["test", "-s", "gtlc", "--properties", "p.ron", "-p", "p"], budget, options].concat()).shown()
 }
 
 #[test]
