@@ -38,6 +38,8 @@ struct Run<'a> {
     output: &'a mut Output,
     total: Replies,
     errors: usize,
+    /// What is still to be written of the two ends of an HTML page.
+    page_ends: Option<[String; 2]>,
 }
 
 /// A carriage return by itself ends a line too. Else a comment could hide every goal after it.
@@ -78,7 +80,8 @@ pub fn run(
         let batch = own.get_or_insert_with(|| Box::new(query.batch().counting(arguments.search.stats)));
         answer_lines(piece, batch, &style, arguments)
     };
-    let mut run = Run { arguments, style: style.clone(), source, output, total: Replies::default(), errors: 0 };
+    let (total, page_ends) = (Replies::default(), style.page_ends());
+    let mut run = Run { arguments, style: style.clone(), source, output, total, errors: 0, page_ends };
     while !run.output.is_closed
         && read_block(&mut input, &mut block).map_err(|error| Failure::at(Path::new(source), error))?
     {
@@ -213,9 +216,12 @@ impl Run<'_> {
         }
         text += &replies.text[written..];
         self.total += &replies;
-        if layout.is_framed(&self.style) {
+        if layout.is_framed(&self.style) && self.page_ends.is_none() {
             self.total.text += &text;
         } else if !summary && !text.is_empty() {
+            if let Some([head, _]) = &mut self.page_ends {
+                self.output.write(&std::mem::take(head))?;
+            }
             self.output.write(&text)?;
         }
         Ok(())
@@ -229,7 +235,7 @@ impl Run<'_> {
         self.output.finish(&if self.arguments.summary {
             format!("{derivable} derivable, {underivable} underivable, {unknown} unknown, {errors} errors\n")
         } else {
-            self.arguments.layout.framed(&self.style, text)
+            self.page_ends.map_or_else(|| self.arguments.layout.framed(&self.style, text), |ends| ends.concat())
         })?;
         // The summary of a goal on the command line is no batch.
         let verdict = match self.arguments.goal {

@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use tempfile::NamedTempFile;
 
-/// For certificates and reports.
-const FILE_MEGABYTES: u64 = 200;
+/// For certificates and reports. No search has the memory for a certificate that is larger than such a file.
+const FILE_MEGABYTES: u64 = 4_000;
+/// The length of a stream shows only when it has filled the memory.
+const STREAM_MEGABYTES: u64 = 200;
 
 /// As many as Linux follows.
 const LINK_LIMIT: usize = 40;
@@ -21,11 +23,15 @@ pub fn as_utf8(input: impl Read) -> impl Read {
     DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
 }
 
-/// All of the input. A byte that is no part of a character is read as U+FFFD.
-pub fn read_all(input: impl Read) -> io::Result<String> {
-    let (mut bytes, limit) = (Vec::new(), FILE_MEGABYTES * 1_000_000);
-    if as_utf8(input).take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-        return Err(io::Error::other(format!("it is larger than {FILE_MEGABYTES} MB")));
+/// All of a file, or of standard input for `-`. A byte that is no part of a character is read as U+FFFD.
+pub fn read_all(path: &Path) -> io::Result<String> {
+    let is_standard = path == Path::new("-");
+    let length = path.metadata().ok().filter(|own| own.is_file() && !is_standard).map(|own| own.len());
+    let input: Box<dyn Read> = if is_standard { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let megabytes = if length.is_some() { FILE_MEGABYTES } else { STREAM_MEGABYTES };
+    let (mut bytes, limit) = (Vec::new(), megabytes * 1_000_000);
+    if length > Some(limit) || as_utf8(input).take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        return Err(io::Error::other(format!("it is larger than {megabytes} MB")));
     }
     Ok(String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }

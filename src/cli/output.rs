@@ -61,9 +61,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// `-` is standard input.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let text =
-        if path == Path::new("-") { read_all(io::stdin()) } else { std::fs::File::open(path).and_then(read_all) };
-    text.map_err(|error| Failure::at(path, error))
+    read_all(path).map_err(|error| Failure::at(path, error))
 }
 
 /// Unlike `eprintln!`, it does not panic when the reader has left.

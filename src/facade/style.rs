@@ -116,4 +116,9 @@ impl Style {
             Format::Text | Format::Json => fragments.to_owned(),
         }
     }
+
+    /// For HTML: what [`Style::document`] puts before the fragments and after them, so that they need not be collected.
+    pub fn page_ends(&self) -> Option<[String; 2]> {
+        (self.format == Format::Html).then(html::page)
+    }
 }

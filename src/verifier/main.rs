@@ -23,21 +23,21 @@ Usage: derive-verify CORE CERT...
 
 Exit status: 0 all accepted, 1 some rejected, 2 bad input or usage";
 
-const MEGABYTE_LIMIT: u64 = 200;
+const FILE_MEGABYTES: u64 = 4_000;
+const STREAM_MEGABYTES: u64 = 200;
 const REJECTED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 /// UTF-8, or UTF-16 with a byte-order mark.
 fn read(path: &Path) -> Result<String, String> {
-    let (mut bytes, limit) = (Vec::new(), MEGABYTE_LIMIT * 1_000_000);
+    let is_standard = path == Path::new("-");
+    let length = path.metadata().ok().filter(|own| own.is_file() && !is_standard).map(|own| own.len());
+    let megabytes = if length.is_some() { FILE_MEGABYTES } else { STREAM_MEGABYTES };
+    let (mut bytes, limit) = (Vec::new(), megabytes * 1_000_000);
     let mut take = |input: &mut dyn Read| input.take(limit + 1).read_to_end(&mut bytes);
-    let length = if path == Path::new("-") {
-        take(&mut io::stdin())
-    } else {
-        File::open(path).and_then(|mut file| take(&mut file))
-    };
-    if length.map_err(|error| error.to_string())? as u64 > limit {
-        return Err(format!("it is larger than {MEGABYTE_LIMIT} MB"));
+    let mut read = || if is_standard { take(&mut io::stdin()) } else { take(&mut File::open(path)?) };
+    if length > Some(limit) || read().map_err(|error| error.to_string())? as u64 > limit {
+        return Err(format!("it is larger than {megabytes} MB"));
     }
     Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
 }

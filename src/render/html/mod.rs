@@ -31,15 +31,21 @@ pub fn escape(text: &str) -> String {
 }
 
 pub fn document(sections: &str) -> String {
+    let [head, tail] = page();
+    head + sections + &tail
+}
+
+/// What stands before the sections of a page, and after them.
+pub fn page() -> [String; 2] {
     let (style, script) = (include_str!("page.css"), include_str!("page.js"));
-    format!(
+    let head = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>derive</title>\n<style>\n{style}</style>\n</head>\n<body>\n<main>\n\
-         <noscript>Derivations are drawn by a script, which is turned off.</noscript>\n\
-         {sections}</main>\n<script>\n{script}</script>\n</body>\n</html>\n"
-    )
+         <noscript>Derivations are drawn by a script, which is turned off.</noscript>\n"
+    );
+    [head, format!("</main>\n<script>\n{script}</script>\n</body>\n</html>\n")]
 }
 
 /// `tone` is `good`, `bad` or `open`. The body is HTML, and the rest is text.
