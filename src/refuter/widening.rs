@@ -41,6 +41,10 @@ impl Answers {
         if covers(terms, call, &self.list, conclusion)? {
             return Ok(false);
         }
+        if self.list.is_empty() && self.depth.is_none() && quantifier.is_none() && terms.is_ground(conclusion) {
+            self.list = [conclusion].into();
+            return Ok(true);
+        }
         let mut list = self.list.to_vec();
         let general = quantifier.map_or(Ok(conclusion), |quantifier| with_scheme(terms, conclusion, quantifier))?;
         self.insert(terms, call, (conclusion, general), &mut list)?;
@@ -80,7 +84,7 @@ impl Answers {
 
 /// Its unknowns are numbered from the left, and avoid only names that it has.
 fn tidied(terms: &mut Terms<'_>, answer: Id) -> Work<Id> {
-    let bare = terms.renumber(answer, &[])?;
+    let bare = if terms.is_ground(answer) { answer } else { terms.renumber(answer, &[])? };
     if terms.is_ground(answer) || terms.serial(bare) == 0 {
         return Ok(bare);
     }

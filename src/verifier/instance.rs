@@ -85,7 +85,7 @@ impl Matching<'_, '_> {
     /// Whether the pattern stands for itself alone.
     fn is_literal(&mut self, pattern: Id) -> Work<bool> {
         let (terms, fixed) = (&mut *self.terms, self.fixed);
-        let is_old = terms.serial(pattern) <= fixed;
+        let is_old = terms.serial(pattern) <= fixed || terms.newest_free(pattern) <= fixed;
         Ok(terms.is_ground(pattern)
             && (is_old || terms.free_names(pattern)?.iter().all(|&name| terms.serial(name) <= fixed)))
     }

@@ -1,15 +1,18 @@
 //! Inversion: every way in which an instance of a call can follow from a rule, given the answers of other calls.
 
+use std::mem::take;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::cases::Case;
-use super::core_table::{Condition, MetaId, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, Test};
+use super::core_table::{
+    Condition, MetaId, Metavariable, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, SortId, Test,
+};
 use super::functions::{Evaluator, Outcome};
 use super::instance::renaming;
 use super::rejection::{Stop, Work};
-use super::terms::{Head, Id, Ids, Map, Terms};
+use super::terms::{Head, Id, Ids, Map, Terms, Unknown};
 
 /// What is known of the premises. Each call that it is asked is a `variant`.
 pub trait Oracle {
@@ -32,7 +35,10 @@ struct Branch<'t> {
     rule: &'t Rule,
     /// For each metavariable. The default stands for no value yet.
     values: Ids,
-    left: SmallVec<[usize; 6]>,
+    /// The premises that have not been assumed.
+    left: SmallVec<[u32; 6]>,
+    /// A bit for each slot of the call that is made to fit the conclusion only after the premises.
+    last: u64,
 }
 
 /// Terms that cover every instance of the call which follows from a rule.
@@ -40,6 +46,7 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
     let (table, mut branches, mut found) = (terms.table, Vec::new(), Vec::new());
     let Some(judgment) = terms.judgment(call).filter(|judgment| !judgment.is_open) else { return Ok(vec![call]) };
     let (mut case, call) = Case::of(terms, call)?;
+    let last = open_slots(terms, call, &judgment.sorts);
     for (slot, &sort) in judgment.sorts.iter().enumerate() {
         if !case.constrain(terms, terms.children(call)[slot], table.bit(sort))? {
             return Ok(found);
@@ -49,8 +56,8 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
         let rule = &table.core.rules[id.index()];
         if may_fit(terms, &rule.conclusion, call) {
             let values = Ids::from_elem(Id::default(), rule.metavariables.len());
-            let branch = Branch { case: case.clone(), call, rule, values, left: (0..rule.premises.len()).collect() };
-            branch.start(terms, id, &mut branches)?;
+            let left = (0..rule.premises.len() as u32).collect();
+            Branch { case: case.clone(), call, rule, values, left, last }.start(terms, id, &mut branches)?;
         }
         while let Some(branch) = branches.pop() {
             found.extend(branch.advance(terms, oracle, &mut branches)?);
@@ -66,7 +73,8 @@ pub fn excludes(terms: &mut Terms<'_>, goal: Id, oracle: &mut impl Oracle) -> Wo
     if oracle.rank(terms, call)?.is_none() {
         return Ok(false);
     }
-    let mut cases = assume_answers(terms, case, [goal, call, goal], oracle)?;
+    let answers = oracle.answers(terms, call)?;
+    let mut cases = assume_answers(terms, case, [goal, call, goal], answers)?;
     while let Some(mut case) = cases.pop() {
         if case.settle(terms, &mut cases)? {
             return Ok(false);
@@ -86,7 +94,7 @@ pub fn variant(terms: &mut Terms<'_>, term: Id) -> Work<Id> {
     terms.renumber(term, &bound)
 }
 
-/// The cases in which the premise is an instance of an answer that the oracle has for its variant, the `call`.
+/// The cases in which the premise is an instance of an answer for its variant, the `call`.
 ///
 /// The oracle's call may have other names with serials than the premise has. Any further such name of an answer stands
 /// for any name but those of the call, and so may be one that matters to `whole`.
@@ -94,9 +102,8 @@ fn assume_answers(
     terms: &mut Terms<'_>,
     mut case: Case,
     [premise, call, whole]: [Id; 3],
-    oracle: &mut impl Oracle,
+    (general, answers): (Id, Rc<[Id]>),
 ) -> Work<Vec<Case>> {
-    let (general, answers) = oracle.answers(terms, call)?;
     let is_renamed = general != call && terms.serial(general) > 0;
     let names = if is_renamed { renaming(terms, call, general, 0)?.ok_or(Stop::IllFormed)? } else { Map::default() };
     let (fixed, mut cases) = (if is_renamed { 0 } else { terms.serial(general) }, Vec::new());
@@ -111,7 +118,7 @@ fn assume_answers(
             let (kind, is_only_bound) = (terms.kind(name).ok_or(Stop::IllFormed)?, terms.is_fresh(name, answer)?);
             let mut taken = if is_only_bound { Vec::new() } else { terms.support(general)? };
             taken.retain(|&name| terms.serial(name) <= fixed);
-            for (case, chosen) in std::mem::take(&mut choices) {
+            for (case, chosen) in take(&mut choices) {
                 for (case, value) in case.any_name(terms, kind, Some(whole).filter(|_| !is_only_bound))? {
                     if !taken.contains(&value) && !chosen.values().any(|&other| other == value) {
                         choices.push((case, chosen.clone().into_iter().chain([(name, value)]).collect()));
@@ -129,6 +136,20 @@ fn assume_answers(
     Ok(cases)
 }
 
+/// A bit for each slot that can tell the premises nothing: an unknown with only the slot's sort, that stands nowhere else.
+fn open_slots(terms: &Terms<'_>, call: Id, sorts: &[SortId]) -> u64 {
+    let (slots, mut open) = (terms.children(call), 0);
+    for (at, &slot) in slots.iter().enumerate().filter(|&(_, &slot)| !terms.is_ground(slot)) {
+        let is_bare = terms.known(slot).is_err() && terms.children(slot).is_empty();
+        let is_any = terms.sorts(slot) & !sorts.get(at).map_or(0, |&sort| terms.table.bit(sort)) == 0;
+        if at >= 63 || !is_bare || !is_any || slots[..at].contains(&slot) {
+            return 0;
+        }
+        open |= 1 << at;
+    }
+    open
+}
+
 /// False only if the forms of the pattern and of the term clash.
 fn may_fit(terms: &Terms<'_>, pattern: &Pattern, term: Id) -> bool {
     match (pattern, terms.head(term)) {
@@ -141,29 +162,24 @@ fn may_fit(terms: &Terms<'_>, pattern: &Pattern, term: Id) -> bool {
 
 impl<'t> Branch<'t> {
     /// Chooses the bound names by the variable convention, and assumes that the conclusion is the call.
-    fn start(self, terms: &mut Terms<'_>, id: RuleId, branches: &mut Vec<Self>) -> Work<()> {
+    fn start(mut self, terms: &mut Terms<'_>, id: RuleId, branches: &mut Vec<Self>) -> Work<()> {
         let (rule, call, bound) = (self.rule, self.call, terms.table.bound_in_rule(id));
-        let mut started = SmallVec::<[Self; 1]>::from_buf([self]);
-        for &meta in bound {
-            for branch in std::mem::take(&mut started) {
-                let may_be_old = rule.escapes.iter().any(|escape| escape.0 == meta);
-                started.extend(branch.choose_name(terms, meta, may_be_old)?);
-            }
-        }
-        for mut branch in started {
+        let Some(&meta) = bound.iter().find(|meta| self.values[meta.index()] == Id::default()) else {
             let mut holds = true;
             for (index, &meta) in bound.iter().enumerate() {
-                let name = branch.values[meta.index()];
-                holds &= bound[..index].iter().all(|other| branch.values[other.index()] != name);
+                let name = self.values[meta.index()];
+                holds &= bound[..index].iter().all(|other| self.values[other.index()] != name);
                 for slot in (0..terms.children(call).len()).filter(|&slot| !rule.escapes.contains(&(meta, slot))) {
-                    holds = holds && branch.case.avoid(terms, name, terms.children(call)[slot])?;
+                    holds = holds && self.case.avoid(terms, name, terms.children(call)[slot])?;
                 }
             }
-            if holds && branch.fit(terms, &rule.conclusion, call)? {
-                branches.push(branch);
+            if holds && self.fit_slots(terms, &rule.conclusion, call, !self.last)? {
+                branches.push(self);
             }
-        }
-        Ok(())
+            return Ok(());
+        };
+        let may_be_old = rule.escapes.iter().any(|escape| escape.0 == meta);
+        self.choose_name(terms, meta, may_be_old)?.into_iter().try_for_each(|branch| branch.start(terms, id, branches))
     }
 
     /// A branch for each name that the metavariable can be.
@@ -182,7 +198,14 @@ impl<'t> Branch<'t> {
     }
 
     fn with(&self, case: Case) -> Self {
-        Branch { case, call: self.call, rule: self.rule, values: self.values.clone(), left: self.left.clone() }
+        Branch {
+            case,
+            call: self.call,
+            rule: self.rule,
+            values: self.values.clone(),
+            left: self.left.clone(),
+            last: self.last,
+        }
     }
 
     /// Assumes one more premise, and puts the branches that follow in `next`. When it can assume no more, it gives the
@@ -197,13 +220,12 @@ impl<'t> Branch<'t> {
         }
         for position in 0..self.left.len() {
             let index = self.left.remove(position);
-            let outcome = match &rule.premises[index] {
+            let outcome = match &rule.premises[index as usize] {
                 Premise::Judgment(pattern) => {
-                    let premise = self.resolved(terms, pattern)?;
-                    let call = variant(terms, premise)?;
+                    let call = self.call_for(terms, pattern)?;
                     let rank =
                         oracle.rank(terms, call)?.filter(|&rank| best.is_none_or(|(least, _, _, _)| rank < least));
-                    best = rank.map(|rank| (rank, position, premise, call)).or(best);
+                    best = rank.map(|rank| (rank, position, pattern, call)).or(best);
                     Err(Stop::Undecided)
                 }
                 Premise::Underivable(pattern) => {
@@ -226,11 +248,72 @@ impl<'t> Branch<'t> {
                 break;
             }
         }
-        let Some((_, position, premise, call)) = best else { return self.case.resolve(terms, self.call).map(Some) };
+        let Some((_, position, pattern, call)) = best else {
+            let last = take(&mut self.last);
+            if last == 0 {
+                return self.case.resolve(terms, self.call).map(Some);
+            }
+            let holds = self.fit_slots(terms, &rule.conclusion, self.call, last)?;
+            next.extend(holds.then_some(self));
+            return Ok(None);
+        };
         self.left.remove(position);
-        let cases = assume_answers(terms, std::mem::take(&mut self.case), [premise, call, self.call], oracle)?;
-        next.extend(cases.into_iter().rev().map(|case| self.with(case)));
-        Ok(None)
+        let answers = oracle.answers(terms, call)?;
+        self.assume_judgment(terms, pattern, call, answers, next).map(|()| None)
+    }
+
+    /// The `variant` of a premise. Unless it shares an unknown with the case, the case needs none for it.
+    fn call_for(&mut self, terms: &mut Terms<'_>, premise: &Pattern) -> Work<Id> {
+        match self.apart(terms, premise, &mut SmallVec::new()) {
+            Err(Stop::Undecided) => self.resolved(terms, premise).and_then(|premise| variant(terms, premise)),
+            call => call,
+        }
+    }
+
+    /// The pattern, with an unknown for each of the `open` metavariables, which have no value. The others are ground.
+    fn apart(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, open: &mut SmallVec<[MetaId; 4]>) -> Work<Id> {
+        match pattern {
+            Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
+                let number = open.iter().position(|own| own == meta).unwrap_or(open.len());
+                open.extend((number == open.len()).then_some(*meta));
+                let Metavariable { family, sort, .. } = self.rule.metavariables[meta.index()];
+                let sorts = sort.map_or(0, |sort| terms.table.bit(sort));
+                terms.unknown(Unknown { family, number: number as u32, sorts, role: Default::default() }, &[])
+            }
+            Pattern::Node(form, parts) => {
+                let mut children = Ids::new();
+                for part in parts {
+                    children.push(self.apart(terms, part, open)?);
+                }
+                terms.make(*form, &children)
+            }
+            _ => self.ground(terms, pattern),
+        }
+    }
+
+    /// Puts a branch in `next` for each way in which the premise is an instance of an answer.
+    fn assume_judgment(
+        mut self,
+        terms: &mut Terms<'_>,
+        premise: &Pattern,
+        call: Id,
+        (general, answers): (Id, Rc<[Id]>),
+        next: &mut Vec<Self>,
+    ) -> Work<()> {
+        let is_literal = |&answer: &Id| terms.is_ground(answer) && terms.newest_free(answer) <= terms.serial(call);
+        if general != call || !answers.iter().all(is_literal) {
+            let premise = self.resolved(terms, premise)?;
+            let cases = assume_answers(terms, take(&mut self.case), [premise, call, self.call], (general, answers))?;
+            next.extend(cases.into_iter().rev().map(|case| self.with(case)));
+            return Ok(());
+        }
+        for (mut branch, &answer) in std::iter::repeat_n(self, answers.len()).zip(answers.iter().rev()) {
+            branch.case.include(terms, answer);
+            if branch.fit(terms, premise, answer)? {
+                next.push(branch);
+            }
+        }
+        Ok(())
     }
 
     // Each of the next three gives whether this branch goes on, and may put others in `next`.
@@ -238,7 +321,7 @@ impl<'t> Branch<'t> {
     fn assume_new(
         &mut self,
         terms: &mut Terms<'_>,
-        index: usize,
+        index: u32,
         (meta, like): (MetaId, Option<MetaId>),
         apart_from: &[Pattern],
         next: &mut Vec<Self>,
@@ -251,7 +334,7 @@ impl<'t> Branch<'t> {
         }
         let like = self.resolved(terms, &Pattern::Meta(like.unwrap_or(meta)))?;
         let mut holds = terms.kind(like).is_none_or(|kind| terms.kind(name) == Some(kind));
-        let earlier: Vec<Pattern> = self.rule.new_names(index).map(Pattern::Meta).collect();
+        let earlier: Vec<Pattern> = self.rule.new_names(index as usize).map(Pattern::Meta).collect();
         for pattern in apart_from.iter().chain(&earlier) {
             let term = self.build(terms, pattern)?;
             holds = holds && self.case.avoid(terms, name, term)?;
@@ -332,6 +415,17 @@ impl<'t> Branch<'t> {
             }
         }
         Ok(false)
+    }
+
+    /// Assumes that the slots of the pattern that have a bit are those of the judgment.
+    fn fit_slots(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, judgment: Id, bits: u64) -> Work<bool> {
+        let Pattern::Node(_, parts) = pattern else { return Err(Stop::IllFormed) };
+        for (slot, part) in parts.iter().enumerate().filter(|(slot, _)| bits >> slot.min(&63) & 1 == 1) {
+            if !self.fit(terms, part, terms.children(judgment)[slot])? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Assumes that the pattern is the term.

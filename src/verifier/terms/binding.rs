@@ -26,6 +26,13 @@ impl Terms<'_> {
         }
     }
 
+    /// No name that is free in the ground term has a higher serial.
+    pub fn newest_free(&self, term: Id) -> u32 {
+        let (serial, free) = (self.serial(term), self.node(term).free);
+        let few = free.few().filter(|_| serial > 0);
+        few.map_or(serial, |names| names.map(|name| self.names[name as usize].serial).fold(0, u32::max).min(serial))
+    }
+
     /// The children in which a free occurrence of the name is free in the term.
     pub fn reached(&self, name: Id, term: Id) -> impl Iterator<Item = Id> {
         let (form, children) = (self.form(term), self.children(term));

@@ -21,6 +21,13 @@ impl Free {
         if name < 64 { self.early & 1 << name != 0 } else { (self.late.0..=self.late.1).contains(&name) }
     }
 
+    /// Each name that may be free, or `None` if there may be many.
+    pub fn few(self) -> Option<impl Iterator<Item = u32>> {
+        let bits = std::iter::successors(Some(self.early), |bits| Some(bits & bits.wrapping_sub(1)));
+        let early = bits.take_while(|&bits| bits != 0).map(u64::trailing_zeros);
+        (self.late.1.saturating_sub(self.late.0) < 64).then(|| early.chain(self.late.0..=self.late.1))
+    }
+
     #[inline]
     pub fn union(self, other: Free) -> Free {
         Free { early: self.early | other.early, late: (self.late.0.min(other.late.0), self.late.1.max(other.late.1)) }
