@@ -310,6 +310,10 @@ impl<'p> Session<'p> {
         self.machine.store.swap(names, term)
     }
 
+    pub fn assume(&mut self, assumption: Assumption) {
+        self.machine.assumed.add(assumption);
+    }
+
     /// What its searches have taken on the table's word since it was last cleared.
     pub fn assumed(&self) -> &[Assumption] {
         &self.machine.assumed.0

@@ -138,7 +138,7 @@ impl<'p> Machine<'p> {
     /// Leaves a choice for the next naming, or else for the next rule. Gives the slots, with the chosen names in them.
     #[cold]
     fn choose_naming(&mut self, plan: &RulePlan, attempt: Attempt, next: Option<Attempt>) -> u32 {
-        let namings = self.namings(plan, attempt.goal);
+        let namings = self.namings(plan, attempt);
         if attempt.naming as usize + 1 < namings.len() {
             self.or_else(Task::Try(Attempt { naming: attempt.naming + 1, ..attempt }));
         } else if let Some(next) = next {
@@ -164,11 +164,19 @@ impl<'p> Machine<'p> {
 
     /// A bound name that may escape into the conclusion is fresh, or else one of the names there. The first way
     /// chooses no name.
-    fn namings(&mut self, plan: &RulePlan, goal: Term) -> SmallVec<[Naming; 16]> {
+    fn namings(&mut self, plan: &RulePlan, Attempt { goal, site, .. }: Attempt) -> SmallVec<[Naming; 16]> {
         let mut ways: SmallVec<[Naming; 16]> = smallvec::smallvec![None];
         for &(meta, slot) in &self.store.core.rules[plan.id.index()].escapes {
             let mut names = SmallVec::<[Term; 16]>::from_slice(&self.request.output_names);
             self.store.add_free_names(self.store.child(goal, slot), &mut names);
+            // An unknown in an input may yet turn out to hold a name that a rule further down binds.
+            let whole = self.store.resolve(self.store.child(goal, slot));
+            if !self.judgment_of(goal).is_output[slot] && !self.store.is_ground(whole) {
+                for Frame { instance, .. } in self.branch.ancestors(site.frame) {
+                    self.store.spend(1);
+                    names.extend(instance.metas.bound.iter().filter_map(|&own| instance.known(&self.store, own)));
+                }
+            }
             names.sort_unstable();
             names.dedup();
             let kinds = &plan.metas.each[meta.index()].kinds;

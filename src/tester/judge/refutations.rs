@@ -6,8 +6,10 @@ use crate::table::patterns::{bound_in, judgments_above, metas_of};
 use crate::table::property::Conjunction;
 use crate::tester::subject::Subject;
 use crate::verifier::certificate::Certificate;
-use crate::verifier::core_table::{Metavariable, Pattern};
+use crate::verifier::core_table::{FormId, Metavariable, Pattern};
 use crate::verifier::terms::{Id, Role, Terms, Unknown};
+
+const WORK_OF_NORMAL_FORMS: u64 = 100_000;
 
 /// A conjunction with the values that it is given.
 pub struct Denial<'a> {
@@ -34,24 +36,42 @@ impl Denial<'_> {
         judgments_above(rule).find_map(|(_, goal)| self.refute(goal, effort))
     }
 
+    /// The equalities whose hint `confluent` shows that it has no answer. No certificate does.
+    pub fn by_normal_forms(&self) -> Option<Vec<FormId>> {
+        let Subject { table, program, .. } = *self.subject;
+        table.judgments.iter().any(|judgment| judgment.is_confluent).then_some(())?;
+        judgments_above(&table.core().rules[self.conjunction.rule.index()]).find_map(|(_, goal)| {
+            let mut proof = table.checker.proof();
+            let goal = self.instance_of(goal, proof.terms())?;
+            let refuter = Refuter { table, program, most_work: Some(WORK_OF_NORMAL_FORMS) };
+            refuter.refute_by_normal_forms(proof.terms(), goal).map(|(equalities, _)| equalities)
+        })
+    }
+
     fn refute(&self, goal: &Pattern, effort: Effort) -> Option<Certificate> {
         let Subject { table, program, .. } = *self.subject;
+        let mut proof = table.checker.proof();
+        let goal = self.instance_of(goal, proof.terms())?;
+        let refutation = Refuter { table, program, most_work: None }.finish(&mut proof, Some(goal), effort).ok()??;
+        proof.verify(goal).ok().map(|_| refutation.denying(proof.terms(), goal))
+    }
+
+    /// The judgment with the values that are given, and an unknown for each other metavariable.
+    fn instance_of(&self, goal: &Pattern, terms: &mut Terms<'_>) -> Option<Id> {
+        let table = self.subject.table;
         bound_in(&table.grammar, [goal]).iter().all(|name| self.values[name.index()].is_some()).then_some(())?;
-        let (mut proof, metas) =
-            (table.checker.proof(), &table.core().rules[self.conjunction.rule.index()].metavariables);
+        let metas = &table.core().rules[self.conjunction.rule.index()].metavariables;
         let (mut values, mut unknowns) = (vec![None; metas.len()], 0);
         for meta in metas_of(goal).map(|meta| meta.index()) {
             values[meta] = values[meta].or_else(|| match self.values[meta] {
-                Some(value) => term_of(self.tree, value, proof.terms()).ok(),
+                Some(value) => term_of(self.tree, value, terms).ok(),
                 None => {
                     unknowns += 1;
-                    unknown(proof.terms(), &metas[meta], unknowns - 1)
+                    unknown(terms, &metas[meta], unknowns - 1)
                 }
             });
         }
-        let goal = instance(proof.terms(), goal, &values)?;
-        let refutation = Refuter { table, program, most_work: None }.finish(&mut proof, Some(goal), effort).ok()??;
-        proof.verify(goal).ok().map(|_| refutation.denying(proof.terms(), goal))
+        instance(terms, goal, &values)
     }
 }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::effort::{Effort, QUERY_FUEL};
 use super::refutations::{Denial, spell_names};
-use crate::engine::{Answer, End, Limit, Question, Session, Term};
+use crate::engine::{Answer, Assumption, End, Limit, Question, Session, Term};
 use crate::refuter;
 use crate::table::property::Conjunction;
 use crate::tester::cases::{Case, Spellings, Token};
@@ -222,7 +222,9 @@ impl<'p> Judge<'p> {
         let denial = Denial { subject: self.subject, conjunction, tree: &tree, values: &values };
         let is_refuted = denial.certify(if is_full { refuter::Effort::Full } else { refuter::Effort::Brief }).is_some();
         self.session.work += REFUTATION_WORK[usize::from(is_full)][usize::from(!is_refuted)];
-        is_refuted
+        let equalities = if is_refuted { None } else { denial.by_normal_forms() };
+        equalities.iter().flatten().for_each(|&equality| self.session.assume(Assumption::Confluent(equality)));
+        is_refuted || equalities.is_some()
     }
 
     /// Random answers, for a question that has too many to try.
