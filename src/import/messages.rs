@@ -79,7 +79,7 @@ messages! {
         EndOutsideList => "it names an end of a list outside that list",
         NoIndex => "a premise between its dots has no index",
         JoinedLists => "it joins any number of lists",
-        PickedBinder => "it picks a name that an entry of a list binds",
+        PickedBinder => "it takes a bound name or its scope out of the entries of a list",
         NameSlot => "a name that is replaced can stand where only a name can",
         NegatedList => "a list of it stands only under a negation",
         NaturalList => "it has a list of natural numbers among integers",

@@ -58,20 +58,28 @@ pub fn table(paths: &[PathBuf]) -> Result<(String, Vec<Diagnostic>), Diagnostic>
 }
 
 fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
-    let analysis = Analysis::new(sources)?;
-    let (writer, mut given_up) = (Writer { sources, analysis: &analysis }, FxHashSet::default());
+    let analysis = Analysis::new(sources, true)?;
+    match written(sources, &analysis) {
+        // Ott has binders over patterns that a table refuses.
+        Err(_) if !analysis.patterns.binds.is_empty() => written(sources, &Analysis::new(sources, false)?),
+        outcome => outcome,
+    }
+}
+
+fn written(sources: &Sources, analysis: &Analysis) -> Result<Imported, Vec<Remark>> {
+    let (writer, mut given_up) = (Writer { sources, analysis }, FxHashSet::default());
     loop {
-        let mut draft = translate::draft(&analysis, &mut given_up);
+        let mut draft = translate::draft(analysis, &mut given_up);
         match proofread::proofread(&mut draft, &writer) {
             Ok(table) => {
-                let warnings = summary::warnings(&analysis, &draft).into_iter();
+                let warnings = summary::warnings(analysis, &draft).into_iter();
                 let warnings = warnings.map(|warning| sources.locate(Severity::Warning, warning)).collect();
                 let needs = Needs::of(&draft);
-                let summary = summary::summary(sources, &analysis, &draft, &needs);
+                let summary = summary::summary(sources, analysis, &draft, &needs);
                 return Ok(Imported {
                     table,
                     summary,
-                    extension: extension(sources, &analysis, &draft, &needs),
+                    extension: extension(sources, analysis, &draft, &needs),
                     warnings,
                 });
             }

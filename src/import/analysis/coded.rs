@@ -58,6 +58,27 @@ pub fn data(language: &Language, code: &Code, sort: CategoryId) -> Option<Data> 
     Some(data)
 }
 
+/// The production that only puts tokens around a value of the sort's own type, as `[ e1 , .. , en ]` does for a list.
+pub fn wrapper(language: &Language, code: &Code, sort: CategoryId, own: &[ProductionId]) -> Option<ProductionId> {
+    let whole = code.types[sort].as_ref()?;
+    let is_whole = |sort: CategoryId| language.categories[sort].uppers.is_empty();
+    let has_type = |slot: &Element| match slot.category() {
+        None => matches!(whole.call(), Some(("list", _))),
+        Some(inner) => {
+            let named = whole.call().filter(|call| call.1.is_empty()).and_then(|call| language.sort_named(call.0));
+            let is_read = whole.parts().all(|part| *part != Expr::unknown());
+            named == Some(inner) || (is_read && code.types[inner].as_ref() == Some(whole))
+        }
+    };
+    let wraps = |&id: &ProductionId| {
+        let slots: Vec<&Element> = language.productions[id].slots().collect();
+        code.bodies[id] == Some(Expr::Slot(0))
+            && matches!(slots[..], [only] if has_type(only) && only.categories().into_iter().all(is_whole))
+    };
+    let is_coded = |&id: &ProductionId| code.bodies[id].is_some() || language.productions[id].is_meta;
+    own.iter().copied().find(wraps).filter(|_| own.iter().all(is_coded))
+}
+
 /// A stretch of the list that some code builds.
 #[derive(Clone, Copy)]
 enum Stretch<'a> {
@@ -99,17 +120,24 @@ fn way<'a>(code: &Code, id: ProductionId, production: &'a Production) -> Option<
     let (last, way) = (elements.len().saturating_sub(1), |segments, separator, is_reversed, pattern| {
         Some(Way { id, segments, separator, is_reversed, pattern })
     });
-    let (entry, list) = match (&stretches(code.bodies[id].as_ref()?)?[..], elements) {
+    // `rev [[e1 .. en]]` and `concat (rev [[l1 .. ln]])` have first what is written last.
+    let (body, reversed) = (code.bodies[id].as_ref()?, Expr::named("Library.rev", vec![Expr::Slot(0)]));
+    let (all, is_reversed) = match elements {
+        [Element::List(_)] if *body == reversed => (vec![Stretch::Slot(0)], Some(true)),
+        [Element::List(_)] if *body == Op::Concat.of([reversed]) => (vec![Stretch::Joined(0)], Some(true)),
+        _ => (stretches(body)?, Some(false)),
+    };
+    let (entry, list) = match (&all[..], elements) {
         ([], _) if slots == 0 => return way(Vec::new(), None, None, None),
         ([Stretch::Slot(0)], [Element::List(list)]) => {
             let pattern =
                 Expr::tuple((0..list.entry.iter().filter(|own| own.terminal().is_none()).count()).map(Expr::Slot));
-            return way(vec![Segment::Entries(0)], Some(list.separator.as_deref().unwrap_or("")), Some(false), pattern);
+            return way(vec![Segment::Entries(0)], Some(list.separator.as_deref().unwrap_or("")), is_reversed, pattern);
         }
         ([Stretch::Joined(0)], [Element::List(list)])
             if elements[0].categories() == [production.category] && list.entry.len() == 1 =>
         {
-            return way(vec![Segment::Lists(0)], Some(list.separator.as_deref().unwrap_or("")), Some(false), None);
+            return way(vec![Segment::Lists(0)], Some(list.separator.as_deref().unwrap_or("")), is_reversed, None);
         }
         (&[Stretch::Slot(first), Stretch::Slot(second)], _)
             if first != second && slots == 2 && is_own(0) && is_own(last) =>

@@ -20,12 +20,13 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn new(sources: &Sources) -> Result<Analysis, Vec<Remark>> {
+    /// Without `has_patterns`, each binder over a pattern or a list is lost.
+    pub fn new(sources: &Sources, has_patterns: bool) -> Result<Analysis, Vec<Remark>> {
         let mut language =
             Document::read(sources).and_then(|document| Language::new(&document)).map_err(|error| vec![error])?;
         let mut code = Code::new(&language);
         let mut roles = Roles::new(&language, &code).map_err(|error| vec![error])?;
-        let patterns = Patterns::new(&language, &roles);
+        let patterns = if has_patterns { Patterns::new(&language, &roles) } else { Patterns::default() };
         let lost = lost_binders(&language, &roles, &patterns);
         roles.find_integers(&language, &code, |name| {
             is_declared_bound(&language, name)

@@ -42,6 +42,8 @@ pub struct Roles {
     pub absorbed: Vec<CategoryId>,
     /// The sorts whose values the files do not tell. Two terms of one may be equal, and it may have other values.
     pub opaque: Vec<CategoryId>,
+    /// The sorts with one form, which code has as what is in its only slot.
+    pub wrappers: Vec<CategoryId>,
     /// The lists whose code has first the entry that is written last.
     pub reversed: Vec<CategoryId>,
     /// What code has for the entry that a production adds to a list with a type hom.
@@ -84,13 +86,14 @@ impl Roles {
                 _ => Role::Form,
             }
         };
-        let (absorbed, opaque, reversed, patterns, missing) = Default::default();
+        let (absorbed, opaque, wrappers, reversed, patterns, missing) = Default::default();
         let mut this = Roles {
             family: categories.clone().map(|category| top(category).unwrap_or(category)).collect(),
             kinds: vec![SortKind::Names; categories.len()],
             roles: language.productions.iter().zip(&code.bodies).map(role).collect(),
             absorbed,
             opaque,
+            wrappers,
             reversed,
             patterns,
             missing,
@@ -191,6 +194,8 @@ impl Roles {
             ([Element::Slot(_)], Some(Expr::Slot(_))) => true,
             _ => false,
         };
+        let wrapper = coded::wrapper(language, code, sort, &own).filter(|_| is_nonterminal && is_alone);
+        let has_numerals = plain.iter().all(is_numeral) || wrapper.iter().any(is_numeral);
         let mut make_meta = || own.iter().for_each(|&id| self.roles[id] = Role::Meta);
         if let Some(list) = list {
             make_meta();
@@ -202,9 +207,13 @@ impl Roles {
             make_meta();
             data.constructors.into_iter().for_each(|id| self.roles[id] = Role::Form);
             self.missing.extend(data.missing.into_iter().map(|head| (sort, head)));
-        } else if is_nonterminal && is_alone && code.signedness(sort).is_some() && plain.iter().all(is_numeral) {
+        } else if is_nonterminal && is_alone && code.signedness(sort).is_some() && has_numerals {
             make_meta();
             self.kinds[sort] = SortKind::Integers;
+        } else if let Some(id) = wrapper {
+            make_meta();
+            self.roles[id] = Role::Form;
+            self.wrappers.push(sort);
         } else if is_nonterminal && (has_type || plain.is_empty()) && !is_supply_of_names(code, sort, &own) {
             own.retain(|&id| language.productions[id].slots().next().is_none());
             own.into_iter().for_each(|id| self.roles[id] = Role::Form);

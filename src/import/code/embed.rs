@@ -63,6 +63,12 @@ pub enum Definition {
     /// Any other `Inductive`: its constructors, with the types of their arguments.
     Data(Vec<(String, Vec<Expr>)>),
     Constructor,
+    /// With the names of a function and of two types.
+    Coercion {
+        function: String,
+        from: String,
+        to: String,
+    },
     Unreadable,
 }
 
@@ -111,7 +117,11 @@ fn read_coq(text: &str, define: &mut impl FnMut(&str, Definition)) {
         let [Token::Text(keyword), rest @ ..] = &sentence[sentence.iter().take_while(is_modifier).count()..] else {
             continue;
         };
-        if UNREAD.contains(keyword) {
+        let words: Vec<&str> = rest.iter().map(|own| if let Token::Text(text) = own { *text } else { "" }).collect();
+        if let ("Coercion", &[function, ":", from, ">", "->", to]) = (*keyword, &words[..]) {
+            let [function, from, to] = [function, from, to].map(str::to_owned);
+            define(&format!("{from} >-> {to}"), Definition::Coercion { function, from, to });
+        } else if UNREAD.contains(keyword) {
             for token in rest.iter().take_while(|token| !matches!(token, Token::Text(":" | ":=" | "{"))) {
                 if let Token::Text(name) = token {
                     define(name, Definition::Unreadable);
@@ -152,9 +162,17 @@ fn mutual_parts<'a>(tokens: &'a [Token<'a>]) -> impl Iterator<Item = &'a [Token<
 }
 
 fn function(parser: &mut Parser<'_>, is_recursive: bool) -> Option<Definition> {
-    let (parameters, result) = (parser.parameters()?, parser.annotation()?);
+    let (mut parameters, whole) = (parser.parameters()?, parser.annotation()?);
     parser.expect(":=")?;
-    Some(Definition::Function(Function { parameters, result, body: parser.expression()?, is_recursive }))
+    let mut body = parser.expression()?;
+    // With `f : a -> b := map g`, the type has a parameter too.
+    let (more, result) = whole.as_ref().map(arrows).unzip();
+    let names: Vec<String> = (0..more.as_ref().map_or(0, Vec::len)).map(|position| format!("#{position}")).collect();
+    if !names.is_empty() {
+        body = body.applied(names.iter().map(|name| Expr::named(name, Vec::new())).collect());
+    }
+    parameters.extend(names.into_iter().zip(more.into_iter().flatten().map(Some)));
+    Some(Definition::Function(Function { parameters, result: result.cloned(), body, is_recursive }))
 }
 
 /// The types before the arrows, and the one after the last.

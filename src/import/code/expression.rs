@@ -34,7 +34,10 @@ pub enum Op {
     Append,
     /// Joins a list of lists.
     Concat,
-    Identity,
+    /// From the right. It takes a step, a start and the list, and has a word for what it does.
+    Fold(&'static str),
+    /// The pattern `(x)` of a `let`, for the only constructor of a type.
+    Only,
     /// An element, and a list or a set.
     In,
     /// The keys of a list of pairs.
@@ -73,7 +76,7 @@ pub enum Expr {
     Apply(Head, Vec<Expr>),
     Exists(Vec<Parameter>, Box<Expr>),
     Forall(Vec<Parameter>, Box<Expr>),
-    /// Also `if` and `let`.
+    /// Also `if` and `let`. Without subjects it is a `fun`.
     Match(Vec<Expr>, Vec<Branch>),
 }
 
@@ -110,6 +113,23 @@ impl Expr {
         parts.into_iter().reduce(|first, last| Op::Pair.of([first, last]))
     }
 
+    pub fn lambda(patterns: Vec<Expr>, body: Expr) -> Expr {
+        Expr::Match(Vec::new(), vec![Branch { patterns, body }])
+    }
+
+    pub fn as_lambda(&self) -> Option<&Branch> {
+        if let Expr::Match(subjects, branches) = self { branches.first().filter(|_| subjects.is_empty()) } else { None }
+    }
+
+    /// A `fun`, or a name with its first arguments, applied to these.
+    pub fn applied(&self, arguments: Vec<Expr>) -> Expr {
+        match (self.as_lambda(), self.call()) {
+            (Some(branch), _) => Expr::Match(arguments, vec![branch.clone()]),
+            (_, Some((name, first))) => Expr::named(name, [first, &arguments].concat()),
+            _ => Expr::unknown(),
+        }
+    }
+
     pub fn op(&self) -> Option<(Op, &[Expr])> {
         if let Expr::Apply(Head::Op(op), operands) = self { Some((*op, operands)) } else { None }
     }
@@ -141,14 +161,32 @@ impl Expr {
 
     /// A copy with what the function gives for each slot, which has to be closed.
     pub fn with_slots(&self, value: &impl Fn(usize) -> Expr) -> Expr {
-        let all = |parts: &[Expr]| parts.iter().map(|part| part.with_slots(value)).collect();
-        let branch = |own: &Branch| Branch { patterns: own.patterns.clone(), body: own.body.with_slots(value) };
+        self.replaced(&[], &|own, _| own.slot().map(value))
+    }
+
+    /// A copy with these values for its free variables. Of two for one name, the last counts.
+    pub fn with_locals(&self, values: &[(String, Expr)]) -> Expr {
+        self.replaced(&[], &|own, bound| match own {
+            Expr::Local(name) if !bound.contains(&name) => Some(values.iter().rfind(|own| own.0 == *name)?.1.clone()),
+            _ => None,
+        })
+    }
+
+    /// The function is given each leaf, and the variables that are bound around it.
+    fn replaced(&self, bound: &[&String], leaf: &dyn Fn(&Expr, &[&String]) -> Option<Expr>) -> Expr {
+        let all = |parts: &[Expr]| parts.iter().map(|part| part.replaced(bound, leaf)).collect();
+        let under = |names: Vec<&String>, body: &Expr| body.replaced(&[bound, &names].concat(), leaf);
+        let quantified = |names: &[Parameter], body| Box::new(under(names.iter().map(|own| &own.0).collect(), body));
+        let branch = |own: &Branch| {
+            let parts = own.patterns.iter().flat_map(Expr::parts);
+            let names = parts.filter_map(|part| if let Expr::Local(name) = part { Some(name) } else { None });
+            Branch { patterns: own.patterns.clone(), body: under(names.collect(), &own.body) }
+        };
         match self {
-            Expr::Slot(slot) => value(*slot),
-            Expr::Local(_) | Expr::Number(_) => self.clone(),
+            Expr::Slot(_) | Expr::Local(_) | Expr::Number(_) => leaf(self, bound).unwrap_or_else(|| self.clone()),
             Expr::Apply(head, arguments) => Expr::Apply(head.clone(), all(arguments)),
-            Expr::Exists(names, body) => Expr::Exists(names.clone(), Box::new(body.with_slots(value))),
-            Expr::Forall(names, body) => Expr::Forall(names.clone(), Box::new(body.with_slots(value))),
+            Expr::Exists(names, body) => Expr::Exists(names.clone(), quantified(names, body)),
+            Expr::Forall(names, body) => Expr::Forall(names.clone(), quantified(names, body)),
             Expr::Match(subjects, branches) => Expr::Match(all(subjects), branches.iter().map(branch).collect()),
         }
     }

@@ -6,6 +6,7 @@ use super::embed::{self, Definition, Definitions, Function};
 use super::expression::{Expr, Head, Op};
 use super::names::Resolver;
 use super::parser::Parser;
+use super::substitutions;
 use super::tokens::tokens;
 use crate::import::ott::{CategoryId, CategoryKind, Dialect, Element, Language, Production};
 
@@ -29,7 +30,8 @@ impl Code {
     pub fn new(language: &Language) -> Code {
         let dialect = language.dialect();
         let library = embed::read(include_str!("library.v"), Dialect::Coq);
-        let embedded = embed::read(&language.embeds.code(dialect).collect::<Vec<_>>().join("\n"), dialect);
+        let mut embedded = embed::read(&substitutions::as_coq(language), Dialect::Coq);
+        embedded.extend(embed::read(&language.embeds.code(dialect).collect::<Vec<_>>().join("\n"), dialect));
         let functions = language.functions.iter().map(|own| own.0);
         let relations = language.judgments.iter().map(|own| own.production).chain(functions);
         let relations = relations.flat_map(|id| [&language.productions[id].name, &language.productions[id].short_name]);
@@ -87,7 +89,7 @@ impl Code {
                 Definition::Relation(own) => {
                     own.rules.iter_mut().for_each(|rule| rule.1 = resolver.resolved(&rule.1, &[]))
                 }
-                Definition::Data(_) | Definition::Constructor | Definition::Unreadable => {}
+                _ => {}
             }
         }
         definitions

@@ -20,6 +20,8 @@ Fixpoint Library.last l d : d := match l with nil => d | a :: r => Library.last 
 Fixpoint Library.declares l x : bool := match l with nil => false | (y, _) :: r => (x = y) || Library.declares r x end.
 Fixpoint Library.uniq l : bool := match l with nil => true | (x, _) :: r => (~ In x (dom r)) && Library.uniq r end.
 Fixpoint Library.distinct l : bool := match l with nil => true | a :: r => (~ In a r) && Library.distinct r end.
+Fixpoint Library.permutation l m : Prop :=
+  match l with nil => m = nil | a :: r => exists m1 m2, m = m1 ++ a :: m2 /\ Library.permutation r (m1 ++ m2) end.
 
 Inductive Library.position l k a : Prop :=
   | position_first r : Library.position (a :: r) 1 a

@@ -5,10 +5,12 @@
 
 mod embed;
 mod expression;
+pub mod folds;
 mod homs;
 mod nameless;
 mod names;
 mod parser;
+mod substitutions;
 mod tokens;
 
 pub use embed::{Definition, Function, Relation};

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::embed::{Definition, Definitions};
 use super::expression::{Branch, Expr, Head, Op, Parameter};
+use super::folds;
 use crate::import::ott::{CategoryId, CategoryKind, Language};
 
 /// The modules whose names are known.
@@ -46,6 +47,11 @@ impl Resolver<'_> {
                 Expr::Match(subjects.iter().map(|own| self.resolved(own, scope)).collect(), branches)
             }
             Expr::Apply(head, arguments) => {
+                let has_metalib = (0..self.language.categories.len()).any(|sort| self.language.is_nameless(sort));
+                let call = expr.call().filter(|(name, _)| !self.is_own(name) && scope.iter().all(|own| own != name));
+                if let Some(fold) = call.and_then(|(name, _)| folds::of_call(name, arguments, has_metalib)) {
+                    return self.resolved(&fold, scope);
+                }
                 let arguments: Vec<Expr> = arguments.iter().map(|own| self.resolved(own, scope)).collect();
                 let known = match head {
                     // With arguments, a variable is a function, and outside the part that is read.
@@ -189,13 +195,8 @@ fn of_library(written: &str, arguments: &[Expr]) -> Option<Expr> {
         ("nil" | "Nil" | "NIL" | "empty", []) => Op::Nil,
         ("cons" | "Cons" | "CONS", [_, _]) => Op::Cons,
         ("app" | "append" | "APPEND", [_, _]) => Op::Append,
-        ("concat" | "FLAT", [_]) => Op::Concat,
-        ("flat_map", [each, list]) if each.op() == Some((Op::Identity, &[])) => {
-            return Some(Op::Concat.of([list.clone()]));
-        }
-        ("map" | "MAP", [each, list]) if matches!(each.call(), Some(("fst" | "FST", []))) => {
-            return Some(Op::Domain.of([list.clone()]));
-        }
+        ("concat" | "flatten" | "FLAT", [_]) => Op::Concat,
+        ("Permutation" | "PERM", [_, _]) => return Some(library("permutation", arguments)),
         ("In" | "MEM" | "mem", [_, _]) => Op::In,
         ("dom", [_]) => Op::Domain,
         ("union", [_, _]) => Op::Union,

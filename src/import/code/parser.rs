@@ -162,18 +162,26 @@ impl<'a> Parser<'a> {
             };
             Some(Expr::Match(vec![condition], vec![branch("then", Op::True)?, branch("else", Op::False)?]))
         } else if self.eat("let") {
+            let is_only = matches!(self.tokens, [Token::Text("("), _, Token::Text(")"), ..]);
             self.eat("'");
-            let patterns = vec![self.atom()?];
+            let patterns = vec![if is_only { Op::Only.of([self.atom()?]) } else { self.atom()? }];
             self.annotation()?;
             self.expect(":=")?;
             let subject = self.expression()?;
             self.expect("in")?;
             Some(Expr::Match(vec![subject], vec![Branch { patterns, body: self.expression()? }]))
         } else if self.eat("fun") {
-            let parameters = self.parameters()?;
+            let mut patterns = Vec::new();
+            loop {
+                patterns.extend(self.parameters()?.iter().map(|own| Expr::named(&own.0, Vec::new())));
+                if !self.eat("'") {
+                    break;
+                }
+                patterns.push(self.atom()?);
+            }
+            self.annotation()?;
             self.expect("=>")?;
-            let body = self.expression()?;
-            matches!(&parameters[..], [(name, _)] if body == Expr::named(name, Vec::new())).then(|| Op::Identity.of([]))
+            Some(Expr::lambda(patterns, self.expression()?))
         } else {
             self.application()
         }
@@ -200,10 +208,10 @@ impl<'a> Parser<'a> {
             more.push(self.atom()?);
         }
         // After `@`, types come first.
-        let types = match head.call() {
+        let types = match head.call().map(|call| call.0.trim_start_matches("List.")) {
             _ if !is_explicit => 0,
-            Some(("nil" | "cons" | "Some" | "None" | "app" | "length", _)) => 1,
-            Some(("fst" | "snd" | "pair", _)) => 2,
+            Some("nil" | "cons" | "Some" | "None" | "app" | "length" | "rev" | "In" | "filter") => 1,
+            Some("fst" | "snd" | "pair" | "flat_map") => 2,
             _ => return None,
         };
         match (head, more.get(types..)?) {

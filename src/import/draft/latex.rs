@@ -33,6 +33,11 @@ const STANDARD: &str = "mathsf mathit mathbf mathrm mathtt mathcal mathbb mathor
     textbf textrm texttt textsc textnormal mbox hbox ensuremath overline underline widetilde widehat hat bar tilde vec \
     stackrel overset underset frac left right begin end quad qquad hspace vspace rightarrow leadsto land lor le ge ne dots \
     varnothing backslash prime Box relax undefined newcommand renewcommand providecommand usepackage def let input";
+/// The other macros of Ott's own preamble. A file that a preamble reads may define any of them anew.
+const LAYOUT: &str = "drule usedrule premise funclause grammartabular metavartabular rulehead prodline firstprodline \
+    longprodline firstlongprodline bindspecprodline prodnewline interrule afterlastrule";
+const TYPESET: [&str; 9] =
+    ["begin", "chapter", "section", "subsection", "subsubsection", "paragraph", "maketitle", "noindent", "ottall"];
 const SIGNS: &str = "λlambda ΛLambda ΠPi ΣSigma μmu ∀forall ∃exists →rightarrow →to ⟶longrightarrow ⇒Rightarrow \
     ⟹Longrightarrow ⇐Leftarrow ←leftarrow ↦mapsto ⟼longmapsto ⇝rightsquigarrow ⇝leadsto ↪hookrightarrow ⊸multimap \
     ⇓Downarrow ↑uparrow ↓downarrow ⊢vdash ⊣dashv ⊨models ⊨vDash ⊩Vdash ⊤top ⊥bot ∧wedge ∧land ∨vee ∨lor ¬neg ×times \
@@ -59,8 +64,30 @@ fn uncommented(line: &str) -> &str {
 
 /// What the files put before their document.
 fn embedded(language: &Language) -> impl Iterator<Item = &str> {
-    let is_tex = |name: &str| ["tex-preamble", "tex", "tex-wrap-pre"].contains(&name);
-    language.embeds.0.iter().filter(move |(name, _)| is_tex(name)).map(|(_, text)| text.as_str())
+    let is_kept = |(name, text): &&(String, String)| match name.as_str() {
+        "tex" => !is_prose(text),
+        name => ["tex-preamble", "tex-wrap-pre"].contains(&name),
+    };
+    language.embeds.0.iter().filter(is_kept).map(|(_, text)| text.as_str())
+}
+
+/// Whether a line outside all braces starts something that is typeset, which a preamble cannot have.
+fn is_prose(text: &str) -> bool {
+    let mut depth = 0;
+    text.lines().map(|line| uncommented(line).trim_start()).any(|line| {
+        let is_heading = commands(line).next().is_some_and(|name| line.starts_with('\\') && TYPESET.contains(&name));
+        let is_typeset = depth <= 0 && (is_heading || line.starts_with(char::is_alphabetic));
+        let count = |brace: &str| (line.matches(brace).count() - line.matches(&format!(r"\{brace}")).count()) as isize;
+        depth += count("{") - count("}");
+        is_typeset
+    })
+}
+
+/// `\input`, of a file that may be only where the author's paper is.
+fn optional_input(line: &str) -> Option<String> {
+    let rest = uncommented(line).trim().strip_prefix(r"\input").filter(|rest| rest.starts_with([' ', '{']))?;
+    let file = rest.trim().trim_start_matches('{').trim_end_matches('}');
+    (!file.contains(['{', '}', '\\', ' '])).then(|| format!(r"\InputIfFileExists{{{file}}}{{}}{{}}"))
 }
 
 /// On one line, without comments. `None` if it is empty, or has what a table would take for a slot.
@@ -208,7 +235,10 @@ pub fn preamble<'a>(language: &Language, codes: impl Iterator<Item = &'a str>) -
         .collect();
     let text = own.iter().map(|line| uncommented(line)).collect::<Vec<_>>().join("\n");
     let used: BTreeSet<&str> = codes.flat_map(commands).collect();
-    let is_mentioned = |name: &str| used.contains(name) || commands(&text).any(|own| own == name);
+    let has_input = own.iter().any(|line| optional_input(line).is_some());
+    let is_mentioned = |name: &str| {
+        used.contains(name) || commands(&text).any(|own| own == name) || (has_input && name.starts_with("ott"))
+    };
     let mut lines: Vec<String> =
         PROVIDED.iter().filter(|own| is_mentioned(own.0)).map(|own| own.1.to_owned()).collect();
     lines.dedup();
@@ -219,14 +249,14 @@ pub fn preamble<'a>(language: &Language, codes: impl Iterator<Item = &'a str>) -
             .map(|(name, plain)| format!(r"\providecommand{{\{name}}}{{{plain}}}")),
     );
     // A file may define anew any of the macros that Ott writes.
-    for rest in text.split(r"\renewcommand").skip(1) {
-        let name = commands(rest).next().filter(|name| name.starts_with("ott"));
-        lines.extend(name.map(|name| format!(r"\providecommand{{\{name}}}{{}}")));
-    }
-    for rest in text.split(r"\renewenvironment{ott").skip(1) {
-        lines.extend(rest.split_once('}').map(|(name, _)| format!(r"\newenvironment{{ott{name}}}{{}}{{}}")));
-    }
-    lines.extend(own.iter().map(|line| line.trim_end().to_owned()));
+    let renewed = text.split(r"\renewcommand").skip(1).filter_map(|rest| commands(rest).next()?.strip_prefix("ott"));
+    let macros: BTreeSet<&str> = renewed.chain(LAYOUT.split(' ').filter(|_| has_input)).collect();
+    lines.extend(macros.iter().map(|name| format!(r"\providecommand{{\ott{name}}}{{}}")));
+    let renewed = text.split(r"\renewenvironment{ott").skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
+    let blocks: BTreeSet<&str> =
+        renewed.chain(["defnblock", "fundefnblock"].into_iter().filter(|_| has_input)).collect();
+    lines.extend(blocks.iter().map(|name| format!(r"\newenvironment{{ott{name}}}{{}}{{}}")));
+    lines.extend(own.iter().map(|line| optional_input(line).unwrap_or_else(|| line.trim_end().to_owned())));
     let is_defined = |name: &str| text.split("command").skip(1).any(|rest| commands(rest).next() == Some(name));
     let is_known = |name: &&str| {
         is_defined(name)

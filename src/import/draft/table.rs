@@ -159,6 +159,15 @@ impl Form {
             .filter_map(|piece| if let Piece::Slot(sort, name) = piece { Some((*sort, name.as_str())) } else { None })
     }
 
+    pub fn sorts(&self) -> Vec<SortId> {
+        self.slots().map(|(sort, _)| sort).collect()
+    }
+
+    /// A metavariable for each slot.
+    pub fn variables(&self) -> Vec<Term> {
+        self.slots().map(|(_, name)| Term::Variable(name.to_owned())).collect()
+    }
+
     pub fn production(&self) -> Option<ProductionId> {
         if let Some(Origin::Production(id)) = self.origin { Some(id) } else { None }
     }

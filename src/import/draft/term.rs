@@ -133,6 +133,11 @@ impl Term {
         self.variable().map_or_else(|| self.mapped(&|child| child.replaced(value)), value)
     }
 
+    /// A copy with another term wherever it has this one.
+    pub fn with(&self, old: &Term, new: &Term) -> Term {
+        if self == old { new.clone() } else { self.mapped(&|child| child.with(old, new)) }
+    }
+
     pub fn renamed(&self, name: &dyn Fn(&str) -> String) -> Term {
         self.replaced(&|own| Term::Variable(name(own)))
     }

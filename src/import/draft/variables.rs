@@ -66,7 +66,6 @@ pub fn without_index(name: &str) -> String {
 /// An entry of a list, at a position that counts from 1.
 #[derive(Clone, PartialEq)]
 pub struct Position {
-    pub entry: Variable,
     pub column: Variable,
     pub bound: Bound,
     pub index: Variable,
@@ -156,7 +155,7 @@ impl Names {
             })?
             .0
             .clone();
-        Some(Position { entry: column.clone(), column, bound, index: index.clone() })
+        Some(Position { column, bound, index: index.clone() })
     }
 
     /// If the variable is the entry of a list at an index that the rule has as a number.
@@ -165,17 +164,13 @@ impl Names {
         let part = entry.suffix.iter().find(|part| is_it(part))?;
         let mut columns = self.columns.iter().filter(|(column, bound, _)| {
             let mut general = entry.clone();
-            general.run_through(part, bound);
+            general.replace_index(part, &bound.running());
             general == *column
         });
         let ((column, bound, _), is_plain) =
             (columns.next()?.clone(), *part == Suffix::Index(index.root.clone(), false));
         let is_known = is_plain && bound.lower == Some(Suffix::Number("1".into())) && columns.next().is_none();
-        Some(
-            is_known
-                .then(|| Position { entry: entry.clone(), column, bound, index: index.clone() })
-                .ok_or(Gap::IndexAsTerm),
-        )
+        Some(is_known.then(|| Position { column, bound, index: index.clone() }).ok_or(Gap::IndexAsTerm))
     }
 
     /// Its name, if it is an entry of a list. `picked` has the list that each index is a position in.

@@ -333,7 +333,7 @@ impl<'a> Chart<'a> {
             }
             (Action::Comprehension, [Value::Items(items), Value::Bound(index, bound)]) => {
                 let mut entry = items.pop()?.entry;
-                entry.iter_mut().for_each(|part| part.run_through(index, bound));
+                entry.iter_mut().for_each(|part| part.replace_index(index, &bound.running()));
                 one(entry, Some(bound.clone()))
             }
             _ => values.pop(),

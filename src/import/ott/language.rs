@@ -40,8 +40,8 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub fn run_through(&mut self, index: &Suffix, bound: &Bound) {
-        self.suffix.iter_mut().filter(|part| *part == index).for_each(|part| *part = bound.running());
+    pub fn replace_index(&mut self, from: &Suffix, to: &Suffix) {
+        self.suffix.iter_mut().filter(|part| *part == from).for_each(|part| *part = to.clone());
     }
 
     /// Whether it is that variable, with any index in place of one that runs.

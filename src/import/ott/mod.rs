@@ -17,8 +17,8 @@ pub use document::Document;
 pub use earley::Preference;
 pub use homs::{Dialect, Homs};
 pub use language::{
-    Binder, CategoryId, CategoryKind, Collected, Element, Language, Priority, Production, ProductionId, Repeated,
-    Variable,
+    Binder, CategoryId, CategoryKind, Collected, Element, Generated, Language, Priority, Production, ProductionId,
+    Repeated, Variable,
 };
 pub use rules::{Equation, Filling, Parsed, ParsedRule, Premise};
 pub use suffix::{Bound, Suffix};

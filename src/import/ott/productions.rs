@@ -61,7 +61,7 @@ impl Language {
                 for element in &mut entry {
                     if let Element::Slot(slot) = element {
                         let upper = Suffix::Index(index.clone(), false);
-                        slot.run_through(&upper.clone(), &Bound { lower: None, upper });
+                        slot.replace_index(&upper.clone(), &Bound { lower: None, upper }.running());
                     }
                 }
                 return Ok((Repeated { entry, separator, least }, at + 1));

@@ -40,14 +40,13 @@ impl Tree {
         if first.len() == last.len() { first.iter().zip(last).map(pair).collect() } else { None }
     }
 
-    /// Makes this index variable the one that runs.
-    pub fn run_through(&mut self, index: &Suffix, bound: &Bound) {
+    pub fn replace_index(&mut self, from: &Suffix, to: &Suffix) {
         match self {
-            Tree::Node(_, children) => children.iter_mut().for_each(|child| child.run_through(index, bound)),
+            Tree::Node(_, children) => children.iter_mut().for_each(|child| child.replace_index(from, to)),
             Tree::List(items) => {
-                items.iter_mut().flat_map(|item| &mut item.entry).for_each(|part| part.run_through(index, bound))
+                items.iter_mut().flat_map(|item| &mut item.entry).for_each(|part| part.replace_index(from, to))
             }
-            Tree::Variable(variable) => variable.run_through(index, bound),
+            Tree::Variable(variable) => variable.replace_index(from, to),
             Tree::Literal(..) => {}
         }
     }
@@ -67,9 +66,12 @@ impl Tree {
     }
 
     /// Those of the lists inside it.
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.subtrees().flat_map(|tree| if let Tree::List(items) = tree { &items[..] } else { &[] })
+    }
+
     pub fn bounds(&self) -> impl Iterator<Item = &Bound> {
-        let items = self.subtrees().flat_map(|tree| if let Tree::List(items) = tree { &items[..] } else { &[] });
-        items.filter_map(|item| item.bound.as_ref())
+        self.items().filter_map(|item| item.bound.as_ref())
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &Variable> {

@@ -15,6 +15,8 @@ use crate::syntax::is_word_part;
 pub struct Pending {
     pub form: FormId,
     pub origin: Origin,
+    /// Its code, if the import has written that.
+    pub body: Option<Expr>,
 }
 
 pub struct Builder<'a> {

@@ -6,6 +6,9 @@ use crate::import::code::{Definition, Expr, are_slots};
 use crate::import::draft::{Form, FormId, Kind, Origin, SortId};
 use crate::import::ott::ProductionId;
 
+/// The step of a fold can have another fold, without end.
+const FOLD_LIMIT: usize = 1_000;
+
 impl<'a> Builder<'a> {
     /// The function that the code of a meta production is, in the notation of that production.
     pub fn coded_function(&mut self, id: ProductionId) -> Option<FormId> {
@@ -21,7 +24,7 @@ impl<'a> Builder<'a> {
 
     /// Where the code only names a recursive definition, that definition gets the notation of the production.
     pub(super) fn define_later(&mut self, id: ProductionId, form: FormId) {
-        let sorts: Vec<SortId> = self.draft.forms[form].slots().map(|(sort, _)| sort).collect();
+        let sorts = self.draft.forms[form].sorts();
         let mut origin = Origin::Production(id);
         if let Some(name) = self.named_definition(id)
             && sorts.iter().all(|&sort| self.type_sort(sort) == sort)
@@ -32,7 +35,7 @@ impl<'a> Builder<'a> {
             origin = Origin::Embedded(name.to_owned());
         }
         self.draft.forms[form].is_optional = true;
-        self.pending.push(Pending { form, origin });
+        self.pending.push(Pending { form, origin, body: None });
     }
 
     /// The `Fixpoint` or `Inductive` that the code of a production applies to its slots, if that is all of the code.
@@ -76,10 +79,10 @@ impl<'a> Builder<'a> {
         }
         let mut sorts = Vec::new();
         for (sort, annotation) in known.iter().zip(&annotations) {
-            let sort = sort.or_else(|| self.sort_of_type((*annotation)?))?;
-            // The sorts of numbers share a family, but differ in their arithmetic.
-            let is_number = self.analysis.roles.kinds.len() > sort && self.analysis.roles.is_number(sort);
-            sorts.push(if is_number && self.analysis.roles.is_signed(code) { sort } else { self.type_sort(sort) });
+            // A numeral does not show whether it is a natural number.
+            let shown = sort.filter(|&sort| !self.has_own_arithmetic(sort));
+            let sort = shown.or_else(|| self.sort_of_type((*annotation)?)).or(*sort)?;
+            sorts.push(self.parameter_sort(sort));
         }
         if let Some(&form) = self.helpers.get(&(name.to_owned(), sorts.clone())) {
             return Some(form);
@@ -96,21 +99,58 @@ impl<'a> Builder<'a> {
             }
             _ => None,
         };
-        let word = name.trim_start_matches("Library.");
+        let is_predicate = function.is_some_and(|own| own.gives("bool"));
+        let form = self.add_helper(name, name.trim_start_matches("Library."), sorts, result, is_predicate);
+        self.pending.push(Pending { form, origin, body: None });
+        Some(form)
+    }
+
+    /// The form for a fold with this body. One that gives no term is a predicate if it can be, and else a judgment.
+    pub fn fold(&mut self, word: &str, body: Expr, sorts: &[SortId], result: Option<SortId>) -> Option<FormId> {
+        let sorts: Vec<SortId> = sorts.iter().map(|&sort| self.parameter_sort(sort)).collect();
+        let result = result.map(|sort| self.parameter_sort(sort));
+        let names: Vec<&String> = sorts.iter().chain(&result).map(|&sort| &self.draft.sorts[sort].name).collect();
+        let attempts = [true, false].into_iter().take(if result.is_some() { 1 } else { 2 });
+        let mut attempts = attempts.map(|is_predicate| (format!("{body:?}{names:?}{is_predicate}"), is_predicate));
+        let (key, is_predicate) = attempts.find(|own| !self.given_up.contains(&Origin::Embedded(own.0.clone())))?;
+        if let Some(&form) = self.helpers.get(&(key.clone(), sorts.clone())) {
+            return Some(form);
+        } else if self.helpers.len() + self.given_up.len() > FOLD_LIMIT {
+            return None;
+        }
+        let form = self.add_helper(&key, word, sorts, result, is_predicate);
+        self.pending.push(Pending { form, origin: Origin::Embedded(key), body: Some(body) });
+        Some(form)
+    }
+
+    /// The sorts of numbers share a family, but differ in their arithmetic if some have the negative ones.
+    fn has_own_arithmetic(&self, sort: SortId) -> bool {
+        let Analysis { roles, code, .. } = self.analysis;
+        sort < roles.kinds.len() && roles.is_number(sort) && roles.is_signed(code)
+    }
+
+    fn parameter_sort(&self, sort: SortId) -> SortId {
+        if self.has_own_arithmetic(sort) { sort } else { self.type_sort(sort) }
+    }
+
+    /// A function if it has a result, and else a predicate or a judgment. `key` is its name in code.
+    pub fn add_helper(
+        &mut self,
+        key: &str,
+        word: &str,
+        sorts: Vec<SortId>,
+        result: Option<SortId>,
+        is_predicate: bool,
+    ) -> FormId {
         let pieces = self.call_pieces(word, &sorts);
         let kind = match result {
             Some(sort) => Kind::Function(sort, self.result_slot(sort, &pieces)),
-            None if function.is_some_and(|own| own.gives("bool")) => Kind::Predicate,
+            None if is_predicate => Kind::Predicate,
             None => Kind::Judgment(vec![false; sorts.len()]),
         };
-        let form = Form {
-            origin: Some(origin.clone()),
-            is_optional: true,
-            ..Form::new(kind, &self.judgment_name(&[word]), pieces)
-        };
-        let form = self.push(form);
-        self.helpers.insert((name.to_owned(), sorts), form);
-        self.pending.push(Pending { form, origin });
-        Some(form)
+        let (origin, name) = (Some(Origin::Embedded(key.to_owned())), self.judgment_name(&[word]));
+        let form = self.push(Form { origin, is_optional: true, ..Form::new(kind, &name, pieces) });
+        self.helpers.insert((key.to_owned(), sorts), form);
+        form
     }
 }

@@ -9,8 +9,9 @@ use crate::import::draft::{FormId, Kind, Origin, Rule, SortId, Term, variables};
 /// judgment that has none is left without rules.
 pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
     let (code, mut failed) = (&builder.analysis.code, Vec::new());
-    while let Some(Pending { form, origin }) = builder.pending.pop() {
+    while let Some(Pending { form, origin, body }) = builder.pending.pop() {
         let cases = match &origin {
+            _ if body.is_some() => body.as_ref().and_then(|body| cases(builder, form, body, &[])),
             &Origin::Production(id) => code.bodies[id].as_ref().and_then(|body| cases(builder, form, body, &[])),
             Origin::Embedded(name) => match &code.definitions[name] {
                 Definition::Function(own) => {
@@ -23,7 +24,7 @@ pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
         let is_judgment = matches!(builder.draft.forms[form].kind, Kind::Judgment(_));
         match cases.filter(|cases| is_judgment || cases.iter().all(|(_, case)| is_clause(builder, case))) {
             Some(cases) => define(builder, form, cases),
-            None if is_judgment => {}
+            None if is_judgment && body.is_none() => {}
             None => failed.push(origin),
         }
     }
@@ -44,17 +45,13 @@ fn is_clause(builder: &Builder<'_>, case: &Case) -> bool {
         && !case.premises.iter().filter(compares).flat_map(Term::subterms).filter_map(Term::variable).any(is_opaque)
 }
 
-fn slot_sorts(builder: &Builder<'_>, form: FormId) -> Vec<SortId> {
-    builder.draft.forms[form].slots().map(|(sort, _)| sort).collect()
-}
-
 fn terms(evaluator: &mut Evaluator<'_, '_>, values: &[Expr], sorts: &[SortId]) -> Run<Vec<Term>> {
     values.iter().zip(sorts).map(|(value, &sort)| evaluator.term(value, sort)).collect()
 }
 
 /// The slots of the form are those of the body, or else its `parameters`.
 fn cases(builder: &mut Builder<'_>, form: FormId, body: &Expr, parameters: &[String]) -> Option<Vec<(String, Case)>> {
-    let sorts = slot_sorts(builder, form);
+    let sorts = builder.draft.forms[form].sorts();
     let result = if let Kind::Function(sort, _) = builder.draft.forms[form].kind { Some(sort) } else { None };
     let cases = all_cases(builder, |evaluator| {
         let slots: Vec<Expr> = sorts.iter().map(|&sort| evaluator.unknown(Some(sort))).collect();
@@ -73,7 +70,7 @@ fn cases(builder: &mut Builder<'_>, form: FormId, body: &Expr, parameters: &[Str
 }
 
 fn rules(builder: &mut Builder<'_>, form: FormId, name: &str, relation: &Relation) -> Option<Vec<(String, Case)>> {
-    let (sorts, mut all) = (slot_sorts(builder, form), Vec::new());
+    let (sorts, mut all) = (builder.draft.forms[form].sorts(), Vec::new());
     for (rule, statement) in &relation.rules {
         let (mut unknowns, mut hypotheses, mut rest) = (Vec::new(), Vec::new(), statement);
         let arguments = loop {
@@ -103,7 +100,7 @@ fn rules(builder: &mut Builder<'_>, form: FormId, name: &str, relation: &Relatio
 fn define(builder: &mut Builder<'_>, form: FormId, cases: Vec<(String, Case)>) {
     if cases.is_empty() {
         // Without any rule it would be undefined, and not false.
-        let slots = builder.draft.forms[form].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+        let slots = builder.draft.forms[form].variables();
         let never = Term::BuiltIn("_ < _", vec![Term::Number("0".to_owned()); 2]);
         let (_, name) = (builder.integers(), format!("{}_never", builder.draft.forms[form].name));
         return builder.add_rule(Rule::new(form, vec![never], Term::Form(form, slots)), &name);

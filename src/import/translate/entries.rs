@@ -67,11 +67,15 @@ impl Builder<'_> {
         self.add_keys(list);
     }
 
-    /// Code for a list without a type hom has the name of the production. It is also read where it has a pair.
+    /// Code for a list without a type hom has the name of the production. It is also read where it has a pair. An
+    /// entry of dots is a tuple.
     fn add_patterns(&mut self, id: ProductionId, entry: FormId, arguments: &[Expr]) {
         let (roles, production) = (&self.analysis.roles, &self.analysis.language.productions[id]);
         if let Some(pattern) = roles.patterns.get(&id) {
             return self.patterns.push((entry, pattern.with_slots(&|slot| arguments[slot].clone())));
+        }
+        if matches!(production.elements[..], [Element::List(_)]) && !production.is_meta {
+            return self.patterns.extend(Expr::tuple(arguments.iter().cloned()).map(|pattern| (entry, pattern)));
         }
         self.patterns.push((entry, Expr::named(&production.name, arguments.to_vec())));
         if let Some((key, rest)) = arguments.split_first() {
@@ -130,7 +134,7 @@ impl Builder<'_> {
 
     /// The slot of the name that an entry is about, and its sort.
     pub fn key(&self, entry: FormId) -> Option<(usize, SortId)> {
-        let sorts: Vec<SortId> = self.draft.forms[entry].slots().map(|(sort, _)| sort).collect();
+        let sorts = self.draft.forms[entry].sorts();
         let is_name = |&sort: &SortId| {
             let category = self.analysis.language.categories.get(sort);
             matches!(self.draft.sorts[sort].class, Class::Names)

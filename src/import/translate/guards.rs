@@ -25,7 +25,7 @@ pub fn add_all(builder: &mut Builder<'_>) {
         builder.draft.rules[id] = rule;
     }
     for (owner, sort) in open {
-        let slots = builder.draft.forms[owner].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+        let slots = builder.draft.forms[owner].variables();
         let rule = Rule::new(owner, vec![builder.distinctness(sort).negated()], Term::Form(owner, slots));
         let name = format!("{}_other_{}", builder.draft.forms[owner].name, builder.var(sort));
         builder.add_rule(Rule { is_guard: true, ..rule }, &name);
@@ -196,10 +196,7 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
         general
     } else {
         premises.clear();
-        Term::Form(
-            rule.owner,
-            draft.forms[rule.owner].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect(),
-        )
+        Term::Form(rule.owner, draft.forms[rule.owner].variables())
     };
     premises.push(Term::Form(draft.untranslated, Vec::new()));
     let gaps = vec![(analysis.parsed.rules[rule.source?].place, Gap::EscapingName)];

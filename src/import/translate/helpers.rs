@@ -89,8 +89,7 @@ impl Builder<'_> {
         let (form, is_new) = self.own_judgment("replaced", &[&sorts[..], &sorts[..1]].concat(), about);
         if is_new {
             self.draft.forms[form].kind = Kind::Judgment(vec![false, false, false, true]);
-            let slots: Vec<Term> =
-                self.draft.forms[form].slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let slots = self.draft.forms[form].variables();
             let pieces = self.call_pieces("replaceable", &sorts);
             let test = self.push(Form {
                 is_optional: true,

@@ -71,7 +71,7 @@ impl Builder<'_> {
         let form = self.add_form(id, Kind::Predicate);
         let own = &mut self.draft.forms[form];
         own.is_optional = true;
-        let slots: Vec<Term> = own.slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+        let slots = own.variables();
         let clauses = match (idiom, own.slots().last().map(|(sort, name)| (sort, name.to_owned()))) {
             (&Idiom::Comparison(small, large, holds), Some((sort, name))) => {
                 own.pieces.truncate(3);
@@ -102,7 +102,7 @@ impl Builder<'_> {
         let call = |parts| Term::Form(form, vec![Term::List(list, parts)]);
         let mut clauses = vec![Rule::new(form, Vec::new(), call(Vec::new()))];
         for (id, entry) in self.draft.forms_of(list) {
-            let slots: Vec<Term> = entry.slots().map(|(_, name)| Term::Variable(name.to_owned())).collect();
+            let slots = entry.variables();
             let is_new = match entry.kind {
                 Kind::Entry(_, Some(key)) => {
                     Some(Term::BuiltIn("_ not in dom(_)", vec![slots[key].clone(), rest.clone()]))

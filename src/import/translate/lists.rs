@@ -1,7 +1,7 @@
 //! The functions on lists that Ott has and tables lack.
 
 use super::builder::Builder;
-use crate::import::draft::{Form, FormId, Kind, Origin, Part, Rule, SortId, Term};
+use crate::import::draft::{FormId, Origin, Part, Rule, SortId, Term};
 
 impl Builder<'_> {
     /// A function of the import's own, and whether it is new. `None` if it has been given up.
@@ -12,12 +12,7 @@ impl Builder<'_> {
         } else if self.given_up.contains(&origin) {
             return None;
         }
-        let pieces = self.call_pieces(name, sorts);
-        let form =
-            Form::new(Kind::Function(result, self.result_slot(result, &pieces)), &self.judgment_name(&[name]), pieces);
-        let form = self.push(Form { origin: Some(origin), is_optional: true, ..form });
-        self.helpers.insert(key, form);
-        Some((form, true))
+        Some((self.add_helper(&key.0, name, key.1, Some(result), false), true))
     }
 
     fn only_entry(&self, list: SortId) -> Option<FormId> {
@@ -47,7 +42,7 @@ impl Builder<'_> {
     /// The function that makes in a term all the replacements of a list at once. Of two for one name, the last counts.
     pub fn substitution_of_all(&mut self, list: SortId, within: SortId, names: Option<SortId>) -> Option<FormId> {
         let (analysis, entry, within) = (self.analysis, self.only_entry(list)?, self.draft.family(within));
-        let sorts: Vec<SortId> = self.draft.forms[entry].slots().map(|(sort, _)| sort).collect();
+        let sorts = self.draft.forms[entry].sorts();
         let (language, roles) = (&analysis.language, &analysis.roles);
         if sorts.len() != 2 || sorts.iter().chain([&within]).any(|&sort| sort >= language.categories.len()) {
             return None;

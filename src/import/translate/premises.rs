@@ -5,8 +5,7 @@ use super::idioms::less;
 use super::terms::Translator;
 use crate::import::analysis::{Idiom, Role};
 use crate::import::code::Expr;
-use crate::import::draft::variables::{is_entry_of, without_index};
-use crate::import::draft::{FormId, Kind, Part, Rule, Term};
+use crate::import::draft::{FormId, Kind, Rule, Term};
 use crate::import::messages::Gap;
 use crate::import::ott::{Element, Equation, Filling, ParsedRule, Premise, ProductionId, Tree};
 
@@ -25,7 +24,7 @@ impl<'a> Translator<'_, 'a> {
         let mut slots = vec![Term::dots(); self.builder.draft.forms[owner].slots().count()];
         self.conclusion(parsed, &mut slots, false);
         let (mut premises, mut gaps) = (std::mem::take(&mut self.hoisted[0]), Vec::new());
-        premises.extend(self.positions().unwrap_or_else(|cause| {
+        premises.extend(self.positions(parsed).unwrap_or_else(|cause| {
             gaps.push((parsed.conclusion.place, cause));
             vec![untranslated.clone()]
         }));
@@ -37,35 +36,24 @@ impl<'a> Translator<'_, 'a> {
         }
         self.conclusion(parsed, &mut slots, true);
         premises.append(&mut self.hoisted[1]);
-        let conclusion = Term::Form(owner, slots);
-        let picks_binder = self.picks_binder(premises.iter().chain([&conclusion]).flat_map(Term::subterms).collect());
-        if let Some(cause) = self.left_out.take().or(picks_binder.then_some(Gap::PickedBinder)) {
+        let leaves_scope = self.builder.leaves_scope(&mut premises, &slots);
+        if leaves_scope {
+            // Such a part could make the rule fail before it is found to be blocked.
+            premises.clear();
+            for (slot, sort) in self.builder.draft.forms[owner].sorts().into_iter().enumerate() {
+                if self.builder.leaves_scope(&mut [], &slots[..=slot]) {
+                    slots[slot] = self.fresh(sort).unwrap_or_else(|_| Term::dots());
+                }
+            }
+        }
+        if let Some(cause) = self.left_out.take().or(leaves_scope.then_some(Gap::PickedBinder)) {
             gaps.push((parsed.conclusion.place, cause));
             premises.insert(0, untranslated);
         }
         premises.dedup_by(|a, b| a == b && a.form() == Some(self.builder.draft.untranslated));
         // Without its binders the other premises could fail for the wrong reason, so these come first.
         premises.splice(0..0, self.builder.binder_premises(self.lost));
-        Rule { gaps, ..Rule::new(owner, premises, conclusion) }
-    }
-
-    /// As `x_j` with `x1 -> e1 | ... | x_n -> e_n`. The variable convention would keep such a rule from ever applying.
-    fn picks_binder(&self, terms: Vec<&Term>) -> bool {
-        let (mut bound, mut inside) = (Vec::new(), Vec::new());
-        for term in &terms {
-            let Term::List(_, parts) = term else { continue };
-            for entry in parts.iter().flat_map(Part::ends).flat_map(Term::subterms) {
-                inside.extend(entry.variable());
-                if let Term::Form(form, slots) = entry {
-                    bound.extend(
-                        self.builder.draft.forms[*form].binds.iter().filter_map(|bind| slots[bind.0].variable()),
-                    );
-                }
-            }
-        }
-        let is_picked =
-            |name: &str| !inside.contains(&name) && bound.iter().any(|last| is_entry_of(name, &without_index(last)));
-        terms.iter().filter_map(|term| term.variable()).any(is_picked)
+        Rule { gaps, ..Rule::new(owner, premises, Term::Form(owner, slots)) }
     }
 
     /// Fills the inputs or the outputs. It cannot fail, since any part of it can be a metavariable.

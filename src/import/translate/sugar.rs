@@ -41,7 +41,7 @@ fn expansion(builder: &mut Builder<'_>, id: ProductionId) -> Option<Term> {
     };
     let is_data = |part: &Expr| match part {
         Expr::Apply(head, _) => analysis.code.is_constructor(head) || matches!(part.op(), Some((Op::Abstraction, _))),
-        _ => matches!(part, Expr::Slot(_)),
+        _ => matches!(part, Expr::Slot(_) | Expr::Number(_)),
     };
     let body = analysis.code.bodies[id].as_ref().filter(|body| body.parts().all(is_data))?.with_slots(&abstracted);
     let pieces = builder.pieces(&production.elements);

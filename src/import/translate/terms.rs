@@ -3,14 +3,14 @@
 use super::builder::Builder;
 use super::evaluate::{Case, only_case};
 use crate::import::analysis::{LostBinder, Role, Segment, SortKind, alike, entry_of};
-use crate::import::draft::variables::{End, Names, Position};
+use crate::import::draft::variables::{End, Names};
 use crate::import::draft::{Kind, Part, SortId, Term};
 use crate::import::messages::Gap;
 use crate::import::ott::{Bound, CategoryId, Element, Item, ProductionId, Suffix, Tree, Variable};
 
 pub struct Translator<'b, 'a> {
     pub builder: &'b mut Builder<'a>,
-    names: Names,
+    pub names: Names,
     /// The premises that give values to terms: those for inputs, and those for outputs.
     pub hoisted: [Vec<Term>; 2],
     pub is_output: bool,
@@ -72,6 +72,14 @@ impl<'b, 'a> Translator<'b, 'a> {
 
     pub fn slot(&mut self, element: &Element, child: &Tree) -> Result<Term, Gap> {
         let (sort, term) = match (element, child) {
+            // A table would take its dots for inner ones, which differ from entry to entry.
+            (Element::List(_), _) if !self.running.is_empty() && !runs(child) && child.bounds().next().is_some() => {
+                let sort = self.builder.slot_sorts([element].into_iter())[0];
+                let (sort, running) = (self.builder.draft.family(sort), std::mem::take(&mut self.running));
+                let list = self.hoist(child, sort, |this, name| Ok(Term::equation(name, this.slot(element, child)?)));
+                self.running = running;
+                (sort, list)
+            }
             (Element::List(list), Tree::List(items)) => {
                 let sort = self.builder.list(list);
                 let sort = self.builder.draft.family(sort);
@@ -279,33 +287,6 @@ impl<'b, 'a> Translator<'b, 'a> {
         let values = [std::mem::take(&mut self.hoisted), std::mem::take(&mut self.row)].concat().concat();
         (self.hoisted, self.row, self.named) = outer;
         Ok([values, premises?].concat())
-    }
-
-    /// Where the rule has an index as a number too, a premise says which entry stands there, or how long the list is.
-    pub fn positions(&mut self) -> Result<Vec<Term>, Gap> {
-        let mut premises = Vec::new();
-        for position in self.names.positions.clone() {
-            let (sort, list) = self.column(&position)?;
-            let sorts = [sort, position.index.category, position.column.category].map(Some);
-            let form = self.builder.callee("Library.position", &sorts).ok_or(Gap::IndexAsTerm)?;
-            self.builder.draft.forms[form].kind = Kind::Judgment(vec![false, true, true]);
-            premises
-                .push(Term::Form(form, vec![list, self.variable(&position.index)?, self.variable(&position.entry)?]));
-        }
-        for last in self.names.lengths.clone() {
-            let (sort, list) = self.column(&last)?;
-            let length = self.builder.callee("Library.length", &[Some(sort)]).ok_or(Gap::IndexAsTerm)?;
-            premises.push(Term::equation(Term::Form(length, vec![list]), self.variable(&last.index)?));
-        }
-        Ok(premises)
-    }
-
-    /// The list of all the entries like this one, and its sort.
-    fn column(&mut self, Position { column, bound, .. }: &Position) -> Result<(SortId, Term), Gap> {
-        let list = self.builder.list_of_sort(self.builder.draft.family(column.category));
-        let form = self.builder.entries.iter().find(|own| own.0 == list).ok_or(Gap::ForeignEntry)?.2;
-        let [first, last] = self.both_ends(bound, |this| Ok(Term::Form(form, vec![this.variable(column)?])))?;
-        Ok((list, Term::List(list, vec![Part::Dots(first, last)])))
     }
 
     /// What `write` gives for the first entry of an ellipsis and for the last.

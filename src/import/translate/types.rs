@@ -81,12 +81,18 @@ impl Builder<'_> {
         self.sort_of_type(&Expr::named(data, Vec::new()))
     }
 
-    /// The constructors of a nonterminal that is a list, as `nil` and `::`. An entry keeps the name of its constructor.
+    /// The constructors of a nonterminal that is a list, as `nil` and `::`. An entry keeps the name of its
+    /// constructor, and the constructor for dots is left out.
     pub fn as_list(&self, head: &Head, mut arguments: Vec<Expr>) -> Expr {
         let (language, roles) = (&self.analysis.language, &self.analysis.roles);
         let mut productions = language.productions.iter().zip(&roles.roles);
         match productions.find(|(own, _)| matches!(head, Head::Name(name) if *name == own.name) && !own.is_meta) {
             Some((_, Role::ListPart(segments))) if segments.is_empty() => Op::Nil.of([]),
+            Some((_, Role::ListPart(segments)))
+                if matches!((&segments[..], &arguments[..]), ([Segment::Entries(_)], [_])) =>
+            {
+                arguments.remove(0)
+            }
             Some((own, Role::ListPart(segments)))
                 if matches!(segments[0], Segment::List(_)) && arguments.len() == own.slots().count() =>
             {
@@ -143,7 +149,11 @@ impl Builder<'_> {
         }
         let named = |name: &str| Head::Name(name.to_owned());
         let constructors = match (whole.call(), whole.op()) {
-            (Some(("nat", [])), _) => return Some(self.integers()).filter(|_| !self.analysis.roles.is_signed(code)),
+            (Some(("nat", [])), _) if !self.analysis.roles.is_signed(code) => return Some(self.integers()),
+            (Some(("nat", [])), _) => {
+                let is_natural = |&sort: &SortId| code.signedness(sort) == Some(false);
+                return (0..code.types.len()).filter(is_natural).find(|&sort| self.analysis.roles.is_number(sort));
+            }
             (Some(("Z", [])), _) => return (0..code.types.len()).find(|&sort| code.signedness(sort) == Some(true)),
             (Some(("atom" | "var", [])), _) => {
                 let mut nameless = (0..code.types.len()).filter(|&sort| language.is_nameless(sort));

@@ -3,6 +3,8 @@
 //! `match` are disjoint, so they can be clauses or rules in any order.
 
 mod cases;
+mod conversions;
+mod folds;
 mod propositions;
 mod readback;
 mod state;

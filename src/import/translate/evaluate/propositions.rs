@@ -1,7 +1,7 @@
 //! Evaluates the code of formulas: it finds premises under which a proposition holds, or fails.
 
 use super::state::{Evaluator, Run, Scope, Stop, is_unknown};
-use crate::import::code::{Expr, Head, Op, Parameter};
+use crate::import::code::{Expr, Head, Op, Parameter, folds};
 use crate::import::draft::{Class, Kind, Part, SortId, Term};
 
 fn truth(is_so: bool) -> Run<()> {
@@ -96,6 +96,10 @@ impl Evaluator<'_, '_> {
         let is_truth = |side: &Expr| side.op().map(|own| own.0).filter(|op| matches!(op, Op::True | Op::False));
         match (op, operands) {
             (Op::True | Op::False, []) => truth((op == Op::True) == holds),
+            (Op::Fold(_), _) => {
+                let value = self.fold(op, operands, scope)?;
+                self.folded(&value, None).map(|call| self.require(call, holds))
+            }
             (Op::Not, [inner]) => self.assume(inner, scope, !holds),
             (Op::And | Op::Or, sides) => {
                 self.all_or_one((op == Op::And) == holds, 2, |this, side| this.assume(&sides[side], scope, holds))
@@ -118,7 +122,9 @@ impl Evaluator<'_, '_> {
             }
             _ => match (op, &self.values(operands, scope)?[..]) {
                 (Op::Equal, [left, right]) => self.equal([left, right], holds),
-                (Op::In, [element, collection]) => self.member(element, collection, holds),
+                (Op::In, [element, collection]) => {
+                    self.listed(collection).and_then(|own| self.member(element, &own, holds))
+                }
                 (Op::Less, [small, large]) => {
                     let (sort, _) = self.numbers([small, large])?;
                     let sides = vec![self.term(small, sort)?, self.term(large, sort)?];
@@ -157,7 +163,7 @@ impl Evaluator<'_, '_> {
         let sorts = sides.map(|side| self.sort_of(side).map(|sort| self.builder.draft.family(sort)));
         let is_name = |sort: SortId| matches!(self.builder.draft.sorts[sort].class, Class::Names);
         match (sorts, sides) {
-            ([Some(left), Some(right)], _) if left != right => {
+            ([Some(left), Some(right)], _) if left != right && !self.is_wrapper(left) && !self.is_wrapper(right) => {
                 let are_atoms =
                     [left, right].iter().all(|&sort| is_name(sort) && self.builder.analysis.language.is_nameless(sort));
                 if are_atoms { truth(!holds) } else { Err(Stop::Unread) }
@@ -194,8 +200,8 @@ impl Evaluator<'_, '_> {
             }
             Some((Op::Domain, [list])) => this.declared(element, list, holds),
             Some((Op::FreeNames(names), [term])) => this.free(element, names, term, holds),
+            Some((Op::Fold(_), _)) | None => this.entry(element, collection, holds),
             Some(_) => Err(Stop::Unread),
-            None => this.entry(element, collection, holds),
         })
     }
 
@@ -228,7 +234,7 @@ impl Evaluator<'_, '_> {
     fn entry(&mut self, entry: &Expr, list: &Expr, holds: bool) -> Run<()> {
         let sort = self.sort_of(list).filter(|&sort| self.builder.draft.list(sort).is_some()).ok_or(Stop::Unread)?;
         let sort = self.builder.draft.family(sort);
-        let (entry, whole) = (self.built(entry, sort)?, self.term(list, sort)?);
+        let (value, entry, whole) = (entry, self.built(entry, sort)?, self.term(list, sort)?);
         if entry.form().is_some_and(|form| matches!(self.builder.draft.forms[form].kind, Kind::Entry(_, None))) {
             self.require(Term::BuiltIn("_ in _", vec![entry, whole]), holds);
         } else if holds {
@@ -240,7 +246,7 @@ impl Evaluator<'_, '_> {
             ];
             self.require(Term::equation(whole, Term::List(sort, parts)), true);
         } else {
-            return Err(Stop::Unread);
+            return self.assume(&folds::membership(value, list), &Vec::new(), false);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::state::{Evaluator, Run, Stop, is_unknown};
 use crate::import::analysis::Role;
-use crate::import::code::{Expr, Head, Op};
+use crate::import::code::{Expr, Head, Op, folds};
 use crate::import::draft::{Class, FormId, Part, SortId, Term};
 use crate::import::translate::types::Constructor;
 
@@ -16,6 +16,7 @@ impl Evaluator<'_, '_> {
                 self.sort_of(&parts[1]).or_else(|| self.builder.home_of(parts[0].call()?.0))
             }
             Expr::Apply(Head::Op(Op::Append), parts) => parts.iter().find_map(|part| self.sort_of(part)),
+            Expr::Apply(Head::Op(Op::Fold(word)), parts) => self.sort_of(&parts[if *word == "filter" { 2 } else { 1 }]),
             Expr::Apply(Head::Name(name), _) => self.builder.home_of(name),
             _ => None,
         }
@@ -28,10 +29,21 @@ impl Evaluator<'_, '_> {
     /// As [`Self::term`], but a sum stays as it is, which it can on one side of an equation.
     pub(super) fn side(&mut self, value: &Expr, sort: SortId) -> Run<Term> {
         let family = self.builder.draft.family(sort);
+        if let Some(value) = self.coerced(value, Some(family))? {
+            return self.nested(|this| this.side(&value, sort));
+        }
         match value {
             Expr::Number(digits) if self.is_number(sort) => Ok(Term::Number(digits.clone())),
             &Expr::Slot(slot) if self.builder.draft.family(*self.terms[slot].1.get_or_insert(family)) == family => {
                 Ok(self.terms[slot].0.clone())
+            }
+            &Expr::Slot(slot) if self.terms[slot].1.is_some_and(|own| self.is_wrapper(own)) => {
+                self.unwrapped(value).and_then(|inside| self.side(&inside, sort))
+            }
+            _ if self.is_wrapper(sort) => self.nested(|this| this.built(value, family)),
+            Expr::Apply(Head::Op(Op::Fold(_)), _) => self.folded(value, Some(sort)),
+            Expr::Slot(_) if self.is_list(value) && self.builder.draft.list(sort).is_some() => {
+                self.folded(&folds::copy(value), Some(sort))
             }
             Expr::Apply(..) if self.builder.draft.list(sort).is_some() => {
                 let mut parts = Vec::new();
@@ -70,9 +82,10 @@ impl Evaluator<'_, '_> {
                 this.flatten(rest, list, parts)
             }
             Some((Op::Append, halves)) => halves.iter().try_for_each(|half| this.flatten(half, list, parts)),
-            _ => this
-                .side(&Expr::Slot(value.slot().ok_or(Stop::Unread)?), list)
-                .map(|rest| parts.push(Part::Splice(rest))),
+            Some((Op::Fold(_), _)) | None if value.call().is_none() => {
+                this.side(value, list).map(|rest| parts.push(Part::Splice(rest)))
+            }
+            _ => Err(Stop::Unread),
         })
     }
 
@@ -108,7 +121,7 @@ impl Evaluator<'_, '_> {
     /// Locally nameless code has no argument for a name that a form binds. It may give that name as `[[x e]]`.
     fn filled(&mut self, form: FormId, mut found: Vec<Option<Expr>>) -> Run<Term> {
         let own = &self.builder.draft.forms[form];
-        let (sorts, binds): (Vec<SortId>, _) = (own.slots().map(|(sort, _)| sort).collect(), own.binds.clone());
+        let (sorts, binds): (Vec<SortId>, _) = (own.sorts(), own.binds.clone());
         for (name, scope) in binds {
             if let Some((Op::Abstraction, [bound, body])) = found[scope].clone().as_ref().and_then(Expr::op) {
                 found[scope] = Some(body.clone());
@@ -126,6 +139,11 @@ impl Evaluator<'_, '_> {
 
     /// The value with a constructor at its top, which is a choice if it has none yet.
     pub(super) fn view(&mut self, value: &Expr) -> Run<Expr> {
+        self.unwrapped(value).and_then(|inside| self.opened_once(&inside))
+    }
+
+    /// The pattern of the form that the value has, around its parts.
+    pub(super) fn opened_once(&mut self, value: &Expr) -> Run<Expr> {
         if matches!(value, Expr::Apply(head, _) if self.builder.analysis.code.is_constructor(head)) {
             return Ok(value.clone());
         }
@@ -140,7 +158,7 @@ impl Evaluator<'_, '_> {
         if let Term::Form(form, parts) = term.ungrouped()
             && let Some((_, pattern)) = patterns.iter().find(|own| own.0 == Constructor::Form(*form))
         {
-            let sorts: Vec<SortId> = self.builder.draft.forms[*form].slots().map(|(sort, _)| sort).collect();
+            let sorts = self.builder.draft.forms[*form].sorts();
             let parts: Vec<Expr> = parts.iter().zip(sorts).map(|(part, sort)| self.known(part.clone(), sort)).collect();
             return Ok(self.opened(*form, pattern, parts));
         }
@@ -151,7 +169,7 @@ impl Evaluator<'_, '_> {
                 (pattern.with_slots(&|_| inner.clone()), self.side(&inner, part)?)
             }
             Some((Constructor::Form(form), pattern)) => {
-                let sorts: Vec<SortId> = self.builder.draft.forms[*form].slots().map(|(sort, _)| sort).collect();
+                let sorts = self.builder.draft.forms[*form].sorts();
                 let parts: Vec<Expr> = sorts.iter().map(|&sort| self.unknown(Some(sort))).collect();
                 let slots = parts.iter().zip(sorts).map(|(part, sort)| self.side(part, sort)).collect::<Run<_>>()?;
                 let (view, shape) = (self.opened(*form, pattern, parts), Term::Form(*form, slots));

@@ -1,7 +1,7 @@
 //! Evaluates the code of terms.
 
 use super::state::{Evaluator, Run, Scope, Stop};
-use crate::import::code::{Branch, Expr, Function, Head, Op};
+use crate::import::code::{Branch, Expr, Function, Head, Op, folds};
 use crate::import::draft::{FormId, Kind, SortId, Term};
 use crate::import::ott::CategoryId;
 
@@ -18,6 +18,7 @@ impl<'a> Evaluator<'_, 'a> {
                 this.value(body, &scope)
             }
             _ if this.is_proposition(expr) => Ok(if this.decide(expr, scope)? { Op::True } else { Op::False }.of([])),
+            Expr::Apply(Head::Op(fold @ Op::Fold(_)), operands) => this.fold(*fold, operands, scope),
             Expr::Apply(head, arguments) => {
                 let arguments = this.values(arguments, scope)?;
                 this.apply(head, arguments)
@@ -32,8 +33,10 @@ impl<'a> Evaluator<'_, 'a> {
 
     fn is_proposition(&self, expr: &Expr) -> bool {
         let function = expr.call().and_then(|(name, _)| self.builder.analysis.code.function(name));
-        matches!(expr.op(), Some((Op::Not | Op::And | Op::Or | Op::Equal | Op::Less | Op::In, _)))
-            || function.is_some_and(|own| own.is_recursive && own.gives("bool"))
+        matches!(
+            expr.op(),
+            Some((Op::Not | Op::And | Op::Or | Op::Equal | Op::Less | Op::In | Op::Fold("every" | "any"), _))
+        ) || function.is_some_and(|own| own.is_recursive && own.gives("bool"))
     }
 
     /// Takes one of the two cases.
@@ -49,7 +52,7 @@ impl<'a> Evaluator<'_, 'a> {
         Some((&function.body, function.scope(arguments)))
     }
 
-    fn apply(&mut self, head: &Head, arguments: Vec<Expr>) -> Run<Expr> {
+    pub(super) fn apply(&mut self, head: &Head, arguments: Vec<Expr>) -> Run<Expr> {
         let name = match (head, &arguments[..]) {
             _ if self.builder.analysis.code.is_constructor(head) => return Ok(self.builder.as_list(head, arguments)),
             (Head::Name(name), _) => name,
@@ -69,10 +72,13 @@ impl<'a> Evaluator<'_, 'a> {
                 return self.substitution_of_all(Some(names), list, term);
             }
             (Head::Op(Op::Concat), [lists]) => {
+                let lists = &self.listed(lists)?;
                 let sort = self.sort_of(lists).ok_or(Stop::Unread)?;
                 let reversed = &self.builder.analysis.roles.reversed;
                 let is_forward = |own: &(FormId, SortId)| !reversed.contains(&own.1) && !reversed.contains(&sort);
-                let (join, result) = self.builder.join(sort).filter(is_forward).ok_or(Stop::Unread)?;
+                let Some((join, result)) = self.builder.join(sort).filter(is_forward) else {
+                    return Ok(folds::concatenation(lists));
+                };
                 let call = Term::Form(join, vec![self.term(lists, sort)?]);
                 return Ok(self.known(call, result));
             }
@@ -106,12 +112,16 @@ impl<'a> Evaluator<'_, 'a> {
         };
         let sorts: Vec<Option<SortId>> = arguments.iter().map(|argument| self.sort_of(argument)).collect();
         let form = self.builder.callee(name, &sorts).ok_or(Stop::Unread)?;
-        let sorts: Vec<SortId> = self.builder.draft.forms[form].slots().map(|(sort, _)| sort).collect();
+        Ok((form, self.form(form, arguments)?))
+    }
+
+    pub(super) fn form(&mut self, form: FormId, arguments: &[Expr]) -> Run<Term> {
+        let sorts = self.builder.draft.forms[form].sorts();
         if sorts.len() != arguments.len() {
             return Err(Stop::Unread);
         }
         let terms = arguments.iter().zip(sorts).map(|(own, sort)| self.term(own, sort)).collect::<Run<_>>()?;
-        Ok((form, Term::Form(form, terms)))
+        Ok(Term::Form(form, terms))
     }
 
     /// The sort of two numbers, and whether one may be negative. Signs on any other type may mean anything.
@@ -228,9 +238,17 @@ impl<'a> Evaluator<'_, 'a> {
                 let less = self.arithmetic(Op::Difference, [value, &Expr::Number("1".into())])?;
                 self.matches(&inner[0], &less, scope)
             }
+            Expr::Apply(Head::Op(Op::Only), parts) if self.is_list(value) => self.matches(&parts[0], value, scope),
+            Expr::Apply(Head::Op(Op::Only), parts) => match self.view(value)? {
+                Expr::Apply(Head::Name(_), fields) => self.matches_all(parts, &fields, scope),
+                _ => Err(Stop::Unread),
+            },
             Expr::Apply(head, parts) if self.builder.analysis.code.is_constructor(head) => {
-                let (pattern, value) = (self.builder.as_list(head, parts.clone()), self.view(value)?);
-                match (&pattern, &value) {
+                let pattern = self.builder.as_list(head, parts.clone());
+                if parts[..] == [pattern.clone()] {
+                    return self.matches(&pattern, value, scope);
+                }
+                match (&pattern, &self.view(value)?) {
                     (Expr::Apply(head, parts), Expr::Apply(own, values)) if head == own => {
                         self.matches_all(parts, values, scope)
                     }
