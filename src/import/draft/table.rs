@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::spelling::Spelling;
-use super::term::{FormId, SortId, Term};
+use super::term::{FormId, Part, SortId, Term};
 use crate::import::analysis::Precedence;
 use crate::import::messages::Gap;
 use crate::import::ott::ProductionId;
@@ -207,6 +207,13 @@ impl Rule {
     pub fn callees(&self) -> BTreeSet<FormId> {
         let premises = self.premises.iter().flat_map(|premise| premise.term.subterms());
         premises.chain(self.conclusion.term.subterms().skip(1)).filter_map(Term::form).collect()
+    }
+
+    /// The metavariables that stand in an ellipsis, where they are no single terms.
+    pub fn in_ellipses(&self) -> Vec<&str> {
+        let runs = self.premises.windows(3).filter(|row| row[1].term == Term::dots()).flatten().map(|own| &own.term);
+        let parts = self.terms().filter_map(|term| if let Term::List(_, parts) = term { Some(parts) } else { None });
+        runs.chain(parts.flatten().flat_map(Part::ends)).flat_map(Term::variables).collect()
     }
 
     pub fn phrases(&self) -> impl Iterator<Item = &Phrase> {

@@ -40,23 +40,15 @@ fn ignored(draft: &Draft, rule: &Rule, undefined: &[bool]) -> Vec<String> {
         given.push(rule.conclusion.term.clone());
         suspects.clear();
     }
-    let mut kept: Vec<&str> = suspects.iter().filter_map(Term::variable).collect();
-    let mut in_lists: Vec<&str> = Vec::new();
+    let mut kept = rule.in_ellipses();
+    // `l_j` is tied to the list that it is an entry of.
+    let columns: Vec<String> = kept.iter().filter(|name| name.contains('_')).map(|name| without_index(name)).collect();
+    kept.extend(suspects.iter().filter_map(Term::variable));
     for term in rule.terms() {
-        match term {
-            Term::Form(form, slots) => {
-                kept.extend(draft.forms[*form].binds.iter().filter_map(|bind| slots[bind.0].variable()))
-            }
-            Term::List(_, parts) => kept
-                .extend(parts.iter().flat_map(|part| part.ends()).flat_map(Term::subterms).filter_map(Term::variable)),
-            _ => {}
+        if let Term::Form(form, slots) = term {
+            kept.extend(draft.forms[*form].binds.iter().filter_map(|bind| slots[bind.0].variable()));
         }
     }
-    let columns: Vec<String> =
-        in_lists.iter().filter(|name| name.contains('_')).map(|name| without_index(name)).collect();
-    kept.append(&mut in_lists);
-    let in_runs = rule.premises.windows(3).filter(|row| row[1].term == Term::dots()).flatten();
-    kept.extend(in_runs.flat_map(|premise| premise.term.subterms()).filter_map(Term::variable));
     let count = |name: &str| {
         rule.terms().filter(|term| term.variable().is_some_and(|own| own.trim_end_matches('_') == name)).count()
     };

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::builder::Builder;
-use crate::import::draft::{Class, Draft, FormId, Kind, Part, Phrase, Rule, SortId, Term, variables};
+use crate::import::draft::{Class, Draft, FormId, Kind, Phrase, Rule, SortId, Term, variables};
 use crate::import::messages::Gap;
 
 pub fn add_all(builder: &mut Builder<'_>) {
@@ -38,13 +38,6 @@ fn shorten_look_ups(builder: &Builder<'_>, rule: &mut Rule) {
     rule.premises = premises.into_iter().map(Phrase::new).collect();
 }
 
-/// The metavariables that stand in an ellipsis, where they are no single terms.
-fn in_ellipses(rule: &Rule) -> Vec<&str> {
-    let runs = rule.premises.windows(3).filter(|row| row[1].term == Term::dots()).flatten().map(|own| &own.term);
-    let parts = rule.terms().filter_map(|term| if let Term::List(_, parts) = term { Some(parts) } else { None });
-    runs.chain(parts.flatten().flat_map(Part::ends)).flat_map(Term::variables).collect()
-}
-
 /// In Ott, a metavariable that stands only under a negation has some value. In a table it would have any.
 fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
     let (negative, positive): (Vec<&Term>, Vec<&Term>) =
@@ -62,7 +55,7 @@ fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
 
 /// Adds a premise about each metavariable. If one stands in an ellipsis, the rule is blocked instead.
 fn add_for_each(builder: &Builder<'_>, rule: &mut Rule, names: Vec<String>, gap: Gap, premise: fn(Term) -> Term) {
-    if in_ellipses(rule).iter().any(|own| names.iter().any(|name| name == own)) {
+    if rule.in_ellipses().iter().any(|own| names.iter().any(|name| name == own)) {
         let place =
             rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
         rule.gaps.push((place, gap));
@@ -155,7 +148,7 @@ fn escaping(builder: &Builder<'_>, rule: &Rule) -> Option<Rule> {
     let (Kind::Judgment(outputs), Some(_)) = (&draft.forms[rule.owner].kind, rule.source) else { return None };
     let is_input =
         |name: &str| conclusion.children().iter().zip(outputs).any(|(slot, is_output)| !is_output && slot.has(name));
-    let in_ellipses = in_ellipses(rule);
+    let in_ellipses = rule.in_ellipses();
     let escapes = |bound: &str, name: &str| {
         let (names, sort) =
             draft.sort_of(bound).zip(draft.sort_of(name)).filter(|own| own.1 < analysis.code.types.len())?;

@@ -24,15 +24,21 @@ impl<'a> Translator<'_, 'a> {
         let mut slots = vec![Term::dots(); self.builder.draft.forms[owner].slots().count()];
         self.conclusion(parsed, &mut slots, false);
         let (mut premises, mut gaps) = (std::mem::take(&mut self.hoisted[0]), Vec::new());
+        let start = premises.len();
         premises.extend(self.positions(parsed).unwrap_or_else(|cause| {
             gaps.push((parsed.conclusion.place, cause));
             vec![untranslated.clone()]
         }));
+        let (positions, known_gaps) = (start..premises.len(), gaps.len());
         for premise in &parsed.premises {
             premises.extend(self.premise(premise).unwrap_or_else(|cause| {
                 gaps.push((premise.place, cause));
                 vec![untranslated.clone()]
             }));
+        }
+        // The premise that is not translated may bind the index, and hold of an empty list.
+        if gaps.len() > known_gaps {
+            premises.drain(positions);
         }
         self.conclusion(parsed, &mut slots, true);
         premises.append(&mut self.hoisted[1]);
