@@ -30,7 +30,7 @@ impl Code {
     pub fn new(language: &Language) -> Code {
         let dialect = language.dialect();
         let library = embed::read(include_str!("library.v"), Dialect::Coq);
-        let mut embedded = embed::read(&substitutions::as_coq(language), Dialect::Coq);
+        let mut embedded = embed::read(&substitutions::as_coq(language, dialect), Dialect::Coq);
         embedded.extend(embed::read(&language.embeds.code(dialect).collect::<Vec<_>>().join("\n"), dialect));
         let functions = language.functions.iter().map(|own| own.0);
         let relations = language.judgments.iter().map(|own| own.production).chain(functions);

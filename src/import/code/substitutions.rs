@@ -1,23 +1,24 @@
 //! Ott's substitution for the terms of a nonterminal, such as `' ident`. A table substitutes only for names, so this
 //! writes the functions as Ott does for Coq. It leaves out the case of a binder, so a function that meets one is not read.
 
-use crate::import::ott::{CategoryId, CategoryKind, Element, Generated, Language};
+use crate::import::ott::{CategoryId, CategoryKind, Dialect, Element, Generated, Language};
 
 struct Writer<'a> {
     language: &'a Language,
+    dialect: Dialect,
     own: &'a Generated,
     /// The sorts whose terms can hold one that is replaced.
     holders: Vec<CategoryId>,
 }
 
 /// A `Fixpoint` for each such substitution and each sort that it changes.
-pub fn as_coq(language: &Language) -> String {
+pub fn as_coq(language: &Language, dialect: Dialect) -> String {
     let mut text = String::new();
     for own in &language.substitutions {
         if language.categories[own.names].kind != CategoryKind::Nonterminal {
             continue;
         }
-        let mut writer = Writer { language, own, holders: vec![own.terms] };
+        let mut writer = Writer { language, dialect, own, holders: vec![own.terms] };
         while let Some(production) = language.productions.iter().find(|production| {
             !production.is_meta
                 && language.categories[production.category].kind == CategoryKind::Nonterminal
@@ -66,7 +67,8 @@ impl Writer<'_> {
 
     fn function(&self, sort: CategoryId) -> String {
         let (category, mut branches) = (&self.language.categories[sort], String::new());
-        if !category.uppers.is_empty() {
+        // A sort with a type hom has no constructors.
+        if !category.uppers.is_empty() || category.homs.code(self.dialect).next().is_some() {
             return branches;
         }
         let productions = category.productions.iter().map(|&id| &self.language.productions[id]);

@@ -15,8 +15,8 @@ use crate::syntax::is_word_part;
 pub struct Pending {
     pub form: FormId,
     pub origin: Origin,
-    /// Its code, if the import has written that.
-    pub body: Option<Expr>,
+    /// The code of a fold, and the number of folds that it stands in.
+    pub body: Option<(Expr, usize)>,
 }
 
 pub struct Builder<'a> {
@@ -38,6 +38,8 @@ pub struct Builder<'a> {
     /// The forms that are made on demand, by what they are for and the sorts of their slots.
     pub helpers: FxHashMap<(String, Vec<SortId>), FormId>,
     pub pending: Vec<Pending>,
+    /// The number of folds around the code that is being translated.
+    pub fold_depth: usize,
     /// The judgments that stand for connectives, each with the premises of its rules.
     pub lifted: Vec<(Vec<Vec<Term>>, FormId)>,
     /// The sorts that calls show the results of functions to have, for those that do not say.
@@ -76,6 +78,7 @@ impl<'a> Builder<'a> {
             unread_types,
             helpers,
             pending,
+            fold_depth: 0,
             lifted,
             results,
             uniqueness,

@@ -7,7 +7,8 @@ use crate::import::draft::{Form, FormId, Kind, Origin, SortId};
 use crate::import::ott::ProductionId;
 
 /// The step of a fold can have another fold, without end.
-const FOLD_LIMIT: usize = 1_000;
+const FOLD_DEPTH: usize = 4;
+const HELPER_LIMIT: usize = 1_000;
 
 impl<'a> Builder<'a> {
     /// The function that the code of a meta production is, in the notation of that production.
@@ -115,11 +116,11 @@ impl<'a> Builder<'a> {
         let (key, is_predicate) = attempts.find(|own| !self.given_up.contains(&Origin::Embedded(own.0.clone())))?;
         if let Some(&form) = self.helpers.get(&(key.clone(), sorts.clone())) {
             return Some(form);
-        } else if self.helpers.len() + self.given_up.len() > FOLD_LIMIT {
+        } else if self.fold_depth >= FOLD_DEPTH || self.helpers.len() > HELPER_LIMIT {
             return None;
         }
         let form = self.add_helper(&key, word, sorts, result, is_predicate);
-        self.pending.push(Pending { form, origin: Origin::Embedded(key), body: Some(body) });
+        self.pending.push(Pending { form, origin: Origin::Embedded(key), body: Some((body, self.fold_depth + 1)) });
         Some(form)
     }
 

@@ -10,8 +10,9 @@ use crate::import::draft::{FormId, Kind, Origin, Rule, SortId, Term, variables};
 pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
     let (code, mut failed) = (&builder.analysis.code, Vec::new());
     while let Some(Pending { form, origin, body }) = builder.pending.pop() {
+        builder.fold_depth = body.as_ref().map_or(0, |own| own.1);
         let cases = match &origin {
-            _ if body.is_some() => body.as_ref().and_then(|body| cases(builder, form, body, &[])),
+            _ if body.is_some() => body.as_ref().and_then(|own| cases(builder, form, &own.0, &[])),
             &Origin::Production(id) => code.bodies[id].as_ref().and_then(|body| cases(builder, form, body, &[])),
             Origin::Embedded(name) => match &code.definitions[name] {
                 Definition::Function(own) => {
