@@ -114,7 +114,7 @@ fn lists_contexts_and_functions_run() {
         "<Unit> <~> _T",
     ];
     expect![[r#"
-        |- {a = unit, b = {}}.b : _T:  derivable; _T = Unit
+        |- {a = unit, b = {}}.b : _T:  derivable; _T = {}
         |- {a = unit, a = unit} : _T:  underivable
         |- tuple({a = unit}, unit) : _T:  derivable; _T = <<Unit>; Unit>
         {a = unit, b = unit; {}}.a; unit --> _e:  derivable; _e = {a = unit, b = {}}.a; unit

@@ -65,6 +65,13 @@ impl Patterns {
                 }
             }
         }
+        // No form of a table both binds the names of a slot and declares them.
+        let is_bound = |id: ProductionId, slot: usize| {
+            language.productions[id].binds(slot) || self.binds_in(id).any(|own| own.0 == slot)
+        };
+        if self.declares.iter().any(|(id, slots)| slots.iter().any(|&slot| is_bound(*id, slot))) {
+            return None;
+        }
         // A table needs the scopes of two binders to be the same, or to have nothing in common.
         let scopes = |slot: usize| binds.iter().filter(move |own| own.0 == slot).map(|own| own.1);
         let is_within = |first: usize, second: usize| scopes(first).all(|scope| scopes(second).any(|own| own == scope));
