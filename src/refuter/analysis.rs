@@ -237,7 +237,7 @@ impl<'a, 't> Analysis<'a, 't> {
     /// Each use of a rule names its binders anew, so calls that differ only in those would never end.
     fn known_call(&mut self, terms: &mut Terms<'_>, term: Id) -> Work<Option<usize>> {
         let known = self.positions.get(&term).copied();
-        if known.is_some() || terms.serial(term) == 0 || !self.strategy.renames {
+        if known.is_some() || terms.serial(term) == 0 || !(self.strategy.renames || is_coinductive(terms, term)) {
             return Ok(known);
         }
         let alike = self.alike.entry(widening::outline(terms, term, &mut self.outlines)).or_default();

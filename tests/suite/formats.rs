@@ -36,6 +36,18 @@ fn certificates_hold_by_their_core_table_and_by_their_table() {
 }
 
 #[test]
+fn refutations_cycles_and_proofs_of_version_2_hold_by_their_core_table_and_by_their_table() {
+    let folder = project().join("tests/formats/v2");
+    let accepted = std::fs::read_to_string(folder.join("accepted.txt")).unwrap();
+    for (of_goals, of_properties) in
+        [("derive-verify core.ron", "derive-verify proof-core.ron"), ("derive verify -s table.ron", "derive verify -s table.ron")]
+    {
+        let command = format!("export LC_ALL=C; {of_goals} certificates/*.ron; {of_properties} proof.ron");
+        assert_eq!(shell(&folder, &command), accepted, "{command}");
+    }
+}
+
+#[test]
 fn the_table_still_derives_what_its_certificates_prove() {
     let summary = in_version_1("derive --system table.ron --batch goals.txt --summary");
     assert_eq!(
