@@ -1,10 +1,12 @@
-.PHONY: build test lint lint-python vsix derivations findings bench bench-bugs
+.PHONY: build test lint lint-python lint-scripts vsix playground test-playground derivations findings bench bench-bugs
 
 build:
 	cargo build --release --locked
 
+TEST = cargo test --locked --workspace --exclude derive-playground-bind
+
 test:
-	cargo test --locked --workspace --exclude derive-playground-bind
+	$(TEST)
 
 lint:
 	cargo fmt --all --check
@@ -33,9 +35,31 @@ lint-python:
 	cd $* && npm ci --ignore-scripts --loglevel error
 	touch $@
 
+SCRIPTS = $(wildcard playground/*.ts playground/page/*.ts playground/tests/*.ts editors/vscode/*.ts)
+
+lint-scripts: playground/node_modules editors/vscode/node_modules
+	playground/node_modules/.bin/prettier --config playground/.prettierrc --check $(SCRIPTS) playground/page/page.css
+	playground/node_modules/.bin/tsc --project playground
+	playground/node_modules/.bin/tsc --project editors/vscode
+	playground/node_modules/.bin/eslint --config playground/eslint.config.js --max-warnings 0 $(SCRIPTS)
+
 vsix: editors/vscode/node_modules
 	mkdir -p target
 	cd editors/vscode && npm run --silent package
+
+# WASM_RUST is the `bin` folder of a Rust that has the target for WebAssembly, if the one on the path has not.
+WASM_CARGO = $(if $(WASM_RUST),PATH="$(abspath $(WASM_RUST)):$$PATH") CARGO_TARGET_DIR=target/wasm cargo
+
+playground: playground/node_modules
+	$(WASM_CARGO) build --locked --package derive-playground --target wasm32-unknown-unknown --profile playground
+	$(WASM_CARGO) run --locked --package derive-playground-bind -- \
+		target/wasm/wasm32-unknown-unknown/playground/derive_playground.wasm target/wasm/bound
+	cd playground && npm run --silent build
+
+# The page is compared with the program that `make test` builds.
+test-playground: playground
+	$(TEST) --no-run
+	cd playground && npm run --silent test
 
 # ARGS takes the options of `benches/bench.py --help`.
 bench:

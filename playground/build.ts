@@ -3,7 +3,7 @@
 
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import type { File, Sample } from "./page/protocol";
 
@@ -65,13 +65,16 @@ function bundle(entry: string, constants: Record<string, unknown> = {}): string 
 }
 
 // The module is packed here, so that the page is small even from a server that compresses nothing.
-const packed = gzipSync(readFileSync(`${BOUND}/library_bg.wasm`), { level: 9 }).toString("base64");
-const script = bundle("page/main.ts", { WORKER: bundle("page/worker.ts"), SAMPLES: samples() });
+// Brotli makes it a quarter smaller than gzip does.
+const module = readFileSync(`${BOUND}/library_bg.wasm`);
+const params = { [constants.BROTLI_PARAM_QUALITY]: 10, [constants.BROTLI_PARAM_LGWIN]: 24 };
+const packed = brotliCompressSync(module, { params }).toString("base64");
+const script = bundle("page/main.ts", { WORKER: bundle("page/worker.ts"), MODULE_BYTES: module.length, SAMPLES: samples() });
 if (/<!--|<\/script/i.test(script)) throw new Error("the script cannot stand inside a page");
 const parts: Record<string, string> = {
   HASH: createHash("sha256").update(script).digest("base64"),
   STYLE: `<style>${bundle("page/page.css")}</style>`,
-  SCRIPTS: `<script id="module" type="application/gzip">${packed}</script><script>${script}</script>`,
+  SCRIPTS: `<script id="module" type="application/octet-stream">${packed}</script><script>${script}</script>`,
 };
 const page = read("page/index.html").replace(/\{\{(\w+)\}\}/g, (_, name: string) => parts[name] ?? "");
 mkdirSync(OUTPUT, { recursive: true });

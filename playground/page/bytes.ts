@@ -1,4 +1,4 @@
-// Base 64 and compression, for the packed module and for links.
+// Base 64, and the compression of links.
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -21,7 +21,7 @@ export async function packed(text: string): Promise<Bytes> {
 }
 
 /** It fails once it has more bytes than the limit. */
-export async function unpacked(bytes: Bytes, format: CompressionFormat, limit = Infinity): Promise<ArrayBuffer> {
+export async function unpacked(bytes: Bytes, limit: number): Promise<ArrayBuffer> {
   let size = 0;
   const counter = new TransformStream<Bytes, Bytes>({
     transform(chunk, output) {
@@ -30,6 +30,6 @@ export async function unpacked(bytes: Bytes, format: CompressionFormat, limit = 
       else output.enqueue(chunk);
     },
   });
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream(format));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
   return new Response(stream.pipeThrough(counter)).arrayBuffer();
 }

@@ -68,12 +68,12 @@ export function save(name: string, text: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** A label with a button to copy a text, and one to save it. */
-export function exporter(what: string, file: string, text: () => Promise<string> | string): HTMLElement {
+/** A label with a button to copy a text, and one to save it. A screen reader is also told its owner. */
+export function exporter(what: string, file: string, text: () => Promise<string> | string, owner = ""): HTMLElement {
   const buttons = [
     button("Copy", async () => copy(await text(), what)),
     button("Save", async () => save(file, await text())),
   ];
-  for (const own of buttons) own.ariaLabel = `${own.textContent} ${what}`;
+  for (const own of buttons) own.ariaLabel = `${own.textContent} ${what}${owner && ` of ${owner}`}`;
   return element("span", "exporter", what, ...buttons);
 }

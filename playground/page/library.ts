@@ -1,9 +1,11 @@
 // The library, in a worker. The only way to stop its work is to end the worker, and the next request starts another.
 
+import { decompress } from "brotli/decompress";
 import type { Actions, File, FromWorker, Result } from "./protocol";
-import { fromBase64, unpacked } from "./bytes";
+import { type Bytes, fromBase64 } from "./bytes";
 
 declare const WORKER: string;
+declare const MODULE_BYTES: number;
 
 /** A request was stopped, so nobody waits for its result. */
 export class Stopped extends Error {}
@@ -15,9 +17,11 @@ interface Waiting {
 }
 
 const address = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
-const module = unpacked(fromBase64(document.getElementById("module")?.textContent ?? ""), "gzip").then((bytes) =>
-  WebAssembly.compile(bytes),
-);
+// The page is drawn first.
+const module = new Promise((done) => setTimeout(done, 20)).then(() => {
+  const packed = fromBase64(document.getElementById("module")?.textContent ?? "");
+  return WebAssembly.compile(decompress(packed, MODULE_BYTES) as Bytes);
+});
 
 export class Library {
   private worker: Promise<Worker> | undefined;

@@ -97,7 +97,7 @@ export async function toLink(project: Project): Promise<string> {
 
 export async function fromLink(fragment: string): Promise<Project> {
   try {
-    return add(parse(new TextDecoder().decode(await unpacked(fromBase64(fragment), "deflate", SIZE_LIMIT))));
+    return add(parse(new TextDecoder().decode(await unpacked(fromBase64(fragment), SIZE_LIMIT))));
   } catch {
     throw new Error("This link cannot be read. It may have been cut short, or hold more than 4 MB.");
   }

@@ -4,7 +4,14 @@ import { badge, button, byId, element, exporter, messageOf, report } from "./dom
 import { type Library, Stopped } from "./library";
 import type { Finding, Overview, Property } from "./protocol";
 
+/** More than the program's default, since WebAssembly is slower and the user can stop it. */
+const PROOF_SECONDS = 60;
+
+type Work = (property: string, tell: (progress: string) => void) => Promise<Finding>;
+
 export class PropertyPanel {
+  private running = Promise.resolve();
+
   constructor(private readonly library: Library) {}
 
   /** Results are of the files as they were, so none outlives a change. */
@@ -19,19 +26,18 @@ export class PropertyPanel {
 
   private item({ name, about, statement }: Property): HTMLElement {
     const [status, details] = [Object.assign(element("span", "status"), { role: "status" }), element("div", "")];
-    let isRunning = false;
     // One button starts and stops, so it keeps the focus.
-    const starter = (verb: string, action: "test"): HTMLElement => {
+    const starter = (verb: string, work: Work): HTMLElement => {
       const label = (text: string): void =>
         void Object.assign(own, { textContent: text, ariaLabel: `${text} ${name}` });
       const own = button(verb, async () => {
-        const wasRunning = isRunning && own.textContent === "Stop";
+        const wasRunning = own.textContent !== verb;
         this.library.stop();
         if (wasRunning) return;
-        isRunning = true;
+        // The run that is stopped has its last word first.
+        await this.running;
         label("Stop");
-        await this.run(action, name, status, details);
-        isRunning = false;
+        await (this.running = this.run(work, name, status, details));
         label(verb);
       });
       label(verb);
@@ -43,22 +49,28 @@ export class PropertyPanel {
       element("strong", "", name),
       element("span", "faint about", about),
       status,
-      starter("Test", "test"),
+      element("span", "status", starter("Test", this.test), starter("Prove", this.prove)),
     );
     return element("li", "", heading, element("code", "", statement), details);
   }
 
-  private async run(action: "test", property: string, status: HTMLElement, details: HTMLElement): Promise<void> {
+  private readonly test: Work = (property, tell) =>
+    this.library.call("test", { property }, (cases) => tell(`${cases.toLocaleString("en")} cases`));
+
+  /** The prover has nothing to count, so the time stands for its progress. */
+  private readonly prove: Work = (property, tell) => {
+    const start = Date.now();
+    const clock = setInterval(() => tell(`${Math.round((Date.now() - start) / 1000)} of ${PROOF_SECONDS} s`), 1000);
+    return this.library.call("prove", { property, seconds: PROOF_SECONDS }).finally(() => clearInterval(clock));
+  };
+
+  private async run(work: Work, property: string, status: HTMLElement, details: HTMLElement): Promise<void> {
     // A screen reader is told the result, and not each count.
     const count = Object.assign(element("span", "faint count"), { ariaHidden: "true" });
     status.replaceChildren(element("progress", ""), count);
     details.replaceChildren();
     try {
-      const finding = await this.library.call(
-        action,
-        { property },
-        (cases) => (count.textContent = `${cases.toLocaleString("en")} cases`),
-      );
+      const finding = await work(property, (progress) => (count.textContent = progress));
       status.replaceChildren(badge(finding.result, tone(finding)));
       details.replaceChildren(report(finding.report), exports(property, finding));
     } catch (error) {
@@ -81,11 +93,12 @@ function exports(property: string, { latex, certificates }: Finding): HTMLElemen
       certificates.length > 1 ? `certificate ${at + 1}` : "certificate",
       `${property}-${at + 1}.ron`,
       () => text,
+      property,
     );
   return element(
     "div",
     "row",
-    ...(latex ? [exporter("LaTeX", `${property}.tex`, () => latex)] : []),
+    ...(latex ? [exporter("LaTeX", `${property}.tex`, () => latex, property)] : []),
     ...certificates.map(certificate),
   );
 }

@@ -75,6 +75,7 @@ export interface Overview {
   properties: Result<Property[]>;
 }
 
+/** Of a test, or of a search for a proof. */
 export interface Finding {
   result: string;
   expected: boolean;
@@ -97,6 +98,7 @@ export interface Actions {
   certificate: [Goal, string];
   step: [{ state: State }, { steps: Step[]; is_whole: boolean }];
   test: [{ property: string }, Finding];
+  prove: [{ property: string; seconds: number }, Finding];
 }
 
 export type ToWorker = WebAssembly.Module | string;

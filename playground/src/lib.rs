@@ -38,6 +38,7 @@ enum Action {
     Certificate(running::Goal),
     Step { state: State },
     Test { property: String },
+    Prove { property: String, seconds: u32 },
 }
 
 /// What the page shows in the place of a result.
@@ -85,6 +86,7 @@ impl Playground {
             Action::Certificate(goal) => running::certificate(&self.project()?.system()?, &goal),
             Action::Step { state } => Ok(json!(self.project()?.system()?.query().choices(&state)?)),
             Action::Test { property } => running::test(&self.project()?.suite()?, &property, on_progress),
+            Action::Prove { property, seconds } => running::prove(&self.project()?.suite()?, &property, seconds),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Goals and properties, with the limits that the program has by default.
 
+use std::time::Duration;
+
 use derive::editor::Project;
 use derive::{Budget, Format, Reply, Style, Suite, System, Verdict};
 use serde::Deserialize;
@@ -9,6 +11,8 @@ use crate::Failure;
 
 /// The columns of a report.
 const WIDTH: usize = 76;
+/// For the tester, on a property that is stuck.
+const TIME_TO_TEST: Duration = Duration::from_secs(2);
 
 #[derive(Deserialize)]
 pub struct Goal {
@@ -69,5 +73,17 @@ pub fn test(suite: &Suite, property: &str, on_progress: fn(u64)) -> Result<Value
         "report": finding.render(&Style::new(Format::Text).width(WIDTH))?,
         "latex": finding.render(&Style::new(Format::Latex)).ok(),
         "certificates": finding.certificates()?,
+    }))
+}
+
+/// The reply has the fields of a test's.
+pub fn prove(suite: &Suite, property: &str, seconds: u32) -> Result<Value, Failure> {
+    let attempt = suite.property(property)?.prove(Duration::from_secs(seconds.into()))?.tested(TIME_TO_TEST);
+    Ok(json!({
+        "result": if attempt.is_proved() { "proved" } else { "open" },
+        "expected": true,
+        "report": attempt.render(&Style::new(Format::Text).width(WIDTH)),
+        "latex": attempt.is_proved().then(|| attempt.render(&Style::new(Format::Latex))),
+        "certificates": Vec::from_iter(attempt.certificate()),
     }))
 }

@@ -1,5 +1,5 @@
 // Drives target/playground/index.html in Chromium, from disk, and compares its verdicts with the program's.
-// `make test-playground` builds both. `SCREENSHOTS=FOLDER` also saves some pictures.
+// `make test-playground` builds both. `SCREENSHOTS=FOLDER` also saves some pictures, and `DERIVE` names another program.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
@@ -15,7 +15,7 @@ import { type BrowserContextOptions, chromium, type Page } from "playwright-core
 
 const PAGE = resolve("../target/playground/index.html");
 const ADDRESS = pathToFileURL(PAGE).href;
-const DERIVE = resolve("../target/debug/derive");
+const DERIVE = process.env.DERIVE ?? resolve("../target/debug/derive");
 
 const folder = mkdtempSync(join(tmpdir(), "derive-playground-"));
 const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
@@ -227,7 +227,25 @@ scenario("a test finds the fault that the program finds, and its exports are acc
   assert.equal(shown, values(derive("test", "--system", "stlc.ron", "--property", "preservation")));
   await page.locator("#properties pre").scrollIntoViewIfNeeded();
   await picture(page, "counterexample");
-  assert.match(derive("verify", "--system", "stlc.ron", await saved(page, "Save certificate 1")), /accepted/);
+  assert.match(
+    derive("verify", "--system", "stlc.ron", await saved(page, "Save certificate 1 of preservation")),
+    /accepted/,
+  );
+});
+
+scenario("a proof is the program's, and its certificate is accepted", async (page) => {
+  await saved(page, "Save file");
+  await press(page, "stlc.properties.ron");
+  await saved(page, "Save file");
+  for (const [property, result] of Object.entries({ preservation: "open", progress: "proved" })) {
+    const item = page.locator("#properties li", { has: page.getByRole("button", { name: `Test ${property}` }) });
+    await press(page, `Prove ${property}`);
+    assert.equal(await item.locator(".badge").textContent(), result);
+    const own = derive("prove", "--system", "stlc.ron", "--property", property, "--time", "90", "--format", "json");
+    assert.equal((JSON.parse(own) as { result: string }).result, result);
+  }
+  await picture(page, "proof");
+  assert.match(derive("verify", "--system", "stlc.ron", await saved(page, "Save certificate of progress")), /accepted/);
 });
 
 scenario("a long test shows progress, lets goals be asked, and stops", async (page) => {
@@ -238,6 +256,10 @@ scenario("a long test shows progress, lets goals be asked, and stops", async (pa
   assert.equal(await ask(page, "1 --> _e"), "underivable");
   await press(page, "Stop same");
   assert.equal(await page.locator("#properties .badge").textContent(), "stopped");
+  await press(page, "Test same");
+  await press(page, "Prove same");
+  await page.getByText("proved", { exact: true }).waitFor();
+  assert.deepEqual(await texts(page, "#properties .status button"), ["Test", "Prove"]);
 });
 
 scenario("a crash of the worker loses no text", async (page) => {

@@ -98,6 +98,13 @@ fn a_counterexample_has_its_report() {
 }
 
 #[test]
+fn a_false_property_stays_open() {
+    let attempt = answer(SUMS, json!({"action": "prove", "property": "stuck", "seconds": 600}))["ok"].take();
+    assert_eq!((&attempt["result"], &attempt["certificates"]), (&json!("open"), &json!([])), "{attempt}");
+    assert!(attempt["report"].as_str().unwrap().contains("The property is false"), "{attempt}");
+}
+
+#[test]
 fn bad_input_is_an_error() {
     let requests = [
         json!({"action": "fly"}),

@@ -54,6 +54,10 @@ pub fn import(paths: &[PathBuf]) -> Result<Imported, Vec<Diagnostic>> {
 
 /// For the loader, which reports one error in reading a file.
 pub fn table(paths: &[PathBuf]) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
+    // A browser has no disk to read them from, and its download is smaller without the importer.
+    if cfg!(target_arch = "wasm32") {
+        return Err(Diagnostic::error("Ott files cannot be read here; `derive import` makes a table of them"));
+    }
     import(paths).map(|imported| (imported.table, imported.warnings)).map_err(|mut errors| errors.swap_remove(0))
 }
 

@@ -71,13 +71,18 @@ fn describe(analysis: &Analysis, target: Target) -> Vec<Paragraph> {
     vec![Paragraph::Prose(title), Paragraph::Code(code.trim_matches('\n').to_owned()), Paragraph::Prose(about.clone())]
 }
 
-/// As `T, S ::= Int | T1 -> T2`, with the forms that all files give it.
+/// As `T, S ::= Int | T1 -> T2` or `G ::= list of x:T`, with the forms that all files give it.
 fn grammar(analysis: &Analysis, sort: &str) -> String {
     let stems = analysis.declarations(Role::Metavariable).filter(|(_, own)| own.owner == sort);
     let stems: Vec<&str> = stems.map(|(_, own)| own.name.as_str()).collect();
-    let forms = analysis.declarations(Role::Sort).filter(|(_, own)| own.name == sort && !own.written.is_empty());
-    let forms: Vec<&str> = forms.map(|(_, own)| own.written.as_str()).collect();
-    if forms.is_empty() { String::new() } else { format!("{} ::= {}", stems.join(", "), forms.join(" | ")) }
+    let entries = analysis.declarations(Role::Sort).filter(|(_, own)| own.name == sort && !own.written.is_empty());
+    let (kinds, forms): (Vec<&str>, Vec<&str>) = entries.map(|(_, own)| (&*own.constructor, &*own.written)).unzip();
+    let kind = match kinds.first() {
+        None => return String::new(),
+        Some(kind @ (&"List" | &"Set" | &"Multiset" | &"Map")) => format!("{} of ", kind.to_lowercase()),
+        Some(_) => String::new(),
+    };
+    format!("{} ::= {kind}{}", stems.join(", "), forms.join(" | "))
 }
 
 fn judgment(analysis: &Analysis, name: &str) -> String {

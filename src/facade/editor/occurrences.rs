@@ -97,6 +97,9 @@ impl<'a> Names<'a> {
     fn read(&mut self, position: usize) -> Vec<Occurrence> {
         let (analysis, sheet) = (self.analysis, self.analysis.sheet(self.sheet));
         let passage @ Passage { text, reading, .. } = &sheet.passages[position];
+        if *reading == Reading::Note {
+            return self.read_note(position);
+        }
         let (home, parsed, mut seen) = (self.home(passage), self.parse(passage), FxHashSet::default());
         let is_goal = matches!(reading, Reading::Example | Reading::Term);
         let mut found = Vec::new();
@@ -137,6 +140,25 @@ impl<'a> Names<'a> {
         found
     }
 
+    /// It is text from its `else:` on, apart from the metavariables between backticks.
+    fn read_note(&mut self, position: usize) -> Vec<Occurrence> {
+        let sheet = self.analysis.sheet(self.sheet);
+        let passage @ Passage { text, .. } = &sheet.passages[position];
+        let (whole, stems) = (sheet.bytes(text), self.stems(self.home(passage)));
+        let piece =
+            |bytes, role, target| Occurrence { bytes, role, target, is_later_token: false, passage: Some(position) };
+        let mut start = sheet.file.text[..whole.start].trim_end().strip_suffix("else:").map_or(whole.start, str::len);
+        let (ticks, mut found) = (Vec::from_iter(text.match_indices('`').map(|(at, _)| at)), Vec::new());
+        for word in ticks.chunks_exact(2).map(|pair| text.slice(pair[0] + 1..pair[1])) {
+            let Some(&target) = stem_of(&word, stems) else { continue };
+            let bytes = sheet.bytes(&word);
+            found.push(piece(std::mem::replace(&mut start, bytes.end)..bytes.start, Role::Text, None));
+            found.push(piece(bytes, Role::Metavariable, Some(target)));
+        }
+        found.push(piece(start..whole.end, Role::Text, None));
+        found
+    }
+
     /// The declaration of a form that has this piece. Parentheses that only group are of no form.
     fn form(&self, form: FormId, piece: &str) -> Option<Target> {
         let grammar = &self.analysis.table.as_ref()?.grammar;
@@ -171,7 +193,7 @@ impl<'a> Names<'a> {
             sorts.map(|named| Start::Family(table.core().sorts[named.sort.index()].family)).collect()
         };
         let (starts, is_goal): (Vec<Start>, _) = match passage.reading {
-            Reading::Declares(..) | Reading::Words => return None,
+            Reading::Declares(..) | Reading::Note | Reading::Words => return None,
             Reading::Premise => (vec![table.start(None)], false),
             Reading::Conclusion => (vec![table.start(own()), table.start(None)], false),
             Reading::Pattern => (sorts(), false),

@@ -28,6 +28,8 @@ pub struct Declaration {
     /// The form of a judgment, the statement of a property, or the forms of a sort.
     pub written: String,
     pub about: String,
+    /// The word that its entry starts with, such as `Set`.
+    pub constructor: String,
 }
 
 /// A string that is a name. Each declaration has one too.
@@ -60,6 +62,8 @@ pub enum Reading {
     Example,
     /// A closed term of the owner.
     Term,
+    /// The words after `else:`.
+    Note,
     /// It cannot be parsed alone.
     Words,
 }
@@ -189,7 +193,7 @@ impl Sheet {
 
     /// `key` is the last key of a map. It gives the role for [`Sheet::strings`].
     fn read_value(&mut self, fields: &Fields<'_>, value: &Value<'_>, key: &str) -> Role {
-        let (Value { text, group, field, is_key }, own) = (value, &fields.groups[value.group]);
+        let (Value { text, group, field, is_key, has_list }, own) = (value, &fields.groups[value.group]);
         let form_of = own.parent.filter(|_| own.constructor.is_empty() && ["forms", "entries"].contains(&own.field));
         let (name, of) = (fields.get(form_of.unwrap_or(*group), "name"), fields.get(*group, "of"));
         let declared = match form_of {
@@ -210,7 +214,7 @@ impl Sheet {
                 let extent = self.given(own.bytes.clone());
                 let declaration = self.declare(role, text, "");
                 (declaration.extent, declaration.written) = (extent, written.join(" | "));
-                declaration.about = fields.get(*group, "about");
+                (declaration.about, declaration.constructor) = (fields.get(*group, "about"), own.constructor.into());
                 self.mention(role, text, None)
             }
             ("vars", None) if *is_key => self.mention(Role::Sort, text, None),
@@ -223,6 +227,10 @@ impl Sheet {
                 self.declare(Role::Form, text, &name);
                 self.passage(text.clone(), declared, &name)
             }
+            ("forms", _) if own.constructor == "Contexts" => {
+                self.declare(Role::Form, text, &name);
+                self.passage(text.clone(), Reading::Declares(Role::Form, text.to_string()), &name)
+            }
             ("form" | "unicode", _) if own.field != "symbols" => self.passage(text.clone(), declared, &name),
             ("extends" | "parts", None) => {
                 if *field == "parts" { &mut self.parts } else { &mut self.extends }.push(text.to_string());
@@ -233,9 +241,10 @@ impl Sheet {
             ("invertible" | "drop", _) => self.mention(Role::Rule, text, Some(name)),
             ("bounds" | "claim_bounds", _) => self.mention(Role::Rule, text, None),
             ("revised" | "using", _) => self.mention(Role::Property, text, None),
+            ("cases", _) if *has_list => self.mention(Role::Property, text, None),
             ("latex" | "cases", _) if *is_key => self.passage(text.clone(), Reading::Words, &name),
             ("cases", _) => self.passage(text.clone(), Reading::Term, ""),
-            ("outputs" | "binds" | "levels" | "declares" | "telescope", _) => {
+            ("outputs" | "binds" | "levels" | "declares" | "telescope" | "generic", _) => {
                 self.passage(text.clone(), Reading::Words, &name)
             }
             ("is", Some(Role::Form)) => self.passage(text.clone(), Reading::Term, &of),
@@ -280,14 +289,15 @@ impl Sheet {
 
     fn entries(&mut self, text: &Text, entries: Vec<LaidOut>, owner: &str) -> Role {
         let mut named = FxHashMap::default();
-        for LaidOut { name, premises, conclusion, .. } in entries {
+        for LaidOut { name, premises, notes, conclusion } in entries {
             self.entries += 1;
             if !name.is_empty() {
                 named.insert(self.declare(Role::Rule, &name, owner).bytes.start, self.entries);
                 self.mention(Role::Rule, &name, Some(owner.to_owned()));
             }
             let all = premises.into_iter().map(|text| (text, Reading::Premise));
-            for (text, reading) in all.chain([(conclusion, Reading::Conclusion)]) {
+            let notes = notes.into_iter().flatten().map(|text| (text, Reading::Note));
+            for (text, reading) in all.chain(notes).chain([(conclusion, Reading::Conclusion)]) {
                 self.passages.push(Passage { text, reading, owner: owner.to_owned(), entry: Some(self.entries) });
             }
         }

@@ -23,6 +23,8 @@ pub struct Value<'a> {
     pub field: &'a str,
     /// It is a key of a map.
     pub is_key: bool,
+    /// It is a key whose value is a list.
+    pub has_list: bool,
 }
 
 #[derive(Default)]
@@ -44,11 +46,13 @@ impl<'a> Structure<'a> {
             this.read_between(text, from..raw.unwrap_or(opening).len().max(from));
             from = text.ceil_char_boundary(literal.bytes.end + 1);
             let Some(&(_, group)) = this.open.last() else { continue };
+            let value = text[from..].trim_start_matches('#').trim_start().strip_prefix(':');
             this.values.push(Value {
                 text: outline.value(literal).unwrap_or_else(|| outline.text(literal.bytes.clone())),
                 group,
                 field: this.groups[group].fields.last().unwrap_or(&""),
-                is_key: text[from..].trim_start_matches('#').trim_start().starts_with(':'),
+                is_key: value.is_some(),
+                has_list: value.is_some_and(|value| value.trim_start().starts_with('[')),
             });
         }
         this.read_between(text, from..text.len());
