@@ -1,4 +1,4 @@
-.PHONY: build test lint lint-python lint-scripts vsix playground test-playground derivations findings bench bench-bugs
+.PHONY: always build test lint lint-python lint-scripts vsix playground test-playground derivations findings bench bench-bugs
 
 build:
 	cargo build --release --locked
@@ -49,11 +49,16 @@ vsix: editors/vscode/node_modules
 
 # WASM_RUST is the `bin` folder of a Rust that has the target for WebAssembly, if the one on the path has not.
 WASM_CARGO = $(if $(WASM_RUST),PATH="$(abspath $(WASM_RUST)):$$PATH") CARGO_TARGET_DIR=target/wasm cargo
+MODULE = target/wasm/wasm32-unknown-unknown/playground/derive_playground.wasm
+PAGE_SOURCES = playground/build.ts playground/first-goals.json $(wildcard playground/page/* examples/*.ron src/cli/starter/*)
 
-playground: playground/node_modules
+playground: target/playground/index.html
+
+$(MODULE): always
 	$(WASM_CARGO) build --locked --package derive-playground --target wasm32-unknown-unknown --profile playground
-	$(WASM_CARGO) run --locked --package derive-playground-bind -- \
-		target/wasm/wasm32-unknown-unknown/playground/derive_playground.wasm target/wasm/bound
+
+target/playground/index.html: playground/node_modules $(MODULE) $(PAGE_SOURCES)
+	$(WASM_CARGO) run --locked --package derive-playground-bind -- $(MODULE) target/wasm/bound
 	cd playground && npm run --silent build
 
 # The page is compared with the program that `make test` builds.

@@ -37,14 +37,13 @@ function builtInFiles(name: string): File[] {
   return extended === undefined ? files : [...files, ...builtInFiles(extended)];
 }
 
-// An example opens on the first goal that its page asks of it.
+// For the tables in which no judgment has an `example`.
+const FIRST_GOALS = JSON.parse(read("first-goals.json")) as Record<string, string>;
+
 function example(name: string): Sample {
   const paths = [`${name}.ron`, `${name}.properties.ron`].filter((path) => existsSync(`../examples/${path}`));
   const files = paths.map((path) => ({ path, text: read(`../examples/${path}`) }));
-  const goal = new RegExp(`^\\$ derive --system ${name}\\.ron [^'\\n]*'(.*)'$`, "m").exec(
-    read("../examples/README.md"),
-  );
-  return { group: "Examples", name, files, goal: goal?.[1] ?? "", judgment: "" };
+  return { group: "Examples", name, files, goal: FIRST_GOALS[name] ?? "", judgment: "" };
 }
 
 function samples(): Sample[] {
@@ -69,7 +68,11 @@ function bundle(entry: string, constants: Record<string, unknown> = {}): string 
 const module = readFileSync(`${BOUND}/library_bg.wasm`);
 const params = { [constants.BROTLI_PARAM_QUALITY]: 10, [constants.BROTLI_PARAM_LGWIN]: 24 };
 const packed = brotliCompressSync(module, { params }).toString("base64");
-const script = bundle("page/main.ts", { WORKER: bundle("page/worker.ts"), MODULE_BYTES: module.length, SAMPLES: samples() });
+const script = bundle("page/main.ts", {
+  WORKER: bundle("page/worker.ts"),
+  MODULE_BYTES: module.length,
+  SAMPLES: samples(),
+});
 if (/<!--|<\/script/i.test(script)) throw new Error("the script cannot stand inside a page");
 const parts: Record<string, string> = {
   HASH: createHash("sha256").update(script).digest("base64"),

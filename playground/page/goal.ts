@@ -41,8 +41,8 @@ export class GoalPanel {
     this.onChange();
   }
 
-  /** A project with no goal gets an example, of typing if there is one. */
-  async show(judgments: Overview["judgments"]): Promise<void> {
+  /** Fills the two menus, and gives the judgments that have an example. */
+  private list(judgments: Overview["judgments"]): Overview["judgments"] {
     const examples = (this.known = judgments).filter((own) => own.example !== null);
     this.examples.replaceChildren(
       new Option("Examples…", ""),
@@ -53,6 +53,12 @@ export class GoalPanel {
       new Option("Any judgment", ""),
       ...judgments.map((own) => new Option(`${own.name}: ${own.form}`, own.name)),
     );
+    return examples;
+  }
+
+  /** A project with no goal gets an example, of typing if there is one. */
+  async show(judgments: Overview["judgments"]): Promise<void> {
+    const examples = this.list(judgments);
     const first = examples.find((own) => own.name === "typing") ?? examples[0];
     const { goal, judgment } = this.project();
     this.judgments.value = judgments.some((own) => own.name === judgment) ? judgment : "";
@@ -62,6 +68,7 @@ export class GoalPanel {
   /** Shows the goal of a project that has just been opened. */
   reset(): void {
     this.input.value = this.project().goal;
+    this.list([]);
     this.fail("");
   }
 

@@ -2,12 +2,15 @@
 
 import { badge, button, byId, element, exporter, messageOf, report } from "./dom";
 import { type Library, Stopped } from "./library";
-import type { Finding, Overview, Property } from "./protocol";
+import type { Conjecture, Finding, Overview, Property } from "./protocol";
 
 /** More than the program's default, since WebAssembly is slower and the user can stop it. */
 const PROOF_SECONDS = 60;
 
-type Work = (property: string, tell: (progress: string) => void) => Promise<Finding>;
+/** A report that is narrower than this is harder to read than one that scrolls. */
+const LEAST_COLUMNS = 40;
+
+type Work = (conjecture: Conjecture, tell: (progress: string) => void) => Promise<Finding>;
 
 export class PropertyPanel {
   private running = Promise.resolve();
@@ -18,7 +21,7 @@ export class PropertyPanel {
   show(properties: Overview["properties"] | undefined): void {
     this.library.stop();
     const list = byId("properties");
-    if (!properties) list.replaceChildren();
+    if (!properties) list.replaceChildren(element("p", "faint", "They are listed once the table is loaded."));
     else if ("error" in properties) list.replaceChildren(report(properties.error));
     else if (properties.ok.length === 0) list.replaceChildren(element("p", "faint", "This system has none yet."));
     else list.replaceChildren(element("ul", "", ...properties.ok.map((property) => this.item(property))));
@@ -47,21 +50,20 @@ export class PropertyPanel {
       "div",
       "row",
       element("strong", "", name),
-      element("span", "faint about", about),
       status,
       element("span", "status", starter("Test", this.test), starter("Prove", this.prove)),
     );
-    return element("li", "", heading, element("code", "", statement), details);
+    return element("li", "", heading, element("div", "faint about", about), element("code", "", statement), details);
   }
 
-  private readonly test: Work = (property, tell) =>
-    this.library.call("test", { property }, (cases) => tell(`${cases.toLocaleString("en")} cases`));
+  private readonly test: Work = (conjecture, tell) =>
+    this.library.call("test", conjecture, (cases) => tell(`${cases.toLocaleString("en")} cases`));
 
   /** The prover has nothing to count, so the time stands for its progress. */
-  private readonly prove: Work = (property, tell) => {
+  private readonly prove: Work = (conjecture, tell) => {
     const start = Date.now();
     const clock = setInterval(() => tell(`${Math.round((Date.now() - start) / 1000)} of ${PROOF_SECONDS} s`), 1000);
-    return this.library.call("prove", { property, seconds: PROOF_SECONDS }).finally(() => clearInterval(clock));
+    return this.library.call("prove", { ...conjecture, seconds: PROOF_SECONDS }).finally(() => clearInterval(clock));
   };
 
   private async run(work: Work, property: string, status: HTMLElement, details: HTMLElement): Promise<void> {
@@ -70,7 +72,10 @@ export class PropertyPanel {
     status.replaceChildren(element("progress", ""), count);
     details.replaceChildren();
     try {
-      const finding = await work(property, (progress) => (count.textContent = progress));
+      const finding = await work(
+        { property, columns: columnsOf(details) },
+        (progress) => (count.textContent = progress),
+      );
       status.replaceChildren(badge(finding.result, tone(finding)));
       details.replaceChildren(report(finding.report), exports(property, finding));
     } catch (error) {
@@ -80,6 +85,14 @@ export class PropertyPanel {
       if (!(error instanceof Stopped)) details.replaceChildren(report(messageOf(error)));
     }
   }
+}
+
+/** The characters that fit on a line of a report there, beside its padding and a scroll bar. */
+function columnsOf(place: HTMLElement): number {
+  const ruler = place.appendChild(element("code", "", "0".repeat(10)));
+  const character = ruler.getBoundingClientRect().width / 10;
+  ruler.remove();
+  return Math.max(LEAST_COLUMNS, Math.floor(place.clientWidth / character) - 6);
 }
 
 function tone({ result, expected }: Finding): "good" | "bad" | "open" {

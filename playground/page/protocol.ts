@@ -85,6 +85,7 @@ export interface Finding {
 }
 
 export type Goal = Pick<Project, "goal" | "judgment">;
+export type Conjecture = { property: string; columns: number };
 type Place = { path: string; offset: number };
 
 /** For each action, what it takes and what it gives. */
@@ -97,8 +98,8 @@ export interface Actions {
   latex: [Goal, string];
   certificate: [Goal, string];
   step: [{ state: State }, { steps: Step[]; is_whole: boolean }];
-  test: [{ property: string }, Finding];
-  prove: [{ property: string; seconds: number }, Finding];
+  test: [Conjecture, Finding];
+  prove: [Conjecture & { seconds: number }, Finding];
 }
 
 export type ToWorker = WebAssembly.Module | string;

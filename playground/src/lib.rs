@@ -25,7 +25,7 @@ struct File {
     text: String,
 }
 
-/// An offset counts UTF-16 units, as JavaScript does.
+/// An offset counts UTF-16 units, as JavaScript does. A report is broken to fit `columns`.
 #[derive(Deserialize)]
 #[serde(tag = "action", rename_all = "lowercase")]
 enum Action {
@@ -37,8 +37,8 @@ enum Action {
     Latex(running::Goal),
     Certificate(running::Goal),
     Step { state: State },
-    Test { property: String },
-    Prove { property: String, seconds: u32 },
+    Test { property: String, columns: usize },
+    Prove { property: String, columns: usize, seconds: u32 },
 }
 
 /// What the page shows in the place of a result.
@@ -85,8 +85,12 @@ impl Playground {
             Action::Latex(goal) => running::latex(&self.project()?.system()?, &goal),
             Action::Certificate(goal) => running::certificate(&self.project()?.system()?, &goal),
             Action::Step { state } => Ok(json!(self.project()?.system()?.query().choices(&state)?)),
-            Action::Test { property } => running::test(&self.project()?.suite()?, &property, on_progress),
-            Action::Prove { property, seconds } => running::prove(&self.project()?.suite()?, &property, seconds),
+            Action::Test { property, columns } => {
+                running::test(&self.project()?.suite()?, &property, columns, on_progress)
+            }
+            Action::Prove { property, columns, seconds } => {
+                running::prove(&self.project()?.suite()?, &property, columns, seconds)
+            }
         }
     }
 

@@ -9,8 +9,6 @@ use serde_json::{Value, json};
 
 use crate::Failure;
 
-/// The columns of a report.
-const WIDTH: usize = 76;
 /// For the tester, on a property that is stuck.
 const TIME_TO_TEST: Duration = Duration::from_secs(2);
 
@@ -65,24 +63,24 @@ pub fn certificate(system: &System, goal: &Goal) -> Result<Value, Failure> {
     reply(system, goal)?.certificate().map(Value::from).ok_or_else(|| Failure("this verdict has no certificate".into()))
 }
 
-pub fn test(suite: &Suite, property: &str, on_progress: fn(u64)) -> Result<Value, Failure> {
+pub fn test(suite: &Suite, property: &str, columns: usize, on_progress: fn(u64)) -> Result<Value, Failure> {
     let finding = suite.property(property)?.test(&Budget::default().jobs(1).on_progress(on_progress));
     Ok(json!({
         "result": finding.result(),
         "expected": finding.is_as_expected(),
-        "report": finding.render(&Style::new(Format::Text).width(WIDTH))?,
+        "report": finding.render(&Style::new(Format::Text).width(columns))?,
         "latex": finding.render(&Style::new(Format::Latex)).ok(),
         "certificates": finding.certificates()?,
     }))
 }
 
 /// The reply has the fields of a test's.
-pub fn prove(suite: &Suite, property: &str, seconds: u32) -> Result<Value, Failure> {
+pub fn prove(suite: &Suite, property: &str, columns: usize, seconds: u32) -> Result<Value, Failure> {
     let attempt = suite.property(property)?.prove(Duration::from_secs(seconds.into()))?.tested(TIME_TO_TEST);
     Ok(json!({
         "result": if attempt.is_proved() { "proved" } else { "open" },
         "expected": true,
-        "report": attempt.render(&Style::new(Format::Text).width(WIDTH)),
+        "report": attempt.render(&Style::new(Format::Text).width(columns)),
         "latex": attempt.is_proved().then(|| attempt.render(&Style::new(Format::Latex))),
         "certificates": Vec::from_iter(attempt.certificate()),
     }))

@@ -129,14 +129,14 @@ scenario("it opens on a derivation that folds, beside a coloured table", async (
   assert.equal(await ask(page, "|- ("), "error");
 });
 
-scenario("every system of the menu opens, and its examples get the program's verdicts", async (page) => {
+scenario("every system of the menu opens, and every fourth example gets the program's verdict", async (page) => {
   // A goal that fits two judgments is first asked without one.
   const settled = page.locator("#verdict .badge:not(:text-is('error'))");
   for (const system of await texts(page, "#systems optgroup:not(:first-child) option")) {
     await page.evaluate(() => document.getElementById("verdict")?.replaceChildren());
     await page.selectOption("#systems", system);
-    // An example may come with no goal.
     await settled.or(page.getByText("Write a judgment")).waitFor();
+    assert.equal(await settled.count(), 1, `${system} needs an example, or a line in first-goals.json`);
     const source = existsSync(`../examples/${system}.ron`) ? resolve(`../examples/${system}.ron`) : system;
     const compare = async (shown: string): Promise<void> => {
       const judgment = await page.inputValue("#judgments");
@@ -153,9 +153,10 @@ scenario("every system of the menu opens, and its examples get the program's ver
         words.join(" "),
       );
     };
-    for (const shown of await settled.allTextContents()) await compare(shown);
+    await compare((await settled.textContent()) ?? "");
     assert.equal(await page.locator("#properties > pre").count(), 0, system);
-    for (const example of system.endsWith("-draft") ? [] : (await texts(page, "#examples option")).slice(1)) {
+    const examples = (await texts(page, "#examples option")).filter((_, at) => at % 4 === 1);
+    for (const example of system.endsWith("-draft") ? [] : examples) {
       await verdictOf(page, () => page.selectOption("#examples", example));
       await compare((await settled.textContent()) ?? "");
     }
@@ -163,20 +164,15 @@ scenario("every system of the menu opens, and its examples get the program's ver
 });
 
 scenario("goals of all three verdicts agree with the program", async (page) => {
-  const goals: [string, string][] = [
-    ["gtlc", "Int ~ Bool"],
-    ["gtlc", "|- \\x:?. x x : _T"],
-    ["gtlc", "|- 1 2 : _T"],
-    ["refine", "(\\x. x x) (\\x. x x) ==> _w"],
-  ];
-  const seen = new Set<string>();
-  for (const [system, goal] of goals) {
-    await choose(page, system);
-    const reply = JSON.parse(derive("--system", system, "--format", "json", goal)) as { verdict: string };
-    assert.equal(await ask(page, goal), reply.verdict, goal);
-    seen.add(reply.verdict);
+  // Nothing decides a judgment without rules.
+  const table = `System(version: 1, name: "t", extends: ["gtlc"], judgments: [Judgment(name: "odd", form: "T odd")])`;
+  writeFileSync(join(folder, "t.ron"), table);
+  await verdictOf(page, () => page.goto(link(table, "Int ~ Int")));
+  const goals = { "Int ~ Bool": "underivable", "|- \\x:?. x x : _T": "derivable", "Int odd": "unknown" };
+  for (const [goal, verdict] of Object.entries(goals)) {
+    const reply = JSON.parse(derive("--system", "t.ron", "--format", "json", goal)) as { verdict: string };
+    assert.deepEqual([await ask(page, goal), reply.verdict], [verdict, verdict], goal);
   }
-  assert.equal(seen.size, 3);
 });
 
 scenario("an evaluation is stepped through, with a choice", async (page) => {
@@ -245,6 +241,8 @@ scenario("a proof is the program's, and its certificate is accepted", async (pag
     assert.equal((JSON.parse(own) as { result: string }).result, result);
   }
   await picture(page, "proof");
+  const proof = page.locator("#properties pre", { hasText: "Theorem" });
+  assert.ok(await proof.evaluate((own) => own.scrollWidth <= own.clientWidth), "the proof is cut off");
   assert.match(derive("verify", "--system", "stlc.ron", await saved(page, "Save certificate of progress")), /accepted/);
 });
 

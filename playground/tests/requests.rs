@@ -92,14 +92,15 @@ fn stepping_follows_the_trace_of_each_evaluation() {
 
 #[test]
 fn a_counterexample_has_its_report() {
-    let finding = answer(SUMS, json!({"action": "test", "property": "stuck"}));
+    let finding = answer(SUMS, json!({"action": "test", "property": "stuck", "columns": 80}));
     assert_eq!(finding["ok"]["result"], "refuted", "{finding}");
     assert!(finding["ok"]["report"].as_str().unwrap().contains("counterexample of size"));
 }
 
 #[test]
 fn a_false_property_stays_open() {
-    let attempt = answer(SUMS, json!({"action": "prove", "property": "stuck", "seconds": 600}))["ok"].take();
+    let attempt =
+        answer(SUMS, json!({"action": "prove", "property": "stuck", "columns": 80, "seconds": 600}))["ok"].take();
     assert_eq!((&attempt["result"], &attempt["certificates"]), (&json!("open"), &json!([])), "{attempt}");
     assert!(attempt["report"].as_str().unwrap().contains("The property is false"), "{attempt}");
 }
