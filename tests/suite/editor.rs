@@ -407,6 +407,71 @@ fn a_task_runs_on_the_unsaved_text() {
     assert_eq!(outcome.verdict, "derivable: _A = Nat -> Nat");
 }
 
+const EFFECTS: &str = r#"System(version: 1, name: "effects", grammar: [
+    Names(name: "label", vars: ["a"]),
+    Set(name: "effects", vars: ["R"], entries: [(form: "a")]),
+    Sort(name: "term", vars: ["e"], forms: [(form: "unit"), (form: "do a e", level: 10)]),
+    Contexts(name: "context", vars: ["E"], of: "term", forms: ["[]", "do a E"]),
+], judgments: [
+    Judgment(name: "safe", form: "R |- e", rules: "
+                           a in R
+        R |- e             else: a handler of `a` is missing
+        --------- Again    --------------------------------- Do
+        R |- E[e]          R |- do a unit
+    "),
+])
+"#;
+
+const CASES: &str = r#"Properties(version: 1, cases: {"done": [{"e": "do io unit"}]}, properties: [
+    (name: "done", statement: "e = unit", cases: [{"e": "do st unit"}]),
+])
+"#;
+
+#[test]
+fn notes_contexts_collections_and_cases_are_understood() {
+    let mut editor = Editor::new();
+    let document = editor.write("effects.ron", EFFECTS);
+    assert_eq!(problems(&document) + &problems(&editor.write("effects.properties.ron", CASES)), "");
+    assert_eq!(words(&document, Role::Text), "effects else: a handler of ` ` is missing");
+    let (document, offset) = editor.at("effects.ron", "‸R |- E");
+    assert_eq!(document.hover(offset).unwrap().paragraphs[1], Paragraph::Code("R ::= set of a".into()));
+    let renamings = [
+        ("effects.ron", "‸a in R", "a_op"),
+        ("effects.ron", "‸do a e", "perform"),
+        ("effects.ron", "vars: [\"‸e", "term"),
+        ("effects.properties.ron", "‸done", "finished"),
+    ];
+    let renamed = renamings.map(|(name, pattern, new)| editor.rename(name, pattern, new).unwrap());
+    expect![[r#"
+        a_op in R
+        R |- e             else: a handler of `a_op` is missing
+        --------- Again    ------------------------------------ Do
+        R |- E[e]          R |- do a_op unit
+
+        Properties(version: 1, cases: {"done": [{"e": "perform io unit"}]}, properties: [
+        (name: "done", statement: "e = unit", cases: [{"e": "perform st unit"}]),
+        Sort(name: "term", vars: ["e"], forms: [(form: "unit"), (form: "perform a e", level: 10)]),
+        Contexts(name: "context", vars: ["E"], of: "term", forms: ["[]", "perform a E"]),
+        --------- Again    ----------------------------------------- Do
+        R |- E[e]          R |- perform a_op unit
+
+        Properties(version: 1, cases: {"done": [{"term": "perform io unit"}]}, properties: [
+        (name: "done", statement: "term = unit", cases: [{"term": "perform st unit"}]),
+        Sort(name: "term", vars: ["term"], forms: [(form: "unit"), (form: "perform a term", level: 10)]),
+        Judgment(name: "safe", form: "R |- term", rules: "
+        a_op in R
+        R |- term             else: a handler of `a_op` is missing
+        ------------ Again    ----------------------------------------- Do
+        R |- E[term]          R |- perform a_op unit
+
+        Properties(version: 1, cases: {"finished": [{"term": "perform io unit"}]}, properties: [
+        (name: "finished", statement: "term = unit", cases: [{"term": "perform st unit"}]),
+    "#]].assert_eq(&renamed.join("\n"));
+    let text = &editor.at("effects.ron", "‸").0.file().text.clone();
+    let column = |word| text.lines().find_map(|line| line.find(word));
+    assert_eq!(column("else:"), column("a_op in R"));
+}
+
 fn own_files() -> Vec<PathBuf> {
     let mut pending: Vec<PathBuf> = ["rules", "properties", "examples"].map(|name| project().join(name)).into();
     let mut files = Vec::new();

@@ -240,8 +240,8 @@ impl Sheet {
             ("under", _) => self.mention(Role::Judgment, text, None),
             ("invertible" | "drop", _) => self.mention(Role::Rule, text, Some(name)),
             ("bounds" | "claim_bounds", _) => self.mention(Role::Rule, text, None),
-            ("revised" | "using", _) => self.mention(Role::Property, text, None),
-            ("cases", _) if *has_list => self.mention(Role::Property, text, None),
+            ("revised" | "using", _) => self.mention_property(text),
+            ("cases", _) if *has_list => self.mention_property(text),
             ("latex" | "cases", _) if *is_key => self.passage(text.clone(), Reading::Words, &name),
             ("cases", _) => self.passage(text.clone(), Reading::Term, ""),
             ("outputs" | "binds" | "levels" | "declares" | "telescope" | "generic", _) => {
@@ -280,6 +280,20 @@ impl Sheet {
     fn mention(&mut self, role: Role, name: &Text, owner: Option<String>) -> Role {
         self.mentions.push(Mention { role, name: name.to_string(), owner, bytes: self.bytes(name) });
         role
+    }
+
+    /// The property of a hint is not declared. It is named after its rule or its judgment, as in `lemma.typing.2`.
+    fn mention_property(&mut self, name: &Text) -> Role {
+        let (role, rest) = match name.split_once('.') {
+            Some(("invertible", rest)) => (Role::Rule, rest),
+            Some(("lemma" | "most-general" | "confluent", rest)) => (Role::Judgment, rest),
+            _ => return self.mention(Role::Property, name, None),
+        };
+        let numbered = rest.rsplit_once('.').filter(|(_, number)| number.parse::<usize>().is_ok());
+        let (start, own) = (name.len() - rest.len(), numbered.map_or(rest, |(own, _)| own));
+        self.marks.push((self.bytes(&name.slice(0..start)), Role::Text));
+        self.mention(role, &name.slice(start..start + own.len()), None);
+        Role::Property
     }
 
     fn passage(&mut self, text: Text, reading: Reading, owner: &str) -> Role {
