@@ -25,16 +25,16 @@ class Plan:
 
 
 PLANS = {
-    "consistency": Plan("gtlc", 200_000, 20_000, True, 3, 5),
-    "translation": Plan("gtlc", 20_000, 1_000, True, 2.5, 5),
-    "deep": Plan("gtlc", 100_000, 400, True, 3, 6),
-    "evaluation": Plan("gtlc", 1_000, 5, False, 1.5, 3),
+    "consistency": Plan("gtlc", 200_000, 20_000, True, 3, 8),
+    "translation": Plan("gtlc", 20_000, 1_000, True, 2.5, 5.5),
+    "deep": Plan("gtlc", 100_000, 400, True, 4, 9),
+    "evaluation": Plan("gtlc", 1_000, 5, False, 2, 5.5),
     # In Redex, a rule that guesses a monotype has no mode.
-    "subtyping": Plan("gpc", 50_000, None, False, 1.5, 2.5),
+    "subtyping": Plan("gpc", 50_000, None, False, 2, 4),
 }
 REDEX_TARGET = 100
 START_TARGET = 0.25
-TESTER_TARGETS = {PROLOG: 1, REDEX: 1_000}
+TESTER_TARGETS = {PROLOG: 2, REDEX: 1_000}
 
 
 def scaled(bench: Bench, size: int) -> int:

@@ -185,6 +185,8 @@ impl Lowering {
         // A clause takes an entry from a map only if its key is new, so this also finds a key that comes twice.
         let holds_map = self.holds_collection(family, |own| own == Collection::Map);
         (holds_map || grammar.groups().any(|group| self.reaches(family, group.family))).then_some(())?;
+        // A pattern that can hold no name has been reported.
+        (grammar.name_list.is_some() || grammar.groups().next().is_none()).then_some(())?;
         let is_chain = grammar.groups().any(|group| group.family == family);
         Some(self.function(Purpose::WellFormed(family), "well formed", |this| {
             if is_chain {
