@@ -92,7 +92,7 @@ def bugs(bench: Bench) -> None:
     table(["bug", "derive", "slowest seed", "Redex", "its generator"], rows)
     if chosen:
         totals(ours, theirs)
-    sound_models(bench, [bug for bug in chosen if bench.wants(bug.model)], cap)
+    sound_models(bench, [bug for bug in chosen if bench.wants(bug.model)], cap / 12)
 
 
 def totals(ours: list[float], theirs: list[float]) -> None:
