@@ -466,7 +466,8 @@ fn notes_contexts_collections_and_cases_are_understood() {
 
         Properties(version: 1, cases: {"finished": [{"term": "perform io unit"}]}, properties: [
         (name: "finished", statement: "term = unit", cases: [{"term": "perform st unit"}]),
-    "#]].assert_eq(&renamed.join("\n"));
+    "#]]
+    .assert_eq(&renamed.join("\n"));
     let text = &editor.at("effects.ron", "‸").0.file().text.clone();
     let column = |word| text.lines().find_map(|line| line.find(word));
     assert_eq!(column("else:"), column("a_op in R"));

@@ -39,9 +39,10 @@ fn certificates_hold_by_their_core_table_and_by_their_table() {
 fn refutations_cycles_and_proofs_of_version_2_hold_by_their_core_table_and_by_their_table() {
     let folder = project().join("tests/formats/v2");
     let accepted = std::fs::read_to_string(folder.join("accepted.txt")).unwrap();
-    for (of_goals, of_properties) in
-        [("derive-verify core.ron", "derive-verify proof-core.ron"), ("derive verify -s table.ron", "derive verify -s table.ron")]
-    {
+    for (of_goals, of_properties) in [
+        ("derive-verify core.ron", "derive-verify proof-core.ron"),
+        ("derive verify -s table.ron", "derive verify -s table.ron"),
+    ] {
         let command = format!("export LC_ALL=C; {of_goals} certificates/*.ron; {of_properties} proof.ron");
         assert_eq!(shell(&folder, &command), accepted, "{command}");
     }

@@ -89,6 +89,7 @@ impl<'p> Judge<'p> {
         if filters.iter().all(|&at| self.test(&property.hypotheses[at], values, &mut judged) == Truth::True) {
             self.suppose(Progress { next: 0, seed: hash, is_doubtful: false }, values, &mut judged);
         }
+        judged.is_general |= std::mem::take(&mut self.has_skipped_names);
         if judged.ways() > 0 || judged.came_close {
             judged.coverage = self.session.coverage();
         }

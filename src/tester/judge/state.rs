@@ -88,6 +88,8 @@ pub struct Judge<'p> {
     pub(super) level: usize,
     /// A bound has cut a search of the present formula.
     pub(super) was_cut: bool,
+    /// Other names were not tried for one that a search has chosen in the present case.
+    pub(super) has_skipped_names: bool,
     /// The first way in which the present inputs met the hypotheses. Most have one, and need no fingerprints.
     pub(super) first_way: Option<Values>,
     pub(super) fingerprints: Vec<u64>,
@@ -105,6 +107,7 @@ impl<'p> Judge<'p> {
             attempt: Attempt::default(),
             level: 0,
             was_cut: false,
+            has_skipped_names: false,
             first_way: None,
             fingerprints: Vec::new(),
         }
