@@ -1,9 +1,12 @@
-.PHONY: always build test lint lint-python lint-scripts vsix playground test-playground derivations findings bench bench-bugs
+.PHONY: always build build-tests test lint lint-python lint-scripts vsix playground test-playground derivations findings bench bench-bugs
 
 build:
 	cargo build --release --locked
 
 TEST = cargo test --locked --workspace --exclude derive-playground-bind
+
+build-tests:
+	$(TEST) --no-run
 
 test:
 	$(TEST)
@@ -62,8 +65,7 @@ target/playground/index.html: playground/node_modules $(MODULE) $(PAGE_SOURCES)
 	cd playground && npm run --silent build
 
 # The page is compared with the program that `make test` builds.
-test-playground: playground
-	$(TEST) --no-run
+test-playground: playground build-tests
 	cd playground && npm run --silent test
 
 # ARGS takes the options of `benches/bench.py --help`.
