@@ -9,9 +9,6 @@ use derive::{Format, Suite};
 use crate::arguments::{Layout, seconds};
 use crate::output::{Failure, Output, Status, complain};
 
-/// For the tester, on a property that is stuck.
-const TIME_TO_TEST: Duration = Duration::from_secs(1);
-
 #[derive(Args)]
 pub struct ProveArguments {
     /// Only this property; may be repeated
@@ -82,7 +79,7 @@ pub fn run(source: &str, arguments: &ProveArguments) -> Result<Status, Failure> 
     }
     let (mut document, mut told, mut written, mut counts) = (String::new(), Vec::new(), Ok(()), [0, 0]);
     suite.prove(&properties, *time, |attempt| {
-        let attempt = if is_brief { attempt } else { attempt.tested(TIME_TO_TEST.min(*time)).after(&told) };
+        let attempt = if is_brief { attempt } else { attempt.tested(*time / 2).after(&told) };
         counts[usize::from(!attempt.is_proved())] += 1;
         if attempt.is_proved() {
             told.extend(attempt.lemmas().into_iter().chain([attempt.property()]).map(str::to_owned));

@@ -1,18 +1,43 @@
 use std::time::Duration;
 
+use super::advice::Advice;
 use super::style::{Format, Style};
-use super::suite::{Budget, Property, Suite};
-use crate::prover::{Inexact, Outcome, Prover, statement};
+use super::suite::{Property, Suite};
+use crate::prover::{Inexact, Limits, Outcome, Prover, statement};
 use crate::render::proof::ProofReport;
 use crate::render::{html, latex};
 use crate::source::Diagnostic;
-use crate::tester::TestResult;
 use crate::verifier::certificate::{CERTIFICATE_VERSION, Certificate};
 use crate::verifier::induction::theory::Theory;
 use crate::verifier::{Verified, read_certificate, write_core};
 
-/// So many cases does the tester try of a property that is open.
-const CASES: u64 = 2_000;
+/// What the proof of one property may take, with its lemmas. A `Duration` is one.
+///
+/// ```
+/// # let suite = derive::Suite::load("gtlc", &[]).unwrap();
+/// let effort = derive::Effort::from(std::time::Duration::MAX).work(1_000);
+/// assert!(!suite.property("preservation")?.prove(effort)?.is_proved());
+/// # Ok::<(), derive::Diagnostic>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Effort {
+    time: Duration,
+    work: u64,
+}
+
+impl From<Duration> for Effort {
+    fn from(time: Duration) -> Effort {
+        Effort { time, work: u64::MAX }
+    }
+}
+
+impl Effort {
+    /// Starts no case once it has done this much work, which is counted alike on every machine.
+    pub fn work(self, work: u64) -> Effort {
+        Effort { work, ..self }
+    }
+}
 
 /// What came of trying to prove a property.
 ///
@@ -26,33 +51,33 @@ const CASES: u64 = 2_000;
 /// # Ok::<(), derive::Diagnostic>(())
 /// ```
 pub struct Attempt<'s> {
-    property: Property<'s>,
-    outcome: Outcome,
+    pub(super) property: Property<'s>,
+    pub(super) outcome: Outcome,
     proof: Option<(Certificate, Verified)>,
-    advice: Vec<String>,
+    advice: Advice,
     /// The lemmas whose proofs are left out.
     told: Vec<String>,
 }
 
 impl Suite {
-    /// Tries to prove each of the properties, for at most so long each, and hands over the attempts until `each`
-    /// returns false. Their lemmas are proved only once. It fails if a hint is wrong, or if the verifier rejects a proof.
+    /// Tries to prove each of the properties, each with this effort, and hands over the attempts until `each`
+    /// returns false. Their lemmas are proved only once. It fails if the verifier rejects a proof.
     pub fn prove<'s>(
         &'s self,
         properties: &[Property<'s>],
-        time: Duration,
+        effort: impl Into<Effort>,
         mut each: impl FnMut(Attempt<'s>) -> bool,
     ) -> Result<(), Diagnostic> {
-        let theory = Theory::new(self.table.checker.validated()).ok();
+        let (Effort { time, work }, theory) = (effort.into(), Theory::new(self.table.checker.validated()).ok());
         let mut prover = theory.as_ref().map(|theory| Prover::new(&self.table, theory));
         for &property in properties {
             let at = self.table.properties.iter().position(|own| std::ptr::eq(own, property.inner));
             let at =
                 at.ok_or_else(|| Diagnostic::error(format!("{} is a property of another suite", property.name())))?;
             let outcome =
-                prover.as_mut().map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, time));
+                prover.as_mut().map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, Limits { time, work }));
             let proof = property.checked(&outcome)?;
-            if !each(Attempt { property, outcome, proof, advice: Vec::new(), told: Vec::new() }) {
+            if !each(Attempt { property, outcome, proof, advice: Advice::default(), told: Vec::new() }) {
                 break;
             }
         }
@@ -81,9 +106,9 @@ impl Suite {
 
 impl<'s> Property<'s> {
     /// As [`Suite::prove`], for this one.
-    pub fn prove(&self, time: Duration) -> Result<Attempt<'s>, Diagnostic> {
+    pub fn prove(&self, effort: impl Into<Effort>) -> Result<Attempt<'s>, Diagnostic> {
         let mut found = None;
-        self.suite.prove(&[*self], time, |attempt| found.replace(attempt).is_none())?;
+        self.suite.prove(&[*self], effort, |attempt| found.replace(attempt).is_none())?;
         Ok(found.expect("each property gets an attempt"))
     }
 
@@ -134,18 +159,19 @@ impl Attempt<'_> {
         Attempt { told: told.to_vec(), ..self }
     }
 
-    /// Runs the tester on a property that is stuck, for at most so long, so that the report can say what to do.
+    /// Runs the tester on a property that is stuck and on its stuck cases, for at most so long, so that the report can
+    /// say what to do.
     #[must_use]
     pub fn tested(mut self, time: Duration) -> Self {
-        if let Outcome::Stuck(_) = self.outcome {
-            let finding = self.property.test(&Budget::default().time(time).cases(CASES).jobs(1));
-            self.advice.push(match finding.result() {
-                TestResult::Refuted => format!("The property is false. `derive test --property {}` shows a counterexample.", self.property()),
-                TestResult::Passed => format!("The tester found no counterexample in {} cases, so a lemma or a more general statement may be all that is missing.", finding.tested()),
-                _ => "A short test of the property was inconclusive.".into(),
-            });
+        if let Outcome::Stuck(stuck) = &self.outcome {
+            self.advice = Advice::new(self.property, stuck, time);
         }
         self
+    }
+
+    /// The lemmas that [`tested`](Attempt::tested) proposes, each as an entry for a file of properties.
+    pub fn proposed(&self) -> &[String] {
+        &self.advice.lemmas
     }
 
     fn report(&self) -> ProofReport<'_> {
@@ -153,7 +179,8 @@ impl Attempt<'_> {
             table: &self.property.suite.table,
             property: self.property.inner,
             outcome: &self.outcome,
-            advice: &self.advice,
+            advice: &self.advice.remarks,
+            proposed: &self.advice.lemmas,
             told: &self.told,
         }
     }

@@ -1,5 +1,6 @@
 //! All that the library exports. Whatever is public here has to keep working.
 
+mod advice;
 mod attempt;
 mod batch;
 pub mod editor;
@@ -18,7 +19,7 @@ pub use crate::export::Assistant;
 pub use crate::render::figure::{Figure, Node};
 pub use crate::render::latex::Package;
 pub use crate::tester::TestResult;
-pub use attempt::Attempt;
+pub use attempt::{Attempt, Effort};
 pub use batch::Batch;
 pub use finding::Finding;
 pub use import::Import;

@@ -14,6 +14,7 @@ use crate::verifier::induction::steps::{Action, Source};
 const FIRST_UNKNOWN: u32 = 1 << 30;
 /// The goals that one question may try. This also bounds the depth of the recursion.
 const FUEL: u32 = 1_500;
+const NEW_NAMES: usize = 3;
 const NESTING_LIMIT: u32 = 150;
 /// Of the depth: a rule that takes a known term apart costs 1, and any other rule or a lemma costs this.
 pub const BLIND: u32 = 3;
@@ -479,6 +480,17 @@ impl<'s> Chaining<'s> {
         }
     }
 
+    /// One for each name of the family that the goals have yet to choose, as a rule with several binders does.
+    fn wish_for_names(&mut self, goals: &[Goal], family: FamilyId, sort: Option<SortId>) {
+        let is_wanted = |&at: &usize| {
+            self.unknowns[at].0 == family && goals.iter().any(|goal| goal.formula.mentions(FIRST_UNKNOWN + at as u32))
+        };
+        for count in 0..(0..self.unknowns.len()).filter(is_wanted).take(NEW_NAMES).count() {
+            // No table spells a metavariable so. It only tells the wishes apart.
+            self.wish(Action::Pick(Metavariable { name: "#".repeat(count), family, sort }));
+        }
+    }
+
     /// Tries the terms at hand for an unknown that no goal can find.
     fn guess(&mut self, goals: &[Goal], then: Then<'_, 's>) -> bool {
         let (case, mut first) = (self.case, None);
@@ -487,12 +499,16 @@ impl<'s> Chaining<'s> {
         let (family, sort, _) = self.unknowns[(number - FIRST_UNKNOWN) as usize];
         let mut terms: Vec<Term> =
             case.live_variables().filter(|own| own.1.declared.family == family).map(|own| own.0).collect();
+        // The newest names are fresh for the most.
+        if terms.first().is_some_and(|own| case.is_name(own)) {
+            terms.reverse();
+        }
         for member in sort.iter().flat_map(|&sort| &case.theory.table.sort(sort).members) {
             match member {
                 Member::Node(form, parts) if parts.is_empty() => terms.push(Term::Node(*form, Arc::new([]))),
                 Member::Node(..) => {}
                 Member::Integer => terms.push(Term::Integer("0".into())),
-                Member::Name(_) => self.wish(Action::Pick(Metavariable { name: String::new(), family, sort })),
+                Member::Name(_) => self.wish_for_names(goals, family, sort),
             }
         }
         terms

@@ -1,5 +1,7 @@
 //! The theorems that have been proved, and the attempt to add one by induction.
 
+use std::cell::Cell;
+
 use web_time::Instant;
 
 use super::chaining::{Implication, shape};
@@ -21,6 +23,8 @@ pub struct Library<'t> {
     ways: Vec<Implication>,
     pub theorems: Vec<Theorem>,
     pub deadline: Option<Instant>,
+    /// For all cases together.
+    pub work_left: Cell<u64>,
 }
 
 /// A statement, and how it is to be proved.
@@ -41,11 +45,19 @@ impl<'t> Library<'t> {
                 .enumerate()
                 .filter_map(move |(at, way)| Implication::new(source(at), &way.statement()?))
         });
-        Library { theory, ways: ways.collect(), theorems: Vec::new(), deadline: None }
+        Library { theory, ways: ways.collect(), theorems: Vec::new(), deadline: None, work_left: Cell::new(u64::MAX) }
     }
 
     pub fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+        self.work_left.get() == 0 || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    }
+
+    /// A proof of the case that takes at most so much work.
+    fn case(&self, search: &Search<'_>, case: &Sequent<'_>, splits: u32, work: u64) -> Option<Script> {
+        self.theory.work_left.set(work);
+        let script = (!self.is_late()).then(|| search.prove(case, splits)).flatten();
+        self.work_left.set(self.work_left.get().saturating_sub(work - self.theory.work_left.get()));
+        script
     }
 
     /// What an induction could be on: each hypothesis, and then each term.
@@ -68,10 +80,7 @@ impl<'t> Library<'t> {
                 found.push(None);
                 continue;
             };
-            let prove = |case: &Sequent<'_>, splits| {
-                self.theory.work_left.set(work);
-                (!self.is_late()).then(|| search.prove(case, splits)).flatten()
-            };
+            let prove = |case: &Sequent<'_>, splits| self.case(&search, case, splits, work);
             let script = match first_step(&case, plan) {
                 None => prove(&case, SPLITS / 3)?,
                 Some(step) => {
@@ -105,10 +114,10 @@ impl<'t> Library<'t> {
         let (ways, cases) = (&self.theory.definition(&atom.0)?.ways, case.after(&step, &assumptions).ok()?);
         let mut stuck = Vec::new();
         for (way, case) in &cases {
-            self.theory.work_left.set(WORK_PER_CASE);
-            if self.is_late() || search.prove(case, SPLITS).is_none() {
+            if self.case(&search, case, SPLITS, WORK_PER_CASE).is_none() {
                 self.theory.work_left.set(WORK_PER_CASE);
-                stuck.push((ways[*way].name.clone(), search.unfolded(case)));
+                let shown = if self.work_left.get() == 0 { case.clone() } else { search.unfolded(case) };
+                stuck.push((ways[*way].name.clone(), shown));
             }
         }
         Some((stuck, cases.len()))

@@ -6,6 +6,7 @@
 //! | this file | which lemmas and inductions are tried, in which order |
 //! | `conjectures` | the lemmas that are guessed |
 //! | `library` | one induction |
+//! | `stuck` | what is left of an attempt that fails |
 //! | `search`, `chaining`, `script` | one case |
 
 mod chaining;
@@ -14,7 +15,9 @@ mod library;
 mod script;
 mod search;
 mod statement;
+mod stuck;
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::time::Duration;
 
@@ -22,15 +25,15 @@ use web_time::Instant;
 
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
-use crate::verifier::core_table::{Metavariable, Operation};
+use crate::verifier::core_table::Operation;
 use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
-use crate::verifier::induction::sequent::Sequent;
 use crate::verifier::induction::theorems::{Induction, Theorem};
 use crate::verifier::induction::theory::Theory;
 use conjectures::{conjectures, generalised};
 use library::{Library, Plan, WORK_PER_CASE};
 pub use statement::{Inexact, statement};
-use statement::{parts_of, relations};
+use statement::{Subject, parts_of, relations, statement_with_subject};
+pub use stuck::{Stuck, StuckCase};
 
 /// The share of the work that a guessed lemma gets. Most guesses are false.
 const GUESS_SHARE: u64 = 3;
@@ -43,6 +46,7 @@ pub struct Prover<'t> {
     library: Library<'t>,
     /// For each property that has been tried in full, its theorems if it is proved. The last is the property.
     tried: Vec<Option<Option<Vec<usize>>>>,
+    statements: Vec<OnceCell<Option<Formula>>>,
     guessed: Vec<(Formula, Option<usize>)>,
     /// Those of the present stage.
     inductions: Range<usize>,
@@ -55,43 +59,11 @@ pub enum Outcome {
     Inexact(Inexact),
 }
 
-/// The induction that came nearest.
-pub struct Stuck {
-    pub statement: Formula,
-    pub induction: Option<Induction>,
-    pub cases: Vec<StuckCase>,
-    pub is_late: bool,
-}
-
-pub struct StuckCase {
-    /// Of its rule. It is empty for a form of a term.
-    pub name: String,
-    pub variables: Vec<(u32, Metavariable)>,
-    pub known: Vec<Formula>,
-    /// Any one of them would do.
-    pub wanted: Vec<Formula>,
-}
-
-impl StuckCase {
-    fn new((name, case): (String, Sequent<'_>)) -> StuckCase {
-        let is_told =
-            |own: &Formula| own.as_denial().is_some_and(|(_, parts)| matches!(parts.last(), Some(Formula::Not(_))));
-        let is_wanted = |own: &Formula| match own {
-            Formula::Not(_) => !is_told(own),
-            Formula::Any(parts) => parts.iter().all(|part| matches!(part, Formula::Not(_))),
-            _ => false,
-        };
-        let facts = case.facts().iter().filter(|own| !case.is_convention(&own.formula));
-        let (wanted, known): (Vec<_>, Vec<_>) = facts.partition(|own| own.age == 0 && is_wanted(&own.formula));
-        let is_used = |own: &u32| wanted.iter().chain(&known).any(|fact| fact.formula.mentions(*own));
-        let variables = (0..case.next_number())
-            .filter(is_used)
-            .filter_map(|at| Some((at, (*case.variable(at)?.declared).clone())))
-            .collect();
-        let (known, wanted) =
-            (known.iter().map(|own| own.formula.clone()), wanted.iter().map(|own| own.formula.clone().opposite()));
-        StuckCase { name, variables, known: known.collect(), wanted: wanted.collect() }
-    }
+/// What one property may take, with its lemmas.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    pub work: u64,
 }
 
 impl<'t> Prover<'t> {
@@ -100,21 +72,23 @@ impl<'t> Prover<'t> {
             table,
             library: Library::new(theory),
             tried: vec![None; table.properties.len()],
+            statements: vec![OnceCell::new(); table.properties.len()],
             guessed: Vec::new(),
             inductions: 0..0,
         }
     }
 
-    /// The time is for the property and its lemmas together. To find what is stuck may take half as long again.
-    pub fn prove(&mut self, property: usize, time: Duration) -> Outcome {
-        self.library.deadline = Instant::now().checked_add(time);
-        let statement = match statement(self.table, self.library.theory, &self.table.properties[property]) {
-            Ok(statement) => statement,
+    /// To find what is stuck may take half as long again.
+    pub fn prove(&mut self, property: usize, limits: Limits) -> Outcome {
+        self.library.deadline = Instant::now().checked_add(limits.time);
+        self.library.work_left.set(limits.work);
+        let stated = match statement_with_subject(self.table, self.library.theory, &self.table.properties[property]) {
+            Ok(stated) => stated,
             Err(inexact) => return Outcome::Inexact(inexact),
         };
         match self.property(property).and_then(|theorems| theorems.last().copied()) {
             Some(theorem) => Outcome::Found(self.library.extract(theorem)),
-            None => Outcome::Stuck(self.diagnose(property, statement, time / 2)),
+            None => Outcome::Stuck(self.diagnose(property, stated, limits.time / 2)),
         }
     }
 
@@ -122,18 +96,21 @@ impl<'t> Prover<'t> {
         if let Some(known) = &self.tried[at] {
             return known.clone();
         }
+        if self.library.is_late() {
+            return None;
+        }
         // While it is tried it is no lemma, so `using` cannot go round in a circle.
         self.tried[at] = Some(None);
         let (property, mut found) = (&self.table.properties[at], None);
-        if let Ok(statement) = statement(self.table, self.library.theory, property) {
+        if let Ok((statement, by)) = statement_with_subject(self.table, self.library.theory, property) {
             let (mut before, mut parts) = (None, Vec::new());
             for (stage, tried) in STAGES {
                 let lemmas = self.lemmas(at, &statement, stage);
                 self.inductions = tried.clone();
                 if before.replace((lemmas.len(), tried.clone())) != Some((lemmas.len(), tried)) {
-                    found = self.statement(property, &statement, &lemmas, &mut parts);
+                    found = self.statement(property, (&statement, by.as_ref()), &lemmas, &mut parts);
                 }
-                if found.is_some() {
+                if found.is_some() || self.library.is_late() {
                     break;
                 }
             }
@@ -157,9 +134,10 @@ impl<'t> Prover<'t> {
                             || parts.len() > 2 && is_shared(parts[1].clone())
                     })
                 };
-                self::statement(table, theory, property).is_ok_and(|own| assumes_only_those(&own) && is_shared(own))
+                let stated = self.statements[other].get_or_init(|| self::statement(table, theory, property).ok());
+                stated.as_ref().is_some_and(|own| assumes_only_those(own) && is_shared(own.clone()))
             };
-            let is_named = hints(&table.properties[at]).1.contains(&property.name);
+            let is_named = table.properties[at].using.contains(&property.name);
             if is_named || (stage > 1 && other < at && property.expected != Expected::Refuted && is_related()) {
                 lemmas.extend(self.property(other).into_iter().flatten());
             }
@@ -206,11 +184,11 @@ impl<'t> Prover<'t> {
     fn statement(
         &mut self,
         property: &Property,
-        statement: &Formula,
+        (statement, by): (&Formula, Option<&Subject>),
         lemmas: &[usize],
         proved: &mut Vec<Option<usize>>,
     ) -> Option<Vec<usize>> {
-        let (name, by, parts) = (&property.name, hints(property).0, parts_of(statement));
+        let (name, parts) = (&property.name, parts_of(statement));
         let mut theorems = Vec::new();
         if parts.len() < 2 {
             return self.general(name, statement, lemmas, by);
@@ -220,14 +198,14 @@ impl<'t> Prover<'t> {
         for (at, part) in parts.iter().enumerate() {
             if proved[at].is_none() {
                 let lemmas: Vec<usize> = lemmas.iter().chain(proved.iter().flatten()).copied().collect();
-                proved[at] = self.general(&name_of(at), part, &lemmas, None).and_then(|own| own.last().copied());
+                proved[at] = self.general(&name_of(at), part, &lemmas, by).and_then(|own| own.last().copied());
             }
         }
         theorems.extend(proved.iter().flatten());
         let plan = |(at, part): (usize, &Formula)| Plan {
             name: name_of(at),
             statement: part.clone(),
-            induction: self.library.inductions(part).first().copied(),
+            induction: self.inductions_for(part, by).first().copied(),
         };
         let left: Vec<Plan> = parts.iter().enumerate().filter(|own| proved[own.0].is_none()).map(plan).collect();
         if !left.is_empty() {
@@ -247,7 +225,7 @@ impl<'t> Prover<'t> {
         name: &str,
         statement: &Formula,
         lemmas: &[usize],
-        by: Option<Induction>,
+        by: Option<&Subject>,
     ) -> Option<Vec<usize>> {
         if let Some(theorem) =
             (by.is_none() && self.inductions.start == 0).then(|| self.corollary(name, statement, lemmas)).flatten()
@@ -255,8 +233,7 @@ impl<'t> Prover<'t> {
             return Some(vec![theorem]);
         }
         let wider = generalised(self.table, statement);
-        let inductions = by.map_or_else(|| self.library.inductions(statement), |by| vec![by]);
-        for induction in inductions.into_iter().take(self.inductions.end).skip(self.inductions.start) {
+        for induction in self.inductions_for(statement, by).into_iter().take(self.inductions.end).skip(self.inductions.start) {
             let plan = Plan { name: name.to_owned(), statement: statement.clone(), induction: Some(induction) };
             if let Some(theorem) = self.library.prove(std::slice::from_ref(&plan), lemmas, WORK_PER_CASE) {
                 return Some(vec![theorem]);
@@ -270,6 +247,10 @@ impl<'t> Prover<'t> {
         None
     }
 
+    fn inductions_for(&self, statement: &Formula, by: Option<&Subject>) -> Vec<Induction> {
+        by.map_or_else(|| self.library.inductions(statement), |by| Vec::from_iter(by.induction(statement)))
+    }
+
     fn corollary(&mut self, name: &str, statement: &Formula, lemmas: &[usize]) -> Option<usize> {
         self.library.prove(
             &[Plan { name: name.to_owned(), statement: statement.clone(), induction: None }],
@@ -278,29 +259,44 @@ impl<'t> Prover<'t> {
         )
     }
 
-    fn diagnose(&mut self, at: usize, statement: Formula, time: Duration) -> Stuck {
+    fn diagnose(&mut self, at: usize, (statement, by): (Formula, Option<Subject>), time: Duration) -> Stuck {
         let (lemmas, parts) = (self.lemmas(at, &statement, 2), parts_of(&statement));
         let is_late = self.library.is_late();
         self.library.deadline = Instant::now().checked_add(time);
         let is_open = |part: &&Formula| self.library.theorems.iter().all(|theorem| theorem.statement != **part);
         let statement = parts.iter().find(is_open).cloned().unwrap_or(statement);
-        let by = hints(&self.table.properties[at]).0.filter(|_| parts.len() == 1);
-        let mut inductions: Vec<_> =
-            by.map_or_else(|| self.library.inductions(&statement), |by| vec![by]).into_iter().map(Some).collect();
+        let mut inductions: Vec<_> = self.inductions_for(&statement, by.as_ref()).into_iter().map(Some).collect();
         inductions.truncate(if matches!(inductions[..], [_, Some(Induction::Derivation(_)), ..]) { 2 } else { 1 });
         inductions.extend(inductions.is_empty().then_some(None));
-        let tried = inductions.into_iter().filter_map(|induction| {
-            let (cases, count) =
-                self.library.stuck(&Plan { name: String::new(), statement: statement.clone(), induction }, &lemmas)?;
-            Some((100 * cases.len() / count.max(1), induction, cases))
+        let attempt = |statement: &Formula, induction| {
+            let plan = Plan { name: String::new(), statement: statement.clone(), induction };
+            let (cases, count) = self.library.stuck(&plan, &lemmas)?;
+            Some((100 * cases.len() / count.max(1), plan, cases))
+        };
+        let nearest = inductions.into_iter().filter_map(|own| attempt(&statement, own)).min_by_key(|own| own.0);
+        // Under a binder the context grows, and the statement for the empty one gives no induction hypothesis.
+        let wider = nearest.as_ref().filter(|own| own.1.induction.is_some()).and_then(|(share, plan, cases)| {
+            let wider = attempt(&generalised(self.table, &statement)?, plan.induction)?;
+            let is_mended = |case: &(String, _)| !case.0.is_empty() && wider.2.iter().all(|own| own.0 != case.0);
+            (wider.0 <= *share && cases.iter().any(is_mended)).then_some(wider)
         });
-        let (_, induction, cases) = tried.min_by_key(|own| own.0).unwrap_or_default();
-        Stuck {
+        let is_unproved = |name: &&String| {
+            let position = self.table.properties.iter().position(|own| own.name == **name);
+            position.is_some_and(|own| !matches!(self.tried[own], Some(Some(_))))
+        };
+        let mut stuck = Stuck {
             statement,
-            induction,
-            cases: cases.into_iter().map(StuckCase::new).collect(),
+            is_generalised: wider.is_some(),
+            induction: None,
+            cases: Vec::new(),
+            unproved: self.table.properties[at].using.iter().filter(is_unproved).cloned().collect(),
             is_late: is_late || self.library.is_late(),
+        };
+        if let Some((_, plan, cases)) = wider.or(nearest) {
+            (stuck.statement, stuck.induction) = (plan.statement, plan.induction);
+            stuck.cases.extend(cases.into_iter().map(StuckCase::new));
         }
+        stuck
     }
 }
 
@@ -334,8 +330,4 @@ fn substituted(statement: &Formula) -> Option<Induction> {
         }
         _ => None,
     })
-}
-
-fn hints(_: &Property) -> (Option<Induction>, Vec<String>) {
-    (None, Vec::new())
 }

@@ -2,12 +2,13 @@
 //!
 //! Bounds are left out, so the formula is about all derivations, which is what a bounded test stands in for.
 
-use crate::table::property::{self, Conjunction, Property};
+use crate::table::property::{self, By, Conjunction, Property};
 use crate::table::{Solver, Table};
 use crate::verifier::core_table::Metavariable;
 use crate::verifier::induction::calls::reach;
 use crate::verifier::induction::logic::{Formula, Relation, Term};
 use crate::verifier::induction::sequent::Sequent;
+use crate::verifier::induction::theorems::Induction;
 use crate::verifier::induction::theory::Theory;
 
 /// Why a property has no formula that says exactly what it does.
@@ -22,6 +23,8 @@ pub enum Inexact {
     /// It has a node that binds several names, which have to be distinct for it to be a term.
     Binders,
     NotStratified,
+    /// Its `by` names a hypothesis that has no finite derivation.
+    NoInduction,
 }
 
 type Variables = Vec<(u32, Metavariable)>;
@@ -34,33 +37,64 @@ struct Reader<'a> {
     next: u32,
 }
 
-pub fn statement<'t>(table: &Table, theory: &'t Theory<'t>, property: &Property) -> Result<Formula, Inexact> {
-    let (hypotheses, claim) = &property.written;
-    let has = |text: &str, word: &str| text.split(|c: char| !c.is_alphanumeric()).any(|own| own == word);
-    let denies = ["not", "implies", "iff"].iter().any(|word| has(claim, word));
-    if hypotheses.iter().any(|own| own.contains("answer of"))
-        || claim.contains("some answer of")
-        || (denies && claim.contains("answer of"))
-    {
-        return Err(Inexact::ListedAnswer);
+/// What a property asks its proof to be an induction on.
+#[derive(Clone)]
+pub enum Subject {
+    Hypothesis(Formula),
+    Variable(usize),
+}
+
+impl Subject {
+    /// In the statement or in one of its parts, which all start with the variables and hypotheses of the property.
+    pub fn induction(&self, statement: &Formula) -> Option<Induction> {
+        match self {
+            Subject::Hypothesis(own) => {
+                statement.as_denial()?.1.iter().position(|part| part == own).map(Induction::Derivation)
+            }
+            Subject::Variable(at) => Some(Induction::Term(*at)),
+        }
     }
+}
+
+pub fn statement<'t>(table: &Table, theory: &'t Theory<'t>, property: &Property) -> Result<Formula, Inexact> {
+    statement_with_subject(table, theory, property).map(|own| own.0)
+}
+
+pub fn statement_with_subject<'t>(
+    table: &Table,
+    theory: &'t Theory<'t>,
+    property: &Property,
+) -> Result<(Formula, Option<Subject>), Inexact> {
     let mut reader = Reader { theory, property, scope: vec![None; property.variables.len()], next: 0 };
     let mut variables: Variables = property.inputs.iter().map(|input| reader.declare(input.variable)).collect();
-    let mut parts = Vec::new();
-    for hypothesis in &property.hypotheses {
+    let (mut parts, mut chosen) = (Vec::new(), None);
+    for (at, hypothesis) in property.hypotheses.iter().enumerate() {
+        let first = parts.len();
         match hypothesis {
             property::Formula::Answer(conjunction, None) => {
                 parts.extend(reader.conjunction(conjunction, &mut variables)?)
             }
-            _ => parts.push(reader.formula(hypothesis)?),
+            _ => parts.push(reader.formula(hypothesis, false)?),
+        }
+        if property.by == Some(By::Hypothesis(at)) {
+            // The calls in a judgment come before it, or else after it in its outputs.
+            let rank = |&own: &usize| match &parts[own] {
+                Formula::Atom(atom) if theory.is_inductive(&atom.0) => Some(matches!(atom.0, Relation::Judgment(_))),
+                _ => None,
+            };
+            let best = (first..parts.len()).filter(|own| rank(own).is_some()).max_by_key(rank);
+            chosen = Some(best.ok_or(Inexact::NoInduction)?);
         }
     }
     for &(a, b) in &property.distinct {
         let pair = reader.scope[a].zip(reader.scope[b]);
         parts.extend(pair.map(|(a, b)| Formula::equal(&Term::Variable(a), &Term::Variable(b)).denied()));
     }
-    parts.push(reader.formula(&property.claim)?.denied());
+    parts.push(reader.formula(&property.claim, true)?.denied());
+    let position = |variable: usize| variables.iter().position(|own| Some(own.0) == reader.scope[variable]);
+    let on_term = if let Some(By::Variable(variable)) = property.by { position(variable) } else { None };
     let whole = Formula::quantified(variables, &Formula::All(parts)).denied();
+    let on_hypothesis = chosen.and_then(|at| Some(Subject::Hypothesis(whole.as_denial()?.1[at].clone())));
     if !Sequent::new(theory).is_formula(&whole) {
         return Err(Inexact::Binders);
     }
@@ -71,10 +105,11 @@ pub fn statement<'t>(table: &Table, theory: &'t Theory<'t>, property: &Property)
             return Err(Inexact::Smallest(table.judgment(form).name.to_string()));
         }
     }
-    Ok(match &parts_of(&whole)[..] {
+    let statement = match &parts_of(&whole)[..] {
         [only] => only.clone(),
         _ => whole,
-    })
+    };
+    Ok((statement, on_hypothesis.or(on_term.map(Subject::Variable))))
 }
 
 /// Those of the formula, and all that they rest on.
@@ -124,18 +159,21 @@ impl Reader<'_> {
         if premises.is_exact { Ok(formulas.collect()) } else { Err(Inexact::Condition) }
     }
 
-    fn formula(&mut self, formula: &property::Formula) -> Result<Formula, Inexact> {
-        let mut each =
-            |parts: &[property::Formula]| parts.iter().map(|part| self.formula(part)).collect::<Result<_, _>>();
+    /// A listed answer is an answer, so it may be taken for any where the formula is assumed, but not where it is claimed.
+    fn formula(&mut self, formula: &property::Formula, is_claimed: bool) -> Result<Formula, Inexact> {
+        let mut each = |parts: &[property::Formula]| {
+            parts.iter().map(|part| self.formula(part, is_claimed)).collect::<Result<_, _>>()
+        };
         Ok(match formula {
             property::Formula::All(parts) => Formula::All(each(parts)?),
             property::Formula::Any(parts) => Formula::Any(each(parts)?),
-            property::Formula::Not(inner) => self.formula(inner)?.denied(),
+            property::Formula::Not(inner) => self.formula(inner, !is_claimed)?.denied(),
             property::Formula::MostGeneral(_) => return Err(Inexact::ListedAnswer),
+            property::Formula::Answer(own, _) if own.is_listed && is_claimed => return Err(Inexact::ListedAnswer),
             property::Formula::Answer(conjunction, rest) => {
                 let (outer, mut found) = (self.scope.clone(), Vec::new());
                 let mut parts = self.conjunction(conjunction, &mut found)?;
-                parts.extend(rest.as_deref().map(|rest| self.formula(rest)).transpose()?);
+                parts.extend(rest.as_deref().map(|rest| self.formula(rest, is_claimed)).transpose()?);
                 self.scope = outer;
                 Formula::exists(found, Formula::All(parts))
             }

@@ -199,6 +199,7 @@ pub fn proof_html(report: super::proof::ProofReport<'_>, notation: Notation) -> 
         let item = if paragraph.depth == 0 { "p" } else { "li" };
         body += &format!("{open}<{item}><b>{}</b> {text}</{item}>{close}\n", escape(&paragraph.lead));
     });
+    body.extend(report.proposed.iter().map(|lemma| format!("<pre>{}</pre>\n", escape(lemma))));
     let tone = if report.result() == "proved" { "good" } else { "open" };
     section(report.result(), tone, &report.property.name, &report.remark(), true, &body)
 }

@@ -40,6 +40,8 @@ pub fn proof_latex(report: ProofReport<'_>, page: Page) -> String {
             "\\par\\{skip}skip{{\\raggedright\\leftskip={indent}em\\noindent\\{font}{{{lead}}} {body}\\par}}\n"
         );
     });
+    // They are for a file of properties, and not for the page.
+    out.extend(report.proposed.iter().flat_map(|lemma| lemma.lines()).map(|line| format!("% {line}\n")));
     if report.result() == "proved" {
         out += "\\nopagebreak{\\raggedleft$\\square$\\par}\n";
     }

@@ -1,5 +1,6 @@
 //! The report on an attempt to prove a property, as paragraphs that each format sets in its own way.
 
+mod conjecture;
 mod narration;
 
 use serde::Serialize;
@@ -13,6 +14,7 @@ use crate::verifier::core_table::FamilyId;
 use crate::verifier::induction::logic::Term;
 use crate::verifier::induction::theory::Theory;
 use crate::verifier::induction::wording::{Word, Wording};
+pub use conjecture::Conjecture;
 pub use narration::Paragraph;
 use narration::{induction_on, known_and_wanted, narrate, opening};
 
@@ -24,6 +26,8 @@ pub struct ProofReport<'a> {
     pub outcome: &'a Outcome,
     /// What the tester says of a property that is open.
     pub advice: &'a [String],
+    /// Lemmas for a file of properties, which the tester has passed.
+    pub proposed: &'a [String],
     /// The lemmas that the document has proved already.
     pub told: &'a [String],
 }
@@ -42,6 +46,8 @@ struct Json<'a> {
     stuck: Option<Vec<CaseJson<'a>>>,
     #[serde(skip_serializing_if = "<[String]>::is_empty")]
     advice: &'a [String],
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    proposed: &'a [String],
 }
 
 #[derive(Serialize)]
@@ -67,6 +73,9 @@ impl<'a> ProofReport<'a> {
             Outcome::Found(_) if self.lemmas().is_empty() => "verified".into(),
             Outcome::Found(_) => format!("verified, with {}", self.lemmas().join(", ")),
             Outcome::Stuck(stuck) if stuck.is_late => "the time ran out; --time gives more".into(),
+            Outcome::Stuck(stuck) if !stuck.unproved.is_empty() => {
+                format!("it uses {}, which is not proved", stuck.unproved.join(", and "))
+            }
             Outcome::Stuck(stuck) if stuck.cases.len() == 1 => "1 case is stuck".into(),
             Outcome::Stuck(stuck) => format!("{} cases are stuck", stuck.cases.len()),
             Outcome::Inexact(Inexact::ListedAnswer) => {
@@ -78,6 +87,9 @@ impl<'a> ProofReport<'a> {
             }
             Outcome::Inexact(Inexact::Smallest(name)) => {
                 format!("the rules of {name} do not say that its term is the smallest")
+            }
+            Outcome::Inexact(Inexact::NoInduction) => {
+                "its `by` names a hypothesis that has no finite derivation by rules or clauses".into()
             }
             Outcome::Inexact(Inexact::Binders) => "it has a form that binds several names at once".into(),
             Outcome::Inexact(Inexact::NotStratified) => {
@@ -101,7 +113,8 @@ impl<'a> ProofReport<'a> {
             }
             Outcome::Stuck(stuck) => {
                 let (stated, mut body) = opening(core, &stuck.statement);
-                write(&Paragraph { depth: 0, lead: "To show.".into(), body: stated });
+                let lead = if stuck.is_generalised { "To show, for any context." } else { "To show." };
+                write(&Paragraph { depth: 0, lead: lead.into(), body: stated });
                 if let Some(induction) = stuck.induction {
                     induction_on(body.say("By "), &stuck.statement, induction);
                     body.say(", these cases are left.");
@@ -149,6 +162,10 @@ impl<'a> ProofReport<'a> {
             }
             out += &(line + "\n");
         });
+        for lemma in self.proposed {
+            out += "\n";
+            out.extend(lemma.lines().map(|line| format!("    {line}\n")));
+        }
         out
     }
 
@@ -173,6 +190,7 @@ impl<'a> ProofReport<'a> {
             reason: (!is_proved).then(|| self.remark()),
             stuck: (!is_proved).then_some(cases),
             advice: self.advice,
+            proposed: self.proposed,
         })
     }
 }

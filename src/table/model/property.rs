@@ -13,6 +13,10 @@ pub struct Property {
     pub seconds: Option<u32>,
     /// Those that its file lists, each with where a fault in it is shown, and the name and the value of each input.
     pub cases: Vec<(Text, Vec<(Text, Text)>)>,
+    /// What its proof is to be an induction on.
+    pub by: Option<By>,
+    /// The properties that its proof is to use.
+    pub using: Vec<String>,
     /// The hint that it states, if the loader made it. It has to be tested with that hint turned off.
     pub hint: Option<Hinted>,
     /// For the rule of a conjunction that may have to be refuted, and that is more than one judgment: a judgment over
@@ -42,6 +46,13 @@ pub enum Expected {
     Passed,
     Refuted,
     Open,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum By {
+    /// A position in `hypotheses`.
+    Hypothesis(usize),
+    Variable(usize),
 }
 
 /// A hint of a judgment.
@@ -78,6 +89,8 @@ pub struct Conjunction {
     pub variables: Vec<Option<usize>>,
     /// The metavariables that have no value until it is asked.
     pub found: Vec<usize>,
+    /// Only the answers that a search lists count, and not all that there are.
+    pub is_listed: bool,
 }
 
 #[derive(Clone, Debug)]

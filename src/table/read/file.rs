@@ -81,6 +81,9 @@ pub struct Property {
     pub seconds: Option<u32>,
     #[serde(default)]
     pub cases: Vec<BTreeMap<Text, Text>>,
+    pub by: Option<Text>,
+    #[serde(default)]
+    pub using: Vec<Text>,
 }
 
 #[derive(Debug, Deserialize)]

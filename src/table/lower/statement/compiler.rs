@@ -6,7 +6,7 @@ use crate::table::declare::Meaning;
 use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::lowering::Lowering;
 use crate::table::model::Phrase;
-use crate::table::model::property::{Conjunction, Formula, Input, Property, Variable};
+use crate::table::model::property::{By, Conjunction, Formula, Input, Property, Variable};
 use crate::table::read::file;
 use crate::table::read::layout;
 use crate::verifier::core_table::*;
@@ -76,8 +76,9 @@ impl<'a> Compiler<'a> {
         let (hypotheses, claim) = layout::statement(&declared.statement)?;
         let sentences = hypotheses.iter().map(|text| self.sentence(text)).collect::<Checked<Vec<_>>>()?;
         let (mut compiled, mut atoms, mut guards) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut shaping, mut latest) = (Vec::new(), 0);
+        let (mut shaping, mut latest, mut starts) = (Vec::new(), 0, Vec::new());
         for sentence in &sentences {
+            starts.push(compiled.len());
             for part in self.conjuncts((sentence, sentence.phrase.root)) {
                 if self.is_atom(part) {
                     atoms.push(part);
@@ -111,6 +112,8 @@ impl<'a> Compiler<'a> {
         self.place = Place::Claimed;
         let formula = self.formula((&sentence, sentence.phrase.root))?;
         compiled.extend(self.well_formed_inputs()?.into_iter().map(|own| Formula::Answer(own, None)));
+        let universal: Vec<usize> = universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect();
+        let by = declared.by.as_ref().map(|by| self.induction(by, &sentences, &starts, &universal)).transpose()?;
         let input = |(position, &variable): (usize, &usize)| {
             let mentions = |conjunction: &&Conjunction| {
                 position >= in_hypotheses && conjunction.variables.contains(&Some(variable))
@@ -126,10 +129,12 @@ impl<'a> Compiler<'a> {
             expected: declared.expect,
             seconds: declared.seconds,
             cases: Vec::new(),
+            by,
+            using: declared.using.iter().map(|name| name.to_string()).collect(),
             hint: None,
             joint_goals: Vec::new(),
             inputs: self.inputs.iter().enumerate().map(input).collect(),
-            universal: universal.into_iter().chain(self.inputs[in_hypotheses..].iter().copied()).collect(),
+            universal,
             twins: self.twins(&atoms),
             filters: (0..compiled.len()).filter(|&at| matches!(&compiled[at], Formula::Answer(own, None) if own.found.is_empty() && self.needs_only_inputs(own))).collect(),
             hypotheses: compiled,
@@ -139,6 +144,23 @@ impl<'a> Compiler<'a> {
             variables: self.variables,
             distinct: self.distinct,
         })
+    }
+
+    /// `starts` has, for each written hypothesis, the position of its first compiled one.
+    fn induction(&self, by: &Text, written: &[Sentence], starts: &[usize], universal: &[usize]) -> Checked<By> {
+        let ["induction", "on", subject] = by.split_whitespace().collect::<Vec<_>>()[..] else {
+            return Err(by.fault(PropertyError::BadInduction));
+        };
+        let place = by.slice(by.trim_end().len() - subject.len()..by.trim_end().len());
+        if !subject.starts_with(|c: char| c.is_ascii_digit()) {
+            let names = universal.iter().map(|&own| &*self.variables[own].name);
+            let found = universal.iter().find(|&&own| self.variables[own].name == subject);
+            return found.map(|&own| By::Variable(own)).ok_or_else(|| place.fault(PropertyError::NoVariable).among(names));
+        }
+        let at = subject.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&at| at < starts.len());
+        let at = at.ok_or_else(|| place.fault(PropertyError::NoHypothesis(starts.len())))?;
+        let whole = (&written[at], written[at].phrase.root);
+        if self.is_atom(whole) { Ok(By::Hypothesis(starts[at])) } else { Err(place.fault(PropertyError::NoDerivation)) }
     }
 
     /// False if it uses what an earlier hypothesis has found.

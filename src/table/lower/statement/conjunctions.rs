@@ -142,7 +142,7 @@ impl Compiler<'_> {
                 premises: Vec::new(),
                 conclusion,
             });
-            conjunctions.push(Conjunction { rule, variables: vec![Some(input)], found: Vec::new() });
+            conjunctions.push(Conjunction { rule, variables: vec![Some(input)], found: Vec::new(), is_listed: false });
         }
         Ok(conjunctions)
     }
@@ -198,6 +198,6 @@ impl Compiler<'_> {
         self.distinct.extend(
             bound.iter().enumerate().flat_map(|(at, &name)| bound[..at].iter().map(move |&other| (other, name))),
         );
-        Ok(Conjunction { rule: own, variables, found: Vec::new() })
+        Ok(Conjunction { rule: own, variables, found: Vec::new(), is_listed: false })
     }
 }

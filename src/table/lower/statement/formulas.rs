@@ -5,7 +5,7 @@ use crate::syntax::{Label, NodeId, stem_of};
 use crate::table::declare::{Connective, Meaning, plain_metavariable};
 use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::negation::{is_negated, valued_in};
-use crate::table::model::property::Formula;
+use crate::table::model::property::{Conjunction, Formula};
 use crate::verifier::core_table::*;
 
 /// `or` inside `there is` multiplies out.
@@ -75,7 +75,7 @@ impl Compiler<'_> {
                     return Err(sentence.phrase.fault(node, PropertyError::NoAnswers));
                 }
                 let (outer, inputs) = (self.known.clone(), self.inputs.len());
-                let first = self.conjunction(&atoms, None)?;
+                let first = Conjunction { is_listed: true, ..self.conjunction(&atoms, None)? };
                 self.check_inputs_of_answers(part, connective, &self.inputs[inputs..])?;
                 let rest = self.formula(parts[1])?;
                 self.leave(&outer);

@@ -190,7 +190,7 @@ impl Lowering {
                 premises: phrases,
                 conclusion: question.clone(),
             });
-            Conjunction { rule: id, variables: positions.clone(), found: Vec::new() }
+            Conjunction { rule: id, variables: positions.clone(), found: Vec::new(), is_listed: false }
         });
         let names: Vec<usize> = bound.iter().filter_map(|name| positions[name.index()]).collect();
         Ok(Some(Property {
@@ -200,6 +200,8 @@ impl Lowering {
             expected: Default::default(),
             seconds: None,
             cases: Vec::new(),
+            by: None,
+            using: Vec::new(),
             hint: None,
             joint_goals: Vec::new(),
             inputs: inputs

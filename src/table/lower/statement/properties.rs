@@ -58,6 +58,17 @@ impl Lowering {
             self.add_properties_of_hints(all, files.len() - 1);
             (0..self.properties.len()).for_each(|position| self.add_joint_goals(position, files.len() - 1));
         }
+        for (property, _) in declared {
+            let hints = self.properties.iter().filter(|own| own.hint.is_some()).map(|own| &*own.name);
+            let names = declared.iter().map(|(own, _)| &*own.name).chain(hints);
+            for lemma in &property.using {
+                if *lemma == property.name {
+                    self.faults.add(lemma.fault(PropertyError::UsesItself));
+                } else if names.clone().all(|name| name != &**lemma) {
+                    self.faults.add(lemma.fault(PropertyError::NoSuchProperty).among(names.clone()));
+                }
+            }
+        }
         for (name, expected) in revised {
             let named = self.properties.iter_mut().filter(|property| property.name == **name);
             named.for_each(|property| property.expected = *expected);
@@ -81,7 +92,7 @@ impl Lowering {
         let property = &self.properties[position];
         let denied = property.hypotheses.iter().filter(|own| !own.is_plain()).chain([&property.claim]);
         let conjunctions: Vec<Conjunction> = denied.flat_map(Formula::conjunctions).cloned().collect();
-        for Conjunction { rule: id, variables, found } in conjunctions {
+        for Conjunction { rule: id, variables, found, .. } in conjunctions {
             let rule = self.rules[id.index()].clone();
             let bound = bound_in(&self.declared.categories.grammar, patterns_in(&rule));
             let is_known = self.properties[position].joint_goals.iter().any(|known| known.0 == id);
