@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Tests each property that a page of docs/findings lists, and rewrites its verdicts.
+"""Tests each property that a page of docs/findings lists, tries to prove it, and rewrites its verdicts.
 
 Usage: findings.py DERIVE PAGE...
 """
@@ -16,8 +16,10 @@ from typing import Any
 
 CASES = {"gtlc": 200_000, "gpc": 50_000}
 OTHER_CASES = 10_000
-SECONDS = 60
-VERDICTS = ("passed", "inconclusive", "**refuted**")
+SECONDS_TO_PASS = 8
+SECONDS_TO_REFUTE = 30
+SECONDS_TO_PROVE = 5
+VERDICTS = ("proved", "passed", "inconclusive", "**refuted**")
 # The tester does not find the counterexample of such a row, so the page says what it is.
 BY_REPLAY = "**refuted** by `--case`"
 
@@ -41,9 +43,15 @@ def verdict(report: dict[str, Any]) -> str:
 def test(derive: str, system: str, name: str, limits: list[str]) -> dict[str, Any]:
     command = [derive, "test", "--system", system, "--property", name, "--jobs", "1", "--format", "json"]
     command += ["--fresh"]
-    result = subprocess.run([*command, "--time", str(SECONDS), *limits], stdout=subprocess.PIPE, check=False)
+    seconds = SECONDS_TO_PASS if limits else SECONDS_TO_REFUTE
+    result = subprocess.run([*command, "--time", str(seconds), *limits], stdout=subprocess.PIPE, check=False)
     report: dict[str, Any] = json.loads(result.stdout)
     return report
+
+
+def is_proved(derive: str, system: str, name: str) -> bool:
+    command = [derive, "prove", "--system", system, "--property", name, "--time", str(SECONDS_TO_PROVE)]
+    return subprocess.run([*command, "--format", "ron"], capture_output=True, check=False).returncode == 0
 
 
 def refreshed(derive: str, calculus: str, line: str) -> str:
@@ -59,6 +67,8 @@ def refreshed(derive: str, calculus: str, line: str) -> str:
         if report["result"] != "refuted" and report["expected"] == "refuted" and limits:
             report = test(derive, system, row[1], [])
         cells[at] = verdict(report)
+        if "refuted" not in (report["result"], report["expected"]) and is_proved(derive, system, row[1]):
+            cells[at] = f"proved; {cells[at]}"
         if report["expected"] not in (report["result"], "open"):
             print(f"{system} {row[1]}: {cells[at]}", file=sys.stderr)
     return " | ".join(cells) + " |"

@@ -46,8 +46,8 @@ mod tester;
 mod verifier;
 
 pub use facade::{
-    Answer, Assistant, Attempt, Batch, Budget, Effort, Fate, Finding, Format, Import, Judgment, Mutant, Package, Property,
-    Query, Reply, Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
+    Answer, Assistant, Attempt, Batch, Budget, Effort, Fate, Finding, Format, Import, Judgment, Mutant, Package,
+    Property, Query, Reply, Statistics, Style, Suite, System, TestResult, Verdict, VerifyError,
 };
 pub use facade::{Choices, Figure, Node, State, Step, editor};
 use source as diagnostic;

@@ -4,10 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use derive::{Format, Suite};
+use derive::{Assistant, Budget, Format, Property, Suite};
 
 use crate::arguments::{Layout, seconds};
 use crate::output::{Failure, Output, Status, complain};
+
+/// Before a property is exported, the tester tries so many cases, in this share of the time.
+const CASES: u64 = 2_000;
+const SHARE: u32 = 5;
 
 #[derive(Args)]
 pub struct ProveArguments {
@@ -44,6 +48,10 @@ enum ProofFormat {
     Ron,
     /// The core table that derive-verify needs for such a certificate
     Core,
+    /// One file for Lean 4, with the proofs
+    Lean,
+    /// One file for Rocq, with the proofs
+    Rocq,
 }
 
 pub fn run(source: &str, arguments: &ProveArguments) -> Result<Status, Failure> {
@@ -60,12 +68,14 @@ pub fn run(source: &str, arguments: &ProveArguments) -> Result<Status, Failure> 
         ProofFormat::Json => Format::Json,
         ProofFormat::Latex => Format::Latex,
         ProofFormat::Html => Format::Html,
-        ProofFormat::Text | ProofFormat::Ron | ProofFormat::Core => Format::Text,
+        _ => Format::Text,
     })?;
     let is_brief = *format == ProofFormat::Text && names.is_empty() && properties.len() > 1;
     let (style, mut output) = (style.brief(is_brief), Output::new(layout, &suite.files().collect::<Vec<_>>())?);
     match (format, &properties[..]) {
         (ProofFormat::Core, _) => return output.finish(&suite.core_table()).map(|()| Status::Yes),
+        (ProofFormat::Lean, _) => return export((&suite, &properties), *time, Assistant::Lean, &mut output),
+        (ProofFormat::Rocq, _) => return export((&suite, &properties), *time, Assistant::Rocq, &mut output),
         (ProofFormat::Ron, [property]) => {
             let attempt = property.prove(*time)?;
             let Some(certificate) = attempt.certificate() else {
@@ -100,4 +110,24 @@ pub fn run(source: &str, arguments: &ProveArguments) -> Result<Status, Failure> 
         _ => layout.framed(&style, document),
     })?;
     Ok(if open == 0 { Status::Yes } else { Status::No })
+}
+
+/// A false statement must not be admitted, so each is tested first.
+fn export(
+    (suite, properties): (&Suite, &[Property<'_>]),
+    time: Duration,
+    assistant: Assistant,
+    output: &mut Output,
+) -> Result<Status, Failure> {
+    // What cannot be exported is refused before any time is spent.
+    suite.export(properties, &[], &[], assistant)?;
+    let budget = Budget::default().time(time / SHARE).cases(CASES).jobs(1);
+    let (findings, mut attempts) = (Vec::from_iter(properties.iter().map(|own| own.test(&budget))), Vec::new());
+    let standing = properties.iter().zip(&findings).filter(|own| !own.1.is_certified());
+    suite.prove(&Vec::from_iter(standing.map(|own| *own.0)), time, |attempt| {
+        attempts.extend(attempt.is_proved().then_some(attempt));
+        true
+    })?;
+    output.finish(&suite.export(properties, &attempts, &findings, assistant)?)?;
+    Ok(if attempts.len() == properties.len() { Status::Yes } else { Status::No })
 }

@@ -13,4 +13,4 @@ mod print;
 mod translate;
 
 pub use print::Assistant;
-pub use translate::{Export, Paper};
+pub use translate::{Export, Paper, Standing};

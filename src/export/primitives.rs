@@ -129,5 +129,14 @@ primitives! {
     ByRunning:      Atom "⟨plenty, by eq_refl⟩",        Atom "ltac:(run)";
     /// A proof of the first operand, which says that a formula is valid. The second is the functions to unfold.
     ByArithmetic:   Atom "(show #0 by arithmetic [#1])", Atom "ltac:(arithmetic)";
+    ByInjection:    Atom "(by intros; injections <;> assumption)", Atom "ltac:(congruence)";
+
+    /// For proofs. The first has the type of its names, and the last is a function that is given all its arguments.
+    TypedBound:     Application "@bvar #0 #1",          Application "@bvar #0 #1";
+    SwapName:       Application "swap_name_ #1 #2 #3",  Application "swap_name_ #0 #1 #2 #3";
+    SwapRef:        Application "swap_ref_ #1 #2 #3",   Application "swap_ref_ #0 #1 #2 #3";
+    Eventually:     Application "eventually_ #0",       Application "eventually_ #0";
+    Explicit:       Atom "@#0",                         Atom "#0";
+
     Comma:          Atom "#0, #1",                      Atom "#0, #1";
 }

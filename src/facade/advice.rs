@@ -55,7 +55,8 @@ impl Advice {
             let (title, name) = titles(property, stuck, at, case);
             match trial.test(&conjecture, &name, CASES) {
                 Verdict::Refuted(values) if is_whole => {
-                    let how = if stuck.is_generalised && result != TestResult::Refuted { " as generalised" } else { "" };
+                    let how =
+                        if stuck.is_generalised && result != TestResult::Refuted { " as generalised" } else { "" };
                     let statement = conjecture.statement().unwrap_or_default();
                     advice.remarks.push(format!("{title} is false{how}. `{statement}` fails for {values}."));
                 }

@@ -7,6 +7,7 @@ use crate::prover::{Inexact, Limits, Outcome, Prover, statement};
 use crate::render::proof::ProofReport;
 use crate::render::{html, latex};
 use crate::source::Diagnostic;
+use crate::table::property::Expected;
 use crate::verifier::certificate::{CERTIFICATE_VERSION, Certificate};
 use crate::verifier::induction::theory::Theory;
 use crate::verifier::{Verified, read_certificate, write_core};
@@ -33,7 +34,7 @@ impl From<Duration> for Effort {
 }
 
 impl Effort {
-    /// Starts no case once it has done this much work, which is counted alike on every machine.
+    /// Gives up after this much work, which is counted alike on every machine.
     pub fn work(self, work: u64) -> Effort {
         Effort { work, ..self }
     }
@@ -74,8 +75,9 @@ impl Suite {
             let at = self.table.properties.iter().position(|own| std::ptr::eq(own, property.inner));
             let at =
                 at.ok_or_else(|| Diagnostic::error(format!("{} is a property of another suite", property.name())))?;
-            let outcome =
-                prover.as_mut().map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, Limits { time, work }));
+            let outcome = prover
+                .as_mut()
+                .map_or(Outcome::Inexact(Inexact::NotStratified), |prover| prover.prove(at, Limits { time, work }));
             let proof = property.checked(&outcome)?;
             if !each(Attempt { property, outcome, proof, advice: Advice::default(), told: Vec::new() }) {
                 break;
@@ -105,6 +107,11 @@ impl Suite {
 }
 
 impl<'s> Property<'s> {
+    /// Whether its file says that it is false.
+    pub fn is_expected_to_be_refuted(&self) -> bool {
+        self.inner.expected == Expected::Refuted
+    }
+
     /// As [`Suite::prove`], for this one.
     pub fn prove(&self, effort: impl Into<Effort>) -> Result<Attempt<'s>, Diagnostic> {
         let mut found = None;

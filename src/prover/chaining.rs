@@ -348,7 +348,10 @@ impl<'s> Chaining<'s> {
             }
             Formula::Not(inner) => {
                 let has_cases = |atom: &Atom| {
-                    matches!(atom.0, Relation::Judgment(_) | Relation::Test(Test::Member | Test::Predicate(_)))
+                    matches!(
+                        atom.0,
+                        Relation::Judgment(_) | Relation::Test(Test::Member | Test::Declared | Test::Predicate(_))
+                    )
                 };
                 let proof = self
                     .subproof

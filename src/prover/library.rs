@@ -54,6 +54,7 @@ impl<'t> Library<'t> {
 
     /// A proof of the case that takes at most so much work.
     fn case(&self, search: &Search<'_>, case: &Sequent<'_>, splits: u32, work: u64) -> Option<Script> {
+        let work = work.min(self.work_left.get());
         self.theory.work_left.set(work);
         let script = (!self.is_late()).then(|| search.prove(case, splits)).flatten();
         self.work_left.set(self.work_left.get().saturating_sub(work - self.theory.work_left.get()));

@@ -233,7 +233,9 @@ impl<'t> Prover<'t> {
             return Some(vec![theorem]);
         }
         let wider = generalised(self.table, statement);
-        for induction in self.inductions_for(statement, by).into_iter().take(self.inductions.end).skip(self.inductions.start) {
+        for induction in
+            self.inductions_for(statement, by).into_iter().take(self.inductions.end).skip(self.inductions.start)
+        {
             let plan = Plan { name: name.to_owned(), statement: statement.clone(), induction: Some(induction) };
             if let Some(theorem) = self.library.prove(std::slice::from_ref(&plan), lemmas, WORK_PER_CASE) {
                 return Some(vec![theorem]);

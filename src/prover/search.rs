@@ -235,8 +235,11 @@ impl Search<'_> {
         start.set_aside();
         let cases = start.after(&Step(case.next_number(), Action::Decide(formula.clone())), self.assumptions).ok()?;
         let Some((0, denied)) = cases.first() else { return Some(None) };
-        let lemmas =
-            if formula.has_atom(&mut |atom| atom.0 == Relation::Test(Test::Member)) { &[] } else { self.lemmas };
+        let lemmas = if formula.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Member | Test::Declared))) {
+            &[]
+        } else {
+            self.lemmas
+        };
         Search { is_aside: true, lemmas, ..*self }.prove(denied, SIDE_SPLITS).map(Some)
     }
 

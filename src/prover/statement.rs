@@ -4,9 +4,9 @@
 
 use crate::table::property::{self, By, Conjunction, Property};
 use crate::table::{Solver, Table};
-use crate::verifier::core_table::Metavariable;
+use crate::verifier::core_table::{Metavariable, Test};
 use crate::verifier::induction::calls::reach;
-use crate::verifier::induction::logic::{Formula, Relation, Term};
+use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
 use crate::verifier::induction::sequent::Sequent;
 use crate::verifier::induction::theorems::Induction;
 use crate::verifier::induction::theory::Theory;
@@ -220,7 +220,10 @@ pub fn parts_of(statement: &Formula) -> Vec<Formula> {
                 pending.extend(sides.into_iter().rev().map(with));
                 continue;
             }
-            Formula::Not(_) | Formula::Any(_) if is_of_claim => part.claims.push(formula.opposite()),
+            // That a name is fresh is what a rule will ask of the lemma.
+            Formula::Not(_) | Formula::Any(_) | Formula::Atom(Atom(Relation::Test(Test::Free), ..)) if is_of_claim => {
+                part.claims.push(formula.opposite())
+            }
             _ => part.hypotheses.push(formula),
         }
         pending.push(part);

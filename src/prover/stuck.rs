@@ -40,10 +40,8 @@ impl StuckCase {
         let (mut known, mut conventions, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
         for Fact { formula, age, .. } in case.facts() {
             match formula {
-                _ if *age == 0 && is_wanted(formula) && !case.is_convention(formula) => {
-                    wanted.push(formula.clone().opposite())
-                }
                 _ if case.is_convention(formula) => conventions.push(formula.clone()),
+                _ if *age == 0 && is_wanted(formula) => wanted.push(formula.clone().opposite()),
                 _ => known.push(formula.clone()),
             }
         }

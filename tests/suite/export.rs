@@ -17,6 +17,12 @@ fn assistants() -> impl Iterator<Item = Assistant> {
         .map(|own| own.0)
 }
 
+/// Lean takes ten times as long as Rocq, so it checks most of the larger files only if `DERIVE_TEST_LEAN` is set.
+fn assistants_if(is_small: bool) -> impl Iterator<Item = Assistant> {
+    assistants()
+        .filter(move |&own| is_small || own != Assistant::Lean || std::env::var_os("DERIVE_TEST_LEAN").is_some())
+}
+
 fn check(assistant: Assistant, file: &str) -> Run {
     match assistant {
         Assistant::Lean => Folder::new().with("Out.lean", file).run("lean", &["-j1", "Out.lean"]),
@@ -37,8 +43,8 @@ fn derived<'s, G: AsRef<str>>(system: &'s System, goals: impl IntoIterator<Item 
     replies.filter(|reply| reply.verdict() == Verdict::Derivable).collect()
 }
 
-fn assert_exported(system: &System, replies: &[Reply<'_>]) {
-    for assistant in assistants() {
+fn assert_exported(system: &System, replies: &[Reply<'_>], is_small: bool) {
+    for assistant in assistants_if(is_small) {
         assert_accepted(assistant, &system.export(replies, assistant).unwrap());
     }
 }
@@ -52,7 +58,7 @@ fn built_in_system_is_accepted(name: &str) {
     let sample = (0..SAMPLED_GOALS).map(|_| random.choose(&rows).unwrap()).map(|row| (row[0], row[1]));
     let examples = system.judgments().filter_map(|judgment| Some((judgment.name(), judgment.example()?)));
     let ask = |(judgment, goal)| system.query().judgment(judgment).unwrap().ask(goal).unwrap();
-    assert_exported(&system, &sample.chain(examples).map(ask).collect::<Vec<_>>());
+    assert_exported(&system, &sample.chain(examples).map(ask).collect::<Vec<_>>(), name == "gtlc");
 }
 
 #[test]
@@ -86,7 +92,8 @@ fn the_examples_and_an_ott_file_are_accepted() {
         files_in("examples", "ron").into_iter().filter(|path| !path.to_str().unwrap().ends_with(".properties.ron"));
     for path in examples.chain([project().join("tests/ott/stlc.ott")]) {
         let system = System::load(path.to_str().unwrap()).unwrap();
-        assert_exported(&system, &derived(&system, system.judgments().filter_map(|judgment| judgment.example())));
+        let replies = derived(&system, system.judgments().filter_map(|judgment| judgment.example()));
+        assert_exported(&system, &replies, path.ends_with("equirec.ron"));
     }
 }
 
@@ -99,7 +106,7 @@ fn derivations_in_random_tables_are_accepted() {
         let mut replies = derived(&system, goals);
         replies.retain(|reply| system.export(std::slice::from_ref(reply), Assistant::Lean).is_ok());
         count += replies.len();
-        assert_exported(&system, &replies);
+        assert_exported(&system, &replies, seed == 0);
     }
     assert!(count > 30, "only {count} derivations");
 }
@@ -186,14 +193,14 @@ fn names_and_comments_cannot_break_a_file() {
     );
     let replies = derived(&system, ["with end. true ☃ end fine", "(* rec *) ok"]);
     assert_eq!(replies.len(), 2);
-    assert_exported(&system, &replies);
+    assert_exported(&system, &replies, true);
 }
 
 #[test]
 fn properties_are_stated_and_those_left_open_are_listed() {
     let suite = Suite::load("gtlc", &[]).unwrap();
     for assistant in assistants() {
-        let file = suite.export(&suite.properties().collect::<Vec<_>>(), assistant).unwrap();
+        let file = suite.export(&suite.properties().collect::<Vec<_>>(), &[], &[], assistant).unwrap();
         let (open, refuted) =
             file.split_once("Left open:").unwrap().1.split_once("False, and so only stated:").unwrap();
         assert!(
@@ -215,6 +222,61 @@ fn properties_are_stated_and_those_left_open_are_listed() {
     }
 }
 
+/// The kernels accept the proof of each of these, and find that it rests on no axiom of the file.
+fn assert_proved(system: &str, names: &[&str], is_small: bool) {
+    let (suite, mut attempts) = (Suite::load(system, &[]).unwrap(), Vec::new());
+    let properties: Vec<_> = names.iter().map(|name| suite.property(name).unwrap()).collect();
+    let keep = |attempt| {
+        attempts.push(attempt);
+        true
+    };
+    suite.prove(&properties, std::time::Duration::MAX, keep).unwrap();
+    for assistant in assistants_if(is_small) {
+        let file = suite.export(&properties, &attempts, &[], assistant).unwrap();
+        assert!(!file.contains("Left open"), "{}", &file[..file.find("\n\n").unwrap()]);
+        assert_accepted(assistant, &file);
+    }
+}
+
+#[test]
+fn proofs_without_binders_are_accepted() {
+    let system = project().join("tests/proofs/arithmetic.ron");
+    assert_proved(system.to_str().unwrap(), &["uniqueness", "progress", "preservation", "determinism"], false);
+}
+
+#[test]
+fn progress_and_preservation_of_gtlc_are_accepted() {
+    assert_proved("gtlc", &["progress", "preservation", "determinism"], false);
+}
+
+#[test]
+fn proofs_with_and_without_binders_are_accepted_by_both() {
+    assert_proved("gtlc", &["precision-transitive", "typing-unique"], true);
+}
+
+#[test]
+fn a_false_property_is_not_admitted_and_comes_with_its_derivations() {
+    let folder = Folder::new();
+    folder.derive(&["new", "mine"]);
+    for assistant in assistants() {
+        let format = if assistant == Assistant::Lean { "lean" } else { "rocq" };
+        let run = folder.derive(&[
+            "prove",
+            "--system",
+            "mine.ron",
+            "-p",
+            "preservation",
+            "--time",
+            "600",
+            "--format",
+            format,
+        ]);
+        assert!(run.status == 1 && run.out.contains("False, and so only stated:"), "{}", run.err);
+        assert!(["1", "2"].iter().all(|number| run.out.contains(&format!("preservation_counterexample_{number} :"))));
+        assert_accepted(assistant, &run.out);
+    }
+}
+
 #[test]
 fn the_command_line_exports_a_system_a_goal_or_a_batch() {
     let theorems =
@@ -229,6 +291,8 @@ fn the_command_line_exports_a_system_a_goal_or_a_batch() {
 
 #[test]
 fn what_cannot_be_exported_is_refused_by_name() {
+    let renames = System::load(project().join("tests/proofs/rows.ron").to_str().unwrap()).unwrap();
+    assert!(renames.export(&[], Assistant::Rocq).unwrap_err().summary().contains("cannot export the rule Rename"));
     let system = load(
         r#"System(version: 1, name: "kinds", grammar: [
         Names(name: "hole", vars: ["u"], kinds: [(name: "red", prefix: "^", vars: ["^a"]), (name: "blue", prefix: "%", vars: ["%a"])]),

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use derive::Suite;
+use derive::{Effort, Format, Property, Style, Suite};
 
-use crate::support::{DERIVE_VERIFY, Folder, derive, project};
+use crate::support::{DERIVE_VERIFY, Folder, derive, files_in, project};
 
 /// The prover counts its work, so no test rests on this.
 const TIME: Duration = Duration::from_secs(600);
@@ -45,22 +45,152 @@ fn the_starter_is_safe_only_once_it_is_mended() {
     assert_eq!(proved(&load(&folder.with("mine.ron", mended)), &names), names);
 }
 
-/// The names of the properties that a file expects to be refuted.
-fn refuted_in(file: &str) -> Vec<String> {
-    let text = std::fs::read_to_string(project().join(file)).unwrap();
-    let refuted = text.split("name: \"").skip(1).filter(|own| own.contains("expect: refuted"));
-    refuted.map(|own| own[..own.find('"').unwrap()].to_owned()).collect()
+/// For a property that is expected to be refuted, and for one that holds but for a planted fault.
+const WORK_IF_REFUTED: u64 = 50_000;
+const WORK_IF_PLANTED: u64 = 600_000;
+
+fn assert_open(suite: &Suite, properties: &[Property<'_>], work: u64) {
+    let check = |attempt: derive::Attempt<'_>| {
+        assert!(!attempt.is_proved(), "{suite:?} {}", attempt.property());
+        true
+    };
+    suite.prove(properties, Effort::from(TIME).work(work), check).unwrap();
 }
 
 #[test]
-fn nothing_that_is_refuted_is_proved() {
-    for (system, file) in
-        [("tests/proofs/traps.ron", "tests/proofs/traps.properties.ron"), ("gtlc", "properties/gtlc.ron")]
+fn nothing_that_is_expected_to_be_refuted_is_proved() {
+    let built_in = ["gtlc", "gpc", "poly", "inter", "refine", "gpc-draft", "poly-draft", "inter-draft", "refine-draft"];
+    let examples = files_in("examples", "ron").into_iter().map(|path| path.to_str().unwrap().to_owned());
+    let mut count = 0;
+    for system in built_in.map(String::from).into_iter().chain(examples.filter(|own| !own.ends_with(".properties.ron")))
     {
-        let names = refuted_in(file);
-        assert!(names.len() >= 5);
-        assert_eq!(proved(&suite(system), &Vec::from_iter(names.iter().map(String::as_str))), [""; 0], "{system}");
+        let suite = suite(&system);
+        let refuted: Vec<Property<'_>> = suite.properties().filter(Property::is_expected_to_be_refuted).collect();
+        assert_open(&suite, &refuted, WORK_IF_REFUTED);
+        count += refuted.len();
     }
+    assert!(count > 100, "only {count}");
+    for traps in ["tests/proofs/traps.ron", "tests/proofs/rows.ron"].map(suite) {
+        assert_open(&traps, &Vec::from_iter(traps.properties().filter(Property::is_expected_to_be_refuted)), u64::MAX);
+    }
+}
+
+#[test]
+fn no_planted_fault_is_proved() {
+    for file in files_in("tests/faults", "ron") {
+        let (text, suite) = (std::fs::read_to_string(&file).unwrap(), suite(file.to_str().unwrap()));
+        let name = text.lines().next().unwrap().strip_prefix("// Noticed by ").unwrap();
+        assert_open(&suite, &[suite.property(name).unwrap()], WORK_IF_PLANTED);
+    }
+    let folder = project().join("benches/planted");
+    let bugs = std::fs::read_to_string(folder.join("bugs.tsv")).unwrap();
+    let rows: Vec<Vec<&str>> =
+        bugs.lines().filter(|line| line.starts_with("refuted")).map(|line| line.split('\t').collect()).collect();
+    assert!(rows.len() >= 20);
+    for row in rows {
+        let files: Vec<_> = row[3..].iter().map(|file| folder.join(file)).collect();
+        let suite = Suite::load(folder.join(row[1]).to_str().unwrap(), &files).unwrap();
+        assert_open(&suite, &[suite.property(row[2]).unwrap()], WORK_IF_PLANTED);
+    }
+}
+
+/// Else the test above would show little.
+#[test]
+fn the_work_for_a_planted_fault_proves_preservation_where_there_is_none() {
+    let suite = suite("gtlc");
+    assert!(
+        suite.property("preservation").unwrap().prove(Effort::from(TIME).work(WORK_IF_PLANTED)).unwrap().is_proved()
+    );
+}
+
+#[test]
+fn stated_lemmas_give_the_guarantee_and_the_laws_of_the_other_calculi() {
+    let wanted: [(&str, &[&str]); 3] = [
+        ("gtlc", &["static-gradual-guarantee"]),
+        ("poly", &["consistency-symmetric", "determinism"]),
+        ("inter", &["subtyping-reflexive", "target-determinism"]),
+    ];
+    for (system, names) in wanted {
+        assert_eq!(proved(&suite(system), names), names);
+    }
+}
+
+/// `gtlc` with these properties, or its errors.
+fn with(properties: &str) -> Result<Suite, String> {
+    let folder = Folder::new().with("more.ron", format!("Properties(version: 1, properties: [{properties}])"));
+    Suite::load("gtlc", &[folder.path("more.ron")]).map_err(|errors| errors.iter().map(|own| own.summary()).collect())
+}
+
+fn report(suite: &Suite, name: &str) -> String {
+    suite.property(name).unwrap().prove(TIME).unwrap().render(&Style::new(Format::Text))
+}
+
+#[test]
+fn by_chooses_the_induction_and_using_the_lemmas() {
+    let transitive =
+        |fields: &str| with(&format!(r#"(name: "p", {fields}, statement: "T [= S    S [= A\n---\nT [= A")"#));
+    for (by, told) in [("1", "the derivation of T ⊑ S"), ("2", "the derivation of S ⊑ A"), ("S", "S.")] {
+        let report = report(&transitive(&format!(r#"by: "induction on {by}""#)).unwrap(), "p");
+        assert!(report.contains(&format!("By induction on {told}")), "{report}");
+    }
+    let used = report(&transitive(r#"using: ["precision-transitive"]"#).unwrap(), "p");
+    assert!(used.starts_with("p: proved (verified, with precision-transitive)"), "{used}");
+    let faults = [
+        (r#"by: "induction on 3""#, "no hypothesis 3"),
+        (r#"by: "induction on 0""#, "no hypothesis 0"),
+        (r#"by: "induction on e""#, "not about every `e`"),
+        (r#"by: "cases""#, "write `induction on 2`"),
+        (r#"using: ["p"]"#, "its own property"),
+        (r#"using: ["progres"]"#, "no property `progres`"),
+    ];
+    for (fields, fault) in faults {
+        assert!(transitive(fields).unwrap_err().contains(fault), "{fields}");
+    }
+}
+
+#[test]
+fn lemmas_that_name_each_other_prove_nothing() {
+    let each = |name, other| format!(r#"(name: "{name}", using: ["{other}"], statement: "T ~ S\n---\nT = S"),"#);
+    assert!(
+        report(&with(&(each("p", "q") + &each("q", "p"))).unwrap(), "p")
+            .starts_with("p: open (it uses q, which is not proved)")
+    );
+}
+
+#[test]
+fn a_listed_answer_may_be_assumed_but_not_claimed() {
+    let cases = [
+        ("for every answer of T |> S we have not S = Int", true),
+        ("not (for some answer of T |> S we have S = Int)", true),
+        ("for some answer of ? |> S we have S = ? -> ?", false),
+        ("not (for  every  answer  of ? |> S we have S = Int)", false),
+    ];
+    for (claim, is_proved) in cases {
+        let report = report(&with(&format!(r#"(name: "p", statement: "{claim}")"#)).unwrap(), "p");
+        assert!(report.contains(if is_proved { "p: proved" } else { "the answers that a search lists" }), "{report}");
+    }
+}
+
+#[test]
+fn the_tester_finds_the_stuck_case_that_is_false() {
+    let folder = Folder::new();
+    folder.derive(&["new", "mine"]);
+    let run = folder.derive(&["prove", "--system", "mine.ron", "--property", "preservation", "--time", "600"]);
+    assert!(run.out.contains("Case T-If is false."), "{}", run.out);
+}
+
+#[test]
+fn a_proposed_lemma_can_be_pasted_and_ends_the_proof() {
+    let source = project().join("tests/proofs/words.ron");
+    let load = |properties: &str| {
+        let folder = Folder::new().with("p.ron", format!("Properties(version: 1, properties: [{properties}])"));
+        (Suite::load(source.to_str().unwrap(), &[folder.path("p.ron")]).unwrap(), folder)
+    };
+    let property = r#"(name: "twice", statement: "w turns to w'\n---\nw' turns to w")"#;
+    let (suite, _folder) = load(property);
+    let attempt = suite.property("twice").unwrap().prove(TIME).unwrap().tested(TIME);
+    assert!(!attempt.is_proved() && !attempt.proposed().is_empty(), "{}", attempt.render(&Style::new(Format::Text)));
+    assert_eq!(proved(&load(&(attempt.proposed().concat() + property)).0, &["twice"]), ["twice"]);
 }
 
 #[test]

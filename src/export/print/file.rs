@@ -9,6 +9,8 @@ pub struct File {
     pub heading: String,
     /// Each uses only itself and those before it.
     pub groups: Vec<Group>,
+    /// If it has proofs, the position of the first group that may need their prelude.
+    pub first_lemma: Option<usize>,
 }
 
 /// One declaration, or several of one kind that use each other.

@@ -13,7 +13,14 @@ pub fn print(file: &File) -> String {
     if file.uses(Primitive::AsTruth) {
         out += concat!("\n", include_str!("arithmetic.lean"));
     }
-    for Group { members, is_recursive } in &file.groups {
+    if file.first_lemma.is_some() {
+        out += "\n-- The proofs need each slot of a judgment to vary in its induction.\n";
+        out += "set_option inductive.autoPromoteIndices false\n";
+    }
+    for (position, Group { members, is_recursive }) in file.groups.iter().enumerate() {
+        if file.first_lemma == Some(position) {
+            out += concat!("\n", include_str!("proofs.lean"));
+        }
         let spell = |own: &Declaration| Some(render(&Lean.commented(&own.comment, declaration(own, *is_recursive)?)));
         match &members.iter().filter_map(spell).collect::<Vec<_>>()[..] {
             [] => {}

@@ -20,7 +20,10 @@ pub fn print(file: &File) -> String {
     if has_formulas {
         out += concat!("\n", include_str!("arithmetic.v"));
     }
-    for Group { members, is_recursive } in &file.groups {
+    for (position, Group { members, is_recursive }) in file.groups.iter().enumerate() {
+        if file.first_lemma == Some(position) {
+            out += concat!("\n", include_str!("proofs.v"));
+        }
         for (at, own) in members.iter().enumerate() {
             let keyword = if at == 0 { keyword(&own.body, *is_recursive) } else { "with" };
             let doc = declaration(format!("{keyword} {}", own.name), own, *is_recursive);

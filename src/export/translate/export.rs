@@ -3,8 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::derivation::{Claim, rules_of, theorems};
+use super::helpers::entries_of;
+use super::proofs::Workshop;
 use super::properties::statement;
 use super::signature::{Item, Paper, Signature};
+use super::terms::Terms;
 use super::{functions, helpers, rules, traversals, types, validity};
 use crate::export::code::{Body, Declaration, Expr, Function, Integers};
 use crate::export::error::ExportError;
@@ -14,9 +17,11 @@ use crate::export::primitives::Primitive;
 use crate::export::print::{Assistant, File, Group};
 use crate::table::Table;
 use crate::table::patterns::{patterns_in, patterns_of, subpatterns};
-use crate::table::property::{Expected, Hinted, Property};
+use crate::table::property::{Formula, Hinted, Property};
 use crate::verifier::certificate::{Certificate, Term};
-use crate::verifier::core_table::Pattern;
+use crate::verifier::core_table::{Clause, Condition, Form, Metavariable, Operation, Pattern, Premise, Role, Rule};
+use crate::verifier::induction::theorems::Theorem;
+use crate::verifier::induction::theory::Theory;
 
 /// Rocq computes with unary numbers up to this length.
 const UNARY_DIGITS: usize = 3;
@@ -25,8 +30,16 @@ const UNARY_DIGITS: usize = 3;
 pub struct Export<'a> {
     table: &'a Table,
     claims: Vec<Claim<'a>>,
-    /// Each with whether it is known to be false.
-    properties: Vec<(&'a Property, bool)>,
+    properties: Vec<(&'a Property, Standing<'a>)>,
+}
+
+/// What is known of a property.
+pub enum Standing<'a> {
+    Open,
+    /// The verifier has checked them. The last is the property.
+    Proved(&'a [Theorem]),
+    /// With the values of a counterexample as text, if there is one.
+    False(Option<String>),
 }
 
 impl<'a> Export<'a> {
@@ -34,49 +47,62 @@ impl<'a> Export<'a> {
         Export { table, claims: Vec::new(), properties: Vec::new() }
     }
 
-    /// The theorem `derivation`, with the text of its claim as a comment.
-    pub fn add_derivation(&mut self, certificate: &'a Certificate, claim: String) {
-        self.claims.push(Claim {
-            certificate,
-            step: certificate.steps.len() - 1,
-            name: "derivation".into(),
-            comment: claim,
-        });
+    /// A theorem of this name, with the text of its claim as a comment.
+    pub fn add_derivation(&mut self, certificate: &'a Certificate, name: String, claim: String) {
+        self.claims.push(Claim { certificate, step: certificate.steps.len() - 1, name, comment: claim });
     }
 
     /// The hint `most_general` is about the order of the search, so it has no statement.
-    pub fn add_property(&mut self, property: &'a Property) {
+    pub fn add_property(&mut self, property: &'a Property, standing: Standing<'a>) {
         if !matches!(property.hint, Some(Hinted::MostGeneral(_))) {
-            self.properties.push((property, property.expected == Expected::Refuted));
+            self.properties.push((property, standing));
         }
     }
 
     pub fn write(&self, paper: &dyn Paper, assistant: Assistant) -> Result<String, ExportError> {
         let signature = Signature::new(self.table, paper, self.integers())?;
+        refuse_renamed_keys(&signature)?;
         let rules = rules_of(&signature, &self.claims);
-        let statements: Vec<Expr> =
-            self.properties.iter().map(|(property, _)| statement(&signature, property)).collect();
-        let mut groups = ordered(definitions(&signature)?)?;
-        let mut later = theorems(&signature, &self.claims, &rules)?;
-        let (mut open, mut stated) = (Vec::new(), Vec::new());
-        for (&(property, is_false), statement) in self.properties.iter().zip(statements) {
-            let name = signature.names.constant(&property.name);
-            if is_false { &mut stated } else { &mut open }.push(name.clone());
-            // To admit a false statement would make every theorem after it worthless.
-            let body = match is_false {
-                true => Body::Function(Function {
-                    parameters: Vec::new(),
-                    result: Primitive::Prop.constant(),
-                    decreasing: 0,
-                    body: statement,
-                }),
-                false => Body::Theorem(statement, None),
+        let statements: Vec<Expr> = self.properties.iter().map(|own| statement(&signature, own.0)).collect();
+        let mut declared = definitions(&signature)?;
+        let names: Vec<String> = self.properties.iter().map(|own| signature.names.constant(&own.0.name)).collect();
+        let (shop, theory) = (Workshop::new(&signature, assistant), Theory::new(self.table.checker.validated()).ok());
+        let (mut later, [mut proved, mut open, mut refuted]) = (Vec::new(), <[Vec<String>; 3]>::default());
+        for (((property, standing), statement), name) in self.properties.iter().zip(statements).zip(names) {
+            let mut comment = property_comment(property);
+            let body = match (standing, &theory) {
+                // To admit a false statement would make every theorem after it worthless.
+                (Standing::False(values), _) => {
+                    refuted.push(name.clone());
+                    comment.extend(values.iter().map(|own| format!("\nThe tester refutes it with {own}.")));
+                    let (parameters, result) = (Vec::new(), Primitive::Prop.constant());
+                    Body::Function(Function { parameters, result, decreasing: 0, body: statement })
+                }
+                (Standing::Proved(theorems), Some(theory)) => {
+                    let proof = shop.proof(theory, theorems, &statement);
+                    match &proof {
+                        Ok(_) => proved.push(name.clone()),
+                        Err(gap) => open.push(format!("{name} (derive has proved it, but {})", gap.reason())),
+                    }
+                    Body::Theorem(statement, proof.ok())
+                }
+                _ => {
+                    open.push(name.clone());
+                    Body::Theorem(statement, None)
+                }
             };
-            later.push(Declaration { name, comment: property_comment(property), body });
+            later.push(Declaration { name, comment, body });
         }
+        let lemmas = shop.needed_by(&later);
+        declared.extend(definitions(&signature)?);
+        declared.sort_by_key(|own| own.0);
+        let mut groups = ordered(declared.into_iter().map(|own| own.1).collect())?;
+        let first_lemma = (!proved.is_empty()).then_some(groups.len());
+        later.extend(theorems(&signature, &self.claims, &rules)?);
+        groups.extend(lemmas);
         groups.extend(later.into_iter().map(|own| Group { members: vec![own], is_recursive: false }));
         let name = Names::default().global(&self.table.core().system.to_lowercase());
-        Ok(File { name, heading: self.heading(&open, &stated), groups }.print(assistant))
+        Ok(File { name, heading: self.heading([&proved, &open, &refuted]), groups, first_lemma }.print(assistant))
     }
 
     fn integers(&self) -> Integers {
@@ -97,25 +123,29 @@ impl<'a> Export<'a> {
         }
     }
 
-    fn heading(&self, open: &[String], stated: &[String]) -> String {
+    fn heading(&self, lists: [&[String]; 3]) -> String {
         let Table { about, .. } = self.table;
         let mut heading =
             format!("{}{}{about}\n\n", self.table.core().system, if about.is_empty() { "" } else { ": " });
         heading += "Made by derive from its rule table. Terms are locally nameless.\n";
-        for (title, names) in [("Left open:", open), ("False, and so only stated:", stated)] {
+        for (title, names) in ["Proved:", "Left open:", "False, and so only stated:"].into_iter().zip(lists) {
             heading.extend((!names.is_empty()).then(|| format!("\n{title}\n  {}\n", names.join("\n  "))));
         }
         heading
     }
 }
 
-fn property_comment(Property { about, written: (hypotheses, claim), bounds, claim_bounds, .. }: &Property) -> String {
+fn property_comment(property: &Property) -> String {
+    let Property { about, written: (hypotheses, claim), bounds, claim_bounds, .. } = property;
+    let formulas = property.hypotheses.iter().chain([&property.claim]);
+    let is_listed = formulas.flat_map(Formula::conjunctions).any(|own| own.is_listed);
     let above = hypotheses.join("    ");
     let bar = "-".repeat(above.chars().count().max(claim.chars().count()));
     let is_bounded = !bounds.is_empty() || !claim_bounds.is_empty();
     let lines = [
         about.as_str(),
         if is_bounded { "The tester bounds the uses of some rules. This statement does not." } else { "" },
+        if is_listed { "The tester takes the answers that a search lists. This statement has all." } else { "" },
         &above,
         if above.is_empty() { "" } else { &bar },
         claim,
@@ -123,32 +153,59 @@ fn property_comment(Property { about, written: (hypotheses, claim), bounds, clai
     lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
+/// No derivation has a map with one key twice, but a relation of the file would not mind.
+fn refuse_renamed_keys(signature: &Signature<'_>) -> Result<(), ExportError> {
+    let core = signature.core;
+    let renames = |metavariables: &[Metavariable], condition: &Condition| {
+        let Condition::Compute(Operation::Rename, arguments, _) = condition else { return false };
+        let [term, names] = [0, 1].map(|at| Terms::new(signature, metavariables, Vec::new()).family_of(&arguments[at]));
+        let is_key = |form: &Form| matches!(form.role, Role::Declares(slot) if form.slots[slot] == names);
+        let has_keys =
+            |map| signature.binding.forms_of(entries_of(signature, map)).iter().any(|&own| is_key(signature.form(own)));
+        core.maps.iter().any(|&map| signature.binding.reaches(term, map) && has_keys(map))
+    };
+    let in_rule = |rule: &&Rule| {
+        rule.premises
+            .iter()
+            .any(|premise| matches!(premise, Premise::Condition(own) if renames(&rule.metavariables, own)))
+    };
+    let in_clause =
+        |clause: &Clause| clause.guards.iter().chain(&clause.body).any(|own| renames(&clause.metavariables, own));
+    let rule = core.rules.iter().find(in_rule).map(|own| format!("the rule {}", own.name));
+    let function =
+        || core.functions.iter().find(|own| own.clauses.iter().any(in_clause)).map(|own| format!("`{}`", own.name));
+    rule.or_else(function).map_or(Ok(()), |place| Err(ExportError::RenamesKey(place)))
+}
+
 /// All that has been asked for, and all that it asks for in turn.
-fn definitions(signature: &Signature<'_>) -> Result<Vec<Declaration>, ExportError> {
+fn definitions(signature: &Signature<'_>) -> Result<Vec<(Item, Declaration)>, ExportError> {
     let mut declared = Vec::new();
     loop {
         let pending = signature.take_pending();
         if pending.is_empty() {
-            declared.sort_by_key(|&(item, _)| item);
-            return Ok(declared.into_iter().map(|(_, declaration)| declaration).collect());
+            return Ok(declared);
         }
         for item in pending {
-            let (comment, body) = match item {
-                Item::Type(family) => {
-                    traversals::ask_for_binding_operations(signature, family);
-                    (String::new(), types::data_type(signature, family))
-                }
-                Item::Equality(family) => (String::new(), types::equality(signature, family)),
-                Item::Traversal(traversal, family) => traversals::traversal(signature, traversal, family),
-                Item::Helper(helper, family) => helpers::helper(signature, helper, family),
-                Item::Sort(sort) => types::subsort(signature, sort),
-                Item::Function(function) => functions::function(signature, function),
-                Item::Logic(rule, logic) => validity::logic(signature, rule, logic)?,
-                Item::Relation(form) => rules::relation(signature, form),
-            };
-            declared.push((item, Declaration { name: signature.name(item), comment, body }));
+            declared.push((item, declaration(signature, item)?));
         }
     }
+}
+
+pub fn declaration(signature: &Signature<'_>, item: Item) -> Result<Declaration, ExportError> {
+    let (comment, body) = match item {
+        Item::Type(family) => {
+            traversals::ask_for_binding_operations(signature, family);
+            (String::new(), types::data_type(signature, family))
+        }
+        Item::Equality(family) => (String::new(), types::equality(signature, family)),
+        Item::Traversal(traversal, family) => traversals::traversal(signature, traversal, family),
+        Item::Helper(helper, family) => helpers::helper(signature, helper, family),
+        Item::Sort(sort) => types::subsort(signature, sort),
+        Item::Function(function) => functions::function(signature, function),
+        Item::Logic(rule, logic) => validity::logic(signature, rule, logic)?,
+        Item::Relation(form) => rules::relation(signature, form),
+    };
+    Ok(Declaration { name: signature.name(item), comment, body })
 }
 
 fn ordered(declarations: Vec<Declaration>) -> Result<Vec<Group>, ExportError> {

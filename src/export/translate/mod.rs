@@ -3,6 +3,7 @@
 //! `signature` names all that a file can declare, and notes which of it is asked for. `types`, `traversals`, `helpers`,
 //! `functions`, `rules` and `validity` each declare one kind of thing, and may ask for more. `terms` and `conditions`
 //! translate what rules and clauses have in common. `export` goes on until all that was asked for is declared.
+//! `proofs` translates what the prover has found.
 
 mod binding;
 mod conditions;
@@ -12,6 +13,7 @@ mod export;
 mod functions;
 mod ground;
 mod helpers;
+mod proofs;
 mod properties;
 mod recursion;
 mod rules;
@@ -22,5 +24,5 @@ mod traversals;
 mod types;
 mod validity;
 
-pub use export::Export;
+pub use export::{Export, Standing};
 pub use signature::Paper;

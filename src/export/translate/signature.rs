@@ -183,6 +183,11 @@ impl<'t> Signature<'t> {
         Expr::Global(self.name(item)).of(arguments)
     }
 
+    /// The item that has been given this name.
+    pub fn item_of(&self, name: &str) -> Option<Item> {
+        self.declared.borrow().iter().find(|own| own.1 == name).map(|own| *own.0)
+    }
+
     pub fn is_asked_for(&self, item: Item) -> bool {
         self.declared.borrow().contains_key(&item)
     }

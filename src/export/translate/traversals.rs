@@ -200,7 +200,7 @@ impl Walk<'_> {
 }
 
 /// `None` if the family has no term without one of the families on the `path` in it.
-fn some_term(signature: &Signature<'_>, family: FamilyId, path: &mut Vec<FamilyId>) -> Option<Expr> {
+pub fn some_term(signature: &Signature<'_>, family: FamilyId, path: &mut Vec<FamilyId>) -> Option<Expr> {
     match signature.class(family) {
         Class::Integers => return Some(signature.numeral("0")),
         Class::Names => {

@@ -91,7 +91,9 @@ impl<'t> Conjecture<'t> {
         let mut outputs = Vec::new();
         claim.has_atom(&mut |Atom(relation, terms, _)| {
             let Relation::Judgment(form) = relation else { return false };
-            outputs.extend(terms.iter().zip(&self.table.judgment(*form).is_output).filter(|own| *own.1).map(|own| own.0.clone()));
+            outputs.extend(
+                terms.iter().zip(&self.table.judgment(*form).is_output).filter(|own| *own.1).map(|own| own.0.clone()),
+            );
             false
         });
         for &(number, _) in self.variables.iter().filter(|own| hypotheses.iter().all(|other| !other.mentions(own.0))) {
@@ -126,8 +128,13 @@ impl<'t> Writer<'t> {
 
     /// The stems that a new file of properties has for the sort, in the order of their declaration.
     fn stems(&self, sort: SortId) -> Vec<&'t str> {
-        let (table, stems) = (self.table, self.table.spellings.iter().map(|own| &*own.stem));
-        stems.filter(|&stem| table.scopes.last().and_then(|scope| scope.get(stem)).is_some_and(|own| own.1 == sort)).collect()
+        let (table, stems) = (
+            self.table,
+            self.table.sorts.iter().filter(|own| own.sort == sort).flat_map(|own| &own.vars).map(|own| &**own),
+        );
+        stems
+            .filter(|&stem| table.scopes.last().and_then(|scope| scope.get(stem)).is_some_and(|own| own.1 == sort))
+            .collect()
     }
 
     fn spell(&mut self, number: u32) -> Option<()> {
@@ -135,7 +142,8 @@ impl<'t> Writer<'t> {
             return Some(());
         }
         let (core, declared) = (self.table.core(), &self.variables.iter().find(|own| own.0 == number)?.1);
-        let of_family = self.table.sorts.iter().map(|own| own.sort).filter(|own| core.sorts[own.index()].family == declared.family);
+        let of_family =
+            self.table.sorts.iter().map(|own| own.sort).filter(|own| core.sorts[own.index()].family == declared.family);
         let widest = of_family.min_by_key(|own| std::cmp::Reverse(core.sorts[own.index()].members.len()));
         let stems = self.stems(declared.sort.or(widest)?);
         let first = stems.first()?;
@@ -163,7 +171,8 @@ impl<'t> Writer<'t> {
 
     fn formula(&mut self, formula: &Formula) -> Option<String> {
         let mut joined = |parts: &[Formula], word: &str| {
-            Some(parts.iter().map(|own| self.operand(own)).collect::<Option<Vec<_>>>()?.join(word)).filter(|own| !own.is_empty())
+            Some(parts.iter().map(|own| self.operand(own)).collect::<Option<Vec<_>>>()?.join(word))
+                .filter(|own| !own.is_empty())
         };
         match formula {
             Formula::Atom(atom) => self.atom(atom, true),
@@ -204,7 +213,12 @@ impl<'t> Writer<'t> {
                 format!("{result} {equals} {term}[{name} := {value}]")
             }
             (Relation::Compute(operation), [a, b, result]) => {
-                let signs = [(Operation::Add, " + "), (Operation::Subtract, " - "), (Operation::Multiply, " * "), (Operation::Concatenate, ", ")];
+                let signs = [
+                    (Operation::Add, " + "),
+                    (Operation::Subtract, " - "),
+                    (Operation::Multiply, " * "),
+                    (Operation::Concatenate, ", "),
+                ];
                 format!("{result} {equals} {a}{}{b}", signs.iter().find(|own| own.0 == *operation)?.1)
             }
             _ => return None,

@@ -82,7 +82,8 @@ impl<'a> ProofReport<'a> {
                 "it is about the answers that a search lists; say it with `there is`, or with hypotheses".into()
             }
             Outcome::Inexact(Inexact::Condition) => {
-                "it has a condition that proofs cannot use: validity, or the failure of a predicate that may not end"
+                "it has a condition that proofs cannot use: validity, a renaming where there are maps, or the failure of a \
+                 predicate that may not end"
                     .into()
             }
             Outcome::Inexact(Inexact::Smallest(name)) => {

@@ -145,10 +145,9 @@ impl<'t> Sequent<'t> {
         self.may_have_form(term, *form) && parts.iter().zip(term.parts()).all(|(part, child)| self.may_fit(part, child))
     }
 
-    /// The case that the atom holds in this way. Renaming keeps a derivation and its height, so its bound names can be
-    /// any that are distinct and fresh for the atom: those that the atom has in their places, or else new ones.
-    fn by(mut self, way: &Way, atom: &Atom) -> Result<Option<Self>, Stop> {
-        let (mut values, mut facts) = (vec![None::<Term>; way.variables.len()], Vec::new());
+    /// For each bound name of the way, the one that the atom has in its place, if that is fresh for the atom and the others.
+    pub fn reused_names(&self, way: &Way, atom: &Atom) -> Vec<Option<Term>> {
+        let mut values = vec![None::<Term>; way.variables.len()];
         let mut pending: Vec<(&Term, &Term)> = way.conclusion.1.iter().zip(&atom.1).collect();
         while let Some((pattern, term)) = pending.pop() {
             pending.extend(pattern.parts().iter().zip(term.parts()));
@@ -161,6 +160,13 @@ impl<'t> Sequent<'t> {
                 values[at as usize] = Some(term.clone());
             }
         }
+        values
+    }
+
+    /// The case that the atom holds in this way. Renaming keeps a derivation and its height, so its bound names can be
+    /// any that are distinct and fresh for the atom: those that the atom has in their places, or else new ones.
+    fn by(mut self, way: &Way, atom: &Atom) -> Result<Option<Self>, Stop> {
+        let (mut values, mut facts) = (self.reused_names(way, atom), Vec::new());
         for &at in &way.renamable {
             values[at] = values[at].take().or_else(|| Some(self.add_fresh_name(&way.variables[at], &mut facts)));
         }

@@ -111,7 +111,9 @@ impl<'t> Theory<'t> {
         let mut terms: Vec<Term> = condition.arguments().iter().map(|pattern| Term::of(pattern, first)).collect();
         premises.formulas.push(match condition {
             Condition::Compute(Operation::Identity, _, result) => Formula::equal(&terms[0], &Term::of(result, first)),
-            Condition::Compute(_, _, result) => {
+            Condition::Compute(operation, _, result) => {
+                // A renaming can give a map one key twice, and no derivation has such a term.
+                premises.is_exact &= *operation != Operation::Rename || self.table.core.maps.is_empty();
                 terms.push(Term::of(result, first));
                 Formula::atom(relation_of(condition), terms)
             }

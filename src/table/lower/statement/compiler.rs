@@ -155,7 +155,9 @@ impl<'a> Compiler<'a> {
         if !subject.starts_with(|c: char| c.is_ascii_digit()) {
             let names = universal.iter().map(|&own| &*self.variables[own].name);
             let found = universal.iter().find(|&&own| self.variables[own].name == subject);
-            return found.map(|&own| By::Variable(own)).ok_or_else(|| place.fault(PropertyError::NoVariable).among(names));
+            return found
+                .map(|&own| By::Variable(own))
+                .ok_or_else(|| place.fault(PropertyError::NoVariable).among(names));
         }
         let at = subject.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&at| at < starts.len());
         let at = at.ok_or_else(|| place.fault(PropertyError::NoHypothesis(starts.len())))?;
