@@ -15,8 +15,9 @@ const CASES: u64 = 2_000;
 const FEW_CASES: u64 = 300;
 /// So many of the stuck cases are tested.
 const STUCK_LIMIT: usize = 3;
-/// One test gets this share of the time, since its hypotheses may seldom be met.
+/// One test gets this share of the time, and at most so long for a case, since its hypotheses may seldom be met.
 const SHARE: u32 = 6;
+const TIME_PER_CASE: Duration = Duration::from_millis(5);
 /// It is only in memory.
 const FILE: &str = "(stuck case).ron";
 
@@ -96,7 +97,7 @@ fn titles(property: Property<'_>, stuck: &Stuck, at: usize, case: &StuckCase) ->
 
 impl Trial<'_> {
     fn budget(&self, cases: u64) -> Budget {
-        Budget::default().time(self.time / SHARE).cases(cases).jobs(1)
+        Budget::default().time((self.time / SHARE).min(TIME_PER_CASE * cases as u32)).cases(cases).jobs(1)
     }
 
     fn test(&self, conjecture: &Conjecture<'_>, name: &str, cases: u64) -> Verdict {
@@ -125,9 +126,13 @@ impl Trial<'_> {
         let passes = |own: &Conjecture<'_>| matches!(self.test(own, name, FEW_CASES), Verdict::Passed);
         let mut is_changed = false;
         loop {
-            for at in (0..lemma.hypothesis_count()).rev() {
+            // The premises of the rule come first, and what the induction hypothesis makes of them is the better to keep.
+            let mut at = 0;
+            while at < lemma.hypothesis_count() {
                 if passes(&lemma.without(at)) {
                     (lemma, is_changed) = (lemma.without(at), true);
+                } else {
+                    at += 1;
                 }
             }
             let Some(wider) = lemma.generalisations().into_iter().find(passes) else { break };

@@ -190,7 +190,8 @@ fn a_proposed_lemma_can_be_pasted_and_ends_the_proof() {
     let (suite, _folder) = load(property);
     let attempt = suite.property("twice").unwrap().prove(TIME).unwrap().tested(TIME);
     assert!(!attempt.is_proved() && !attempt.proposed().is_empty(), "{}", attempt.render(&Style::new(Format::Text)));
-    assert_eq!(proved(&load(&(attempt.proposed().concat() + property)).0, &["twice"]), ["twice"]);
+    let guided = property.replace("statement", r#"using: ["twice-lemma-1"], statement"#);
+    assert_eq!(proved(&load(&(attempt.proposed().concat() + &guided)).0, &["twice"]), ["twice"]);
 }
 
 #[test]
