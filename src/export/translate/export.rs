@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::declarations::declaration;
 use super::derivation::{Claim, rules_of, theorems};
 use super::helpers::entries_of;
 use super::proofs::Workshop;
 use super::properties::statement;
 use super::signature::{Item, Paper, Signature};
 use super::terms::Terms;
-use super::{functions, helpers, rules, traversals, types, validity};
 use crate::export::code::{Body, Declaration, Expr, Function, Integers};
 use crate::export::error::ExportError;
 use crate::export::names::Names;
@@ -171,7 +171,15 @@ fn refuse_renamed_keys(signature: &Signature<'_>) -> Result<(), ExportError> {
     };
     let in_clause =
         |clause: &Clause| clause.guards.iter().chain(&clause.body).any(|own| renames(&clause.metavariables, own));
-    let rule = core.rules.iter().find(in_rule).map(|own| format!("the rule {}", own.name));
+    // The loader may have moved the renaming to a rule of its own, which is known by one that asks for it.
+    let named = |own: &Rule| {
+        let judgment = signature.table.judgment_of(&own.conclusion);
+        let asks =
+            |premise: &Premise| matches!(premise, Premise::Judgment(Pattern::Node(form, _)) if *form == judgment.form);
+        let asking = core.rules.iter().find(|other| judgment.is_hidden && other.premises.iter().any(asks));
+        format!("the rule {}", asking.unwrap_or(own).name)
+    };
+    let rule = core.rules.iter().find(in_rule).map(named);
     let function =
         || core.functions.iter().find(|own| own.clauses.iter().any(in_clause)).map(|own| format!("`{}`", own.name));
     rule.or_else(function).map_or(Ok(()), |place| Err(ExportError::RenamesKey(place)))
@@ -189,23 +197,6 @@ fn definitions(signature: &Signature<'_>) -> Result<Vec<(Item, Declaration)>, Ex
             declared.push((item, declaration(signature, item)?));
         }
     }
-}
-
-pub fn declaration(signature: &Signature<'_>, item: Item) -> Result<Declaration, ExportError> {
-    let (comment, body) = match item {
-        Item::Type(family) => {
-            traversals::ask_for_binding_operations(signature, family);
-            (String::new(), types::data_type(signature, family))
-        }
-        Item::Equality(family) => (String::new(), types::equality(signature, family)),
-        Item::Traversal(traversal, family) => traversals::traversal(signature, traversal, family),
-        Item::Helper(helper, family) => helpers::helper(signature, helper, family),
-        Item::Sort(sort) => types::subsort(signature, sort),
-        Item::Function(function) => functions::function(signature, function),
-        Item::Logic(rule, logic) => validity::logic(signature, rule, logic)?,
-        Item::Relation(form) => rules::relation(signature, form),
-    };
-    Ok(Declaration { name: signature.name(item), comment, body })
 }
 
 fn ordered(declarations: Vec<Declaration>) -> Result<Vec<Group>, ExportError> {

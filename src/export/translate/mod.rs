@@ -8,6 +8,7 @@
 mod binding;
 mod conditions;
 mod coverage;
+mod declarations;
 mod derivation;
 mod export;
 mod functions;

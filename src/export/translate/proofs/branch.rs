@@ -8,8 +8,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluation::Evaluator;
-use super::laws::{Kind, Law};
-use super::matching::Universal;
+use super::facts::{Fact, Kind, Law, Universal};
 use super::term::{Head, Term, all, boolean, equal, given, lambda, motive, op, tested};
 use super::workshop::{Gap, Made, Workshop};
 use crate::export::primitives::Primitive::*;
@@ -20,14 +19,6 @@ const GENERATIONS: u32 = 6;
 const STEP_LIMIT: usize = 100;
 /// `i < n` is taken apart for numerals up to this, which are depths of binders.
 const SMALL_NUMERAL: usize = 3;
-
-#[derive(Clone)]
-pub struct Fact {
-    pub formula: Term,
-    pub proof: Term,
-    /// How many laws in a row have led to it.
-    pub generation: u32,
-}
 
 /// A term that still wants a refutation under these variables.
 pub type Frame = (Term, Vec<Term>);
@@ -62,29 +53,6 @@ pub struct Branch<'a> {
 pub struct Normal {
     pub formula: Term,
     steps: Vec<(Term, Term, Term)>,
-}
-
-impl Fact {
-    pub fn new(formula: Term, proof: Term) -> Fact {
-        Fact { formula, proof, generation: 0 }
-    }
-
-    fn giving(&self, formula: Term, proof: Term) -> Fact {
-        Fact { formula, proof, generation: self.generation }
-    }
-
-    /// With these values for its first variables, or these proofs for its first premises.
-    pub fn at(&self, values: &[Term]) -> Fact {
-        let (mut formula, mut variables, mut terms) = (&self.formula, Vec::new(), Vec::new());
-        for value in values {
-            if *formula.head() == Head::Forall {
-                variables.push(formula.parts()[0].clone());
-                terms.push(value.clone());
-            }
-            formula = &formula.parts()[1];
-        }
-        self.giving(formula.replace(&variables, &terms), self.proof.of(values.iter().cloned()))
-    }
 }
 
 impl<'a> Branch<'a> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::branch::Fact;
+use super::facts::Fact;
 use super::term::{Head, Term, Variable, all, boolean, equal, given, implies, joined, lambda, motive, op, tested};
 use super::workshop::{Function, Gap, Made, Role, Workshop};
 use crate::export::code::{Expr, Integers};

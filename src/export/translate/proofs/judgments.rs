@@ -1,8 +1,8 @@
 //! Derivations by their heights. A swap of two names keeps the height, so an induction on it can choose its bound names.
 
-use super::branch::{Branch, Fact};
+use super::branch::Branch;
 use super::data::Minor;
-use super::laws::{Kind, Law};
+use super::facts::{Fact, Kind, Law};
 use super::search::{Opened, Proof};
 use super::term::{Head, Term, all, equal, given, implies, joined, lambda, motive, op, tested};
 use super::workshop::{Function, Gap, Made, Role, Workshop};

@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, Fact};
-use super::matching::{Values, fits};
+use super::branch::Branch;
+use super::facts::{Fact, Kind, Law};
 use super::term::{Term, all, equal, given, implies, lambda, motive, op, tested};
 use super::workshop::{Gap, Made, Role, Workshop};
 use crate::export::primitives::Primitive::*;
@@ -12,80 +12,6 @@ use crate::export::translate::binding::sort_holds;
 use crate::export::translate::helpers::entries_of;
 use crate::export::translate::signature::{Helper, Item, Traversal};
 use crate::verifier::core_table::{FamilyId, SortId};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
-    SwapTwice,
-    SwapFresh,
-    /// A bound on indices or on depth can be raised.
-    Raised,
-    /// These two are of a sort without names.
-    SortIsClosed,
-    SortHasNoName,
-    Subsort,
-    /// A test cannot tell a term from its opening or its closing.
-    Blind,
-    FreeInClose,
-    OpenOfClose,
-    CloseOfOpen,
-    CloseOfFresh,
-    OpenIsClosed,
-    CloseIsClosed,
-    SubstituteFresh,
-    SubstituteInClose,
-    SubstituteInOpen,
-    InstantiateClose,
-    RenameSame,
-    RenameByOpening,
-    CloseOfRenamed,
-    KeepsClosed,
-    NoNewName,
-    OneEntry,
-    NamesOfEntry,
-    EntryIsClosed,
-    EntryDeclares,
-    DeclaredIsFree,
-    /// It commutes with a swap.
-    Equivariant,
-    /// A judgment holds only of closed terms in the sorts of its slots.
-    Regular,
-    /// A derivation of some height is a derivation.
-    Derivable,
-}
-
-impl Kind {
-    /// Whether it is used in the proof of a law of the other kind, or else in any other proof.
-    fn serves(self, other: Option<Kind>) -> bool {
-        use Kind::*;
-        match other {
-            Some(other) if other == self => true,
-            Some(SubstituteInClose) => self == CloseOfFresh,
-            Some(KeepsClosed) => self == Raised,
-            Some(Equivariant) => self == SwapTwice,
-            Some(Regular) => {
-                matches!(
-                    self,
-                    Raised
-                        | SortIsClosed
-                        | Subsort
-                        | Blind
-                        | OpenIsClosed
-                        | CloseIsClosed
-                        | KeepsClosed
-                        | EntryIsClosed
-                )
-            }
-            other => other.is_none(),
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct Law {
-    pub fact: Fact,
-    /// It is used where a term fits one of these.
-    pub triggers: Vec<Term>,
-}
 
 /// A law before its proof.
 struct Draft {
@@ -95,29 +21,6 @@ struct Draft {
     premises: Vec<Term>,
     claim: Term,
     triggers: Vec<Term>,
-}
-
-impl Law {
-    /// A depth of binders that the term does not give is 0.
-    pub fn values_for(&self, term: &Term) -> Option<Values> {
-        let variables =
-            self.triggers.iter().any(|own| own.head() == term.head()).then(|| self.fact.formula.quantified().0)?;
-        self.triggers.iter().find_map(|trigger| {
-            let mut values = vec![None; variables.len()];
-            fits((trigger, term), &variables, &mut values, &|_, _| None).then_some(())?;
-            let is_depth = |own: &Term| {
-                own.as_variable()
-                    .is_some_and(|own| own.stem == "k" && own.kind.as_ref().is_some_and(|kind| kind.is(Nat)))
-            };
-            Some(
-                values
-                    .into_iter()
-                    .zip(&variables)
-                    .map(|(value, own)| value.or_else(|| is_depth(own).then(|| Term::natural(0))))
-                    .collect(),
-            )
-        })
-    }
 }
 
 impl Workshop<'_> {

@@ -1,6 +1,7 @@
 //! Finds values for the variables of a general fact, by matching its premises against the literals.
 
-use super::branch::{Branch, Fact};
+use super::branch::Branch;
+use super::facts::{Fact, Universal, Values, fits};
 use super::term::{Head, Term};
 use super::workshop::Role;
 use crate::export::primitives::Primitive::*;
@@ -8,44 +9,6 @@ use crate::export::translate::signature::{Item, Traversal};
 
 /// Of one fact in one branch.
 const INSTANCE_LIMIT: usize = 24;
-
-/// For each variable, its value if it has one yet.
-pub type Values = Vec<Option<Term>>;
-
-#[derive(Clone)]
-pub struct Universal {
-    pub fact: Fact,
-    given: Values,
-    instances: Vec<Vec<Term>>,
-}
-
-impl Universal {
-    pub fn new(fact: Fact, given: Values) -> Universal {
-        Universal { fact, given, instances: Vec::new() }
-    }
-}
-
-/// `special` may decide a pair of a pattern and a term in another way.
-pub fn fits(
-    (pattern, term): (&Term, &Term),
-    variables: &[Term],
-    values: &mut Values,
-    special: &dyn Fn(&Term, &Term) -> Option<(Term, Term)>,
-) -> bool {
-    if let Some(at) = variables.iter().position(|own| own == pattern) {
-        return values[at].get_or_insert_with(|| term.clone()) == term;
-    }
-    if pattern.is(Successor) {
-        return term.predecessor().is_some_and(|own| fits((&pattern.parts()[0], &own), variables, values, special));
-    }
-    if let Some((pattern, term)) = special(pattern, term) {
-        return fits((&pattern, &term), variables, values, special);
-    }
-    let mut pairs = pattern.parts().iter().zip(term.parts());
-    pattern.head() == term.head()
-        && pattern.parts().len() == term.parts().len()
-        && pairs.all(|pair| fits(pair, variables, values, special))
-}
 
 fn is_test(literal: &Term) -> bool {
     literal.is(Equal) && literal.parts()[1].as_bool().is_some()

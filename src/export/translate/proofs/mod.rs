@@ -6,7 +6,7 @@
 //!
 //! | read | for |
 //! | --- | --- |
-//! | `term` | terms, formulas and proofs |
+//! | `term`, `facts` | terms, formulas and proofs |
 //! | `workshop`, `code` | the lemmas of one file, and the way from expressions and back |
 //! | `evaluation` | what both kernels compute by themselves |
 //! | `branch`, `matching`, `search` | the search |
@@ -21,6 +21,7 @@ mod branch;
 mod code;
 mod data;
 mod evaluation;
+mod facts;
 mod judgments;
 mod laws;
 mod matching;

@@ -1,6 +1,7 @@
 //! The steps of a proof. Each case is a lemma with just the facts that it needs, proved from the lemmas of its own cases.
 
-use super::branch::{Branch, Fact, Frame};
+use super::branch::{Branch, Frame};
+use super::facts::Fact;
 use super::named::{Measure, Reader};
 use super::search::{Opened, Proof};
 use super::term::{Term, all, given, implies, lambda, motive, op};

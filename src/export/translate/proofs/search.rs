@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::branch::{Branch, Fact};
+use super::branch::Branch;
+use super::facts::Fact;
 use super::term::{Head, Term, equal, given, lambda};
 use super::workshop::{Gap, Made, Role, Workshop};
 use crate::export::primitives::Primitive::*;

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, Fact};
+use super::branch::Branch;
+use super::facts::Fact;
 use super::judgments::Rule;
 use super::named::{Measure, Reader};
 use super::search::Opened;

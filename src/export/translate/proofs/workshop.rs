@@ -5,13 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::branch::Fact;
-use super::laws::{Kind, Law};
+use super::facts::{Fact, Kind, Law};
 use super::term::{Head, Term, op};
 use crate::export::code::{self, Body, Declaration};
 use crate::export::primitives::Primitive;
 use crate::export::print::{Assistant, Group};
-use crate::export::translate::export::declaration;
+use crate::export::translate::declarations::declaration;
 use crate::export::translate::signature::{Item, Signature};
 use crate::verifier::core_table::{Class, FamilyId, FormId};
 
@@ -60,6 +59,8 @@ pub struct Function {
     pub body: Term,
 }
 
+/// With the one or two functions that it is about.
+type LawName = (Kind, Rc<str>, Rc<str>);
 type Memo<K, V> = RefCell<FxHashMap<K, V>>;
 
 pub struct Workshop<'a> {
@@ -70,7 +71,7 @@ pub struct Workshop<'a> {
     /// The names that are bound in the terms of the present proof.
     pub(super) names: Cell<Option<FamilyId>>,
     pub(super) work_left: Cell<u32>,
-    pub(super) laws: Memo<(Kind, Rc<str>, Rc<str>), Option<Rc<Law>>>,
+    pub(super) laws: Memo<LawName, Option<Rc<Law>>>,
     /// With `close` left as it is, and with it unfolded.
     pub(super) values: [Memo<Term, Result<Term, Term>>; 2],
     next: Cell<u32>,
