@@ -1,4 +1,4 @@
-"""The time to a counterexample for faults that need several parts to work together, or that hide among declarative rules."""
+"""The time to a counterexample for faults that need several parts, or that hide among declarative rules."""
 
 import json
 import math

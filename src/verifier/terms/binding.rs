@@ -105,7 +105,11 @@ impl Terms<'_> {
         while let Some((a, b, to_right, to_left)) = pending.pop() {
             self.spend(1)?;
             let has_no_names = self.node(a).free == Free::NONE && self.is_ground(a);
-            let is_renamed = || to_right.keys().chain(to_left.keys()).any(|&name| self.may_be_free(name, a));
+            // With many partners, it is quicker to go through the term than through them.
+            let is_renamed = || {
+                (to_right.len() > 16 && self.is_ground(a))
+                    || to_right.keys().chain(to_left.keys()).any(|&name| self.may_be_free(name, a))
+            };
             match (self.head(a), self.head(b)) {
                 (Head::Name(_), Head::Name(_)) => {
                     if *to_right.get(&a).unwrap_or(&a) != b || *to_left.get(&b).unwrap_or(&b) != a {
