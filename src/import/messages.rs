@@ -84,6 +84,12 @@ messages! {
         NegatedList => "a list of it stands only under a negation",
         NaturalList => "it has a list of natural numbers among integers",
         EscapingName => "a bound name can escape its scope",
+        BoundName => "it can tell a bound name from a fresh one",
+        LooseHom(form: String) => "the hom of `{form}` needs parentheses: Ott pastes its text, which then parses otherwise",
+        CapturingHom(form: String, name: String) =>
+            "the hom of `{form}` binds `{name}`, which captures the `{name}` that Ott pastes into it",
+        UnboundSlot(form: String) => "`{form}` has a name that no `bind` covers, where a substitution can meet it",
+        UnboundContext(context: String, form: String) => "`{context}` lacks the `bind` that `{form}` has",
         Refused(message: String) => "a table refuses it ({message})",
     }
 }

@@ -20,8 +20,6 @@ mod write;
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashSet;
-
 use crate::import::messages::Problem;
 use crate::source::{Diagnostic, Severity};
 use analysis::Analysis;
@@ -71,7 +69,7 @@ fn convert(sources: &Sources) -> Result<Imported, Vec<Remark>> {
 }
 
 fn written(sources: &Sources, analysis: &Analysis) -> Result<Imported, Vec<Remark>> {
-    let (writer, mut given_up) = (Writer { sources, analysis }, FxHashSet::default());
+    let (writer, mut given_up) = (Writer { sources, analysis }, translate::GivenUp::default());
     loop {
         let mut draft = translate::draft(analysis, &mut given_up);
         match proofread::proofread(&mut draft, &writer) {
@@ -89,14 +87,14 @@ fn written(sources: &Sources, analysis: &Analysis) -> Result<Imported, Vec<Remar
             }
             Err(Setback::Failed(error)) => return Err(vec![error]),
             Err(Setback::GivenUp(origins)) => {
-                if origins.iter().all(|origin| given_up.contains(origin)) {
+                if origins.iter().all(|origin| given_up.contains_key(origin)) {
                     let place = match origins.first() {
                         Some(&Origin::Production(id)) => analysis.language.productions[id].place,
                         _ => Default::default(),
                     };
                     return Err(vec![place.remark(Problem::UnfitProduction)]);
                 }
-                given_up.extend(origins);
+                origins.into_iter().for_each(|origin| _ = given_up.entry(origin).or_default());
             }
         }
     }

@@ -323,3 +323,31 @@ fn latex_keeps_the_homs_and_compiles() {
         assert_eq!(run.status, 0, "{}", run.out);
     }
 }
+
+#[test]
+fn the_summary_says_why_a_hom_or_a_missing_bind_blocks_a_rule() {
+    let unbound = "metavar x ::=\nindexvar k ::=\ngrammar\ne :: e_ ::=\n  | x :: :: var\n  \
+        | with x1 = e1 , .. , xk = ek do e :: :: with\n  \
+        | [ x1 = e1 , .. , xk = ek ] e :: M :: all {{ coq (msubst_e [[x1 e1 .. xk ek]] [[e]]) }}\n\
+        substitutions\n  multiple e x :: msubst\ndefns J :: '' ::=\ndefn e --> e' :: :: step :: '' by\n\n\
+        ---- :: With\nwith x1 = e1 , .. , xk = ek do e --> [ x1 = e1 , .. , xk = ek ] e\n";
+    let context = "metavar x ::=\ngrammar\np :: p_ ::=\n  | x :: :: var (+ b = x +)\n  \
+        | < p1 , p2 > :: :: pair (+ b = b(p1) union b(p2) +)\ne :: e_ ::=\n  | x :: :: var\n  \
+        | let p = e1 in e2 :: :: let (+ bind b(p) in e2 +)\n  | E [ e ] :: M :: plug\n\
+        E :: E_ ::=\n  | let p = __ in e :: :: let\ndefns J :: '' ::=\ndefn e --> e' :: :: step :: '' by\n\n\
+        e --> e'\n---- :: Context\nE [ e ] --> E [ e' ]\n";
+    let [pasted, bound] = ["meanings/pasted", "meanings/bound"].map(text);
+    for (file, cause) in [
+        (&pasted[..], "rule Captured, since the hom of `isapp e` binds `e1`, which captures"),
+        (&pasted, "rule Nand, since the hom of `e1 both e2` needs parentheses"),
+        (&pasted, "rule If, since the hom of `e1 implies e2` needs parentheses"),
+        (&pasted, "rule Double, since the hom of `N1 + N2` needs parentheses"),
+        (&bound, "in Bad, since it can tell a bound name from a fresh one"),
+        (&bound, "in Has, since it can tell a bound name from a fresh one"),
+        (unbound, "in With, since `with x1 = e1 , .. , xk = ek do e` has a name that no `bind` covers"),
+        (context, "in Context, since `let p = __ in e` lacks the `bind` that `let p = e1 in e2` has"),
+    ] {
+        let import = import_text(file).unwrap();
+        assert!(import.summary().contains(cause), "{cause}\n{}", import.summary());
+    }
+}

@@ -5,7 +5,8 @@ use super::conventions::{self, Precedence};
 use super::idioms::Shape;
 use super::patterns::Patterns;
 use super::roles::{Role, Roles};
-use crate::import::code::{Code, are_slots};
+use crate::import::code::{Code, Paster, are_slots};
+use crate::import::messages::Gap;
 use crate::import::ott::{CategoryId, Document, Element, Language, Parsed, Production, ProductionId, Tree};
 use crate::import::sources::{Remark, Sources};
 
@@ -17,6 +18,8 @@ pub struct Analysis {
     pub patterns: Patterns,
     pub lost: Vec<LostBinder>,
     pub parsed: Parsed,
+    /// The `funs` that have a clause which Ott's pasting changes.
+    pub mispasted: Vec<(ProductionId, Gap)>,
 }
 
 impl Analysis {
@@ -44,7 +47,8 @@ impl Analysis {
         code.read_productions(&language);
         roles.roles.resize(language.productions.len(), Role::Formula);
         precedences.resize(language.productions.len(), None);
-        Ok(Analysis { language, code, roles, precedences, patterns, lost, parsed })
+        let mispasted = block_mispasted(&Paster { language: &language, code: &code }, &mut parsed);
+        Ok(Analysis { language, code, roles, precedences, patterns, lost, parsed, mispasted })
     }
 
     /// The production that a tree has at its top, and its children, inside any parentheses.
@@ -93,8 +97,12 @@ impl Analysis {
         Shape { language, roles, code, production: &language.productions[id], elements }
     }
 
-    /// Whether a term of one sort can hold a name where it is neither bound nor a variable of the other sort.
     pub fn has_name_slot(&self, from: CategoryId, name: CategoryId, terms: CategoryId) -> bool {
+        self.name_slot(from, name, terms).is_some()
+    }
+
+    /// A production by which a term of one sort can hold a name that is neither bound nor a variable of the other sort.
+    pub fn name_slot(&self, from: CategoryId, name: CategoryId, terms: CategoryId) -> Option<ProductionId> {
         let (language, roles) = (&self.language, &self.roles);
         let reached = roles.reach(language, from);
         let has_one = |(id, own): (ProductionId, &Production)| {
@@ -120,7 +128,7 @@ impl Analysis {
                     .enumerate()
                     .any(|(slot, element)| element.categories().contains(&name) && !is_bound(slot))
         };
-        language.productions.iter().enumerate().any(has_one)
+        language.productions.iter().enumerate().position(has_one)
     }
 
     /// Whether this slot of a context has its hole. Nothing is renamed there, since the hole captures.
@@ -151,6 +159,23 @@ impl Analysis {
         };
         self.roles.forms(&self.language).map(|(id, _)| id).filter(seems_so)
     }
+}
+
+/// Takes its tree from each line that means something else as Ott pastes it, and gives the `funs` that have such a clause.
+fn block_mispasted(paster: &Paster<'_>, parsed: &mut Parsed) -> Vec<(ProductionId, Gap)> {
+    for rule in &mut parsed.rules {
+        let premises = rule.premises.iter_mut().map(|line| (line, true));
+        for (line, is_premise) in premises.chain([(&mut rule.conclusion, false)]) {
+            if let Some(gap) = line.tree.as_ref().ok().and_then(|tree| paster.check(tree, is_premise).err()) {
+                line.tree = Err(gap);
+            }
+        }
+    }
+    let functions = parsed.functions.iter().filter_map(|(id, clauses)| {
+        let mut sides = clauses.iter().flat_map(|clause| [&clause.call, &clause.result]);
+        Some((*id, sides.find_map(|side| paster.check(side, false).err())?))
+    });
+    functions.collect()
 }
 
 /// Whether it fills a context: by `contextrules`, whose function its code calls, or as `E [ e ]` without code.

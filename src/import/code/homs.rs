@@ -16,14 +16,14 @@ const SIZE_LIMIT: usize = 500;
 
 pub struct Code {
     /// The prover that the files say most to. Where its code and another's differ, this one decides.
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     pub definitions: Definitions,
     /// For each production, what its code says. [`Expr::unknown`] stands for code that is not read.
     pub bodies: Vec<Option<Expr>>,
     /// For each sort, the type that a hom gives it.
     pub types: Vec<Option<Expr>>,
     pub(super) constructors: FxHashSet<String>,
-    relations: FxHashSet<String>,
+    pub(super) relations: FxHashSet<String>,
 }
 
 impl Code {
@@ -72,7 +72,7 @@ impl Code {
         self.bodies.extend(bodies);
     }
 
-    fn resolver<'a>(&'a self, language: &'a Language) -> Resolver<'a> {
+    pub(super) fn resolver<'a>(&'a self, language: &'a Language) -> Resolver<'a> {
         let (definitions, constructors, relations) = (&self.definitions, &self.constructors, &self.relations);
         Resolver { language, definitions, constructors, relations }
     }
@@ -203,7 +203,7 @@ pub fn is_nameless_variable(language: &Language, production: &Production) -> boo
 }
 
 /// What `[[e]]`, `[[x e]]` or `[[e1 .. en]]` stands for.
-fn mentioned(language: &Language, production: &Production, text: &str) -> Option<Expr> {
+pub(super) fn mentioned(language: &Language, production: &Production, text: &str) -> Option<Expr> {
     if let Some(list) = language.list_mentioned(production, text) {
         return Some(Expr::Slot(list));
     }

@@ -26,3 +26,9 @@ Fixpoint Library.permutation l m : Prop :=
 Inductive Library.position l k a : Prop :=
   | position_first r : Library.position (a :: r) 1 a
   | position_later b r (j : nat) : Library.position r j a -> j + 1 = k -> Library.position (b :: r) k a.
+
+(* Ott writes `nth_error l (k - 1)`, and on `nat` that difference stops at zero. *)
+Inductive Library.nth l k a : Prop :=
+  | nth_first r : Library.nth (a :: r) 1 a
+  | nth_later b r (j : nat) : Library.nth r j a -> 0 < j -> j + 1 = k -> Library.nth (b :: r) k a
+  | nth_zero r : Library.nth (a :: r) 0 a.

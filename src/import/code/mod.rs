@@ -10,9 +10,11 @@ mod homs;
 mod nameless;
 mod names;
 mod parser;
+mod pasting;
 mod substitutions;
 mod tokens;
 
 pub use embed::{Definition, Function, Relation};
 pub use expression::{Branch, Expr, Head, Op, Parameter, are_slots};
 pub use homs::{Code, is_nameless_variable};
+pub use pasting::Paster;

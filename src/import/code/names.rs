@@ -66,7 +66,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn pattern(&self, pattern: &Expr, scope: &mut Vec<String>) -> Expr {
+    pub fn pattern(&self, pattern: &Expr, scope: &mut Vec<String>) -> Expr {
         let Expr::Apply(head, parts) = pattern else { return pattern.clone() };
         let parts: Vec<Expr> = parts.iter().map(|part| self.pattern(part, scope)).collect();
         let Head::Name(name) = head else { return Expr::Apply(head.clone(), parts) };

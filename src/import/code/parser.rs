@@ -224,7 +224,7 @@ impl<'a> Parser<'a> {
     fn starts_atom(&self) -> bool {
         let next = self.peek();
         let is_word = next.starts_with(|c: char| c.is_alphanumeric() || c == '_') && !KEYWORDS.contains(&next);
-        is_word || ["(", "["].contains(&next) || matches!(self.tokens.first(), Some(Token::Mention(_)))
+        is_word || ["(", "[", "match"].contains(&next) || matches!(self.tokens.first(), Some(Token::Mention(_)))
     }
 
     fn atom(&mut self) -> Option<Expr> {

@@ -19,6 +19,8 @@ pub struct Draft {
     pub idioms: Vec<(ProductionId, &'static str)>,
     /// Sentences for the summary.
     pub notes: Vec<String>,
+    /// Why a definition has no translation, where that is more than unread code.
+    pub causes: Vec<(Origin, Gap)>,
     /// The judgment that stands for whatever could not be translated.
     pub untranslated: FormId,
 }

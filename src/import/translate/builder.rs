@@ -8,8 +8,12 @@ use crate::import::draft::spelling::Spelling;
 use crate::import::draft::{
     Class, Draft, Form, FormId, Kind, List, Origin, Part, Phrase, Piece, Rule, Sort, SortId, Term, latex, variables,
 };
+use crate::import::messages::Gap;
 use crate::import::ott::{Binder, CategoryId, CategoryKind, Element, ProductionId, Repeated, Tree, Variable};
 use crate::syntax::is_word_part;
+
+/// The definitions that have turned out to have no translation, each with its cause if that is known.
+pub type GivenUp = FxHashMap<Origin, Option<Gap>>;
 
 /// A form that has yet to get its clauses or rules from code.
 pub struct Pending {
@@ -22,8 +26,9 @@ pub struct Pending {
 pub struct Builder<'a> {
     pub analysis: &'a Analysis,
     pub draft: Draft,
-    /// The definitions that have turned out to have no translation.
-    pub given_up: FxHashSet<Origin>,
+    pub given_up: GivenUp,
+    /// Why the code that is being translated has failed, if that is known.
+    pub cause: Option<Gap>,
     /// The form of each production that has one so far.
     pub forms: FxHashMap<ProductionId, FormId>,
     /// Each with its list, and with what it is in Ott.
@@ -49,7 +54,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(analysis: &'a Analysis, given_up: FxHashSet<Origin>) -> Builder<'a> {
+    pub fn new(analysis: &'a Analysis, given_up: GivenUp) -> Builder<'a> {
         let (language, mut spelling) = (&analysis.language, Spelling::new(&analysis.language));
         let keyword = spelling.new_keyword(&["untranslated"]);
         let mut untranslated = Form::new(Kind::Judgment(Vec::new()), &keyword, vec![Piece::Token(keyword.clone())]);
@@ -62,6 +67,7 @@ impl<'a> Builder<'a> {
             spelling,
             idioms: vec![],
             notes: vec![],
+            causes: given_up.iter().filter_map(|own| Some((own.0.clone(), own.1.clone()?))).collect(),
             untranslated: 0,
         };
         let (forms, entries, lists, patterns, types, unread_types, helpers, pending, lifted, results, uniqueness) =
@@ -70,6 +76,7 @@ impl<'a> Builder<'a> {
             analysis,
             draft,
             given_up,
+            cause: None,
             forms,
             entries,
             lists,

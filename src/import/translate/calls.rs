@@ -13,7 +13,7 @@ const HELPER_LIMIT: usize = 1_000;
 impl<'a> Builder<'a> {
     /// The function that the code of a meta production is, in the notation of that production.
     pub fn coded_function(&mut self, id: ProductionId) -> Option<FormId> {
-        if self.forms.contains_key(&id) || self.given_up.contains(&Origin::Production(id)) {
+        if self.forms.contains_key(&id) || self.given_up.contains_key(&Origin::Production(id)) {
             return None;
         }
         let sort = self.type_sort(self.analysis.language.productions[id].category);
@@ -30,7 +30,7 @@ impl<'a> Builder<'a> {
         if let Some(name) = self.named_definition(id)
             && sorts.iter().all(|&sort| self.type_sort(sort) == sort)
             && !self.helpers.contains_key(&(name.to_owned(), sorts.clone()))
-            && !self.given_up.contains(&Origin::Embedded(name.to_owned()))
+            && !self.given_up.contains_key(&Origin::Embedded(name.to_owned()))
         {
             self.helpers.insert((name.to_owned(), sorts), form);
             origin = Origin::Embedded(name.to_owned());
@@ -48,7 +48,7 @@ impl<'a> Builder<'a> {
             Definition::Relation(own) if analysis.roles.roles[id] == Role::Formula => own.slots.len(),
             _ => return None,
         };
-        let is_wanted = parameters == slots && !self.given_up.contains(&Origin::Production(id));
+        let is_wanted = parameters == slots && !self.given_up.contains_key(&Origin::Production(id));
         (is_wanted && are_slots(arguments, slots)).then_some(name)
     }
 
@@ -75,7 +75,10 @@ impl<'a> Builder<'a> {
             }
         };
         let origin = Origin::Embedded(name.to_owned());
-        if annotations.len() != known.len() || self.given_up.contains(&origin) {
+        if let Some(cause) = self.given_up.get(&origin) {
+            self.cause = cause.clone();
+            return None;
+        } else if annotations.len() != known.len() {
             return None;
         }
         let mut sorts = Vec::new();
@@ -113,7 +116,7 @@ impl<'a> Builder<'a> {
         let names: Vec<&String> = sorts.iter().chain(&result).map(|&sort| &self.draft.sorts[sort].name).collect();
         let attempts = [true, false].into_iter().take(if result.is_some() { 1 } else { 2 });
         let mut attempts = attempts.map(|is_predicate| (format!("{body:?}{names:?}{is_predicate}"), is_predicate));
-        let (key, is_predicate) = attempts.find(|own| !self.given_up.contains(&Origin::Embedded(own.0.clone())))?;
+        let (key, is_predicate) = attempts.find(|own| !self.given_up.contains_key(&Origin::Embedded(own.0.clone())))?;
         if let Some(&form) = self.helpers.get(&(key.clone(), sorts.clone())) {
             return Some(form);
         } else if self.fold_depth >= FOLD_DEPTH || self.helpers.len() > HELPER_LIMIT {

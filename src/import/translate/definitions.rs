@@ -1,15 +1,17 @@
 //! Gives clauses and rules to the functions and the judgments whose meaning is code. Each case of the code is one.
 
-use super::builder::{Builder, Pending};
+use super::builder::{Builder, GivenUp, Pending};
 use super::evaluate::{Case, Evaluator, Run, all_cases};
 use crate::import::code::{Definition, Expr, Op, Relation};
 use crate::import::draft::{FormId, Kind, Origin, Rule, SortId, Term, variables};
+use crate::import::messages::Gap;
 
 /// Defines all that have been declared, and all that those need. It gives the functions that have no translation. A
 /// judgment that has none is left without rules.
-pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
-    let (code, mut failed) = (&builder.analysis.code, Vec::new());
+pub fn define_pending(builder: &mut Builder<'_>) -> GivenUp {
+    let (code, mut failed) = (&builder.analysis.code, GivenUp::default());
     while let Some(Pending { form, origin, body }) = builder.pending.pop() {
+        builder.cause = None;
         builder.fold_depth = body.as_ref().map_or(0, |own| own.1);
         let cases = match &origin {
             _ if body.is_some() => body.as_ref().and_then(|own| cases(builder, form, &own.0, &[])),
@@ -25,8 +27,10 @@ pub fn define_pending(builder: &mut Builder<'_>) -> Vec<Origin> {
         let is_judgment = matches!(builder.draft.forms[form].kind, Kind::Judgment(_));
         match cases.filter(|cases| is_judgment || cases.iter().all(|(_, case)| is_clause(builder, case))) {
             Some(cases) => define(builder, form, cases),
-            None if is_judgment && body.is_none() => {}
-            None => failed.push(origin),
+            None if is_judgment && body.is_none() => {
+                builder.draft.causes.extend(builder.draft.forms[form].origin.clone().zip(builder.cause.take()));
+            }
+            None => _ = failed.insert(origin, builder.cause.take()),
         }
     }
     failed
@@ -66,6 +70,10 @@ fn cases(builder: &mut Builder<'_>, form: FormId, body: &Expr, parameters: &[Str
         }
         Ok(all)
     })?;
+    if cases.iter().any(|case| builder.reads_bound_name(case)) {
+        builder.cause = Some(Gap::BoundName);
+        return None;
+    }
     let name = &builder.draft.forms[form].name;
     Some(cases.into_iter().zip(1..).map(|(case, number)| (format!("{name}_{number}"), case)).collect())
 }

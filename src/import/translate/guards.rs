@@ -15,6 +15,7 @@ pub fn add_all(builder: &mut Builder<'_>) {
             continue;
         }
         shorten_look_ups(builder, &mut rule);
+        block_equated_names(builder, &mut rule);
         keep_existential(builder, &mut rule);
         keep_natural(builder, &mut rule);
         guard_differences(builder, &mut rule);
@@ -38,6 +39,21 @@ fn shorten_look_ups(builder: &Builder<'_>, rule: &mut Rule) {
     rule.premises = premises.into_iter().map(Phrase::new).collect();
 }
 
+fn block(builder: &Builder<'_>, rule: &mut Rule, gap: Gap) {
+    let place =
+        rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
+    rule.gaps.push((place, gap));
+    rule.premises.insert(0, Phrase::new(Term::Form(builder.draft.untranslated, Vec::new())));
+}
+
+/// The premises go, since they would fail before the rule is found to be blocked.
+fn block_equated_names(builder: &Builder<'_>, rule: &mut Rule) {
+    if rule.premises.iter().any(|own| builder.equates_bound_name(&own.term, &rule.conclusion.term)) {
+        rule.premises.clear();
+        block(builder, rule, Gap::BoundName);
+    }
+}
+
 /// In Ott, a metavariable that stands only under a negation has some value. In a table it would have any.
 fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
     let (negative, positive): (Vec<&Term>, Vec<&Term>) =
@@ -56,10 +72,7 @@ fn keep_existential(builder: &Builder<'_>, rule: &mut Rule) {
 /// Adds a premise about each metavariable. If one stands in an ellipsis, the rule is blocked instead.
 fn add_for_each(builder: &Builder<'_>, rule: &mut Rule, names: Vec<String>, gap: Gap, premise: fn(Term) -> Term) {
     if rule.in_ellipses().iter().any(|own| names.iter().any(|name| name == own)) {
-        let place =
-            rule.source.map_or(builder.draft.forms[rule.owner].place, |own| builder.analysis.parsed.rules[own].place);
-        rule.gaps.push((place, gap));
-        return rule.premises.insert(0, Phrase::new(Term::Form(builder.draft.untranslated, Vec::new())));
+        return block(builder, rule, gap);
     }
     rule.premises.extend(names.into_iter().map(|name| Phrase::new(premise(Term::Variable(name)))));
 }

@@ -150,7 +150,7 @@ impl Builder<'_> {
         let form = self.add_form(id, Kind::Judgment(outputs(roles, &language.productions[id].elements)));
         if language.judgments.iter().all(|judgment| judgment.production != id) {
             self.draft.forms[form].is_optional = true;
-            if !self.given_up.contains(&Origin::Production(id)) {
+            if !self.given_up.contains_key(&Origin::Production(id)) {
                 self.define_later(id, form);
             }
         }

@@ -32,7 +32,7 @@ impl Builder<'_> {
     pub fn supports(&self, id: ProductionId, idiom: &Idiom, elements: &[Element]) -> bool {
         let slots: Vec<&Element> = elements.iter().filter(|element| element.terminal().is_none()).collect();
         let is_whole = elements == self.analysis.language.productions[id].elements
-            && !self.given_up.contains(&Origin::Production(id));
+            && !self.given_up.contains_key(&Origin::Production(id));
         let declares = |list: SortId, name: Option<SortId>| {
             let mut keys = self.draft.forms_of(list).filter_map(|(entry, _)| self.key(entry));
             self.shows_keys(list) && keys.any(|(_, sort)| name.is_none_or(|name| name == sort))

@@ -1,21 +1,23 @@
 //! Drafts the judgments of the table: the author's, and the definitions that their rules need.
 
-use rustc_hash::FxHashSet;
-
-use super::builder::Builder;
+use super::builder::{Builder, GivenUp};
 use super::definitions::define_pending;
 use super::terms::Translator;
 use super::{guards, sugar};
 use crate::import::analysis::Analysis;
 use crate::import::draft::{Draft, Kind, Origin, Rule};
+use crate::import::messages::Gap;
+use crate::import::ott::{Filling, ProductionId};
 
-/// `given_up` are the definitions that have turned out to have no translation. It can grow.
-pub fn draft(analysis: &Analysis, given_up: &mut FxHashSet<Origin>) -> Draft {
+/// `given_up` can grow.
+pub fn draft(analysis: &Analysis, given_up: &mut GivenUp) -> Draft {
+    given_up.extend(analysis.mispasted.iter().map(|(id, gap)| (Origin::Production(*id), Some(gap.clone()))));
     loop {
         let mut builder = Builder::new(analysis, given_up.clone());
         sugar::add_all(&mut builder);
         analysis.language.judgments.iter().for_each(|judgment| _ = builder.judgment(judgment.production));
-        let mut failed = [add_functions(&mut builder), add_fillings(&mut builder)].concat();
+        let failed = [add_functions(&mut builder), add_fillings(&mut builder)].concat();
+        let mut failed: GivenUp = failed.into_iter().map(|origin| (origin, None)).collect();
         for (position, parsed) in analysis.parsed.rules.iter().enumerate() {
             let rule = Translator::new(&mut builder, parsed.trees()).rule(parsed);
             builder.add_rule(Rule { source: Some(position), ..rule }, &parsed.name);
@@ -33,7 +35,7 @@ pub fn draft(analysis: &Analysis, given_up: &mut FxHashSet<Origin>) -> Draft {
 fn add_functions(builder: &mut Builder<'_>) -> Vec<Origin> {
     let (analysis, mut failed) = (builder.analysis, Vec::new());
     let mut functions: Vec<_> = analysis.parsed.functions.iter().collect();
-    functions.retain(|(id, clauses)| !builder.given_up.contains(&Origin::Production(*id)) && !clauses.is_empty());
+    functions.retain(|(id, clauses)| !builder.given_up.contains_key(&Origin::Production(*id)) && !clauses.is_empty());
     functions.iter().for_each(|&&(id, _)| _ = builder.add_function(id, analysis.language.productions[id].category));
     for (id, clauses) in functions {
         for clause in clauses {
@@ -47,11 +49,21 @@ fn add_functions(builder: &mut Builder<'_>) -> Vec<Origin> {
     failed
 }
 
+/// If a context binds nothing, and the term that it becomes does.
+fn unbound_context(analysis: &Analysis, filling: &Filling) -> Option<Gap> {
+    let production = |id: ProductionId| &analysis.language.productions[id];
+    let (context, filled) = (production(filling.context), production(analysis.node(&filling.outer.result)?.0));
+    (context.binders.is_empty() && !filled.binders.is_empty())
+        .then(|| Gap::UnboundContext(context.written(), filled.written()))
+}
+
 /// Adds the judgments that fill contexts, and gives those that have no translation.
 fn add_fillings(builder: &mut Builder<'_>) -> Vec<Origin> {
     let (analysis, mut failed) = (builder.analysis, Vec::new());
     for (plug, fillings) in &analysis.parsed.plugs {
-        if builder.given_up.contains(&Origin::Production(*plug)) {
+        if builder.given_up.contains_key(&Origin::Production(*plug)) {
+            let cause = fillings.iter().find_map(|filling| unbound_context(analysis, filling));
+            builder.draft.causes.extend(cause.map(|cause| (Origin::Production(*plug), cause)));
             continue;
         }
         // Rules split a term as often as they fill a context, so no slot waits for a value.

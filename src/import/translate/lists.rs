@@ -2,6 +2,7 @@
 
 use super::builder::Builder;
 use crate::import::draft::{FormId, Origin, Part, Rule, SortId, Term};
+use crate::import::messages::Gap;
 
 impl Builder<'_> {
     /// A function of the import's own, and whether it is new. `None` if it has been given up.
@@ -9,7 +10,7 @@ impl Builder<'_> {
         let (key, origin) = ((format!("Library.{name}"), sorts.to_vec()), Origin::Embedded(format!("Library.{name}")));
         if let Some(&known) = self.helpers.get(&key) {
             return Some((known, false));
-        } else if self.given_up.contains(&origin) {
+        } else if self.given_up.contains_key(&origin) {
             return None;
         }
         Some((self.add_helper(&key.0, name, key.1, Some(result), false), true))
@@ -48,10 +49,13 @@ impl Builder<'_> {
             return None;
         }
         let name = (0..2).find(|&name| roles.is_variable_in(language, sorts[name], sorts[1 - name]))?;
-        if names.is_some_and(|names| names != sorts[name])
-            || !analysis.lost_inside(within, sorts[name]).is_empty()
-            || analysis.has_name_slot(within, sorts[name], sorts[1 - name])
-        {
+        if names.is_some_and(|names| names != sorts[name]) {
+            return None;
+        }
+        let lost = analysis.lost_inside(within, sorts[name]).first().map(|&own| analysis.lost[own].production);
+        if let Some(id) = lost.or_else(|| analysis.name_slot(within, sorts[name], sorts[1 - name])) {
+            let production = &language.productions[id];
+            self.cause = production.binders.is_empty().then(|| Gap::UnboundSlot(production.written()));
             return None;
         }
         let (form, is_new) = self.own_function("replace", &[self.draft.family(list), within], within)?;

@@ -4,6 +4,7 @@
 //! unknowns to learn its cases. Whatever has no translation becomes a judgment without rules, so a search that needs
 //! it is unknown.
 
+mod bound;
 mod builder;
 mod calls;
 mod connectives;
@@ -22,4 +23,5 @@ mod sugar;
 mod terms;
 mod types;
 
+pub use builder::GivenUp;
 pub use judgments::draft;

@@ -13,7 +13,9 @@ impl Translator<'_, '_> {
             let (column, category) = self.picked(rule, &position);
             let (sort, list) = self.column(&column, category, &position.bound)?;
             let sorts = [sort, position.index.category, category].map(Some);
-            let form = self.builder.callee("Library.position", &sorts).ok_or(Gap::IndexAsTerm)?;
+            let has_type = analysis.code.types[position.index.category].is_some();
+            let relation = if has_type { "Library.nth" } else { "Library.position" };
+            let form = self.builder.callee(relation, &sorts).ok_or(Gap::IndexAsTerm)?;
             self.builder.draft.forms[form].kind = Kind::Judgment(vec![false, true, true]);
             let mut entry = column;
             entry.replace_index(&position.bound.running(), &Suffix::Index(position.index.root.clone(), false));

@@ -13,7 +13,7 @@ pub fn add_all(builder: &mut Builder<'_>) {
         let has_lists = production.elements.iter().any(|element| matches!(element, Element::List(_)));
         if analysis.roles.roles[id] == Role::Meta
             && !has_lists
-            && !builder.given_up.contains(&Origin::Production(id))
+            && !builder.given_up.contains_key(&Origin::Production(id))
             && let Some(term) = expansion(builder, id)
         {
             builder.add_form(id, Kind::Sugar(analysis.roles.family[production.category], Phrase::new(term)));

@@ -130,7 +130,10 @@ pub fn need(sources: &Sources, draft: &Draft, need: &Need) -> String {
         need.users.iter().take(NAME_LIMIT).map(String::as_str).chain((need.users.len() > NAME_LIMIT).then_some("..."));
     let users =
         if need.users.is_empty() { String::new() } else { format!(", in {}", Vec::from_iter(names).join(", ")) };
-    on_one_line(&format!("frees {} of {}: {} {what}{users}", need.frees, need.needed_by, sources.line(place)))
+    let origin = if let Missing::Judgment(id) = need.missing { draft.forms[id].origin.as_ref() } else { None };
+    let cause = draft.causes.iter().find(|own| Some(&own.0) == origin);
+    let cause = cause.map_or_else(String::new, |own| format!(", since {}", own.1.words("").concat()));
+    on_one_line(&format!("frees {} of {}: {} {what}{users}{cause}", need.frees, need.needed_by, sources.line(place)))
 }
 
 pub fn summary(sources: &Sources, analysis: &Analysis, draft: &Draft, needs: &Needs) -> String {

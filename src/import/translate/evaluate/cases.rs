@@ -53,7 +53,8 @@ pub fn only_case(
 ) -> Option<Case> {
     let mut evaluator = Evaluator::new(builder, None);
     let terms = run(&mut evaluator).ok()?;
-    finish(evaluator, &terms)
+    let is_sugar = evaluator.is_sugar;
+    finish(evaluator, &terms).filter(|case| is_sugar || !builder.reads_bound_name(case))
 }
 
 /// `None` if the code has no translation, or too many cases.
