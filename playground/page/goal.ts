@@ -16,6 +16,10 @@ export class GoalPanel {
   private readonly examples = byId<HTMLSelectElement>("examples");
   private known: Overview["judgments"] = [];
   private asked = 0;
+  /** The goal that the verdict is for, if it is for one. */
+  private answered: string | undefined;
+  /** A file has changed since the verdict. */
+  private isOutdated = false;
 
   /** It changes the goal of the project in place, and then calls `onChange`. */
   constructor(
@@ -39,6 +43,29 @@ export class GoalPanel {
   private set(goal: Goal): void {
     Object.assign(this.project(), goal);
     this.onChange();
+    this.dim();
+  }
+
+  private tell(goal: string | undefined, ...verdict: (Node | string)[]): void {
+    byId("verdict").replaceChildren(...verdict);
+    [this.answered, this.isOutdated] = [goal, false];
+    this.dim();
+  }
+
+  /** A reply must not pass for that of another goal, or of other files. */
+  private dim(): void {
+    const isEarlier = this.answered !== undefined && this.answered.trim() !== this.input.value.trim();
+    const note = isEarlier ? `Press Enter to ask. This reply is for the earlier goal: ${this.answered}` : "";
+    if (byId("earlier").textContent !== note) byId("earlier").textContent = note;
+    for (const id of ["verdict", "reply"]) byId(id).classList.toggle("outdated", isEarlier || this.isOutdated);
+  }
+
+  /** A file has changed, so a search that is under way is of no use. */
+  outdate(): void {
+    this.asked++;
+    this.library.stop();
+    this.isOutdated = true;
+    this.dim();
   }
 
   /** Fills the two menus, and gives the judgments that have an example. */
@@ -72,11 +99,11 @@ export class GoalPanel {
     this.fail("");
   }
 
-  /** The table cannot be loaded, so there is nothing to ask. */
-  fail(message: string): void {
+  /** The goal cannot be read. Without one, the table cannot be loaded. */
+  fail(message: string, goal?: string): void {
     this.asked++;
     this.library.stop();
-    byId("verdict").replaceChildren(...(message ? [badge("error", "bad")] : [element("span", "faint", "Loading…")]));
+    this.tell(goal, message ? badge("error", "bad") : element("span", "faint", "Loading…"));
     byId("reply").replaceChildren(...(message ? [report(message)] : []));
   }
 
@@ -96,21 +123,19 @@ export class GoalPanel {
 
   /** False if the goal cannot be read. */
   private async ask(): Promise<boolean> {
-    const [goal, id, verdict] = [
-      { goal: this.input.value, judgment: this.judgments.value },
-      ++this.asked,
-      byId("verdict"),
-    ];
+    const [goal, id] = [{ goal: this.input.value, judgment: this.judgments.value }, ++this.asked];
     this.library.stop();
     if (goal.goal.trim() === "") {
-      verdict.replaceChildren(
+      this.tell(
+        undefined,
         element("span", "faint", "Write a judgment in the notation of the table. _T is an unknown."),
       );
       byId("reply").replaceChildren();
       return true;
     }
     const waiting = setTimeout(() => {
-      verdict.replaceChildren(
+      this.tell(
+        goal.goal,
         element("progress", ""),
         "Searching…",
         button("Stop", () => this.library.stop()),
@@ -121,8 +146,8 @@ export class GoalPanel {
       this.draw(goal, await this.library.call("ask", goal));
     } catch (error) {
       if (id !== this.asked) return true;
-      if (!(error instanceof Stopped)) return (this.fail(messageOf(error)), false);
-      verdict.replaceChildren(badge("stopped", "open"));
+      if (!(error instanceof Stopped)) return (this.fail(messageOf(error), goal.goal), false);
+      this.tell(goal.goal, badge("stopped", "open"));
     } finally {
       clearTimeout(waiting);
     }
@@ -133,7 +158,7 @@ export class GoalPanel {
     const { verdict, verified, figure, state, keywords } = reply;
     const values = figure.answer.map(([unknown, value]) => typeset(`${unknown} = ${value}`, keywords));
     const checked = verdict === "unknown" ? "" : verified ? "verified" : "not verified";
-    byId("verdict").replaceChildren(badge(verdict, TONES[verdict]), element("span", "faint", checked), ...values);
+    this.tell(goal.goal, badge(verdict, TONES[verdict]), element("span", "faint", checked), ...values);
     const [view, tools, name] = [element("div", ""), element("div", "row"), this.project().name];
     const views: Record<string, () => HTMLElement[]> = {};
     if (figure.trace.length > 0) views.Trace = () => trace(reply);

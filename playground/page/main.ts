@@ -31,6 +31,8 @@ const chooser = byId<HTMLInputElement>("chooser");
 function onEdit(): void {
   projects.keep(project);
   version++;
+  goals.outdate();
+  properties.outdate();
   clearTimeout(pause);
   pause = window.setTimeout(handler(refresh), PAUSE_MS);
 }

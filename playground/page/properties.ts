@@ -13,14 +13,23 @@ const LEAST_COLUMNS = 40;
 type Work = (conjecture: Conjecture, tell: (progress: string) => void) => Promise<Finding>;
 
 export class PropertyPanel {
+  private readonly list = byId("properties");
+  private listed: Overview["properties"] | undefined;
   private running = Promise.resolve();
 
   constructor(private readonly library: Library) {}
 
-  /** Results are of the files as they were, so none outlives a change. */
+  /** A file has changed. The results go at once, and nothing can be started before the new list comes. */
+  outdate(): void {
+    if (this.list.inert) return;
+    this.show(this.listed);
+    Object.assign(this.list, { inert: true, className: "outdated" });
+  }
+
   show(properties: Overview["properties"] | undefined): void {
     this.library.stop();
-    const list = byId("properties");
+    this.listed = properties;
+    const list = Object.assign(this.list, { inert: false, className: "" });
     if (!properties) list.replaceChildren(element("p", "faint", "They are listed once the table is loaded."));
     else if ("error" in properties) list.replaceChildren(report(properties.error));
     else if (properties.ok.length === 0) list.replaceChildren(element("p", "faint", "This system has none yet."));

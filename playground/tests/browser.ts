@@ -260,6 +260,52 @@ scenario("a long test shows progress, lets goals be asked, and stops", async (pa
   assert.deepEqual(await texts(page, "#properties .status button"), ["Test", "Prove"]);
 });
 
+const SAME = `Properties(version: 1, properties: [(name: "same", statement: "e = e")])`;
+
+scenario("an edit drops the results at once", async (page) => {
+  await verdictOf(page, () => page.goto(link(SUMS, "1 & 2 --> _e", SAME)));
+  await press(page, "t.properties.ron");
+  await press(page, "Prove same");
+  await page.getByText("proved", { exact: true }).waitFor();
+  // The pause after typing lasts as long as the clock stands.
+  await page.clock.install({ time: 0 });
+  await page.clock.pauseAt(3_600_000);
+  await page.locator(".cm-content").press("Enter");
+  assert.deepEqual(await texts(page, "#properties .badge"), []);
+  assert.equal(await page.locator("#properties[inert], #verdict.outdated").count(), 2);
+  await page.clock.resume();
+  await page.locator("#verdict:not(.outdated)").waitFor();
+  await press(page, "Prove same");
+  await page.getByText("proved", { exact: true }).waitFor();
+});
+
+scenario("edited properties are listed again, or their errors", async (page) => {
+  await verdictOf(page, () => page.goto(link(SUMS, "1 & 2 --> _e", SAME)));
+  await press(page, "t.properties.ron");
+  await verdictOf(page, () => replace(page, "e = e", `e = loop"), (name: "other", statement: "n = n`));
+  assert.deepEqual(await texts(page, "#properties li > code"), ["e = loop", "n = n"]);
+  await press(page, "Test same");
+  assert.equal(await page.locator("#properties .badge").textContent(), "refuted");
+  await verdictOf(page, () => replace(page, "loop", "looop"));
+  assert.match((await page.locator("#properties > pre").textContent()) ?? "", /`looop` is neither/);
+});
+
+scenario("a reply says when it is for an earlier goal", async (page) => {
+  const shown = async (): Promise<unknown> => [
+    await page.locator("#earlier").textContent(),
+    await page.locator("#verdict.outdated, #reply.outdated").count(),
+  ];
+  for (const [goal, verdict] of Object.entries({ "|- 1 : Nat": "derivable", "|- (": "error" })) {
+    assert.equal(await ask(page, goal), verdict);
+    assert.deepEqual(await shown(), ["", 0]);
+    await page.fill("#goal", "|- true : Nat");
+    assert.deepEqual(await shown(), [`Press Enter to ask. This reply is for the earlier goal: ${goal}`, 2]);
+    await picture(page, `earlier-${verdict}`);
+    await page.fill("#goal", goal);
+    assert.deepEqual(await shown(), ["", 0]);
+  }
+});
+
 scenario("a crash of the worker loses no text", async (page) => {
   await verdictOf(page, () => replace(page, "A simply typed lambda calculus with", "My own calculus with"));
   // What the module does when it has no memory left.

@@ -98,6 +98,23 @@ fn a_counterexample_has_its_report() {
 }
 
 #[test]
+fn a_worker_sees_each_edit_of_the_properties() {
+    let mut worker = Playground::default();
+    let mut answer = |statement: &str, mut request: Value| {
+        let text = format!(r#"Properties(version: 1, properties: [(name: "own", statement: "{statement}")])"#);
+        request["files"] = json!([{"path": "t.ron", "text": SUMS}, {"path": "t.properties.ron", "text": text}]);
+        serde_json::from_str::<Value>(&worker.answer(&request.to_string(), |_| ())).unwrap()["ok"].take()
+    };
+    let overview = json!({"action": "overview"});
+    for statement in ["e = e", "e = loop"] {
+        assert_eq!(answer(statement, overview.clone())["properties"]["ok"][0]["statement"], statement);
+    }
+    let test = json!({"action": "test", "property": "own", "columns": 80});
+    assert_eq!(answer("e = loop", test)["result"], "refuted");
+    assert!(answer("e = looop", overview)["properties"]["error"].as_str().unwrap().contains("`looop` is neither"));
+}
+
+#[test]
 fn a_false_property_stays_open() {
     let attempt =
         answer(SUMS, json!({"action": "prove", "property": "stuck", "columns": 80, "seconds": 600}))["ok"].take();

@@ -36,6 +36,7 @@ pub fn answer(server: &mut Server, request: lsp_server::Request) {
     let response_result = if server.is_shut_down {
         Err(error(ErrorCode::InvalidRequest, "the server is shut down".into()))
     } else {
+        server.catch_up();
         dispatch!(server, request, {
             SemanticTokensRequest => requests::tokens,
             HoverRequest => requests::hover,

@@ -1,13 +1,12 @@
 //! Examples and tests that run in the background, and what they came to. A result lasts until a file that it was
 //! made from changes.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
-use derive::editor::{Document, Outcome, Task};
+use derive::editor::{Document, Outcome, Task, Workspace};
 use lsp_server::{RequestId, Response};
 use lsp_types::*;
 use serde_json::{Value, json};
@@ -107,12 +106,12 @@ impl Runs {
         self.all.iter().filter(|run| ProgressToken::from(run.id) == *token).for_each(Run::interrupt);
     }
 
-    /// The file now has this text.
-    pub fn outdate(&mut self, client: &Client, path: &Path, text: &str) {
-        self.forget(client, |run| run.document.files().any(|file| file.path == path && file.text != text));
+    /// Drops those whose text is gone.
+    pub fn outdate(&mut self, client: &Client, workspace: &mut Workspace) {
+        self.forget(client, |run| !workspace.is_current(&run.document));
     }
 
-    fn forget(&mut self, client: &Client, is_old: impl Fn(&Run) -> bool) {
+    fn forget(&mut self, client: &Client, mut is_old: impl FnMut(&Run) -> bool) {
         let old: Vec<Run> = self.all.extract_if(.., |run| is_old(run)).collect();
         if !old.is_empty() {
             refresh_lenses(client);

@@ -74,7 +74,6 @@ impl Server {
 
     fn set(&mut self, buffer: Buffer) {
         let path = self.workspace.set(&path_of(&buffer.uri), buffer.text.clone());
-        self.runs.outdate(&self.client, &path, &buffer.text);
         self.open.insert(path, buffer);
     }
 
@@ -94,11 +93,18 @@ impl Server {
         self.set(Buffer { version: text_document.version, ..buffer });
     }
 
+    /// Not every client tells of a change on disk, so this comes before each answer.
+    pub fn catch_up(&mut self) {
+        self.is_stale |= self.workspace.refresh_if_changed();
+        self.runs.outdate(&self.client, &mut self.workspace);
+    }
+
     /// Sends the diagnostics of the systems that have an open file, and takes back those that are gone.
     pub fn publish(&mut self) {
         if !std::mem::take(&mut self.is_stale) || self.is_shut_down {
             return;
         }
+        self.runs.outdate(&self.client, &mut self.workspace);
         let documents: Vec<Document> = self.open.keys().filter_map(|path| self.workspace.document(path)).collect();
         let mut all: HashMap<Uri, Vec<Diagnostic>> =
             documents.iter().map(|document| (self.uri(&document.file().path), Vec::new())).collect();

@@ -152,5 +152,22 @@ go("typing")
 vim.lsp.util.show_document(ask("textDocument/definition"), client().offset_encoding)
 say("built in:", vim.fn.expand("%:t"), vim.trim(vim.api.nvim_get_current_line()))
 
+-- A result goes with its text: a buffer that is closed unsaved, and then a closed file that changes on disk.
+local function test_closed()
+  vim.cmd.buffer("base.properties.ron")
+  client():exec_cmd(lens(1))
+  return verdict(1):match("^%a+")
+end
+vim.cmd.buffer("base.ron")
+replace("an axiom", "unsaved")
+local before = test_closed()
+vim.cmd("bdelete! base.ron")
+say("closed unsaved:", before, "then", lens(1).title)
+before = test_closed()
+vim.fn.writefile(vim.fn.readfile("base.ron"), "base.ron")
+say("same on disk:", before, "then", lens(1).title:match("^%a+"))
+vim.fn.writefile({ "// more" }, "base.ron", "a")
+say("changed on disk:", lens(1).title, "then", test_closed())
+
 open("other.ron")
 say("other RON:", tostring(ask("textDocument/semanticTokens/full")), #vim.diagnostic.get(0))

@@ -55,6 +55,9 @@ fn neovim_gets_every_feature() {
         base: 2 judgments, no errors, 0 warnings
         Beta  (\x:Type_. e1) e2 --> e1[x := e2]
         built in: gtlc.ron name: "typing",
+        closed unsaved: refuted then ▶ Test
+        same on disk: refuted then refuted
+        changed on disk: ▶ Test then refuted
         other RON: nil 0
     "#]]
     .assert_eq(&session.out);

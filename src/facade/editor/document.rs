@@ -14,6 +14,8 @@ use super::{Location, Problem, Project, Role, SourceFile, Task, touches};
 pub struct Document {
     pub(super) analysis: Arc<Analysis>,
     pub(super) position: usize,
+    /// The analysis of a table outlives a change to its properties, so its own project may have their old text.
+    pub(super) project: Option<Arc<Project>>,
 }
 
 /// An entry of the outline of a file.
@@ -75,7 +77,7 @@ impl Document {
 
     /// `None` for properties whose system is not known.
     pub fn project(&self) -> Option<&Project> {
-        self.analysis.project.as_ref()
+        self.project.as_deref()
     }
 
     /// The errors in all the files of its system, or else the warnings.

@@ -54,6 +54,22 @@ impl Workspace {
         self.analyses.clear();
     }
 
+    /// Refreshes if a file that has been analysed has changed on disk, and tells whether it did.
+    pub fn refresh_if_changed(&mut self) -> bool {
+        let files = self.analyses.values().flat_map(|analysis| &analysis.sheets).map(|(sheet, _)| &sheet.file);
+        let mut closed = files.filter(|file| !file.is_built_in && !self.files.open.contains_key(&file.path));
+        let has_changed = closed.any(|file| !self.files.overlay.read(&file.path).is_ok_and(|text| text == file.text));
+        if has_changed {
+            self.refresh();
+        }
+        has_changed
+    }
+
+    /// Whether all the files of its system still have the text that they had.
+    pub fn is_current(&mut self, document: &Document) -> bool {
+        self.document(&document.file().path).is_some_and(|now| now.files().eq(document.files()))
+    }
+
     /// `None` if the file is neither a table nor a file of properties.
     pub fn document(&mut self, path: &Path) -> Option<Document> {
         let path = Overlay::identity(path);
@@ -62,15 +78,18 @@ impl Workspace {
         let known = root.as_ref().and_then(|root| self.analyses.get(root));
         let analysis = match known.filter(|analysis| analysis.position(&path).is_some()) {
             Some(analysis) => analysis.clone(),
-            None => self.analyse(root, &path),
+            None => self.analyse(root.clone(), &path),
         };
-        Some(Document { position: analysis.position(&path)?, analysis })
+        Some(Document { position: analysis.position(&path)?, analysis, project: self.project(root).map(Arc::new) })
+    }
+
+    fn project(&self, root: Option<Root>) -> Option<Project> {
+        root.map(|root| Project { root, overlay: self.files.overlay.clone() })
     }
 
     fn analyse(&mut self, root: Option<Root>, path: &Path) -> Arc<Analysis> {
         let earlier = root.as_ref().and_then(|root| self.tables.get(root)).cloned();
-        let project = root.clone().map(|root| Project { root, overlay: self.files.overlay.clone() });
-        let analysis = Arc::new(Analysis::new(&self.files, project, earlier, path));
+        let analysis = Arc::new(Analysis::new(&self.files, self.project(root.clone()), earlier, path));
         if let Some(root) = root {
             self.tables.extend(analysis.table.clone().map(|table| (root.clone(), table)));
             self.analyses.insert(root, analysis.clone());
