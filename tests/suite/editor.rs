@@ -135,6 +135,34 @@ fn a_fix_keeps_rules_in_line() {
     assert_eq!(editor.write("base.ron", &fixed).problems().len(), document.problems().len() - 1);
 }
 
+/// `BASE` with one more rule, on line 15.
+fn with_rule(rule: &str) -> String {
+    BASE.replace("// an axiom\n", &format!("// an axiom\n        {rule}\n"))
+}
+
+#[test]
+fn a_fix_marks_a_metavariable_with_a_name_of_its_own() {
+    let rules = [
+        "One  G |- e : Nat    if G |- e : A,  G |- e : A_",
+        "Two  G |- e : Nat    if G |- e : A,  G |- e : A_,  G |- e : A1,  G |- e : A2_",
+        "Not  G |- e : Nat    if G |- e : A_,  A_ != A -> A  else: no `A` for `e`",
+    ];
+    let fixed = rules.map(|rule| {
+        let (mut editor, mut text) = (Editor::new(), with_rule(rule));
+        let document = editor.write("base.ron", &text);
+        let edits = document.fix(&document.problems()[0]).unwrap();
+        edits.iter().rev().for_each(|edit| text.replace_range(edit.location.bytes.clone(), &edit.text));
+        format!("{}\n{}", text.lines().nth(14).unwrap().trim(), problems(&editor.write("base.ron", &text)))
+    });
+    expect![[r#"
+        One  G |- e : Nat    if G |- e : A1_,  G |- e : A_
+        Two  G |- e : Nat    if G |- e : A3_,  G |- e : A_,  G |- e : A1,  G |- e : A2_
+        base.ron:15 A1: in rule Two: `A1` is used only once
+        Not  G |- e : Nat    if G |- e : A_,  A_ != A1_ -> A1_  else: no `A1_` for `e`
+    "#]]
+    .assert_eq(&fixed.concat());
+}
+
 #[test]
 fn other_ron_is_left_alone() {
     let mut workspace = Workspace::default();
@@ -345,6 +373,57 @@ fn a_renaming_that_changes_a_meaning_is_refused() {
         it is declared in a built-in system
     "#]]
     .assert_eq(&refusals.concat());
+}
+
+#[test]
+fn a_local_renaming_reaches_a_note_on_the_line_of_its_premise() {
+    let mut editor = Editor::new();
+    editor.write("base.ron", &with_rule("Fix  G |- zero e : A    if G |- e : A -> A  else: `e` is no `A`"));
+    let renamed = editor.rename("base.ron", "zero ‸e : A", "e3").unwrap();
+    assert_eq!(renamed, "Fix  G |- zero e3 : A    if G |- e3 : A -> A  else: `e3` is no `A`\n");
+}
+
+#[test]
+fn a_keyword_is_renamed_in_half_written_text_or_the_place_is_named() {
+    let mut editor = Editor::new();
+    editor.write("base.ron", &with_rule("Half  G |- zero ( : Nat"));
+    editor.write("base.properties.ron", &PROPERTIES.replace("e = zero", "e = zero ("));
+    let renamed = editor.rename("base.ron", "‸zero", "nil").unwrap();
+    assert!(renamed.contains("Half  G |- nil ( : Nat") && renamed.contains("e = nil ("), "{renamed}");
+
+    let rename = |rule, pattern| {
+        let (mut editor, forms) = (Editor::new(), r#"(form: "x"), (form: "if e1 in e2 end"),"#);
+        editor.write("base.ron", &with_rule(rule).replace(r#"(form: "x"),"#, forms));
+        editor.rename("base.ron", pattern, "new").unwrap_or_else(|error| format!("{error}\n"))
+    };
+    let outcomes = [
+        rename("Half G |- zero", "‸zero"),
+        rename("Half  G |- x : A    if x:A in", "‸in e2"),
+        rename("Half  G |- x : A    if x:A in", "‸if e1"),
+    ];
+    expect![[r#"
+        finish the text at base.ron:14 first: `zero` may mean something else there
+        finish the text at base.ron:15 first: `in` may mean something else there
+        (form: "x"), (form: "new e1 in e2 end"), (form: "zero"), (form: "e1 e2", left: 20), (form: r"\x:A. e", level: 10, binds: {"x": ["e"]}),
+    "#]]
+    .assert_eq(&outcomes.concat());
+}
+
+#[test]
+fn a_file_that_is_no_ron_is_the_reason_for_a_refusal() {
+    for (name, text, line) in [("base.ron", BASE, 16), ("base.properties.ron", PROPERTIES, 8)] {
+        for was_whole in [true, false] {
+            let mut editor = Editor::new();
+            if was_whole {
+                editor.write(name, text);
+            }
+            editor.write(name, &text.replace("\n])\n", "\n]]\n"));
+            for pattern in ["‸zero", "‸App"] {
+                let refusal = editor.rename("base.ron", pattern, "new").unwrap_err().to_string();
+                assert!(refusal.starts_with(&format!("fix the error at {name}:{line} first: ")), "{refusal}");
+            }
+        }
+    }
 }
 
 #[test]

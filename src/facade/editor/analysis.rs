@@ -31,7 +31,9 @@ pub struct Analysis {
     pub project: Option<Project>,
     /// While a file is no valid RON, this is the last table that there was. So it is asked for names, never places.
     pub table: Option<Arc<Table>>,
-    /// The table is of the present text, and has no errors.
+    /// The table is of the present text.
+    pub is_loaded: bool,
+    /// It also has no errors.
     pub is_sound: bool,
     /// In the order in which their declarations count, each with its position in [`Table::scopes`].
     pub sheets: Vec<(Sheet, Option<usize>)>,
@@ -47,7 +49,8 @@ impl Analysis {
             Some(project) => Table::load_in_part(project.request(project.root.properties.as_deref())),
             None => (None, vec![no_system()]),
         };
-        let is_sound = loaded.is_some() && diagnostics.is_empty();
+        let is_loaded = loaded.is_some();
+        let is_sound = is_loaded && diagnostics.is_empty();
         // As in `derive check`, the warnings are about the table alone.
         let is_table = project.as_ref().is_some_and(|project| project.root.properties.is_none());
         diagnostics.extend(loaded.iter().filter(|_| is_sound && is_table).flat_map(Table::lint));
@@ -62,7 +65,7 @@ impl Analysis {
             sheets.extend(files.sheet(path).map(|sheet| (sheet, last_scope)));
         }
         let occurrences = sheets.iter().map(|_| OnceLock::new()).collect();
-        Analysis { project, table, is_sound, sheets, diagnostics, occurrences }
+        Analysis { project, table, is_loaded, is_sound, sheets, diagnostics, occurrences }
     }
 
     pub fn sheet(&self, position: usize) -> &Sheet {

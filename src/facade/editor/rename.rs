@@ -7,8 +7,9 @@ use std::ops::Range;
 use super::alignment::{Replacements, realigned};
 use super::analysis::Occurrence;
 use super::occurrences::Names;
+use super::sheet::Reading;
 use super::{Document, Location, Problem, Role, Workspace};
-use crate::syntax::{is_word_part, stem_of};
+use crate::syntax::{Part, is_word_part, stem_of};
 
 /// Text for the place of other text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +34,10 @@ pub enum RenameError {
     Taken(String),
     /// The renamed files would have this error.
     Breaks(String),
+    /// A file cannot be loaded, so no renaming could be checked. It has the place and the error.
+    Unreadable(Location, String),
+    /// The keyword stands in half-written text, where it may mean something else.
+    HalfWritten(Location),
 }
 
 impl Document {
@@ -44,7 +49,18 @@ impl Document {
     /// The edits that follow the suggestion of a problem in this file, and keep its rule in line with its bar.
     pub fn fix(&self, Problem { location, diagnostic }: &Problem) -> Option<Vec<Edit>> {
         let replacement = diagnostic.replacement().filter(|_| location.file == *self.file())?;
-        Some(self.edits(&vec![(location.bytes.clone(), replacement.to_owned())]))
+        // A warning gives a metavariable another name, which the rest of its rule has to follow.
+        let is_renamed = |here: &Occurrence| {
+            let is_local = here.role == Role::Metavariable && self.entry(here).is_some();
+            is_local && here.bytes == location.bytes && !diagnostic.is_error()
+        };
+        let start = location.bytes.start;
+        let places = if self.occurrence_at(start).is_some_and(is_renamed) {
+            self.highlights(start)
+        } else {
+            vec![location.bytes.clone()]
+        };
+        Some(self.edits(&places.into_iter().map(|bytes| (bytes, replacement.to_owned())).collect()))
     }
 
     fn edits(&self, replacements: &Replacements) -> Vec<Edit> {
@@ -53,11 +69,44 @@ impl Document {
     }
 
     fn name_at(&self, offset: usize) -> Result<(&Occurrence, Location), RenameError> {
+        self.loaded()?;
         let here =
             self.occurrence_at(offset).filter(|here| !matches!(here.role, Role::Sign | Role::Number | Role::File));
         let (here, declaration) = here.zip(self.definition(offset)).ok_or(RenameError::Nothing)?;
         let is_local = here.role == Role::Metavariable && self.entry(here).is_some();
         if declaration.file.is_built_in && !is_local { Err(RenameError::BuiltIn) } else { Ok((here, declaration)) }
+    }
+
+    fn loaded(&self) -> Result<(), RenameError> {
+        let problems = if self.analysis.is_loaded { Vec::new() } else { self.problems() };
+        let error = problems.into_iter().find(|problem| problem.diagnostic.is_error());
+        error.map_or(Ok(()), |own| Err(RenameError::Unreadable(own.location, own.diagnostic.message().to_owned())))
+    }
+
+    /// Whether a keyword that is tied to no form is that of a form all the same, in text that cannot be parsed.
+    fn is_unparsed_use(&self, own: &Occurrence) -> Result<bool, RenameError> {
+        let Some(passage) = own.passage.map(|at| &self.sheet().passages[at]) else { return Ok(false) };
+        let (word, next) = (self.word(own), self.occurrence_at(own.bytes.end + 1));
+        // What the layout has left of a line may be the name of a rule, or a note.
+        let is_line = passage.reading == Reading::Words && passage.text.trim() != word;
+        let starts_premises = is_line && word == "if" && next.is_some_and(|next| self.entry(next).is_some());
+        if starts_premises || Names::of(&self.analysis, self.position).parse(passage).is_some() {
+            Ok(false)
+        } else if !is_line && !self.is_in_side_conditions(word) {
+            Ok(true)
+        } else if self.analysis.is_sound {
+            Ok(false)
+        } else {
+            Err(RenameError::HalfWritten(self.sheet().location(own.bytes.clone())))
+        }
+    }
+
+    fn is_in_side_conditions(&self, word: &str) -> bool {
+        self.analysis.table.as_ref().is_some_and(|table| {
+            let token = table.grammar.find_symbol(word).map(Part::Token);
+            let generic = table.grammar.forms.iter().filter(|form| form.generic);
+            generic.flat_map(|form| &form.items).any(|item| Some(item.part) == token)
+        })
     }
 
     fn word(&self, occurrence: &Occurrence) -> &str {
@@ -115,7 +164,7 @@ impl Workspace {
         } else {
             let users = self.users(document, &declaration).into_iter().filter(|user| !user.file().is_built_in);
             let renaming = Renaming { role: here.role, old: document.word(here), new: name, declaration };
-            users.map(|user| (user.clone(), renaming.replacements(&user))).collect()
+            users.map(|user| renaming.replacements(&user).map(|own| (user, own))).collect::<Result<_, _>>()?
         };
         self.checked(changes, name, is_local)
     }
@@ -155,10 +204,20 @@ struct Renaming<'a> {
 }
 
 impl Renaming<'_> {
-    fn replacements(&self, user: &Document) -> Replacements {
-        let renamed = |own: &Occurrence| match self.role {
+    fn replacements(&self, user: &Document) -> Result<Replacements, RenameError> {
+        user.loaded()?;
+        let alike = user.occurrences().iter().filter(|own| own.role == self.role);
+        if self.role == Role::Keyword {
+            let mut found = Vec::new();
             // Several forms can have one keyword. A side condition keeps its own.
-            Role::Keyword => (user.word(own) == self.old && own.target.is_some()).then(|| self.new.to_owned()),
+            for own in alike.filter(|own| user.word(own) == self.old) {
+                if own.target.is_some() || user.is_unparsed_use(own)? {
+                    found.push((own.bytes.clone(), self.new.to_owned()));
+                }
+            }
+            return Ok(found);
+        }
+        let renamed = |own: &Occurrence| match self.role {
             _ if !user.refers(own, &self.declaration) => None,
             Role::Metavariable => {
                 let stem = self.declaration.text();
@@ -167,8 +226,7 @@ impl Renaming<'_> {
             }
             _ => Some(self.new.to_owned()),
         };
-        let alike = user.occurrences().iter().filter(|own| own.role == self.role);
-        alike.filter_map(|own| Some((own.bytes.clone(), renamed(own)?))).collect()
+        Ok(alike.filter_map(|own| Some((own.bytes.clone(), renamed(own)?))).collect())
     }
 }
 
@@ -180,8 +238,22 @@ impl fmt::Display for RenameError {
             RenameError::Malformed(name) => write!(f, "`{name}` cannot be its name"),
             RenameError::Taken(name) => write!(f, "`{name}` would be taken for something else"),
             RenameError::Breaks(error) => write!(f, "that would give an error: {error}"),
+            RenameError::Unreadable(place, error) => write!(f, "fix the error at {} first: {error}", line_of(place)),
+            RenameError::HalfWritten(place) => {
+                write!(
+                    f,
+                    "finish the text at {} first: `{}` may mean something else there",
+                    line_of(place),
+                    place.text()
+                )
+            }
         }
     }
+}
+
+fn line_of(Location { file, bytes }: &Location) -> String {
+    let line = file.text[..bytes.start].matches('\n').count() + 1;
+    format!("{}:{line}", file.path.file_name().unwrap_or_default().display())
 }
 
 impl std::error::Error for RenameError {}

@@ -149,9 +149,9 @@ impl Fault {
     }
 
     fn replacement(&self) -> Option<String> {
-        let Details { place, problem, advice, hints, .. } = &*self.0;
-        if let Problem::Warning(Warning::UsedOnce | Warning::UnmarkedWildcard) = problem {
-            return Some(format!("{place}_"));
+        let Details { problem, advice, hints, .. } = &*self.0;
+        if let Problem::Warning(Warning::UsedOnce(marked) | Warning::UnmarkedWildcard(marked)) = problem {
+            return Some(marked.clone());
         }
         let word = |advice: &Advice| if let Advice::Meant(word) = advice { Some(word.clone()) } else { None };
         let name =

@@ -16,10 +16,10 @@ messages! {
         LacksDeclares(form: String) =>
             "`{form}` declares nothing, so this also finds entries that a later one hides";
             "give that entry `declares`",
-        UnmarkedWildcard =>
+        UnmarkedWildcard(marked: String) =>
             "`{it}` stands only under this negation, which so holds for no value of it";
-            "if that is meant, write `{it}_`",
-        UsedOnce => "`{it}` is used only once"; "if that is meant, write `{it}_`",
+            "if that is meant, write `{marked}`",
+        UsedOnce(marked: String) => "`{it}` is used only once"; "if that is meant, write `{marked}`",
         HiddenClause => "this clause can never apply: an earlier one takes every argument",
         AlwaysFalse => "this rule can never apply: this is always false",
         NeverConcluded => "this rule can never apply: no rule that can apply concludes this premise",

@@ -11,7 +11,7 @@ impl Table {
     /// `id` is the first core rule of the written one.
     pub(super) fn slips(&self, judgment: &Judgment, written: &Written, id: RuleId) -> impl Iterator<Item = Fault> {
         let found = self.used_once(judgment, written, id).into_iter();
-        let found = found.chain(self.unmarked_wildcards(id)).chain(self.forgotten_binder(written, id));
+        let found = found.chain(self.unmarked_wildcards(written, id)).chain(self.forgotten_binder(written, id));
         found.chain(self.forgotten_declaration(written, id))
     }
 
@@ -84,12 +84,25 @@ impl Table {
         })
     }
 
-    fn unmarked_wildcards(&self, id: RuleId) -> impl Iterator<Item = Fault> {
+    /// The name with a `_` at its end. If the rule has that already, a number comes before the `_`.
+    fn marked(&self, written: &Written, name: &str) -> String {
+        let is_used = |name: &str| written.metavariables().any(|(phrase, node)| phrase.tree.text(node) == name);
+        let (mut stem, mut count) = (name.to_owned(), 0);
+        // `A1` may be told to become `A1_` too, or be of another sort.
+        let is_other = |stem: &str| is_used(stem) || self.scopes.iter().any(|scope| scope.contains_key(stem));
+        while is_used(&format!("{stem}_")) || (count > 0 && is_other(&stem)) {
+            count += 1;
+            stem = format!("{name}{count}");
+        }
+        stem + "_"
+    }
+
+    fn unmarked_wildcards(&self, written: &Written, id: RuleId) -> impl Iterator<Item = Fault> {
         self.provenance[id.index()]
             .wildcards
             .iter()
             .filter(|name| !name.ends_with('_'))
-            .map(|name| name.fault(Warning::UnmarkedWildcard))
+            .map(|name| name.fault(Warning::UnmarkedWildcard(self.marked(written, name))))
     }
 
     /// An axiom may leave parts of its inputs unused, as `? ~ A` does. Elsewhere `A_` says that it is meant.
@@ -117,7 +130,7 @@ impl Table {
         };
         let warning = |(phrase, node): (&Phrase, NodeId)| {
             let name = phrase.place(node);
-            name.fault(Warning::UsedOnce)
+            name.fault(Warning::UsedOnce(self.marked(written, &name)))
         };
         written.metavariables().filter(is_lone).map(warning).collect()
     }
