@@ -160,6 +160,8 @@ local function test_closed()
 end
 vim.cmd.buffer("base.ron")
 replace("an axiom", "unsaved")
+-- Neovim holds a change back until there is a request about its buffer.
+ask("textDocument/documentSymbol")
 local before = test_closed()
 vim.cmd("bdelete! base.ron")
 say("closed unsaved:", before, "then", lens(1).title)

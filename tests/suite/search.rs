@@ -93,11 +93,17 @@ fn a_goal_that_asks_for_itself_is_decided() {
 }
 
 #[test]
+fn a_negated_premise_holds_where_its_search_only_goes_round() {
+    let system = load(ORDER);
+    assert_eq!(outcome(&system.query(), "Int # Top"), "derivable");
+    assert_eq!(outcome(&system.query(), "Nat # Int"), "underivable");
+    assert_eq!(outcome(&system.query(), "Int # Int"), "underivable");
+}
+
+#[test]
 fn what_no_certificate_can_show_is_unknown() {
     let system = load(ORDER);
     let query = system.query().fuel(100_000);
-    assert_eq!(outcome(&query, "Int # Top"), "unknown");
-    assert_eq!(outcome(&query, "Int # Int"), "underivable");
     assert_eq!(outcome(&query, "closed Text"), "unknown");
     assert_eq!(outcome(&query, "closed Int"), "underivable");
     assert_eq!(outcome(&query, "spin(0) = _n"), "unknown");

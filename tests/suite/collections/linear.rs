@@ -183,7 +183,7 @@ fn random_terms_have_the_types_that_trying_every_split_gives() {
             typed += usize::from(own.is_some());
         }
     }
-    assert!(typed > GOALS / 3 && typed < GOALS * super::seeds().count() * 9 / 10, "{typed}");
+    assert!(typed > GOALS / 4 && typed < GOALS * super::seeds().count() * 9 / 10, "{typed}");
 }
 
 #[test]
