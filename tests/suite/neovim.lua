@@ -23,9 +23,11 @@ local function go(text, skip)
   vim.fn.cursor(0, vim.fn.col(".") + (skip or 0))
 end
 
+-- Neovim holds a change back until there is a request about its buffer, named by its number and not by 0.
 local function ask(method, more)
+  local buffer = vim.api.nvim_get_current_buf()
   local position = vim.lsp.util.make_position_params(0, client().offset_encoding)
-  local reply = assert(client():request_sync(method, vim.tbl_extend("force", position, more or {}), 60000, 0))
+  local reply = assert(client():request_sync(method, vim.tbl_extend("force", position, more or {}), 60000, buffer))
   return reply.result, reply.err
 end
 
@@ -160,7 +162,6 @@ local function test_closed()
 end
 vim.cmd.buffer("base.ron")
 replace("an axiom", "unsaved")
--- Neovim holds a change back until there is a request about its buffer.
 ask("textDocument/documentSymbol")
 local before = test_closed()
 vim.cmd("bdelete! base.ron")
