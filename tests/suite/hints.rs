@@ -64,3 +64,10 @@ fn confluence() {
     assert_eq!(results(&equations("")), ["confluent.same passed"]);
     assert_eq!(results(&equations("\nNat  Nat & A = A")), ["confluent.same refuted"]);
 }
+
+#[test]
+fn a_lemma_ends_the_unfolding_of_an_unknown_against_a_term_that_holds_it() {
+    let goal = r"|- (\x. x x) 0 : Int ~> _s";
+    let reply = crate::support::derive(&["--max-uses", "Gen=1", "--fuel", "60000", goal]).shown();
+    assert!(reply.contains("there is no derivation with at most 1 use of Gen"), "{reply}");
+}

@@ -115,7 +115,11 @@ impl<'p> Machine<'p> {
             if a == b || (store.is_ground(a) && store.is_ground(b)) {
                 continue;
             }
-            if store.are_known_in(arguments, &lemma.sorts) {
+            // Rules would unfold `_t` against `_t -> _u` for ever, so there it pays to look deeper.
+            let has_one_unknown = store.is_unknown(a) != store.is_unknown(b);
+            if store.are_known_in(arguments, &lemma.sorts)
+                || has_one_unknown && store.have_come_into(arguments, &lemma.sorts)
+            {
                 self.assumed.add(Assumption::Lemma(judgment.form, position));
                 if !self.store.unify(a, b) {
                     return false;

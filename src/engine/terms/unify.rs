@@ -155,6 +155,23 @@ impl Store<'_> {
         true
     }
 
+    /// The same, by what has been learnt of their unknowns since the terms were made.
+    pub fn have_come_into(&self, terms: &[Term], sorts: &[SortId]) -> bool {
+        const DEPTH: usize = 4;
+        let has_come = |(&term, &sort)| self.present_sorts(term, DEPTH) & self.signature.sorts.bit(sort) != 0;
+        terms.iter().zip(sorts).rev().all(has_come)
+    }
+
+    fn present_sorts(&self, term: Term, depth: usize) -> SortSet {
+        let term = self.value(term);
+        let Some(form) = self.form(term).filter(|_| depth > 0 && !self.is_ground(term)) else {
+            return self.sorts_of(term);
+        };
+        let children: SmallVec<[SortSet; 4]> =
+            self.children(term).iter().map(|&child| self.present_sorts(child, depth - 1)).collect();
+        self.sorts_of(term) | self.signature.sorts.of_node(form, |slot| children[slot])
+    }
+
     /// False only if the term cannot be in all of the sorts. It looks at the top of the term alone.
     pub fn may_be(&self, term: Term, sorts: SortSet) -> bool {
         let node = self.node(term);
