@@ -265,6 +265,7 @@ fn refutation(property: Property<'_>, refuted: Refuted<'_>, listed: bool) -> Ref
         reason: refuted.reason(),
         rests_on: refuted.rests_on(),
         up_to: refuted.up_to(),
+        assumes: refuted.assumes(),
         listed,
         line_to_add: can_be_listed.then(|| format!("cases: [{{{}}}],", pairs.join(", "))),
         replay: replay(property, refuted),

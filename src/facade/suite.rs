@@ -75,7 +75,8 @@ impl Suite {
 
     pub(super) fn load_from(system: &str, files: &[PathBuf], overlay: Overlay) -> Result<Suite, Vec<Diagnostic>> {
         let request = Request { system, properties: Some(files), overlay: &overlay, importer: crate::import::table };
-        let table = Table::load_as(request)?;
+        let mut table = Table::load_as(request)?;
+        tester::assume_normal_forms(&mut table);
         for property in &table.properties {
             let mut cases = property.cases.iter().flat_map(|(place, case)| table.read_case(property, case, place));
             if !cases.all(|inputs| tester::fits(&table, &inputs)) {

@@ -5,7 +5,7 @@ use super::derivation::fill;
 use super::disagreements::{self, Disagreements};
 use super::reason::{assumption_text, explanation_lines};
 use super::text::{write_derivation, write_pair};
-use crate::engine::{Detail, End, Limit};
+use crate::engine::{Assumption, Detail, End, Limit};
 use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Tree};
 use crate::table::Table;
@@ -86,6 +86,21 @@ impl<'a> Refuted<'a> {
         bounds
     }
 
+    /// What the tester has assumed, with no hint of the table to say so.
+    pub fn assumes(&self) -> Vec<String> {
+        self.assumptions().filter_map(|own| self.unhinted(own)).collect()
+    }
+
+    fn assumptions(&self) -> impl Iterator<Item = Assumption> {
+        self.found.assumed.iter().copied().filter(|_| self.found.exhibits.iter().any(|own| !own.is_certified))
+    }
+
+    fn unhinted(&self, assumption: Assumption) -> Option<String> {
+        let Assumption::Confluent(form) = assumption else { return None };
+        let judgment = self.table.judgment(form);
+        judgment.is_confluence_assumed.then(|| format!("normal forms decide {}", judgment.name))
+    }
+
     /// For a case that is not refuted.
     pub fn undecided_search(&self) -> String {
         self.found
@@ -163,8 +178,10 @@ impl<'a> Refuted<'a> {
             ];
             own.into_iter().flatten().for_each(|ground| grounds.extend((!grounds.contains(&ground)).then_some(ground)));
         }
-        let hints = self.found.assumed.iter().filter(|_| self.found.exhibits.iter().any(|own| !own.is_certified));
-        grounds.extend(hints.map(|&own| format!("the hint that {}", assumption_text(self.table, own))));
+        grounds.extend(self.assumptions().map(|own| match self.unhinted(own) {
+            Some(text) => format!("the assumption that {text}"),
+            None => format!("the hint that {}", assumption_text(self.table, own)),
+        }));
         grounds
     }
 
@@ -217,7 +234,9 @@ pub(super) fn headline(summary: &Summary) -> String {
     };
     let up_to = summary.refutation.as_ref().map(|refutation| &refutation.up_to).filter(|bounds| !bounds.is_empty());
     let up_to = up_to.map(|bounds| format!(" up to the bound of {}", bounds.join(" and "))).unwrap_or_default();
-    format!("{}: {result}{up_to}{remark}", summary.property)
+    let assumes = summary.refutation.iter().flat_map(|refutation| &refutation.assumes);
+    let assumes: String = assumes.map(|assumption| format!(" if {assumption}")).collect();
+    format!("{}: {result}{up_to}{assumes}{remark}", summary.property)
 }
 
 /// The paragraphs on how hard it was tried, and on a case that stayed undecided.

@@ -1,8 +1,8 @@
 //! Hunts for counterexamples to properties, with cases that it derives from the grammar and the rules.
 //!
 //! A `Subject` is a property with its system. A `campaign` runs rounds of jobs on it. Each job is a `worker` that takes
-//! `cases` from the `enumeration` or from a `random` source, and hands them to the `judge`. The `verdict` shrinks what
-//! was found and gathers its `evidence`, and a `summary` is what is stored of all that.
+//! `cases` from the `enumeration` or from a `random` source, as the `schedule` says, and hands them to the `judge`. The
+//! `verdict` shrinks what was found and gathers its `evidence`, and a `summary` is what is stored of all that.
 
 mod budget;
 mod campaign;
@@ -14,6 +14,7 @@ mod evidence;
 mod judge;
 mod merge;
 pub mod mutants;
+mod orthogonality;
 mod programs;
 mod pruning;
 mod random;
@@ -29,6 +30,7 @@ mod worker;
 pub use budget::{Budget, Shard};
 pub use evidence::{Counterexample, Exhibit};
 pub use merge::merge;
+pub use orthogonality::assume_normal_forms;
 pub use subject::Subject;
 pub use summary::{REPORT_VERSION, Refutation, Summary, TestResult, Undecided, as_object};
 pub use tally::Tally;

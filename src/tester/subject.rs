@@ -3,12 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::cases::outline::Outline;
-use super::cases::{Space, Template};
+use super::cases::{Case, LENGTH_LIMIT, Space, Template};
 use crate::engine::{Bound, Prepared, Program};
 use crate::table::Table;
 use crate::table::patterns::judgments_above;
 use crate::table::property::{Conjunction, Formula, Property};
 use crate::verifier::core_table::RuleId;
+
+/// A guess at an output is one of so many terms.
+const GUESSES: usize = 8;
 
 pub struct Subject<'p> {
     pub table: &'p Table,
@@ -28,6 +31,10 @@ pub struct Subject<'p> {
     pub answer_matters: Vec<bool>,
     /// The later hypotheses that need only inputs. They can rule a case out before the first is searched.
     pub screens: Vec<&'p Conjunction>,
+    /// A rule that it can use has a metavariable for which there is no term.
+    pub has_empty_sort: bool,
+    /// For the rule of a hypothesis: the first metavariable that it finds, and the smallest terms of its sort.
+    pub guesses: FxHashMap<RuleId, (usize, Vec<Case>)>,
 }
 
 impl<'p> Subject<'p> {
@@ -51,23 +58,31 @@ impl<'p> Subject<'p> {
         let is_input = |_, variable| property.inputs.iter().any(|input| input.variable == variable);
         let prepared = conjunctions_from(property, 0).map(|own| given(own, &|meta, _| !own.found.contains(&meta)));
         let sorts = property.inputs.iter().map(|input| property.variables[input.variable].sort);
-        let space = Space::new(table.core(), sorts.collect());
+        let mut space = Space::new(table.core(), sorts.collect());
+        let outline = Outline::new(table, property, &space);
+        space.use_only(|form| outline.has(form));
         let mut subject = Subject {
             templates: Vec::new(),
+            has_empty_sort: false,
             prepared: prepared.chain(guards.clone().map(|guard| given(guard, &is_input))).collect(),
             table,
             program,
             property,
-            outline: Outline::new(table, property, &space),
+            outline,
             space,
             bounds: bounds(&property.bounds, &|_| 1),
             claim_bounds: bounds(&property.claim_bounds, &|_| 1),
             guard_bounds: bounds(&property.bounds, &users),
             screens: property.hypotheses.iter().skip(1).filter_map(|own| screen(property, own)).collect(),
+            guesses: property.hypotheses.iter().filter_map(|own| guesses(table, property, own)).collect(),
             answer_matters: (0..property.hypotheses.len()).map(|at| answer_matters(property, at)).collect(),
         };
-        let usable = (0..table.core().rules.len() as u32).map(RuleId).filter(|&rule| subject.can_use(rule));
-        subject.templates = subject.space.templates(table, usable);
+        let usable: Vec<RuleId> =
+            (0..table.core().rules.len() as u32).map(RuleId).filter(|&rule| subject.can_use(rule)).collect();
+        let mut sorts =
+            usable.iter().flat_map(|rule| &table.core().rules[rule.index()].metavariables).filter_map(|meta| meta.sort);
+        subject.has_empty_sort = sorts.any(|sort| subject.space.least[sort.index()] >= LENGTH_LIMIT);
+        subject.templates = subject.space.templates(table, usable.into_iter());
         subject
     }
 
@@ -87,6 +102,12 @@ fn screen<'p>(property: &Property, hypothesis: &'p Formula) -> Option<&'p Conjun
     let mut needed = own.variables.iter().enumerate().filter(|(meta, _)| !own.found.contains(meta));
     let is_input = |variable| property.inputs.iter().any(|input| input.variable == variable);
     needed.all(|(_, variable)| variable.is_none_or(is_input)).then_some(own)
+}
+
+fn guesses(table: &Table, property: &Property, hypothesis: &Formula) -> Option<(RuleId, (usize, Vec<Case>))> {
+    let Formula::Answer(own, None) = hypothesis else { return None };
+    let (meta, variable) = own.found.iter().find_map(|&meta| Some((meta, own.variables[meta]?)))?;
+    Some((own.rule, (meta, Space::new(table.core(), vec![property.variables[variable].sort]).smallest(GUESSES))))
 }
 
 fn answer_matters(property: &Property, hypothesis: usize) -> bool {

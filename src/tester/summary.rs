@@ -73,6 +73,8 @@ pub struct Refutation {
     pub rests_on: Vec<String>,
     #[serde(default)]
     pub up_to: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumes: Vec<String>,
     #[serde(default)]
     pub listed: bool,
     #[serde(default)]

@@ -120,3 +120,24 @@ fn what_stays_unknown_without_the_bound_is_refuted_up_to_it() {
     let run = folder.derive(&["test", "-s", "limits.ron"]);
     assert!(run.out.starts_with("p: refuted up to the bound of at most 0 uses of "), "{run:?}");
 }
+
+#[test]
+fn a_rule_that_needs_a_term_of_an_empty_sort_makes_no_pass() {
+    let table = r#"System(version: 1, name: "empty",
+        grammar: [
+            Sort(name: "number", vars: ["n"], forms: [(form: "z"), (form: "s n", level: 10)]),
+            Sort(name: "stream", vars: ["w"], forms: [(form: "more w", level: 10)]),
+        ],
+        judgments: [
+            Judgment(name: "any", form: "any w", rules: "Any  any w_"),
+            Judgment(name: "ok", form: "ok n", rules: "Ok  ok n_  if any w_"),
+        ],
+    )"#;
+    let properties = r#"Properties(version: 1, properties: [(name: "p", statement: "ok z")])"#;
+    let folder = Folder::new().with("empty.ron", table).with("empty.properties.ron", properties);
+    let report = folder.derive(&["test", "-s", "empty.ron", "--time", "3600"]).shown();
+    assert!(
+        report.starts_with("p: inconclusive") && report.contains("ok z  is neither derived nor refuted"),
+        "{report}"
+    );
+}

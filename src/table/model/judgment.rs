@@ -31,6 +31,8 @@ pub struct Judgment {
     pub most_general: bool,
     /// A hint: its rules give no term two normal forms.
     pub is_confluent: bool,
+    /// The table does not give that hint. The tester has added it.
+    pub is_confluence_assumed: bool,
     pub solver: Option<Solver>,
     /// Its function rebuilds a term that no clause takes from its parts.
     pub is_homomorphic: bool,
@@ -119,6 +121,7 @@ impl Judgment {
             coinductive: false,
             most_general: false,
             is_confluent: false,
+            is_confluence_assumed: false,
             solver: None,
             is_homomorphic: false,
             meanings: Vec::new(),

@@ -19,6 +19,17 @@ impl Space<'_> {
         &self.core.sorts[sort.index()].members
     }
 
+    pub fn usable(&self, sort: SortId) -> &[&Member] {
+        &self.usable[sort.index()]
+    }
+
+    /// Keeps the other forms out of random terms.
+    pub fn use_only(&mut self, is_usable: impl Fn(FormId) -> bool) {
+        for members in &mut self.usable {
+            members.retain(|member| !matches!(member, Member::Node(form, _) if !is_usable(*form)));
+        }
+    }
+
     pub fn kinds(&self, sort: SortId) -> impl Iterator<Item = KindId> {
         self.members(sort).iter().filter_map(|member| if let Member::Name(kind) = member { Some(*kind) } else { None })
     }
@@ -121,8 +132,8 @@ impl Space<'_> {
         let Token::Hole(sort) = case[at] else { return None };
         let around = self.names_around(case, at);
         let weights: SmallVec<[usize; 32]> =
-            self.members(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
-        let tokens = match &self.members(sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
+            self.usable(sort).iter().map(|member| self.weight(member, sort, &around, room)).collect();
+        let tokens = match self.usable(sort)[dice.weighted(&weights).filter(|_| case.len() < LENGTH_LIMIT)?] {
             Member::Node(form, sorts) => self.opened(*form, sorts, unused_number(case), dice),
             Member::Integer => {
                 let weights = [usize::from(self.core.signed), 6, 2, 2];
@@ -156,6 +167,20 @@ impl Space<'_> {
             (0, None) => 10,
             _ => 8 * room.min(8),
         }
+    }
+
+    /// About so many of the smallest cases.
+    pub fn smallest(&self, count: usize) -> Vec<Case> {
+        let (holes, mut cases) = (self.holes(), Vec::new());
+        let (places, least) = (self.places(&holes), self.size(&holes));
+        for size in (least..least + 3).take_while(|_| least < LENGTH_LIMIT) {
+            cases.extend(self.small_terms(&holes, &places[0], size).into_iter().filter(|own| self.size(own) == size));
+            if cases.len() >= count {
+                break;
+            }
+        }
+        cases.truncate(count);
+        cases
     }
 
     /// The terms of a place that are at most this large.

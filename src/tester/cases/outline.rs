@@ -80,6 +80,10 @@ impl Outline {
         }
         Outline { inputs, has_overlaps: shapes.iter().any(Shape::has_overlaps), shapes }
     }
+
+    pub fn has(&self, form: FormId) -> bool {
+        self.shapes.iter().flat_map(|shape| &shape.tops).any(|top| matches!(top.0, Top::Form(own, _) if own == form))
+    }
 }
 
 impl Shape {

@@ -45,6 +45,8 @@ pub struct Space<'a> {
     pub inputs: Vec<SortId>,
     /// For each sort, the size of its smallest term.
     pub least: Vec<usize>,
+    /// For each sort, the members that random terms are made of.
+    pub(super) usable: Vec<Vec<&'a Member>>,
     lists: Vec<bool>,
     /// For each form, the number of its children and what it adds to a size.
     shapes: Vec<(usize, usize)>,
@@ -84,6 +86,7 @@ impl<'a> Space<'a> {
         };
         let mut space = Space {
             core,
+            usable: core.sorts.iter().map(|sort| sort.members.iter().collect()).collect(),
             lists: inputs.iter().map(is_list).collect(),
             inputs,
             shapes: core.forms.iter().map(|form| (form.slots.len(), usize::from(counts(core, form)))).collect(),
@@ -336,6 +339,11 @@ impl<'a> Space<'a> {
         self.inputs.iter().map(|_| self.build_next(session, &mut tokens, &mut names)).collect()
     }
 
+    /// One term, whose names are all new.
+    pub fn build_term(&self, session: &mut Session<'_>, term: &[Token]) -> Term {
+        self.build_next(session, &mut term.iter(), &mut SmallVec::new())
+    }
+
     fn build_next(
         &self,
         session: &mut Session<'_>,
@@ -425,6 +433,10 @@ impl Name {
 impl Token {
     pub fn name(self) -> Option<Name> {
         if let Token::Name(name) = self { Some(name) } else { None }
+    }
+
+    pub fn form(self) -> Option<FormId> {
+        if let Token::Form(form) = self { Some(form) } else { None }
     }
 
     pub fn is_hole(&self) -> bool {

@@ -54,6 +54,10 @@ impl Effort {
         if self.endless & bit(hypothesis) == 0 { self.answers } else { few_answers(level) }
     }
 
+    pub fn guesses_at(self, level: usize) -> usize {
+        self.instances.max(if level <= 5 { 3 } else { 0 })
+    }
+
     pub fn instances_at(self, level: usize) -> usize {
         self.instances.max(match level {
             0..=4 => 16,

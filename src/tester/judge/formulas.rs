@@ -116,7 +116,7 @@ impl<'p> Judge<'p> {
         for (round, (wanted, times)) in ANSWERS_TRIED.into_iter().enumerate() {
             self.drop_facts(start..);
             let question = self.question(conjunction, &given, times);
-            let (mut answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
+            let (mut answers, end) = self.session.answers(question, wanted, None, self.keeps_steps());
             // What fails for one instance of an answer may hold for another.
             let has_instances = rest.is_some() && answers.iter().any(|answer| answer.is_instance);
             if has_instances {
@@ -143,7 +143,9 @@ impl<'p> Judge<'p> {
                     self.drop_facts(own..);
                 }
             }
-            let is_refuted = count == 0 && matches!(end, End::Limited(_)) && self.refutes(conjunction, &given, end);
+            let counts_against = self.attempt.in_claim && is_positive;
+            let is_refuted =
+                count == 0 && matches!(end, End::Limited(_)) && self.refutes(conjunction, &given, end, counts_against);
             let end = if is_refuted { End::Exhausted } else { end };
             let has_no_other = match end {
                 _ if conjunction.found.is_empty() && count > 0 => true,
@@ -175,7 +177,7 @@ impl<'p> Judge<'p> {
     fn has_most_general_answer(&mut self, conjunction: &'p Conjunction, values: &Values) -> Truth {
         let mut given = given(conjunction, values);
         conjunction.found.iter().for_each(|&meta| given[meta] = None);
-        let (question, keeps_steps) = (self.question(conjunction, &given, 1), self.facts.is_some());
+        let (question, keeps_steps) = (self.question(conjunction, &given, 1), self.keeps_steps());
         let first = self.session.answers(question, 1, None, false).0.pop();
         let (answers, end) = self.session.answers(question, 2, None, keeps_steps);
         let first = first.map(|first| self.session.fingerprint(&first.values));

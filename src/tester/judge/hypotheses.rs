@@ -127,8 +127,16 @@ impl<'p> Judge<'p> {
                     Some(false) => {}
                     None if at == 0 && self.is_screened_out(values) => {}
                     None => {
+                        let (ways, was_whole) = (judged.ways(), !judged.is_partial);
                         let answers = self.answers(conjunction, values, progress, judged);
+                        let leaves_some_out = was_whole && judged.is_partial;
                         self.suppose_each(conjunction, answers, later, values, judged);
+                        // Guesses are dear, so they wait until these inputs are seen to reach the claim.
+                        if leaves_some_out && judged.ways() > ways && judged.witness.is_none() {
+                            self.turn_to(false);
+                            let answers = self.guessed_answers(conjunction, values, progress.seed);
+                            self.suppose_each(conjunction, answers, later, values, judged);
+                        }
                     }
                 }
             }
@@ -178,8 +186,10 @@ impl<'p> Judge<'p> {
     fn answers(&mut self, conjunction: &'p Conjunction, values: &Values, at: Progress, judged: &mut Judged) -> Answers {
         let (given, matters) = (given(conjunction, values), self.subject.answer_matters[at.next]);
         let wanted = if matters { self.effort.answers_of(at.next, self.level) } else { 1 };
-        let question = self.question(conjunction, &given, 1);
-        let (mut answers, end) = self.session.answers(question, wanted, None, self.facts.is_some());
+        // The run of a long program has more states, and each is larger.
+        let times = if at.next > 0 && wanted == self.effort.answers { 1 + self.level as u64 / 10 } else { 1 };
+        let question = self.question(conjunction, &given, times);
+        let (mut answers, end) = self.session.answers(question, wanted, None, self.keeps_steps());
         if !matters && !answers.is_empty() {
             return answers;
         }
@@ -187,7 +197,7 @@ impl<'p> Judge<'p> {
             End::Exhausted => {}
             End::Limited(Limit::Uses(_)) => judged.is_bounded = true,
             End::Limited(Limit::Substitution) => judged.is_general = true,
-            _ if answers.is_empty() => judged.is_unsure |= !self.refutes(conjunction, &given, end),
+            _ if answers.is_empty() => judged.is_unsure |= !self.refutes(conjunction, &given, end, false),
             _ => judged.is_partial = true,
         }
         if wanted == self.effort.answers && !answers.is_empty() {

@@ -6,6 +6,7 @@
 
 mod effort;
 mod formulas;
+mod guesses;
 mod hypotheses;
 mod refutations;
 mod renamings;

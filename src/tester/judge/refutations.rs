@@ -2,6 +2,7 @@
 
 use crate::refuter::{Effort, Refuter, term_of};
 use crate::syntax::{Label, NodeId, Tree};
+use crate::table::Judgment;
 use crate::table::patterns::{bound_in, judgments_above, metas_of};
 use crate::table::property::Conjunction;
 use crate::tester::subject::Subject;
@@ -37,14 +38,18 @@ impl Denial<'_> {
     }
 
     /// The equalities whose hint `confluent` shows that it has no answer. No certificate does.
-    pub fn by_normal_forms(&self) -> Option<Vec<FormId>> {
+    pub fn by_normal_forms(&self, may_assume: bool) -> Option<Vec<FormId>> {
         let Subject { table, program, .. } = *self.subject;
-        table.judgments.iter().any(|judgment| judgment.is_confluent).then_some(())?;
+        let is_allowed = |judgment: &Judgment| may_assume || !judgment.is_confluence_assumed;
+        table.judgments.iter().any(|judgment| judgment.is_confluent && is_allowed(judgment)).then_some(())?;
         judgments_above(&table.core().rules[self.conjunction.rule.index()]).find_map(|(_, goal)| {
             let mut proof = table.checker.proof();
             let goal = self.instance_of(goal, proof.terms())?;
             let refuter = Refuter { table, program, most_work: Some(WORK_OF_NORMAL_FORMS) };
-            refuter.refute_by_normal_forms(proof.terms(), goal).map(|(equalities, _)| equalities)
+            refuter
+                .refute_by_normal_forms(proof.terms(), goal)
+                .map(|(equalities, _)| equalities)
+                .filter(|equalities| equalities.iter().all(|&form| is_allowed(table.judgment(form))))
         })
     }
 

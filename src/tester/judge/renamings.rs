@@ -53,7 +53,7 @@ impl<'p> Judge<'p> {
                 let mut all = fixed.clone();
                 conjunction.found.iter().zip(&way).for_each(|(&meta, &term)| all[meta] = Some(term));
                 let question = Question { asked: &[], prepared: None, ..self.question(conjunction, &all, 1) };
-                let (found, end) = self.session.answers(question, 1, None, self.facts.is_some());
+                let (found, end) = self.session.answers(question, 1, None, self.keeps_steps());
                 is_whole &= !matches!(end, End::Limited(_));
                 answers.extend(found.into_iter().map(|found| Answer { values: way.clone(), ..found }));
             }

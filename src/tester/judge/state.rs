@@ -138,6 +138,15 @@ impl<'p> Judge<'p> {
         self.guard_may_hold(guard, &values, false)
     }
 
+    /// False only if a later hypothesis fails that needs no more than so many of the inputs.
+    pub fn passes_screens(&mut self, case: &[Token], inputs: usize) -> bool {
+        let Subject { property, screens, .. } = self.subject;
+        let is_missing = |&variable: &usize| property.inputs[inputs..].iter().any(|own| own.variable == variable);
+        let mut due = screens.iter().filter(|screen| !screen.variables.iter().flatten().any(is_missing)).peekable();
+        let Some(values) = due.peek().is_some().then(|| self.load(case)) else { return true };
+        due.all(|screen| self.guard_may_hold(screen, &values, false))
+    }
+
     pub fn guard_may_hold(&mut self, guard: &Conjunction, values: &Values, thorough: bool) -> bool {
         let given = given(guard, values);
         let question = Question {
@@ -210,7 +219,14 @@ impl<'p> Judge<'p> {
     }
 
     /// Whether the refuter shows that a conjunction has no answer, where its search came to this end without one.
-    pub(super) fn refutes(&mut self, conjunction: &Conjunction, given: &[Option<Term>], end: End) -> bool {
+    /// What the table has no hint for is assumed only if that `counts_against` the property, since only then is it reported.
+    pub(super) fn refutes(
+        &mut self,
+        conjunction: &Conjunction,
+        given: &[Option<Term>],
+        end: End,
+        counts_against: bool,
+    ) -> bool {
         // What a bound cuts is either left out, or tried again without the bound.
         if !self.attempt.may_refute
             || self.session.work >= self.attempt.limit
@@ -225,7 +241,7 @@ impl<'p> Judge<'p> {
         let denial = Denial { subject: self.subject, conjunction, tree: &tree, values: &values };
         let is_refuted = denial.certify(if is_full { refuter::Effort::Full } else { refuter::Effort::Brief }).is_some();
         self.session.work += REFUTATION_WORK[usize::from(is_full)][usize::from(!is_refuted)];
-        let equalities = if is_refuted { None } else { denial.by_normal_forms() };
+        let equalities = if is_refuted { None } else { denial.by_normal_forms(counts_against) };
         equalities.iter().flatten().for_each(|&equality| self.session.assume(Assumption::Confluent(equality)));
         is_refuted || equalities.is_some()
     }
@@ -233,9 +249,10 @@ impl<'p> Judge<'p> {
     /// Random answers, for a question that has too many to try.
     pub(super) fn instances(&mut self, question: Question<'p, '_>, seed: u64) -> Vec<Answer> {
         let (mut dice, question) = (Dice::new(seed), Question { fuel: GLANCE_FUEL, ..question });
+        let keeps_steps = self.keeps_steps();
         let mut one = || {
             let chance = Chance { dice: dice.split(), heights: [1, 1], uses: &[] };
-            self.session.answers(question, 1, Some(Box::new(chance)), self.facts.is_some()).0
+            self.session.answers(question, 1, Some(Box::new(chance)), keeps_steps).0
         };
         (0..self.effort.instances_at(self.level)).flat_map(|_| one()).collect()
     }
@@ -248,6 +265,11 @@ impl<'p> Judge<'p> {
         }
         answer.step.into_iter().for_each(|step| self.note(conjunction, &values, Ok(step)));
         values
+    }
+
+    /// A search gives each metavariable of a derivation a term only if it keeps the steps, and there may be no such term.
+    pub(super) fn keeps_steps(&self) -> bool {
+        self.facts.is_some() || self.subject.has_empty_sort
     }
 
     pub(super) fn fact_count(&self) -> usize {
