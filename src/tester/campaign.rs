@@ -8,12 +8,14 @@ use web_time::Instant;
 use super::budget::Budget;
 use super::cases::Case;
 use super::corpus::Corpus;
+use super::eliminators::{Eliminators, Trial};
 use super::enumeration::{Enumeration, LeftOut, Start};
 use super::judge::{Effort, Judge};
 use super::programs::program_input;
 use super::pruning::Checks;
-use super::random::Generator;
+use super::random::{Filling, Generator};
 use super::samples::{Identity, Sample, Samples};
+use super::schedule::{Schedule, Source};
 use super::shrink::measure;
 use super::subject::Subject;
 use super::tally::Tally;
@@ -23,23 +25,10 @@ use crate::tester::dice::Dice;
 /// A property does not pass while the claim of a case of this size is undecided.
 pub const SMALL: usize = 12;
 
-/// The most jobs of a round that enumerate, that derive at random, that grow terms, that change earlier cases, and
-/// that build long programs.
-const JOBS: [usize; 5] = [32, 7, 7, 56, 64];
-const ENUMERATE: usize = 0;
-const DERIVE: usize = 1;
-const GROW: usize = 2;
-const VARY: usize = 3;
-const BUILD: usize = 4;
-/// Enumeration has all its jobs if it finds an input with this much work.
-const CHEAP_INPUT: f64 = 150.0;
 /// Enumeration goes for breadth until it has so many starts.
 const FEW_STARTS: usize = 2_000;
 /// The work of a job in the first round, and the most that it grows to.
 const JOB_WORK: (u64, u64) = (3_000, 200_000);
-/// Random cases wait until this much work has gone into the small ones.
-const HEAD_START: u64 = 300_000;
-const PROGRAMS_WAIT: u64 = 2_000_000;
 /// For a hypothesis that is often undecided. What it can derive, it mostly derives at once.
 const HASTY_FUEL: u64 = 6_000;
 /// After a random find, the least and the most work of looking among the small cases for a smaller one. Between
@@ -54,17 +43,18 @@ pub type Found = (Case, Effort);
 enum Job {
     /// With the starts of its cases.
     Enumerate(Vec<Start>, Checks),
-    /// With its stage, its seed, and whether it derives.
-    Random(usize, u64, bool),
+    /// With its seed.
+    Random(Source, u64),
 }
 
 struct Done {
     effort: Effort,
-    stage: usize,
+    source: Source,
     samples: Vec<Sample>,
     work: u64,
     /// For an enumeration: what is left of it, what it has passed over, and what it has learnt.
     rest: Option<(Vec<Start>, LeftOut, Checks)>,
+    trials: Vec<Trial>,
 }
 
 pub struct Campaign<'p> {
@@ -76,13 +66,12 @@ pub struct Campaign<'p> {
     size: usize,
     pending: Vec<Start>,
     left_out: LeftOut,
-    /// For each stage, the work that it has done and the new inputs that it has found.
-    work: [u64; 5],
-    finds: [u64; 5],
+    schedule: Schedule,
     /// The inputs that have been judged one by one, each with whether it has been counted.
     inputs_seen: FxHashMap<u64, bool>,
     /// One for each job that has enumerated.
     checks: Vec<Checks>,
+    eliminators: Eliminators,
     corpus: Corpus,
     /// What the last round has for the corpus.
     offers: Vec<Sample>,
@@ -105,10 +94,10 @@ impl<'p> Campaign<'p> {
             size: subject.space.level(&subject.space.holes()),
             pending: vec![Start::new()],
             left_out: LeftOut::default(),
-            work: [0; 5],
-            finds: [0; 5],
+            schedule: Schedule::default(),
             inputs_seen: FxHashMap::default(),
             checks: Vec::new(),
+            eliminators: Eliminators::default(),
             offers: Vec::new(),
             corpus: Corpus::default(),
             deadline: Instant::now().checked_add(budget.time),
@@ -124,7 +113,7 @@ impl<'p> Campaign<'p> {
         let (budget, deadline) = (self.budget, self.deadline);
         let must_stop = || (budget.is_interrupted)() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         while !self.tally.is_enumerated && self.tally.tested < budget.cases && self.round < rounds && !must_stop() {
-            let found = self.play_round(self.work[ENUMERATE] >= HEAD_START, &must_stop);
+            let found = self.play_round(true, &must_stop);
             (budget.on_round)(self.tally.tested);
             if found.is_some() {
                 return found;
@@ -137,11 +126,13 @@ impl<'p> Campaign<'p> {
     pub fn look_below(&mut self, found: &Case, shrunk: impl Fn(Found) -> Case) -> Option<Found> {
         let (space, must_stop) = (&self.subject.space, self.budget.is_interrupted);
         let mut best = (found.clone(), Effort::USUAL);
-        let limit = self.work[ENUMERATE] + (3 * self.work.iter().sum::<u64>()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
+        let limit = self.schedule.work_of(Source::Enumeration)
+            + (3 * self.schedule.all_work()).clamp(SECOND_LOOK.0, SECOND_LOOK.1);
         // Undecided cases no longer matter, so none is tried again.
         self.least_undecided = Some((Case::new(), Effort::USUAL));
         for _ in 0..SECOND_LOOK_ROUNDS {
-            let is_spent = self.work[ENUMERATE] >= limit || self.tally.is_enumerated || must_stop();
+            let is_spent =
+                self.schedule.work_of(Source::Enumeration) >= limit || self.tally.is_enumerated || must_stop();
             if is_spent || self.size >= space.level(&best.0) {
                 break;
             }
@@ -157,21 +148,15 @@ impl<'p> Campaign<'p> {
     fn play_round(&mut self, is_random: bool, must_stop: &(dyn Fn() -> bool + Sync)) -> Option<Found> {
         let mut jobs = self.enumeration_jobs();
         if is_random {
-            let deriving = (100.0 * self.rate(DERIVE) / (self.rate(DERIVE) + self.rate(GROW))).clamp(10.0, 90.0);
-            for stage in [DERIVE, GROW, VARY] {
-                for _ in 0..self.job_count(stage) {
-                    let derives = stage == DERIVE || (stage == VARY && self.dice.chance(deriving as usize));
-                    jobs.push(Job::Random(stage, self.dice.seed(), derives));
-                }
-            }
-            let builders = self.builder_count(jobs.len());
-            jobs.extend((0..builders).map(|_| Job::Random(BUILD, self.dice.seed(), true)));
+            let sources = self.schedule.random_jobs(jobs.len(), self.program_input.is_some(), &mut self.dice);
+            jobs.extend(sources.into_iter().map(|source| Job::Random(source, self.dice.seed())));
         }
         let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
         self.round += 1;
         let mut found: Vec<Found> = Vec::new();
-        for Done { effort, stage, samples, work, rest } in self.run_all(jobs, allowance, must_stop) {
-            self.work[stage] += work;
+        for Done { effort, source, samples, work, rest, trials } in self.run_all(jobs, allowance, must_stop) {
+            self.schedule.charge(source, work);
+            trials.into_iter().for_each(|trial| self.eliminators.note(trial));
             if let Some((rest, left_out, checks)) = rest {
                 self.pending.extend(rest);
                 self.left_out.larger |= left_out.larger;
@@ -181,7 +166,7 @@ impl<'p> Campaign<'p> {
             for mut sample in samples {
                 let effort = self.reconsider(&mut sample, effort);
                 found.extend(sample.judged.is_refuted.then(|| (sample.case.clone(), effort)));
-                self.count(stage, sample);
+                self.count(source, sample);
             }
         }
         if self.pending.is_empty() {
@@ -211,25 +196,9 @@ impl<'p> Campaign<'p> {
         effort
     }
 
-    /// Enumeration gets more jobs while its cases are cheap. A random stage that finds far fewer inputs for its work
-    /// than enumeration does gets fewer.
-    fn job_count(&self, stage: usize) -> usize {
-        let share = match stage {
-            ENUMERATE => (CHEAP_INPUT * self.rate(ENUMERATE)).clamp(0.25, 1.0),
-            _ => (9.0 * self.rate(stage) / self.rate(ENUMERATE)).clamp(0.05, 1.0),
-        };
-        (JOBS[stage] as f64 * share).ceil() as usize
-    }
-
-    /// Long programs wait for the small cases, and then get up to half of all work.
-    fn builder_count(&self, other_jobs: usize) -> usize {
-        let is_due = self.work[..BUILD].iter().sum::<u64>() > PROGRAMS_WAIT + self.work[BUILD];
-        if is_due && self.program_input.is_some() { other_jobs.min(JOBS[BUILD]) } else { 0 }
-    }
-
     /// A hypothesis is asked for many answers unless they have mostly had no end. A few random jobs ask all the same.
     fn effort(&self, job: &Job) -> Effort {
-        let is_patient = matches!(job, Job::Random(_, seed, _) if seed % 32 == 0);
+        let is_patient = matches!(job, Job::Random(_, seed) if seed % 32 == 0);
         let endless = self.patience.iter().enumerate().filter(|&(_, &patience)| patience < -4 && !is_patient);
         let screens = matches!(job, Job::Enumerate(..)) && self.size > 5;
         // Under a rule such as subsumption, each input that fails a hypothesis uses all of its fuel.
@@ -245,10 +214,6 @@ impl<'p> Campaign<'p> {
         }
     }
 
-    fn rate(&self, stage: usize) -> f64 {
-        (self.finds[stage] + 1) as f64 / (self.work[stage] + 1) as f64
-    }
-
     fn next_size(&mut self) {
         if !self.left_out.longer {
             self.tally.enumerated_to = Some(self.size);
@@ -260,7 +225,7 @@ impl<'p> Campaign<'p> {
     /// Deals the starts out like cards, so that each job gets some that stand for many. While they are few, a job
     /// takes its shortest first: that splits the large parts early, and spreads the work over all the cases of the size.
     fn enumeration_jobs(&mut self) -> Vec<Job> {
-        let mut hands = vec![Vec::new(); self.job_count(ENUMERATE).min(self.pending.len())];
+        let mut hands = vec![Vec::new(); self.schedule.enumerating_jobs().min(self.pending.len())];
         let count = hands.len();
         self.pending.sort_by_key(Vec::len);
         if self.pending.len() < FEW_STARTS {
@@ -272,7 +237,9 @@ impl<'p> Campaign<'p> {
 
     /// The corpus takes in the last round while the jobs run that do not need it.
     fn run_all(&mut self, mut jobs: Vec<Job>, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Vec<Done> {
-        let varying = jobs.split_off(jobs.partition_point(|job| !matches!(job, Job::Random(VARY | BUILD, ..))));
+        let varying = jobs.split_off(
+            jobs.partition_point(|job| !matches!(job, Job::Random(Source::Changes(_) | Source::Programs, ..))),
+        );
         let (mut corpus, offers) = (std::mem::take(&mut self.corpus), std::mem::take(&mut self.offers));
         let run = |jobs: Vec<Job>, corpus: &Corpus| -> Vec<Done> {
             jobs.into_par_iter().with_max_len(1).map(|job| self.run(job, corpus, allowance, must_stop)).collect()
@@ -300,35 +267,37 @@ impl<'p> Campaign<'p> {
             must_stop,
             next_poll: 0,
         };
-        let mut rest = None;
-        let stage = if let Job::Random(stage, ..) = job { stage } else { ENUMERATE };
+        let (mut rest, mut trials) = (None, Vec::new());
+        let source = if let Job::Random(source, ..) = job { source } else { Source::Enumeration };
         match job {
             Job::Enumerate(starts, mut checks) => {
                 let mut enumeration = Enumeration::new(&mut worker, &mut checks, self.size, self.budget.shard);
                 enumeration.run(starts);
                 rest = Some((enumeration.postponed, enumeration.left_out, checks));
             }
-            Job::Random(stage, seed, derives) => {
+            Job::Random(_, seed) => {
+                let filling =
+                    if let Source::Samples(own) | Source::Changes(own) = source { own } else { Filling::Derived };
                 let (mut generator, dice) =
-                    (Generator::new(&mut worker, &self.tally.uses, derives), &mut Dice::new(seed));
-                if let Some(input) = self.program_input.filter(|_| stage == BUILD && !corpus.is_empty()) {
-                    generator.build(dice, corpus, input);
-                } else if stage == VARY && !corpus.is_empty() {
-                    generator.vary(dice, corpus);
-                } else {
-                    generator.sample(dice, (self.round / 12).min(3));
+                    (Generator::new(&mut worker, &self.tally.uses, filling), &mut Dice::new(seed));
+                match (source, self.program_input) {
+                    (Source::Programs, Some(input)) if !corpus.is_empty() => {
+                        trials = generator.build(dice, corpus, input, &self.eliminators)
+                    }
+                    (Source::Changes(_), _) if !corpus.is_empty() => generator.vary(dice, corpus),
+                    _ => generator.sample(dice, (self.round / 12).min(3)),
                 }
             }
         }
-        Done { effort, stage, samples: worker.samples.all, work: worker.judge.session.work, rest }
+        Done { effort, source, samples: worker.samples.all, work: worker.judge.session.work, rest, trials }
     }
 
-    fn count(&mut self, stage: usize, sample: Sample) {
+    fn count(&mut self, source: Source, sample: Sample) {
         let (Sample { case, judged, .. }, shard, mut is_counted) = (&sample, self.budget.shard, true);
         let level = self.subject.space.level(case);
         if let Identity::Single(hash) = sample.identity {
             // Batches have no hashes, so a random case of the present size is left for enumeration to count.
-            is_counted = stage == ENUMERATE || judged.is_refuted || level > self.size;
+            is_counted = source == Source::Enumeration || judged.is_refuted || level > self.size;
             if self.inputs_seen.get(&hash).is_some_and(|&was_counted| was_counted || !is_counted) {
                 return;
             }
@@ -340,7 +309,7 @@ impl<'p> Campaign<'p> {
         }
         // One that only came close counts for nothing, but a small change may meet the last hypothesis.
         if judged.ways() > 0 || !judged.is_whole() {
-            self.finds[stage] += sample.count();
+            self.schedule.credit(source, sample.count());
             // Any shard may hunt in a case, and one counts it.
             if is_counted && (shard.1 == 1 || shard.owns(case, true) == Some(true)) {
                 self.tally.count(judged, level, sample.count());

@@ -19,6 +19,8 @@ const NEARBY_SLOWDOWN: u64 = 8;
 const QUICK_WORK: u64 = 2_000;
 /// Changes mostly add to a case, so the recent ones would drift to sizes that are neither quick nor telling.
 const LEVEL_LIMIT: usize = 18;
+/// A pair is picked as the rarest of up to so many.
+const MOST_DRAWS: usize = 40;
 /// In a table with more rules and clauses than this, some share a number.
 const NUMBERS: usize = 1_024;
 
@@ -103,7 +105,7 @@ impl Corpus {
 
     /// Pairs that have been tried little, and that small cases use, are favoured.
     pub fn pick(&self, dice: &mut Dice) -> Option<&Case> {
-        let draws = dice.below(20);
+        let draws = dice.below(MOST_DRAWS);
         let cost = |pair: &&Pair| pair.tried * pair.size as u64;
         let rarest = (0..draws).filter_map(|_| dice.pick(&self.pairs)).min_by_key(cost);
         rarest

@@ -5,15 +5,23 @@
 //! the first hypothesis is asked about each, so the claim is tried just once for all of them. Each program takes a random
 //! subset of the forms, which makes it likely that the same few meet again and again (swarm testing).
 //!
+//! A wrong value does no harm until it is taken apart. So many lines come in chains, in which each applies one of the
+//! `eliminators` to the line before it, as far as the outputs of the hypothesis allow.
+//!
 //! What a definition looks like, and which forms there are, comes from the templates of the grammar and the rules.
 
 use super::cases::{Case, Definition, LENGTH_LIMIT, Name, Space, Template, Token, replaced, unused_number};
 use super::dice::Dice;
+use super::eliminators::{Eliminators, Hole, Trial};
 use super::judge::Judge;
 use super::subject::Subject;
 use crate::verifier::core_table::{Member, SortId};
 
 const MOST_LINES: usize = 26;
+/// How many parts of a program are tried if the whole fails a hypothesis.
+const SLICES: usize = 4;
+/// Beside those of the eliminators, the weight of leaving a value as it is.
+const LEAVING: usize = 20;
 /// A program ends after this much work, or when so many attempts in a row have given no line.
 const PROGRAM_WORK: u64 = 100_000;
 const FAILURES: usize = 8;
@@ -32,7 +40,6 @@ struct Line {
     /// One bit for itself, and for each earlier line that it needs.
     needs: u64,
     outputs: Vec<Output>,
-    term: Case,
     /// The last line that has mentioned it, or else itself.
     touched: usize,
 }
@@ -40,6 +47,8 @@ struct Line {
 pub struct Builder<'b, 'p> {
     judge: &'b mut Judge<'p>,
     dice: &'b mut Dice,
+    eliminators: &'b Eliminators,
+    trials: Vec<Trial>,
     subject: &'p Subject<'p>,
     space: &'p Space<'p>,
     input: usize,
@@ -52,7 +61,11 @@ pub struct Builder<'b, 'p> {
     swarm: Vec<&'p Template>,
     /// For each of them, how much it has been used at the top of a line.
     tops: Vec<usize>,
+    /// Where a term of the sort can stand in a template, outside any binder.
+    holes: Vec<Hole>,
     lines: Vec<Line>,
+    /// The line whose value the next one is to take apart.
+    focus: Option<usize>,
     next_number: u32,
 }
 
@@ -73,7 +86,13 @@ fn definers<'p>(subject: &'p Subject<'p>, sort: SortId) -> impl Iterator<Item = 
 
 impl<'b, 'p> Builder<'b, 'p> {
     /// The earlier inputs are those of `base`.
-    pub fn new(judge: &'b mut Judge<'p>, dice: &'b mut Dice, base: &[Token], input: usize) -> Self {
+    pub fn new(
+        judge: &'b mut Judge<'p>,
+        dice: &'b mut Dice,
+        eliminators: &'b Eliminators,
+        base: &[Token],
+        input: usize,
+    ) -> Self {
         let (subject, space) = (judge.subject, &judge.subject.space);
         let (sort, before) = (space.inputs[input], base[..space.values(base)[input].start].to_vec());
         let free = space.names_around(&[&before[..], &space.holes()[input..]].concat(), usize::MAX).to_vec();
@@ -90,11 +109,47 @@ impl<'b, 'p> Builder<'b, 'p> {
             .collect();
         let (next_number, around) = (unused_number(&before), [before, space.holes()[input + 1..].to_vec()]);
         let tops = vec![0; swarm.len()];
-        Builder { judge, dice, subject, space, input, sort, around, free, swarm, tops, lines: Vec::new(), next_number }
+        let mut holes = Vec::new();
+        for (position, own) in subject.templates.iter().enumerate().filter(|(_, own)| is_of_use(own)) {
+            let is_operand = |&at: &usize| {
+                let place = &own.places[at];
+                own.tokens[at].is_hole() && place.scope.is_empty() && space.family(place.sort) == space.family(sort)
+            };
+            holes.extend((0..own.tokens.len()).filter(is_operand).map(|at| (position, at)));
+        }
+        let (lines, trials, focus) = (Vec::new(), Vec::new(), None);
+        Builder {
+            judge,
+            dice,
+            eliminators,
+            trials,
+            subject,
+            space,
+            input,
+            sort,
+            around,
+            free,
+            swarm,
+            tops,
+            holes,
+            lines,
+            focus,
+            next_number,
+        }
     }
 
-    /// A case whose later inputs are holes.
-    pub fn build(mut self) -> Option<Case> {
+    /// A program, and a few of its lines each with just those that it needs. The later inputs of these cases are holes.
+    pub fn build(mut self, trials: &mut Vec<Trial>) -> (Option<Case>, Vec<Case>) {
+        self.add_lines();
+        trials.append(&mut self.trials);
+        let mut slices: Vec<u64> = self.lines.iter().map(|line| line.needs).collect();
+        slices.retain(|&slice| self.lines.iter().all(|line| line.needs == slice || line.needs & slice != slice));
+        slices.sort_by_key(|slice| slice.count_zeros());
+        let slices = slices.into_iter().take(SLICES).filter_map(|lines| self.ending_in_last(lines)).collect();
+        (self.longest_program(), slices)
+    }
+
+    fn add_lines(&mut self) {
         let (wanted, limit) = (3 + self.dice.below(MOST_LINES - 2), self.judge.session.work + PROGRAM_WORK);
         let mut length = self.around.iter().map(Vec::len).sum::<usize>();
         let mut failures = 0;
@@ -109,7 +164,10 @@ impl<'b, 'p> Builder<'b, 'p> {
                 self.lines.push(line);
             }
         }
-        // Lines that hold one by one may still conflict, as two uses of one monomorphic variable do.
+    }
+
+    /// Lines that hold one by one may still conflict, as two uses of one monomorphic variable do.
+    fn longest_program(&mut self) -> Option<Case> {
         let all = (1 << self.lines.len()) - 1;
         if let Some(case) = self.program(all) {
             return Some(case);
@@ -127,9 +185,12 @@ impl<'b, 'p> Builder<'b, 'p> {
 
     /// These lines, ending in the variable of the last, if that meets the hypothesis.
     fn program(&mut self, lines: u64) -> Option<Case> {
+        self.ending_in_last(lines).filter(|case| self.judge.outputs(case, self.input, false).is_some())
+    }
+
+    fn ending_in_last(&self, lines: u64) -> Option<Case> {
         let last = self.space.variable(self.sort, self.lines[lines.checked_ilog2()? as usize].name)?;
-        let case = self.assembled(lines, &last);
-        self.judge.outputs(&case, self.input, false).map(|_| case)
+        Some(self.assembled(lines, &last))
     }
 
     fn assembled(&self, lines: u64, body: &[Token]) -> Case {
@@ -160,8 +221,12 @@ impl<'b, 'p> Builder<'b, 'p> {
     fn line(&mut self) -> Option<Line> {
         let all: Vec<(&Template, Definition)> = definers(self.subject, self.sort).collect();
         let is_bare = |template: &Template| template.tokens.iter().filter(|token| token.is_hole()).count() == 2;
+        // The first lines mostly make values, and half of the later ones start to take one apart.
+        let is_eager = self.dice.chance((8 * self.lines.len()).min(50));
+        let focus = self.focus.take().or_else(|| self.pick_line().filter(|_| is_eager));
         // A second name for a variable is of use only if its definition says something, such as another type.
-        let is_alias = !self.lines.is_empty() && all.iter().any(|own| !is_bare(own.0)) && self.dice.chance(20);
+        let is_alias =
+            focus.is_none() && !self.lines.is_empty() && all.iter().any(|own| !is_bare(own.0)) && self.dice.chance(30);
         let least = all.iter().map(|own| own.0.tokens.len()).min()?;
         let suits = |own: &&(&Template, _)| if is_alias { !is_bare(own.0) } else { own.0.tokens.len() == least };
         let &&(definer, Definition { name, value, body }) =
@@ -169,11 +234,13 @@ impl<'b, 'p> Builder<'b, 'p> {
         let (term, mut outputs) = if is_alias {
             let at = self.pick_line()?;
             (self.space.variable(self.sort, self.lines[at].name)?.to_vec(), self.lines[at].outputs.clone())
-        } else if self.lines.len() > 3 && self.dice.chance(12) {
-            let line = self.dice.below(self.lines.len());
-            let term = Some(self.repeated(line)).filter(|term| self.needs(term) != 0)?;
-            let outputs = self.check(&term)?;
-            (term, outputs)
+        } else if let Some(line) = focus {
+            let found = self.elimination(line);
+            // What was done to a value shows when it is used again, perhaps under an earlier name.
+            if found.is_none() && self.dice.chance(50) {
+                self.focus = self.pick_among(self.lines[line].needs & !(1 << line));
+            }
+            found?
         } else {
             self.operation()?
         };
@@ -205,7 +272,8 @@ impl<'b, 'p> Builder<'b, 'p> {
         }
         let (around, needs) =
             ([whole[..at].to_vec(), whole[at + 2..].to_vec()], self.needs(&term) | 1 << self.lines.len());
-        Some(Line { name, around, needs, outputs, term, touched: self.lines.len() })
+        self.focus = (focus.is_some() || is_alias).then_some(self.lines.len());
+        Some(Line { name, around, needs, outputs, touched: self.lines.len() })
     }
 
     /// A term for a new line. Its top is chosen first, so that a form which few operands suit still gets its turn.
@@ -218,12 +286,31 @@ impl<'b, 'p> Builder<'b, 'p> {
         let template = self.swarm[top];
         (0..ATTEMPTS).find_map(|attempt| {
             let depth = usize::from(self.dice.chance(30));
-            let term = self.filled(template, depth, &[])?;
+            let term = self.filled(template, None, depth, &[])?;
             self.judge.session.work += 20 + 2 * term.len() as u64;
             let outputs = self.check(&term)?;
             // A form that takes any operand is less likely to get stuck on one.
             self.tops[top] += if attempt == 0 { 3 } else { 1 };
             Some((term, outputs))
+        })
+    }
+
+    /// A term that takes the value of the line apart.
+    fn elimination(&mut self, line: usize) -> Option<(Case, Vec<Output>)> {
+        let top = self.lines[line].outputs.first().and_then(|output| output.1[0].form());
+        let operand = self.space.variable(self.sort, self.lines[line].name)?;
+        let weights: Vec<usize> =
+            self.holes.iter().map(|&hole| self.eliminators.weight(hole, top)).chain([LEAVING]).collect();
+        let &hole = self.holes.get(self.dice.weighted(&weights)?)?;
+        let template = &self.subject.templates[hole.0];
+        let has_one_way = template.tokens.iter().filter(|token| token.is_hole()).count() == 1;
+        (0..if has_one_way { 1 } else { ATTEMPTS }).find_map(|_| {
+            let depth = usize::from(self.dice.chance(50));
+            let term = self.filled(template, Some((hole.1, &operand)), depth, &[])?;
+            self.judge.session.work += 20 + 2 * term.len() as u64;
+            let outputs = self.check(&term);
+            self.trials.push(Trial { hole, top, holds: outputs.is_some() });
+            Some((term, outputs?))
         })
     }
 
@@ -233,8 +320,14 @@ impl<'b, 'p> Builder<'b, 'p> {
         first
     }
 
-    /// `local` has the names that are bound inside the present line.
-    fn filled(&mut self, template: &Template, depth: usize, local: &[Name]) -> Option<Case> {
+    /// One hole may have a `given` term. `local` has the names that are bound inside the present line.
+    fn filled(
+        &mut self,
+        template: &Template,
+        given: Option<(usize, &[Token])>,
+        depth: usize,
+        local: &[Name],
+    ) -> Option<Case> {
         let (first, mut parts) = (self.numbers_for(template), vec![None; template.tokens.len()]);
         let (space, mut outputs) = (self.space, Vec::new());
         let holes = (0..parts.len()).filter(|&at| template.tokens[at].is_hole());
@@ -246,7 +339,10 @@ impl<'b, 'p> Builder<'b, 'p> {
         for at in operands {
             // A body that is only a variable does little.
             let deeper = !template.places[at].scope.is_empty() && self.dice.chance(60 >> local.len().min(8));
-            let operand = self.operand(depth + usize::from(deeper), deeper, &scope(at))?;
+            let operand = match given {
+                Some((hole, term)) if hole == at => term.to_vec(),
+                _ => self.operand(depth + usize::from(deeper), deeper, &scope(at))?,
+            };
             if template.places[at].scope.is_empty() {
                 outputs.extend(self.mentioned(&operand).flat_map(|line| self.lines[line].outputs.clone()));
             }
@@ -264,7 +360,7 @@ impl<'b, 'p> Builder<'b, 'p> {
     fn operand(&mut self, depth: usize, is_compound: bool, local: &[Name]) -> Option<Case> {
         let template = *self.dice.pick(&self.swarm)?;
         if depth > 0 && (is_compound || self.dice.chance(50)) || template.tokens.len() == 1 && self.dice.chance(50) {
-            return self.filled(template, depth.saturating_sub(1), local);
+            return self.filled(template, None, depth.saturating_sub(1), local);
         }
         let variables = |names: &[Name]| -> Vec<_> {
             names.iter().filter_map(|&name| self.space.variable(self.sort, name)).collect()
@@ -283,37 +379,21 @@ impl<'b, 'p> Builder<'b, 'p> {
         }
     }
 
-    /// Lines that were just made or used are favoured, and so are those whose outputs are large and unlike the others.
     fn pick_line(&mut self) -> Option<usize> {
+        self.pick_among(u64::MAX)
+    }
+
+    /// Lines that were just made or used are favoured, and so are those whose outputs are large and unlike the others.
+    fn pick_among(&mut self, lines: u64) -> Option<usize> {
         let weight = |line: &Line| {
             let age = self.lines.len() - line.touched;
             let size = line.outputs.iter().map(|output| output.1.len()).sum::<usize>().clamp(1, 4);
             let alike = self.lines.iter().filter(|other| other.outputs == line.outputs).count();
             (12 * size * if age <= 2 { 3 } else { 1 }).div_ceil(alike)
         };
-        let weights: Vec<usize> = self.lines.iter().map(weight).collect();
+        let weights: Vec<usize> =
+            (0..).zip(&self.lines).map(|(at, line)| if lines >> at & 1 == 1 { weight(line) } else { 0 }).collect();
         self.dice.weighted(&weights)
-    }
-
-    /// The term of an earlier line, with those of some of its operands in their places. It may give something else by now.
-    fn repeated(&mut self, line: usize) -> Case {
-        let (term, mut repeated) = (self.lines[line].term.clone(), Case::new());
-        for token in term {
-            let operand = self.lines.iter().position(|line| token.name() == Some(line.name));
-            match operand.filter(|_| repeated.len() < 12 && self.dice.chance(35)) {
-                Some(operand)
-                    if self
-                        .space
-                        .variable(self.sort, self.lines[operand].name)
-                        .is_some_and(|own| repeated.last() == Some(&own[0])) =>
-                {
-                    repeated.pop();
-                    repeated.extend(self.repeated(operand));
-                }
-                _ => repeated.push(token),
-            }
-        }
-        repeated
     }
 
     /// A part of another sort, such as a type. It is mostly what was found for an operand; with a chance of `change` in
@@ -352,7 +432,7 @@ impl<'b, 'p> Builder<'b, 'p> {
             }
             _ => true,
         };
-        let mut members: Vec<&Member> = space.members(sort).iter().filter(is_possible).collect();
+        let mut members: Vec<&Member> = space.usable(sort).iter().copied().filter(is_possible).collect();
         members.retain(|member| height > 0 || space.least_of(member) == space.least[sort.index()]);
         // Forms that count nothing, as those of a list, could go on for ever.
         let is_endless = |member: &Member| matches!(member, Member::Node(_, slots) if slots.contains(&sort));

@@ -2,6 +2,7 @@
 
 use super::cases::{Case, Token, replaced};
 use super::corpus::Corpus;
+use super::eliminators::{Eliminators, Trial};
 use super::judge::given;
 use super::programs::Builder;
 use super::worker::Worker;
@@ -13,19 +14,29 @@ const DERIVATION_FUEL: u64 = 3_000;
 /// A term that is grown may run into so many dead ends, and one more for each node.
 const GROWTH_FAILURES: usize = 8;
 
+/// How the holes of a case are filled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filling {
+    /// By a random derivation of the hypotheses, where there is one.
+    Derived,
+    /// From the grammar, going back where the hypothesis fails.
+    Grown,
+    /// From the grammar alone. Few of these meet the hypotheses, but each costs next to nothing.
+    Blind,
+}
+
 pub struct Generator<'w, 'p> {
     worker: &'w mut Worker<'p>,
     /// For each rule, how often it has been used so far.
     uses: &'p [u64],
-    /// Whether it fills holes by random derivations where it can, and not from the grammar alone.
-    derives: bool,
+    filling: Filling,
     /// How many random derivations it has tried, and how many it found.
     derivations: (usize, usize),
 }
 
 impl<'w, 'p> Generator<'w, 'p> {
-    pub fn new(worker: &'w mut Worker<'p>, uses: &'p [u64], derives: bool) -> Self {
-        Generator { worker, uses, derives, derivations: (0, 0) }
+    pub fn new(worker: &'w mut Worker<'p>, uses: &'p [u64], filling: Filling) -> Self {
+        Generator { worker, uses, filling, derivations: (0, 0) }
     }
 
     /// `growth` rises as the test goes on, and lets cases get larger.
@@ -48,25 +59,35 @@ impl<'w, 'p> Generator<'w, 'p> {
         }
     }
 
-    /// Long programs for this input, with the earlier inputs of cases that met the hypotheses.
-    pub fn build(&mut self, dice: &mut Dice, corpus: &Corpus, input: usize) {
+    /// Long programs for this input, with the earlier inputs of cases that met the hypotheses. Gives what it has tried in
+    /// the holes of templates.
+    pub fn build(&mut self, dice: &mut Dice, corpus: &Corpus, input: usize, eliminators: &Eliminators) -> Vec<Trial> {
+        let mut trials = Vec::new();
         while let Some(base) = corpus.pick(dice).filter(|_| self.worker.has_time()) {
             self.worker.judge.session.work += 200;
-            let program = Builder::new(&mut self.worker.judge, dice, base, input).build();
-            if let Some(case) = program.and_then(|program| self.complete(program, dice, 1)) {
-                self.worker.offer(case);
+            let (whole, slices) =
+                Builder::new(&mut self.worker.judge, dice, eliminators, base, input).build(&mut trials);
+            // One line is enough to make a later hypothesis fail, such as that the program gives a value.
+            if !whole.is_some_and(|program| self.offer_completed(program, dice)) {
+                slices.into_iter().for_each(|slice| _ = self.offer_completed(slice, dice));
             }
         }
+        trials
+    }
+
+    fn offer_completed(&mut self, case: Case, dice: &mut Dice) -> bool {
+        self.complete(case, dice, 1).is_some_and(|case| self.worker.offer(case))
     }
 
     fn variant(&mut self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
         let space = &self.worker.judge.subject.space;
-        if space.inputs.len() > 1 && dice.chance(15) {
+        let is_blind = self.filling == Filling::Blind;
+        if space.inputs.len() > 1 && !is_blind && dice.chance(15) {
             return self.complete(self.emptied_from(case, 1 + dice.below(space.inputs.len() - 1)), dice, 1);
         }
         let templates = &self.worker.judge.subject.templates;
         let mut changed = match () {
-            _ if dice.chance(10) => self.derive_again(case, dice),
+            _ if !is_blind && dice.chance(10) => self.derive_again(case, dice),
             _ if dice.chance(8) => space.plant(case, templates, self.uses, dice),
             _ => space.mutate(case, other, templates, dice),
         }?;
@@ -76,7 +97,7 @@ impl<'w, 'p> Generator<'w, 'p> {
         // The later inputs may have to follow the change.
         let first_change = changed.iter().zip(case).position(|(new, old)| new != old)?;
         let input = space.values(&changed).iter().position(|value| value.contains(&first_change))?;
-        if dice.chance(40) && input + 1 < space.inputs.len() && self.worker.judge.may_hold(&changed) {
+        if is_blind || dice.chance(40) && input + 1 < space.inputs.len() && self.worker.judge.may_hold(&changed) {
             return Some(changed);
         }
         self.complete(self.emptied_from(&changed, input + 1), dice, 1)
@@ -106,7 +127,7 @@ impl<'w, 'p> Generator<'w, 'p> {
     /// longer hold it tries again, and the more often that fails the further back it goes.
     fn grow(&mut self, case: Case, input: usize, size: usize, dice: &mut Dice) -> Option<Case> {
         let space = &self.worker.judge.subject.space;
-        if self.worker.judge.subject.property.inputs[input].guard.is_none() {
+        if self.worker.judge.subject.property.inputs[input].guard.is_none() || self.filling == Filling::Blind {
             self.worker.judge.session.work += 30 * case.len() as u64;
             return space.fill(case, input, size, dice);
         }
@@ -140,8 +161,9 @@ impl<'w, 'p> Generator<'w, 'p> {
             if !case[space.values(&case)[position].clone()].iter().any(Token::is_hole) {
                 continue;
             }
-            if position > 0 && !is_derived && !self.worker.judge.may_hold(&case) {
-                return None;
+            if position > 0 && self.filling != Filling::Blind {
+                let judge = &mut self.worker.judge;
+                ((is_derived || judge.may_hold(&case)) && judge.passes_screens(&case, position)).then_some(())?;
             }
             is_derived = false;
             // Hypotheses that hold only of equal or similar inputs are seldom met by chance.
@@ -159,7 +181,7 @@ impl<'w, 'p> Generator<'w, 'p> {
                 .is_some_and(|next| next.guard.as_ref().map(|next| next.rule) == guide.map(|own| own.rule));
             // A context is seldom made up well by the judgment that uses it, and some rules are hard to run backwards.
             let from_grammar = match self.derivations {
-                _ if !self.derives => 100,
+                _ if self.filling != Filling::Derived => 100,
                 (tried, found) if tried > 6 + 5 * found => 90,
                 _ if shares_guide && space.is_list(position) => 90,
                 _ if shares_guide => 40,

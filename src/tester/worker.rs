@@ -33,20 +33,23 @@ impl<'p> Worker<'p> {
         work < self.next_poll
     }
 
-    /// Ends the job if the case refutes the property.
-    pub fn offer(&mut self, case: Case) {
+    /// Ends the job if the case refutes the property. True if it is new and meets the hypotheses.
+    pub fn offer(&mut self, case: Case) -> bool {
         let space = &self.judge.subject.space;
         self.judge.session.work += case.len() as u64 + 10;
         if space.level(&case) < self.frontier {
-            return;
+            return false;
         }
         let case = space.normalise(case);
         let hash = hash(&case);
-        if !self.seen.contains_key(&hash) {
-            let before = self.judge.session.work;
-            let judged = self.judge.judge(&case);
-            self.keep(case, hash, judged, self.judge.session.work - before);
+        if self.seen.contains_key(&hash) {
+            return false;
         }
+        let before = self.judge.session.work;
+        let judged = self.judge.judge(&case);
+        let is_met = judged.ways() > 0;
+        self.keep(case, hash, judged, self.judge.session.work - before);
+        is_met
     }
 
     /// The same, for an enumerated case with the values of its inputs.

@@ -30,9 +30,50 @@ fn each_witness_refutes_its_variant_and_not_the_sound_model() {
 fn a_fault_that_needs_several_parts_is_found_and_shrunk() {
     // The second statement fails only for a late answer of its hypothesis.
     for property in ["safety", "safety-star"] {
-        let report = planted("subtyping/covariant-reference.ron", property, &["--cases", "1000000"]);
+        let report = planted("subtyping/covariant-reference.ron", property, &["--cases", "100000"]);
         assert!(report["size"].as_u64().is_some_and(|size| size <= 24), "{report}");
     }
+}
+
+#[test]
+fn a_fault_that_shows_only_when_a_value_is_taken_apart_is_found() {
+    let report = planted("value-restriction/unrestricted.ron", "safety-star", &["--cases", "100000", "--no-shrink"]);
+    assert_eq!(report["result"], "refuted", "{report}");
+}
+
+#[test]
+fn programs_have_annotated_binders_where_only_bare_ones_are_run() {
+    let property = r#"(name: "p", statement: "|- N : B    |- N ==> R\n---\nN = N")"#;
+    let folder = Folder::new().with("p.ron", format!("Properties(version: 1, properties: [{property}])"));
+    let arguments = ["test", "-s", "poly", "--properties", "p.ron", "-p", "p", "--cases", "8000", "--time", "3600"];
+    let report: Value = serde_json::from_str(&folder.derive(&[&arguments[..], &["-f", "json"]].concat()).out).unwrap();
+    let long = report["by_size"].as_array().unwrap().iter().filter(|pair| pair[0].as_u64() > Some(50));
+    assert!(long.map(|pair| pair[1].as_u64().unwrap()).sum::<u64>() >= 20, "{report}");
+}
+
+#[test]
+fn an_output_that_the_search_for_all_does_not_reach_is_guessed() {
+    let report = planted("declarative/miniml-bug.ron", "preservation", &["--cases", "200", "--no-shrink"]);
+    assert_eq!([&report["result"], &report["certified"]], [&json!("refuted"), &json!(true)], "{report}");
+}
+
+#[test]
+fn normal_forms_decide_an_orthogonal_equality_and_the_first_line_says_so() {
+    let headline = |rules: &str, statement: &str| {
+        let lampi = project().join("benches/planted/declarative/lampi.ron");
+        let amendment = format!(r#"Amend(name: "equality", rules: r"{rules}")"#);
+        let folder = Folder::new()
+            .with("t.ron", format!(r#"System(version: 1, name: "t", extends: [{lampi:?}], judgments: [{amendment}])"#))
+            .with("p.ron", format!(r#"Properties(version: 1, properties: [(name: "p", statement: "{statement}")])"#));
+        let run = folder.derive(&["test", "-s", "t.ron", "--properties", "p.ron", "-p", "p", "--time", "3600"]);
+        run.shown().lines().next().unwrap().replace(", BUT IT IS EXPECTED TO BE PASSED", "")
+    };
+    let apart = "Apart  Box M_ == Box";
+    assert_eq!(headline(apart, "Type == Box"), "p: refuted if normal forms decide equality");
+    // The assumption makes no pass.
+    assert_eq!(headline(apart, "not Type == Box"), "p: inconclusive");
+    // `Box` and `Type` are normal forms, and the two rules make them equal by a detour.
+    assert!(!headline(&format!("{apart}\nOverlap  M_ Type == Type"), "Type == Box").contains("refuted"));
 }
 
 #[test]

@@ -51,8 +51,16 @@ impl Space<'_> {
     pub fn templates(&self, table: &Table, rules: impl Iterator<Item = RuleId>) -> Vec<Template> {
         let (sorts, mut templates) = (self.sorts_within(), Vec::<Template>::new());
         let mut add = |rule, sort, tokens: Case| {
-            if templates.iter().all(|known| (known.sort(), &known.tokens) != (sort, &tokens)) {
-                let places = self.places_in(&tokens, sort);
+            let places = self.places_in(&tokens, sort);
+            let is_usable = |place: &Place| match tokens[place.tokens.start] {
+                Token::Form(form) => {
+                    self.usable(place.sort).iter().any(|own| matches!(own, Member::Node(own, _) if *own == form))
+                }
+                _ => true,
+            };
+            if places.iter().all(is_usable)
+                && templates.iter().all(|known| (known.sort(), &known.tokens) != (sort, &tokens))
+            {
                 templates.push(Template { rule, definition: self.definition(&tokens, &places), tokens, places });
             }
         };
@@ -73,11 +81,46 @@ impl Space<'_> {
                     let Some(pattern) = largest else { continue };
                     let mut tokens = Case::new();
                     self.add_pattern(pattern, sort, &mut tokens);
-                    add(Some(rule), sort, tokens);
+                    let annotated = self.with_other_binders(&tokens, sort);
+                    let opened = self.with_an_operand_open(&tokens, sort);
+                    std::iter::once(tokens)
+                        .chain(annotated)
+                        .chain(opened)
+                        .for_each(|tokens| add(Some(rule), sort, tokens));
                 }
             }
         }
         templates
+    }
+
+    /// A program may compute the operand that a rule looks into. So `hd (cons [] [])` also suggests `hd []`.
+    fn with_an_operand_open(&self, tokens: &[Token], sort: SortId) -> Vec<Case> {
+        let places = self.places_in(tokens, sort);
+        let is_last = |place: &&Place| place.tokens.start > 0 && place.tokens.end == tokens.len();
+        let last = places.iter().find(is_last).filter(|place| !place.is_binder);
+        last.map(|place| replaced(tokens, place.tokens.clone(), &[Token::Hole(place.sort)])).into_iter().collect()
+    }
+
+    /// Rules often run a program that has lost its annotations. So `(\x. []) []` also suggests `(\x:[]. []) []`.
+    fn with_other_binders(&self, tokens: &[Token], sort: SortId) -> Vec<Case> {
+        let (places, mut variants) = (self.places_in(tokens, sort), Vec::new());
+        for place in &places[1..] {
+            let [Token::Form(_), name @ Token::Name(_), Token::Hole(_)] = tokens[place.tokens.clone()] else {
+                continue;
+            };
+            for member in self.members(place.sort) {
+                let Member::Node(form, sorts) = member else { continue };
+                let [(binder, body)] = self.core.forms[form.index()].binds[..] else { continue };
+                let is_own = |slot: usize| self.family(sorts[slot]) == self.family(place.sort);
+                let has_kind = self.kinds(sorts[binder]).any(|kind| name.name().is_some_and(|name| name.0 == kind));
+                if has_kind && (0..sorts.len()).all(|slot| is_own(slot) == (slot == body)) {
+                    let mut opening = self.openings(*form, sorts, 0).swap_remove(0);
+                    opening[1 + binder] = name;
+                    variants.push(replaced(tokens, place.tokens.clone(), &opening));
+                }
+            }
+        }
+        variants
     }
 
     /// The sorts of the inputs, and of all their parts.

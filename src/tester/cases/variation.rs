@@ -6,13 +6,16 @@ use super::generate::unused_number;
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use super::templates::{Definition, Template};
 use crate::tester::dice::Dice;
-use crate::verifier::core_table::{Member, SortId};
+use crate::verifier::core_table::{FormId, Member, SortId};
 
 /// What can become of a subterm.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
     /// It is made anew.
     Renew,
+    /// A smallest term becomes another one. Any other gets a new top form over the same parts.
+    Leaf,
+    Top,
     /// It becomes a copy of another, from the same case or from the other one.
     Copy,
     Graft,
@@ -22,6 +25,8 @@ enum Change {
     Surround,
     /// It goes under a new form, beside variables that are bound around it.
     Reuse,
+    /// It goes under a new form, beside parts of the other case.
+    Combine,
     /// One of its parts gets a name, by a template that defines one.
     Define,
     /// It becomes one of its parts.
@@ -29,14 +34,17 @@ enum Change {
 }
 
 /// Each with how likely it is.
-const CHANGES: [(Change, usize); 9] = [
+const CHANGES: [(Change, usize); 12] = [
     (Change::Renew, 20),
+    (Change::Leaf, 50),
+    (Change::Top, 15),
     (Change::Copy, 15),
     (Change::Graft, 20),
     (Change::Wrap, 20),
     (Change::Abstract, 15),
     (Change::Surround, 15),
     (Change::Reuse, 20),
+    (Change::Combine, 20),
     (Change::Define, 15),
     (Change::Lift, 3),
 ];
@@ -47,7 +55,7 @@ impl Space<'_> {
         places.iter().filter(|other| !other.is_binder && self.family(other.sort) == self.family(place.sort)).collect()
     }
 
-    /// The case with one small change, which may leave holes. If it does not, half the time it is made wherever the same
+    /// The case with one small change, which may leave holes. If it does not, it is often made wherever the same
     /// subterm stands, so that inputs which were alike stay so.
     pub fn mutate(&self, case: &[Token], other: &[Token], templates: &[Template], dice: &mut Dice) -> Option<Case> {
         let (places, change) = (self.places(case), CHANGES[dice.weighted(&CHANGES.map(|change| change.1))?].0);
@@ -56,7 +64,9 @@ impl Space<'_> {
             .iter()
             .map(|place| match case[place.tokens.start] {
                 _ if place.is_binder => 0,
-                Token::Form(_) if matches!(change, Change::Define) => place.tokens.len(),
+                Token::Form(_) if change == Change::Leaf => usize::from(self.size(&case[place.tokens.clone()]) <= 1),
+                _ if change == Change::Leaf => 0,
+                Token::Form(_) if change == Change::Define => place.tokens.len(),
                 Token::Form(_) => {
                     (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
                 }
@@ -70,6 +80,8 @@ impl Space<'_> {
         };
         let (with, growth) = match change {
             Change::Renew => (vec![Token::Hole(place.sort)], dice.below(5)),
+            Change::Leaf => (vec![Token::Hole(place.sort)], 0),
+            Change::Top => (self.with_other_top(old, place.sort, dice)?, 0),
             Change::Copy => (copy(&places, dice)?, 0),
             Change::Lift => (copy(&places[place.tokens.clone()][1..], dice)?, 0),
             Change::Graft => (self.borrowed(case, place, other, dice)?.0, 0),
@@ -80,16 +92,18 @@ impl Space<'_> {
             Change::Abstract => (self.abstracted(case, &places, place, dice)?, 0),
             Change::Wrap => (self.wrapped(case, place, dice)?, dice.below(4)),
             Change::Reuse => (self.beside_variables(case, place, &place.scope, dice)?, 0),
+            Change::Combine => (self.beside_parts(case, place, other, dice)?, 0),
             Change::Define => (self.defined(case, &places, place, templates, dice)?, 0),
         };
         let changed = replaced(case, place.tokens.clone(), &with);
-        if with.iter().any(Token::is_hole) && dice.chance(60) {
+        if change != Change::Leaf && with.iter().any(Token::is_hole) && dice.chance(60) {
             return Some(changed);
         }
         let size = self.size(&changed[self.values(&changed)[place.input].clone()]) + growth;
         let changed = self.fill(changed, place.input, size, dice)?;
         let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
-        let changed = if dice.chance(50) { self.everywhere(case, &places, old, new) } else { changed.clone() };
+        let is_everywhere = dice.chance(if change == Change::Leaf { 15 } else { 50 });
+        let changed = if is_everywhere { self.everywhere(case, &places, old, new) } else { changed.clone() };
         (changed.len() <= LENGTH_LIMIT).then_some(changed)
     }
 
@@ -120,11 +134,22 @@ impl Space<'_> {
         Some((adapted.collect(), inner))
     }
 
+    fn with_other_top(&self, term: &[Token], sort: SortId, dice: &mut Dice) -> Option<Case> {
+        let top = term[0].form()?;
+        let shape = |form: FormId| (&self.core.forms[form.index()].slots, &self.core.forms[form.index()].binds);
+        let forms = self
+            .usable(sort)
+            .iter()
+            .filter_map(|member| if let Member::Node(form, _) = member { Some(*form) } else { None });
+        let others: Vec<FormId> = forms.filter(|&form| form != top && shape(form) == shape(top)).collect();
+        Some(replaced(term, 0..1, &[Token::Form(*dice.pick(&others)?)]))
+    }
+
     /// The subterm in one slot of a random form, with holes in the others.
     fn wrapped(&self, case: &[Token], place: &Place, dice: &mut Dice) -> Option<Case> {
         let fits = |sort: SortId| self.family(sort) == self.family(place.sort);
         let has_room = |member: &&Member| matches!(member, Member::Node(_, sorts) if sorts.iter().copied().any(fits));
-        let members: Vec<&Member> = self.members(place.sort).iter().filter(has_room).collect();
+        let members: Vec<&Member> = self.usable(place.sort).iter().copied().filter(has_room).collect();
         let Member::Node(form, sorts) = dice.pick(&members)? else { return None };
         let wrapper = self.opened(*form, sorts, unused_number(case), dice);
         let is_free = |&at: &usize| matches!(wrapper[at], Token::Hole(sort) if fits(sort));
@@ -140,6 +165,16 @@ impl Space<'_> {
             filled.extend(variable.as_ref().map_or(&[token][..], |variable| variable));
         }
         (filled != wrapped).then_some(filled)
+    }
+
+    /// As `wrapped`, with a part of the other case in its first hole. `None` if that case has none.
+    fn beside_parts(&self, case: &[Token], place: &Place, other: &[Token], dice: &mut Dice) -> Option<Case> {
+        let wrapped = self.wrapped(case, place, dice)?;
+        let at = wrapped.iter().position(Token::is_hole)?;
+        let Token::Hole(sort) = wrapped[at] else { return None };
+        let (changed, start) = (replaced(case, place.tokens.clone(), &wrapped), place.tokens.start + at);
+        let hole = Place { tokens: start..start + 1, sort, scope: place.scope.clone(), ..*place };
+        Some(replaced(&wrapped, at..at + 1, &self.borrowed(&changed, &hole, other, dice)?.0))
     }
 
     /// The subterm as the body of a definition, whose name stands wherever one of its parts stood. This undoes a substitution.
@@ -168,7 +203,7 @@ impl Space<'_> {
     fn abstracted(&self, case: &[Token], places: &[Place], place: &Place, dice: &mut Dice) -> Option<Case> {
         let binds = |member: &&Member| matches!(member, Member::Node(form, _) if !self.core.forms[form.index()].binds.is_empty());
         let Member::Node(form, sorts) =
-            dice.pick(&self.members(place.sort).iter().filter(binds).collect::<Vec<_>>())?
+            dice.pick(&self.usable(place.sort).iter().copied().filter(binds).collect::<Vec<_>>())?
         else {
             return None;
         };
