@@ -11,12 +11,13 @@ from pathlib import Path
 from bugs import BUGS, MODELS, bugs
 from editor import editor
 from growth import growth
+from hierarchy import tabling
 from measure import Failure, say
 from planted import TESTS, planted
 from programs import PEER_NAMES, SCRATCH, Bench, build_derive
 from speed import PLANS, start, tester, workloads
 
-SECTIONS = {section.__name__: section for section in (workloads, start, tester, growth, editor, bugs, planted)}
+SECTIONS = {section.__name__: section for section in (workloads, tabling, start, tester, growth, editor, bugs, planted)}
 
 
 def arguments() -> argparse.Namespace:

@@ -12,6 +12,8 @@ use crate::verifier::{Id, Proof, Rejection, Verified};
 
 /// A search that has used so much fuel makes way for a brief try at a refutation, and then starts again.
 const PATIENCE: u64 = 100_000;
+/// A proof with more terms, or more steps, is not kept for the next goal.
+const SHARED_TERMS: usize = 1 << 18;
 
 /// Asks many goals of one [`Query`], and keeps its memory from each to the next. A thread needs one of its own.
 ///
@@ -30,7 +32,20 @@ pub struct Batch<'q, 's> {
     searcher: Searcher<'q>,
     proof: Proof<'q>,
     goals: GoalReader<'q>,
+    /// The goal, if the verifier has read it before the search.
+    asked: Option<Id>,
+    /// The last goal was asked for its verdict, and the proof holds nothing that a next one could not go on from.
+    may_share: bool,
     unverified: u64,
+}
+
+/// What a goal is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Reply,
+    Verdict,
+    /// A verdict, with the tables, the steps and the entries that earlier goals have left.
+    SharedVerdict,
 }
 
 impl<'s> Query<'s> {
@@ -54,6 +69,8 @@ impl<'q, 's> Batch<'q, 's> {
             searcher: Searcher::new(table, &query.system.program, &query.options),
             proof: table.checker.proof(),
             goals: GoalReader::new(table, query.judgment),
+            asked: None,
+            may_share: false,
             unverified: 0,
         }
     }
@@ -75,10 +92,22 @@ impl<'q, 's> Batch<'q, 's> {
         self.unverified
     }
 
-    /// The quick reader takes most goals, and leaves the others to the general parser.
-    fn read(&mut self, goal: &str) -> Result<(), Diagnostic> {
+    /// The quick reader takes most goals, and leaves the others to the general parser. For a verdict the verifier reads
+    /// the goal, and the search gets a copy, so that the terms need not be handed back.
+    fn read(&mut self, goal: &str, purpose: Purpose) -> Result<(), Diagnostic> {
         let (table, judgment) = (&self.query.system.table, self.query.judgment);
-        let form = match self.searcher.build(|builder| self.reader.read(goal, table.start(judgment), builder)) {
+        let (mut copied, terms_allowed) = (None, goal.len() / 2);
+        (self.asked, self.may_share) = (None, false);
+        if purpose == Purpose::SharedVerdict && self.query.verifies {
+            self.proof.terms().allow(terms_allowed);
+        } else if purpose == Purpose::Verdict && self.query.verifies {
+            self.proof.restart(terms_allowed);
+            let read = self.goals.read_quickly(goal, self.proof.terms());
+            self.asked = read.map(|(asked, _)| asked);
+            copied = read.and_then(|(asked, size)| self.searcher.copy(self.proof.terms(), asked, size));
+        }
+        let mut read = || self.searcher.build(|builder| self.reader.read(goal, table.start(judgment), builder));
+        let form = match copied.or_else(&mut read) {
             Some(form) => form,
             None => self.searcher.load(&table.read_goal(judgment, goal)?),
         };
@@ -88,7 +117,8 @@ impl<'q, 's> Batch<'q, 's> {
     /// As [`Query::ask`].
     pub fn ask(&mut self, goal: &str) -> Result<Reply<'s>, Diagnostic> {
         let end = |outcome: &Outcome| if outcome.solutions.is_empty() { outcome.end } else { End::Enough };
-        let (mut outcome, refuted) = self.settle(goal, |batch| batch.searcher.search(), end)?;
+        let (mut outcome, refuted) =
+            self.settle(goal, Purpose::Reply, |batch| batch.searcher.search(), end, Self::refute)?;
         let evidence = match refuted {
             Some(refuted) => Ok(self.evidence_against(refuted, &mut outcome)),
             None if outcome.solutions.is_empty() => {
@@ -107,55 +137,70 @@ impl<'q, 's> Batch<'q, 's> {
     }
 
     /// The verdict alone, which is quicker. The evidence for it is still made and verified, but is not kept.
+    ///
+    /// A goal may use the answer tables of those before it. So it may be decided though alone it would be unknown.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
-        let search = |batch: &mut Self| batch.searcher.decide(batch.query.verifies.then_some(&mut batch.proof));
-        let (end, refuted) = self.settle(goal, search, |end| *end.as_ref().unwrap_or(&End::Enough))?;
-        let verdict = end.and_then(|end| match end {
-            _ if refuted.is_some() => Ok(Verdict::Underivable),
-            End::Enough if self.query.verifies => match self.refuter().finish_derivation(&mut self.proof)? {
-                Some(_) => self.verify(goal).map(|_| Verdict::Derivable),
-                None => Ok(Verdict::Unknown),
-            },
-            End::Enough => Ok(Verdict::Derivable),
-            end @ End::Limited(_) if self.refute_by_normal_forms(goal, end).is_none() => Ok(Verdict::Unknown),
-            _ => {
-                self.unverified += 1;
-                Ok(Verdict::Underivable)
-            }
-        });
-        Ok(verdict
-            .unwrap_or_else(|rejection| if rejection.is_for_size() { Verdict::Unknown } else { Verdict::Rejected }))
+        let is_small = self.proof.terms().count().max(self.proof.step_count()) < SHARED_TERMS;
+        let is_shared = self.may_share && is_small && self.searcher.keep_tables();
+        let mut found = self.decide(goal, if is_shared { Purpose::SharedVerdict } else { Purpose::Verdict })?;
+        if is_shared && !found.1 {
+            found = self.decide(goal, Purpose::Verdict)?;
+        }
+        self.unverified += u64::from(found.0 == Verdict::Underivable && !(found.1 && self.query.verifies));
+        self.may_share = found.1 && self.proof.negated().is_empty();
+        Ok(found.0)
     }
 
-    /// Lets the search and the refuter take turns. Gives the last search, and the refutation if there is one.
-    fn settle<T>(
+    /// The verdict, and whether it is as sure as the query asks.
+    fn decide(&mut self, goal: &str, purpose: Purpose) -> Result<(Verdict, bool), Diagnostic> {
+        let search = |batch: &mut Self| batch.searcher.decide(batch.query.verifies.then_some(&mut batch.proof));
+        let end_of = |end: &Result<End, Rejection>| *end.as_ref().unwrap_or(&End::Enough);
+        let (end, refuted) = self.settle(goal, purpose, search, end_of, Self::exclude)?;
+        let verdict = end.and_then(|end| match end {
+            _ if refuted.is_some() => Ok((Verdict::Underivable, true)),
+            End::Enough if self.query.verifies => match self.refuter().finish_derivation(&mut self.proof)? {
+                Some(_) => self.verify(goal).map(|_| (Verdict::Derivable, true)),
+                None => Ok((Verdict::Unknown, false)),
+            },
+            End::Enough => Ok((Verdict::Derivable, true)),
+            End::Limited(_) if self.refute_by_normal_forms(goal, end).is_none() => Ok((Verdict::Unknown, false)),
+            _ => Ok((Verdict::Underivable, !self.query.verifies)),
+        });
+        Ok(verdict
+            .unwrap_or_else(|flaw| (if flaw.is_for_size() { Verdict::Unknown } else { Verdict::Rejected }, false)))
+    }
+
+    /// Lets the search and the refuter take turns. Gives the last search, and what `refute` has given if anything.
+    fn settle<T, R>(
         &mut self,
         goal: &str,
+        purpose: Purpose,
         search: fn(&mut Self) -> T,
         end: fn(&T) -> End,
-    ) -> Result<(T, Option<Refuted>), Diagnostic> {
+        refute: fn(&mut Self, &str, Purpose, Effort) -> Option<R>,
+    ) -> Result<(T, Option<R>), Diagnostic> {
         let options = &self.query.options;
-        self.read(goal)?;
+        self.read(goal, purpose)?;
         self.searcher.set_patience(Some(PATIENCE));
         let mut found = search(self);
         if self.searcher.has_lost_patience() {
             // A search that has a time may use all of it, so the refuter does its best before that.
             let effort = if options.time.is_some() { Effort::Full } else { Effort::Brief };
-            let refuted = if end(&found) == End::Enough { None } else { self.refute(goal, effort) };
+            let refuted = if end(&found) == End::Enough { None } else { refute(self, goal, purpose, effort) };
             if refuted.is_some() {
                 return Ok((found, refuted));
             }
-            self.read(goal)?;
+            self.read(goal, purpose)?;
             self.searcher.set_patience(None);
             found = search(self);
         }
-        let refuted = match end(&found) {
-            End::Exhausted | End::IllSorted(_) if self.query.verifies => self.refute(goal, Effort::Replay),
+        let effort = match end(&found) {
+            End::Exhausted | End::IllSorted(_) if self.query.verifies => Some(Effort::Replay),
             End::Limited(Limit::Time(_) | Limit::Interrupted | Limit::Check | Limit::Memory(_) | Limit::Digits) => None,
-            End::Limited(_) => self.refute(goal, Effort::Full),
+            End::Limited(_) => Some(Effort::Full),
             _ => None,
         };
-        Ok((found, refuted))
+        Ok((found, effort.and_then(|effort| refute(self, goal, purpose, effort))))
     }
 
     fn refuter(&self) -> Refuter<'q> {
@@ -166,14 +211,32 @@ impl<'q, 's> Batch<'q, 's> {
         }
     }
 
-    fn refute(&mut self, goal: &str, effort: Effort) -> Option<Refuted> {
+    fn refute(&mut self, goal: &str, _: Purpose, effort: Effort) -> Option<Refuted> {
         self.proof.restart(goal.len() / 2);
-        let refuted = self.goals.read(goal, self.proof.terms()).map_err(Rejection::from).and_then(|goal| {
-            let Some(refutation) = self.refuter().finish(&mut self.proof, Some(goal), effort)? else { return Ok(None) };
-            Ok(Some(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
+        let goal = self.asked(goal).ok()?;
+        self.refute_by_table(goal, effort)
+    }
+
+    /// As `refute`, with no need for a certificate.
+    fn exclude(&mut self, goal: &str, purpose: Purpose, effort: Effort) -> Option<Verified> {
+        if !self.query.verifies {
+            self.proof.restart(goal.len() / 2);
+        }
+        let (goal, refuter) = (self.asked(goal).ok()?, self.refuter());
+        let is_shared = purpose == Purpose::SharedVerdict;
+        (is_shared.then(|| refuter.verify_by_earlier_entry(&mut self.proof, goal).ok()?).flatten())
+            .or_else(|| (effort == Effort::Replay).then(|| refuter.verify_by_unfolding(&mut self.proof, goal))?)
+            .or_else(|| Some(self.refute_by_table(goal, effort)?.verified))
+    }
+
+    fn refute_by_table(&mut self, goal: Id, effort: Effort) -> Option<Refuted> {
+        let refuted = self.refuter().finish(&mut self.proof, Some(goal), effort).and_then(|refutation| {
+            refutation
+                .map(|refutation| Ok(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
+                .transpose()
         });
         // An answer table is a guess, so one that the verifier refuses leaves the verdict of the search as it is.
-        debug_assert!(refuted.as_ref().err().is_none_or(Rejection::is_for_size), "{goal}");
+        debug_assert!(refuted.as_ref().err().is_none_or(Rejection::is_for_size));
         refuted.ok().flatten()
     }
 
@@ -185,9 +248,13 @@ impl<'q, 's> Batch<'q, 's> {
         self.refuter().refute_by_normal_forms(self.proof.terms(), goal)
     }
 
-    /// The goal is read anew, so that nothing of it comes from the search.
+    /// The verifier reads the goal by itself, so that nothing of it comes from the search.
+    fn asked(&mut self, goal: &str) -> Result<Id, Rejection> {
+        Ok(self.asked.map_or_else(|| self.goals.read(goal, self.proof.terms()), Ok)?)
+    }
+
     fn verify(&mut self, goal: &str) -> Result<Verified, Rejection> {
-        let goal = self.goals.read(goal, self.proof.terms())?;
+        let goal = self.asked(goal)?;
         self.proof.verify(goal)
     }
 

@@ -2,19 +2,18 @@
 //!
 //! A call is analysed when a premise first asks it, and again whenever a call that it has asked gets another answer.
 
-use std::rc::Rc;
-
 use smallvec::SmallVec;
 
 use super::conversion::Conversion;
 use super::facts::Facts;
+use super::ranks::Ranks;
 use super::slicing::Slice;
 use super::widening::{self, Answers};
-use crate::table::{Guide, Table};
-use crate::verifier::core_table::{Pattern, Reading, Role};
+use crate::table::Table;
+use crate::verifier::core_table::{Pattern, Reading};
 use crate::verifier::functions::Evaluator;
 use crate::verifier::instance::is_answer;
-use crate::verifier::inversion::{Oracle, conclusions, excludes};
+use crate::verifier::inversion::{Listed, Oracle, conclusions, excludes};
 use crate::verifier::refutation::{AnswerTable, Entry, is_coinductive};
 use crate::verifier::rejection::Work;
 use crate::verifier::terms::{Head, Id, Ids, Map, Set, Terms};
@@ -25,7 +24,7 @@ const NESTING: usize = 40;
 #[derive(Clone, Copy)]
 pub struct Strategy {
     pub outputs: Outputs,
-    /// Whether a premise that has nothing to go by is left out: `_A <: _B`, or `G |- _A` in a known context.
+    /// As in `Ranks`.
     pub is_wary: bool,
     /// A call that has more is widened, and so are the calls that differ only where they have unknowns.
     pub answers: usize,
@@ -56,7 +55,7 @@ struct Call {
 }
 
 pub struct Analysis<'a, 't> {
-    table: &'a Table,
+    ranks: Ranks<'a>,
     strategy: Strategy,
     facts: &'a mut Facts<'t>,
     evaluator: Evaluator,
@@ -82,7 +81,7 @@ impl<'a, 't> Analysis<'a, 't> {
         let (evaluator, positions, alike, outlines, siblings, queue, under_way) = Default::default();
         let calls = vec![Call::new(Id::default())];
         Analysis {
-            table,
+            ranks: Ranks { table, is_wary: strategy.is_wary },
             strategy,
             facts,
             evaluator,
@@ -134,7 +133,7 @@ impl<'a, 't> Analysis<'a, 't> {
         let term = call.term;
         self.under_way.push(position);
         let found = match self.conversions.iter_mut().find(|own| terms.head(term) == Head::Form(own.form)) {
-            Some(conversion) => conversion.answers(terms, term)?,
+            Some(conversion) => conversion.answers(terms, term)?.into(),
             None => conclusions(terms, term, self)?,
         };
         self.under_way.pop();
@@ -252,33 +251,7 @@ impl<'a, 't> Analysis<'a, 't> {
     }
 
     fn outputs(&self, terms: &Terms<'_>, call: Id) -> &'a [bool] {
-        terms.judgment(call).map_or(&[], |judgment| &self.table.judgment(judgment.form).is_output)
-    }
-
-    /// A premise waits for others while it lacks an input.
-    fn missing_inputs(&self, terms: &Terms<'_>, premise: Id) -> u32 {
-        let (outputs, slots) = (self.outputs(terms, premise), terms.children(premise).iter().enumerate());
-        slots.filter(|&(slot, &term)| terms.known(term).is_err() && outputs.get(slot) != Some(&true)).count() as u32
-    }
-
-    /// `None` for a helper of collections that has endless answers.
-    fn rank_of(&self, terms: &Terms<'_>, premise: Id) -> Option<u32> {
-        match self.guide(terms, premise) {
-            Some(guide) => super::collections::rank(terms, guide, premise, self.strategy.is_wary),
-            None => Some(self.missing_inputs(terms, premise)),
-        }
-    }
-
-    fn guide(&self, terms: &Terms<'_>, call: Id) -> Option<&'a Guide> {
-        self.table.judgment(terms.judgment(call)?.form).guide.as_ref()
-    }
-
-    fn is_blind(&self, terms: &Terms<'_>, premise: Id, rank: u32) -> bool {
-        let (outputs, mut slots) = (self.outputs(terms, premise), terms.children(premise).iter().enumerate());
-        let is_list = |term| terms.form(term).is_some_and(|form| matches!(form.role, Role::Empty | Role::Extend));
-        rank > 1
-            || slots
-                .all(|(slot, &term)| terms.known(term).is_err() || is_list(term) || outputs.get(slot) == Some(&true))
+        self.ranks.judgment(terms, call).map_or(&[], |judgment| &judgment.is_output)
     }
 
     /// The calls that the goals need, the goals' own first.
@@ -300,7 +273,7 @@ impl<'a, 't> Analysis<'a, 't> {
                     });
                     let uses = &mut entries[place].1.uses;
                     if !uses.iter().any(|own| own.0 == premise) {
-                        uses.extend(self.rank_of(terms, premise).map(|rank| (premise, rank)));
+                        uses.extend(self.ranks.of(terms, premise).map(|rank| (premise, rank)));
                     }
                 }
             }
@@ -319,19 +292,18 @@ impl Call {
 
 impl Oracle for Analysis<'_, '_> {
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
-        if self.guide(terms, call).is_some() {
-            return Ok(self.rank_of(terms, call));
+        if self.ranks.judgment(terms, call).is_some_and(|judgment| judgment.guide.is_some()) {
+            return Ok(self.ranks.of(terms, call));
         }
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
-        let is_left_out =
-            |rank| self.strategy.is_wary && rank > 0 && self.under_way != [0] && self.is_blind(terms, call, rank);
-        Ok(self.rank_of(terms, call).filter(|&rank| is_known && !is_left_out(rank)))
+        let rank = if self.under_way == [0] { self.ranks.of(terms, call) } else { self.ranks.if_taken(terms, call) };
+        Ok(rank.filter(|_| is_known))
     }
 
-    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {
+    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed> {
         let position = self.ask(terms, call)?;
-        Ok((self.calls[position].term, self.calls[position].answers.list.clone()))
+        Ok((self.calls[position].term, Ids::from_slice(&self.calls[position].answers.list)))
     }
 
     fn is_derivable(&mut self, terms: &mut Terms<'_>, judgment: Id) -> Work<bool> {

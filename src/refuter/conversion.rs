@@ -3,14 +3,12 @@
 //! A term is equal to endless many others. On the hint that the equality is confluent, two terms are equal just if they
 //! have one normal form, and that form answers for all the terms that have it. No certificate comes of this.
 
-use std::rc::Rc;
-
 use crate::verifier::cases::Case;
 use crate::verifier::core_table::{FormId, Pattern, Reading};
 use crate::verifier::functions::Evaluator;
-use crate::verifier::inversion::{Oracle, conclusions, variant};
+use crate::verifier::inversion::{Listed, Oracle, conclusions, variant};
 use crate::verifier::rejection::{Stop, Work};
-use crate::verifier::terms::{Head, Id, Map, Role, Terms, Unknown, Visit};
+use crate::verifier::terms::{Head, Id, Ids, Map, Role, Terms, Unknown, Visit};
 
 /// The rules of one equality that have no equality among their premises, read from left to right.
 pub struct Conversion {
@@ -99,8 +97,8 @@ impl Oracle for Conversion {
         Ok(Some(u32::from(terms.head(call) != Head::Form(self.form))))
     }
 
-    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {
-        if terms.head(call) == Head::Form(self.form) { Ok((call, Rc::default())) } else { Err(Stop::Exhausted) }
+    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed> {
+        if terms.head(call) == Head::Form(self.form) { Ok((call, Ids::new())) } else { Err(Stop::Exhausted) }
     }
 
     fn is_derivable(&mut self, _: &mut Terms<'_>, _: Id) -> Work<bool> {

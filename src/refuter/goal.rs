@@ -19,13 +19,17 @@ impl<'t> GoalReader<'t> {
 
     /// The text has to be a goal.
     pub fn read(&mut self, text: &str, terms: &mut Terms<'_>) -> Work<Id> {
-        match self.reader.read(text, self.table.start(self.judgment), &mut Builder::new(terms)) {
-            Some((goal, _)) if goal != Id::default() => Ok(goal),
-            _ => {
-                let goal = self.table.read_goal(self.judgment, text).map_err(|_| Stop::IllFormed)?;
-                term_of(&goal.tree, goal.root, terms)
-            }
+        if let Some((goal, _)) = self.read_quickly(text, terms) {
+            return Ok(goal);
         }
+        let goal = self.table.read_goal(self.judgment, text).map_err(|_| Stop::IllFormed)?;
+        term_of(&goal.tree, goal.root, terms)
+    }
+
+    /// With the number of its nodes. `None` if it needs the general parser.
+    pub fn read_quickly(&mut self, text: &str, terms: &mut Terms<'_>) -> Option<(Id, usize)> {
+        let read = self.reader.read(text, self.table.start(self.judgment), &mut Builder::new(terms));
+        read.filter(|&(goal, _)| goal != Id::default())
     }
 }
 
@@ -37,8 +41,7 @@ pub fn term_of(tree: &Tree, root: NodeId, terms: &mut Terms<'_>) -> Work<Id> {
             let binders = tree.form(node).into_iter().flat_map(|form| builder.terms.table.form(form).binders());
             for binder in binders.map(|slot| tree.children(node)[slot]).collect::<Vec<_>>() {
                 if let Label::Name(kind, serial @ 1..) = tree.label(binder) {
-                    let name =
-                        builder.terms.name(Name { kind, spelling: tree.text(binder).to_owned().into(), serial })?;
+                    let name = builder.terms.name(kind, tree.text(binder), serial)?;
                     builder.hidden.push(name);
                 }
             }
@@ -55,9 +58,7 @@ pub fn term_of(tree: &Tree, root: NodeId, terms: &mut Terms<'_>) -> Work<Id> {
                 pending.extend(tree.children(node).iter().rev().map(|&child| (child, false)));
                 continue;
             }
-            Label::Name(kind, serial) => {
-                builder.terms.name(Name { kind, spelling: tree.text(node).to_owned().into(), serial })
-            }
+            Label::Name(kind, serial) => builder.terms.name(kind, tree.text(node), serial),
             Label::Integer => builder.terms.decimal(tree.text(node)),
             Label::Unknown(family) | Label::Meta(family) => builder.unknown(family, tree.text(node)),
         };
@@ -121,22 +122,26 @@ pub fn tree_of(
 /// What it cannot make becomes the default, and so does all that holds it.
 struct Builder<'a, 't> {
     terms: &'a mut Terms<'t>,
-    numbers: Map<String, u32>,
+    named: Map<String, Id>,
     unknowns: u32,
     hidden: Vec<Id>,
 }
 
 impl<'a, 't> Builder<'a, 't> {
     fn new(terms: &'a mut Terms<'t>) -> Self {
-        Builder { terms, numbers: Map::default(), unknowns: 0, hidden: Vec::new() }
+        Builder { terms, named: Map::default(), unknowns: 0, hidden: Vec::new() }
     }
 
     /// They are numbered from the left. Each `_` is one of its own.
     fn unknown(&mut self, family: FamilyId, text: &str) -> Work<Id> {
-        let number =
-            if text == "_" { self.unknowns } else { *self.numbers.entry(text.into()).or_insert(self.unknowns) };
-        self.unknowns = self.unknowns.max(number + 1);
-        self.terms.unknown(Unknown { family, number, sorts: 0, role: Role::Plain }, &self.hidden)
+        if let Some(&known) = self.named.get(text) {
+            return if self.terms.family(known) == family { Ok(known) } else { Err(Stop::IllFormed) };
+        }
+        let unknown = Unknown { family, number: self.unknowns, sorts: 0, role: Role::Plain };
+        let unknown = self.terms.unknown(unknown, &self.hidden)?;
+        self.unknowns += 1;
+        self.named.extend((text != "_").then(|| (text.to_owned(), unknown)));
+        Ok(unknown)
     }
 }
 
@@ -153,7 +158,7 @@ impl Build for Builder<'_, '_> {
     }
 
     fn name(&mut self, kind: KindId, text: &str, variable: Option<FormId>) -> Id {
-        let name = self.terms.name(Name { kind, spelling: text.to_owned().into(), serial: 0 }).unwrap_or_default();
+        let name = self.terms.name(kind, text, 0).unwrap_or_default();
         variable.map_or(name, |form| self.node(form, &[name]))
     }
 
@@ -161,10 +166,12 @@ impl Build for Builder<'_, '_> {
         if let Label::Unknown(family) = label { self.unknown(family, text) } else { self.terms.decimal(text) }.ok()
     }
 
+    #[inline]
     fn node(&mut self, form: FormId, children: &[Id]) -> Id {
         self.terms.make(form, children).unwrap_or_default()
     }
 
+    #[inline]
     fn node_of<const N: usize>(&mut self, form: FormId, children: [Id; N]) -> Id {
         self.node(form, &children)
     }

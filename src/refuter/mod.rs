@@ -2,16 +2,17 @@
 //!
 //! It runs the verifier's own inversion to a fixed point (`analysis`). Where a call has too many answers, more general
 //! ones take their place (`widening`), so the table may hold more than is true, and is finite. If the goal then has an
-//! answer, it starts again with another `Strategy`.
+//! answer, it starts again with another `Strategy`. A verdict that needs no certificate tries `unfolding` first.
 
 mod analysis;
-mod collections;
 mod conversion;
 mod facts;
 mod goal;
 mod outline;
+mod ranks;
 mod slicing;
 mod stored;
+mod unfolding;
 mod widening;
 
 use crate::engine::Program;
@@ -21,14 +22,16 @@ use crate::verifier::certificate::{Certificate, StepId};
 use crate::verifier::core_table::FormId;
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::AnswerTable;
-use crate::verifier::terms::Terms;
-use crate::verifier::{Id, Proof, Rejection};
+use crate::verifier::rejection::Work;
+use crate::verifier::terms::{Ids, Role, Terms, Unknown};
+use crate::verifier::{Id, Proof, Rejection, Verified};
 use analysis::{Analysis, Outputs, Strategy};
 use conversion::Conversion;
 use facts::Facts;
 pub use goal::{GoalReader, term_of};
 pub use outline::{Outline, Restriction};
 use slicing::{Slice, sliced};
+use unfolding::Unfolding;
 
 /// How much is tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +58,7 @@ impl Effort {
             Strategy { is_wary: false, ..wary(outputs, answers, work) }
         }
         const REPLAY: &[Strategy] = &[
-            Strategy { renames: false, ..wary(Kept, 24, 20_000_000) },
+            Strategy { renames: false, ..wary(Kept, 24, WORK_OF_REPLAY) },
             whole(Kept, 24, 1_000_000),
             wary(Open, 24, 300_000),
             whole(Open, 24, 300_000),
@@ -87,6 +90,7 @@ impl Effort {
 const BY_NORMAL_FORMS: Strategy =
     Strategy { outputs: Outputs::Kept, is_wary: true, answers: 60, renames: true, slice: None, work: 5_000_000 };
 
+const WORK_OF_REPLAY: u64 = 20_000_000;
 /// An answer table seldom settles equations, since their rules join nearly any two terms.
 const WORK_WITH_EQUATIONS: u64 = 100_000;
 
@@ -140,10 +144,7 @@ impl Refuter<'_> {
         facts: &mut Facts<'_>,
     ) -> Option<AnswerTable> {
         let terms = proof.terms();
-        let is_reached = |to: FormId| goals.iter().any(|&goal| self.leads_to(terms, goal, to));
-        let mut equations = self.table.judgments.iter().filter(|own| matches!(own.solver, Some(Solver::Equations(_))));
-        let most_work = if equations.any(|own| is_reached(own.form)) { WORK_WITH_EQUATIONS } else { u64::MAX };
-        let (allowed, most_work) = (terms.work_left, most_work.min(self.most_work.unwrap_or(u64::MAX)));
+        let (allowed, most_work) = (terms.work_left, self.most_work_for(terms, goals));
         let strategies = if terms.table.is_stratified() { effort.strategies() } else { &[] };
         let found = strategies.iter().find_map(|&strategy| {
             terms.work_left = strategy.work.min(most_work);
@@ -157,6 +158,41 @@ impl Refuter<'_> {
         });
         terms.work_left = allowed;
         found
+    }
+
+    fn most_work_for(self, terms: &Terms<'_>, goals: &[Id]) -> u64 {
+        let is_reached = |to: FormId| goals.iter().any(|&goal| self.leads_to(terms, goal, to));
+        let mut equations = self.table.judgments.iter().filter(|own| matches!(own.solver, Some(Solver::Equations(_))));
+        let most_work = if equations.any(|own| is_reached(own.form)) { WORK_WITH_EQUATIONS } else { u64::MAX };
+        most_work.min(self.most_work.unwrap_or(u64::MAX))
+    }
+
+    /// The quick way for a goal whose search was exhausted, which leaves no certificate.
+    pub fn verify_by_unfolding(self, proof: &mut Proof<'_>, goal: Id) -> Option<Verified> {
+        let work = WORK_OF_REPLAY.min(self.most_work_for(proof.terms(), &[goal]));
+        let allowed = std::mem::replace(&mut proof.terms().work_left, work);
+        let verified = variant(proof.terms(), goal).and_then(|call| {
+            proof.provide(call, &mut Unfolding::new(self.table))?;
+            proof.verify_by_entry(goal, call)
+        });
+        proof.terms().work_left = allowed;
+        verified.ok()?
+    }
+
+    /// By an entry that an earlier goal has left, which is this one with an unknown in one slot.
+    pub fn verify_by_earlier_entry(self, proof: &mut Proof<'_>, goal: Id) -> Work<Option<Verified>> {
+        let Some(judgment) = proof.terms().judgment(goal) else { return Ok(None) };
+        for (slot, &sort) in judgment.sorts.iter().enumerate().rev() {
+            let terms = proof.terms();
+            let (mut slots, sorts) = (Ids::from_slice(terms.children(goal)), terms.table.bit(sort));
+            let unknown = Unknown { family: terms.family(slots[slot]), number: 0, sorts, role: Role::Plain };
+            slots[slot] = terms.unknown(unknown, &[])?;
+            let call = terms.with_children(goal, &slots)?;
+            if let Some(verified) = proof.verify_by_entry(goal, call)? {
+                return Ok(Some(verified));
+            }
+        }
+        Ok(None)
     }
 
     fn leads_to(self, terms: &Terms<'_>, goal: Id, to: FormId) -> bool {

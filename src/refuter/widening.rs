@@ -1,7 +1,6 @@
 //! More general calls and answers, in place of endless many.
 
 use std::hash::BuildHasher;
-use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
@@ -23,7 +22,7 @@ pub type Quantifier = (usize, FormId);
 /// The answers of one call, of which none is an instance of another.
 #[derive(Default)]
 pub struct Answers {
-    pub list: Rc<[Id]>,
+    pub list: Ids,
     /// Once there have been too many, the values of the call's unknowns are cut off at this depth.
     depth: Option<usize>,
 }
@@ -42,7 +41,7 @@ impl Answers {
             return Ok(false);
         }
         if self.list.is_empty() && self.depth.is_none() && quantifier.is_none() && terms.is_ground(conclusion) {
-            self.list = [conclusion].into();
+            self.list.push(conclusion);
             return Ok(true);
         }
         let mut list = self.list.to_vec();

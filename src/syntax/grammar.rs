@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use rustc_hash::FxHashMap;
+
 use super::tree::{NodeId, Tree};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role, SortId};
 
@@ -15,6 +17,9 @@ pub struct Grammar {
     /// The forms of the core table come first, at the positions that they have there.
     pub forms: Vec<Form>,
     pub symbols: Vec<Symbol>,
+    by_ascii: FxHashMap<String, SymbolId>,
+    /// The few symbols that a table gives other spellings.
+    pub aliased: Vec<SymbolId>,
     /// In the order of their forms.
     pub sugar: Vec<Sugar>,
     pub abstractions: Vec<Abstraction>,
@@ -220,15 +225,15 @@ impl Grammar {
     }
 
     pub fn find_symbol(&self, ascii: &str) -> Option<SymbolId> {
-        let first = ascii.as_bytes().first();
-        let is_it = |symbol: &Symbol| symbol.ascii.as_bytes().first() == first && symbol.ascii == ascii;
-        self.symbols.iter().position(is_it).map(|index| SymbolId(index as u32))
+        self.by_ascii.get(ascii).copied()
     }
 
     pub fn intern(&mut self, ascii: &str) -> SymbolId {
         self.find_symbol(ascii).unwrap_or_else(|| {
             self.symbols.push(Symbol { ascii: ascii.to_owned(), unicode: Vec::new(), latex: None });
-            SymbolId(self.symbols.len() as u32 - 1)
+            let id = SymbolId(self.symbols.len() as u32 - 1);
+            self.by_ascii.insert(ascii.to_owned(), id);
+            id
         })
     }
 

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use super::core_table::{KindId, Operation, Test};
 use super::rejection::Work;
-use super::terms::{Id, Name, Set, Terms};
+use super::terms::{Id, Set, Terms};
 
 /// `None` where the operation is undefined. Calls and `unused` are the evaluator's.
 pub fn operate(terms: &mut Terms<'_>, operation: &Operation, arguments: &[Id]) -> Work<Option<Id>> {
@@ -53,7 +53,7 @@ pub fn test(terms: &mut Terms<'_>, test: &Test, arguments: &[Id]) -> Work<bool> 
 pub fn unused(terms: &mut Terms<'_>, kind: KindId, stem: &str, term: Id, tried: &mut Set<Id>) -> Work<Id> {
     let (free, mut spelling) = (terms.free_names(term)?.into_iter().collect::<Set<Id>>(), stem.to_owned());
     for number in 1.. {
-        let name = terms.name(Name { kind, spelling: spelling.into(), serial: 0 })?;
+        let name = terms.name(kind, &spelling, 0)?;
         tried.insert(name);
         if !free.contains(&name) {
             return Ok(name);

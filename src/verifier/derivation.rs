@@ -2,13 +2,13 @@
 
 use super::arithmetic::replay;
 use super::certificate::StepId;
-use super::core_table::{MetaId, Pattern, Premise, Reading, Rule, RuleId};
+use super::core_table::{FormId, MetaId, Pattern, Premise, Reading, Rule, RuleId};
 use super::formula::Inference;
 use super::functions::Evaluator;
 use super::reading::read_formula;
 use super::refutation::is_coinductive;
-use super::rejection::{Flaw, Place, Rejection, require};
-use super::terms::{Id, Terms};
+use super::rejection::{Flaw, Place, Rejection, Work, require};
+use super::terms::{Head, Id, Terms};
 
 type Checked<T = ()> = Result<T, Flaw>;
 
@@ -25,7 +25,9 @@ pub struct Step<'a> {
 
 /// The steps that have been checked.
 pub struct Derivation {
-    conclusions: Vec<Id>,
+    /// The form of each conclusion, and where its slots start and end.
+    conclusions: Vec<(FormId, u32, u32)>,
+    slots: Vec<Id>,
     /// The premises that cite a step which is not earlier, each with that step.
     promises: Vec<(Id, usize)>,
     /// The judgments that the steps need to be underivable.
@@ -37,20 +39,34 @@ impl Derivation {
     pub fn new() -> Self {
         Derivation {
             conclusions: Vec::new(),
+            slots: Vec::new(),
             promises: Vec::new(),
             negated: Vec::new(),
             evaluator: Evaluator::with_spellings(),
         }
     }
 
+    pub fn clear(&mut self) {
+        self.conclusions.clear();
+        self.slots.clear();
+        self.promises.clear();
+        self.negated.clear();
+        self.evaluator.clear();
+    }
+
     pub fn len(&self) -> usize {
         self.conclusions.len()
     }
 
+    #[inline]
+    fn conclusion(&self, step: usize) -> Option<(FormId, &[Id])> {
+        self.conclusions.get(step).map(|&(form, start, end)| (form, &self.slots[start as usize..end as usize]))
+    }
+
     /// Checks that the step concludes the judgment.
     pub fn concludes(&self, terms: &mut Terms<'_>, step: usize, judgment: Id) -> Checked {
-        let &conclusion = self.conclusions.get(step).ok_or(Flaw::Missing("step", step))?;
-        require(terms.equal(judgment, conclusion)?, || Flaw::NotConcluded(step))
+        let Some(conclusion) = self.conclusion(step) else { return Err(Flaw::Missing("step", step)) };
+        require(is_equal(terms, judgment, conclusion)?, || Flaw::NotConcluded(step))
     }
 
     /// Checks the cycles. If it has none and no negation, it needs nothing of the table as a whole.
@@ -67,23 +83,36 @@ impl Derivation {
     }
 
     pub fn add(&mut self, terms: &mut Terms<'_>, step: &Step<'_>) -> Result<StepId, Rejection> {
-        let (index, rules) = (self.conclusions.len(), &terms.table.core.rules);
-        let rule = rules.get(step.rule.index()).ok_or(Flaw::Missing("rule", step.rule.index()))?;
-        let conclusion =
-            self.check(terms, rule, step).map_err(|flaw| flaw.at(Place::Step(index, rule.name.clone())))?;
-        self.conclusions.push(conclusion);
+        let (index, start) = (self.conclusions.len(), self.slots.len());
+        let Some(rule @ Rule { conclusion: Pattern::Node(form, slots), .. }) =
+            terms.table.core.rules.get(step.rule.index())
+        else {
+            return Err(Flaw::Missing("rule", step.rule.index()).into());
+        };
+        self.check(terms, rule, step, (*form, slots)).map_err(|flaw| flaw.at(Place::Step(index, rule.name.clone())))?;
+        self.conclusions.push((*form, start as u32, self.slots.len() as u32));
         Ok(StepId(index as u32))
     }
 
-    /// The conditions of a step. Gives its conclusion.
-    fn check(&mut self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>) -> Checked<Id> {
+    /// The conditions of a step. It adds the slots of its conclusion to the others.
+    fn check(
+        &mut self,
+        terms: &mut Terms<'_>,
+        rule: &Rule,
+        step: &Step<'_>,
+        (form, slots): (FormId, &[Pattern]),
+    ) -> Checked {
         values_have_their_sorts(terms, rule, step.values)?;
-        let conclusion = terms.build(&rule.conclusion, step.values)?;
-        slots_have_their_sorts(terms, conclusion)?;
-        require(!terms.has_key_twice(conclusion), || Flaw::KeyTwice)?;
+        let (start, sorts) = (self.slots.len(), terms.table.judgment(form).map_or(&[][..], |judgment| &judgment.sorts));
+        for (slot, pattern) in slots.iter().enumerate() {
+            let term = terms.build(pattern, step.values)?;
+            let bit = sorts.get(slot).map_or(0, |&sort| terms.table.bit(sort));
+            require(terms.sorts(term) & bit == bit, || Flaw::SlotOutsideSort(slot))?;
+            require(!terms.has_key_twice(term), || Flaw::KeyTwice)?;
+            self.slots.push(term);
+        }
         self.premises_hold(terms, rule, step)?;
-        self.bound_names_are_fresh(terms, rule, step, conclusion)?;
-        Ok(conclusion)
+        self.bound_names_are_fresh(terms, rule, step, &self.slots[start..])
     }
 
     fn premises_hold(&mut self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>) -> Checked {
@@ -91,16 +120,8 @@ impl Derivation {
         for (index, premise) in rule.premises.iter().enumerate() {
             match premise {
                 Premise::Judgment(pattern) => {
-                    let cited = cited.next().ok_or(Flaw::Uncited(index))?.index();
-                    let needed = terms.build(pattern, step.values)?;
-                    match self.conclusions.get(cited) {
-                        Some(&proved) => {
-                            require(terms.equal(needed, proved)?, || Flaw::WrongStep { premise: index, step: cited })?
-                        }
-                        // Each cycle has such a premise, so only coinductive judgments have cycles.
-                        None if is_coinductive(terms, needed) => self.promises.push((needed, cited)),
-                        None => return Err(Flaw::Missing("earlier step", cited)),
-                    }
+                    let Some(cited) = cited.next() else { return Err(Flaw::Uncited(index)) };
+                    self.is_cited(terms, (index, pattern), step.values, cited.index())?;
                 }
                 Premise::Underivable(pattern) => self.negated.push(terms.build(pattern, step.values)?),
                 Premise::Condition(condition) => {
@@ -124,17 +145,41 @@ impl Derivation {
         require(cited.next().is_none() && evidence.next().is_none(), || Flaw::Superfluous)
     }
 
+    #[inline]
+    fn is_cited(
+        &mut self,
+        terms: &mut Terms<'_>,
+        (premise, pattern): (usize, &Pattern),
+        values: &[Id],
+        step: usize,
+    ) -> Checked {
+        if let (Pattern::Node(form, parts), Some((own, slots))) = (pattern, self.conclusion(step))
+            && *form == own
+            && terms.are_built(parts, values, slots)
+        {
+            return Ok(());
+        }
+        let needed = terms.build(pattern, values)?;
+        if let Some(proved) = self.conclusion(step) {
+            return require(is_equal(terms, needed, proved)?, || Flaw::WrongStep { premise, step });
+        }
+        // Each cycle has such a premise, so only coinductive judgments have cycles.
+        require(is_coinductive(terms, needed), || Flaw::Missing("earlier step", step))?;
+        self.promises.push((needed, step));
+        Ok(())
+    }
+
     /// The variable convention. Any other fresh name would then give the same conclusion, so that no step rests on how
     /// a bound name is spelled. `unused` alone tells names by their spelling, and it has seen none of these.
-    fn bound_names_are_fresh(&self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>, conclusion: Id) -> Checked {
+    fn bound_names_are_fresh(&self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>, conclusion: &[Id]) -> Checked {
         let bound = terms.table.bound_in_rule(step.rule);
         for (index, &meta) in bound.iter().enumerate() {
             let name = step.values[meta.index()];
             let is_distinct = bound[..index].iter().all(|other| step.values[other.index()] != name);
             require(is_distinct, || Flaw::BoundTwice(written(rule, meta)))?;
             let mut escapes = false;
-            for slot in 0..terms.children(conclusion).len() {
-                let is_free = terms.is_free(name, terms.children(conclusion)[slot])?;
+            for (slot, &term) in conclusion.iter().enumerate() {
+                let is_free = terms.is_free(name, term)?;
                 require(!is_free || rule.escapes.contains(&(meta, slot)), || Flaw::NotFresh(written(rule, meta)))?;
                 escapes |= is_free;
             }
@@ -145,6 +190,14 @@ impl Derivation {
     }
 }
 
+fn is_equal(terms: &mut Terms<'_>, judgment: Id, (form, slots): (FormId, &[Id])) -> Work<bool> {
+    if terms.head(judgment) == Head::Form(form) && terms.children(judgment) == slots {
+        return Ok(true);
+    }
+    let conclusion = terms.make(form, slots)?;
+    terms.equal(judgment, conclusion)
+}
+
 fn written(rule: &Rule, meta: MetaId) -> String {
     rule.metavariables[meta.index()].name.clone()
 }
@@ -153,18 +206,9 @@ fn values_have_their_sorts(terms: &Terms<'_>, rule: &Rule, values: &[Id]) -> Che
     let (given, expected) = (values.len(), rule.metavariables.len());
     require(given == expected, || Flaw::ValueCount { given, expected })?;
     for (&value, meta) in values.iter().zip(&rule.metavariables) {
-        let is_of_family = terms.is_ground(value) && terms.family(value) == meta.family;
-        let is_of_sort = meta.sort.is_none_or(|sort| terms.is_in(value, sort) == Ok(true));
-        require(is_of_family && is_of_sort, || Flaw::OutsideSort(meta.name.clone()))?;
+        let is_of_sort = terms.is_ground(value) && terms.is_of(value, meta.family, terms.table.sorts_of(meta));
+        require(is_of_sort, || Flaw::OutsideSort(meta.name.clone()))?;
         require(!terms.has_key_twice(value), || Flaw::KeyTwice)?;
-    }
-    Ok(())
-}
-
-fn slots_have_their_sorts(terms: &Terms<'_>, conclusion: Id) -> Checked {
-    let sorts = terms.judgment(conclusion).map_or(&[][..], |judgment| &judgment.sorts);
-    for (slot, (&term, &sort)) in terms.children(conclusion).iter().zip(sorts).enumerate() {
-        require(terms.is_in(term, sort)?, || Flaw::SlotOutsideSort(slot))?;
     }
     Ok(())
 }

@@ -44,6 +44,13 @@ impl Evaluator {
         Evaluator { outcomes: Map::default(), spelled: Some(Set::default()) }
     }
 
+    pub fn clear(&mut self) {
+        // Clearing takes time for all the room that a large proof has left.
+        self.outcomes.clear();
+        self.outcomes.shrink_to(64);
+        self.spelled = self.spelled.as_ref().map(|_| Set::default());
+    }
+
     /// Decides a condition of a rule, given the value of each metavariable.
     pub fn holds(&mut self, terms: &mut Terms<'_>, condition: &Condition, values: &[Id]) -> Work<bool> {
         let arguments = terms.build_all(condition.arguments(), values)?;

@@ -1,25 +1,29 @@
 //! Inversion: every way in which an instance of a call can follow from a rule, given the answers of other calls.
 
 use std::mem::take;
-use std::rc::Rc;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::cases::Case;
 use super::core_table::{
-    Condition, MetaId, Metavariable, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, SortId, Test,
+    Condition, FormId, MetaId, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, SortId, Test,
 };
 use super::functions::{Evaluator, Outcome};
 use super::instance::renaming;
 use super::rejection::{Stop, Work};
 use super::terms::{Head, Id, Ids, Map, Terms, Unknown};
 
+/// A call, and answers that cover all its derivable instances.
+pub type Listed = (Id, Ids);
+
+type Branches<'t> = SmallVec<[Branch<'t>; 2]>;
+
 /// What is known of the premises. Each call that it is asked is a `variant`.
 pub trait Oracle {
     /// `None` if nothing is known of the call. Of the premises that are left, the first of least rank is taken next.
     fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>>;
-    /// A call of which this one is an instance, up to its names with serials, and answers that cover all its derivable instances.
-    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)>;
+    /// For a call of which this one is an instance, up to its names with serials.
+    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed>;
     /// True only if the ground judgment has a derivation.
     fn is_derivable(&mut self, terms: &mut Terms<'_>, judgment: Id) -> Work<bool>;
     /// True only if the ground formula is not valid.
@@ -33,34 +37,38 @@ struct Branch<'t> {
     case: Case,
     call: Id,
     rule: &'t Rule,
+    bound: &'t [MetaId],
     /// For each metavariable. The default stands for no value yet.
     values: Ids,
     /// The premises that have not been assumed.
     left: SmallVec<[u32; 6]>,
-    /// A bit for each slot of the call that is made to fit the conclusion only after the premises.
+    /// A bit for each slot of the call that tells the premises nothing, and is filled in after them.
     last: u64,
 }
 
 /// Terms that cover every instance of the call which follows from a rule.
-pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) -> Work<Vec<Id>> {
-    let (table, mut branches, mut found) = (terms.table, Vec::new(), Vec::new());
-    let Some(judgment) = terms.judgment(call).filter(|judgment| !judgment.is_open) else { return Ok(vec![call]) };
+pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) -> Work<Ids> {
+    let (table, mut branches, mut found) = (terms.table, Branches::new(), Ids::new());
+    let Some(judgment) = terms.judgment(call).filter(|judgment| !judgment.is_open) else { return Ok(smallvec![call]) };
     let (mut case, call) = Case::of(terms, call)?;
     let last = open_slots(terms, call, &judgment.sorts);
-    for (slot, &sort) in judgment.sorts.iter().enumerate() {
+    for (slot, &sort) in judgment.sorts.iter().enumerate().filter(|&(slot, _)| !has_bit(last, slot)) {
         if !case.constrain(terms, terms.children(call)[slot], table.bit(sort))? {
             return Ok(found);
         }
     }
-    for &id in table.rules_of(judgment.form) {
-        let rule = &table.core.rules[id.index()];
-        if may_fit(terms, &rule.conclusion, call) {
-            let values = Ids::from_elem(Id::default(), rule.metavariables.len());
-            let left = (0..rule.premises.len() as u32).collect();
-            Branch { case: case.clone(), call, rule, values, left, last }.start(terms, id, &mut branches)?;
-        }
-        while let Some(branch) = branches.pop() {
-            found.extend(branch.advance(terms, oracle, &mut branches)?);
+    for &id in &rules_that_may_fit(terms, judgment.form, call) {
+        let (rule, bound) = (&table.core.rules[id.index()], table.bound_in_rule(id));
+        let (values, left) =
+            (smallvec![Id::default(); rule.metavariables.len()], (0..rule.premises.len() as u32).collect());
+        let mut branch = Branch { case: case.clone(), call, rule, bound, values, left, last };
+        let mut goes_on = branch.start(terms, &mut branches)?;
+        loop {
+            if goes_on && let Some(conclusion) = branch.follow(terms, oracle, &mut branches)? {
+                found.push(conclusion);
+            }
+            let Some(next) = branches.pop() else { break };
+            (branch, goes_on) = (next, true);
         }
     }
     Ok(found)
@@ -68,13 +76,19 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
 
 /// Whether no answer that the oracle has for the goal is an instance of it.
 pub fn excludes(terms: &mut Terms<'_>, goal: Id, oracle: &mut impl Oracle) -> Work<bool> {
-    let (case, goal) = Case::of(terms, goal)?;
     let call = variant(terms, goal)?;
     if oracle.rank(terms, call)?.is_none() {
         return Ok(false);
     }
-    let answers = oracle.answers(terms, call)?;
-    let mut cases = assume_answers(terms, case, [goal, call, goal], answers)?;
+    let listed = oracle.answers(terms, call)?;
+    fits_no_answer(terms, goal, listed)
+}
+
+/// The `variant` of the goal has to be an instance of the listed call.
+pub fn fits_no_answer(terms: &mut Terms<'_>, goal: Id, listed: Listed) -> Work<bool> {
+    let (case, goal) = Case::of(terms, goal)?;
+    let call = variant(terms, goal)?;
+    let mut cases = assume_answers(terms, case, [goal, call, goal], listed)?;
     while let Some(mut case) = cases.pop() {
         if case.settle(terms, &mut cases)? {
             return Ok(false);
@@ -102,7 +116,7 @@ fn assume_answers(
     terms: &mut Terms<'_>,
     mut case: Case,
     [premise, call, whole]: [Id; 3],
-    (general, answers): (Id, Rc<[Id]>),
+    (general, answers): Listed,
 ) -> Work<Vec<Case>> {
     let is_renamed = general != call && terms.serial(general) > 0;
     let names = if is_renamed { renaming(terms, call, general, 0)?.ok_or(Stop::IllFormed)? } else { Map::default() };
@@ -150,36 +164,81 @@ fn open_slots(terms: &Terms<'_>, call: Id, sorts: &[SortId]) -> u64 {
     open
 }
 
-/// False only if the forms of the pattern and of the term clash.
-fn may_fit(terms: &Terms<'_>, pattern: &Pattern, term: Id) -> bool {
-    match (pattern, terms.head(term)) {
-        (Pattern::Node(form, parts), Head::Form(own)) => {
-            *form == own && parts.iter().zip(terms.children(term)).all(|(part, &child)| may_fit(terms, part, child))
-        }
-        _ => true,
-    }
+fn has_bit(bits: u64, slot: usize) -> bool {
+    bits >> slot.min(63) & 1 == 1
 }
 
+/// In their order. It leaves out only those whose conclusion clashes with the call.
+fn rules_that_may_fit(terms: &Terms<'_>, judgment: FormId, call: Id) -> SmallVec<[RuleId; 8]> {
+    let (table, mut found) = (terms.table, SmallVec::new());
+    let mut lists = [table.rules_of(judgment), &[]];
+    for (slot, &term) in terms.children(call).iter().enumerate() {
+        let Head::Form(form) = terms.head(term) else { continue };
+        let own = table.index(judgment).rules_with(slot, form);
+        lists = std::cmp::min_by_key(lists, own, |lists| lists[0].len() + lists[1].len());
+    }
+    for &id in lists[0].iter().chain(lists[1]) {
+        let rule = &table.core.rules[id.index()];
+        if may_fit(terms, rule, parts_of(&rule.conclusion), terms.children(call)) {
+            found.push(id);
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+fn parts_of(pattern: &Pattern) -> &[Pattern] {
+    if let Pattern::Node(_, parts) = pattern { parts } else { &[] }
+}
+
+/// False only if a pattern has another form than its term, or a sort that its ground term is not in.
+fn may_fit(terms: &Terms<'_>, rule: &Rule, patterns: &[Pattern], given: &[Id]) -> bool {
+    patterns.iter().zip(given).all(|(pattern, &term)| match (pattern, terms.head(term)) {
+        (Pattern::Node(form, parts), Head::Form(own)) => {
+            *form == own && may_fit(terms, rule, parts, terms.children(term))
+        }
+        (Pattern::Meta(meta), _) if terms.is_ground(term) => {
+            terms.table.sorts_of(&rule.metavariables[meta.index()]) & !terms.sorts(term) == 0
+        }
+        _ => true,
+    })
+}
+
+// Each method that gives a `bool` tells whether this branch goes on. It may put others in `next`.
 impl<'t> Branch<'t> {
     /// Chooses the bound names by the variable convention, and assumes that the conclusion is the call.
-    fn start(mut self, terms: &mut Terms<'_>, id: RuleId, branches: &mut Vec<Self>) -> Work<()> {
-        let (rule, call, bound) = (self.rule, self.call, terms.table.bound_in_rule(id));
-        let Some(&meta) = bound.iter().find(|meta| self.values[meta.index()] == Id::default()) else {
-            let mut holds = true;
-            for (index, &meta) in bound.iter().enumerate() {
-                let name = self.values[meta.index()];
-                holds &= bound[..index].iter().all(|other| self.values[other.index()] != name);
-                for slot in (0..terms.children(call).len()).filter(|&slot| !rule.escapes.contains(&(meta, slot))) {
-                    holds = holds && self.case.avoid(terms, name, terms.children(call)[slot])?;
+    fn start(&mut self, terms: &mut Terms<'_>, next: &mut Branches<'t>) -> Work<bool> {
+        let (rule, call, last) = (self.rule, self.call, self.last);
+        if let Some(&meta) = self.bound.iter().find(|meta| self.values[meta.index()] == Id::default()) {
+            let may_be_old = rule.escapes.iter().any(|escape| escape.0 == meta);
+            for mut branch in self.choose_name(terms, meta, may_be_old)? {
+                if branch.start(terms, next)? {
+                    next.push(branch);
                 }
             }
-            if holds && self.fit_slots(terms, &rule.conclusion, call, !self.last)? {
-                branches.push(self);
+            return Ok(false);
+        }
+        let name = |index: usize| self.values[self.bound[index].index()];
+        let mut holds = (0..self.bound.len()).all(|index| (0..index).all(|other| name(other) != name(index)));
+        let slots = || parts_of(&rule.conclusion).iter().enumerate().filter(|&(slot, _)| !has_bit(last, slot));
+        for (slot, _) in slots() {
+            holds = holds && self.avoid_bound_names(terms, slot, terms.children(call)[slot])?;
+        }
+        for (slot, part) in slots() {
+            holds = holds && self.fit(terms, part, terms.children(call)[slot])?;
+        }
+        Ok(holds)
+    }
+
+    /// Assumes that none of them is free in this slot of the conclusion, unless the rule lets it escape.
+    #[inline]
+    fn avoid_bound_names(&mut self, terms: &mut Terms<'_>, slot: usize, term: Id) -> Work<bool> {
+        for &meta in self.bound.iter().filter(|&&meta| !self.rule.escapes.contains(&(meta, slot))) {
+            if !self.case.avoid(terms, self.values[meta.index()], term)? {
+                return Ok(false);
             }
-            return Ok(());
-        };
-        let may_be_old = rule.escapes.iter().any(|escape| escape.0 == meta);
-        self.choose_name(terms, meta, may_be_old)?.into_iter().try_for_each(|branch| branch.start(terms, id, branches))
+        }
+        Ok(true)
     }
 
     /// A branch for each name that the metavariable can be.
@@ -202,64 +261,102 @@ impl<'t> Branch<'t> {
             case,
             call: self.call,
             rule: self.rule,
+            bound: self.bound,
             values: self.values.clone(),
             left: self.left.clone(),
             last: self.last,
         }
     }
 
-    /// Assumes one more premise, and puts the branches that follow in `next`. When it can assume no more, it gives the
-    /// conclusion. To leave a premise out only adds instances.
-    fn advance(mut self, terms: &mut Terms<'_>, oracle: &mut impl Oracle, next: &mut Vec<Self>) -> Work<Option<Id>> {
-        terms.spend(self.case.size() as u64)?;
-        let (mut others, rule, mut best) = (Vec::new(), self.rule, None);
-        let holds = self.case.settle(terms, &mut others)?;
-        next.extend(others.into_iter().map(|case| self.with(case)));
-        if !holds {
-            return Ok(None);
-        }
-        for position in 0..self.left.len() {
-            let index = self.left.remove(position);
-            let outcome = match &rule.premises[index as usize] {
-                Premise::Judgment(pattern) => {
-                    let call = self.call_for(terms, pattern)?;
-                    let rank =
-                        oracle.rank(terms, call)?.filter(|&rank| best.is_none_or(|(least, _, _, _)| rank < least));
-                    best = rank.map(|rank| (rank, position, pattern, call)).or(best);
-                    Err(Stop::Undecided)
-                }
-                Premise::Underivable(pattern) => {
-                    self.ground(terms, pattern).and_then(|judgment| oracle.is_derivable(terms, judgment)).map(|is| !is)
-                }
-                Premise::Valid(pattern, readings) => self
-                    .ground(terms, pattern)
-                    .and_then(|term| oracle.is_falsified(terms, term, readings))
-                    .map(|is| !is),
-                Premise::Condition(condition) => self.assume(terms, oracle.evaluator(), condition, next),
-                Premise::New { name, like, apart_from } => {
-                    self.assume_new(terms, index, (*name, *like), apart_from, next)
-                }
+    /// Assumes all the premises that it can, and gives the conclusion. To leave a premise out only adds instances.
+    fn follow(&mut self, terms: &mut Terms<'_>, oracle: &mut impl Oracle, next: &mut Branches<'t>) -> Work<Option<Id>> {
+        while self.settle(terms, next)? {
+            let goes_on = match self.assume_premise(terms, oracle, next)? {
+                Some(goes_on) => goes_on,
+                None if self.last != 0 => self.fill_open_slots(terms)?,
+                None => return self.case.resolve(terms, self.call).map(Some),
             };
-            match outcome {
-                Err(Stop::Undecided) => self.left.insert(position, index),
-                outcome => return outcome.map(|holds| next.extend(holds.then_some(self))).map(|()| None),
-            }
-            if let Some((0, ..)) = best {
+            if !goes_on {
                 break;
             }
         }
-        let Some((_, position, pattern, call)) = best else {
-            let last = take(&mut self.last);
-            if last == 0 {
-                return self.case.resolve(terms, self.call).map(Some);
+        Ok(None)
+    }
+
+    #[inline]
+    fn settle(&mut self, terms: &mut Terms<'_>, next: &mut Branches<'t>) -> Work<bool> {
+        terms.spend(self.case.size() as u64)?;
+        let mut others = Vec::new();
+        let holds = self.case.settle(terms, &mut others)?;
+        others.into_iter().for_each(|case| next.push(self.with(case)));
+        Ok(holds)
+    }
+
+    /// `None` if nothing is known of those that are left.
+    fn assume_premise(
+        &mut self,
+        terms: &mut Terms<'_>,
+        oracle: &mut impl Oracle,
+        next: &mut Branches<'t>,
+    ) -> Work<Option<bool>> {
+        let (rule, mut best) = (self.rule, None);
+        for position in 0..self.left.len() {
+            let premise = &rule.premises[self.left[position] as usize];
+            if let Premise::Judgment(pattern) = premise {
+                let call = self.call_for(terms, pattern)?;
+                let rank = oracle.rank(terms, call)?.filter(|&rank| best.is_none_or(|(least, _, _, _)| rank < least));
+                best = rank.map(|rank| (rank, position, pattern, call)).or(best);
+                if rank == Some(0) {
+                    break;
+                }
+                continue;
             }
-            let holds = self.fit_slots(terms, &rule.conclusion, self.call, last)?;
-            next.extend(holds.then_some(self));
-            return Ok(None);
-        };
+            let index = self.left.remove(position);
+            match self.assume_side_condition(terms, oracle, index, next) {
+                Err(Stop::Undecided) => self.left.insert(position, index),
+                goes_on => return goes_on.map(Some),
+            }
+        }
+        let Some((_, position, pattern, call)) = best else { return Ok(None) };
         self.left.remove(position);
-        let answers = oracle.answers(terms, call)?;
-        self.assume_judgment(terms, pattern, call, answers, next).map(|()| None)
+        let listed = oracle.answers(terms, call)?;
+        self.assume_judgment(terms, pattern, call, listed, next).map(Some)
+    }
+
+    fn assume_side_condition(
+        &mut self,
+        terms: &mut Terms<'_>,
+        oracle: &mut impl Oracle,
+        index: u32,
+        next: &mut Branches<'t>,
+    ) -> Work<bool> {
+        match &self.rule.premises[index as usize] {
+            Premise::Judgment(_) => Err(Stop::Undecided),
+            Premise::Underivable(pattern) => {
+                self.ground(terms, pattern).and_then(|judgment| Ok(!oracle.is_derivable(terms, judgment)?))
+            }
+            Premise::Valid(pattern, readings) => {
+                self.ground(terms, pattern).and_then(|formula| Ok(!oracle.is_falsified(terms, formula, readings)?))
+            }
+            Premise::Condition(condition) => self.assume(terms, oracle.evaluator(), condition, next),
+            Premise::New { name, like, apart_from } => self.assume_new(terms, index, (*name, *like), apart_from, next),
+        }
+    }
+
+    /// Nothing else has the unknowns in those slots, so the conclusion takes their place.
+    fn fill_open_slots(&mut self, terms: &mut Terms<'_>) -> Work<bool> {
+        let (last, mut slots) = (take(&mut self.last), Ids::from_slice(terms.children(self.call)));
+        let sorts = terms.judgment(self.call).map_or(&[][..], |judgment| &judgment.sorts);
+        for (slot, part) in parts_of(&self.rule.conclusion).iter().enumerate().filter(|&(slot, _)| has_bit(last, slot))
+        {
+            let (term, bit) = (self.resolved(terms, part)?, sorts.get(slot).map_or(0, |&sort| terms.table.bit(sort)));
+            if !self.case.constrain(terms, term, bit)? || !self.avoid_bound_names(terms, slot, term)? {
+                return Ok(false);
+            }
+            slots[slot] = term;
+        }
+        self.call = terms.with_children(self.call, &slots)?;
+        Ok(true)
     }
 
     /// The `variant` of a premise. Unless it shares an unknown with the case, the case needs none for it.
@@ -276,47 +373,46 @@ impl<'t> Branch<'t> {
             Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
                 let number = open.iter().position(|own| own == meta).unwrap_or(open.len());
                 open.extend((number == open.len()).then_some(*meta));
-                let Metavariable { family, sort, .. } = self.rule.metavariables[meta.index()];
-                let sorts = sort.map_or(0, |sort| terms.table.bit(sort));
+                let declared = &self.rule.metavariables[meta.index()];
+                let (family, sorts) = (declared.family, terms.table.sorts_of(declared));
                 terms.unknown(Unknown { family, number: number as u32, sorts, role: Default::default() }, &[])
             }
-            Pattern::Node(form, parts) => {
-                let mut children = Ids::new();
-                for part in parts {
-                    children.push(self.apart(terms, part, open)?);
-                }
-                terms.make(*form, &children)
-            }
+            Pattern::Node(form, parts) => terms.make_from(*form, parts, |terms, part| self.apart(terms, part, open)),
             _ => self.ground(terms, pattern),
         }
     }
 
-    /// Puts a branch in `next` for each way in which the premise is an instance of an answer.
+    /// There is a branch for each way in which the premise is an instance of an answer.
     fn assume_judgment(
-        mut self,
+        &mut self,
         terms: &mut Terms<'_>,
         premise: &Pattern,
         call: Id,
-        (general, answers): (Id, Rc<[Id]>),
-        next: &mut Vec<Self>,
-    ) -> Work<()> {
-        let is_literal = |&answer: &Id| terms.is_ground(answer) && terms.newest_free(answer) <= terms.serial(call);
-        if general != call || !answers.iter().all(is_literal) {
+        (general, answers): Listed,
+        next: &mut Branches<'t>,
+    ) -> Work<bool> {
+        let is_old =
+            |answer| terms.serial(answer) <= terms.serial(call) || terms.newest_free(answer) <= terms.serial(call);
+        let Some((&first, others)) = answers.split_first() else { return Ok(false) };
+        if general != call || !answers.iter().all(|&answer| terms.is_ground(answer) && is_old(answer)) {
             let premise = self.resolved(terms, premise)?;
             let cases = assume_answers(terms, take(&mut self.case), [premise, call, self.call], (general, answers))?;
-            next.extend(cases.into_iter().rev().map(|case| self.with(case)));
-            return Ok(());
+            cases.into_iter().rev().for_each(|case| next.push(self.with(case)));
+            return Ok(false);
         }
-        for (mut branch, &answer) in std::iter::repeat_n(self, answers.len()).zip(answers.iter().rev()) {
-            branch.case.include(terms, answer);
-            if branch.fit(terms, premise, answer)? {
+        for &answer in others.iter().rev() {
+            let mut branch = self.clone();
+            if branch.assume_value(terms, premise, answer)? {
                 next.push(branch);
             }
         }
-        Ok(())
+        self.assume_value(terms, premise, first)
     }
 
-    // Each of the next three gives whether this branch goes on, and may put others in `next`.
+    fn assume_value(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, value: Id) -> Work<bool> {
+        self.case.include(terms, value);
+        self.fit(terms, pattern, value)
+    }
 
     fn assume_new(
         &mut self,
@@ -324,7 +420,7 @@ impl<'t> Branch<'t> {
         index: u32,
         (meta, like): (MetaId, Option<MetaId>),
         apart_from: &[Pattern],
-        next: &mut Vec<Self>,
+        next: &mut Branches<'t>,
     ) -> Work<bool> {
         let name = self.resolved(terms, &Pattern::Meta(meta))?;
         if !terms.is_ground(name) {
@@ -347,10 +443,9 @@ impl<'t> Branch<'t> {
         terms: &mut Terms<'_>,
         evaluator: &mut Evaluator,
         condition: &Condition,
-        next: &mut Vec<Self>,
+        next: &mut Branches<'t>,
     ) -> Work<bool> {
-        let arguments =
-            condition.arguments().iter().map(|pattern| self.resolved(terms, pattern)).collect::<Work<Ids>>()?;
+        let arguments = terms.map(condition.arguments(), |terms, pattern| self.resolved(terms, pattern))?;
         let value = match (condition, &arguments[..]) {
             (Condition::Holds(Test::Equal, _), &[a, b]) => return self.case.unify(terms, a, b),
             (Condition::Holds(Test::InSort(sort), _), &[term])
@@ -375,8 +470,7 @@ impl<'t> Branch<'t> {
             },
         };
         let (Condition::Compute(_, _, result), Some(value)) = (condition, value) else { return Ok(false) };
-        self.case.include(terms, value);
-        self.fit(terms, result, value)
+        self.assume_value(terms, result, value)
     }
 
     /// Splits on where an entry is in a known list, or on where a known list is parted in two.
@@ -385,7 +479,7 @@ impl<'t> Branch<'t> {
         terms: &mut Terms<'_>,
         condition: &Condition,
         arguments: &[Id],
-        next: &mut Vec<Self>,
+        next: &mut Branches<'t>,
     ) -> Work<bool> {
         let mut choices = Vec::new();
         match (condition, arguments) {
@@ -417,47 +511,41 @@ impl<'t> Branch<'t> {
         Ok(false)
     }
 
-    /// Assumes that the slots of the pattern that have a bit are those of the judgment.
-    fn fit_slots(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, judgment: Id, bits: u64) -> Work<bool> {
-        let Pattern::Node(_, parts) = pattern else { return Err(Stop::IllFormed) };
-        for (slot, part) in parts.iter().enumerate().filter(|(slot, _)| bits >> slot.min(&63) & 1 == 1) {
-            if !self.fit(terms, part, terms.children(judgment)[slot])? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// Assumes that the pattern is the term.
+    #[inline]
     fn fit(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, term: Id) -> Work<bool> {
         let term = self.case.top(terms, term);
         match pattern {
             Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
                 let declared = &self.rule.metavariables[meta.index()];
                 self.values[meta.index()] = term;
-                let sorts = declared.sort.map_or(0, |sort| terms.table.bit(sort));
+                let sorts = terms.table.sorts_of(declared);
                 Ok(terms.family(term) == declared.family && self.case.constrain(terms, term, sorts)?)
             }
+            Pattern::Meta(meta) => self.case.unify(terms, self.values[meta.index()], term),
             Pattern::Node(form, parts) if terms.head(term) == Head::Form(*form) => {
-                let (declared, mut term) = (terms.table.form(*form), term);
-                for binder in declared.binders() {
-                    term = self.case.resolve(terms, term)?;
-                    let name = self.build(terms, &parts[binder])?;
-                    if terms.binders(term).is_err() {
-                        return Ok(true);
-                    }
-                    let Some(opened) = self.case.rebind(terms, term, binder, name)? else { return Ok(false) };
-                    term = opened;
-                }
-                for (slot, part) in parts.iter().enumerate() {
-                    if !self.fit(terms, part, terms.children(term)[slot])? {
-                        return Ok(false);
-                    }
-                }
-                Ok(true)
+                self.fit_node(terms, *form, parts, term)
             }
             _ => self.build(terms, pattern).and_then(|built| self.case.unify(terms, built, term)),
         }
+    }
+
+    fn fit_node(&mut self, terms: &mut Terms<'_>, form: FormId, parts: &[Pattern], mut term: Id) -> Work<bool> {
+        for binder in terms.table.form(form).binders() {
+            term = self.case.resolve(terms, term)?;
+            let name = self.build(terms, &parts[binder])?;
+            if terms.binders(term).is_err() {
+                return Ok(true);
+            }
+            let Some(opened) = self.case.rebind(terms, term, binder, name)? else { return Ok(false) };
+            term = opened;
+        }
+        for (slot, part) in parts.iter().enumerate() {
+            if !self.fit(terms, part, terms.children(term)[slot])? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The pattern as a term. A metavariable that has no value gets an unknown.
@@ -465,23 +553,26 @@ impl<'t> Branch<'t> {
         match pattern {
             Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
                 let declared = &self.rule.metavariables[meta.index()];
-                let sorts = declared.sort.map_or(0, |sort| terms.table.bit(sort));
-                self.values[meta.index()] = self.case.unknown(terms, declared.family, sorts)?;
+                self.values[meta.index()] =
+                    self.case.unknown(terms, declared.family, terms.table.sorts_of(declared))?;
                 Ok(self.values[meta.index()])
             }
-            Pattern::Node(form, parts) => {
-                let children = parts.iter().map(|part| self.resolved(terms, part)).collect::<Work<Ids>>()?;
-                terms.make(*form, &children)
-            }
+            Pattern::Node(form, parts) => terms.make_from(*form, parts, |terms, part| self.resolved(terms, part)),
             _ => terms.build(pattern, &self.values),
         }
     }
 
+    #[inline]
     fn resolved(&mut self, terms: &mut Terms<'_>, pattern: &Pattern) -> Work<Id> {
-        let term = self.build(terms, pattern)?;
-        if matches!(pattern, Pattern::Meta(_)) { self.case.resolve(terms, term) } else { Ok(term) }
+        match pattern {
+            Pattern::Meta(meta) if self.values[meta.index()] != Id::default() => {
+                self.case.resolve(terms, self.values[meta.index()])
+            }
+            _ => self.build(terms, pattern),
+        }
     }
 
+    #[inline]
     fn ground(&mut self, terms: &mut Terms<'_>, pattern: &Pattern) -> Work<Id> {
         self.resolved(terms, pattern)
             .and_then(|term| if terms.is_ground(term) { Ok(term) } else { Err(Stop::Undecided) })

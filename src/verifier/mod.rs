@@ -7,10 +7,10 @@
 //! | `derivation` | each step against its rule |
 //! | `functions`, `builtins` | side conditions |
 //! | `terms` | terms, free names, equality up to renaming, substitution |
-//! | `refutation`, `inversion`, `cases` | an answer table against the rules |
+//! | `refutation`, `closed`, `inversion`, `cases` | an answer table against the rules |
 //! | `induction` | a proof of a statement, by induction and cases |
 //! | `reading`, `formula`, `arithmetic`, `model` | that a formula is valid, or is not |
-//! | `validate`, `table`, `strata` | that the core table is well formed |
+//! | `validate`, `table`, `index`, `strata` | that the core table is well formed, and what is looked up in it |
 //!
 //! No verdict rests on the rest: `format` reads and writes text, `print` shows a claim, and `rejection` has the messages.
 
@@ -18,11 +18,13 @@ pub mod arithmetic;
 mod builtins;
 pub mod cases;
 pub mod certificate;
+pub mod closed;
 pub mod core_table;
 mod derivation;
 mod format;
 pub mod formula;
 pub mod functions;
+mod index;
 pub mod induction;
 pub mod instance;
 pub mod inversion;

@@ -3,8 +3,10 @@
 use std::fmt;
 
 use num_bigint::BigInt;
+use smallvec::SmallVec;
 
 use super::certificate::{Certificate, StepId, Term, TermId};
+use super::closed::{Chooser, ClosedEntries};
 use super::core_table::{FormId, KindId, RuleId, SortId, is_spelling};
 use super::derivation::{Derivation, Step};
 use super::formula::Inference;
@@ -15,9 +17,9 @@ use super::induction::wording::Wording;
 use super::instance::is_instance;
 use super::print::print;
 use super::refutation::{AnswerTable, Entry};
-use super::rejection::{Flaw, Place, Rejection, Stop, require};
+use super::rejection::{Flaw, Place, Rejection, Stop, Work, require};
 use super::table::Table;
-use super::terms::{Id, Ids, Name, Set, Terms, Unknown};
+use super::terms::{Id, Ids, Set, Terms, Unknown};
 
 /// The evidence that was given settles the goal that was given. Only [`Proof`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +37,7 @@ pub struct Proof<'t> {
     derivation: Derivation,
     /// Conclusions of steps, which a refutation may rest on.
     facts: Set<Id>,
+    entries: ClosedEntries,
     claim: Option<Claim>,
     /// The statement that has been proved, if the certificate was of theorems.
     proved: Option<Formula>,
@@ -48,6 +51,7 @@ impl<'t> Proof<'t> {
             terms: Terms::new(table),
             derivation: Derivation::new(),
             facts: Set::default(),
+            entries: ClosedEntries::default(),
             claim: None,
             proved: None,
             is_shown: false,
@@ -57,8 +61,14 @@ impl<'t> Proof<'t> {
     /// Starts on another proof, of about so many terms and steps.
     pub fn restart(&mut self, items: usize) {
         self.terms.restart(items);
-        self.proved = None;
-        (self.derivation, self.facts, self.claim, self.is_shown) = (Derivation::new(), Set::default(), None, false);
+        self.entries.clear();
+        self.forget_steps();
+    }
+
+    /// The terms stay.
+    pub fn forget_steps(&mut self) {
+        self.derivation.clear();
+        (self.facts, self.claim, self.proved, self.is_shown) = (Set::default(), None, None, false);
     }
 
     /// To make the goal and the answer table in.
@@ -93,9 +103,21 @@ impl<'t> Proof<'t> {
             // A name with a serial stands for any name there.
             self.facts.retain(|&fact| self.derivation.respects_renaming() || self.terms.serial(fact) == 0);
             table.refutes(&mut self.terms, &goals, &self.facts)?;
+            self.entries.extend(&table.entries);
         }
         self.is_shown = true;
         Ok(())
+    }
+
+    /// Has the chooser provide the entry of a call.
+    pub fn provide(&mut self, call: Id, chooser: &mut impl Chooser) -> Work<()> {
+        if self.entries.has(call) { Ok(()) } else { chooser.provide(&mut self.entries, &mut self.terms, call) }
+    }
+
+    /// Whether an entry for the call, from a table or a chooser, shows the goal to be underivable.
+    pub fn verify_by_entry(&mut self, goal: Id, call: Id) -> Work<Option<Verified>> {
+        let is_excluded = self.terms.table.is_stratified() && self.entries.exclude(&mut self.terms, goal, call)?;
+        Ok(is_excluded.then_some(Verified(())))
     }
 
     /// Checks a whole certificate but for its header.
@@ -120,11 +142,7 @@ impl<'t> Proof<'t> {
         let mut table = AnswerTable::default();
         for entry in &certificate.entries {
             let uses = entry.uses.iter().map(|(call, rank)| Ok((term(call)?, *rank))).collect::<Result<_, Flaw>>()?;
-            table.entries.push(Entry {
-                call: term(&entry.call)?,
-                answers: look_up(&terms, &entry.answers)?[..].into(),
-                uses,
-            });
+            table.entries.push(Entry { call: term(&entry.call)?, answers: look_up(&terms, &entry.answers)?, uses });
         }
         for (formula, values) in &certificate.models {
             let values = values.iter().map(|digits| self.terms.parse(digits)).collect::<Result<_, _>>()?;
@@ -144,8 +162,8 @@ impl<'t> Proof<'t> {
             terms.push(self.term(term, &names, &terms).map_err(|flaw| flaw.at(Place::Term(index)))?);
         }
         for step in &certificate.steps {
-            let cited = step.premises.iter().map(|cited| StepId(cited.0.saturating_add(start)));
-            self.step(step.rule, look_up(&terms, &step.values)?.into_iter(), cited, &step.evidence)?;
+            let cited: SmallVec<[_; 4]> = step.premises.iter().map(|own| StepId(own.0.saturating_add(start))).collect();
+            self.step(step.rule, &look_up(&terms, &step.values)?, &cited, &step.evidence)?;
         }
         Ok(terms)
     }
@@ -168,13 +186,14 @@ impl<'t> Proof<'t> {
 
     pub fn name(&mut self, kind: KindId, spelling: &str, serial: u32) -> Result<Id, Rejection> {
         require(is_spelling(spelling), || Flaw::NoIdentifier(spelling.to_owned()))?;
-        Ok(self.terms.name(Name { kind, spelling: spelling.to_owned().into(), serial })?)
+        Ok(self.terms.name(kind, spelling, serial)?)
     }
 
     pub fn integer(&mut self, value: BigInt) -> Result<Id, Rejection> {
         Ok(self.terms.integer(value)?.ok_or(Stop::IllFormed)?)
     }
 
+    #[inline]
     pub fn node(&mut self, form: FormId, children: &[Id]) -> Result<Id, Rejection> {
         Ok(self.terms.make(form, children)?)
     }
@@ -182,13 +201,12 @@ impl<'t> Proof<'t> {
     pub fn step(
         &mut self,
         rule: RuleId,
-        values: impl Iterator<Item = Id>,
-        cited: impl Iterator<Item = StepId>,
+        values: &[Id],
+        cited: &[StepId],
         evidence: &[Vec<Inference>],
     ) -> Result<StepId, Rejection> {
-        let (values, cited): (Ids, smallvec::SmallVec<[StepId; 4]>) = (values.collect(), cited.collect());
         self.is_shown = false;
-        self.derivation.add(&mut self.terms, &Step { rule, values: &values, cited: &cited, evidence })
+        self.derivation.add(&mut self.terms, &Step { rule, values, cited, evidence })
     }
 
     pub fn step_count(&self) -> usize {
@@ -206,15 +224,14 @@ impl<'t> Proof<'t> {
         Ok(())
     }
 
-    /// Claims the judgment with these slots, which the last step has to conclude.
-    pub fn concludes(&mut self, form: FormId, slots: &[Id]) -> Result<(), Rejection> {
-        let claim = self.node(form, slots)?;
-        self.affirms(claim)
-    }
-
+    /// Claims a judgment that the last step concludes.
     pub fn affirms(&mut self, claim: Id) -> Result<(), Rejection> {
         let last = self.step_count().checked_sub(1).ok_or(Flaw::NoClaim)?;
-        self.derivation.concludes(&mut self.terms, last, claim)?;
+        self.concludes(StepId(last as u32), claim)
+    }
+
+    pub fn concludes(&mut self, step: StepId, claim: Id) -> Result<(), Rejection> {
+        self.derivation.concludes(&mut self.terms, step.index(), claim)?;
         (self.claim, self.is_shown) = (Some(Claim::Derivable(claim)), false);
         Ok(())
     }
@@ -226,7 +243,10 @@ impl<'t> Proof<'t> {
 }
 
 fn look_up(terms: &[Id], ids: &[TermId]) -> Result<Ids, Flaw> {
-    ids.iter().map(|id| terms.get(id.index()).copied().ok_or(Flaw::Missing("earlier term", id.index()))).collect()
+    match ids.iter().find(|id| id.index() >= terms.len()) {
+        Some(missing) => Err(Flaw::Missing("earlier term", missing.index())),
+        None => Ok(ids.iter().map(|id| terms[id.index()]).collect()),
+    }
 }
 
 impl fmt::Display for Proof<'_> {

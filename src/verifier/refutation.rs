@@ -3,23 +3,21 @@
 //! Take a derivable instance of a listed call, and suppose that the table covers the premises of its last step. That
 //! step is then one of the `conclusions` of the call, and so is covered too. By induction the table covers it all.
 
-use std::rc::Rc;
-
 use num_bigint::BigInt;
 
 use super::core_table::{Pattern, Reading};
 use super::functions::Evaluator;
 use super::instance::is_answer;
-use super::inversion::{Oracle, conclusions, excludes};
+use super::inversion::{Listed, Oracle, conclusions, excludes};
 use super::model::falsifies;
 use super::rejection::{Flaw, Place, Rejection, Work, require};
-use super::terms::{Id, Map, Set, Terms};
+use super::terms::{Id, Ids, Map, Set, Terms};
 
 /// Each derivable instance of the call is an instance of one of the answers.
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub call: Id,
-    pub answers: Rc<[Id]>,
+    pub answers: Ids,
     /// The instances of the call that premises ask, each with its rank.
     pub uses: Vec<(Id, u32)>,
 }
@@ -100,9 +98,9 @@ impl Oracle for Lookup<'_> {
         Ok(listed.map(|&(_, rank)| rank))
     }
 
-    fn answers(&mut self, _: &mut Terms<'_>, call: Id) -> Work<(Id, Rc<[Id]>)> {
+    fn answers(&mut self, _: &mut Terms<'_>, call: Id) -> Work<Listed> {
         let entry = &self.table.entries[self.uses[&call].0];
-        Ok((entry.call, entry.answers.clone()))
+        Ok((entry.call, Ids::from_slice(&entry.answers)))
     }
 
     fn is_derivable(&mut self, _: &mut Terms<'_>, judgment: Id) -> Work<bool> {

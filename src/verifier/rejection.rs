@@ -75,6 +75,7 @@ pub enum Flaw {
 }
 
 /// Fails with the flaw unless the condition holds.
+#[inline]
 pub fn require(holds: bool, flaw: impl FnOnce() -> Flaw) -> Result<(), Flaw> {
     if holds { Ok(()) } else { Err(flaw()) }
 }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::core_table::*;
+use super::index::Index;
 use super::strata::is_stratified;
 use super::validate::{Bound, validate};
 
@@ -20,6 +21,7 @@ pub struct Table {
     judgments: Vec<Option<usize>>,
     /// For each form, the rules that conclude it.
     rules: Vec<Vec<RuleId>>,
+    indexes: Vec<OnceLock<Index>>,
     is_stratified: OnceLock<bool>,
     /// The kinds of names that some `unused` makes.
     spelled: Vec<KindId>,
@@ -67,6 +69,7 @@ impl Table {
             sorts_of_integers,
             sorts_of_form,
             judgments,
+            indexes: rules.iter().map(|_| OnceLock::new()).collect(),
             rules,
             is_stratified: OnceLock::new(),
             spelled,
@@ -93,6 +96,11 @@ impl Table {
         &self.rules[judgment.index()]
     }
 
+    #[inline]
+    pub fn index(&self, judgment: FormId) -> &Index {
+        self.indexes[judgment.index()].get_or_init(|| Index::new(&self.core, judgment, self.rules_of(judgment)))
+    }
+
     pub fn is_stratified(&self) -> bool {
         *self.is_stratified.get_or_init(|| is_stratified(&self.core))
     }
@@ -100,6 +108,12 @@ impl Table {
     #[inline]
     pub fn bit(&self, sort: SortId) -> u64 {
         self.bits[sort.index()]
+    }
+
+    /// Its bit, or none if it may be any term of its family.
+    #[inline]
+    pub fn sorts_of(&self, meta: &Metavariable) -> u64 {
+        meta.sort.map_or(0, |sort| self.bit(sort))
     }
 
     pub fn sorts_of_kind(&self, kind: KindId) -> u64 {
@@ -119,7 +133,7 @@ impl Table {
 
     /// The kinds of names that the metavariable can stand for.
     pub fn kinds_of(&self, meta: &Metavariable) -> impl Iterator<Item = KindId> {
-        self.kinds_in(meta.family, meta.sort.map_or(0, |sort| self.bit(sort)))
+        self.kinds_in(meta.family, self.sorts_of(meta))
     }
 
     pub fn kinds_in(&self, family: FamilyId, sorts: u64) -> impl Iterator<Item = KindId> {
@@ -131,6 +145,7 @@ impl Table {
         self.spelled.contains(&kind)
     }
 
+    #[inline]
     pub fn bound_in_rule(&self, rule: RuleId) -> &[MetaId] {
         &self.bound.in_rule[rule.index()]
     }

@@ -5,7 +5,11 @@ use expect_test::expect;
 
 use crate::support::{DERIVE_VERIFY, Folder, load};
 use crate::verifier::checker::certificate::{Certificate, Entry, Term, TermId};
-use crate::verifier::checker::read_certificate;
+use crate::verifier::checker::closed::{Chooser, ClosedEntries};
+use crate::verifier::checker::core_table::FormId;
+use crate::verifier::checker::rejection::Work;
+use crate::verifier::checker::terms::Terms;
+use crate::verifier::checker::{Id, read_certificate};
 use crate::verifier::checker_of;
 
 const SUBSUMPTION: &str = r#"System(version: 1, name: "subsumption",
@@ -177,6 +181,44 @@ fn no_forged_table_refutes_a_true_goal() {
         forgeries += all.len();
     }
     assert!(forgeries > 200, "{forgeries}");
+}
+
+/// It takes a premise if the next of its bits is set. Unless it is honest, it closes another call than it is asked for.
+struct Whim {
+    bits: u32,
+    other: Option<Id>,
+}
+
+impl Chooser for Whim {
+    fn rank(&mut self, _: &Terms<'_>, _: Id) -> Option<u32> {
+        self.bits = self.bits.rotate_right(1);
+        (self.bits >> 31 == 1).then_some(self.bits % 3)
+    }
+
+    fn provide(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()> {
+        let call = self.other.take().unwrap_or(call);
+        entries.close(terms, call, self).map(drop)
+    }
+}
+
+#[test]
+fn no_order_of_entries_refutes_a_true_goal() {
+    let checker = checker_of(&System::load("gtlc").unwrap());
+    let form = |name: &str| FormId(checker.table().forms.iter().position(|form| form.name == name).unwrap() as u32);
+    let mut refuted = 0;
+    for (bits, is_honest) in (0..32).flat_map(|bits| [(bits, true), (bits, false)]) {
+        let mut proof = checker.proof();
+        let [int, boolean, dynamic] = ["Int", "Bool", "?"].map(|name| proof.node(form(name), &[]).unwrap());
+        let [left, right, clash] = [[int, dynamic], [dynamic, boolean], [boolean, boolean]]
+            .map(|parts| proof.node(form("T1 -> T2"), &parts).unwrap());
+        let [holds, fails] = [right, clash].map(|right| proof.node(form("consistency"), &[left, right]).unwrap());
+        for call in [holds, fails] {
+            _ = proof.provide(call, &mut Whim { bits, other: (!is_honest).then_some(fails) });
+        }
+        assert_eq!([holds, fails].map(|call| proof.verify_by_entry(holds, call)), [Ok(None); 2]);
+        refuted += usize::from(proof.verify_by_entry(fails, fails).unwrap().is_some());
+    }
+    assert!((1..64).contains(&refuted), "only a table with the premise that fails refutes: {refuted}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Goals that recur: tables, rounds, negation and coinduction.
 
-use derive::{Format, Style, System, Verdict};
+use derive::{Format, Statistics, Style, System, Verdict};
 use expect_test::expect;
 
 use crate::support::{Folder, load, outcome, project};
@@ -225,4 +225,59 @@ fn a_cycle_through_a_negation_or_through_both_kinds_of_judgment_is_an_error() {
            = note: give all judgments of the cycle `coinductive: true`, or none
         exit 2
     "#]].assert_eq(&run.shown());
+}
+
+/// Class `n` extends class `n / 2`. Each name is a variable in one of the tables, and a keyword in the other.
+fn hierarchy(classes: usize, are_names: bool) -> (System, impl Fn(usize, usize) -> String) {
+    let name = |class: usize| format!("K{}", char::from(b'a' + class as u8));
+    let edges = (1..classes).map(|class| (name(class), name(class / 2)));
+    let (forms, rules, context): (String, String, _) = if are_names {
+        let context: Vec<String> = edges.map(|(a, b)| format!("{a} < {b}")).collect();
+        (r#"(form: "x")"#.into(), "Edge  G |- x <: y  if x < y in G".into(), context.join(", "))
+    } else {
+        let forms = (0..classes).map(|class| format!(r#"(form: "{}"),"#, name(class))).collect();
+        (forms, edges.map(|(a, b)| format!("{a}-{b}  G |- {a} <: {b}\n")).collect(), String::new())
+    };
+    let system = load(&format!(
+        r#"System(version: 1, name: "classes", grammar: [
+            Names(name: "name", vars: ["x", "y"]),
+            Sort(name: "class", vars: ["A", "B", "C"], forms: [{forms}]),
+            List(name: "context", vars: ["G"], entries: [(form: "x < y")]),
+        ], judgments: [Judgment(name: "subclass", form: "G |- A <: B", rules: "
+            Refl   G |- A <: A
+            Trans  G |- A <: C  if G |- A <: B,  G |- B <: C
+            {rules}
+        ")])"#
+    ));
+    (system, move |a, b| format!("{context} |- {} <: {}", name(a), name(b)))
+}
+
+#[test]
+fn the_goals_of_a_batch_share_their_tables() {
+    const CLASSES: usize = 20;
+    for are_names in [false, true] {
+        let (system, goal) = hierarchy(CLASSES, are_names);
+        let query = system.query();
+        let (mut batch, mut alone) = (query.batch().counting(true), Vec::new());
+        for (a, b) in (0..CLASSES * CLASSES).map(|pair| (pair * 7 % CLASSES, pair / CLASSES)) {
+            let holds = (0..8).any(|steps| a >> steps == b);
+            let expected = if holds { Verdict::Derivable } else { Verdict::Underivable };
+            assert_eq!(batch.verdict(&goal(a, b)).unwrap(), expected, "{}", goal(a, b));
+            let mut own = query.batch().counting(true);
+            assert_eq!(own.verdict(&goal(a, b)).unwrap(), expected, "{}", goal(a, b));
+            alone.push(own.statistics());
+        }
+        assert_eq!(batch.unverified(), 0);
+        let tries = |statistics: Statistics| -> u64 {
+            let text = statistics.to_string();
+            let row = text.lines().find(|row| row.starts_with("Trans")).unwrap();
+            row.split_whitespace().nth(2).unwrap().parse().unwrap()
+        };
+        let (shared, apart) = (tries(batch.statistics()), tries(alone.into_iter().sum()));
+        assert!(10 * shared < apart, "{shared} tries of Trans, against {apart}");
+        // A reply starts afresh, and so does the verdict after it.
+        assert!(batch.ask(&goal(9, 1)).unwrap().is_verified());
+        assert_eq!(batch.verdict(&goal(9, 3)).unwrap(), Verdict::Underivable);
+        assert_eq!(batch.verdict(&goal(9, 2)).unwrap(), Verdict::Derivable);
+    }
 }

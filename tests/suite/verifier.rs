@@ -304,9 +304,12 @@ fn a_claim_about_no_term() {
     let form = |name: &str| FormId(core.forms.iter().position(|form| form.name == name).unwrap() as u32);
     let reflexivity = RuleId(core.rules.iter().position(|rule| rule.name == "C-Refl").unwrap() as u32);
     let int = proof.node(form("Int"), &[]).unwrap();
-    proof.step(reflexivity, [int].into_iter(), std::iter::empty(), &[]).unwrap();
-    assert!(proof.concludes(form("consistency"), &[int, int]).is_ok());
-    assert!(proof.concludes(form("consistency"), &[Default::default(), int]).is_err());
+    assert!(proof.step(reflexivity, &[Default::default()], &[], &[]).is_err());
+    let step = proof.step(reflexivity, &[int], &[], &[]).unwrap();
+    let claim = proof.node(form("consistency"), &[int, int]).unwrap();
+    assert!(proof.concludes(step, claim).is_ok());
+    assert!(proof.concludes(step, Default::default()).is_err());
+    assert!(proof.node(form("consistency"), &[Default::default(), int]).is_err());
 }
 
 #[test]

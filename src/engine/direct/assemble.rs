@@ -26,7 +26,7 @@ pub fn assemble(mut draft: Draft, plan: &Plan, first: Option<Op>) -> Code {
             call.frame = draft.registers as u32;
             unasked.extend((call.is_repeat && !unasked.contains(&call.answer.step)).then_some(call.answer.step));
         }
-        let owner = draft.owners.iter().rfind(|owner| owner.start <= at);
+        let owner = draft.owners[..draft.owners.partition_point(|owner| owner.start <= at)].last();
         let (account, starts_try) = (owner.map(|own| own.account), owner.is_some_and(|own| own.body == at));
         body.push(Instruction { op, skip: otherwise - at, account, starts_try });
     }

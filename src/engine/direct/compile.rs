@@ -1,5 +1,7 @@
 //! From rules and clauses to code.
 
+use rustc_hash::FxHashMap;
+
 use super::assemble::assemble;
 use super::code::*;
 use super::draft::{Draft, Owner};
@@ -78,6 +80,9 @@ impl<'a> Compiler<'a> {
         let key = (0..inputs).rev().max_by_key(constructors).filter(|slot| constructors(slot) > 0);
         let is_beyond = judgment.is_some_and(|judgment| !judgment.is_defined || judgment.needs_ground_inputs());
         let outputs = judgment.and(cases.first()).map_or(0, |case| case.outputs.len());
+        let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
+        let mut groups = FxHashMap::<_, Vec<usize>>::default();
+        cases.iter().enumerate().for_each(|(position, case)| groups.entry(keyed(case)).or_default().push(position));
         let code_for = |form: Option<FormId>| {
             let children = form.map_or(0, |form| core.forms[form.index()].slots.len());
             let mut compiler = Compiler::new(table, plan, inputs, inputs + children.max(FIRST));
@@ -89,14 +94,16 @@ impl<'a> Compiler<'a> {
             if is_beyond || compiler.make_room_for_offer(outputs).is_err() {
                 return vec![Instruction { op: Op::GiveUp, skip: 1, account: None, starts_try: false }];
             }
-            cases.iter().for_each(|case| compiler.case(case, key.zip(form)));
+            let own = form.and_then(|_| groups.get(&form)).into_iter().chain(groups.get(&None));
+            let mut positions: Vec<usize> = own.flatten().copied().collect();
+            positions.sort_unstable();
+            positions.into_iter().for_each(|position| compiler.case(&cases[position], key.zip(form)));
             if judgment.is_none() {
                 let account = Account::Function(FunctionId((id - table.judgments.len()) as u32));
                 compiler.code.owners.push(Owner { account, start: 0, body: 0 });
             }
             assemble(compiler.code, plan, first)
         };
-        let keyed = |case: &Case<'_>| if let Pattern::Node(form, _) = case.inputs[key?] { Some(*form) } else { None };
         let family = cases.iter().find_map(keyed).map(|form| core.forms[form.index()].family);
         let (mut by_form, mut code) = (vec![0; core.forms.len()], code_for(None));
         for (id, _) in (0..).map(FormId).zip(&core.forms).filter(|(_, form)| Some(form.family) == family) {

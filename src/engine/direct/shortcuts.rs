@@ -9,6 +9,9 @@ use crate::engine::plan::Plan;
 use crate::engine::terms::SortSet;
 use crate::verifier::core_table::FormId;
 
+/// Only so many cases are compared with each, which keeps the time linear.
+const HORIZON: usize = 64;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Test {
     Form(Register, FormId),
@@ -45,7 +48,8 @@ pub fn hoist_common_tests(draft: &mut Draft) {
             matches!(draft.ops[at].0, Op::Is { .. } | Op::Unpack { .. } | Op::InSorts { .. } | Op::Same(..))
         };
         let tests = draft.undecided(&case).take_while(matches).filter_map(|at| Some((at, draft.test_at(at)?)));
-        let makers = |test| demands.iter().filter(|own| own.iter().any(|&own| implies(own, test))).count();
+        let makers =
+            |test| demands.iter().take(HORIZON).filter(|own| own.iter().any(|&own| implies(own, test))).count();
         if let Some((at, _)) = tests.min_by_key(|&(_, test)| Reverse(makers(test))) {
             draft.ops[case.start as usize..=at].rotate_right(1);
         }
@@ -62,7 +66,8 @@ pub fn shorten_jumps(plan: &Plan, draft: &mut Draft) {
                 failed.is_some_and(|failed| implies(test, failed))
                     || passed.iter().any(|&known| exclude(plan, known, test))
             };
-            let skipped = demands[number + 1..].iter().take_while(|tests| tests.iter().any(fails)).count();
+            let skipped =
+                demands[number + 1..].iter().take(HORIZON).take_while(|tests| tests.iter().any(fails)).count();
             draft.ops[at].1 = cases[number + skipped].end;
             passed.extend(failed);
         }

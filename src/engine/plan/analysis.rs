@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::rivals::Rivals;
 use crate::table::Table;
 use crate::table::patterns::{
     arguments_of, as_meta, judgments_above, metas_of, parts_of, patterns_in, patterns_of, subpatterns,
@@ -14,6 +15,8 @@ pub struct CallGraph {
     pub reaches: Vec<Vec<bool>>,
     /// The same, through premises that take no input apart.
     reaches_level: Vec<Vec<bool>>,
+    /// Whether one of its rules `returns_level`.
+    has_level_rule: Vec<bool>,
     /// Whether a derivation of it can ask for a new name.
     pub needs_new_names: Vec<bool>,
     /// The same, or let a bound name escape.
@@ -46,7 +49,7 @@ impl CallGraph {
             }
         }
         let is_new = |premise: &Premise| matches!(premise, Premise::New { .. });
-        let reaches = closure(&all);
+        let (reaches, reaches_level) = (closure(&all), closure(&level));
         let reaches_some = |has: &dyn Fn(&Rule) -> bool| -> Vec<bool> {
             let mut own = vec![false; reaches.len()];
             table.core().rules.iter().for_each(|rule| own[index_of(table, &rule.conclusion)] |= has(rule));
@@ -57,7 +60,10 @@ impl CallGraph {
             needs_new_names: reaches_some(&|rule| rule.premises.iter().any(is_new)),
             makes_names: reaches_some(&|rule| rule.premises.iter().any(is_new) || !rule.escapes.is_empty()),
             is_finite: reaches_some(&builds_terms).into_iter().map(|builds| !builds).collect(),
-            reaches_level: closure(&level),
+            has_level_rule: (0..level.len())
+                .map(|from| level[from].iter().any(|&to| reaches_level[to][from]))
+                .collect(),
+            reaches_level,
             reaches,
         }
     }
@@ -74,11 +80,6 @@ impl CallGraph {
     pub fn returns(&self, table: &Table, rule: &Rule) -> bool {
         judgments_above(rule)
             .any(|(_, premise)| self.reaches[index_of(table, premise)][index_of(table, &rule.conclusion)])
-    }
-
-    pub fn is_looping(&self, table: &Table, id: RuleId) -> bool {
-        let rule = &table.core().rules[id.index()];
-        self.returns_level(table, rule) && rivals(table, id).next().is_some()
     }
 }
 
@@ -130,24 +131,10 @@ fn descends(table: &Table, rule: &Rule, premise: &Pattern) -> bool {
     inputs(table, premise).any(|input| parts.contains(&input))
 }
 
-/// The other rules whose conclusions take some of the same inputs, as far as constructors tell.
-fn rivals(table: &Table, id: RuleId) -> impl Iterator<Item = &Rule> {
-    fn overlap(a: &Pattern, b: &Pattern) -> bool {
-        match (a, b) {
-            (Pattern::Node(f, xs), Pattern::Node(g, ys)) => f == g && xs.iter().zip(ys).all(|(x, y)| overlap(x, y)),
-            _ => true,
-        }
-    }
-    let own = &table.core().rules[id.index()].conclusion;
-    let others = table.judgment_of(own).rules.iter().filter(move |&&other| other != id);
-    let others = others.map(|other| &table.core().rules[other.index()]);
-    others.filter(move |other| inputs(table, own).zip(inputs(table, &other.conclusion)).all(|(a, b)| overlap(a, b)))
-}
-
 /// For each premise, whether a rival rule has one with the same inputs. Trying both would double the work at each
 /// level of a term. A premise that can reach a looping rule is left out: it may end only because its outputs are given.
-pub fn shared_premises(table: &Table, graph: &CallGraph, id: RuleId) -> Vec<bool> {
-    let (rules, rule) = (&table.core().rules, &table.core().rules[id.index()]);
+pub fn shared_premises(table: &Table, graph: &CallGraph, rivals: &Rivals<'_>, id: RuleId) -> Vec<bool> {
+    let rule = &table.core().rules[id.index()];
     let is_shared = |premise: &Premise| {
         let Premise::Judgment(premise) = premise else { return false };
         let reached = &graph.reaches[index_of(table, premise)];
@@ -161,8 +148,8 @@ pub fn shared_premises(table: &Table, graph: &CallGraph, id: RuleId) -> Vec<bool
                     && inputs(table, premise).zip(inputs(table, other)).all(|(a, b)| correspond(a, b, &pairs))
             })
         };
-        let may_loop = |other: &Rule| reached[index_of(table, &other.conclusion)] && graph.returns_level(table, other);
-        reached[index_of(table, &rule.conclusion)] && rivals(table, id).any(asks_same) && !rules.iter().any(may_loop)
+        let may_loop = || reached.iter().zip(&graph.has_level_rule).any(|(&is_reached, &loops)| is_reached && loops);
+        reached[index_of(table, &rule.conclusion)] && rivals.of(id).any(asks_same) && !may_loop()
     };
     // An answer that was found with open outputs may have a collection in another order than the premise.
     let may_share = !table.grammar.has_collections();

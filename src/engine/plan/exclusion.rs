@@ -1,5 +1,6 @@
 //! Rules that look like rivals by their constructors, but that sorts keep apart.
 
+use super::rivals::Rivals;
 use crate::table::Table;
 use crate::table::patterns::{as_meta, parts_of};
 use crate::verifier::core_table::{Condition, CoreTable, Member, Pattern, Premise, Rule, RuleId, SortId, Test};
@@ -8,10 +9,10 @@ use crate::verifier::core_table::{Condition, CoreTable, Member, Pattern, Premise
 type Side<'a> = (&'a Rule, &'a Pattern);
 
 /// True only if no other rule takes any of the inputs that this one does.
-pub fn is_sole_taker(table: &Table, id: RuleId) -> bool {
+pub fn is_sole_taker(table: &Table, rivals: &Rivals<'_>, id: RuleId) -> bool {
     let (core, own) = (table.core(), &table.core().rules[id.index()]);
     let judgment = table.judgment_of(&own.conclusion);
-    judgment.rules.iter().filter(|&&other| other != id).map(|other| &core.rules[other.index()]).all(|other| {
+    rivals.of(id).all(|other| {
         let mut slots = parts_of(&own.conclusion).iter().zip(parts_of(&other.conclusion)).zip(&judgment.is_output);
         slots.any(|((a, b), &is_output)| !is_output && are_disjoint(core, (own, a), (other, b)))
     })

@@ -2,9 +2,12 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::analysis::CallGraph;
 use super::index::RuleIndex;
 use super::metas::Metas;
+use super::rivals::Rivals;
 use super::rule::RulePlan;
 use crate::engine::terms::Signature;
 use crate::table::Table;
@@ -29,6 +32,7 @@ pub struct Plan {
 pub struct Procedure {
     pub rules: Vec<RulePlan>,
     pub index: RuleIndex,
+    positions: FxHashMap<RuleId, usize>,
     /// It is defined by its rules alone, and need not wait for ground inputs.
     pub is_plain: bool,
     pub needs_new_names: bool,
@@ -75,7 +79,8 @@ impl Plan {
 
     fn new_procedure(&self, table: &Table, form: FormId) -> Procedure {
         let judgment = table.judgment(form);
-        let rules = judgment.rules.iter().map(|&id| RulePlan::new(table, &self.signature, &self.graph, id));
+        let rivals = Rivals::new(table, judgment);
+        let rules = judgment.rules.iter().map(|&id| RulePlan::new(table, &self.signature, &self.graph, &rivals, id));
         let mut rules: Vec<RulePlan> = rules.collect();
         rules.sort_by_key(|rule| (!rule.is_invertible, rule.is_looping));
         let own = || judgment.rules.iter().map(|id| &table.core().rules[id.index()]);
@@ -87,6 +92,7 @@ impl Plan {
         };
         Procedure {
             recursion,
+            positions: rules.iter().enumerate().map(|(position, rule)| (rule.id, position)).collect(),
             makes_names: self.graph.makes_names[table.judgment_index(form)],
             is_finite: self.graph.is_finite[table.judgment_index(form)],
             index: RuleIndex::new(table, &self.signature, judgment, &rules),
@@ -99,7 +105,7 @@ impl Plan {
 
     pub fn rule(&self, table: &Table, id: RuleId) -> &RulePlan {
         let procedure = self.procedure(table, table.judgment_of(&table.core().rules[id.index()].conclusion).form);
-        procedure.rules.iter().find(|rule| rule.id == id).expect("a judgment has all its rules")
+        &procedure.rules[procedure.positions[&id]]
     }
 
     pub fn clauses(&self, table: &Table, function: usize) -> &[Metas] {

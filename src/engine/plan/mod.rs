@@ -11,6 +11,7 @@ mod judgments;
 mod matching;
 mod metas;
 mod probe;
+mod rivals;
 mod rule;
 
 pub use index::Candidates;

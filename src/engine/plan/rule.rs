@@ -4,6 +4,7 @@ use super::analysis::{CallGraph, independent_premises, shared_premises, starts_w
 use super::exclusion::is_sole_taker;
 use super::metas::Metas;
 use super::probe::Probe;
+use super::rivals::Rivals;
 use crate::engine::terms::{Signature, SortSet};
 use crate::table::Table;
 use crate::table::patterns::{bound_in, judgments_above, metas_of, parts_of, patterns_in};
@@ -39,7 +40,13 @@ pub struct RulePlan {
 }
 
 impl RulePlan {
-    pub(super) fn new(table: &Table, signature: &Signature, graph: &CallGraph, id: RuleId) -> RulePlan {
+    pub(super) fn new(
+        table: &Table,
+        signature: &Signature,
+        graph: &CallGraph,
+        rivals: &Rivals<'_>,
+        id: RuleId,
+    ) -> RulePlan {
         let rule = &table.core().rules[id.index()];
         let judgment = table.judgment_of(&rule.conclusion);
         let mut metas =
@@ -51,13 +58,14 @@ impl RulePlan {
         let is_linear = in_conclusion.iter().enumerate().all(|(at, meta)| !in_conclusion[..at].contains(meta));
         let is_invertible = judgment.invertible.contains(&id);
         let is_guided = judgment.guide.is_some();
-        let is_looping = !judgment.trace & !is_guided & graph.is_looping(table, id);
+        let is_looping =
+            !judgment.trace && !is_guided && graph.returns_level(table, rule) && rivals.of(id).next().is_some();
         RulePlan {
             id,
             is_decisive: is_linear && (is_invertible || (rule.premises.is_empty() && metas.bound.is_empty())),
             is_invertible,
             is_looping,
-            needs_search: is_guided || (is_looping && !is_sole_taker(table, id)),
+            needs_search: is_guided || (is_looping && !is_sole_taker(table, rivals, id)),
 
             is_leaf: !rule.premises.iter().any(|premise| matches!(premise, Premise::Judgment(_))),
             starts_with_guess: is_guided || starts_with_guess(table, rule, &metas.bound),
@@ -66,7 +74,7 @@ impl RulePlan {
                 .count()
                 .max(1),
             judgments: judgments_above(rule).map(|(position, _)| position as u32).collect(),
-            is_shared: shared_premises(table, graph, id),
+            is_shared: shared_premises(table, graph, rivals, id),
             is_independent: independent_premises(table, rule),
             probes: Probe::all(parts_of(&rule.conclusion), &metas),
             slot_checks: (parts_of(&rule.conclusion).iter().zip(&judgment.slot_sorts).enumerate())

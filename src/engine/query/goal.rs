@@ -1,11 +1,13 @@
-//! A goal comes into the store: node by node from a parser, or else from a syntax tree.
+//! A goal comes into the store: node by node from a parser or from the verifier, or else from a syntax tree.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::engine::terms::{Origin, Store, Term};
 use crate::syntax::{Build, Label, NodeId, Tree, free_names};
 use crate::table::{Goal, Table};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId};
+use crate::verifier::terms::{Head, Id, Terms};
 
 /// Above this size the free names of a goal are numbered first, which keeps the summaries of its subterms tight.
 pub const LARGE_GOAL: usize = 1_000;
@@ -53,7 +55,13 @@ impl Build for Builder<'_, '_> {
         let name = self.store.written(kind, text);
         let Some(form) = variable else { return name };
         let known = self.store.as_name(name).and_then(|name| name.variable);
-        known.filter(|&known| self.store.has_form(known, form)).unwrap_or_else(|| {
+        // A name can outlast the node, if its goal has left tables for later ones.
+        let is_its_node = |&known: &Term| {
+            known.index() < self.store.node_count()
+                && self.store.has_form(known, form)
+                && self.store.children(known) == [name]
+        };
+        known.filter(is_its_node).unwrap_or_else(|| {
             let node = self.store.make_of(form, [name]);
             self.store.as_name_mut(name).into_iter().for_each(|name| name.variable = Some(node));
             node
@@ -79,18 +87,39 @@ impl Build for Builder<'_, '_> {
 }
 
 impl Builder<'_, '_> {
-    /// An unknown name may stand at a binder, and only `import` notes those.
+    /// Into an empty store: one node for each term that the verifier has made. Gives that of the goal.
+    pub fn copy(&mut self, terms: &Terms<'_>, goal: Id) -> Option<Term> {
+        // Both start with a place for each form. The verifier has one more before those, and the store after them.
+        let first = self.store.forms.len();
+        let copy = |id: &Id| Term((id.index() - usize::from(id.index() < first)) as u32);
+        for id in terms.made() {
+            match (terms.head(id), terms.children(id)) {
+                (Head::Form(form), _) if !self.takes(form) => return None,
+                (Head::Form(form), [a, b]) => self.store.make_pair(form, [copy(a), copy(b)]),
+                (Head::Form(form), [a, b, c]) => self.store.make_of(form, [copy(a), copy(b), copy(c)]),
+                (Head::Form(form), others) => self.node(form, &others.iter().map(copy).collect::<SmallVec<[_; 8]>>()),
+                (Head::Name(_), _) => terms.as_name(id).map(|name| self.store.written(name.kind, &name.spelling))?,
+                (Head::Integer(_), _) => self.store.integer(terms.as_integer(id)?.clone()),
+                (Head::Unknown(_), _) => self.new_unknown(terms.family(id), Some(""))?,
+            };
+        }
+        Some(copy(&goal))
+    }
+
     fn unknown(&mut self, family: FamilyId, text: &str) -> Option<Term> {
-        (self.store.core.families[family.index()].class != Class::Names).then_some(())?;
         match self.unknowns.iter().find(|(name, _)| name == text) {
             Some(&(_, known)) => Some(known).filter(|&known| self.store.family_of(known) == Some(family)),
             None if self.unknowns.len() > LARGE_GOAL => None,
-            None => {
-                let unknown = self.store.unknown(family, 0);
-                self.unknowns.extend((text != "_").then(|| (text.to_owned(), unknown)));
-                Some(unknown)
-            }
+            None => self.new_unknown(family, Some(text).filter(|&text| text != "_")),
         }
+    }
+
+    /// An unknown name may stand at a binder, and only `import` notes those.
+    fn new_unknown(&mut self, family: FamilyId, name: Option<&str>) -> Option<Term> {
+        (self.store.core.families[family.index()].class != Class::Names).then_some(())?;
+        let unknown = self.store.unknown(family, 0);
+        self.unknowns.extend(name.map(|name| (name.to_owned(), unknown)));
+        Some(unknown)
     }
 }
 

@@ -17,7 +17,8 @@ use crate::engine::search::{Machine, Observer, Task};
 use crate::engine::terms::{Meter, Site, Term, TermMark};
 use crate::table::{Goal, Table};
 use crate::verifier::core_table::FormId;
-use crate::verifier::{Proof, Rejection};
+use crate::verifier::terms::Terms;
+use crate::verifier::{Id, Proof, Rejection};
 
 /// A unit of fuel is about one node made or visited.
 const DEFAULT_FUEL: u64 = 20_000_000;
@@ -28,6 +29,9 @@ const TIMED_FUEL: u64 = 1 << 60;
 const WRITING_FUEL: u64 = 500_000_000;
 /// Vectors double, so a search takes up to twice this from the system.
 const DEFAULT_MEGABYTES: u64 = 700;
+
+/// Tables are not kept for later goals in a store with more nodes, or more steps.
+const SHARED_NODES: usize = 1 << 18;
 
 /// It keeps its memory from one goal to the next.
 pub struct Searcher<'p> {
@@ -42,6 +46,9 @@ pub struct Searcher<'p> {
     /// The general search stops after this much fuel, plus some for each node, though it has more.
     patience: Option<u64>,
     has_lost_patience: bool,
+    /// The last search ended by itself, and the verifier has had all its steps or none.
+    is_settled: bool,
+    keeps_tables: bool,
 }
 
 impl<'p> Searcher<'p> {
@@ -59,6 +66,8 @@ impl<'p> Searcher<'p> {
             is_direct,
             patience: None,
             has_lost_patience: false,
+            is_settled: false,
+            keeps_tables: false,
         }
     }
 
@@ -89,6 +98,22 @@ impl<'p> Searcher<'p> {
         store.form(*goal).filter(|_| self.size <= LARGE_GOAL || binds_new_names(store, *goal))
     }
 
+    /// The next goal, as the verifier has it. It has made no other term, and `decide` will not hand these over.
+    pub fn copy(&mut self, terms: &Terms<'_>, goal: Id, size: usize) -> Option<FormId> {
+        let form = self.build(|builder| Some((builder.copy(terms, goal)?, size)))?;
+        self.handover.note_copies(terms);
+        Some(form)
+    }
+
+    /// Lets the next goal go on from the tables of the last `decide`, if that is likely to pay. Tells whether it will.
+    /// Its proof then has to go on from the same steps.
+    pub fn keep_tables(&mut self) -> bool {
+        let Machine { store, .. } = &self.machine;
+        let is_small = store.node_count().max(store.steps.count() as usize) < SHARED_NODES;
+        self.keeps_tables = self.is_settled && is_small && self.machine.has_tables_to_share();
+        self.keeps_tables
+    }
+
     fn clear(&mut self) {
         if self.machine.store.meter.reached.is_some() {
             // The next goal may need the room for other things than this one did.
@@ -96,7 +121,13 @@ impl<'p> Searcher<'p> {
             *self = Searcher::new(self.machine.table, self.machine.program, self.options);
             (self.machine.observer, self.machine.evaluator.ledger) = counters;
         }
-        self.machine.clear(self.empty);
+        if std::mem::take(&mut self.keeps_tables) {
+            self.machine.clear_but_tables()
+        } else {
+            self.machine.clear(self.empty)
+        }
+        self.is_settled = false;
+        self.handover.forget(&self.machine.store);
         self.machine.store.meter = Meter::with_fuel(i64::MAX);
     }
 
@@ -139,7 +170,8 @@ impl<'p> Searcher<'p> {
 
     /// `End::Enough` if there is an answer. Its steps go straight to the verifier, with no certificate in between.
     pub fn decide(&mut self, mut verifier: Option<&mut Proof<'p>>) -> Result<End, Rejection> {
-        let mut checked = Ok(());
+        let mut checked = Ok(true);
+        self.machine.request.subsumes = true;
         let end = self.run(1, |machine, imported, handover| {
             let is_closed = written_out(machine, |machine| {
                 if !machine.leaves_terms(imported.goal) {
@@ -151,11 +183,13 @@ impl<'p> Searcher<'p> {
                 true
             });
             is_closed.unwrap_or_else(|| {
-                checked = Ok(());
+                checked = Ok(false);
                 false
             })
         });
-        checked.map(|()| end)
+        self.machine.request.subsumes = false;
+        self.is_settled = matches!((&checked, end), (Ok(true), End::Enough | End::Exhausted));
+        checked.map(|_| end)
     }
 
     /// For a goal whose search was exhausted. It is searched again, rule by rule.

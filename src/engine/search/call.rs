@@ -41,7 +41,8 @@ impl<'p> Call<'p> {
             combination += slot.offset(store.form(argument));
         }
         unknown_outputs &= procedure.postponable;
-        let candidates = procedure.index.candidates(&procedure.rules, combination);
+        let candidates =
+            procedure.index.candidates(&procedure.rules, combination, |slot| store.form(store.child(goal, slot)));
         Call { goal, judgment, procedure, candidates, has_ground_inputs, has_unknown_input, unknown_outputs }
     }
 

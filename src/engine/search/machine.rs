@@ -45,6 +45,8 @@ pub struct Request<'p> {
     pub output_names: Vec<Term>,
     /// The fuel that direct evaluation may still waste. `None` if every goal has to be searched.
     pub direct_credit: Option<i64>,
+    /// A ground goal may be looked up in the table of a more general call. Then nothing tells why it has failed.
+    pub subsumes: bool,
 }
 
 impl<'p> Machine<'p> {
@@ -78,10 +80,26 @@ impl<'p> Machine<'p> {
     /// Forgets all but the ground terms before the mark.
     pub fn clear(&mut self, mark: TermMark) {
         self.store.clear(mark);
+        self.tables.clear();
+        self.leave_goal();
+    }
+
+    /// Whether it has completed the table of a call that recurs. Other goals are then likely to need the same.
+    pub fn has_tables_to_share(&self) -> bool {
+        self.tables.has_recurred() && self.tables.generators().is_empty()
+    }
+
+    /// The tables stay, with their terms and steps.
+    pub fn clear_but_tables(&mut self) {
+        self.store.clear_unpinned();
+        self.tables.doubts.clear();
+        self.leave_goal();
+    }
+
+    fn leave_goal(&mut self) {
         self.evaluator.clear();
         self.agenda.clear();
         self.branch.undo(BranchMark::START);
-        self.tables.clear();
         self.assumed.0.clear();
         self.request.output_names.clear();
     }

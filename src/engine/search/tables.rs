@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::task::Attempt;
-use crate::engine::terms::{Store, Template, Term};
+use crate::engine::terms::{SortSet, Store, Template, Term};
+use crate::verifier::core_table::FormId;
 
 const END: u32 = u32::MAX;
 
@@ -23,6 +24,9 @@ pub struct Tables {
     /// The searches that are under way, each inside the one before.
     generators: Vec<Generator>,
     pub doubts: Vec<Doubt>,
+    /// The shapes of the calls that are ground but for an unknown in one slot: its judgment, slot and sorts.
+    openings: Vec<(FormId, usize, SortSet)>,
+    has_recurred: bool,
 }
 
 pub struct Table {
@@ -31,6 +35,8 @@ pub struct Table {
     pub state: State,
     /// The fewest answers that a recursive call has had to be content with in this pass.
     drained: u32,
+    /// Each of its answers has one instance.
+    is_ground: bool,
     next: u32,
 }
 
@@ -114,8 +120,20 @@ impl Tables {
     pub fn add(&mut self, store: &mut Store<'_>, call: Term) -> u32 {
         let table = self.tables.len() as u32;
         let next = self.calls_by_hash.insert(store.variant_hash(call), table).unwrap_or(END);
+        let mut open = store.children(call).iter().enumerate().filter(|&(_, &slot)| !store.is_ground(slot));
+        if let (Some((slot, &only)), None, Some(form)) = (open.next(), open.next(), store.form(call)) {
+            let opening = store.as_unknown(only).map(|unknown| (form, slot, unknown.sorts));
+            self.openings.extend(opening.filter(|opening| !self.openings.contains(opening)));
+        }
         let call = store.template(call).without_conditions();
-        self.tables.push(Table { call, answers: SmallVec::new(), state: State::Stale, drained: END, next });
+        self.tables.push(Table {
+            call,
+            answers: SmallVec::new(),
+            state: State::Stale,
+            drained: END,
+            is_ground: true,
+            next,
+        });
         table
     }
 
@@ -125,17 +143,34 @@ impl Tables {
         self.tables[table as usize].state = State::Complete;
     }
 
-    pub fn has_answer(&self, store: &mut Store<'_>, table: u32, answer: Term) -> bool {
+    /// A complete table that would list this ground goal if it held.
+    pub fn find_general(&self, store: &mut Store<'_>, goal: Term) -> Option<u32> {
+        let form = store.form(goal)?;
+        self.openings.iter().filter(|opening| opening.0 == form).find_map(|&(_, slot, sorts)| {
+            let mut slots = SmallVec::<[Term; 6]>::from_slice(store.children(goal));
+            (store.sorts_of(slots[slot]) & sorts == sorts).then_some(())?;
+            slots[slot] = store.unknown(store.core.forms[form.index()].slots[slot], sorts);
+            let general = store.make(form, &slots);
+            self.find(store, general).filter(|&own| self.get(own).state == State::Complete && self.get(own).is_ground)
+        })
+    }
+
+    pub fn has_recurred(&self) -> bool {
+        self.has_recurred
+    }
+
+    pub fn find_answer(&self, store: &mut Store<'_>, table: u32, answer: Term) -> Option<u32> {
         let newest = self.answers_by_hash.get(&(table, store.variant_hash(answer))).copied();
         let mut same_hash =
             std::iter::successors(newest, |&known| Some(self.answer(known).next).filter(|&next| next != END));
-        same_hash.any(|known| store.is_variant(&self.answer(known).template, answer))
+        same_hash.find(|&known| store.is_variant(&self.answer(known).template, answer))
     }
 
     /// With `is_last`, the table can have no other.
     pub fn add_answer(&mut self, store: &Store<'_>, table: u32, template: Template, step: u32, is_last: bool) {
         let answer = self.answers.len() as u32;
         let next = self.answers_by_hash.insert((table, store.variant_hash(template.term)), answer).unwrap_or(END);
+        self.tables[table as usize].is_ground &= template.is_closed();
         self.answers.push(Answer { template, step, next });
         self.tables[table as usize].answers.push(answer);
         if is_last {
@@ -147,6 +182,7 @@ impl Tables {
     pub fn depend_on(&mut self, table: u32) {
         if let (State::Unfinished(position), Some(generator)) = (self.get(table).state, self.generators.last_mut()) {
             generator.low = generator.low.min(position);
+            self.has_recurred = true;
         }
     }
 

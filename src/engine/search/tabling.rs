@@ -43,6 +43,12 @@ impl<'p> Machine<'p> {
         let may_begin = is_shared || in_trial || self.trials.is_due(judgment.form, self.store.meter.fuel);
         let key = if is_shared { self.generalise(attempt.goal) } else { attempt.goal };
         let key = self.store.resolve(key);
+        if self.request.subsumes
+            && !is_shared
+            && let Some(holds) = self.look_up_instance(key, site)
+        {
+            return holds;
+        }
         let table = match self.tables.find(&mut self.store, key).map(|table| (table, self.tables.get(table).state)) {
             Some((table, State::Complete | State::Unfinished(_))) => {
                 self.notify(Notice::Consults(table, self.tables.get(table).state == State::Complete));
@@ -59,6 +65,19 @@ impl<'p> Machine<'p> {
             self.allowance.next_check = self.allowance.next_check.max(self.trials.deadline());
         }
         self.generate(table, attempt)
+    }
+
+    /// Whether a resolved goal holds, if it is ground and the table of a more general call tells.
+    fn look_up_instance(&mut self, goal: Term, site: Site) -> Option<bool> {
+        (self.store.is_ground(goal) && !self.program.plan.makes_names).then_some(())?;
+        let before = self.store.mark();
+        let table = self.tables.find_general(&mut self.store, goal);
+        self.store.undo(before);
+        self.notify(Notice::Consults(table?, true));
+        let answer = self.tables.find_answer(&mut self.store, table?, goal);
+        answer.into_iter().for_each(|id| self.branch.link(site, Link::Step(self.tables.answer(id).step)));
+        self.notify(Notice::Recalls(answer.map(|_| goal), site));
+        Some(answer.is_some())
     }
 
     /// Whether the answers of the goal could differ from one caller to the next.
@@ -100,7 +119,7 @@ impl<'p> Machine<'p> {
             return self.abandon_tables();
         }
         let answer = self.store.resolve(call);
-        if self.tables.has_answer(&mut self.store, table, answer) {
+        if self.tables.find_answer(&mut self.store, table, answer).is_some() {
             return false;
         }
         let (own, in_trial) = (self.tables.get(table), self.trials.running().is_some());

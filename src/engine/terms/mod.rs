@@ -38,7 +38,7 @@ pub use constraints::{Constraint, Site, Substitution, Waiting};
 pub use lists::{Declares, LookUp};
 pub use meter::{CHECK_INTERVAL, Meter};
 pub use names::{Origin, Spelling};
-pub use node::{Head, Node, Term};
+pub use node::{Head, Term};
 pub use scratch::Walk;
 pub use signature::Signature;
 pub use sorts::SortSet;

@@ -318,6 +318,12 @@ impl Store<'_> {
         }
     }
 
+    /// As if it backtracked to its start.
+    pub fn clear_unpinned(&mut self) {
+        self.undo(Mark::default());
+        self.slots.protect(SlotsMark::default());
+    }
+
     /// Forgets all but the terms before the mark, which have to be ground.
     pub fn clear(&mut self, mark: TermMark) {
         self.unknowns.clear();

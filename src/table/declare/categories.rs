@@ -107,6 +107,7 @@ impl Categories {
         for symbol in &mut self.grammar.symbols {
             symbol.unicode.retain(|alias| declared.unicode.iter().all(|taken| **taken != **alias));
         }
+        self.grammar.aliased.push(id);
         let symbol = &mut self.grammar.symbols[id.0 as usize];
         symbol.unicode = declared.unicode.iter().map(Text::to_string).collect();
         symbol.latex = declared.latex.as_ref().map(Text::to_string);

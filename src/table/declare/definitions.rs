@@ -332,9 +332,9 @@ impl Definitions {
 
 /// A rule with the name of an earlier one is a fault, and is left out.
 fn laid_out_rules(text: Option<&Text>, file: usize, faults: &mut Faults) -> Vec<(LaidOut, usize)> {
-    let mut rules: Vec<(LaidOut, usize)> = Vec::new();
+    let (mut rules, mut names) = (Vec::new(), rustc_hash::FxHashSet::default());
     for rule in text.map(|text| layout::rules(text, faults)).unwrap_or_default() {
-        if rules.iter().any(|(earlier, _)| earlier.name == rule.name) {
+        if !names.insert(rule.name.to_string()) {
             faults.add(rule.name.fault(DefinitionError::RuleTwice));
         } else {
             rules.push((rule, file));

@@ -42,8 +42,8 @@ fn is_latin(c: char) -> bool {
 
 /// A look-alike of a known symbol is that symbol. A single sign is not, since a grammar may have both `*` and `∗`.
 fn token(grammar: &Grammar, written: &str) -> String {
-    let is_alias = |symbol: &Symbol| symbol.unicode.iter().any(|alias| alias.bytes().eq(written.bytes()));
-    if written.is_ascii() && !grammar.symbols.iter().any(is_alias) {
+    let has_alias = |symbol: &&Symbol| symbol.unicode.iter().any(|alias| alias == written);
+    if written.is_ascii() && !grammar.aliased.iter().any(|&id| has_alias(&grammar.symbol(id))) {
         return written.to_owned();
     }
     let known = |written: &str| {

@@ -43,9 +43,10 @@ impl Categories {
 
     fn add_form(&mut self, sort: &Text, declared: &file::Form, is_entry: bool, file: usize) -> Checked<()> {
         let (sort, text) = (self.find(sort)?, &declared.form);
+        let symbols = self.grammar.symbols.len();
         let shape = Shape::read_apart(&mut self.grammar, text, &declared.apart, &self.scopes[file])?;
-        let family = self.family_of(sort);
-        let known = self.known_form(&shape, family);
+        let (family, has_new_token) = (self.family_of(sort), self.grammar.symbols.len() > symbols);
+        let known = if has_new_token { None } else { self.known_form(&shape, family) };
         let has_own_syntax =
             declared.left.or(declared.right).or(declared.level).is_some() || !declared.binds.is_empty();
         if self.sugar.iter().any(|(form, _)| form.family == family && shape.is_that_of(form))

@@ -81,7 +81,7 @@ pub fn inclusions(sorts: &[Sort]) -> Vec<Vec<bool>> {
                     }
                     _ => x == y,
                 };
-                if known[i][j] && !a.members.iter().all(|x| b.members.iter().any(|y| is_within(x, y))) {
+                if i != j && known[i][j] && !a.members.iter().all(|x| b.members.iter().any(|y| is_within(x, y))) {
                     (known[i][j], shrank) = (false, true);
                 }
             }

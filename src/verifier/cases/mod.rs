@@ -10,15 +10,13 @@
 mod substitution;
 mod unify;
 
-use std::collections::hash_map::Entry;
-
 use smallvec::SmallVec;
 
 use super::core_table::{FamilyId, FormId, KindId};
 use super::rejection::{Stop, Work};
 use super::terms::{Id, Ids, Map, Role, Terms, Unknown, Visit};
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Case {
     /// For each unknown, by its number.
     values: SmallVec<[Option<Id>; 8]>,
@@ -36,10 +34,31 @@ enum Constraint {
     Scheme { term: Id, form: FormId, shape: Id },
 }
 
+impl Clone for Case {
+    /// The derived one would copy the lists item by item.
+    #[inline]
+    fn clone(&self) -> Case {
+        let (values, names) = (SmallVec::from_slice(&self.values), Ids::from_slice(&self.names));
+        Case { values, names, serial: self.serial, waiting: self.waiting.clone() }
+    }
+}
+
 impl Case {
     /// The case of all instances of a term, and the term with the unknowns of that case.
     pub fn of(terms: &mut Terms<'_>, term: Id) -> Work<(Case, Id)> {
         let mut case = Case { serial: terms.serial(term), ..Case::default() };
+        // Most calls have their unknowns as the copy would: each alone in a slot, and numbered from the left.
+        let is_next = |&slot: &Id| {
+            let is_next = |own: Unknown| own.role == Role::Plain && own.number as usize == case.values.len();
+            let is_next = terms.children(slot).is_empty() && terms.as_unknown(slot).is_some_and(is_next);
+            case.values.push(None);
+            is_next
+        };
+        if terms.known(term).is_ok() && terms.children(term).iter().filter(|&&slot| !terms.is_ground(slot)).all(is_next)
+        {
+            return Ok((case, term));
+        }
+        case.values.clear();
         let term = case.copy(terms, term, &Map::default())?;
         Ok((case, term))
     }
@@ -92,7 +111,7 @@ impl Case {
         if terms.has_local(term) {
             return Err(Stop::IllFormed);
         }
-        let mut copies = Map::default();
+        let (mut originals, mut copies) = (Ids::new(), Ids::new());
         let copy = terms.rewrite(term, |terms, mut part| {
             if let Some(&name) = names.get(&part) {
                 return Ok(Visit::Done(name));
@@ -111,10 +130,11 @@ impl Case {
             let Some(unknown) = terms.as_unknown(part).filter(|unknown| unknown.role != Role::Local) else {
                 return Ok(Visit::Descend(part));
             };
-            Ok(Visit::Descend(match copies.entry(part) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(new) => *new.insert(self.add(terms, unknown, &Ids::from_slice(terms.children(part)))?),
-            }))
+            let position = terms.place_in(&mut originals, part)?;
+            if position == copies.len() {
+                copies.push(self.add(terms, unknown, &Ids::from_slice(terms.children(part)))?);
+            }
+            Ok(Visit::Descend(copies[position]))
         })?;
         self.include(terms, copy);
         Ok(copy)
@@ -132,11 +152,17 @@ impl Case {
     }
 
     /// The term with all that is known of its unknowns.
+    #[inline]
     pub fn resolve(&self, terms: &mut Terms<'_>, term: Id) -> Work<Id> {
         let term = self.top(terms, term);
-        if terms.is_ground(term) {
-            return Ok(term);
+        if terms.is_ground(term) || terms.children(term).is_empty() {
+            Ok(term)
+        } else {
+            self.resolve_parts(terms, term)
         }
+    }
+
+    fn resolve_parts(&self, terms: &mut Terms<'_>, term: Id) -> Work<Id> {
         terms.rewrite(term, |terms, part| {
             let part = self.top(terms, part);
             Ok(if terms.is_ground(part) || terms.children(part).is_empty() {
@@ -148,6 +174,7 @@ impl Case {
     }
 
     /// Goes on with the constraints that waited. False if one fails. Other cases are put in `others`, not yet settled.
+    #[inline]
     pub fn settle(&mut self, terms: &mut Terms<'_>, others: &mut Vec<Case>) -> Work<bool> {
         let mut position = 0;
         while let Some(&constraint) = self.waiting.get(position) {

@@ -5,7 +5,12 @@ use super::{Case, Constraint, FormId, Id, Ids, Map, Role, Terms, Unknown, Visit,
 
 impl Case {
     /// Assumes that the terms are equal up to renaming.
+    #[inline]
     pub fn unify(&mut self, terms: &mut Terms<'_>, left: Id, right: Id) -> Work<bool> {
+        Ok(left == right || self.unify_parts(terms, left, right)?)
+    }
+
+    fn unify_parts(&mut self, terms: &mut Terms<'_>, left: Id, right: Id) -> Work<bool> {
         let mut pending = smallvec::SmallVec::<[(Id, Id); 8]>::from_slice(&[(left, right)]);
         while let Some((a, b)) = pending.pop() {
             terms.spend(1)?;
@@ -68,7 +73,12 @@ impl Case {
     }
 
     /// Assumes that the term is in these sorts of its family.
+    #[inline]
     pub fn constrain(&mut self, terms: &mut Terms<'_>, term: Id, sorts: u64) -> Work<bool> {
+        Ok(sorts & !terms.sorts(term) == 0 || self.constrain_parts(terms, term, sorts)?)
+    }
+
+    fn constrain_parts(&mut self, terms: &mut Terms<'_>, term: Id, sorts: u64) -> Work<bool> {
         let mut pending = smallvec::SmallVec::<[(Id, u64); 8]>::from_slice(&[(term, sorts)]);
         while let Some((term, sorts)) = pending.pop() {
             let term = self.top(terms, term);
@@ -77,7 +87,8 @@ impl Case {
                 _ if missing == 0 => {}
                 Head::Unknown(_) => self.refine(terms, term, missing, None)?,
                 Head::Form(form) if !terms.is_ground(term) => {
-                    for sort in (0..64).map(|bit| 1 << bit).filter(|sort| missing & sort != 0) {
+                    for sort in (0..64 - missing.leading_zeros()).map(|bit| 1 << bit).filter(|sort| missing & sort != 0)
+                    {
                         terms.spend(1)?;
                         let mut ways = terms.table.sorts_of_form(form).iter().filter(|way| way.0 == sort);
                         let Some((_, parts)) = ways.next() else { return Ok(false) };
@@ -95,6 +106,9 @@ impl Case {
 
     /// Assumes that the name is not free in the term.
     pub fn avoid(&mut self, terms: &mut Terms<'_>, name: Id, term: Id) -> Work<bool> {
+        if !terms.may_be_free(name, term) {
+            return Ok(true);
+        }
         let mut pending = Ids::from_slice(&[self.resolve(terms, term)?]);
         while let Some(term) = pending.pop() {
             terms.spend(1)?;

@@ -1,17 +1,6 @@
 //! Free names, equality up to renaming, and substitution. Each stops where an unknown would decide.
 
-use super::{Form, FormId, Free, Head, Id, Ids, KindId, Map, Set, Stop, Terms, Work};
-
-/// What `rewrite` makes of a subterm.
-#[derive(Clone, Copy)]
-pub enum Visit {
-    /// This term.
-    Done(Id),
-    /// This term, with each of its children rewritten.
-    Descend(Id),
-    /// The same, but this binder and its scopes stay as they are.
-    Outside(Id, usize),
-}
+use super::{FormId, Free, HAS_BINDER, Head, Id, Ids, KindId, Set, Stop, Terms, Visit, Work};
 
 /// The names that are bound around one of two terms, each with its partner around the other.
 type Partners = im::OrdMap<Id, Id>;
@@ -30,7 +19,8 @@ impl Terms<'_> {
     pub fn newest_free(&self, term: Id) -> u32 {
         let (serial, free) = (self.serial(term), self.node(term).free);
         let few = free.few().filter(|_| serial > 0);
-        few.map_or(serial, |names| names.map(|name| self.names[name as usize].serial).fold(0, u32::max).min(serial))
+        let serial_of = |name: u32| self.serial(self.names[name as usize]);
+        few.map_or(serial, |names| names.map(serial_of).fold(0, u32::max).min(serial))
     }
 
     /// The children in which a free occurrence of the name is free in the term.
@@ -42,10 +32,12 @@ impl Terms<'_> {
         (0..children.len()).filter(is_reached).map(|slot| children[slot])
     }
 
+    #[inline]
     pub fn is_free(&mut self, name: Id, term: Id) -> Work<bool> {
-        if !self.may_be_free(self.known(name)?, term) {
-            return Ok(false);
-        }
+        Ok(self.may_be_free(self.known(name)?, term) && self.is_found_free(name, term)?)
+    }
+
+    fn is_found_free(&mut self, name: Id, term: Id) -> Work<bool> {
         let (mut pending, mut seen) = (Ids::from_slice(&[term]), Set::default());
         while let Some(term) = pending.pop() {
             self.spend(1)?;
@@ -96,11 +88,16 @@ impl Terms<'_> {
     }
 
     /// Equality up to the renaming of bound names to others of their kind.
+    #[inline]
     pub fn equal(&mut self, left: Id, right: Id) -> Work<bool> {
-        let is_literal = |term| self.is_ground(term) && !self.node(term).has_binder;
+        let is_literal = |term| self.is_ground(term) && !self.node(term).has(HAS_BINDER);
         if left == right || is_literal(left) && is_literal(right) {
             return Ok(left == right);
         }
+        self.are_renamings(left, right)
+    }
+
+    fn are_renamings(&mut self, left: Id, right: Id) -> Work<bool> {
         let (mut pending, mut verdict) = (vec![(left, right, Partners::new(), Partners::new())], Ok(true));
         while let Some((a, b, to_right, to_left)) = pending.pop() {
             self.spend(1)?;
@@ -153,9 +150,13 @@ impl Terms<'_> {
                 is_defined &= part == target;
                 return Ok(Visit::Done(if part == target { replacement } else { part }));
             }
-            if !terms.may_be_free(name, part)
-                || !terms.reached(name, terms.known(part)?).any(|child| terms.may_be_free(name, child))
-            {
+            if !terms.may_be_free(name, part) {
+                return Ok(Visit::Done(part));
+            }
+            if terms.form(terms.known(part)?).is_some_and(|form| form.binds.is_empty()) {
+                return Ok(Visit::Descend(part));
+            }
+            if !terms.reached(name, part).any(|child| terms.may_be_free(name, child)) {
                 return Ok(Visit::Done(part));
             }
             for slot in terms.form(part).into_iter().flat_map(|form| form.binders()) {
@@ -208,42 +209,10 @@ impl Terms<'_> {
     }
 
     pub fn with_children(&mut self, term: Id, children: &[Id]) -> Work<Id> {
-        match (self.head(term), self.as_unknown(term)) {
-            _ if self.children(term).iter().eq(children) => Ok(term),
-            (Head::Form(form), _) => self.make(form, children),
-            (_, unknown) => self.unknown(unknown.ok_or(Stop::IllFormed)?, children),
-        }
-    }
-
-    /// Rebuilds a term from the top down and from left to right. A subterm that is shared is rewritten once.
-    pub fn rewrite(&mut self, root: Id, mut visit: impl FnMut(&mut Self, Id) -> Work<Visit>) -> Work<Id> {
-        let (mut images, mut built) = (Map::<Id, Id>::default(), Ids::new());
-        // The terms that are under way: as met, as `visit` gave them, their binder, and their start in `built`.
-        let mut above = smallvec::SmallVec::<[(Id, Id, Option<usize>, usize); 8]>::new();
-        let mut next = root;
-        loop {
-            self.spend(1)?;
-            match images.get(&next).map_or_else(|| visit(self, next), |&image| Ok(Visit::Done(image)))? {
-                Visit::Done(image) => built.push(image),
-                Visit::Descend(term) => above.push((next, term, None, built.len())),
-                Visit::Outside(term, binder) => above.push((next, term, Some(binder), built.len())),
-            }
-            next = loop {
-                let Some(&(met, term, binder, start)) = above.last() else { return Ok(built[0]) };
-                let slot = built.len() - start;
-                let stays = |(form, binder): (&Form, usize)| slot == binder || form.binds.contains(&(binder, slot));
-                match self.children(term).get(slot) {
-                    Some(&child) if self.form(term).zip(binder).is_some_and(stays) => built.push(child),
-                    Some(&child) => break child,
-                    None => {
-                        let image = self.with_children(term, &built[start..])?;
-                        built.truncate(start);
-                        built.push(image);
-                        above.pop();
-                        images.extend((met != root).then_some((met, image)));
-                    }
-                }
-            };
+        match self.head(term) {
+            _ if self.children(term) == children => Ok(term),
+            Head::Form(form) => self.make(form, children),
+            _ => self.unknown(self.as_unknown(term).ok_or(Stop::IllFormed)?, children),
         }
     }
 }

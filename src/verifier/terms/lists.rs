@@ -1,7 +1,7 @@
 //! Lists, and the entry of one that declares a name.
 
 use super::super::core_table::Role;
-use super::{Id, Terms, Work};
+use super::{HAS_KEY_TWICE, Id, Terms, Work};
 
 /// A look-up passes at most so many entries before it reaches an index, or makes one.
 const STRIDE: usize = 64;
@@ -63,8 +63,9 @@ impl Terms<'_> {
         self.declared_by(entry)?.map_or(Ok(false), |key| Ok(self.look_up(rest, key)?.is_some()))
     }
 
+    #[inline]
     pub fn has_key_twice(&self, term: Id) -> bool {
-        self.node(term).has_key_twice
+        self.node(term).has(HAS_KEY_TWICE)
     }
 
     /// Indexes the list, and each start of it that is a multiple of `STRIDE` entries shorter.

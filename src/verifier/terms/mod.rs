@@ -4,23 +4,26 @@
 
 mod binding;
 mod free;
+mod leaves;
 mod lists;
+mod nodes;
+mod patterns;
+mod rewriting;
 mod unknowns;
 
-use std::borrow::Cow;
-use std::hash::{Hash, Hasher};
-
 use hashbrown::HashTable;
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use num_bigint::BigInt;
-use rustc_hash::{FxBuildHasher, FxHasher};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::core_table::{FamilyId, Form, FormId, Judgment, KindId, Member, Pattern, SortId, is_decimal};
+use super::core_table::{FamilyId, Form, FormId, Judgment, KindId, Member, SortId};
 use super::rejection::{Stop, Work};
 use super::table::Table;
-pub use binding::Visit;
 use free::Free;
+pub use leaves::Name;
+use nodes::{HAS_BINDER, HAS_KEY_TWICE, HAS_LOCAL, HAS_UNKNOWN, Node, leaf};
+pub use rewriting::Visit;
 pub use unknowns::{Role, Unknown};
 
 pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
@@ -37,6 +40,14 @@ const TERMS_ALLOWED: usize = 8_000_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(u32);
 
+impl Id {
+    /// Terms are numbered in the order in which they are made, and so after their parts.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A leaf holds a position in the list of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
@@ -46,41 +57,17 @@ pub enum Head {
     Form(FormId),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Name {
-    pub kind: KindId,
-    /// Only `unused` and the printer look at it.
-    pub spelling: Cow<'static, str>,
-    pub serial: u32,
-}
-
-#[derive(Clone, Copy)]
-struct Node {
-    head: Head,
-    /// Where they start and end in `Terms::children`.
-    children: (u32, u32),
-    family: FamilyId,
-    /// A bit for each sort of the family that is known to hold the term.
-    sorts: u64,
-    free: Free,
-    serial: u32,
-    has_binder: bool,
-    has_unknown: bool,
-    /// It has a local outside the shape of any scheme.
-    has_local: bool,
-    /// It has a map in which two entries declare one name.
-    has_key_twice: bool,
-}
-
 pub struct Terms<'t> {
     pub table: &'t Table,
     /// They start with the default, and a place for each form that may be a constant.
     nodes: Vec<Node>,
     children: Vec<Id>,
+    /// All but the constants, the names and the integers.
     ids: HashTable<Id>,
-    names: IndexSet<Name, FxBuildHasher>,
-    integers: IndexSet<BigInt, FxBuildHasher>,
-    unknowns: IndexSet<Unknown, FxBuildHasher>,
+    names: IndexMap<Name, Id, FxBuildHasher>,
+    integers: IndexMap<BigInt, Id, FxBuildHasher>,
+    /// Each with its term that has no children, once that has been made.
+    unknowns: IndexMap<Unknown, Option<Id>, FxBuildHasher>,
     /// For some long lists: each declared name, with the list as far as the rightmost entry that declares it.
     declarations: Map<Id, im::HashMap<Id, Id>>,
     pub work_left: u64,
@@ -110,7 +97,20 @@ impl<'t> Terms<'t> {
         self.integers.clear();
         self.unknowns.clear();
         self.declarations.clear();
+        self.allow(items);
+    }
+
+    pub fn allow(&mut self, items: usize) {
         self.work_left = WORK_ALLOWED + WORK_PER_ITEM * items as u64;
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// All that have been made since the last `restart`, oldest first.
+    pub fn made(&self) -> impl Iterator<Item = Id> + use<> {
+        (1 + self.table.core.forms.len() as u32..self.nodes.len() as u32).map(Id)
     }
 
     #[inline]
@@ -153,7 +153,7 @@ impl<'t> Terms<'t> {
 
     #[inline]
     pub fn is_ground(&self, term: Id) -> bool {
-        !self.node(term).has_unknown
+        !self.node(term).has(HAS_UNKNOWN)
     }
 
     #[inline]
@@ -172,7 +172,7 @@ impl<'t> Terms<'t> {
     }
 
     pub fn as_name(&self, term: Id) -> Option<&Name> {
-        self.number(term).map(|number| &self.names[number as usize])
+        Some(self.names.get_index(self.number(term)? as usize)?.0)
     }
 
     pub fn kind(&self, term: Id) -> Option<KindId> {
@@ -180,153 +180,23 @@ impl<'t> Terms<'t> {
     }
 
     pub fn as_integer(&self, term: Id) -> Option<&BigInt> {
-        if let Head::Integer(index) = self.head(term) { self.integers.get_index(index as usize) } else { None }
+        let Head::Integer(index) = self.head(term) else { return None };
+        Some(self.integers.get_index(index as usize)?.0)
+    }
+
+    /// True only if each instance of the term is in these sorts of the family.
+    #[inline]
+    pub fn is_of(&self, term: Id, family: FamilyId, sorts: u64) -> bool {
+        self.family(term) == family && self.sorts(term) & sorts == sorts
     }
 
     pub fn is_in(&self, term: Id, sort: SortId) -> Work<bool> {
         let (node, declared) = (self.node(term), self.table.sort(sort));
-        let is_in = node.family == declared.family && node.sorts & self.table.bit(sort) != 0;
-        if is_in || !node.has_unknown {
+        let is_in = self.is_of(term, declared.family, self.table.bit(sort));
+        if is_in || self.is_ground(term) {
             return Ok(is_in);
         }
         let has_its_form = |member: &Member| matches!(*member, Member::Node(form, _) if node.head == Head::Form(form));
         if declared.members.iter().any(has_its_form) { Err(Stop::Undecided) } else { self.known(term).map(|_| false) }
-    }
-
-    pub fn name(&mut self, name: Name) -> Work<Id> {
-        let family = self.table.core.kinds.get(name.kind.index()).ok_or(Stop::IllFormed)?.family;
-        let (sorts, serial) = (self.table.sorts_of_kind(name.kind), name.serial);
-        let index = self.names.insert_full(name).0 as u32;
-        let node = Node { free: Free::only(index), serial, ..leaf(Head::Name(index), family, sorts) };
-        self.intern(node.head, &[], |_| Ok(node))
-    }
-
-    /// A name that is in no term whose serial is at most this.
-    pub fn name_after(&mut self, kind: KindId, serial: u32) -> Work<Id> {
-        self.name(Name { kind, spelling: "x".into(), serial: serial.checked_add(1).ok_or(Stop::Exhausted)? })
-    }
-
-    /// `None` if it is not one of the table's integers.
-    pub fn integer(&mut self, value: BigInt) -> Work<Option<Id>> {
-        let is_allowed = self.table.core.signed || value >= BigInt::ZERO;
-        let Some((family, sorts)) = self.table.integers().filter(|_| is_allowed) else { return Ok(None) };
-        self.spend(value.bits())?;
-        let head = Head::Integer(self.integers.insert_full(value).0 as u32);
-        self.intern(head, &[], |_| Ok(leaf(head, family, sorts))).map(Some)
-    }
-
-    pub fn parse(&mut self, digits: &str) -> Work<BigInt> {
-        self.spend((digits.len() as u64 / 100).pow(2))?;
-        digits.parse().ok().filter(|_| is_decimal(digits)).ok_or(Stop::IllFormed)
-    }
-
-    pub fn decimal(&mut self, digits: &str) -> Work<Id> {
-        let value = self.parse(digits)?;
-        self.integer(value)?.ok_or(Stop::IllFormed)
-    }
-
-    pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
-        if children.is_empty() {
-            return self.constant(form);
-        }
-        let term = self.intern(Head::Form(form), children, |terms| terms.describe(form, children))?;
-        if self.table.core.maps.contains(&self.family(term)) && self.repeats_key(term)? {
-            self.nodes[term.0 as usize].has_key_twice = true;
-        }
-        Ok(term)
-    }
-
-    #[inline]
-    pub fn constant(&self, form: FormId) -> Work<Id> {
-        let is_constant = self.table.core.forms.get(form.index()).is_some_and(|form| form.slots.is_empty());
-        if is_constant { Ok(Id(form.0 + 1)) } else { Err(Stop::IllFormed) }
-    }
-
-    /// The pattern with a value for each metavariable.
-    pub fn build(&mut self, pattern: &Pattern, values: &[Id]) -> Work<Id> {
-        match pattern {
-            Pattern::Meta(meta) => Ok(values[meta.index()]),
-            Pattern::Integer(digits) => self.decimal(digits),
-            Pattern::Node(form, parts) => {
-                let children = self.build_all(parts, values)?;
-                self.make(*form, &children)
-            }
-        }
-    }
-
-    pub fn build_all(&mut self, patterns: &[Pattern], values: &[Id]) -> Work<Ids> {
-        let mut terms = Ids::new();
-        for pattern in patterns {
-            terms.push(self.build(pattern, values)?);
-        }
-        Ok(terms)
-    }
-
-    /// Checks a new node, and works out from its children what is known of it.
-    fn describe(&self, id: FormId, children: &[Id]) -> Work<Node> {
-        let form = self.table.core.forms.get(id.index()).ok_or(Stop::IllFormed)?;
-        let binds_twice = form.binders().any(|a| form.binders().any(|b| a != b && children.get(a) == children.get(b)));
-        if !children.iter().map(|&child| self.family(child)).eq(form.slots.iter().copied()) || binds_twice {
-            return Err(Stop::IllFormed);
-        }
-        let mut node = Node { has_binder: !form.binds.is_empty(), ..leaf(Head::Form(id), form.family, 0) };
-        for (slot, child) in children.iter().map(|&child| self.node(child)).enumerate() {
-            let bound = form.binders_of(slot).filter_map(|binder| self.number(children[binder]));
-            if !form.is_binder(slot) {
-                node.free = node.free.union(bound.fold(child.free, Free::without));
-            }
-            node.serial = node.serial.max(child.serial);
-            node.has_binder |= child.has_binder;
-            node.has_unknown |= child.has_unknown;
-            node.has_local |= child.has_local;
-            node.has_key_twice |= child.has_key_twice;
-        }
-        for (sort, parts) in self.table.sorts_of_form(id) {
-            if children.iter().zip(parts).all(|(&child, part)| self.sorts(child) & part != 0) {
-                node.sorts |= sort;
-            }
-        }
-        Ok(node)
-    }
-
-    fn intern(&mut self, head: Head, children: &[Id], describe: impl FnOnce(&Self) -> Work<Node>) -> Work<Id> {
-        let key = hash(head, children);
-        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && self.children(id).iter().eq(children)) {
-            return Ok(known);
-        }
-        if self.nodes.len() + self.children.len() / 16 > TERMS_ALLOWED {
-            return Err(Stop::Exhausted);
-        }
-        let (id, start) = (Id(self.nodes.len() as u32), self.children.len() as u32);
-        self.nodes.push(Node { children: (start, start + children.len() as u32), ..describe(self)? });
-        self.children.extend(children.iter().copied());
-        self.ids.insert_unique(key, id, |id| {
-            let Node { head, children: (start, end), .. } = self.nodes[id.0 as usize];
-            hash(head, &self.children[start as usize..end as usize])
-        });
-        Ok(id)
-    }
-}
-
-#[inline]
-fn hash(head: Head, children: &[Id]) -> u64 {
-    let mut hasher = FxHasher::default();
-    head.hash(&mut hasher);
-    children.iter().for_each(|child| hasher.write_u32(child.0));
-    hasher.finish()
-}
-
-fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
-    Node {
-        head,
-        children: (0, 0),
-        family,
-        sorts,
-        free: Free::NONE,
-        serial: 0,
-        has_binder: false,
-        has_unknown: false,
-        has_local: false,
-        has_key_twice: false,
     }
 }

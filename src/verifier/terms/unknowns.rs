@@ -1,7 +1,9 @@
 //! Unknowns, each with what is known of the terms that it stands for.
 
 use super::super::core_table::Class;
-use super::{FamilyId, FormId, Head, Id, Ids, Map, Node, Set, Stop, Terms, Visit, Work, leaf};
+use super::{
+    FamilyId, FormId, HAS_BINDER, HAS_LOCAL, HAS_UNKNOWN, Head, Id, Ids, Node, Set, Stop, Terms, Visit, Work, leaf,
+};
 
 /// It stands for a term of the family that is in all these sorts. Its children are its shape, if it is a scheme, and
 /// then some names that are not free in that term.
@@ -27,6 +29,11 @@ pub enum Role {
 
 impl Terms<'_> {
     pub fn unknown(&mut self, unknown: Unknown, children: &[Id]) -> Work<Id> {
+        if children.is_empty()
+            && let Some(&Some(known)) = self.unknowns.get(&unknown)
+        {
+            return Ok(known);
+        }
         let core = &self.table.core;
         let class = core.families.get(unknown.family.index()).ok_or(Stop::IllFormed)?.class;
         let (is_well_formed, avoided) = match (unknown.role, children) {
@@ -41,21 +48,26 @@ impl Terms<'_> {
         if !is_well_formed || avoided.iter().any(|&name| self.kind(name).is_none()) {
             return Err(Stop::IllFormed);
         }
-        let head = Head::Unknown(self.unknowns.insert_full(unknown).0 as u32);
+        let entry = self.unknowns.entry(unknown);
+        let index = entry.index();
+        entry.or_default();
         let serial = children.iter().map(|&child| self.serial(child)).fold(0, u32::max);
-        self.intern(head, children, |_| {
-            Ok(Node {
-                has_unknown: true,
-                has_local: unknown.role == Role::Local,
-                serial,
-                ..leaf(head, unknown.family, unknown.sorts)
-            })
-        })
+        let marks = if unknown.role == Role::Local { HAS_UNKNOWN | HAS_LOCAL } else { HAS_UNKNOWN };
+        let node = Node { marks, serial, ..leaf(Head::Unknown(index as u32), unknown.family, unknown.sorts) };
+        let term = self.intern(node.head, children, |_| Ok(node))?;
+        if children.is_empty() {
+            self.unknowns[index] = Some(term);
+        }
+        Ok(term)
     }
 
     #[inline]
     pub fn as_unknown(&self, term: Id) -> Option<Unknown> {
-        if let Head::Unknown(index) = self.head(term) { Some(self.unknowns[index as usize]) } else { None }
+        if let Head::Unknown(index) = self.head(term) {
+            Some(*self.unknowns.get_index(index as usize)?.0)
+        } else {
+            None
+        }
     }
 
     /// Stops at an unknown, since what it stands for would decide.
@@ -66,12 +78,12 @@ impl Terms<'_> {
 
     /// Only the shape of a scheme, and its parts, may be such a term.
     pub fn has_local(&self, term: Id) -> bool {
-        self.node(term).has_local
+        self.node(term).has(HAS_LOCAL)
     }
 
     /// False only if none of its unknowns is under a binder.
     pub fn binds_around_unknown(&self, term: Id) -> bool {
-        let is_open_and_binds = |&part: &Id| !self.is_ground(part) && self.node(part).has_binder;
+        let is_open_and_binds = |&part: &Id| !self.is_ground(part) && self.node(part).has(HAS_BINDER);
         self.form(term).is_some_and(|form| !form.binds.is_empty()) || self.children(term).iter().any(is_open_and_binds)
     }
 
@@ -124,16 +136,24 @@ impl Terms<'_> {
         Ok(names)
     }
 
+    /// The position of an unknown among those that a walk has met. A new one is added. They are few as a rule.
+    pub fn place_in(&mut self, met: &mut Ids, unknown: Id) -> Work<usize> {
+        self.spend(met.len() as u64 / 64)?;
+        Ok(met.iter().position(|&own| own == unknown).unwrap_or_else(|| {
+            met.push(unknown);
+            met.len() - 1
+        }))
+    }
+
     /// The term with its unknowns numbered from the left. They avoid only those of their names that `keeps` picks.
     pub fn renumber(&mut self, term: Id, keeps: &[Id]) -> Work<Id> {
-        let mut numbers = Map::default();
+        let mut met = Ids::new();
         self.rewrite(term, |terms, part| match terms.as_unknown(part) {
             _ if terms.is_ground(part) => Ok(Visit::Done(part)),
             Some(unknown) if unknown.role != Role::Local => {
-                let (shape, count) = (terms.scheme(part).map(|(_, shape)| shape), numbers.len() as u32);
-                let avoided = keeps.iter().copied().filter(|name| terms.avoided(part).contains(name));
-                let children: Ids = shape.into_iter().chain(avoided).collect();
-                let number = *numbers.entry(part).or_insert(count);
+                let mut children = Ids::from_slice(terms.scheme(part).map(|(_, shape)| shape).as_slice());
+                keeps.iter().filter(|name| terms.avoided(part).contains(name)).for_each(|&name| children.push(name));
+                let number = terms.place_in(&mut met, part)? as u32;
                 terms.unknown(Unknown { number, ..unknown }, &children).map(Visit::Descend)
             }
             _ => Ok(Visit::Descend(part)),

@@ -30,6 +30,8 @@ struct Tally {
     underivable: usize,
     unknown: usize,
     wrong: Vec<String>,
+    /// The goals of one table that have been decided.
+    decided: Vec<(String, Verdict)>,
 }
 
 impl Tally {
@@ -42,6 +44,7 @@ impl Tally {
             (Verdict::Unknown, _) => self.unknown += 1,
             (verdict, _) => self.wrong.push(format!("{goal}  is {verdict:?}")),
         }
+        self.decided.extend((reply.verdict() != Verdict::Unknown).then(|| (goal.to_owned(), reply.verdict())));
         let answers: BTreeSet<Term> =
             reply.answers().iter().filter_map(|answer| answer.get("_e").map(Term::read)).collect();
         if answers.is_empty() {
@@ -50,6 +53,15 @@ impl Tally {
         let json = reply.render(&Style::new(Format::Json).brief(true)).unwrap();
         let json: serde_json::Value = serde_json::from_str(&json).unwrap();
         (answers, json["complete"] == true && json["reason"] == "there are no others")
+    }
+
+    /// Verdicts alone take another way through the verifier, and share their tables.
+    fn ask_again_in_a_batch(&mut self, query: &Query<'_>) {
+        let mut batch = query.batch();
+        for (goal, verdict) in &self.decided {
+            let again = batch.verdict(goal).unwrap();
+            self.wrong.extend((again != *verdict).then(|| format!("{goal}  is {again:?} in a batch")));
+        }
     }
 }
 
@@ -112,6 +124,10 @@ fn verdicts_agree_with_the_meaning_of_the_rules() {
         for judgment in (0..table.judgments.len()).flat_map(|judgment| [judgment; INPUTS]) {
             compare(&table, judgment, &system.query().fuel(FUEL), &mut generator, &mut tally);
         }
+        for verifies in [false, true] {
+            tally.ask_again_in_a_batch(&system.query().fuel(FUEL).verify(verifies));
+        }
+        tally.decided.clear();
         if !tally.wrong.is_empty() {
             faults.push(format!("seed {seed}:\n{text}\n{}\n", std::mem::take(&mut tally.wrong).join("\n")));
         }

@@ -1,0 +1,96 @@
+//! Entries of an answer table that are known to be right, and the rule by which one follows from others.
+//!
+//! A table with no cycle needs no check as a whole. It is made entry by entry: the conclusions of a call are its
+//! answers, once its premises have theirs.
+
+use super::core_table::{Pattern, Reading};
+use super::functions::Evaluator;
+use super::instance::is_answer;
+use super::inversion::{Listed, Oracle, conclusions, fits_no_answer, variant};
+use super::refutation::{Entry, covers};
+use super::rejection::{Stop, Work};
+use super::terms::{Id, Ids, Map, Terms};
+
+/// Each derivable instance of one of its calls is an instance of an answer of that call.
+#[derive(Default)]
+pub struct ClosedEntries {
+    answers: Map<Id, Ids>,
+    evaluator: Evaluator,
+}
+
+/// Chooses the premises, and the order of the entries. Nothing rests on what it does.
+pub trait Chooser {
+    /// As `Oracle::rank`.
+    fn rank(&mut self, terms: &Terms<'_>, call: Id) -> Option<u32>;
+    /// It is asked for a premise that has no entry yet.
+    fn provide(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()>;
+}
+
+impl ClosedEntries {
+    pub(super) fn clear(&mut self) {
+        // Clearing takes time for all the room that a large table has left.
+        self.answers.shrink_to(16 * self.answers.len() + 1_000);
+        self.answers.clear();
+        self.evaluator.clear();
+    }
+
+    /// For the entries of a table that has passed its check.
+    pub(super) fn extend(&mut self, entries: &[Entry]) {
+        self.answers.extend(entries.iter().map(|entry| (entry.call, entry.answers.clone())));
+    }
+
+    pub fn has(&self, call: Id) -> bool {
+        self.answers.contains_key(&call)
+    }
+
+    /// Adds the entry of a call, and tells how many answers it has.
+    pub fn close(&mut self, terms: &mut Terms<'_>, call: Id, chooser: &mut impl Chooser) -> Work<usize> {
+        let mut answers = Ids::new();
+        for &conclusion in &conclusions(terms, call, &mut Premises { entries: self, chooser })? {
+            if !covers(terms, call, &answers, conclusion)? {
+                answers.push(conclusion);
+            }
+        }
+        let count = answers.len();
+        self.answers.insert(call, answers);
+        Ok(count)
+    }
+
+    /// Whether the entry of the call shows that no instance of the goal is derivable.
+    pub(super) fn exclude(&self, terms: &mut Terms<'_>, goal: Id, call: Id) -> Work<bool> {
+        let (Some(answers), asked) = (self.answers.get(&call), variant(terms, goal)?) else { return Ok(false) };
+        Ok(is_answer(terms, asked, call, 0)?
+            && (answers.is_empty() || fits_no_answer(terms, goal, (call, answers.clone()))?))
+    }
+}
+
+/// It knows nothing of negations and formulas, so those premises are left out.
+struct Premises<'a, C> {
+    entries: &'a mut ClosedEntries,
+    chooser: &'a mut C,
+}
+
+impl<C: Chooser> Oracle for Premises<'_, C> {
+    fn rank(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Option<u32>> {
+        Ok(self.chooser.rank(terms, call))
+    }
+
+    fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed> {
+        if !self.entries.has(call) {
+            self.chooser.provide(self.entries, terms, call)?;
+        }
+        Ok((call, Ids::from_slice(self.entries.answers.get(&call).ok_or(Stop::Undecided)?)))
+    }
+
+    fn is_derivable(&mut self, _: &mut Terms<'_>, _: Id) -> Work<bool> {
+        Ok(false)
+    }
+
+    fn is_falsified(&mut self, _: &mut Terms<'_>, _: Id, _: &[(Pattern, Reading)]) -> Work<bool> {
+        Ok(false)
+    }
+
+    fn evaluator(&mut self) -> &mut Evaluator {
+        &mut self.entries.evaluator
+    }
+}

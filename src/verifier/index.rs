@@ -1,0 +1,31 @@
+//! The rules of a judgment, by the form that their conclusion has in one slot.
+
+use rustc_hash::FxHashMap;
+
+use super::core_table::{CoreTable, FormId, Pattern, RuleId};
+
+#[derive(Debug)]
+pub struct Index {
+    /// For each slot: the rules that have each form there, and those that have no form there.
+    slots: Vec<(FxHashMap<FormId, Vec<RuleId>>, Vec<RuleId>)>,
+}
+
+impl Index {
+    pub fn new(core: &CoreTable, judgment: FormId, rules: &[RuleId]) -> Index {
+        let mut slots = vec![(FxHashMap::<_, Vec<_>>::default(), Vec::new()); core.forms[judgment.index()].slots.len()];
+        for &rule in rules {
+            let Pattern::Node(_, parts) = &core.rules[rule.index()].conclusion else { continue };
+            for ((by_form, others), part) in slots.iter_mut().zip(parts) {
+                if let Pattern::Node(form, _) = part { by_form.entry(*form).or_default() } else { others }.push(rule);
+            }
+        }
+        Index { slots }
+    }
+
+    /// Each rule whose conclusion can have the form in the slot is in one of the two lists.
+    #[inline]
+    pub fn rules_with(&self, slot: usize, form: FormId) -> [&[RuleId]; 2] {
+        let (by_form, others) = &self.slots[slot];
+        [by_form.get(&form).map_or(&[], Vec::as_slice), others]
+    }
+}

@@ -1,0 +1,139 @@
+//! The making of a term from its children: that it is well formed, what is known of it, and that it is stored once.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
+use super::{FamilyId, Form, FormId, Free, Head, Id, Stop, TERMS_ALLOWED, Terms, Work};
+
+pub const HAS_BINDER: u8 = 1;
+pub const HAS_UNKNOWN: u8 = 2;
+/// It has a local outside the shape of any scheme.
+pub const HAS_LOCAL: u8 = 4;
+/// It has a map in which two entries declare one name.
+pub const HAS_KEY_TWICE: u8 = 8;
+
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub head: Head,
+    /// Where they start and end in `Terms::children`.
+    pub children: (u32, u32),
+    pub family: FamilyId,
+    /// A bit for each sort of the family that is known to hold the term.
+    pub sorts: u64,
+    pub free: Free,
+    pub serial: u32,
+    /// A form has each mark of each of its children.
+    pub marks: u8,
+}
+
+impl Node {
+    #[inline]
+    pub fn has(&self, mark: u8) -> bool {
+        self.marks & mark != 0
+    }
+}
+
+#[inline]
+pub fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
+    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, marks: 0 }
+}
+
+impl Terms<'_> {
+    #[inline]
+    pub fn constant(&self, form: FormId) -> Work<Id> {
+        let is_constant = self.table.core.forms.get(form.index()).is_some_and(|form| form.slots.is_empty());
+        if is_constant { Ok(Id(form.0 + 1)) } else { Err(Stop::IllFormed) }
+    }
+
+    #[inline]
+    pub fn make(&mut self, form: FormId, children: &[Id]) -> Work<Id> {
+        match *children {
+            [] => self.constant(form),
+            [a] => self.make_of(form, [a]),
+            [a, b] => self.make_of(form, [a, b]),
+            [a, b, c] => self.make_of(form, [a, b, c]),
+            _ => self.make_of(form, children),
+        }
+    }
+
+    /// For an array, the compiler unrolls each loop.
+    #[inline(never)]
+    fn make_of(&mut self, form: FormId, children: impl AsRef<[Id]>) -> Work<Id> {
+        let children = children.as_ref();
+        let term = self.intern(Head::Form(form), children, |terms| terms.describe(form, children))?;
+        if self.table.core.maps.iter().any(|&map| map == self.family(term)) && self.repeats_key(term)? {
+            self.nodes[term.index()].marks |= HAS_KEY_TWICE;
+        }
+        Ok(term)
+    }
+
+    /// Checks a new node, and works out from its children what is known of it.
+    #[inline(always)]
+    fn describe(&self, id: FormId, children: &[Id]) -> Work<Node> {
+        let form = self.table.core.forms.get(id.index()).filter(|form| form.slots.len() == children.len());
+        let form = form.ok_or(Stop::IllFormed)?;
+        let mut node = leaf(Head::Form(id), form.family, 0);
+        for (child, &family) in children.iter().map(|&child| self.node(child)).zip(&form.slots) {
+            if child.family != family {
+                return Err(Stop::IllFormed);
+            }
+            node.free = node.free.union(child.free);
+            node.serial = node.serial.max(child.serial);
+            node.marks |= child.marks;
+        }
+        if !form.binds.is_empty() {
+            (node.free, node.marks) = (self.free_around_binders(form, children)?, node.marks | HAS_BINDER);
+        }
+        for (sort, parts) in self.table.sorts_of_form(id) {
+            if children.iter().zip(&parts[..children.len()]).all(|(&child, part)| self.sorts(child) & part != 0) {
+                node.sorts |= sort;
+            }
+        }
+        Ok(node)
+    }
+
+    fn free_around_binders(&self, form: &Form, children: &[Id]) -> Work<Free> {
+        if form.binders().any(|a| form.binders().any(|b| a != b && children[a] == children[b])) {
+            return Err(Stop::IllFormed);
+        }
+        let free_in = |slot: usize| {
+            let bound = form.binders_of(slot).filter_map(|binder| self.number(children[binder]));
+            bound.fold(self.node(children[slot]).free, Free::without)
+        };
+        Ok((0..children.len()).filter(|&slot| !form.is_binder(slot)).map(free_in).fold(Free::NONE, Free::union))
+    }
+
+    #[inline(always)]
+    pub(super) fn intern(&mut self, head: Head, children: &[Id], new: impl FnOnce(&Self) -> Work<Node>) -> Work<Id> {
+        let key = hash(head, children);
+        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && children == self.children(id)) {
+            return Ok(known);
+        }
+        let start = self.children.len() as u32;
+        let term = self.add(Node { children: (start, start + children.len() as u32), ..new(self)? })?;
+        self.children.extend_from_slice(children);
+        self.ids.insert_unique(key, term, |id| {
+            let Node { head, children: (start, end), .. } = self.nodes[id.index()];
+            hash(head, &self.children[start as usize..end as usize])
+        });
+        Ok(term)
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, node: Node) -> Work<Id> {
+        if self.nodes.len() + self.children.len() / 16 > TERMS_ALLOWED {
+            return Err(Stop::Exhausted);
+        }
+        self.nodes.push(node);
+        Ok(Id(self.nodes.len() as u32 - 1))
+    }
+}
+
+#[inline(always)]
+fn hash(head: Head, children: &[Id]) -> u64 {
+    let mut hasher = FxHasher::default();
+    head.hash(&mut hasher);
+    children.iter().for_each(|child| hasher.write_u32(child.0));
+    hasher.finish()
+}
