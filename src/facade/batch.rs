@@ -4,7 +4,7 @@ use super::query::{Evidence, rejected};
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Assumption, End, Limit, Outcome, Searcher, Term};
-use crate::refuter::{Effort, GoalReader, Outline, Refutation, Refuter};
+use crate::refuter::{Effort, GoalReader, Outline, Refutation, Refuter, term_of};
 use crate::syntax::Reader;
 use crate::verifier::certificate::Step;
 use crate::verifier::core_table::{FormId, Premise};
@@ -98,6 +98,9 @@ impl<'q, 's> Batch<'q, 's> {
         let (table, judgment) = (&self.query.system.table, self.query.judgment);
         let (mut copied, terms_allowed) = (None, goal.len() / 2);
         (self.asked, self.may_share) = (None, false);
+        if purpose != Purpose::SharedVerdict {
+            self.searcher.drop_tables();
+        }
         if purpose == Purpose::SharedVerdict && self.query.verifies {
             self.proof.terms().allow(terms_allowed);
         } else if purpose == Purpose::Verdict && self.query.verifies {
@@ -109,7 +112,13 @@ impl<'q, 's> Batch<'q, 's> {
         let mut read = || self.searcher.build(|builder| self.reader.read(goal, table.start(judgment), builder));
         let form = match copied.or_else(&mut read) {
             Some(form) => form,
-            None => self.searcher.load(&table.read_goal(judgment, goal)?),
+            None => {
+                let goal = table.read_goal(judgment, goal)?;
+                if purpose != Purpose::Reply && self.query.verifies && self.asked.is_none() {
+                    self.asked = term_of(&goal.tree, goal.root, self.proof.terms()).ok();
+                }
+                self.searcher.load(&goal)
+            }
         };
         self.query.check_bounds(form)
     }
@@ -177,7 +186,7 @@ impl<'q, 's> Batch<'q, 's> {
         purpose: Purpose,
         search: fn(&mut Self) -> T,
         end: fn(&T) -> End,
-        refute: fn(&mut Self, &str, Purpose, Effort) -> Option<R>,
+        refute: fn(&mut Self, &str, Effort) -> Option<R>,
     ) -> Result<(T, Option<R>), Diagnostic> {
         let options = &self.query.options;
         self.read(goal, purpose)?;
@@ -186,7 +195,7 @@ impl<'q, 's> Batch<'q, 's> {
         if self.searcher.has_lost_patience() {
             // A search that has a time may use all of it, so the refuter does its best before that.
             let effort = if options.time.is_some() { Effort::Full } else { Effort::Brief };
-            let refuted = if end(&found) == End::Enough { None } else { refute(self, goal, purpose, effort) };
+            let refuted = if end(&found) == End::Enough { None } else { refute(self, goal, effort) };
             if refuted.is_some() {
                 return Ok((found, refuted));
             }
@@ -200,7 +209,7 @@ impl<'q, 's> Batch<'q, 's> {
             End::Limited(_) => Some(Effort::Full),
             _ => None,
         };
-        Ok((found, effort.and_then(|effort| refute(self, goal, purpose, effort))))
+        Ok((found, effort.and_then(|effort| refute(self, goal, effort))))
     }
 
     fn refuter(&self) -> Refuter<'q> {
@@ -211,22 +220,24 @@ impl<'q, 's> Batch<'q, 's> {
         }
     }
 
-    fn refute(&mut self, goal: &str, _: Purpose, effort: Effort) -> Option<Refuted> {
+    fn refute(&mut self, goal: &str, effort: Effort) -> Option<Refuted> {
         self.proof.restart(goal.len() / 2);
         let goal = self.asked(goal).ok()?;
         self.refute_by_table(goal, effort)
     }
 
     /// As `refute`, with no need for a certificate.
-    fn exclude(&mut self, goal: &str, purpose: Purpose, effort: Effort) -> Option<Verified> {
+    fn exclude(&mut self, goal: &str, effort: Effort) -> Option<Verified> {
         if !self.query.verifies {
             self.proof.restart(goal.len() / 2);
         }
         let (goal, refuter) = (self.asked(goal).ok()?, self.refuter());
-        let is_shared = purpose == Purpose::SharedVerdict;
-        (is_shared.then(|| refuter.verify_by_earlier_entry(&mut self.proof, goal).ok()?).flatten())
-            .or_else(|| (effort == Effort::Replay).then(|| refuter.verify_by_unfolding(&mut self.proof, goal))?)
-            .or_else(|| Some(self.refute_by_table(goal, effort)?.verified))
+        let quickly = match (effort == Effort::Replay).then(|| self.searcher.open_slot()) {
+            Some(Some(slot)) => refuter.verify_by_general_call(&mut self.proof, goal, slot),
+            Some(None) => refuter.verify_by_unfolding(&mut self.proof, goal),
+            None => None,
+        };
+        quickly.or_else(|| Some(self.refute_by_table(goal, effort)?.verified))
     }
 
     fn refute_by_table(&mut self, goal: Id, effort: Effort) -> Option<Refuted> {

@@ -10,6 +10,7 @@ use super::ranks::Ranks;
 use super::slicing::Slice;
 use super::widening::{self, Answers};
 use crate::table::Table;
+use crate::verifier::closed::ClosedEntries;
 use crate::verifier::core_table::{Pattern, Reading};
 use crate::verifier::functions::Evaluator;
 use crate::verifier::instance::is_answer;
@@ -72,6 +73,8 @@ pub struct Analysis<'a, 't> {
     failures: usize,
     /// A goal, and the call that is to answer it.
     pub slice: Option<(Id, Id)>,
+    /// Their answers are taken as they are.
+    pub closed: Option<&'a ClosedEntries>,
     /// The equalities that are decided by normal forms. With any, the table is no certificate.
     pub conversions: Vec<Conversion>,
 }
@@ -94,6 +97,7 @@ impl<'a, 't> Analysis<'a, 't> {
             under_way,
             failures: 0,
             slice: None,
+            closed: None,
             conversions: Vec::new(),
         }
     }
@@ -207,7 +211,11 @@ impl<'a, 't> Analysis<'a, 't> {
         if position == self.calls.len() {
             terms.spend(20)?;
             self.calls.push(Call::new(term));
-            if self.under_way.len() < NESTING { self.analyse(terms, position)? } else { self.enqueue(position) }
+            match self.closed.and_then(|closed| closed.answers(term)).filter(|_| !is_coinductive(terms, term)) {
+                Some(answers) => self.calls[position].answers.list = Ids::from_slice(answers),
+                None if self.under_way.len() < NESTING => self.analyse(terms, position)?,
+                None => self.enqueue(position),
+            }
         }
         Ok(position)
     }

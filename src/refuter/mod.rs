@@ -22,7 +22,6 @@ use crate::verifier::certificate::{Certificate, StepId};
 use crate::verifier::core_table::FormId;
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::AnswerTable;
-use crate::verifier::rejection::Work;
 use crate::verifier::terms::{Ids, Role, Terms, Unknown};
 use crate::verifier::{Id, Proof, Rejection, Verified};
 use analysis::{Analysis, Outputs, Strategy};
@@ -89,6 +88,16 @@ impl Effort {
 /// Outputs are kept, since a type that is given has to be compared with the one that is found.
 const BY_NORMAL_FORMS: Strategy =
     Strategy { outputs: Outputs::Kept, is_wary: true, answers: 60, renames: true, slice: None, work: 5_000_000 };
+
+/// The search has found the answers to be finitely many.
+const GENERAL_CALL: Strategy = Strategy {
+    outputs: Outputs::Kept,
+    is_wary: true,
+    answers: 2_000,
+    renames: false,
+    slice: None,
+    work: WORK_OF_REPLAY,
+};
 
 const WORK_OF_REPLAY: u64 = 20_000_000;
 /// An answer table seldom settles equations, since their rules join nearly any two terms.
@@ -179,20 +188,27 @@ impl Refuter<'_> {
         verified.ok()?
     }
 
-    /// By an entry that an earlier goal has left, which is this one with an unknown in one slot.
-    pub fn verify_by_earlier_entry(self, proof: &mut Proof<'_>, goal: Id) -> Work<Option<Verified>> {
-        let Some(judgment) = proof.terms().judgment(goal) else { return Ok(None) };
-        for (slot, &sort) in judgment.sorts.iter().enumerate().rev() {
-            let terms = proof.terms();
-            let (mut slots, sorts) = (Ids::from_slice(terms.children(goal)), terms.table.bit(sort));
-            let unknown = Unknown { family: terms.family(slots[slot]), number: 0, sorts, role: Role::Plain };
-            slots[slot] = terms.unknown(unknown, &[])?;
-            let call = terms.with_children(goal, &slots)?;
-            if let Some(verified) = proof.verify_by_entry(goal, call)? {
-                return Ok(Some(verified));
-            }
+    /// By all the answers that a ground goal has with an unknown in this slot. Their entry serves later goals too, and
+    /// rests on those of earlier ones. So it leaves no certificate.
+    pub fn verify_by_general_call(self, proof: &mut Proof<'_>, goal: Id, slot: usize) -> Option<Verified> {
+        let (terms, closed) = proof.terms_and_entries();
+        let (mut slots, sort) = (Ids::from_slice(terms.children(goal)), *terms.judgment(goal)?.sorts.get(slot)?);
+        let open =
+            Unknown { family: terms.family(slots[slot]), number: 0, sorts: terms.table.bit(sort), role: Role::Plain };
+        slots[slot] = terms.unknown(open, &[]).ok()?;
+        let call = terms.with_children(goal, &slots).ok()?;
+        if closed.answers(call).is_some() {
+            return proof.verify_by_entry(goal, call).ok()?;
         }
-        Ok(None)
+        let mut facts = Facts::new(self.table, self.program);
+        let mut analysis = Analysis::new(self.table, GENERAL_CALL, &mut facts);
+        (analysis.slice, analysis.closed) = (Some((goal, call)), Some(closed));
+        let work = GENERAL_CALL.work.min(self.most_work_for(terms, &[goal]));
+        let allowed = std::mem::replace(&mut terms.work_left, work);
+        let table = analysis.run(terms, &[goal]);
+        terms.work_left = allowed;
+        proof.denies(goal);
+        proof.finish(&table.ok()??).and_then(|()| proof.verify(goal)).ok()
     }
 
     fn leads_to(self, terms: &Terms<'_>, goal: Id, to: FormId) -> bool {

@@ -25,7 +25,7 @@ impl<'a> Unfolding<'a> {
 
     /// After a failure, those that were under way are still listed.
     fn unfold(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()> {
-        if self.under_way.contains(&call) {
+        if self.under_way.iter().fold(false, |any, &own| any | (own == call)) {
             return Err(Stop::Undecided);
         }
         self.under_way.push(call);
@@ -62,7 +62,7 @@ impl Chooser for Unfolding<'_> {
                 }
                 pending.append(&mut self.under_way);
             }
-            next = std::iter::from_fn(|| pending.pop()).find(|&call| !entries.has(call));
+            next = std::iter::from_fn(|| pending.pop()).find(|&call| entries.answers(call).is_none());
         }
         Ok(())
     }

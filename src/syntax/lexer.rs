@@ -1,6 +1,7 @@
 //! Splits text into the tokens of a grammar. The longest symbol wins.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
@@ -54,6 +55,7 @@ pub struct Lexer {
     words: FxHashMap<String, TokenClass>,
     /// By first byte, longest first.
     symbols: Vec<Vec<(String, SymbolId)>>,
+    sorted: OnceLock<Vec<(String, TokenClass)>>,
     /// By byte: it starts only words without a prefix, or only signs.
     is_usual_start: [bool; 256],
     /// The kinds of names with each prefix. The empty prefix is first.
@@ -106,6 +108,7 @@ impl Lexer {
             is_signed: grammar.is_signed,
             words: FxHashMap::default(),
             symbols: vec![Vec::new(); 256],
+            sorted: OnceLock::new(),
             is_usual_start: [false; 256],
             prefixes: vec![(String::new(), Vec::new())],
         };
@@ -139,23 +142,26 @@ impl Lexer {
         lexer
     }
 
-    /// The keywords or signs that start with the byte, longest first. `None` if it can start a prefixed name or a
-    /// negative number, or both a sign and a word or a number.
-    pub fn starting_with(&self, byte: u8) -> Option<Vec<(&str, TokenClass)>> {
-        let starts = |text: &str| text.as_bytes().first() == Some(&byte);
+    /// False if the byte can start a prefixed name or a negative number, or both a sign and a word or a number.
+    pub fn is_plain_start(&self, byte: u8) -> bool {
         let signs = &self.symbols[usize::from(byte)];
-        if self.prefixes.iter().any(|(prefix, _)| starts(prefix))
-            || (self.is_signed && byte == b'(')
-            || signs.iter().any(|(sign, _)| is_mixed(sign))
-        {
-            None
-        } else if byte.is_ascii_alphabetic() {
-            let words = self.words.iter().filter(|(word, _)| starts(word));
-            signs.is_empty().then(|| words.map(|(word, class)| (word.as_str(), *class)).collect())
-        } else {
-            let signs = signs.iter().map(|(sign, symbol)| (sign.as_str(), TokenClass::Symbol(*symbol)));
-            (!byte.is_ascii_digit() || signs.len() == 0).then(|| signs.collect())
-        }
+        !self.prefixes.iter().any(|(prefix, _)| prefix.as_bytes().first() == Some(&byte))
+            && !(self.is_signed && byte == b'(')
+            && !signs.iter().any(|(sign, _)| is_mixed(sign))
+            && (signs.is_empty() || !byte.is_ascii_alphanumeric())
+    }
+
+    /// Of the signs, and the keywords that start with an ASCII letter, the least that starts with these bytes.
+    pub fn least_from(&self, start: &[u8]) -> Option<&(String, TokenClass)> {
+        let sorted = self.sorted.get_or_init(|| {
+            let signs = self.symbols.iter().flatten().map(|(sign, symbol)| (sign.clone(), TokenClass::Symbol(*symbol)));
+            let words = self.words.iter().filter(|(word, _)| word.starts_with(|c: char| c.is_ascii_alphabetic()));
+            let mut all: Vec<_> = signs.chain(words.map(|(word, class)| (word.clone(), *class))).collect();
+            all.sort_by(|a, b| a.0.cmp(&b.0));
+            all
+        });
+        let least = sorted.get(sorted.partition_point(|(text, _)| text.as_bytes() < start));
+        least.filter(|(text, _)| text.as_bytes().starts_with(start))
     }
 
     /// Every keyword, sign and prefix.

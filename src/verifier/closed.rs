@@ -39,21 +39,22 @@ impl ClosedEntries {
         self.answers.extend(entries.iter().map(|entry| (entry.call, entry.answers.clone())));
     }
 
-    pub fn has(&self, call: Id) -> bool {
-        self.answers.contains_key(&call)
+    #[inline]
+    pub fn answers(&self, call: Id) -> Option<&[Id]> {
+        self.answers.get(&call).map(|answers| &answers[..])
     }
 
     /// Adds the entry of a call, and tells how many answers it has.
     pub fn close(&mut self, terms: &mut Terms<'_>, call: Id, chooser: &mut impl Chooser) -> Work<usize> {
-        let mut answers = Ids::new();
-        for &conclusion in &conclusions(terms, call, &mut Premises { entries: self, chooser })? {
-            if !covers(terms, call, &answers, conclusion)? {
-                answers.push(conclusion);
-            }
+        let mut answers = conclusions(terms, call, &mut Premises { entries: self, chooser })?;
+        let mut kept = answers.len().min(1);
+        for position in 1..answers.len() {
+            answers[kept] = answers[position];
+            kept += usize::from(!covers(terms, call, &answers[..kept], answers[kept])?);
         }
-        let count = answers.len();
+        answers.truncate(kept);
         self.answers.insert(call, answers);
-        Ok(count)
+        Ok(kept)
     }
 
     /// Whether the entry of the call shows that no instance of the goal is derivable.
@@ -76,10 +77,10 @@ impl<C: Chooser> Oracle for Premises<'_, C> {
     }
 
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed> {
-        if !self.entries.has(call) {
+        if self.entries.answers(call).is_none() {
             self.chooser.provide(self.entries, terms, call)?;
         }
-        Ok((call, Ids::from_slice(self.entries.answers.get(&call).ok_or(Stop::Undecided)?)))
+        Ok((call, Ids::from_slice(self.entries.answers(call).ok_or(Stop::Undecided)?)))
     }
 
     fn is_derivable(&mut self, _: &mut Terms<'_>, _: Id) -> Work<bool> {

@@ -169,6 +169,8 @@ pub struct Metavariable {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+// A tag of its own is quicker to test than one that is folded into the vector.
+#[repr(u8)]
 pub enum Pattern {
     Meta(MetaId),
     /// Decimal digits, after `-` if it is negative.
@@ -194,6 +196,7 @@ pub struct Rule {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[repr(u8)]
 pub enum Premise {
     /// An earlier step concludes this judgment.
     Judgment(Pattern),
@@ -362,6 +365,14 @@ impl Form {
 
     pub fn scopes_of(&self, binder: usize) -> impl Iterator<Item = usize> {
         self.binds.iter().filter(move |bind| bind.0 == binder).map(|bind| bind.1)
+    }
+}
+
+impl Pattern {
+    /// Empty unless it is a node.
+    #[inline]
+    pub fn parts(&self) -> &[Pattern] {
+        if let Pattern::Node(_, parts) = self { parts } else { &[] }
     }
 }
 

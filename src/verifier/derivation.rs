@@ -2,13 +2,13 @@
 
 use super::arithmetic::replay;
 use super::certificate::StepId;
-use super::core_table::{FormId, MetaId, Pattern, Premise, Reading, Rule, RuleId};
+use super::core_table::{MetaId, Pattern, Premise, Reading, Rule, RuleId};
 use super::formula::Inference;
 use super::functions::Evaluator;
 use super::reading::read_formula;
 use super::refutation::is_coinductive;
 use super::rejection::{Flaw, Place, Rejection, Work, require};
-use super::terms::{Head, Id, Terms};
+use super::terms::{Id, Instance, Terms};
 
 type Checked<T = ()> = Result<T, Flaw>;
 
@@ -25,9 +25,9 @@ pub struct Step<'a> {
 
 /// The steps that have been checked.
 pub struct Derivation {
-    /// The form of each conclusion, and where its slots start and end.
-    conclusions: Vec<(FormId, u32, u32)>,
-    slots: Vec<Id>,
+    /// The rule of each, and where its values start. Its conclusion is made only if something cannot be seen without.
+    steps: Vec<(RuleId, u32)>,
+    values: Vec<Id>,
     /// The premises that cite a step which is not earlier, each with that step.
     promises: Vec<(Id, usize)>,
     /// The judgments that the steps need to be underivable.
@@ -38,8 +38,8 @@ pub struct Derivation {
 impl Derivation {
     pub fn new() -> Self {
         Derivation {
-            conclusions: Vec::new(),
-            slots: Vec::new(),
+            steps: Vec::new(),
+            values: Vec::new(),
             promises: Vec::new(),
             negated: Vec::new(),
             evaluator: Evaluator::with_spellings(),
@@ -47,25 +47,27 @@ impl Derivation {
     }
 
     pub fn clear(&mut self) {
-        self.conclusions.clear();
-        self.slots.clear();
+        self.steps.clear();
+        self.values.clear();
         self.promises.clear();
         self.negated.clear();
         self.evaluator.clear();
     }
 
     pub fn len(&self) -> usize {
-        self.conclusions.len()
+        self.steps.len()
     }
 
     #[inline]
-    fn conclusion(&self, step: usize) -> Option<(FormId, &[Id])> {
-        self.conclusions.get(step).map(|&(form, start, end)| (form, &self.slots[start as usize..end as usize]))
+    fn conclusion<'a>(&'a self, rules: &'a [Rule], step: usize) -> Option<Instance<'a>> {
+        self.steps.get(step).map(|&(rule, start)| (&rules[rule.index()].conclusion, &self.values[start as usize..]))
     }
 
     /// Checks that the step concludes the judgment.
     pub fn concludes(&self, terms: &mut Terms<'_>, step: usize, judgment: Id) -> Checked {
-        let Some(conclusion) = self.conclusion(step) else { return Err(Flaw::Missing("step", step)) };
+        let Some(conclusion) = self.conclusion(&terms.table.core.rules, step) else {
+            return Err(Flaw::Missing("step", step));
+        };
         require(is_equal(terms, judgment, conclusion)?, || Flaw::NotConcluded(step))
     }
 
@@ -83,36 +85,23 @@ impl Derivation {
     }
 
     pub fn add(&mut self, terms: &mut Terms<'_>, step: &Step<'_>) -> Result<StepId, Rejection> {
-        let (index, start) = (self.conclusions.len(), self.slots.len());
-        let Some(rule @ Rule { conclusion: Pattern::Node(form, slots), .. }) =
-            terms.table.core.rules.get(step.rule.index())
-        else {
+        let index = self.steps.len();
+        let Some(rule) = terms.table.core.rules.get(step.rule.index()) else {
             return Err(Flaw::Missing("rule", step.rule.index()).into());
         };
-        self.check(terms, rule, step, (*form, slots)).map_err(|flaw| flaw.at(Place::Step(index, rule.name.clone())))?;
-        self.conclusions.push((*form, start as u32, self.slots.len() as u32));
+        self.check(terms, rule, step).map_err(|flaw| flaw.at(Place::Step(index, rule.name.clone())))?;
+        self.steps.push((step.rule, self.values.len() as u32));
+        self.values.extend_from_slice(step.values);
         Ok(StepId(index as u32))
     }
 
-    /// The conditions of a step. It adds the slots of its conclusion to the others.
-    fn check(
-        &mut self,
-        terms: &mut Terms<'_>,
-        rule: &Rule,
-        step: &Step<'_>,
-        (form, slots): (FormId, &[Pattern]),
-    ) -> Checked {
+    /// The conditions of a step.
+    fn check(&mut self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>) -> Checked {
         values_have_their_sorts(terms, rule, step.values)?;
-        let (start, sorts) = (self.slots.len(), terms.table.judgment(form).map_or(&[][..], |judgment| &judgment.sorts));
-        for (slot, pattern) in slots.iter().enumerate() {
-            let term = terms.build(pattern, step.values)?;
-            let bit = sorts.get(slot).map_or(0, |&sort| terms.table.bit(sort));
-            require(terms.sorts(term) & bit == bit, || Flaw::SlotOutsideSort(slot))?;
-            require(!terms.has_key_twice(term), || Flaw::KeyTwice)?;
-            self.slots.push(term);
-        }
+        slots_have_their_sorts(terms, rule, step.values)?;
+        no_map_has_a_key_twice(terms, rule, step.values)?;
         self.premises_hold(terms, rule, step)?;
-        self.bound_names_are_fresh(terms, rule, step, &self.slots[start..])
+        self.bound_names_are_fresh(terms, rule, step)
     }
 
     fn premises_hold(&mut self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>) -> Checked {
@@ -153,14 +142,12 @@ impl Derivation {
         values: &[Id],
         step: usize,
     ) -> Checked {
-        if let (Pattern::Node(form, parts), Some((own, slots))) = (pattern, self.conclusion(step))
-            && *form == own
-            && terms.are_built(parts, values, slots)
-        {
+        let proved = self.conclusion(&terms.table.core.rules, step);
+        if proved.is_some_and(|proved| terms.are_alike((pattern, values), proved)) {
             return Ok(());
         }
         let needed = terms.build(pattern, values)?;
-        if let Some(proved) = self.conclusion(step) {
+        if let Some(proved) = proved {
             return require(is_equal(terms, needed, proved)?, || Flaw::WrongStep { premise, step });
         }
         // Each cycle has such a premise, so only coinductive judgments have cycles.
@@ -171,15 +158,16 @@ impl Derivation {
 
     /// The variable convention. Any other fresh name would then give the same conclusion, so that no step rests on how
     /// a bound name is spelled. `unused` alone tells names by their spelling, and it has seen none of these.
-    fn bound_names_are_fresh(&self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>, conclusion: &[Id]) -> Checked {
+    fn bound_names_are_fresh(&self, terms: &mut Terms<'_>, rule: &Rule, step: &Step<'_>) -> Checked {
         let bound = terms.table.bound_in_rule(step.rule);
         for (index, &meta) in bound.iter().enumerate() {
             let name = step.values[meta.index()];
             let is_distinct = bound[..index].iter().all(|other| step.values[other.index()] != name);
             require(is_distinct, || Flaw::BoundTwice(written(rule, meta)))?;
             let mut escapes = false;
-            for (slot, &term) in conclusion.iter().enumerate() {
-                let is_free = terms.is_free(name, term)?;
+            for (slot, pattern) in rule.conclusion.parts().iter().enumerate() {
+                let is_free = terms.may_be_free_in(name, (pattern, step.values))
+                    && terms.build(pattern, step.values).and_then(|term| terms.is_free(name, term))?;
                 require(!is_free || rule.escapes.contains(&(meta, slot)), || Flaw::NotFresh(written(rule, meta)))?;
                 escapes |= is_free;
             }
@@ -190,12 +178,9 @@ impl Derivation {
     }
 }
 
-fn is_equal(terms: &mut Terms<'_>, judgment: Id, (form, slots): (FormId, &[Id])) -> Work<bool> {
-    if terms.head(judgment) == Head::Form(form) && terms.children(judgment) == slots {
-        return Ok(true);
-    }
-    let conclusion = terms.make(form, slots)?;
-    terms.equal(judgment, conclusion)
+fn is_equal(terms: &mut Terms<'_>, term: Id, (pattern, values): Instance<'_>) -> Work<bool> {
+    Ok(terms.stands_for((pattern, values), term)
+        || terms.build(pattern, values).and_then(|own| terms.equal(term, own))?)
 }
 
 fn written(rule: &Rule, meta: MetaId) -> String {
@@ -208,9 +193,28 @@ fn values_have_their_sorts(terms: &Terms<'_>, rule: &Rule, values: &[Id]) -> Che
     for (&value, meta) in values.iter().zip(&rule.metavariables) {
         let is_of_sort = terms.is_ground(value) && terms.is_of(value, meta.family, terms.table.sorts_of(meta));
         require(is_of_sort, || Flaw::OutsideSort(meta.name.clone()))?;
-        require(!terms.has_key_twice(value), || Flaw::KeyTwice)?;
     }
     Ok(())
+}
+
+fn slots_have_their_sorts(terms: &mut Terms<'_>, rule: &Rule, values: &[Id]) -> Checked {
+    let Pattern::Node(form, slots) = &rule.conclusion else { return Err(Flaw::NoJudgment) };
+    let sorts = terms.table.judgment(*form).map_or(&[][..], |judgment| &judgment.sorts);
+    for (slot, (pattern, &sort)) in slots.iter().zip(sorts).enumerate() {
+        let is_in = terms.table.is_whole(sort)
+            || terms.is_seen_in((pattern, values), terms.table.bit(sort))
+            || terms.build(pattern, values).and_then(|term| terms.is_in(term, sort))?;
+        require(is_in, || Flaw::SlotOutsideSort(slot))?;
+    }
+    Ok(())
+}
+
+fn no_map_has_a_key_twice(terms: &mut Terms<'_>, rule: &Rule, values: &[Id]) -> Checked {
+    if terms.table.core.maps.is_empty() {
+        return Ok(());
+    }
+    let conclusion = terms.build(&rule.conclusion, values)?;
+    require(values.iter().chain([&conclusion]).all(|&term| !terms.has_key_twice(term)), || Flaw::KeyTwice)
 }
 
 fn is_valid(

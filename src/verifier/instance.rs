@@ -10,6 +10,10 @@ pub fn is_instance(terms: &mut Terms<'_>, term: Id, pattern: Id) -> Work<bool> {
 
 /// The same, where the names of the pattern whose serial is above `fixed` stand for any distinct such names.
 pub fn is_answer(terms: &mut Terms<'_>, term: Id, pattern: Id, fixed: u32) -> Work<bool> {
+    let is_fixed = |own| terms.is_ground(own) && terms.serial(own) <= fixed;
+    if is_fixed(pattern) && is_fixed(term) {
+        return terms.equal(pattern, term);
+    }
     Ok(pattern == term || renaming(terms, term, pattern, fixed)?.is_some())
 }
 

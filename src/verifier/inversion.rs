@@ -40,8 +40,8 @@ struct Branch<'t> {
     bound: &'t [MetaId],
     /// For each metavariable. The default stands for no value yet.
     values: Ids,
-    /// The premises that have not been assumed.
-    left: SmallVec<[u32; 6]>,
+    /// A bit for each premise that has not been assumed. Those that have no bit are left out.
+    left: u128,
     /// A bit for each slot of the call that tells the premises nothing, and is filled in after them.
     last: u64,
 }
@@ -57,11 +57,12 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
             return Ok(found);
         }
     }
-    for &id in &rules_that_may_fit(terms, judgment.form, call) {
-        let (rule, bound) = (&table.core.rules[id.index()], table.bound_in_rule(id));
-        let (values, left) =
-            (smallvec![Id::default(); rule.metavariables.len()], (0..rule.premises.len() as u32).collect());
-        let mut branch = Branch { case: case.clone(), call, rule, bound, values, left, last };
+    let rules = rules_that_may_fit(terms, judgment.form, call);
+    for (&id, case) in rules.iter().zip(std::iter::repeat_n(case, rules.len())) {
+        let (rule, bound, mut values) = (&table.core.rules[id.index()], table.bound_in_rule(id), Ids::new());
+        rule.metavariables.iter().for_each(|_| values.push(Id::default()));
+        let left = u128::MAX.unbounded_shr(u128::BITS.saturating_sub(rule.premises.len() as u32));
+        let mut branch = Branch { case, call, rule, bound, values, left, last };
         let mut goes_on = branch.start(terms, &mut branches)?;
         loop {
             if goes_on && let Some(conclusion) = branch.follow(terms, oracle, &mut branches)? {
@@ -88,7 +89,13 @@ pub fn excludes(terms: &mut Terms<'_>, goal: Id, oracle: &mut impl Oracle) -> Wo
 pub fn fits_no_answer(terms: &mut Terms<'_>, goal: Id, listed: Listed) -> Work<bool> {
     let (case, goal) = Case::of(terms, goal)?;
     let call = variant(terms, goal)?;
-    let mut cases = assume_answers(terms, case, [goal, call, goal], listed)?;
+    let (general, answers) = listed;
+    // Two ground terms with no name of a rule in them are either equal or not.
+    let is_plain = |term: Id| terms.is_ground(term) && terms.serial(term) == 0;
+    if is_plain(goal) && answers.iter().all(|&answer| is_plain(answer)) {
+        return answers.iter().try_fold(true, |none, &answer| Ok(none && !terms.equal(goal, answer)?));
+    }
+    let mut cases = assume_answers(terms, case, [goal, call, goal], (general, answers))?;
     while let Some(mut case) = cases.pop() {
         if case.settle(terms, &mut cases)? {
             return Ok(false);
@@ -170,38 +177,41 @@ fn has_bit(bits: u64, slot: usize) -> bool {
 
 /// In their order. It leaves out only those whose conclusion clashes with the call.
 fn rules_that_may_fit(terms: &Terms<'_>, judgment: FormId, call: Id) -> SmallVec<[RuleId; 8]> {
-    let (table, mut found) = (terms.table, SmallVec::new());
-    let mut lists = [table.rules_of(judgment), &[]];
+    let (table, mut found) = (terms.table, SmallVec::<[RuleId; 8]>::new());
+    let (index, mut lists) = (table.index(judgment), [table.rules_of(judgment), &[]]);
     for (slot, &term) in terms.children(call).iter().enumerate() {
         let Head::Form(form) = terms.head(term) else { continue };
-        let own = table.index(judgment).rules_with(slot, form);
-        lists = std::cmp::min_by_key(lists, own, |lists| lists[0].len() + lists[1].len());
+        lists = std::cmp::min_by_key(lists, index.rules_with(slot, form), |lists| lists[0].len() + lists[1].len());
     }
-    for &id in lists[0].iter().chain(lists[1]) {
-        let rule = &table.core.rules[id.index()];
-        if may_fit(terms, rule, parts_of(&rule.conclusion), terms.children(call)) {
-            found.push(id);
+    for list in lists {
+        for &id in list {
+            let rule = &table.core.rules[id.index()];
+            if may_fit(terms, rule, rule.conclusion.parts(), call) {
+                found.push(id);
+            }
         }
     }
     found.sort_unstable();
     found
 }
 
-fn parts_of(pattern: &Pattern) -> &[Pattern] {
-    if let Pattern::Node(_, parts) = pattern { parts } else { &[] }
-}
-
 /// False only if a pattern has another form than its term, or a sort that its ground term is not in.
-fn may_fit(terms: &Terms<'_>, rule: &Rule, patterns: &[Pattern], given: &[Id]) -> bool {
-    patterns.iter().zip(given).all(|(pattern, &term)| match (pattern, terms.head(term)) {
-        (Pattern::Node(form, parts), Head::Form(own)) => {
-            *form == own && may_fit(terms, rule, parts, terms.children(term))
+fn may_fit(terms: &Terms<'_>, rule: &Rule, patterns: &[Pattern], term: Id) -> bool {
+    for (pattern, &child) in patterns.iter().zip(terms.children(term)) {
+        let clashes = match (pattern, terms.head(child)) {
+            (Pattern::Node(form, parts), Head::Form(own)) => {
+                *form != own || (!parts.is_empty() && !may_fit(terms, rule, parts, child))
+            }
+            (Pattern::Meta(meta), _) if terms.is_ground(child) => {
+                terms.table.sorts_of(&rule.metavariables[meta.index()]) & !terms.sorts(child) != 0
+            }
+            _ => false,
+        };
+        if clashes {
+            return false;
         }
-        (Pattern::Meta(meta), _) if terms.is_ground(term) => {
-            terms.table.sorts_of(&rule.metavariables[meta.index()]) & !terms.sorts(term) == 0
-        }
-        _ => true,
-    })
+    }
+    true
 }
 
 // Each method that gives a `bool` tells whether this branch goes on. It may put others in `next`.
@@ -220,7 +230,7 @@ impl<'t> Branch<'t> {
         }
         let name = |index: usize| self.values[self.bound[index].index()];
         let mut holds = (0..self.bound.len()).all(|index| (0..index).all(|other| name(other) != name(index)));
-        let slots = || parts_of(&rule.conclusion).iter().enumerate().filter(|&(slot, _)| !has_bit(last, slot));
+        let slots = || rule.conclusion.parts().iter().enumerate().filter(|&(slot, _)| !has_bit(last, slot));
         for (slot, _) in slots() {
             holds = holds && self.avoid_bound_names(terms, slot, terms.children(call)[slot])?;
         }
@@ -262,8 +272,8 @@ impl<'t> Branch<'t> {
             call: self.call,
             rule: self.rule,
             bound: self.bound,
-            values: self.values.clone(),
-            left: self.left.clone(),
+            values: Ids::from_slice(&self.values),
+            left: self.left,
             last: self.last,
         }
     }
@@ -283,9 +293,12 @@ impl<'t> Branch<'t> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, terms: &mut Terms<'_>, next: &mut Branches<'t>) -> Work<bool> {
         terms.spend(self.case.size() as u64)?;
+        if !self.case.has_constraints() {
+            return Ok(true);
+        }
         let mut others = Vec::new();
         let holds = self.case.settle(terms, &mut others)?;
         others.into_iter().for_each(|case| next.push(self.with(case)));
@@ -300,25 +313,27 @@ impl<'t> Branch<'t> {
         next: &mut Branches<'t>,
     ) -> Work<Option<bool>> {
         let (rule, mut best) = (self.rule, None);
-        for position in 0..self.left.len() {
-            let premise = &rule.premises[self.left[position] as usize];
-            if let Premise::Judgment(pattern) = premise {
+        let mut untried = self.left;
+        while untried != 0 {
+            let (index, bit) = (untried.trailing_zeros(), untried & untried.wrapping_neg());
+            untried ^= bit;
+            if let Premise::Judgment(pattern) = &rule.premises[index as usize] {
                 let call = self.call_for(terms, pattern)?;
                 let rank = oracle.rank(terms, call)?.filter(|&rank| best.is_none_or(|(least, _, _, _)| rank < least));
-                best = rank.map(|rank| (rank, position, pattern, call)).or(best);
+                best = rank.map(|rank| (rank, bit, pattern, call)).or(best);
                 if rank == Some(0) {
                     break;
                 }
                 continue;
             }
-            let index = self.left.remove(position);
+            self.left ^= bit;
             match self.assume_side_condition(terms, oracle, index, next) {
-                Err(Stop::Undecided) => self.left.insert(position, index),
+                Err(Stop::Undecided) => self.left |= bit,
                 goes_on => return goes_on.map(Some),
             }
         }
-        let Some((_, position, pattern, call)) = best else { return Ok(None) };
-        self.left.remove(position);
+        let Some((_, bit, pattern, call)) = best else { return Ok(None) };
+        self.left ^= bit;
         let listed = oracle.answers(terms, call)?;
         self.assume_judgment(terms, pattern, call, listed, next).map(Some)
     }
@@ -347,8 +362,7 @@ impl<'t> Branch<'t> {
     fn fill_open_slots(&mut self, terms: &mut Terms<'_>) -> Work<bool> {
         let (last, mut slots) = (take(&mut self.last), Ids::from_slice(terms.children(self.call)));
         let sorts = terms.judgment(self.call).map_or(&[][..], |judgment| &judgment.sorts);
-        for (slot, part) in parts_of(&self.rule.conclusion).iter().enumerate().filter(|&(slot, _)| has_bit(last, slot))
-        {
+        for (slot, part) in self.rule.conclusion.parts().iter().enumerate().filter(|&(slot, _)| has_bit(last, slot)) {
             let (term, bit) = (self.resolved(terms, part)?, sorts.get(slot).map_or(0, |&sort| terms.table.bit(sort)));
             if !self.case.constrain(terms, term, bit)? || !self.avoid_bound_names(terms, slot, term)? {
                 return Ok(false);
@@ -368,18 +382,31 @@ impl<'t> Branch<'t> {
     }
 
     /// The pattern, with an unknown for each of the `open` metavariables, which have no value. The others are ground.
+    #[inline(always)]
     fn apart(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, open: &mut SmallVec<[MetaId; 4]>) -> Work<Id> {
         match pattern {
             Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
                 let number = open.iter().position(|own| own == meta).unwrap_or(open.len());
-                open.extend((number == open.len()).then_some(*meta));
+                if number == open.len() {
+                    open.push(*meta);
+                }
                 let declared = &self.rule.metavariables[meta.index()];
                 let (family, sorts) = (declared.family, terms.table.sorts_of(declared));
                 terms.unknown(Unknown { family, number: number as u32, sorts, role: Default::default() }, &[])
             }
-            Pattern::Node(form, parts) => terms.make_from(*form, parts, |terms, part| self.apart(terms, part, open)),
+            Pattern::Node(form, parts) => self.node_apart(terms, *form, parts, open),
             _ => self.ground(terms, pattern),
         }
+    }
+
+    fn node_apart(
+        &mut self,
+        terms: &mut Terms<'_>,
+        form: FormId,
+        parts: &[Pattern],
+        open: &mut SmallVec<[MetaId; 4]>,
+    ) -> Work<Id> {
+        terms.make_from(form, parts, |terms, part| self.apart(terms, part, open))
     }
 
     /// There is a branch for each way in which the premise is an instance of an answer.
@@ -424,7 +451,7 @@ impl<'t> Branch<'t> {
     ) -> Work<bool> {
         let name = self.resolved(terms, &Pattern::Meta(meta))?;
         if !terms.is_ground(name) {
-            self.left.insert(0, index);
+            self.left |= 1 << index;
             next.extend(self.choose_name(terms, meta, true)?);
             return Ok(false);
         }
@@ -512,7 +539,7 @@ impl<'t> Branch<'t> {
     }
 
     /// Assumes that the pattern is the term.
-    #[inline]
+    #[inline(always)]
     fn fit(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, term: Id) -> Work<bool> {
         let term = self.case.top(terms, term);
         match pattern {
@@ -526,8 +553,12 @@ impl<'t> Branch<'t> {
             Pattern::Node(form, parts) if terms.head(term) == Head::Form(*form) => {
                 self.fit_node(terms, *form, parts, term)
             }
-            _ => self.build(terms, pattern).and_then(|built| self.case.unify(terms, built, term)),
+            _ => self.unify(terms, pattern, term),
         }
+    }
+
+    fn unify(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, term: Id) -> Work<bool> {
+        self.build(terms, pattern).and_then(|built| self.case.unify(terms, built, term))
     }
 
     fn fit_node(&mut self, terms: &mut Terms<'_>, form: FormId, parts: &[Pattern], mut term: Id) -> Work<bool> {

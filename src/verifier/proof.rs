@@ -76,6 +76,11 @@ impl<'t> Proof<'t> {
         &mut self.terms
     }
 
+    /// The same, with the entries that it has accepted.
+    pub fn terms_and_entries(&mut self) -> (&mut Terms<'t>, &ClosedEntries) {
+        (&mut self.terms, &self.entries)
+    }
+
     /// Checks that the claim has been shown and answers the goal: a derivable claim is an instance of the goal, and
     /// the goal is an instance of an underivable one.
     pub fn verify(&mut self, goal: Id) -> Result<Verified, Rejection> {
@@ -102,7 +107,8 @@ impl<'t> Proof<'t> {
             require(self.terms.table.is_stratified(), || Flaw::NotStratified)?;
             // A name with a serial stands for any name there.
             self.facts.retain(|&fact| self.derivation.respects_renaming() || self.terms.serial(fact) == 0);
-            table.refutes(&mut self.terms, &goals, &self.facts)?;
+            let is_closed = |entry: &Entry| self.entries.answers(entry.call) == Some(&entry.answers);
+            table.refutes(&mut self.terms, &goals, &self.facts, is_closed)?;
             self.entries.extend(&table.entries);
         }
         self.is_shown = true;
@@ -111,7 +117,11 @@ impl<'t> Proof<'t> {
 
     /// Has the chooser provide the entry of a call.
     pub fn provide(&mut self, call: Id, chooser: &mut impl Chooser) -> Work<()> {
-        if self.entries.has(call) { Ok(()) } else { chooser.provide(&mut self.entries, &mut self.terms, call) }
+        if self.entries.answers(call).is_some() {
+            Ok(())
+        } else {
+            chooser.provide(&mut self.entries, &mut self.terms, call)
+        }
     }
 
     /// Whether an entry for the call, from a table or a chooser, shows the goal to be underivable.
@@ -198,6 +208,7 @@ impl<'t> Proof<'t> {
         Ok(self.terms.make(form, children)?)
     }
 
+    #[inline]
     pub fn step(
         &mut self,
         rule: RuleId,

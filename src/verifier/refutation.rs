@@ -41,13 +41,20 @@ struct Lookup<'a> {
 
 impl AnswerTable {
     /// Checks that no instance of any of the goals is derivable, given that the judgments in `derived` are.
-    pub fn refutes(&self, terms: &mut Terms<'_>, goals: &[Id], derived: &Set<Id>) -> Result<(), Rejection> {
+    /// An entry that `is_closed` has passed its check before.
+    pub fn refutes(
+        &self,
+        terms: &mut Terms<'_>,
+        goals: &[Id],
+        derived: &Set<Id>,
+        is_closed: impl Fn(&Entry) -> bool,
+    ) -> Result<(), Rejection> {
         let mut lookup =
             Lookup { table: self, derived, uses: Map::default(), hidden: 0, evaluator: Evaluator::default() };
         for (index, entry) in self.entries.iter().enumerate() {
             lookup.list(terms, index, entry).map_err(|flaw| flaw.at(Place::Entry(index)))?;
         }
-        for (index, entry) in self.entries.iter().enumerate() {
+        for (index, entry) in self.entries.iter().enumerate().filter(|(_, entry)| !is_closed(entry)) {
             lookup.check(terms, index, entry).map_err(|flaw| flaw.at(Place::Entry(index)))?;
         }
         lookup.hidden = self.entries.len();
@@ -80,7 +87,12 @@ impl Lookup<'_> {
 
 /// Whether the conclusion is an instance of one of the answers of the call.
 pub fn covers(terms: &mut Terms<'_>, call: Id, answers: &[Id], conclusion: Id) -> Work<bool> {
+    terms.spend(answers.len() as u64 / 16)?;
+    if answers.contains(&conclusion) {
+        return Ok(true);
+    }
     for &answer in answers {
+        terms.spend(1)?;
         if is_answer(terms, conclusion, answer, terms.serial(call))? {
             return Ok(true);
         }

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashSet;
+
 use super::core_table::*;
 use super::index::Index;
 use super::strata::is_stratified;
@@ -13,6 +15,8 @@ pub struct Table {
     bound: Bound,
     /// Each sort has a bit among those of its family.
     bits: Vec<u64>,
+    /// Whether the sort has every term of its family.
+    is_whole: Vec<bool>,
     sorts_of_kind: Vec<u64>,
     sorts_of_integers: u64,
     /// For each form and each way to be in some sorts: their bits, and the bit that each child needs.
@@ -62,6 +66,7 @@ impl Table {
         });
         let spelled = spelled.collect();
         Ok(Table {
+            is_whole: whole_sorts(&core),
             core,
             bound,
             bits,
@@ -110,6 +115,11 @@ impl Table {
         self.bits[sort.index()]
     }
 
+    #[inline]
+    pub fn is_whole(&self, sort: SortId) -> bool {
+        self.is_whole[sort.index()]
+    }
+
     /// Its bit, or none if it may be any term of its family.
     #[inline]
     pub fn sorts_of(&self, meta: &Metavariable) -> u64 {
@@ -152,5 +162,29 @@ impl Table {
 
     pub fn bound_in_clause(&self, function: FunctionId, clause: usize) -> &[MetaId] {
         &self.bound.in_clause[function.index()][clause]
+    }
+}
+
+/// Terms are finite, so a sort is whole if it has each leaf, and each form with children of whole sorts.
+fn whole_sorts(core: &CoreTable) -> Vec<bool> {
+    let mut sizes: Vec<usize> =
+        core.families.iter().map(|family| usize::from(family.class == Class::Integers)).collect();
+    let families = core.forms.iter().map(|form| form.family).chain(core.kinds.iter().map(|kind| kind.family));
+    families.for_each(|family| sizes[family.index()] += 1);
+    let mut is_whole = vec![true; core.sorts.len()];
+    loop {
+        let has_all = |sort: &Sort| {
+            let tops = sort.members.iter().filter_map(|member| match member {
+                Member::Node(form, parts) => parts.iter().all(|part| is_whole[part.index()]).then_some(form.0),
+                Member::Name(kind) => Some(kind.0),
+                Member::Integer => Some(0),
+            });
+            tops.collect::<FxHashSet<u32>>().len() == sizes[sort.family.index()]
+        };
+        let next: Vec<bool> = core.sorts.iter().map(has_all).collect();
+        if next == is_whole {
+            return next;
+        }
+        is_whole = next;
     }
 }

@@ -105,13 +105,23 @@ impl<'p> Searcher<'p> {
         Some(form)
     }
 
-    /// Lets the next goal go on from the tables of the last `decide`, if that is likely to pay. Tells whether it will.
+    /// Lets the next search go on from the tables of the last `decide`, if that is likely to pay. Tells whether it will.
     /// Its proof then has to go on from the same steps.
     pub fn keep_tables(&mut self) -> bool {
         let Machine { store, .. } = &self.machine;
         let is_small = store.node_count().max(store.steps.count() as usize) < SHARED_NODES;
         self.keeps_tables = self.is_settled && is_small && self.machine.has_tables_to_share();
         self.keeps_tables
+    }
+
+    /// A slot of the last goal, if its search has found all the answers that the goal has with an unknown there.
+    pub fn open_slot(&mut self) -> Option<usize> {
+        self.machine.general_table(self.imported.goal).map(|(_, slot)| slot)
+    }
+
+    /// For a goal that could not be read after `keep_tables`.
+    pub fn drop_tables(&mut self) {
+        self.keeps_tables = false;
     }
 
     fn clear(&mut self) {
@@ -121,7 +131,7 @@ impl<'p> Searcher<'p> {
             *self = Searcher::new(self.machine.table, self.machine.program, self.options);
             (self.machine.observer, self.machine.evaluator.ledger) = counters;
         }
-        if std::mem::take(&mut self.keeps_tables) {
+        if self.keeps_tables {
             self.machine.clear_but_tables()
         } else {
             self.machine.clear(self.empty)
@@ -171,7 +181,7 @@ impl<'p> Searcher<'p> {
     /// `End::Enough` if there is an answer. Its steps go straight to the verifier, with no certificate in between.
     pub fn decide(&mut self, mut verifier: Option<&mut Proof<'p>>) -> Result<End, Rejection> {
         let mut checked = Ok(true);
-        self.machine.request.subsumes = true;
+        (self.machine.request.subsumes, self.keeps_tables) = (true, false);
         let end = self.run(1, |machine, imported, handover| {
             let is_closed = written_out(machine, |machine| {
                 if !machine.leaves_terms(imported.goal) {
@@ -261,8 +271,9 @@ impl<'p> Searcher<'p> {
         }
         let fuel = fuel(if options.time.is_some() { TIMED_FUEL } else { DEFAULT_FUEL });
         let patience = patience.map(|patience| patience + PATIENCE_PER_NODE * *size as u64).filter(|&own| own < fuel);
-        let fuel = patience.unwrap_or(fuel);
+        let (whole, fuel) = (fuel, patience.unwrap_or(fuel));
         machine.allow(fuel.try_into().unwrap_or(i64::MAX), *size);
+        machine.trials.expect(whole.try_into().unwrap_or(i64::MAX));
         let start = |machine: &mut Machine<'p>| {
             machine.push(Task::Settle { from: 0, keep_choices: wanted > 1 });
             machine.push(Task::Solve(goal, Site::ROOT));

@@ -29,7 +29,7 @@ pub struct Machine<'p> {
     pub branch: Branch<'p>,
     pub allowance: Allowance,
     pub(super) tables: Tables,
-    pub(super) trials: Trials,
+    pub trials: Trials,
     pub assumed: Assumptions,
     pub steering: Option<Box<dyn Steering + 'p>>,
     pub observer: Option<Box<dyn Observer>>,

@@ -143,15 +143,16 @@ impl Tables {
         self.tables[table as usize].state = State::Complete;
     }
 
-    /// A complete table that would list this ground goal if it held.
-    pub fn find_general(&self, store: &mut Store<'_>, goal: Term) -> Option<u32> {
+    /// A complete table that would list this ground goal if it held, and the slot that its call leaves open.
+    pub fn find_general(&self, store: &mut Store<'_>, goal: Term) -> Option<(u32, usize)> {
         let form = store.form(goal)?;
         self.openings.iter().filter(|opening| opening.0 == form).find_map(|&(_, slot, sorts)| {
             let mut slots = SmallVec::<[Term; 6]>::from_slice(store.children(goal));
             (store.sorts_of(slots[slot]) & sorts == sorts).then_some(())?;
             slots[slot] = store.unknown(store.core.forms[form.index()].slots[slot], sorts);
             let general = store.make(form, &slots);
-            self.find(store, general).filter(|&own| self.get(own).state == State::Complete && self.get(own).is_ground)
+            let table = self.find(store, general)?;
+            (self.get(table).state == State::Complete && self.get(table).is_ground).then_some((table, slot))
         })
     }
 

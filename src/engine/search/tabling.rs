@@ -67,17 +67,23 @@ impl<'p> Machine<'p> {
         self.generate(table, attempt)
     }
 
-    /// Whether a resolved goal holds, if it is ground and the table of a more general call tells.
+    /// Whether a resolved goal holds, if the table of a more general call tells.
     fn look_up_instance(&mut self, goal: Term, site: Site) -> Option<bool> {
-        (self.store.is_ground(goal) && !self.program.plan.makes_names).then_some(())?;
-        let before = self.store.mark();
-        let table = self.tables.find_general(&mut self.store, goal);
-        self.store.undo(before);
-        self.notify(Notice::Consults(table?, true));
-        let answer = self.tables.find_answer(&mut self.store, table?, goal);
+        let (table, _) = self.general_table(goal)?;
+        self.notify(Notice::Consults(table, true));
+        let answer = self.tables.find_answer(&mut self.store, table, goal);
         answer.into_iter().for_each(|id| self.branch.link(site, Link::Step(self.tables.answer(id).step)));
         self.notify(Notice::Recalls(answer.map(|_| goal), site));
         Some(answer.is_some())
+    }
+
+    /// As `Tables::find_general`. An answer with a name that the search has made stands for more than it lists.
+    pub fn general_table(&mut self, goal: Term) -> Option<(u32, usize)> {
+        (self.store.is_ground(goal) && !self.program.plan.makes_names).then_some(())?;
+        let before = self.store.mark();
+        let found = self.tables.find_general(&mut self.store, goal);
+        self.store.undo(before);
+        found
     }
 
     /// Whether the answers of the goal could differ from one caller to the next.

@@ -51,6 +51,11 @@ impl Trials {
         }
     }
 
+    /// For a search that can start again with so much fuel. It had better not lose a trial for lack of patience.
+    pub fn expect(&mut self, fuel: i64) {
+        self.ceiling = fuel / 16;
+    }
+
     #[inline(always)]
     pub fn cover(&self, procedure: &Procedure) -> bool {
         procedure.recursion >= self.least || (self.running.is_some() && procedure.recursion > Recursion::None)

@@ -231,11 +231,12 @@ impl<'g> Scanner<'g> {
     }
 
     fn first(&self, byte: u8) -> State {
-        match self.lexer.starting_with(byte) {
-            Some(spellings) if !spellings.is_empty() => State::Spelled(vec![byte]),
-            Some(_) if byte.is_ascii_alphabetic() => State::Open(NAME),
-            Some(_) if byte.is_ascii_digit() => State::Open(TokenClass::Integer),
-            Some(_) if byte == b'_' => State::Open(TokenClass::Unknown),
+        match byte {
+            _ if !self.lexer.is_plain_start(byte) => State::Foreign,
+            _ if self.lexer.least_from(&[byte]).is_some() => State::Spelled(vec![byte]),
+            b'a'..=b'z' | b'A'..=b'Z' => State::Open(NAME),
+            b'0'..=b'9' => State::Open(TokenClass::Integer),
+            b'_' => State::Open(TokenClass::Unknown),
             _ => State::Foreign,
         }
     }
@@ -246,8 +247,8 @@ impl<'g> Scanner<'g> {
             |next| if byte.is_ascii() { is_word_part(byte.into()).then_some(next) } else { Some(State::Foreign) };
         match state {
             State::Spelled(start) => {
-                let (longer, spellings) = ([start, &[byte][..]].concat(), self.lexer.starting_with(start[0])?);
-                let is_spelled = spellings.iter().any(|(text, _)| text.as_bytes().starts_with(&longer));
+                let longer = [start, &[byte][..]].concat();
+                let is_spelled = self.lexer.least_from(&longer).is_some();
                 match start[0].is_ascii_alphabetic() {
                     true => goes_on_word(if is_spelled { State::Spelled(longer) } else { State::Open(NAME) }),
                     false => is_spelled.then_some(State::Spelled(longer)),
@@ -263,8 +264,8 @@ impl<'g> Scanner<'g> {
     fn class(&self, state: &State) -> Option<TokenClass> {
         match state {
             State::Spelled(bytes) => {
-                let whole = self.lexer.starting_with(bytes[0])?.into_iter().find(|(text, _)| text.as_bytes() == bytes);
-                whole.map(|(_, class)| class).or(bytes[0].is_ascii_alphabetic().then_some(NAME))
+                let whole = self.lexer.least_from(bytes).filter(|(text, _)| text.as_bytes() == bytes);
+                whole.map(|&(_, class)| class).or(bytes[0].is_ascii_alphabetic().then_some(NAME))
             }
             State::Open(class) | State::Spaced(class) => Some(*class),
             State::Start | State::Foreign => None,

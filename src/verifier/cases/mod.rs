@@ -20,6 +20,8 @@ use super::terms::{Id, Ids, Map, Role, Terms, Unknown, Visit};
 pub struct Case {
     /// For each unknown, by its number.
     values: SmallVec<[Option<Id>; 8]>,
+    /// For each that has a value, the bit of its number modulo 32.
+    known: u32,
     /// The names that it has made, and a serial that none of its names passes.
     names: Ids,
     serial: u32,
@@ -39,7 +41,7 @@ impl Clone for Case {
     #[inline]
     fn clone(&self) -> Case {
         let (values, names) = (SmallVec::from_slice(&self.values), Ids::from_slice(&self.names));
-        Case { values, names, serial: self.serial, waiting: self.waiting.clone() }
+        Case { values, names, waiting: self.waiting.clone(), ..*self }
     }
 }
 
@@ -47,18 +49,11 @@ impl Case {
     /// The case of all instances of a term, and the term with the unknowns of that case.
     pub fn of(terms: &mut Terms<'_>, term: Id) -> Work<(Case, Id)> {
         let mut case = Case { serial: terms.serial(term), ..Case::default() };
-        // Most calls have their unknowns as the copy would: each alone in a slot, and numbered from the left.
-        let is_next = |&slot: &Id| {
-            let is_next = |own: Unknown| own.role == Role::Plain && own.number as usize == case.values.len();
-            let is_next = terms.children(slot).is_empty() && terms.as_unknown(slot).is_some_and(is_next);
-            case.values.push(None);
-            is_next
-        };
-        if terms.known(term).is_ok() && terms.children(term).iter().filter(|&&slot| !terms.is_ground(slot)).all(is_next)
-        {
+        // Most calls have their unknowns as the copy would.
+        if let Some(count) = if terms.is_ground(term) { Some(0) } else { terms.count_in_order(term)? } {
+            (0..count).for_each(|_| case.values.push(None));
             return Ok((case, term));
         }
-        case.values.clear();
         let term = case.copy(terms, term, &Map::default())?;
         Ok((case, term))
     }
@@ -70,6 +65,11 @@ impl Case {
     fn add(&mut self, terms: &mut Terms<'_>, unknown: Unknown, children: &[Id]) -> Work<Id> {
         self.values.push(None);
         terms.unknown(Unknown { number: self.values.len() as u32 - 1, ..unknown }, children)
+    }
+
+    fn assign(&mut self, unknown: Unknown, value: Id) {
+        self.values[unknown.number as usize] = Some(value);
+        self.known |= 1 << (unknown.number % 32);
     }
 
     /// A name that differs from all the others of the case.
@@ -116,7 +116,7 @@ impl Case {
             if let Some(&name) = names.get(&part) {
                 return Ok(Visit::Done(name));
             }
-            if terms.is_ground(part) && !any_is_free(terms, names, part)? {
+            if terms.is_ground(part) && (names.is_empty() || !any_is_free(terms, names, part)?) {
                 return Ok(Visit::Done(part));
             }
             for slot in terms.form(part).into_iter().flat_map(|form| form.binders()) {
@@ -141,8 +141,12 @@ impl Case {
     }
 
     /// The term, or what it stands for if it is an unknown.
-    #[inline]
-    pub fn top(&self, terms: &Terms<'_>, mut term: Id) -> Id {
+    #[inline(always)]
+    pub fn top(&self, terms: &Terms<'_>, term: Id) -> Id {
+        if terms.may_have_unknown(term, self.known) { self.value_of(terms, term) } else { term }
+    }
+
+    fn value_of(&self, terms: &Terms<'_>, mut term: Id) -> Id {
         while let Some(unknown) = terms.as_unknown(term).filter(|unknown| unknown.role != Role::Local)
             && let Some(value) = self.values[unknown.number as usize]
         {
@@ -152,29 +156,28 @@ impl Case {
     }
 
     /// The term with all that is known of its unknowns.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&self, terms: &mut Terms<'_>, term: Id) -> Work<Id> {
-        let term = self.top(terms, term);
-        if terms.is_ground(term) || terms.children(term).is_empty() {
-            Ok(term)
-        } else {
-            self.resolve_parts(terms, term)
-        }
+        if terms.may_have_unknown(term, self.known) { self.resolve_parts(terms, term) } else { Ok(term) }
     }
 
     fn resolve_parts(&self, terms: &mut Terms<'_>, term: Id) -> Work<Id> {
+        let term = self.top(terms, term);
+        if !terms.may_have_unknown(term, self.known) {
+            return Ok(term);
+        }
         terms.rewrite(term, |terms, part| {
             let part = self.top(terms, part);
-            Ok(if terms.is_ground(part) || terms.children(part).is_empty() {
-                Visit::Done(part)
-            } else {
-                Visit::Descend(part)
-            })
+            Ok(if terms.may_have_unknown(part, self.known) { Visit::Descend(part) } else { Visit::Done(part) })
         })
     }
 
-    /// Goes on with the constraints that waited. False if one fails. Other cases are put in `others`, not yet settled.
     #[inline]
+    pub fn has_constraints(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    /// Goes on with the constraints that waited. False if one fails. Other cases are put in `others`, not yet settled.
     pub fn settle(&mut self, terms: &mut Terms<'_>, others: &mut Vec<Case>) -> Work<bool> {
         let mut position = 0;
         while let Some(&constraint) = self.waiting.get(position) {

@@ -5,7 +5,7 @@ use super::{Case, Constraint, FormId, Id, Ids, Map, Role, Terms, Unknown, Visit,
 
 impl Case {
     /// Assumes that the terms are equal up to renaming.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, terms: &mut Terms<'_>, left: Id, right: Id) -> Work<bool> {
         Ok(left == right || self.unify_parts(terms, left, right)?)
     }
@@ -62,7 +62,7 @@ impl Case {
             // A scheme may stand for its shape itself, so an unknown in a shape need not be a proper part.
             return Ok(!occurs(terms, unknown, term, false)?);
         }
-        self.values[unknown.number as usize] = Some(term);
+        self.assign(unknown, term);
         self.waiting.extend(terms.scheme(variable).map(|(form, shape)| Constraint::Scheme { term, form, shape }));
         for name in Ids::from_slice(terms.avoided(variable)) {
             if !self.avoid(terms, name, term)? {
@@ -73,7 +73,7 @@ impl Case {
     }
 
     /// Assumes that the term is in these sorts of its family.
-    #[inline]
+    #[inline(always)]
     pub fn constrain(&mut self, terms: &mut Terms<'_>, term: Id, sorts: u64) -> Work<bool> {
         Ok(sorts & !terms.sorts(term) == 0 || self.constrain_parts(terms, term, sorts)?)
     }
@@ -133,7 +133,7 @@ impl Case {
         let Some(unknown) = terms.as_unknown(variable) else { return Ok(()) };
         let avoided: Ids = terms.avoided(variable).iter().copied().chain(name).collect();
         let term = self.add(terms, Unknown { sorts: unknown.sorts | sorts, role: Role::Plain, ..unknown }, &avoided)?;
-        self.values[unknown.number as usize] = Some(term);
+        self.assign(unknown, term);
         self.waiting.extend(terms.scheme(variable).map(|(form, shape)| Constraint::Scheme { term, form, shape }));
         Ok(())
     }
@@ -153,7 +153,7 @@ impl Case {
             if unknown.role == Role::Plain && !occurs(terms, unknown, shape, true)? {
                 let children: Ids = [shape].iter().chain(terms.avoided(term)).copied().collect();
                 let scheme = self.add(terms, Unknown { role: Role::Scheme(form), ..unknown }, &children)?;
-                self.values[unknown.number as usize] = Some(scheme);
+                self.assign(unknown, scheme);
             }
             return Ok(true);
         }

@@ -23,12 +23,13 @@ use super::table::Table;
 use free::Free;
 pub use leaves::Name;
 use nodes::{HAS_BINDER, HAS_KEY_TWICE, HAS_LOCAL, HAS_UNKNOWN, Node, leaf};
+pub use patterns::Instance;
 pub use rewriting::Visit;
 pub use unknowns::{Role, Unknown};
 
 pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
 pub type Set<T> = rustc_hash::FxHashSet<T>;
-pub type Ids = SmallVec<[Id; 6]>;
+pub type Ids = SmallVec<[Id; 8]>;
 
 const WORK_ALLOWED: u64 = 200_000_000;
 /// Each term and step of a certificate allows so much more.
@@ -61,9 +62,9 @@ pub struct Terms<'t> {
     pub table: &'t Table,
     /// They start with the default, and a place for each form that may be a constant.
     nodes: Vec<Node>,
-    children: Vec<Id>,
-    /// All but the constants, the names and the integers.
-    ids: HashTable<Id>,
+    spilled: Vec<Id>,
+    /// All but the constants, the names and the integers, each with its hash.
+    ids: HashTable<(Id, u32)>,
     names: IndexMap<Name, Id, FxBuildHasher>,
     integers: IndexMap<BigInt, Id, FxBuildHasher>,
     /// Each with its term that has no children, once that has been made.
@@ -80,8 +81,8 @@ impl<'t> Terms<'t> {
         };
         let mut nodes = vec![leaf(Head::Integer(u32::MAX), FamilyId(u32::MAX), 0)];
         nodes.extend((0..).map(FormId).zip(&table.core.forms).map(constant));
-        let (children, ids, names, integers, unknowns, declarations) = Default::default();
-        Terms { table, nodes, children, ids, names, integers, unknowns, declarations, work_left: WORK_ALLOWED }
+        let (spilled, ids, names, integers, unknowns, declarations) = Default::default();
+        Terms { table, nodes, spilled, ids, names, integers, unknowns, declarations, work_left: WORK_ALLOWED }
     }
 
     /// Forgets every term but the constants, and allows the work of a certificate with so many terms and steps.
@@ -90,9 +91,9 @@ impl<'t> Terms<'t> {
             *self = Terms::new(self.table);
         }
         self.nodes.truncate(1 + self.table.core.forms.len());
-        self.children.clear();
+        self.spilled.clear();
         self.ids.clear();
-        self.ids.reserve(items.min(TERMS_ALLOWED), |_| 0);
+        self.ids.reserve(items.min(TERMS_ALLOWED), nodes::rehash);
         self.names.clear();
         self.integers.clear();
         self.unknowns.clear();
@@ -131,8 +132,7 @@ impl<'t> Terms<'t> {
 
     #[inline]
     pub fn children(&self, term: Id) -> &[Id] {
-        let (start, end) = self.node(term).children;
-        &self.children[start as usize..end as usize]
+        self.node(term).children(&self.spilled)
     }
 
     #[inline]

@@ -6,6 +6,8 @@ use rustc_hash::FxHasher;
 
 use super::{FamilyId, Form, FormId, Free, Head, Id, Stop, TERMS_ALLOWED, Terms, Work};
 
+const INLINE: usize = 3;
+
 pub const HAS_BINDER: u8 = 1;
 pub const HAS_UNKNOWN: u8 = 2;
 /// It has a local outside the shape of any scheme.
@@ -16,18 +18,27 @@ pub const HAS_KEY_TWICE: u8 = 8;
 #[derive(Clone, Copy)]
 pub struct Node {
     pub head: Head,
-    /// Where they start and end in `Terms::children`.
-    pub children: (u32, u32),
+    pub arity: u32,
+    /// If there are more, the first tells where they start in `Terms::spilled`.
+    pub children: [Id; INLINE],
     pub family: FamilyId,
     /// A bit for each sort of the family that is known to hold the term.
     pub sorts: u64,
     pub free: Free,
     pub serial: u32,
+    /// For each unknown in it, the bit of its number modulo 32.
+    pub unknowns: u32,
     /// A form has each mark of each of its children.
     pub marks: u8,
 }
 
 impl Node {
+    #[inline(always)]
+    pub fn children<'a>(&'a self, spilled: &'a [Id]) -> &'a [Id] {
+        let arity = self.arity as usize;
+        self.children.get(..arity).unwrap_or_else(|| &spilled[self.children[0].index()..][..arity])
+    }
+
     #[inline]
     pub fn has(&self, mark: u8) -> bool {
         self.marks & mark != 0
@@ -36,7 +47,17 @@ impl Node {
 
 #[inline]
 pub fn leaf(head: Head, family: FamilyId, sorts: u64) -> Node {
-    Node { head, children: (0, 0), family, sorts, free: Free::NONE, serial: 0, marks: 0 }
+    Node {
+        head,
+        arity: 0,
+        children: [Id(0); INLINE],
+        family,
+        sorts,
+        free: Free::NONE,
+        serial: 0,
+        unknowns: 0,
+        marks: 0,
+    }
 }
 
 impl Terms<'_> {
@@ -80,15 +101,16 @@ impl Terms<'_> {
             }
             node.free = node.free.union(child.free);
             node.serial = node.serial.max(child.serial);
+            node.unknowns |= child.unknowns;
             node.marks |= child.marks;
         }
         if !form.binds.is_empty() {
             (node.free, node.marks) = (self.free_around_binders(form, children)?, node.marks | HAS_BINDER);
         }
         for (sort, parts) in self.table.sorts_of_form(id) {
-            if children.iter().zip(&parts[..children.len()]).all(|(&child, part)| self.sorts(child) & part != 0) {
-                node.sorts |= sort;
-            }
+            let needs = children.iter().zip(&parts[..children.len()]);
+            node.sorts |=
+                if needs.fold(true, |all, (&child, part)| all & (self.sorts(child) & part != 0)) { *sort } else { 0 };
         }
         Ok(node)
     }
@@ -107,22 +129,26 @@ impl Terms<'_> {
     #[inline(always)]
     pub(super) fn intern(&mut self, head: Head, children: &[Id], new: impl FnOnce(&Self) -> Work<Node>) -> Work<Id> {
         let key = hash(head, children);
-        if let Some(&known) = self.ids.find(key, |&id| self.head(id) == head && children == self.children(id)) {
+        let is_it = |node: &Node| node.head == head && children == node.children(&self.spilled);
+        if let Some(&(known, _)) = self.ids.find(widened(key), |&(id, own)| own == key && is_it(self.node(id))) {
             return Ok(known);
         }
-        let start = self.children.len() as u32;
-        let term = self.add(Node { children: (start, start + children.len() as u32), ..new(self)? })?;
-        self.children.extend_from_slice(children);
-        self.ids.insert_unique(key, term, |id| {
-            let Node { head, children: (start, end), .. } = self.nodes[id.index()];
-            hash(head, &self.children[start as usize..end as usize])
-        });
+        let mut node = Node { arity: children.len() as u32, ..new(self)? };
+        match node.children.get_mut(..children.len()) {
+            Some(inline) => inline.copy_from_slice(children),
+            None => {
+                node.children[0] = Id(self.spilled.len() as u32);
+                self.spilled.extend_from_slice(children);
+            }
+        }
+        let term = self.add(node)?;
+        self.ids.insert_unique(widened(key), (term, key), rehash);
         Ok(term)
     }
 
     #[inline(always)]
     pub(super) fn add(&mut self, node: Node) -> Work<Id> {
-        if self.nodes.len() + self.children.len() / 16 > TERMS_ALLOWED {
+        if self.nodes.len() + self.spilled.len() / 16 > TERMS_ALLOWED {
             return Err(Stop::Exhausted);
         }
         self.nodes.push(node);
@@ -131,9 +157,19 @@ impl Terms<'_> {
 }
 
 #[inline(always)]
-fn hash(head: Head, children: &[Id]) -> u64 {
+fn hash(head: Head, children: &[Id]) -> u32 {
     let mut hasher = FxHasher::default();
     head.hash(&mut hasher);
     children.iter().for_each(|child| hasher.write_u32(child.0));
-    hasher.finish()
+    hasher.finish() as u32
+}
+
+/// The table looks at both ends of a hash.
+#[inline(always)]
+fn widened(key: u32) -> u64 {
+    u64::from(key) << 32 | u64::from(key)
+}
+
+pub fn rehash(&(_, key): &(Id, u32)) -> u64 {
+    widened(key)
 }

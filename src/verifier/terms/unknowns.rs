@@ -53,7 +53,9 @@ impl Terms<'_> {
         entry.or_default();
         let serial = children.iter().map(|&child| self.serial(child)).fold(0, u32::max);
         let marks = if unknown.role == Role::Local { HAS_UNKNOWN | HAS_LOCAL } else { HAS_UNKNOWN };
-        let node = Node { marks, serial, ..leaf(Head::Unknown(index as u32), unknown.family, unknown.sorts) };
+        let unknowns =
+            children.iter().fold(1 << (unknown.number % 32), |bits, &child| bits | self.node(child).unknowns);
+        let node = Node { marks, serial, unknowns, ..leaf(Head::Unknown(index as u32), unknown.family, unknown.sorts) };
         let term = self.intern(node.head, children, |_| Ok(node))?;
         if children.is_empty() {
             self.unknowns[index] = Some(term);
@@ -68,6 +70,12 @@ impl Terms<'_> {
         } else {
             None
         }
+    }
+
+    /// False only if no unknown in the term has one of these numbers, modulo 32.
+    #[inline]
+    pub fn may_have_unknown(&self, term: Id, numbers: u32) -> bool {
+        self.node(term).unknowns & numbers != 0
     }
 
     /// Stops at an unknown, since what it stands for would decide.
@@ -100,8 +108,7 @@ impl Terms<'_> {
     /// Empty unless the term is an unknown.
     #[inline]
     pub fn avoided(&self, term: Id) -> &[Id] {
-        let start = usize::from(self.scheme(term).is_some());
-        if self.known(term).is_ok() { &[] } else { &self.children(term)[start..] }
+        if self.known(term).is_ok() { &[] } else { &self.children(term)[usize::from(self.scheme(term).is_some())..] }
     }
 
     /// True only if the name is free in no instance of the term.
@@ -114,7 +121,8 @@ impl Terms<'_> {
 
     /// Each subterm that has an unknown, and each child of one, from the left and once.
     pub fn skeleton(&mut self, term: Id) -> Work<Vec<Id>> {
-        let (mut parts, mut pending, mut seen) = (Vec::new(), vec![term], Set::default());
+        let (mut parts, mut pending) = (Vec::with_capacity(32), vec![term]);
+        let mut seen = Set::with_capacity_and_hasher(32, Default::default());
         while let Some(part) = pending.pop() {
             self.spend(1)?;
             if seen.insert(part) {
@@ -136,7 +144,28 @@ impl Terms<'_> {
         Ok(names)
     }
 
+    /// How many unknowns the term has, if they avoid nothing, are no schemes, and are numbered from the left.
+    pub fn count_in_order(&mut self, term: Id) -> Work<Option<usize>> {
+        // A longer walk could be going through much sharing.
+        const LONGEST: usize = 200;
+        let (mut met, mut pending) = (Ids::new(), smallvec::SmallVec::<[Id; 16]>::new());
+        pending.push(term);
+        for _ in 0..LONGEST {
+            let Some(part) = pending.pop() else { return Ok(Some(met.len())) };
+            if let Some(Unknown { number, role, .. }) = self.as_unknown(part)
+                && (role != Role::Plain
+                    || !self.children(part).is_empty()
+                    || self.place_in(&mut met, part)? != number as usize)
+            {
+                break;
+            }
+            self.children(part).iter().rev().filter(|&&own| !self.is_ground(own)).for_each(|&own| pending.push(own));
+        }
+        Ok(None)
+    }
+
     /// The position of an unknown among those that a walk has met. A new one is added. They are few as a rule.
+    #[inline]
     pub fn place_in(&mut self, met: &mut Ids, unknown: Id) -> Work<usize> {
         self.spend(met.len() as u64 / 64)?;
         Ok(met.iter().position(|&own| own == unknown).unwrap_or_else(|| {
@@ -150,6 +179,11 @@ impl Terms<'_> {
         let mut met = Ids::new();
         self.rewrite(term, |terms, part| match terms.as_unknown(part) {
             _ if terms.is_ground(part) => Ok(Visit::Done(part)),
+            Some(unknown) if unknown.role == Role::Plain && (keeps.is_empty() || terms.children(part).is_empty()) => {
+                let number = terms.place_in(&mut met, part)? as u32;
+                let stays = number == unknown.number && terms.children(part).is_empty();
+                if stays { Ok(part) } else { terms.unknown(Unknown { number, ..unknown }, &[]) }.map(Visit::Done)
+            }
             Some(unknown) if unknown.role != Role::Local => {
                 let mut children = Ids::from_slice(terms.scheme(part).map(|(_, shape)| shape).as_slice());
                 keeps.iter().filter(|name| terms.avoided(part).contains(name)).for_each(|&name| children.push(name));
