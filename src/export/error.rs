@@ -9,7 +9,6 @@ messages! {
             "give each kind that is bound a `Names` of its own",
         OverlappingStems(one: String, other: String) =>
             "cannot export `unused`: the names that it makes of `{one}` and of `{other}` overlap",
-        RenamesKey(place: String) => "cannot export {place}: it renames the keys of a map, and so may give it one key twice",
         NegatesItself(judgment: String) => "cannot export `{judgment}`: it depends on its own negation",
         MixedRecursion(judgment: String) => "cannot export `{judgment}`: it is both inductive and coinductive",
         NestedMeaning(judgment: String) =>

@@ -24,7 +24,9 @@ const IN_USE: &str = "Bool Nat Int List Unit id True False BEq DecidableEq Z boo
     nil cons app length pair tt none some None Some rfl eq_refl inl inr left right conj exist Eq Lt Gt Z0 Zpos Zneg N0 \
     Npos xH xI xO Ref bvar fvar ref_fv ref_lc ref_open ref_close ref_eqb Outcome defined undefined next_clause \
     out_of_fuel or_else call guard_call is_defined returns plenty mem for_all filter count_distinct first_of above \
-    first_unused first_unused_from same_bool as_truth as_number truth_of_number agree congruent arithmetic";
+    first_unused first_unused_from same_bool as_truth as_number truth_of_number agree congruent arithmetic Mention \
+    declares_index declares_other uses_index next_entry ref_declares ref_uses past_binder count_sort binders_fit \
+    binders_fit_from";
 /// Rocq takes these for constructors in a pattern, and the translation needs `S` beside fuel and indices.
 const IN_ROCQ_PATTERNS: [&str; 3] = ["S", "O", "I"];
 /// Lean reads these as modifiers of a constructor, or defines them for each type.

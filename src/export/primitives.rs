@@ -97,6 +97,7 @@ primitives! {
 
     Nil:            Atom "[]",                          Atom "nil";
     Singleton:      Atom "[#0]",                        Operator "#0 :: nil";
+    Cons:           Operator "#0 :: #1",                Operator "#0 :: #1";
     Append:         Operator "#0 ++ #1",                Operator "#0 ++ #1";
     Member:         Application "List.elem #1 #2",      Application "mem #0 #1 #2";
     All:            Application "List.all #1 #0",       Application "for_all #0 #1";
@@ -112,6 +113,13 @@ primitives! {
     RefIsClosed:    Application "ref_lc #0 #1",         Application "ref_lc #0 #1";
     RefOpen:        Application "ref_open #0 #1 #2",    Application "ref_open #0 #1 #2";
     RefClose:       Application "ref_close #1 #2 #3",   Application "ref_close #0 #1 #2 #3";
+
+    Mention:        Atom "Mention",                     Atom "Mention";
+    NextEntry:      Atom "next_entry",                  Atom "next_entry";
+    RefDeclares:    Application "ref_declares #0 #1",   Application "ref_declares #0 #1";
+    RefUses:        Application "ref_uses #0 #1",       Application "ref_uses #0 #1";
+    PastBinder:     Application "past_binder #0 #1",    Application "past_binder #0 #1";
+    BindersFit:     Application "binders_fit #0 #1",    Application "binders_fit #0 #1";
 
     Defined:        Application "defined #0",           Application "defined #0";
     Undefined:      Atom "undefined",                   Atom "undefined";

@@ -176,6 +176,119 @@ fn the_first_clause_decides_and_no_name_escapes() {
     }
 }
 
+const PATTERNS: &str = r#"System(version: 1, name: "patterns", grammar: [
+    Names(name: "var", vars: ["x"]),
+    Names(name: "tag", vars: ["a"]),
+    Sort(name: "pat", vars: ["p"], forms: [
+        (form: "x", declares: "x"), (form: "<p1, p2>"), (form: "tag a p", level: 1, declares: "a p"), (form: "is(e)", declares: ""),
+    ]),
+    List(name: "defs", vars: ["ds"], entries: [(form: "x = e", declares: "x")]),
+    Sort(name: "term", vars: ["e"], forms: [
+        (form: "unit"), (form: "x"),
+        (form: "fun p. e", level: 1, binds: {"p": ["e"]}),
+        (form: "par [ds] e", level: 1, binds: {"ds": ["e"]}),
+        (form: "mix [ds] e", level: 1, binds: {"ds": ["ds", "e"]}),
+        (form: "seq [ds] e", level: 1, binds: {"ds": ["e"]}, telescope: "ds"),
+    ]),
+], judgments: [
+    Judgment(name: "shape", form: "e shape", rules: "
+        Unit  unit shape
+        Var   x shape
+        Fun   fun p. e shape
+        Par   par [ds] e shape
+        Mix   mix [ds] e shape
+        Seq   seq [ds] e shape
+    "),
+    Judgment(name: "odd", form: "e odd", rules: "Odd  e odd    if not e shape"),
+    Judgment(name: "any", form: "e any", rules: "Any  e any"),
+])"#;
+
+/// The derivations of the goals are accepted, and so are proofs that these instances of judgments do not hold.
+fn assert_holds_only_of_terms(system: &System, goals: &[&str], junk: &[String]) {
+    let replies = derived(system, goals);
+    assert_eq!(replies.len(), goals.len());
+    for assistant in assistants() {
+        let denial = |claim: &String| match assistant {
+            Assistant::Lean => format!("example : ¬ {claim} := by intro h; cases h; contradiction\n"),
+            _ => format!("Goal ~ {}. intro H. inversion H. discriminate. Qed.\n", claim.replace('.', "_")),
+        };
+        let denials: String = junk.iter().map(denial).collect();
+        assert_accepted(assistant, &(system.export(&replies, assistant).unwrap() + &denials));
+    }
+}
+
+#[test]
+fn no_judgment_holds_of_binders_that_do_not_fit_their_pattern() {
+    let term = |form: &str, binders: &[&str], pattern: &str| {
+        let body = format!("({form}_scope.body {pattern} term.unit)");
+        let chain = binders.iter().rfold(body, |inner, binder| format!("({form}_scope.{binder} {inner})"));
+        format!("(term.{form} {chain})")
+    };
+    let var = |index: usize| format!("(pat.var (bvar {index}))");
+    let pair = |left: &str, right: &str| format!("(pat.angles {left} {right})");
+    let uses = |index: usize| format!("(term.var (bvar {index}))");
+    let defs = |entries: &[(usize, &str)]| {
+        let extend = |front, &(name, value)| format!("(defs.extend {front} (defs_entry.equal (bvar {name}) {value}))");
+        entries.iter().fold("defs.empty".to_owned(), extend)
+    };
+    let (x, unit) = ("bind_var", "term.unit");
+    let unbound = term("fun", &[], "(pat.var (fvar (var.name 0)))");
+    let junk = [
+        // Too few binders, too many, and one for each place of a repeated name.
+        unbound.clone(),
+        term("fun", &[x, x], &var(0)),
+        term("fun", &[x, x], &pair(&var(0), &var(0))),
+        // In the wrong order, within one sort and between two.
+        term("fun", &[x, x], &pair(&var(1), &var(0))),
+        term("fun", &["bind_tag", x], &format!("(pat.tag (bvar 0) {})", var(0))),
+        // A term in the pattern uses a name out of its scope, or is junk itself.
+        term("fun", &[x], &pair(&var(0), &format!("(pat.is {})", uses(0)))),
+        term("fun", &[], &format!("(pat.is {unbound})")),
+        term("par", &["bind"; 2], &defs(&[(0, unit), (1, &uses(0))])),
+        term("mix", &["bind"], &defs(&[])),
+        term("seq", &["bind"], &defs(&[(0, &uses(0))])),
+        term("seq", &["bind"; 2], &defs(&[(0, &uses(1)), (1, unit)])),
+        // A later entry of a telescope shadows an earlier one, and so has a binder of its own.
+        term("seq", &["bind"], &defs(&[(0, unit), (0, unit)])),
+    ];
+    let goals = [
+        "fun <x, <y, x>>. y any",
+        "fun <x, tag a y>. fun <is(x), is(fun z. z)>. y any",
+        "fun x. par [x = x, y = x] y any",
+        "mix [x = y, y = fun z. x] x any",
+        "seq [x = x, y = x, x = y] x any",
+        "fun tag a <x, x>. x shape",
+    ];
+    let claims: Vec<String> = junk.iter().flat_map(|own| [format!("odd {own}"), format!("any {own}")]).collect();
+    assert_holds_only_of_terms(&load(PATTERNS), &goals, &claims);
+}
+
+const MAPS: &str = r#"System(version: 1, name: "maps", grammar: [
+    Names(name: "var", vars: ["x"]),
+    Names(name: "label", vars: ["l", "m"]),
+    Map(name: "row", vars: ["R"], entries: [(form: "l:e", declares: "l"), (form: "x = e", declares: "x")]),
+    Sort(name: "term", vars: ["e"], forms: [(form: "unit"), (form: "{R}"), (form: "new x. e", level: 1, binds: {"x": ["e"]})]),
+], judgments: [
+    Judgment(name: "any", form: "e any", rules: "Any  e any"),
+    Judgment(name: "swap", form: "e ; l ; m ~> e'", outputs: ["e'"], rules: "Rename  e ; l ; m ~> e[l := m]"),
+])"#;
+
+#[test]
+fn no_judgment_holds_of_a_map_with_one_key_twice() {
+    let record = |entries: [&str; 2]| {
+        let [first, second] = entries.map(|own| format!("(row_entry.{own} term.unit)"));
+        format!("(term.braces (row.extend (row.extend row.empty {first}) {second}))")
+    };
+    let twice = record(["colon (label.name 0)"; 2]);
+    let junk = [
+        format!("any {twice}"),
+        format!("any (term.braces (row.extend row.empty (row_entry.colon (label.name 1) {twice})))"),
+        format!("any (term.new {})", record(["equal (bvar 0)"; 2])),
+    ];
+    let goals = ["new x. {a:{a:unit}, b:unit, x = unit, y = unit} any", "{a:unit, b:unit} ; a ; c ~> {b:unit, c:unit}"];
+    assert_holds_only_of_terms(&load(MAPS), &goals, &junk);
+}
+
 #[test]
 fn names_and_comments_cannot_break_a_file() {
     let system = load(
@@ -291,8 +404,6 @@ fn the_command_line_exports_a_system_a_goal_or_a_batch() {
 
 #[test]
 fn what_cannot_be_exported_is_refused_by_name() {
-    let renames = System::load(project().join("tests/proofs/rows.ron").to_str().unwrap()).unwrap();
-    assert!(renames.export(&[], Assistant::Rocq).unwrap_err().summary().contains("cannot export the rule Rename"));
     let system = load(
         r#"System(version: 1, name: "kinds", grammar: [
         Names(name: "hole", vars: ["u"], kinds: [(name: "red", prefix: "^", vars: ["^a"]), (name: "blue", prefix: "%", vars: ["%a"])]),

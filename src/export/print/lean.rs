@@ -10,6 +10,9 @@ pub fn print(file: &File) -> String {
     let mut out = render(&Lean.commented(&file.heading, text("")));
     // The namespace stays open, so that a user can go on at the end of the file.
     out += &format!("\nnamespace {}\n\n{}", file.name, include_str!("prelude.lean"));
+    if file.uses(Primitive::BindersFit) {
+        out += concat!("\n", include_str!("patterns.lean"));
+    }
     if file.uses(Primitive::AsTruth) {
         out += concat!("\n", include_str!("arithmetic.lean"));
     }

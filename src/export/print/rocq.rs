@@ -17,6 +17,9 @@ pub fn print(file: &File) -> String {
         out += "Require Import BinNat.\n\n";
     }
     out += include_str!("prelude.v");
+    if file.uses(Primitive::BindersFit) {
+        out += concat!("\n", include_str!("patterns.v"));
+    }
     if has_formulas {
         out += concat!("\n", include_str!("arithmetic.v"));
     }

@@ -1,6 +1,6 @@
 //! The operations and tests of side conditions, as computations.
 
-use super::signature::{Helper, Item, Traversal};
+use super::signature::{Check, Helper, Item, Traversal};
 use super::terms::Terms;
 use super::traversals::{free_names, mapped};
 use crate::export::code::{Expr, Integers};
@@ -106,6 +106,10 @@ pub fn test(terms: &Terms<'_>, scope: &Scope<'_>, test: &Test, arguments: &[Patt
     let (at, family) = (|at: usize| terms.term(&arguments[at]), |at: usize| terms.family_of(&arguments[at]));
     let is_declared = |name| IsDefined.of([up_to(terms, name, &arguments[1])]);
     let value = match test {
+        // The loader's own predicate says the same, but takes fuel.
+        Test::Predicate(function) if signature.table.well_formed.iter().any(|own| own.1 == *function) => {
+            signature.call(Item::Check(Check::WellFormed, family(0)), [at(0)])
+        }
         Test::Predicate(function) => return function_call(terms, *function, arguments),
         Test::Equal => Equals.of([signature.equality(family(0)), at(0), at(1)]),
         Test::InSort(sort) if signature.is_whole(*sort) => True.constant(),

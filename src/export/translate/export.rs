@@ -4,11 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::declarations::declaration;
 use super::derivation::{Claim, rules_of, theorems};
-use super::helpers::entries_of;
 use super::proofs::Workshop;
 use super::properties::statement;
 use super::signature::{Item, Paper, Signature};
-use super::terms::Terms;
 use crate::export::code::{Body, Declaration, Expr, Function, Integers};
 use crate::export::error::ExportError;
 use crate::export::names::Names;
@@ -19,7 +17,7 @@ use crate::table::Table;
 use crate::table::patterns::{patterns_in, patterns_of, subpatterns};
 use crate::table::property::{Formula, Hinted, Property};
 use crate::verifier::certificate::{Certificate, Term};
-use crate::verifier::core_table::{Clause, Condition, Form, Metavariable, Operation, Pattern, Premise, Role, Rule};
+use crate::verifier::core_table::Pattern;
 use crate::verifier::induction::theorems::Theorem;
 use crate::verifier::induction::theory::Theory;
 
@@ -61,7 +59,6 @@ impl<'a> Export<'a> {
 
     pub fn write(&self, paper: &dyn Paper, assistant: Assistant) -> Result<String, ExportError> {
         let signature = Signature::new(self.table, paper, self.integers())?;
-        refuse_renamed_keys(&signature)?;
         let rules = rules_of(&signature, &self.claims);
         let statements: Vec<Expr> = self.properties.iter().map(|own| statement(&signature, own.0)).collect();
         let mut declared = definitions(&signature)?;
@@ -151,38 +148,6 @@ fn property_comment(property: &Property) -> String {
         claim,
     ];
     lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
-}
-
-/// No derivation has a map with one key twice, but a relation of the file would not mind.
-fn refuse_renamed_keys(signature: &Signature<'_>) -> Result<(), ExportError> {
-    let core = signature.core;
-    let renames = |metavariables: &[Metavariable], condition: &Condition| {
-        let Condition::Compute(Operation::Rename, arguments, _) = condition else { return false };
-        let [term, names] = [0, 1].map(|at| Terms::new(signature, metavariables, Vec::new()).family_of(&arguments[at]));
-        let is_key = |form: &Form| matches!(form.role, Role::Declares(slot) if form.slots[slot] == names);
-        let has_keys =
-            |map| signature.binding.forms_of(entries_of(signature, map)).iter().any(|&own| is_key(signature.form(own)));
-        core.maps.iter().any(|&map| signature.binding.reaches(term, map) && has_keys(map))
-    };
-    let in_rule = |rule: &&Rule| {
-        rule.premises
-            .iter()
-            .any(|premise| matches!(premise, Premise::Condition(own) if renames(&rule.metavariables, own)))
-    };
-    let in_clause =
-        |clause: &Clause| clause.guards.iter().chain(&clause.body).any(|own| renames(&clause.metavariables, own));
-    // The loader may have moved the renaming to a rule of its own, which is known by one that asks for it.
-    let named = |own: &Rule| {
-        let judgment = signature.table.judgment_of(&own.conclusion);
-        let asks =
-            |premise: &Premise| matches!(premise, Premise::Judgment(Pattern::Node(form, _)) if *form == judgment.form);
-        let asking = core.rules.iter().find(|other| judgment.is_hidden && other.premises.iter().any(asks));
-        format!("the rule {}", asking.unwrap_or(own).name)
-    };
-    let rule = core.rules.iter().find(in_rule).map(named);
-    let function =
-        || core.functions.iter().find(|own| own.clauses.iter().any(in_clause)).map(|own| format!("`{}`", own.name));
-    rule.or_else(function).map_or(Ok(()), |place| Err(ExportError::RenamesKey(place)))
 }
 
 /// All that has been asked for, and all that it asks for in turn.

@@ -2,6 +2,7 @@
 
 use super::binding::fields;
 use super::conditions::{self, Computation};
+use super::hidden;
 use super::recursion::{Recursion, callee};
 use super::signature::{Helper, Item, Signature};
 use super::spelling::{metavariable_name, stem};
@@ -99,7 +100,8 @@ pub fn function(signature: &Signature<'_>, id: FunctionId) -> (String, Body) {
     }
     let decreasing = if let Recursion::Structural(position) = recursion { position } else { parameters.len() - 1 };
     let result = Outcome.of([result.map_or(Bool.constant(), |family| signature.type_of(family))]);
-    let comment = judgment.map_or_else(|| function.name.clone(), |judgment| signature.paper.judgment(judgment));
+    let comment = judgment
+        .map_or_else(|| hidden::function(signature.table, id).comment, |judgment| signature.paper.judgment(judgment));
     (comment, Body::Function(Function { parameters, result, decreasing, body }))
 }
 

@@ -12,7 +12,7 @@ pub fn entries_of(signature: &Signature<'_>, list: FamilyId) -> FamilyId {
     forms.find(|form| form.role == Role::Extend).expect("a list can be extended").slots[1]
 }
 
-fn declared<'f>(signature: &Signature<'_>, form: FormId, fields: &'f [Field]) -> Option<&'f Field> {
+pub fn declared<'f>(signature: &Signature<'_>, form: FormId, fields: &'f [Field]) -> Option<&'f Field> {
     fields.iter().find(|field| signature.form(form).role == Role::Declares(field.slot))
 }
 

@@ -1,9 +1,9 @@
 //! From the core table to declarations.
 //!
 //! `signature` names all that a file can declare, and notes which of it is asked for. `types`, `traversals`, `helpers`,
-//! `functions`, `rules` and `validity` each declare one kind of thing, and may ask for more. `terms` and `conditions`
-//! translate what rules and clauses have in common. `export` goes on until all that was asked for is declared.
-//! `proofs` translates what the prover has found.
+//! `formation`, `patterns`, `functions`, `rules` and `validity` each declare one kind of thing, and may ask for more.
+//! `terms` and `conditions` translate what rules and clauses have in common. `export` goes on until all that was asked
+//! for is declared. `proofs` translates what the prover has found.
 
 mod binding;
 mod conditions;
@@ -11,9 +11,12 @@ mod coverage;
 mod declarations;
 mod derivation;
 mod export;
+mod formation;
 mod functions;
 mod ground;
 mod helpers;
+mod hidden;
+mod patterns;
 mod proofs;
 mod properties;
 mod recursion;

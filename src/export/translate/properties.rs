@@ -33,10 +33,19 @@ pub fn statement(signature: &Signature<'_>, property: &Property) -> Expr {
                 })
             })
         };
-        let implied =
-            [is_implied(&|own, meta| own.implies_sort(meta, sort)), is_implied(&|own, meta| own.implies_closure(meta))];
+        let implied = [
+            is_implied(&|own, meta| own.implies_sort(meta, sort)),
+            is_implied(&|own, meta| own.implies_closure(meta)),
+            is_implied(&|own, meta| own.implies_formation(meta)),
+        ];
         let tests = well_formedness(signature, &this.variable(variable), (family, Some(sort)), implied, |_| 0);
-        hypotheses.extend(tests.into_iter().map(|test| Equal.of([test, True.constant()])));
+        for test in tests.into_iter().map(|test| Equal.of([test, True.constant()])) {
+            // The loader has asked that an input be well formed.
+            if !hypotheses.iter().any(|own| matches!(own, Expr::Exists(none, own) if none.is_empty() && **own == test))
+            {
+                hypotheses.push(test);
+            }
+        }
         binders.push((this.names[variable].clone(), signature.type_of(family)));
     }
     let mut distinct: Vec<[usize; 2]> = property.distinct.iter().map(|&(one, other)| [one, other]).collect();

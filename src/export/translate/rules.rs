@@ -1,10 +1,13 @@
 //! A judgment as an inductive relation.
 //!
 //! A rule has the table's premises first. Then come those that the table leaves unsaid: the sorts of its terms, their
-//! local closure, and the variable convention. Each is left out where a judgment among the premises implies it.
+//! local closure, that they are well formed, and the variable convention. Each is left out where a judgment among the
+//! premises implies it.
 
 use super::binding::sort_holds;
 use super::conditions::{self, Computation};
+use super::formation::{is_checked, is_well_formed};
+use super::hidden;
 use super::signature::{Helper, Item, Logic, Signature, Traversal};
 use super::spelling::metavariable_name;
 use super::terms::{Occurrence, Terms, Value, occurrences};
@@ -12,7 +15,7 @@ use super::traversals::{free_names, mapped};
 use crate::export::code::{self, Binder, Body, Expr};
 use crate::export::names::Scope;
 use crate::export::primitives::Primitive::{self, *};
-use crate::table::patterns::{as_meta, bound_in, metas_of, parts_of, patterns_in};
+use crate::table::patterns::{as_meta, bound_in, metas_of, parts_of, patterns_in, subpatterns};
 use crate::verifier::core_table::{
     Condition, FamilyId, FormId, Judgment, Member, MetaId, Metavariable, Operation, Pattern, Premise, Rule, RuleId,
     SortId, Test,
@@ -57,7 +60,11 @@ pub struct Translator<'a> {
 pub fn relation(signature: &Signature<'_>, form: FormId) -> (String, Body) {
     let (judgment, own) = (signature.table.judgment(form), signature.form(form));
     let slots: Vec<Expr> = own.slots.iter().map(|&family| signature.type_of(family)).collect();
-    let comment = if judgment.is_hidden { judgment.name.to_string() } else { signature.paper.judgment(judgment) };
+    let comment = if judgment.is_hidden {
+        hidden::judgment(signature.table, judgment).comment
+    } else {
+        signature.paper.judgment(judgment)
+    };
     if !judgment.is_defined {
         return (comment, Body::Parameter(Implies.chain(slots.into_iter().chain([Prop.constant()]), Prop)));
     }
@@ -94,6 +101,7 @@ pub fn rule(signature: &Signature<'_>, id: RuleId) -> Translated {
     translator.premises();
     let conclusion = translator.terms.term(&rule.conclusion);
     translator.slot_sorts();
+    translator.slot_formation();
     translator.drop_unused_names(&conclusion);
     for meta in translator.variables.iter().map(|own| own.meta).collect::<Vec<_>>() {
         translator.well_formed(meta);
@@ -273,6 +281,21 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// The slots of the conclusion that may be ill formed though their metavariables are not.
+    fn doubtful_slots(&self) -> impl Iterator<Item = &'a Pattern> {
+        let is_doubtful = |part: &Pattern| {
+            matches!(part, Pattern::Node(form, _) if is_checked(self.terms.signature, *form))
+                && !self.regular_premises().any(|(premise, _)| subpatterns(premise).any(|own| own == part))
+        };
+        parts_of(&self.rule.conclusion).iter().filter(move |&slot| subpatterns(slot).any(is_doubtful))
+    }
+
+    fn slot_formation(&mut self) {
+        let test = |slot| is_well_formed(self.terms.signature, self.terms.term(slot), self.terms.family_of(slot));
+        let tests: Vec<Expr> = self.doubtful_slots().filter_map(test).collect();
+        self.premises.extend(tests.into_iter().map(is_true));
+    }
+
     /// Whether the sorts of its metavariables put the pattern in the sort.
     fn is_evident(&self, pattern: &Pattern, sort: SortId) -> bool {
         let signature = self.terms.signature;
@@ -290,7 +313,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// The premises that hold only of locally closed terms in the sorts of their slots.
+    /// The premises that hold only of locally closed, well-formed terms in the sorts of their slots.
     fn regular_premises(&self) -> impl Iterator<Item = (&'a Pattern, &'a Judgment)> + use<'a> {
         let signature = self.terms.signature;
         let judgments = self.rule.premises.iter().filter_map(move |premise| match premise {
@@ -335,10 +358,18 @@ impl<'a> Translator<'a> {
         is_computed || self.regular_premises().any(|(pattern, _)| metas_of(pattern).any(|own| own == meta))
     }
 
-    /// That the metavariable is of its sort and locally closed, as far as no premise implies it.
+    pub fn implies_formation(&self, meta: MetaId) -> bool {
+        self.implies_closure(meta) || self.doubtful_slots().flat_map(metas_of).any(|own| own == meta)
+    }
+
+    /// That the metavariable is of its sort, locally closed and well formed, as far as no premise implies it.
     pub fn well_formed(&mut self, meta: MetaId) {
         let Metavariable { family, sort, .. } = self.rule.metavariables[meta.index()];
-        let implied = [sort.is_some_and(|sort| self.implies_sort(meta, sort)), self.implies_closure(meta)];
+        let implied = [
+            sort.is_some_and(|sort| self.implies_sort(meta, sort)),
+            self.implies_closure(meta),
+            self.implies_formation(meta),
+        ];
         let Value { expr, binders } = self.terms.value(meta);
         let depth = |names| binders.iter().filter(|&&own| self.terms.family(own) == names).count();
         let tests = well_formedness(self.terms.signature, expr, (family, sort), implied, depth);
@@ -393,12 +424,12 @@ impl<'a> Translator<'a> {
     }
 }
 
-/// The tests that a term is in its sort, and that it has no index beyond `depth` binders, unless they are implied.
+/// The tests that a term is in its sort, has no index beyond `depth` binders and is well formed, unless they are implied.
 pub fn well_formedness(
     signature: &Signature<'_>,
     term: &Expr,
     (family, sort): (FamilyId, Option<SortId>),
-    [is_in_sort, is_closed]: [bool; 2],
+    [is_in_sort, is_closed, is_formed]: [bool; 3],
     depth: impl Fn(FamilyId) -> usize,
 ) -> Vec<Expr> {
     let in_sort = sort.filter(|&sort| !is_in_sort && !signature.is_whole(sort));
@@ -410,5 +441,6 @@ pub fn well_formedness(
     };
     let closed =
         |names| mapped(signature, Traversal::IsClosed(names), &[Expr::natural(depth(names))], term.clone(), family);
-    in_sort.into_iter().chain(signature.names_in(family).filter(may_dangle).map(closed)).collect()
+    let formed = (!is_formed).then(|| is_well_formed(signature, term.clone(), family)).flatten();
+    in_sort.into_iter().chain(signature.names_in(family).filter(may_dangle).map(closed)).chain(formed).collect()
 }

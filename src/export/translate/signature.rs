@@ -5,12 +5,14 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::binding::{Binding, family_ids, fields, kinds_in};
+use super::hidden;
 use super::recursion::{Recursion, recursions};
-use super::spelling::{form_name, slot_names, stem};
+use super::spelling::{family_name, form_name, slot_names, stem};
 use crate::export::code::{Constructor, Expr, Integers};
 use crate::export::error::ExportError;
 use crate::export::names::{Names, identifier};
 use crate::export::primitives::Primitive;
+use crate::syntax::Group;
 use crate::table::{Judgment, Table, Written, inclusions};
 use crate::verifier::core_table::*;
 
@@ -28,6 +30,7 @@ pub enum Item {
     Equality(FamilyId),
     Traversal(Traversal, FamilyId),
     Helper(Helper, FamilyId),
+    Check(Check, FamilyId),
     Sort(SortId),
     Function(FunctionId),
     /// What the formulas of this rule's `Valid` premise mean.
@@ -64,6 +67,27 @@ pub enum Helper {
     Append,
     UpTo(FamilyId),
     Member,
+}
+
+/// The test that a value stands for a term, and its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Check {
+    WellFormed,
+    /// Of a family of maps. The second has the family of the key.
+    NewKey,
+    HasKey(FamilyId),
+    /// Of a family of chains.
+    Fits,
+    Mentions(Place),
+}
+
+/// What a term is in a binder over a pattern. The first two have the family of its chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Place {
+    Pattern(FamilyId),
+    Telescope(FamilyId),
+    /// A part of the pattern that declares nothing.
+    Term,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -130,7 +154,7 @@ impl<'t> Signature<'t> {
             judgment.rules.iter().for_each(|&rule| _ = signature.rule(rule));
         }
         for (id, form) in (0..).map(FormId).zip(&core.forms).filter(|(_, form)| is_data(&form.family)) {
-            let constructor = signature.new_constructor(form.family, &form_name(table, id));
+            let constructor = signature.new_constructor(form.family, &hidden::constructor_name(table, id));
             signature.constructors.insert(id, constructor);
         }
         signature.supplies = signature.name_supplies()?;
@@ -198,7 +222,7 @@ impl<'t> Signature<'t> {
     }
 
     fn text_for(&self, item: Item) -> String {
-        let word = |family: FamilyId| identifier(&self.core.families[family.index()].name);
+        let word = |family: FamilyId| identifier(&family_name(self.table, family));
         // The sort of the names is left out where there is no other.
         let pair = |verb: &str, names: FamilyId, family: FamilyId| match self.names_in(family).count() {
             0 | 1 => format!("{verb}_{}", word(family)),
@@ -229,23 +253,30 @@ impl<'t> Signature<'t> {
                 Helper::UpTo(names) => pair("upto", names, family),
                 Helper::Member => format!("in_{}", word(family)),
             },
+            Item::Check(check, family) => match check {
+                Check::WellFormed => format!("wf_{}", word(family)),
+                Check::NewKey => format!("new_key_{}", word(family)),
+                Check::HasKey(names) => pair("has_key", names, family),
+                Check::Fits => format!("fits_{}", word(family)),
+                Check::Mentions(Place::Pattern(chain)) => format!("{}_in_{}", word(family), word(chain)),
+                Check::Mentions(Place::Telescope(chain)) => format!("entries_in_{}", word(chain)),
+                Check::Mentions(Place::Term) => format!("uses_{}", word(family)),
+            },
             Item::Sort(sort) => {
                 let Sort { name, family, .. } = &self.core.sorts[sort.index()];
                 let is_named = self.table.sorts.iter().any(|named| named.sort == sort);
                 if is_named { format!("is_{name}") } else { format!("is_{}_{}", word(*family), self.shape_of(sort)) }
             }
-            Item::Function(function) => {
-                let name = &self.core.functions[function.index()].name;
-                let is_plain = name.chars().all(|c| c.is_alphanumeric() || " -_'".contains(c));
-                let is_own = self.table.own_judgments().any(|judgment| judgment.function == Some(function));
-                if is_own || is_plain { name.clone() } else { "auxiliary".into() }
+            Item::Function(function) if self.table.own_judgments().any(|own| own.function == Some(function)) => {
+                self.core.functions[function.index()].name.clone()
             }
+            Item::Function(function) => hidden::function(self.table, function).name,
             Item::Logic(rule, Logic::Meaning) => format!("{}_meaning", judgment(rule)),
             Item::Logic(rule, Logic::Operands(family)) => format!("{}_operands_{}", judgment(rule), word(family)),
             Item::Logic(rule, Logic::Valid) => format!("{}_is_valid", judgment(rule)),
             Item::Relation(form) => match self.table.judgment(form) {
                 Judgment { name, function: Some(_), .. } => format!("{name}_holds"),
-                Judgment { name, is_hidden: true, .. } => format!("{name} premises"),
+                own @ Judgment { is_hidden: true, .. } => hidden::judgment(self.table, own).name,
                 Judgment { name, .. } => name.to_string(),
             },
         }
@@ -268,14 +299,12 @@ impl<'t> Signature<'t> {
         let owner = self.name(Item::Relation(judgment.form));
         // The cases of a rule with a frame are numbered.
         let cases = || judgment.rules.iter().filter(|own| self.core.rules[own.index()].name == rule.name);
-        let name = match cases().position(|&own| own == id).filter(|_| cases().count() > 1) {
-            Some(case) => format!("{} {}", rule.name, case + 1),
-            None => rule.name.clone(),
-        };
-        let flat = if self.table.written(id).is_some() && !judgment.is_hidden {
-            name.clone()
-        } else {
-            format!("{owner} {name}")
+        let case = cases().position(|&own| own == id).filter(|_| cases().count() > 1).map(|case| case + 1);
+        let name = case.map_or_else(|| rule.name.clone(), |case| format!("{} {case}", rule.name));
+        let flat = match case {
+            _ if self.table.written(id).is_some() && !judgment.is_hidden => name.clone(),
+            Some(case) if judgment.is_hidden && *judgment.name == rule.name => format!("{owner} {case}"),
+            _ => format!("{owner} {name}"),
         };
         let constructor = self.names.constructor(&owner, &name, &flat);
         self.rules.borrow_mut().insert(id, constructor.clone());
@@ -292,6 +321,11 @@ impl<'t> Signature<'t> {
 
     pub fn class(&self, family: FamilyId) -> Class {
         self.core.families[family.index()].class
+    }
+
+    /// `None` unless it is a family of chains.
+    pub fn group_of(&self, family: FamilyId) -> Option<&'t Group> {
+        self.table.grammar.groups().find(|group| group.family == family)
     }
 
     /// The family of the name in a variable.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::syntax::latex::{command_of, sole_command};
-use crate::syntax::{NodeId, Part, Symbol};
+use crate::syntax::{NodeId, Part, Place, Symbol};
 use crate::table::{Phrase, Table};
 use crate::verifier::core_table::{FamilyId, FormId, Metavariable, Role};
 
@@ -40,6 +40,14 @@ pub fn form_name(table: &Table, id: FormId) -> String {
     }
 }
 
+/// A chain is called after the form that has it.
+pub fn family_name(table: &Table, family: FamilyId) -> String {
+    match table.grammar.abstractions.iter().find(|own| own.groups.iter().any(|group| group.family == family)) {
+        Some(own) => format!("{} scope", form_name(table, own.written)),
+        None => table.core().families[family.index()].name.clone(),
+    }
+}
+
 fn symbol_name(symbol: &Symbol) -> String {
     let spoken = SPOKEN.iter().find(|(sign, _)| *sign == symbol.ascii).map(|(_, name)| *name);
     let command = symbol.latex.as_deref().and_then(|code| sole_command(code.trim_matches(['{', '}'])));
@@ -58,13 +66,30 @@ pub fn slot_names(table: &Table) -> FxHashMap<FormId, Vec<String>> {
         let name = |&child: &NodeId| tree.form(child).is_none().then(|| tree.text(child).to_owned());
         Some((tree.form(root)?, tree.children(root).iter().map(name).collect::<Option<_>>()?))
     };
-    forms.filter_map(names).collect()
+    let mut found: FxHashMap<FormId, Vec<String>> = forms.filter_map(names).collect();
+    for own in &table.grammar.abstractions {
+        let Some(written) = found.remove(&own.written) else { continue };
+        let name = |place: &Place| match *place {
+            Place::Slot(slot) => written[slot].clone(),
+            Place::Group(group) => stem(table, own.groups[group].family).to_owned(),
+        };
+        found.insert(own.core, own.places.iter().map(name).collect());
+        for group in &own.groups {
+            found.insert(group.body, group.slots.iter().map(|&slot| written[slot].clone()).collect());
+        }
+    }
+    found
 }
 
-/// The first metavariable that the table declares for the family.
+/// The first metavariable that the table declares for the family, or a word for one that the loader made.
 pub fn stem(table: &Table, family: FamilyId) -> &str {
     let sorts = table.sorts.iter().filter(|named| table.core().sorts[named.sort.index()].family == family);
-    sorts.flat_map(|named| &named.vars).next().map_or("entry", |var| var)
+    match sorts.flat_map(|named| &named.vars).next() {
+        Some(var) => var,
+        None if table.grammar.groups().any(|group| group.family == family) => "scope",
+        None if table.grammar.name_list.as_ref().is_some_and(|list| list.family == family) => "names",
+        None => "entry",
+    }
 }
 
 /// `#1` holds a computed term, `G.2` is a part of `G[...]`, `F.v.0` one of a frame, `hidden.x.3` a name that sugar

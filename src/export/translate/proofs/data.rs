@@ -9,7 +9,8 @@ use crate::export::code::{Expr, Integers};
 use crate::export::primitives::Primitive::*;
 use crate::export::print::Assistant;
 use crate::export::translate::binding::{family_ids, fields};
-use crate::export::translate::signature::{Item, Traversal};
+use crate::export::translate::formation::has_junk;
+use crate::export::translate::signature::{Check, Item, Traversal};
 use crate::export::translate::traversals::some_term;
 use crate::verifier::core_table::{Class, FamilyId};
 
@@ -222,6 +223,12 @@ impl Workshop<'_> {
     pub(super) fn closed_below(&self, depth: &Term, term: &Term) -> Option<Term> {
         let test = self.traversal(Traversal::IsClosed(self.names.get()?), self.family(term)?, [depth, term])?;
         Some(tested(&test, true))
+    }
+
+    /// That the term is well formed. `None` if each of its family is.
+    pub(super) fn well_formed(&self, term: &Term) -> Option<Term> {
+        let family = self.family(term).filter(|&own| has_junk(self.signature, own))?;
+        Some(tested(&self.item(Item::Check(Check::WellFormed, family), [term.clone()]), true))
     }
 
     /// `None` if it has nothing to do in the family.

@@ -106,10 +106,12 @@ pub enum Kind {
     DeclaredIsFree,
     /// It commutes with a swap.
     Equivariant,
-    /// A judgment holds only of closed terms in the sorts of its slots.
+    /// A judgment holds only of closed, well-formed terms in the sorts of its slots.
     Regular,
     /// A derivation of some height is a derivation.
     Derivable,
+    KeepsFormed,
+    EntryIsFormed,
 }
 
 impl Kind {
@@ -132,6 +134,8 @@ impl Kind {
                         | CloseIsClosed
                         | KeepsClosed
                         | EntryIsClosed
+                        | KeepsFormed
+                        | EntryIsFormed
                 )
             }
             other => other.is_none(),

@@ -230,8 +230,9 @@ impl Workshop<'_> {
         let sorts =
             slots.iter().zip(declared.into_iter().flat_map(|own| &own.sorts)).filter(|own| !signature.is_whole(*own.1));
         let sorts = sorts.map(|(slot, &sort)| tested(&self.item(Item::Sort(sort), [slot.clone()]), true));
+        let closed = slots.iter().filter_map(|own| self.closed_below(&Term::natural(0), own));
         let claims: Vec<Term> =
-            slots.iter().filter_map(|own| self.closed_below(&Term::natural(0), own)).chain(sorts).collect();
+            closed.chain(sorts).chain(slots.iter().filter_map(|own| self.well_formed(own))).collect();
         (!claims.is_empty()).then_some(()).ok_or(Gap::Stuck)?;
         let (claim, atom) = (joined(And, &claims, Truth), self.judgment(form, &slots));
         let fact = self.lemma(&format!("{} regular", signature.name(Item::Relation(form))), || {

@@ -10,7 +10,7 @@ use super::workshop::{Gap, Made, Role, Workshop};
 use crate::export::primitives::Primitive::*;
 use crate::export::translate::binding::sort_holds;
 use crate::export::translate::helpers::entries_of;
-use crate::export::translate::signature::{Helper, Item, Traversal};
+use crate::export::translate::signature::{Check, Helper, Item, Traversal};
 use crate::verifier::core_table::{FamilyId, SortId};
 
 /// A law before its proof.
@@ -82,8 +82,10 @@ impl Workshop<'_> {
             (Role::Height(_), _) => vec![Derivable],
             (Role::Item(Item::Relation(_)), _) => vec![Regular],
             (Role::Item(Item::Sort(_)), _) if closes => vec![SortIsClosed],
-            (Role::Item(Item::Function(_)), _) => vec![KeepsClosed, NoNewName],
-            (Role::Item(Item::Helper(Helper::Member, _)), _) => vec![OneEntry, NamesOfEntry, EntryIsClosed],
+            (Role::Item(Item::Function(_)), _) => vec![KeepsClosed, NoNewName, KeepsFormed],
+            (Role::Item(Item::Helper(Helper::Member, _)), _) => {
+                vec![OneEntry, NamesOfEntry, EntryIsClosed, EntryIsFormed]
+            }
             (Role::Item(Item::Helper(Helper::UpTo(_), _)), _) => vec![EntryDeclares, DeclaredIsFree],
             (_, Some(IsClosed(_))) if is_for_law => vec![Raised],
             (_, Some(Open(_))) if closes => vec![CloseOfOpen, OpenIsClosed],
@@ -93,9 +95,11 @@ impl Workshop<'_> {
             (_, Some(Rename(_))) => vec![SubstituteFresh, RenameSame, RenameByOpening, CloseOfRenamed],
             _ => Vec::new(),
         };
-        let is_test =
-            matches!(role, Role::Depth | Role::Item(Item::Sort(_) | Item::Helper(Helper::Member | Helper::Shadows, _)))
-                || matches!(outer, Some(FreeNames(_) | IsClosed(_)));
+        let is_test = matches!(
+            role,
+            Role::Depth
+                | Role::Item(Item::Sort(_) | Item::Check(..) | Item::Helper(Helper::Member | Helper::Shadows, _))
+        ) || matches!(outer, Some(FreeNames(_) | IsClosed(_)));
         let has_swap = call.parts().iter().any(|part| self.role(part) == Some(Role::Swap));
         own.extend((has_swap && (is_test || matches!(role, Role::Item(Item::Function(_))))).then_some(Equivariant));
         let mut found: Vec<_> = own.into_iter().map(|kind| (kind, call.clone(), call.clone())).collect();
@@ -113,11 +117,12 @@ impl Workshop<'_> {
             _ => None,
         };
         found.extend(both.map(|kind| (kind, call.clone(), subject.clone())));
-        let keeps = matches!(outer, Some(IsClosed(_)))
-            && (appends || matches!(inner, Some(Substitute(_) | Rename(_) | Instantiate(_))));
+        let builds = appends || matches!(inner, Some(Substitute(_) | Rename(_) | Instantiate(_)));
+        let keeps = builds && matches!(outer, Some(IsClosed(_)));
+        let forms = builds && matches!(role, Role::Item(Item::Check(Check::WellFormed, _)));
         let commutes = role == Role::Swap && (appends || inner.is_some());
         found.extend(
-            [(keeps, KeepsClosed), (commutes, Equivariant)]
+            [(keeps, KeepsClosed), (forms, KeepsFormed), (commutes, Equivariant)]
                 .into_iter()
                 .filter(|own| own.0)
                 .map(|own| (own.1, subject.clone(), subject.clone())),
@@ -306,6 +311,13 @@ impl Workshop<'_> {
                 triggers.splice(.., [if value == call { claim.parts()[0].clone() } else { call }]);
                 claim
             }
+            (Kind::KeepsFormed, _) => {
+                premises.extend(own.iter().filter_map(|term| self.well_formed(term)));
+                let value = self.value_of(&call, &mut premises, &mut more)?;
+                let claim = self.well_formed(&value)?;
+                triggers.splice(.., [if value == call { claim.parts()[0].clone() } else { call }]);
+                claim
+            }
             (Kind::NoNewName, _) if outer.name() == inner.name() => {
                 let z = more("z", self.kind(names?));
                 premises = self.fresh_for(&z, &own);
@@ -346,6 +358,10 @@ impl Workshop<'_> {
             (Kind::EntryIsClosed, [entry, _]) => {
                 premises.extend([tested(&call, true), self.closed_below(&zero, &e)?]);
                 self.closed_below(&zero, entry)?
+            }
+            (Kind::EntryIsFormed, [entry, _]) => {
+                premises.extend([tested(&call, true), self.well_formed(&e)?]);
+                self.well_formed(entry)?
             }
             (Kind::EntryDeclares, [x, _]) => {
                 let (entries, names) = (entries_of(self.signature, family?), self.family(x)?);

@@ -48,11 +48,11 @@ impl<'a> Reader<'a> {
         variable.as_variable().filter(|own| own.id < FIRST_BOUND)?.id.checked_sub(1)
     }
 
-    /// That the term is locally closed and in its sort.
+    /// That the term is in its sort, locally closed and well formed.
     pub fn guards(&self, term: &Term, declared: &Metavariable) -> Vec<Term> {
         let (shop, sort) = (self.shop, declared.sort.filter(|&own| !self.shop.signature.is_whole(own)));
         let in_sort = sort.map(|own| tested(&shop.item(Item::Sort(own), [term.clone()]), true));
-        in_sort.into_iter().chain(shop.closed_below(&Term::natural(0), term)).collect()
+        in_sort.into_iter().chain(shop.closed_below(&Term::natural(0), term)).chain(shop.well_formed(term)).collect()
     }
 
     pub fn term(&self, term: &logic::Term) -> Made<Term> {

@@ -93,7 +93,8 @@ impl Workshop<'_> {
     }
 
     /// Its variables are the goal, a height, the slots, and the bound names of each way. Its premises are a case for
-    /// each way, then the atom, which for a judgment is one higher, and then that the terms are closed and the names fresh.
+    /// each way, then the atom, which for a judgment is one higher, and then that the terms are closed and well
+    /// formed, and the names fresh.
     pub(super) fn inversion(&self, Definition { relation, ways, .. }: &Definition, like: &[Term]) -> Made<Fact> {
         self.lemma(&format!("{} inversion", self.title(relation)?), || {
             let (n, slots) =
@@ -111,7 +112,8 @@ impl Workshop<'_> {
             let reader = Reader { measure, ..Reader::new(self) };
             let atom = self.hypothesis(&reader.holds(relation, &slots, Height::NoHigher)?);
             let each = |formulas: Vec<Term>| Vec::from_iter(formulas.iter().map(|own| self.hypothesis(own)));
-            let closed = each(slots.iter().filter_map(|own| self.closed_below(&Term::natural(0), own)).collect());
+            let tests = |own| self.closed_below(&Term::natural(0), own).into_iter().chain(self.well_formed(own));
+            let closed = each(slots.iter().flat_map(tests).collect());
             let apart = |names: &Vec<Term>| {
                 each(
                     (0..names.len())

@@ -207,12 +207,12 @@ impl<'a> Workshop<'a> {
             return known.clone();
         }
         let found = match self.role(term) {
-            Some(Role::Item(item @ (Item::Traversal(..) | Item::Helper(..) | Item::Sort(_) | Item::Function(_)))) => {
-                match declaration(self.signature, item).map(|own| own.body) {
-                    Ok(Body::Function(function)) => self.imported_function(&function).ok().map(Rc::new),
-                    _ => None,
-                }
-            }
+            Some(Role::Item(
+                item @ (Item::Traversal(..) | Item::Helper(..) | Item::Check(..) | Item::Sort(_) | Item::Function(_)),
+            )) => match declaration(self.signature, item).map(|own| own.body) {
+                Ok(Body::Function(function)) => self.imported_function(&function).ok().map(Rc::new),
+                _ => None,
+            },
             _ => None,
         };
         self.functions.borrow_mut().insert(name.clone(), found.clone());
