@@ -21,7 +21,7 @@ const ROCQ_KEYWORDS: &str = "as cofix exists2 fix IF mod SProp Set Axiom CoFixpo
     Parameter Theorem Variable ltac";
 /// What the primitives and the preludes use, and the constructors that a pattern would take a variable for.
 const IN_USE: &str = "Bool Nat Int List Unit id True False BEq DecidableEq Z bool nat list unit true false not negb decide \
-    nil cons app length pair tt none some None Some rfl eq_refl inl inr left right conj exist Eq Lt Gt Z0 Zpos Zneg N0 \
+    nil cons app length pair pair_ tt none some None Some rfl eq_refl inl inr left right conj exist Eq Lt Gt Z0 Zpos Zneg N0 \
     Npos xH xI xO Ref bvar fvar ref_fv ref_lc ref_open ref_close ref_eqb Outcome defined undefined next_clause \
     out_of_fuel or_else call guard_call is_defined returns plenty mem for_all filter count_distinct first_of above \
     first_unused first_unused_from same_bool as_truth as_number truth_of_number agree congruent arithmetic Mention \

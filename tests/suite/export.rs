@@ -279,9 +279,11 @@ fn no_judgment_holds_of_a_map_with_one_key_twice() {
         let [first, second] = entries.map(|own| format!("(row_entry.{own} term.unit)"));
         format!("(term.braces (row.extend (row.extend row.empty {first}) {second}))")
     };
-    let twice = record(["colon (label.name 0)"; 2]);
+    let (twice, apart) =
+        (record(["colon (label.name 0)"; 2]), record(["colon (label.name 0)", "colon (label.name 1)"]));
     let junk = [
         format!("any {twice}"),
+        format!("swap {apart} (label.name 1) (label.name 0) {twice}"),
         format!("any (term.braces (row.extend row.empty (row_entry.colon (label.name 1) {twice})))"),
         format!("any (term.new {})", record(["equal (bvar 0)"; 2])),
     ];
@@ -365,6 +367,35 @@ fn progress_and_preservation_of_gtlc_are_accepted() {
 #[test]
 fn proofs_with_and_without_binders_are_accepted_by_both() {
     assert_proved("gtlc", &["precision-transitive", "typing-unique"], true);
+}
+
+#[test]
+fn proofs_about_maps_are_accepted() {
+    let table = r#"System(version: 1, name: "maps", grammar: [
+        Names(name: "var", vars: ["x"]),
+        Sort(name: "type", vars: ["A", "B"], forms: [(form: "Int"), (form: "A -> B", right: 10), (form: "A * B", left: 20)]),
+        Map(name: "context", vars: ["G"], entries: [(form: "x:A", declares: "x")]),
+        Sort(name: "term", vars: ["e"], forms: [
+            (form: "x"), (form: "<e1, e2>"), (form: "lam x:A. e", level: 1, binds: {"x": ["e"]}),
+        ]),
+    ], judgments: [Judgment(name: "typing", form: "G |- e : A", outputs: ["A"], rules: "
+        Var   G |- x : A                  if x:A in G
+        Pair  G |- <e1, e2> : A * B       if G |- e1 : A,  G |- e2 : B
+        Lam   G |- lam x:A. e : A -> B    if G, x:A |- e : B
+    ")])"#;
+    // The first has the name of a lemma of the prelude, once it is escaped.
+    let properties = r#"Properties(version: 1, properties: [
+        (name: "pair", statement: "G |- e : A\n---\nG |- <e, e> : A * A"),
+        (name: "last", statement: "x not in dom(G)\n---\nG, x:A |- x : A"),
+        (name: "identity", statement: ". |- lam x:A. x : A -> A"),
+    ])"#;
+    let folder = Folder::new().with("maps.ron", table).with("maps.properties.ron", properties);
+    for assistant in assistants_if(false) {
+        let format = if assistant == Assistant::Lean { "lean" } else { "rocq" };
+        let run = folder.derive(&["prove", "--system", "maps.ron", "--time", "600", "--format", format]);
+        assert!(run.status == 0 && !run.out.contains("Left open"), "{}{}", run.err, run.out);
+        assert_accepted(assistant, &run.out);
+    }
 }
 
 #[test]

@@ -48,10 +48,23 @@ impl Workshop<'_> {
         }
     }
 
+    /// To the verifier, a rule that the loader made also holds of a map with one key twice. In the file it does not.
+    fn with_formed_slots(&self, way: &Way, statement: &Term) -> Made<Term> {
+        let Atom(relation, slots, _) = &way.conclusion;
+        if !matches!(relation, Relation::Judgment(form) if self.signature.table.judgment(*form).is_hidden) {
+            return Ok(statement.clone());
+        }
+        let (variables, body) = statement.quantified();
+        let slots = Reader { bound: variables.clone(), ..Reader::new(self) }.terms(slots)?;
+        let tests = slots.iter().filter(|own| own.is_built()).filter_map(|own| self.well_formed(own));
+        Ok(all(&variables, &implies(&Vec::from_iter(tests), &body)))
+    }
+
     /// The statement of a rule or a clause, for any goal.
     pub(super) fn introduction(&self, Definition { relation, ways, .. }: &Definition, at: usize) -> Made<Fact> {
         self.lemma(&format!("{} by {}", self.title(relation)?, at + 1), || {
             let statement = Reader::new(self).formula(&ways[at].statement().ok_or(Gap::Stuck)?)?;
+            let statement = self.with_formed_slots(&ways[at], &statement)?;
             let statement = all(std::slice::from_ref(&self.goal), &statement);
             let proof = self.start(relation)?.prove(&statement, &|branch, values| {
                 let Relation::Judgment(form) = relation else { return Ok(()) };
