@@ -48,10 +48,23 @@ impl Workshop<'_> {
         }
     }
 
+    /// To the verifier, a rule that the loader made also holds of a map with one key twice. In the file it does not.
+    fn with_formed_slots(&self, way: &Way, statement: &Term) -> Made<Term> {
+        let Atom(relation, slots, _) = &way.conclusion;
+        if !matches!(relation, Relation::Judgment(form) if self.signature.table.judgment(*form).is_hidden) {
+            return Ok(statement.clone());
+        }
+        let (variables, body) = statement.quantified();
+        let slots = Reader { bound: variables.clone(), ..Reader::new(self) }.terms(slots)?;
+        let tests = slots.iter().filter(|own| own.is_built()).filter_map(|own| self.well_formed(own));
+        Ok(all(&variables, &implies(&Vec::from_iter(tests), &body)))
+    }
+
     /// The statement of a rule or a clause, for any goal.
     pub(super) fn introduction(&self, Definition { relation, ways, .. }: &Definition, at: usize) -> Made<Fact> {
         self.lemma(&format!("{} by {}", self.title(relation)?, at + 1), || {
             let statement = Reader::new(self).formula(&ways[at].statement().ok_or(Gap::Stuck)?)?;
+            let statement = self.with_formed_slots(&ways[at], &statement)?;
             let statement = all(std::slice::from_ref(&self.goal), &statement);
             let proof = self.start(relation)?.prove(&statement, &|branch, values| {
                 let Relation::Judgment(form) = relation else { return Ok(()) };
@@ -93,7 +106,8 @@ impl Workshop<'_> {
     }
 
     /// Its variables are the goal, a height, the slots, and the bound names of each way. Its premises are a case for
-    /// each way, then the atom, which for a judgment is one higher, and then that the terms are closed and the names fresh.
+    /// each way, then the atom, which for a judgment is one higher, and then that the terms are closed and well
+    /// formed, and the names fresh.
     pub(super) fn inversion(&self, Definition { relation, ways, .. }: &Definition, like: &[Term]) -> Made<Fact> {
         self.lemma(&format!("{} inversion", self.title(relation)?), || {
             let (n, slots) =
@@ -111,7 +125,8 @@ impl Workshop<'_> {
             let reader = Reader { measure, ..Reader::new(self) };
             let atom = self.hypothesis(&reader.holds(relation, &slots, Height::NoHigher)?);
             let each = |formulas: Vec<Term>| Vec::from_iter(formulas.iter().map(|own| self.hypothesis(own)));
-            let closed = each(slots.iter().filter_map(|own| self.closed_below(&Term::natural(0), own)).collect());
+            let tests = |own| self.closed_below(&Term::natural(0), own).into_iter().chain(self.well_formed(own));
+            let closed = each(slots.iter().flat_map(tests).collect());
             let apart = |names: &Vec<Term>| {
                 each(
                     (0..names.len())
