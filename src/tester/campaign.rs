@@ -201,14 +201,15 @@ impl<'p> Campaign<'p> {
         let is_patient = matches!(job, Job::Random(_, seed) if seed % 32 == 0);
         let endless = self.patience.iter().enumerate().filter(|&(_, &patience)| patience < -4 && !is_patient);
         let screens = matches!(job, Job::Enumerate(..)) && self.size > 5;
+        let is_exhaustive = matches!(job, Job::Enumerate(..)) && self.tally.is_gapless_to(self.size);
         // Under a rule such as subsumption, each input that fails a hypothesis uses all of its fuel.
-        let refutes_hypotheses = matches!(job, Job::Enumerate(..)) && self.tally.is_gapless_to(self.size);
-        let is_hasty = !refutes_hypotheses && !is_patient && self.tally.unsure > 10 + self.tally.tested / 20;
+        let is_hasty = !is_exhaustive && !is_patient && self.tally.unsure > 10 + self.tally.tested / 20;
         let hypothesis_fuel = if is_hasty { HASTY_FUEL } else { Effort::USUAL.hypothesis_fuel };
         Effort {
             endless: endless.map(|(at, _)| 1 << at).sum(),
             screens,
-            refutes_hypotheses,
+            is_exhaustive,
+            refutes_hypotheses: is_exhaustive,
             hypothesis_fuel,
             ..Effort::USUAL
         }

@@ -79,6 +79,13 @@ fn an_undecided_hypothesis_or_an_untried_answer_ends_what_is_exhaustive() {
 }
 
 #[test]
+fn an_exhaustive_test_tries_each_pair_of_answers() {
+    let report =
+        report("", "n down m    n down m'\n---\nnot n < m and not n < m'", &["--cases", "20000", "--time", "3600"]);
+    assert!(report["exhaustive_to"].as_u64() >= Some(25), "{report}");
+}
+
+#[test]
 fn a_given_case_is_tried_with_all_its_answers_or_is_inconclusive() {
     assert_eq!(result("", "n down m\n---\nm != 0", &["--case", "n = 300"]), "refuted");
     assert_eq!(result("", "n down m\n---\nnot n < m", &["--case", "n = 300"]), "passed");

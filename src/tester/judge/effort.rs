@@ -9,6 +9,8 @@ pub struct Effort {
     pub answers: usize,
     /// One bit for each hypothesis that mostly has no end of answers. It is asked for a few.
     pub endless: u32,
+    /// Whether it goes on through very many ways to meet the hypotheses, as long as it has left none out.
+    pub is_exhaustive: bool,
     /// The least number of random answers, where the others leave some out.
     pub instances: usize,
     /// Whether later hypotheses may rule a case out before the first is searched. It is then not known to come close.
@@ -30,6 +32,7 @@ impl Effort {
     pub const USUAL: Effort = Effort {
         answers: 150,
         endless: 0,
+        is_exhaustive: false,
         screens: false,
         instances: 0,
         hypothesis_fuel: 60_000,

@@ -12,6 +12,8 @@ use crate::tester::subject::Subject;
 
 /// Inputs are tried with this many ways to meet the hypotheses for each answer that one may have.
 const WAYS_PER_ANSWER: usize = 3;
+/// The most for all the answers together, in a test that is still exhaustive.
+const EXHAUSTIVE_WAYS: usize = 10_000;
 
 /// What the inputs of a case came to.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -169,7 +171,9 @@ impl<'p> Judge<'p> {
     ) {
         let before = self.fact_count();
         for answer in answers {
-            if judged.ways() >= WAYS_PER_ANSWER * self.effort.answers || self.session.work >= self.attempt.limit {
+            let is_exhaustive = self.effort.is_exhaustive && judged.is_whole();
+            let most = if is_exhaustive { EXHAUSTIVE_WAYS } else { WAYS_PER_ANSWER * self.effort.answers };
+            if judged.ways() >= most || self.session.work >= self.attempt.limit {
                 judged.is_partial = true;
                 return;
             }
