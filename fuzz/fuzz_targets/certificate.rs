@@ -1,4 +1,4 @@
-//! A certificate of a built-in system.
+//! A derivation, a refutation or a proof for a built-in system.
 
 #![no_main]
 

@@ -162,10 +162,18 @@ impl Replies {
         arguments: &QueryArguments,
     ) -> Result<(), (Diagnostic, Status)> {
         let bad_input = |error| (error, Status::BadInput);
-        let needs_verdict_only = arguments.summary && !arguments.all && arguments.search.trace.is_none();
+        // Without an unknown, a line of text has no answer to show. A look-alike of `_` is not ASCII.
+        let is_plain_line =
+            || arguments.format == ReplyFormat::Text && !arguments.trees && goal.is_ascii() && !goal.contains('_');
+        let needs_verdict_only =
+            (arguments.summary || is_plain_line()) && !arguments.all && arguments.search.trace.is_none();
         let quick = needs_verdict_only.then(|| batch.verdict(goal)).transpose().map_err(bad_input)?;
         let verdict = match quick.filter(|&verdict| verdict != Verdict::Rejected) {
-            Some(verdict) => verdict,
+            Some(verdict) if arguments.summary => verdict,
+            Some(verdict) => {
+                self.text.extend([word_for(verdict), "\t", goal, "\n"]);
+                verdict
+            }
             None => {
                 let reply = batch.ask(goal).map_err(bad_input)?;
                 self.traces.extend(arguments.search.trace(&reply, style).map_err(bad_input)?);
@@ -185,6 +193,14 @@ impl Replies {
             _ => self.unknown += 1,
         }
         Ok(())
+    }
+}
+
+fn word_for(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Derivable => "derivable",
+        Verdict::Underivable => "underivable",
+        _ => "unknown",
     }
 }
 

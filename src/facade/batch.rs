@@ -147,10 +147,12 @@ impl<'q, 's> Batch<'q, 's> {
 
     /// The verdict alone, which is quicker. The evidence for it is still made and verified, but is not kept.
     ///
-    /// A goal may use the answer tables of those before it. So it may be decided though alone it would be unknown.
+    /// Under rules such as transitivity, a goal uses the answer tables of those before it. It does not if the query sets
+    /// its own fuel or time, since those are limits for each goal alone.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
         let is_small = self.proof.terms().count().max(self.proof.step_count()) < SHARED_TERMS;
-        let is_shared = self.may_share && is_small && self.searcher.keep_tables();
+        let has_default_limits = self.query.options.fuel.is_none() && self.query.options.time.is_none();
+        let is_shared = self.may_share && is_small && has_default_limits && self.searcher.keep_tables();
         let mut found = self.decide(goal, if is_shared { Purpose::SharedVerdict } else { Purpose::Verdict })?;
         if is_shared && !found.1 {
             found = self.decide(goal, Purpose::Verdict)?;

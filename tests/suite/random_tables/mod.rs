@@ -125,7 +125,7 @@ fn verdicts_agree_with_the_meaning_of_the_rules() {
             compare(&table, judgment, &system.query().fuel(FUEL), &mut generator, &mut tally);
         }
         for verifies in [false, true] {
-            tally.ask_again_in_a_batch(&system.query().fuel(FUEL).verify(verifies));
+            tally.ask_again_in_a_batch(&system.query().verify(verifies));
         }
         tally.decided.clear();
         if !tally.wrong.is_empty() {
