@@ -6,7 +6,8 @@ mod binding;
 mod free;
 mod leaves;
 mod lists;
-mod nodes;
+mod making;
+mod node;
 mod patterns;
 mod rewriting;
 mod unknowns;
@@ -22,7 +23,8 @@ use super::rejection::{Stop, Work};
 use super::table::Table;
 use free::Free;
 pub use leaves::Name;
-use nodes::{HAS_BINDER, HAS_KEY_TWICE, HAS_LOCAL, HAS_UNKNOWN, Node, leaf};
+use node::{HAS_BINDER, HAS_KEY_TWICE, HAS_LOCAL, HAS_UNKNOWN, Node, leaf};
+pub use node::{Head, Id};
 pub use patterns::Instance;
 pub use rewriting::Visit;
 pub use unknowns::{Role, Unknown};
@@ -36,27 +38,6 @@ const WORK_ALLOWED: u64 = 200_000_000;
 const WORK_PER_ITEM: u64 = 2_000;
 /// About 800 MB.
 const TERMS_ALLOWED: usize = 8_000_000;
-
-/// The default is no term, and passes no check.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Id(u32);
-
-impl Id {
-    /// Terms are numbered in the order in which they are made, and so after their parts.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A leaf holds a position in the list of its kind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Head {
-    Name(u32),
-    Integer(u32),
-    Unknown(u32),
-    Form(FormId),
-}
 
 pub struct Terms<'t> {
     pub table: &'t Table,
@@ -93,7 +74,7 @@ impl<'t> Terms<'t> {
         self.nodes.truncate(1 + self.table.core.forms.len());
         self.spilled.clear();
         self.ids.clear();
-        self.ids.reserve(items.min(TERMS_ALLOWED), nodes::rehash);
+        self.ids.reserve(items.min(TERMS_ALLOWED), node::rehash);
         self.names.clear();
         self.integers.clear();
         self.unknowns.clear();
