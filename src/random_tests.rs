@@ -205,7 +205,9 @@ fn a_goal_with_a_derivable_instance_is_never_underivable() {
             let is_refuted = || {
                 let mut proof = case.table().checker.proof();
                 let goal = term_of(&goal.tree, goal.root, proof.terms()).unwrap();
-                case.refuter().verify_by_unfolding(&mut proof, goal).is_some()
+                [false, true]
+                    .into_iter()
+                    .any(|opens| case.refuter().verify_by_unfolding(&mut proof, goal, opens).is_some())
                     || case.refuter().finish(&mut proof, Some(goal), Effort::Replay).unwrap().is_some()
             };
             if matches!(case.search(&goal).0, End::Exhausted | End::IllSorted(_)) || is_refuted() {

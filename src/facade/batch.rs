@@ -236,7 +236,7 @@ impl<'q, 's> Batch<'q, 's> {
         let (goal, refuter) = (self.asked(goal).ok()?, self.refuter());
         let quickly = match (effort == Effort::Replay).then(|| self.searcher.open_slot()) {
             Some(Some(slot)) => refuter.verify_by_general_call(&mut self.proof, goal, slot),
-            Some(None) => refuter.verify_by_unfolding(&mut self.proof, goal),
+            Some(None) => refuter.verify_by_unfolding(&mut self.proof, goal, self.searcher.was_direct()),
             None => None,
         };
         quickly.or_else(|| Some(self.refute_by_table(goal, effort)?.verified))

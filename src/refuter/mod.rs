@@ -176,12 +176,13 @@ impl Refuter<'_> {
         most_work.min(self.most_work.unwrap_or(u64::MAX))
     }
 
-    /// The quick way for a goal whose search was exhausted, which leaves no certificate.
-    pub fn verify_by_unfolding(self, proof: &mut Proof<'_>, goal: Id) -> Option<Verified> {
+    /// The quick way for a goal whose search was exhausted, which leaves no certificate. `is_direct` tells that
+    /// the search has needed no unknown.
+    pub fn verify_by_unfolding(self, proof: &mut Proof<'_>, goal: Id, is_direct: bool) -> Option<Verified> {
         let work = WORK_OF_REPLAY.min(self.most_work_for(proof.terms(), &[goal]));
         let allowed = std::mem::replace(&mut proof.terms().work_left, work);
         let verified = variant(proof.terms(), goal).and_then(|call| {
-            proof.provide(call, &mut Unfolding::new(self.table))?;
+            proof.provide(call, &mut Unfolding::new(self.table, is_direct))?;
             proof.verify_by_entry(goal, call)
         });
         proof.terms().work_left = allowed;

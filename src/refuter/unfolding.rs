@@ -4,6 +4,7 @@
 use super::ranks::Ranks;
 use crate::table::Table;
 use crate::verifier::closed::{Chooser, ClosedEntries};
+use crate::verifier::core_table::FormId;
 use crate::verifier::refutation::is_coinductive;
 use crate::verifier::rejection::{Stop, Work};
 use crate::verifier::terms::{Id, Set, Terms};
@@ -15,12 +16,14 @@ const ANSWERS: usize = 24;
 
 pub struct Unfolding<'a> {
     ranks: Ranks<'a>,
+    /// The outputs of each call follow from its inputs. One entry then serves all the rules that ask it.
+    is_direct: bool,
     under_way: Vec<Id>,
 }
 
 impl<'a> Unfolding<'a> {
-    pub fn new(table: &'a Table) -> Self {
-        Unfolding { ranks: Ranks { table, is_wary: true }, under_way: Vec::with_capacity(NESTING + 1) }
+    pub fn new(table: &'a Table, is_direct: bool) -> Self {
+        Unfolding { ranks: Ranks { table, is_wary: true }, is_direct, under_way: Vec::with_capacity(NESTING + 1) }
     }
 
     /// After a failure, those that were under way are still listed.
@@ -47,6 +50,10 @@ impl<'a> Unfolding<'a> {
 impl Chooser for Unfolding<'_> {
     fn rank(&mut self, terms: &Terms<'_>, call: Id) -> Option<u32> {
         self.ranks.if_taken(terms, call).filter(|_| !is_coinductive(terms, call))
+    }
+
+    fn outputs(&self, judgment: FormId) -> &[bool] {
+        if self.is_direct { &self.ranks.table.judgment(judgment).is_output } else { &[] }
     }
 
     fn provide(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()> {

@@ -3,7 +3,7 @@
 //! A table with no cycle needs no check as a whole. It is made entry by entry: the conclusions of a call are its
 //! answers, once its premises have theirs.
 
-use super::core_table::{Pattern, Reading};
+use super::core_table::{FormId, Pattern, Reading};
 use super::functions::Evaluator;
 use super::instance::is_answer;
 use super::inversion::{Listed, Oracle, conclusions, fits_no_answer, variant};
@@ -22,6 +22,8 @@ pub struct ClosedEntries {
 pub trait Chooser {
     /// As `Oracle::rank`.
     fn rank(&mut self, terms: &Terms<'_>, call: Id) -> Option<u32>;
+    /// As `Oracle::outputs`.
+    fn outputs(&self, judgment: FormId) -> &[bool];
     /// It is asked for a premise that has no entry yet.
     fn provide(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()>;
 }
@@ -93,5 +95,9 @@ impl<C: Chooser> Oracle for Premises<'_, C> {
 
     fn evaluator(&mut self) -> &mut Evaluator {
         &mut self.entries.evaluator
+    }
+
+    fn outputs(&self, judgment: FormId) -> &[bool] {
+        self.chooser.outputs(judgment)
     }
 }

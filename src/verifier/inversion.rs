@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cases::Case;
 use super::core_table::{
-    Condition, FormId, MetaId, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, SortId, Test,
+    Condition, FamilyId, FormId, MetaId, Operation, Pattern, Premise, Reading, Role, Rule, RuleId, SortId, Test,
 };
 use super::functions::{Evaluator, Outcome};
 use super::instance::renaming;
@@ -16,6 +16,8 @@ use super::terms::{Head, Id, Ids, Map, Terms, Unknown};
 /// A call, and answers that cover all its derivable instances.
 pub type Listed = (Id, Ids);
 
+/// What each unknown of a call stands for, if that is a metavariable.
+type Open = SmallVec<[Option<MetaId>; 4]>;
 type Branches<'t> = SmallVec<[Branch<'t>; 2]>;
 
 /// What is known of the premises. Each call that it is asked is a `variant`.
@@ -29,6 +31,10 @@ pub trait Oracle {
     /// True only if the ground formula is not valid.
     fn is_falsified(&mut self, terms: &mut Terms<'_>, formula: Id, readings: &[(Pattern, Reading)]) -> Work<bool>;
     fn evaluator(&mut self) -> &mut Evaluator;
+    /// The slots of a judgment that it would rather find than be told. A form that a premise has there is left open.
+    fn outputs(&self, _: FormId) -> &[bool] {
+        &[]
+    }
 }
 
 /// A use of a rule, some of whose premises have been assumed.
@@ -169,6 +175,10 @@ fn open_slots(terms: &Terms<'_>, call: Id, sorts: &[SortId]) -> u64 {
         open |= 1 << at;
     }
     open
+}
+
+fn numbered(terms: &mut Terms<'_>, family: FamilyId, sorts: u64, number: usize) -> Work<Id> {
+    terms.unknown(Unknown { family, number: number as u32, sorts, role: Default::default() }, &[])
 }
 
 fn has_bit(bits: u64, slot: usize) -> bool {
@@ -318,7 +328,7 @@ impl<'t> Branch<'t> {
             let (index, bit) = (untried.trailing_zeros(), untried & untried.wrapping_neg());
             untried ^= bit;
             if let Premise::Judgment(pattern) = &rule.premises[index as usize] {
-                let call = self.call_for(terms, pattern)?;
+                let call = self.call_for(terms, oracle, pattern)?;
                 let rank = oracle.rank(terms, call)?.filter(|&rank| best.is_none_or(|(least, _, _, _)| rank < least));
                 best = rank.map(|rank| (rank, bit, pattern, call)).or(best);
                 if rank == Some(0) {
@@ -373,9 +383,19 @@ impl<'t> Branch<'t> {
         Ok(true)
     }
 
-    /// The `variant` of a premise. Unless it shares an unknown with the case, the case needs none for it.
-    fn call_for(&mut self, terms: &mut Terms<'_>, premise: &Pattern) -> Work<Id> {
-        match self.apart(terms, premise, &mut SmallVec::new()) {
+    /// The `variant` of a premise, or a more general call. Unless it shares an unknown with the case, the case needs none.
+    fn call_for(&mut self, terms: &mut Terms<'_>, oracle: &impl Oracle, premise: &Pattern) -> Work<Id> {
+        let Pattern::Node(form, parts) = premise else { return Err(Stop::IllFormed) };
+        let sorts = terms.table.judgment(*form).map_or(&[][..], |judgment| &judgment.sorts);
+        let (mut open, mut slots) = (Open::new(), oracle.outputs(*form).iter().zip(sorts));
+        let call = terms.make_from(*form, parts, |terms, part| match (part, slots.next()) {
+            (Pattern::Node(..), Some((true, &sort))) => {
+                open.push(None);
+                numbered(terms, terms.table.sort(sort).family, terms.table.bit(sort), open.len() - 1)
+            }
+            _ => self.apart(terms, part, &mut open),
+        });
+        match call {
             Err(Stop::Undecided) => self.resolved(terms, premise).and_then(|premise| variant(terms, premise)),
             call => call,
         }
@@ -383,29 +403,22 @@ impl<'t> Branch<'t> {
 
     /// The pattern, with an unknown for each of the `open` metavariables, which have no value. The others are ground.
     #[inline(always)]
-    fn apart(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, open: &mut SmallVec<[MetaId; 4]>) -> Work<Id> {
+    fn apart(&mut self, terms: &mut Terms<'_>, pattern: &Pattern, open: &mut Open) -> Work<Id> {
         match pattern {
             Pattern::Meta(meta) if self.values[meta.index()] == Id::default() => {
-                let number = open.iter().position(|own| own == meta).unwrap_or(open.len());
+                let number = open.iter().position(|&own| own == Some(*meta)).unwrap_or(open.len());
                 if number == open.len() {
-                    open.push(*meta);
+                    open.push(Some(*meta));
                 }
                 let declared = &self.rule.metavariables[meta.index()];
-                let (family, sorts) = (declared.family, terms.table.sorts_of(declared));
-                terms.unknown(Unknown { family, number: number as u32, sorts, role: Default::default() }, &[])
+                numbered(terms, declared.family, terms.table.sorts_of(declared), number)
             }
             Pattern::Node(form, parts) => self.node_apart(terms, *form, parts, open),
             _ => self.ground(terms, pattern),
         }
     }
 
-    fn node_apart(
-        &mut self,
-        terms: &mut Terms<'_>,
-        form: FormId,
-        parts: &[Pattern],
-        open: &mut SmallVec<[MetaId; 4]>,
-    ) -> Work<Id> {
+    fn node_apart(&mut self, terms: &mut Terms<'_>, form: FormId, parts: &[Pattern], open: &mut Open) -> Work<Id> {
         terms.make_from(form, parts, |terms, part| self.apart(terms, part, open))
     }
 

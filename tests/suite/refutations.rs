@@ -195,6 +195,10 @@ impl Chooser for Whim {
         (self.bits >> 31 == 1).then_some(self.bits % 3)
     }
 
+    fn outputs(&self, _: FormId) -> &[bool] {
+        &[]
+    }
+
     fn provide(&mut self, entries: &mut ClosedEntries, terms: &mut Terms<'_>, call: Id) -> Work<()> {
         let call = self.other.take().unwrap_or(call);
         entries.close(terms, call, self).map(drop)

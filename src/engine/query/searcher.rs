@@ -49,6 +49,7 @@ pub struct Searcher<'p> {
     /// The last search ended by itself, and the verifier has had all its steps or none.
     is_settled: bool,
     keeps_tables: bool,
+    was_direct: bool,
 }
 
 impl<'p> Searcher<'p> {
@@ -68,6 +69,7 @@ impl<'p> Searcher<'p> {
             has_lost_patience: false,
             is_settled: false,
             keeps_tables: false,
+            was_direct: false,
         }
     }
 
@@ -112,6 +114,11 @@ impl<'p> Searcher<'p> {
         let is_small = store.node_count().max(store.steps.count() as usize) < SHARED_NODES;
         self.keeps_tables = self.is_settled && is_small && self.machine.has_tables_to_share();
         self.keeps_tables
+    }
+
+    /// Whether direct evaluation has decided the last goal.
+    pub fn was_direct(&self) -> bool {
+        self.was_direct
     }
 
     /// A slot of the last goal, if its search has found all the answers that the goal has with an unknown there.
@@ -231,7 +238,18 @@ impl<'p> Searcher<'p> {
         times: u64,
         mut is_enough: impl FnMut(&mut Machine<'p>, &Imported, &mut Handover<'p>) -> bool,
     ) -> End {
-        let Searcher { machine, options, handover, imported, size, is_direct, patience, has_lost_patience, .. } = self;
+        let Searcher {
+            machine,
+            options,
+            handover,
+            imported,
+            size,
+            is_direct,
+            patience,
+            has_lost_patience,
+            was_direct,
+            ..
+        } = self;
         let (goal, wanted, store) = (imported.goal, options.all.unwrap_or(1), &mut machine.store);
         let judgment = machine.table.judgment(store.form(goal).expect("a goal is a judgment"));
         for (slot, &sort) in judgment.slot_sorts.iter().enumerate() {
@@ -249,6 +267,7 @@ impl<'p> Searcher<'p> {
         store.meter =
             Meter::new(options.megabytes.unwrap_or(DEFAULT_MEGABYTES), options.time, options.interruption.as_deref());
         (machine.evaluator.runaway, machine.request.direct_credit) = (None, is_direct.then_some(0));
+        *was_direct = true;
         if *is_direct && imported.binders.is_empty() && store.constraints.live() == 0 {
             // It tries no other branch, so a limit on time does not lift its fuel.
             let fuel = fuel(DEFAULT_FUEL).try_into().unwrap_or(i64::MAX);
@@ -265,6 +284,7 @@ impl<'p> Searcher<'p> {
                 (None, Found::Blocked | Found::GaveUp) => {}
             }
         }
+        *was_direct = false;
         if machine.program.plan.makes_names {
             let outputs = machine.store.tuple(&machine.side(goal, true));
             machine.request.output_names = machine.store.free_names(outputs);

@@ -39,11 +39,12 @@ impl Terms<'_> {
 
     /// The list as far as the rightmost entry that declares the name.
     pub fn look_up(&mut self, mut list: Id, name: Id) -> Work<Option<Id>> {
-        let mut passed = 0;
+        let (whole, mut passed) = (list, 0);
         self.known(name)?;
         while let Some((rest, entry)) = self.split_last(list)? {
             self.spend(1)?;
             if passed == STRIDE && self.is_ground(list) {
+                list = if self.is_ground(whole) { whole } else { list };
                 self.index(list)?;
             }
             if let Some(index) = self.declarations.get(&list) {
