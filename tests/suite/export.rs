@@ -176,6 +176,52 @@ fn the_first_clause_decides_and_no_name_escapes() {
     }
 }
 
+const SEARCHING: &str = r#"System(version: 1, name: "searching", grammar: [
+    Names(name: "var", vars: ["x"]),
+    List(name: "params", vars: ["xs"], entries: [(form: "x")]),
+    Sort(name: "term", vars: ["e"], forms: [
+        (form: "x"), (form: "yes"), (form: "no"), (form: "u"), (form: "fun(xs) e", level: 10, binds: {"xs": ["e"]}),
+    ]),
+], judgments: [
+    Judgment(name: "ok", form: "e ok", rules: "Ok  yes ok"),
+    Function(name: "opens", form: "opens(e) = e'", clauses: "opens(fun(xs) e) = yes\nopens(e) = no"),
+    Function(name: "asks", form: "asks(e) = e'", clauses: "asks(e) = u    if e ok\nasks(e) = no"),
+    Function(name: "calls", form: "calls(e) = e'", clauses: "calls(e) = asks(e)"),
+    Predicate(name: "isfun", form: "isfun(e)", clauses: "isfun(fun(xs) e)"),
+])"#;
+
+/// No rule uses any of them. The form `u` is also the name of a variable of the file.
+#[test]
+fn a_function_that_needs_a_search_is_a_relation_of_its_name() {
+    let system = load(SEARCHING);
+    let replies = derived(&system, ["opens(fun(a) a) = yes", "calls(yes) = u", "isfun(fun(a, b) a)"]);
+    assert_eq!(replies.len(), 3);
+    for assistant in assistants() {
+        let (keyword, facts) = match assistant {
+            Assistant::Lean => (
+                "inductive",
+                "example : ∃ e, opens e term.yes := ⟨_, derivation⟩\n\
+                example : calls term.yes term.u := calls.clause_1 (asks.clause_1 ok.Ok)\n\
+                example : ∃ e, isfun e := ⟨_, derivation_3⟩\n",
+            ),
+            _ => (
+                "Inductive",
+                "Goal exists e, opens e term_yes. eexists. exact derivation. Qed.\n\
+                Goal calls term_yes term_u. apply calls_clause_1, asks_clause_1, Ok. Qed.\n\
+                Goal exists e, isfun e. eexists. exact derivation_3. Qed.\n\
+                Goal ~ asks term_yes term_no. intro H. inversion H. discriminate. Qed.\n",
+            ),
+        };
+        let bare = system.export(&[], assistant).unwrap();
+        for name in ["opens", "asks", "calls", "isfun"] {
+            assert!(bare.contains(&format!("{keyword} {name} :")), "{name} is no relation in\n{bare}");
+        }
+        assert!(bare.contains("opens(e) = no") && bare.contains("calls(e) = asks(e)"), "{bare}");
+        assert!(!bare.contains(":=\n  undefined") && !bare.contains(":=\n  defined false"), "{bare}");
+        assert_accepted(assistant, &(system.export(&replies, assistant).unwrap() + facts));
+    }
+}
+
 const PATTERNS: &str = r#"System(version: 1, name: "patterns", grammar: [
     Names(name: "var", vars: ["x"]),
     Names(name: "tag", vars: ["a"]),

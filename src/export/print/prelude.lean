@@ -1,5 +1,6 @@
 set_option autoImplicit false
 set_option linter.unusedVariables false
+set_option linter.constructorNameAsVariable false
 set_option maxRecDepth 100000
 set_option maxHeartbeats 0
 

@@ -9,6 +9,8 @@ use super::validity::definitions;
 use crate::export::code::{Body, Declaration, Expr};
 use crate::export::error::ExportError;
 use crate::export::primitives::Primitive;
+use crate::table::Table;
+use crate::table::patterns::parts_of;
 use crate::verifier::certificate::{Certificate, Step};
 use crate::verifier::core_table::{Premise, RuleId};
 
@@ -33,6 +35,23 @@ struct Instance<'c> {
     /// One for each variable of the translated rule.
     arguments: Vec<Id>,
     formula: Option<Id>,
+}
+
+/// The last step, unless that only hands a call on to the relation of its function.
+pub fn claimed_step(table: &Table, certificate: &Certificate) -> usize {
+    let last = certificate.steps.len() - 1;
+    let step = &certificate.steps[last];
+    let rule = &table.core().rules[step.rule.index()];
+    let is_same_call = |call| {
+        let function = table.judgment_of(&rule.conclusion).function;
+        function.is_some()
+            && table.judgment_of(call).stands_for == function
+            && parts_of(call) == parts_of(&rule.conclusion)
+    };
+    match &rule.premises[..] {
+        [Premise::Judgment(call)] if is_same_call(call) => step.premises[0].index(),
+        _ => last,
+    }
 }
 
 /// The rules that the claims use. Translating them asks for all that their proofs need.

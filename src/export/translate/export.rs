@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::declarations::declaration;
-use super::derivation::{Claim, rules_of, theorems};
+use super::derivation::{Claim, claimed_step, rules_of, theorems};
 use super::proofs::Workshop;
 use super::properties::statement;
 use super::signature::{Item, Paper, Signature};
@@ -47,7 +47,7 @@ impl<'a> Export<'a> {
 
     /// A theorem of this name, with the text of its claim as a comment.
     pub fn add_derivation(&mut self, certificate: &'a Certificate, name: String, claim: String) {
-        self.claims.push(Claim { certificate, step: certificate.steps.len() - 1, name, comment: claim });
+        self.claims.push(Claim { certificate, step: claimed_step(self.table, certificate), name, comment: claim });
     }
 
     /// The hint `most_general` is about the order of the search, so it has no statement.

@@ -39,6 +39,17 @@ pub struct Description {
     pub comment: String,
 }
 
+/// The relation that is exported for a judgment of the table. A function has one only if its clauses need a search.
+pub fn relation_for<'t>(table: &'t Table, own: &'t Judgment) -> Option<&'t Judgment> {
+    own.function.map_or(Some(own), |_| table.judgments.iter().find(|relation| relation.stands_for == own.function))
+}
+
+/// The function or predicate of the table whose clauses are the rules of this relation.
+pub fn function_behind<'t>(table: &'t Table, relation: &Judgment) -> Option<&'t Judgment> {
+    let function = relation.stands_for?;
+    table.own_judgments().find(|own| own.function == Some(function))
+}
+
 pub fn judgment(table: &Table, judgment: &Judgment) -> Description {
     let (name, slots) = (&*judgment.name, &table.core().forms[judgment.form.index()].slots);
     let of = |family, noun, comment: &str| Description {

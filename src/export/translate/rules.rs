@@ -60,23 +60,25 @@ pub struct Translator<'a> {
 pub fn relation(signature: &Signature<'_>, form: FormId) -> (String, Body) {
     let (judgment, own) = (signature.table.judgment(form), signature.form(form));
     let slots: Vec<Expr> = own.slots.iter().map(|&family| signature.type_of(family)).collect();
-    let comment = if judgment.is_hidden {
-        hidden::judgment(signature.table, judgment).comment
+    let function = hidden::function_behind(signature.table, judgment);
+    let source = function.unwrap_or(judgment);
+    let comment = if source.is_hidden {
+        hidden::judgment(signature.table, source).comment
     } else {
-        signature.paper.judgment(judgment)
+        signature.paper.judgment(source)
     };
     if !judgment.is_defined {
         return (comment, Body::Parameter(Implies.chain(slots.into_iter().chain([Prop.constant()]), Prop)));
     }
     let mut shown = None;
-    let rules = judgment.rules.iter().map(|&id| {
+    let rules = judgment.rules.iter().enumerate().map(|(at, &id)| {
         let Translated { variables, premises, conclusion } = rule(signature, id);
+        let written = function.map_or_else(|| signature.table.written(id), |own| own.written.get(at));
         // The cases of a rule with a frame share their comment.
-        let written =
-            signature.table.written(id).filter(|&own| shown.replace(own as *const _) != Some(own as *const _));
+        let written = written.filter(|&own| shown.replace(own as *const _) != Some(own as *const _));
         code::Rule {
             constructor: signature.rule(id),
-            comment: written.map(|written| signature.paper.rule(judgment, written)).unwrap_or_default(),
+            comment: written.map(|written| signature.paper.rule(source, written)).unwrap_or_default(),
             metavariables: variables.into_iter().map(|own| own.binder).collect(),
             premises: premises.into_iter().map(|(premise, _)| premise).collect(),
             conclusion,

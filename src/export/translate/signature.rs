@@ -148,9 +148,10 @@ impl<'t> Signature<'t> {
         let is_data = |family: &FamilyId| matches!(core.families[family.index()].class, Class::Forms | Class::Names);
         family_ids(core).filter(is_data).for_each(|family| _ = signature.name(Item::Type(family)));
         for judgment in table.own_judgments() {
-            signature.name(judgment.function.map_or(Item::Relation(judgment.form), Item::Function));
+            let relation = hidden::relation_for(table, judgment).map(|own| Item::Relation(own.form));
+            relation.or(judgment.function.map(Item::Function)).into_iter().for_each(|item| _ = signature.name(item));
         }
-        for judgment in table.own_judgments().filter(|judgment| judgment.function.is_none()) {
+        for judgment in table.own_judgments().filter_map(|judgment| hidden::relation_for(table, judgment)) {
             judgment.rules.iter().for_each(|&rule| _ = signature.rule(rule));
         }
         for (id, form) in (0..).map(FormId).zip(&core.forms).filter(|(_, form)| is_data(&form.family)) {
@@ -276,7 +277,9 @@ impl<'t> Signature<'t> {
             Item::Logic(rule, Logic::Valid) => format!("{}_is_valid", judgment(rule)),
             Item::Relation(form) => match self.table.judgment(form) {
                 Judgment { name, function: Some(_), .. } => format!("{name}_holds"),
-                own @ Judgment { is_hidden: true, .. } => hidden::judgment(self.table, own).name,
+                own if own.is_hidden && hidden::function_behind(self.table, own).is_none() => {
+                    hidden::judgment(self.table, own).name
+                }
                 Judgment { name, .. } => name.to_string(),
             },
         }
@@ -300,10 +303,15 @@ impl<'t> Signature<'t> {
         // The cases of a rule with a frame are numbered.
         let cases = || judgment.rules.iter().filter(|own| self.core.rules[own.index()].name == rule.name);
         let case = cases().position(|&own| own == id).filter(|_| cases().count() > 1).map(|case| case + 1);
-        let name = case.map_or_else(|| rule.name.clone(), |case| format!("{} {case}", rule.name));
+        let is_clause = hidden::function_behind(self.table, judgment).is_some();
+        let name = match case {
+            _ if is_clause => format!("clause {}", case.unwrap_or(1)),
+            Some(case) => format!("{} {case}", rule.name),
+            None => rule.name.clone(),
+        };
         let flat = match case {
             _ if self.table.written(id).is_some() && !judgment.is_hidden => name.clone(),
-            Some(case) if judgment.is_hidden && *judgment.name == rule.name => format!("{owner} {case}"),
+            Some(case) if judgment.is_hidden && !is_clause && *judgment.name == rule.name => format!("{owner} {case}"),
             _ => format!("{owner} {name}"),
         };
         let constructor = self.names.constructor(&owner, &name, &flat);

@@ -103,6 +103,7 @@ impl Lowering {
         let arity = clauses[0].parameters.len();
         let form = self.add_helper(file, &name, &slots, |slot| slot >= arity);
         self.made.relations.entry(function).and_modify(|relation| relation.1 = Some(form));
+        self.judgment_mut(self.position_of(form)).stands_for = Some(function);
         let mut tests = vec![None; clauses.len()];
         for (position, clause) in clauses.iter().enumerate() {
             let mut conditions = Vec::new();

@@ -38,6 +38,8 @@ pub struct Judgment {
     pub meanings: Vec<(Phrase, String)>,
     /// The loader made it, for an ellipsis or for equations. No goal can ask it.
     pub is_hidden: bool,
+    /// If it is a helper that has the clauses of this function, one in each rule. The core function then has none.
+    pub stands_for: Option<FunctionId>,
     /// If it is a helper for collections.
     pub guide: Option<Guide>,
 }
@@ -123,6 +125,7 @@ impl Judgment {
             is_homomorphic: false,
             meanings: Vec::new(),
             is_hidden: false,
+            stands_for: None,
             guide: None,
         }
     }
