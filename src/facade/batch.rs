@@ -147,10 +147,12 @@ impl<'q, 's> Batch<'q, 's> {
 
     /// The verdict alone, which is quicker. The evidence for it is still made and verified, but is not kept.
     ///
-    /// A goal may use the answer tables of those before it. So it may be decided though alone it would be unknown.
+    /// Under rules such as transitivity, a goal uses the answer tables of those before it. It does not if the query sets
+    /// its own fuel or time, since those are limits for each goal alone.
     pub fn verdict(&mut self, goal: &str) -> Result<Verdict, Diagnostic> {
         let is_small = self.proof.terms().count().max(self.proof.step_count()) < SHARED_TERMS;
-        let is_shared = self.may_share && is_small && self.searcher.keep_tables();
+        let has_default_limits = self.query.options.fuel.is_none() && self.query.options.time.is_none();
+        let is_shared = self.may_share && is_small && has_default_limits && self.searcher.keep_tables();
         let mut found = self.decide(goal, if is_shared { Purpose::SharedVerdict } else { Purpose::Verdict })?;
         if is_shared && !found.1 {
             found = self.decide(goal, Purpose::Verdict)?;
@@ -234,7 +236,7 @@ impl<'q, 's> Batch<'q, 's> {
         let (goal, refuter) = (self.asked(goal).ok()?, self.refuter());
         let quickly = match (effort == Effort::Replay).then(|| self.searcher.open_slot()) {
             Some(Some(slot)) => refuter.verify_by_general_call(&mut self.proof, goal, slot),
-            Some(None) => refuter.verify_by_unfolding(&mut self.proof, goal),
+            Some(None) => refuter.verify_by_unfolding(&mut self.proof, goal, self.searcher.was_direct()),
             None => None,
         };
         quickly.or_else(|| Some(self.refute_by_table(goal, effort)?.verified))
