@@ -70,7 +70,7 @@ impl Suite {
         mut each: impl FnMut(Attempt<'s>) -> bool,
     ) -> Result<(), Diagnostic> {
         let (Effort { time, work }, theory) = (effort.into(), Theory::new(self.table.checker.validated()).ok());
-        let mut prover = theory.as_ref().map(|theory| Prover::new(&self.table, theory));
+        let mut prover = theory.as_ref().map(|theory| Prover::new(&self.table, &self.program, theory));
         for &property in properties {
             let at = self.table.properties.iter().position(|own| std::ptr::eq(own, property.inner));
             let at =

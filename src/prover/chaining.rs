@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::script::Script;
-use crate::verifier::core_table::{Class, FamilyId, Member, Metavariable, Operation, Role, SortId, Test};
+use crate::verifier::core_table::{Class, FamilyId, FormId, Member, Metavariable, Operation, Role, SortId, Test};
 use crate::verifier::induction::calls::function_of;
 use crate::verifier::induction::logic::{Atom, Formula, Height, Relation, Term};
 use crate::verifier::induction::sequent::Sequent;
@@ -15,6 +15,7 @@ const FIRST_UNKNOWN: u32 = 1 << 30;
 /// The goals that one question may try. This also bounds the depth of the recursion.
 const FUEL: u32 = 1_500;
 const NEW_NAMES: usize = 3;
+const OFFERS: usize = 4;
 const NESTING_LIMIT: u32 = 150;
 /// Of the depth: a rule that takes a known term apart costs 1, and any other rule or a lemma costs this.
 pub const BLIND: u32 = 3;
@@ -57,6 +58,8 @@ pub struct Chaining<'s> {
     pub guesses: bool,
     /// The steps that would have helped.
     pub wishes: Vec<Action>,
+    /// For each witness that a goal has asked for, what a lemma says of it, and the moves that use the lemma.
+    pub offers: Vec<(Formula, Vec<Move>)>,
     unknowns: Vec<(FamilyId, Option<SortId>, Option<Term>)>,
     trail: Vec<usize>,
     /// Each comes before the moves for its premises.
@@ -70,12 +73,13 @@ pub struct Chaining<'s> {
 impl Implication {
     pub fn new(source: Source, statement: &Formula) -> Option<Implication> {
         let (variables, [premises @ .., Formula::Not(conclusion)]) = statement.as_denial()? else { return None };
-        Some(Implication {
-            source,
-            variables: variables.clone(),
-            premises: premises.to_vec(),
-            conclusion: (**conclusion).clone(),
-        })
+        let (mut premises, mut conclusion) = (premises.to_vec(), (**conclusion).clone());
+        // A comparison is seldom a fact, so its denial is concluded and left to arithmetic.
+        let is_comparison = |own: &Formula| own.as_literal().is_some_and(|own| own.0.0 == Relation::Test(Test::Less));
+        if let Some(at) = premises.iter().rposition(is_comparison).filter(|_| conclusion == Formula::FALSE) {
+            conclusion = premises.remove(at).opposite();
+        }
+        Some(Implication { source, variables: variables.clone(), premises, conclusion })
     }
 
     /// Whether backward chaining can get all that it concludes.
@@ -88,13 +92,21 @@ fn is_unknown(term: &Term) -> bool {
     matches!(*term, Term::Variable(number) if number >= FIRST_UNKNOWN)
 }
 
+fn unknown_at(term: &Term) -> usize {
+    if let Term::Variable(number) = *term {
+        (number - FIRST_UNKNOWN) as usize
+    } else {
+        unreachable!("it is an unknown")
+    }
+}
+
 fn is_open(term: &Term) -> bool {
     term.has(&mut is_unknown)
 }
 
 impl<'s> Chaining<'s> {
     pub fn new(case: &'s Sequent<'s>, ways: &'s [Implication]) -> Self {
-        let (wishes, unknowns, trail, moves, tried) = Default::default();
+        let (wishes, offers, unknowns, trail, moves, tried) = Default::default();
         Chaining {
             case,
             ways,
@@ -102,6 +114,7 @@ impl<'s> Chaining<'s> {
             subproof: None,
             guesses: true,
             wishes,
+            offers,
             unknowns,
             trail,
             moves,
@@ -304,6 +317,9 @@ impl<'s> Chaining<'s> {
             _ if *height != Height::Any => Rank::Fact,
             _ if is_closed => Rank::Closed,
             Relation::Compute(_) if !terms[..terms.len() - 1].iter().any(is_open) => Rank::Fact,
+            Relation::Compute(Operation::Substitute(_) | Operation::Rename) if matches!(&terms[0], Term::Node(_, parts) if parts.is_empty()) => {
+                Rank::Waiting
+            }
             Relation::Compute(_) if !terms.last().is_some_and(is_open) => Rank::Fact,
             Relation::Test(Test::Member) if !is_open(&terms[1]) => Rank::Fact,
             Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => {
@@ -353,17 +369,18 @@ impl<'s> Chaining<'s> {
                         Relation::Judgment(_) | Relation::Test(Test::Member | Test::Declared | Test::Predicate(_))
                     )
                 };
-                let proof = self
-                    .subproof
-                    .filter(|_| inner.has_atom(&mut |atom| has_cases(atom)))
-                    .and_then(|prove| prove(formula));
-                let Some(script) = proof else {
-                    if !inner.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Free | Test::Member))) {
-                        self.wish(Action::Decide((**inner).clone()));
-                    }
-                    return false;
-                };
-                self.with((&[], &[]), Some(Move::Have(formula.clone(), script)), |_| rest.to_vec(), then)
+                if inner.as_literal().is_some_and(|(atom, _)| self.denied_by_lemma(atom, *depth, rest, then)) {
+                    return true;
+                }
+                if inner.has_atom(&mut |atom| has_cases(atom))
+                    && self.subproof.and_then(|prove| prove(formula)).is_some()
+                {
+                    return self.by_cases(formula, rest, then);
+                }
+                if !inner.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Free | Test::Member))) {
+                    self.wish(Action::Decide((**inner).clone()));
+                }
+                false
             }
         }
     }
@@ -387,9 +404,11 @@ impl<'s> Chaining<'s> {
             return true;
         }
         let is_guided = terms.iter().any(|term| !is_open(term)) || terms.is_empty();
-        let (ways, lemmas) = (self.ways.iter().map(|way| (way, true)), self.lemmas.iter().map(|lemma| (lemma, false)));
-        for (implication, is_way) in ways.chain(lemmas).filter(|_| is_guided) {
-            for head in implication.conclusion.conjuncts() {
+        let mut candidates = Vec::new();
+        for implication in self.ways.iter().chain(self.lemmas).filter(|_| is_guided) {
+            let heads =
+                if let Formula::Exists(_, body) = &implication.conclusion { body } else { &implication.conclusion };
+            for head in heads.conjuncts() {
                 let Formula::Atom(Atom(own, patterns, _)) = head else { continue };
                 let pairs = || patterns.iter().zip(terms);
                 if own != relation || !pairs().all(|(pattern, term)| is_open(term) || case.may_fit(pattern, term)) {
@@ -400,27 +419,132 @@ impl<'s> Chaining<'s> {
                     .premises
                     .iter()
                     .any(|own| own.has_atom(&mut |atom| matches!(atom.0, Relation::Judgment(_))));
-                let cost =
-                    if is_way && (takes_apart || is_axiom || function_of(relation).is_some()) { 1 } else { BLIND };
-                let Some(depth) = depth.checked_sub(cost) else { continue };
-                let values = self.unknowns_for(&implication.variables);
-                let patterns: Vec<Term> = patterns.iter().map(|pattern| pattern.open(&values)).collect();
-                let goals = |this: &Self| {
-                    let mut goals = rest.to_vec();
-                    this.add_goals(&implication.variables, &values, &implication.premises, depth, &mut goals);
-                    goals
-                };
-                if self.with(
-                    (&patterns, terms),
-                    Some(Move::Use(implication.source.clone(), values.clone())),
-                    goals,
-                    then,
-                ) {
-                    return true;
-                }
+                let is_way = matches!(implication.source, Source::Way(..));
+                let is_cheap = is_way && (takes_apart || is_axiom || function_of(relation).is_some());
+                candidates.push((if is_cheap { 1 } else { BLIND }, is_way, implication, patterns));
             }
         }
-        false
+        candidates.sort_by_key(|own| (own.0, own.1));
+        for (cost, _, implication, patterns) in candidates {
+            let Some(depth) = depth.checked_sub(cost) else { break };
+            if matches!(implication.conclusion, Formula::Exists(..)) {
+                self.offer(implication, (patterns, terms), depth);
+            } else if self.apply(implication, &implication.premises, (patterns, terms), depth, rest, then) {
+                return true;
+            }
+        }
+        if matches!(relation, Relation::Test(Test::Scoped(_))) && is_closed {
+            return self.by_cases(&Formula::Atom(atom.clone()), rest, then);
+        }
+        self.renamings(atom).iter().any(|renamed| self.atom(renamed, depth, rest, then))
+    }
+
+    /// Goes on with these premises of the implication, if its patterns are the terms.
+    fn apply(
+        &mut self,
+        Implication { source, variables, .. }: &Implication,
+        premises: &[Formula],
+        (patterns, terms): (&[Term], &[Term]),
+        depth: u32,
+        rest: &[Goal],
+        then: Then<'_, 's>,
+    ) -> bool {
+        let values = self.unknowns_for(variables);
+        let patterns: Vec<Term> = patterns.iter().map(|pattern| pattern.open(&values)).collect();
+        let goals = |this: &Self| {
+            let mut goals = rest.to_vec();
+            this.add_goals(variables, &values, premises, depth, &mut goals);
+            goals
+        };
+        self.with((&patterns, terms), Some(Move::Use(source.clone(), values.clone())), goals, then)
+    }
+
+    /// The witness of a lemma has no name until the lemma is used, so the goal has to wait for the next round.
+    fn offer(&mut self, lemma: &Implication, (patterns, terms): (&[Term], &[Term]), depth: u32) {
+        let is_given = |pattern: &Term| {
+            !pattern.has(&mut |own| matches!(*own, Term::Bound(at) if at as usize >= lemma.variables.len()))
+        };
+        let (given, witnesses): (Vec<_>, Vec<_>) =
+            patterns.iter().cloned().zip(terms.iter().cloned()).partition(|own| is_given(&own.0));
+        if self.offers.len() >= OFFERS
+            || !witnesses.iter().any(|own| is_open(&own.1))
+            || given.iter().any(|own| is_open(&own.1))
+        {
+            return;
+        }
+        let ((patterns, terms), start): ((Vec<Term>, Vec<Term>), _) = (given.into_iter().unzip(), self.moves.len());
+        self.apply(lemma, &lemma.premises, (&patterns, &terms), depth, &[], &mut |this| {
+            let moves = this.moves_since(start);
+            let Move::Use(_, values) = &moves[0] else { return false };
+            let conclusion = lemma.conclusion.open(values);
+            if !values.iter().any(is_open) && this.offers.iter().all(|own| own.0 != conclusion) {
+                this.offers.push((conclusion, moves.into_iter().rev().collect()));
+            }
+            true
+        });
+    }
+
+    /// By a lemma which says that the atom and some other premises never hold together.
+    fn denied_by_lemma(&mut self, atom: &Atom, depth: u32, rest: &[Goal], then: Then<'_, 's>) -> bool {
+        let mut denials = self.lemmas.iter().filter(|lemma| lemma.conclusion == Formula::FALSE && depth >= BLIND);
+        denials.any(|lemma| {
+            (0..lemma.premises.len()).any(|at| {
+                let Formula::Atom(own @ Atom(_, _, Height::Any)) = &lemma.premises[at] else { return false };
+                own.0 == atom.0 && {
+                    let others = [&lemma.premises[..at], &lemma.premises[at + 1..]].concat();
+                    self.apply(lemma, &others, (&own.1, &atom.1), depth - BLIND, rest, then)
+                }
+            })
+        })
+    }
+
+    fn by_cases(&mut self, formula: &Formula, rest: &[Goal], then: Then<'_, 's>) -> bool {
+        let Some(script) = self.subproof.and_then(|prove| prove(formula)) else { return false };
+        self.with((&[], &[]), Some(Move::Have(formula.clone(), script)), |_| rest.to_vec(), then)
+    }
+
+    /// The judgment with another name for a binder, where a rule needs one that is fresh for the other slots.
+    fn renamings(&mut self, atom @ Atom(relation, terms, _): &Atom) -> Vec<Atom> {
+        let (case, table) = (self.case, self.case.theory.table);
+        let binder = |term: &Term| {
+            let Term::Node(form, parts) = term else { return None };
+            let &[(binder, body)] = &table.form(*form).binds[..] else { return None };
+            (!is_open(term)).then(|| (*form, parts.to_vec(), binder, body))
+        };
+        let Some(definition) = case.theory.definition(relation).filter(|_| matches!(relation, Relation::Judgment(_)))
+        else {
+            return Vec::new();
+        };
+        let mut found = Vec::new();
+        for (slot, (form, parts, at, body)) in terms.iter().enumerate().filter_map(|own| Some((own.0, binder(own.1)?)))
+        {
+            let is_fresh = |name: &Term| terms.iter().all(|own| is_open(own) || case.holds(&Formula::fresh(name, own)));
+            let is_shared = |name: &Term| terms[..slot].iter().filter_map(binder).any(|own| own.1[own.2] == *name);
+            let needs_two = || case.fitting(atom).iter().any(|&way| definition.ways[way].renamable.len() > 1);
+            let Some(declared) =
+                case.declared(&parts[at]).filter(|_| !is_fresh(&parts[at]) || is_shared(&parts[at]) && needs_two())
+            else {
+                continue;
+            };
+            let is_unused = |name: &Term| terms.iter().all(|own| !own.has(&mut |leaf| leaf == name));
+            let names = case.live_variables().filter(|own| own.1.declared.sort == declared.sort).map(|own| own.0);
+            let Some(name) = names.filter(|own| is_unused(own) && is_fresh(own)).last() else {
+                self.wish(Action::Pick(Metavariable { name: String::new(), ..declared.clone() }));
+                continue;
+            };
+            let arguments = vec![parts[body].clone(), parts[at].clone(), name.clone()];
+            let Some(value) = case.value(&Operation::Rename, &arguments) else {
+                self.wish(Action::Define(Operation::Rename, arguments));
+                continue;
+            };
+            let (mut renamed, mut parts) = (atom.clone(), parts);
+            (parts[at], parts[body]) = (name, value);
+            renamed.1[slot] = Term::Node(form, parts.into());
+            if case.holds(&Formula::equal(&terms[slot], &renamed.1[slot])) {
+                found.push(renamed);
+            }
+        }
+        found
     }
 
     fn built_in(&mut self, atom: &Atom, depth: u32, rest: &[Goal], then: Then<'_, 's>) -> bool {
@@ -455,16 +579,42 @@ impl<'s> Chaining<'s> {
                     .filter(|own| case.holds(&Formula::atom(Relation::Smaller, own.to_vec())));
                 smaller.any(|own| self.with((&atom.1, &own), None, go_on, then))
             }
+            (Relation::Compute(Operation::Concatenate), [front, back, whole])
+                if is_unknown(back) && (!is_open(whole) || !is_open(front)) =>
+            {
+                let forms = (0..).map(FormId).zip(&case.theory.table.core.forms);
+                let family = self.unknowns[unknown_at(back)].0;
+                let mut empty = forms.filter(|own| own.1.family == family && own.1.role == Role::Empty);
+                let may_be_front = is_unknown(front) || !matches!(whole, Term::Variable(_)) || is_unknown(whole);
+                may_be_front
+                    && empty.any(|own| {
+                        self.with(
+                            (&[back.clone(), front.clone()], &[Term::Node(own.0, Arc::new([])), whole.clone()]),
+                            None,
+                            go_on,
+                            then,
+                        )
+                    })
+                    || self.shorter_concatenation(atom, depth, rest, then)
+            }
+            (Relation::Compute(operation @ Operation::Call(_)), [arguments @ .., result]) if is_open(result) => {
+                if !arguments.iter().any(is_open)
+                    && case.is_defined(operation, arguments)
+                    && case.value(operation, arguments).is_none()
+                {
+                    self.wish(Action::Define(operation.clone(), arguments.to_vec()));
+                }
+                false
+            }
             (Relation::Compute(operation), [arguments @ .., result])
                 if !arguments.iter().any(is_open) && !matches!(operation, Operation::Call(_)) =>
             {
                 match case.value(operation, arguments) {
                     Some(value) => !is_closed && self.with((&[value], std::slice::from_ref(result)), None, go_on, then),
                     None => {
-                        self.wishes.extend(
-                            case.is_defined(operation, arguments)
-                                .then(|| Action::Define(operation.clone(), arguments.to_vec())),
-                        );
+                        if case.is_defined(operation, arguments) {
+                            self.wish(Action::Define(operation.clone(), arguments.to_vec()));
+                        }
                         false
                     }
                 }
@@ -483,6 +633,23 @@ impl<'s> Chaining<'s> {
         }
     }
 
+    /// The unknown end of a list that has a last entry is a shorter end, and that entry.
+    fn shorter_concatenation(
+        &mut self,
+        Atom(relation, terms, _): &Atom,
+        depth: u32,
+        rest: &[Goal],
+        then: Then<'_, 's>,
+    ) -> bool {
+        let Term::Node(form, parts) = &terms[2] else { return false };
+        let (declared, [front, last]) = (self.case.theory.table.form(*form), &parts[..]) else { return false };
+        let end =
+            self.unknowns_for(&[Metavariable { name: String::new(), family: declared.family, sort: None }]).remove(0);
+        let formula = Formula::atom(relation.clone(), vec![terms[0].clone(), end.clone(), front.clone()]);
+        let goals = |_: &Self| [&[Goal { formula, depth }], rest].concat();
+        self.with((&terms[1..2], &[Term::Node(*form, Arc::new([end, last.clone()]))]), None, goals, then)
+    }
+
     /// One for each name of the family that the goals have yet to choose, as a rule with several binders does.
     fn wish_for_names(&mut self, goals: &[Goal], family: FamilyId, sort: Option<SortId>) {
         let is_wanted = |&at: &usize| {
@@ -497,8 +664,23 @@ impl<'s> Chaining<'s> {
     /// Tries the terms at hand for an unknown that no goal can find.
     fn guess(&mut self, goals: &[Goal], then: Then<'_, 's>) -> bool {
         let (case, mut first) = (self.case, None);
+        let is_listed = |own: &Goal| match &own.formula {
+            Formula::Atom(Atom(Relation::Test(Test::Free | Test::Declared), ..)) => !self.guesses,
+            own => scope_of(own).is_some(),
+        };
+        if let Some(at) = goals.iter().position(is_listed)
+            && self.open_goal(&Goal { depth: 0, ..goals[at].clone() }, &[&goals[..at], &goals[at + 1..]].concat(), then)
+        {
+            return true;
+        }
         goals[0].formula.has(&mut |term| is_unknown(term) && first.replace(term.clone()).is_none());
-        let Some(unknown @ Term::Variable(number)) = first.filter(|_| self.guesses) else { return false };
+        // That a node is in scope is no fact, but several.
+        let list = goals
+            .iter()
+            .filter_map(|own| scope_of(&own.formula))
+            .find(|own| is_unknown(own.1) && !own.0.parts().is_empty());
+        let first = list.map(|own| own.1.clone()).or(first.filter(|_| self.guesses));
+        let Some(unknown @ Term::Variable(number)) = first else { return false };
         let (family, sort, _) = self.unknowns[(number - FIRST_UNKNOWN) as usize];
         let mut terms: Vec<Term> =
             case.live_variables().filter(|own| own.1.declared.family == family).map(|own| own.0).collect();
@@ -517,6 +699,15 @@ impl<'s> Chaining<'s> {
         terms
             .into_iter()
             .any(|term| self.with((std::slice::from_ref(&unknown), &[term]), None, |_| goals.to_vec(), then))
+    }
+}
+
+/// The term and the list, if the formula says that the one is in the scope of the other.
+fn scope_of(formula: &Formula) -> Option<(&Term, &Term)> {
+    if let Formula::Atom(Atom(Relation::Test(Test::Scoped(_)), terms, _)) = formula {
+        Some((&terms[0], &terms[1]))
+    } else {
+        None
     }
 }
 
@@ -543,8 +734,7 @@ pub fn shape(case: &Sequent<'_>, variable: &Term) -> Option<Action> {
         .map(SortId)
         .filter(|&own| table.sort(own).family == family && case.theory.sorts.is_whole(own));
     let sort = case.sorts_of(variable).chain(whole).min_by_key(|&sort| table.sort(sort).members.len())?;
-    let relation = Relation::Test(Test::InSort(sort));
-    case.theory
-        .definition(&relation)
-        .map(|_| Action::Invert(Atom(relation.clone(), vec![variable.clone()], Height::Any)))
+    let atom = Atom(Relation::Test(Test::InSort(sort)), vec![variable.clone()], Height::Any);
+    let has_kinds = table.sort(sort).members.len() > 1 && case.unfolding(&atom, true).is_some();
+    (has_kinds || case.theory.definition(&atom.0).is_some()).then_some(Action::Invert(atom))
 }

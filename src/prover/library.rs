@@ -5,6 +5,7 @@ use std::cell::Cell;
 use web_time::Instant;
 
 use super::chaining::{Implication, shape};
+use super::derivations::Engine;
 use super::script::Script;
 use super::search::{SPLITS, Search};
 use crate::verifier::core_table::{Class, Test};
@@ -16,10 +17,15 @@ use crate::verifier::induction::theory::Theory;
 
 /// The work that one case of an induction may take. It is counted, so that each machine finds the same proofs.
 pub const WORK_PER_CASE: u64 = 600_000;
+const SPLITS_WITHOUT_INDUCTION: u32 = 4;
+/// A statement without variables is one case, however large its derivations are. It gets the work of so many.
+const COMPUTED: u64 = 4;
+const LONG: usize = 20;
 const WORK_TO_PRUNE: u64 = 3_000_000;
 
 pub struct Library<'t> {
     pub theory: &'t Theory<'t>,
+    engine: Engine<'t>,
     ways: Vec<Implication>,
     pub theorems: Vec<Theorem>,
     pub deadline: Option<Instant>,
@@ -36,7 +42,7 @@ pub struct Plan {
 }
 
 impl<'t> Library<'t> {
-    pub fn new(theory: &'t Theory<'t>) -> Self {
+    pub fn new(theory: &'t Theory<'t>, engine: Engine<'t>) -> Self {
         let ways = theory.definitions.iter().flat_map(|definition| {
             let source = |at| Source::Way(definition.relation.clone(), at);
             definition
@@ -45,7 +51,14 @@ impl<'t> Library<'t> {
                 .enumerate()
                 .filter_map(move |(at, way)| Implication::new(source(at), &way.statement()?))
         });
-        Library { theory, ways: ways.collect(), theorems: Vec::new(), deadline: None, work_left: Cell::new(u64::MAX) }
+        Library {
+            theory,
+            engine,
+            ways: ways.collect(),
+            theorems: Vec::new(),
+            deadline: None,
+            work_left: Cell::new(u64::MAX),
+        }
     }
 
     pub fn is_late(&self) -> bool {
@@ -81,9 +94,10 @@ impl<'t> Library<'t> {
                 found.push(None);
                 continue;
             };
+            let work = if case.next_number() == 0 { work * COMPUTED } else { work };
             let prove = |case: &Sequent<'_>, splits| self.case(&search, case, splits, work);
             let script = match first_step(&case, plan) {
-                None => prove(&case, SPLITS / 3)?,
+                None => prove(&case, SPLITS_WITHOUT_INDUCTION)?,
                 Some(step) => {
                     let cases = case.after(&step, &assumptions).ok()?;
                     Script { step, cases: cases.iter().map(|(_, case)| prove(case, SPLITS)).collect::<Option<_>>()? }
@@ -96,6 +110,8 @@ impl<'t> Library<'t> {
             self.theory.work_left.set(WORK_TO_PRUNE);
             let steps = found.map_or(Vec::new(), |(case, script)| match induction {
                 Some(_) => script.with_pruned_cases(&case, &assumptions).steps(),
+                // What is computed has few needless steps, and to try each would take long.
+                None if case.next_number() == 0 && script.steps().len() > LONG => script.steps(),
                 None => script.pruned(&case, &assumptions).steps(),
             });
             self.theorems.push(Theorem { name, statement, induction, is_mutual: at + 1 < plans.len(), steps });
@@ -132,7 +148,7 @@ impl<'t> Library<'t> {
     }
 
     fn search<'a>(&'a self, assumptions: &'a Assumptions, lemmas: &'a [Implication]) -> Search<'a> {
-        Search { assumptions, ways: &self.ways, lemmas, deadline: self.deadline, is_aside: false }
+        Search { assumptions, engine: self.engine, ways: &self.ways, lemmas, deadline: self.deadline, is_aside: false }
     }
 
     fn assumptions(&self, plans: &[Plan], lemmas: &[usize]) -> Option<(Assumptions, Vec<Implication>)> {

@@ -7,10 +7,12 @@
 //! | `conjectures` | the lemmas that are guessed |
 //! | `library` | one induction |
 //! | `stuck` | what is left of an attempt that fails |
-//! | `search`, `chaining`, `script` | one case |
+//! | `search`, `chaining`, `arithmetic`, `derivations`, `script` | one case |
 
+mod arithmetic;
 mod chaining;
 mod conjectures;
+mod derivations;
 mod library;
 mod script;
 mod search;
@@ -23,6 +25,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+use crate::engine::Program;
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
 use crate::verifier::core_table::Operation;
@@ -30,6 +33,7 @@ use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
 use crate::verifier::induction::theorems::{Induction, Theorem};
 use crate::verifier::induction::theory::Theory;
 use conjectures::{conjectures, generalised};
+use derivations::Engine;
 use library::{Library, Plan, WORK_PER_CASE};
 pub use statement::{Inexact, statement};
 use statement::{Subject, parts_of, relations, statement_with_subject};
@@ -67,10 +71,10 @@ pub struct Limits {
 }
 
 impl<'t> Prover<'t> {
-    pub fn new(table: &'t Table, theory: &'t Theory<'t>) -> Self {
+    pub fn new(table: &'t Table, program: &'t Program, theory: &'t Theory<'t>) -> Self {
         Prover {
             table,
-            library: Library::new(theory),
+            library: Library::new(theory, Engine { table, program }),
             tried: vec![None; table.properties.len()],
             statements: vec![OnceCell::new(); table.properties.len()],
             guessed: Vec::new(),

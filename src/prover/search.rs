@@ -7,11 +7,15 @@ use std::cell::RefCell;
 
 use web_time::Instant;
 
-use super::chaining::{BLIND, Chaining, Implication, Move};
+use super::arithmetic::absurd_sum;
+use super::chaining::{BLIND, Chaining, Implication, Move, shape};
+use super::derivations::Engine;
 use super::script::Script;
-use crate::verifier::core_table::Test;
+use super::statement::relations;
+use crate::verifier::core_table::{Member, Metavariable, Operation, Test};
+use crate::verifier::induction::calls::function_of;
 use crate::verifier::induction::logic::{Atom, Formula, Height, Relation, Term};
-use crate::verifier::induction::sequent::Sequent;
+use crate::verifier::induction::sequent::{Sequent, Variable};
 use crate::verifier::induction::steps::{Action, Assumptions, Source, Step};
 
 /// The splits that may nest in a case of the induction, and in a side condition that is proved by cases.
@@ -27,6 +31,7 @@ const INSTANCES: usize = 8;
 
 pub struct Search<'a> {
     pub assumptions: &'a Assumptions,
+    pub engine: Engine<'a>,
     /// The rules and clauses.
     pub ways: &'a [Implication],
     /// The induction hypotheses, and then the lemmas.
@@ -91,19 +96,29 @@ impl Search<'_> {
 
     /// Takes the steps that leave one case, and gives the splits that would help.
     fn saturate(&self, path: &mut Path<'_>) -> Result<Vec<Action>, Ended> {
-        let mut round = 0;
+        let (mut round, facts) = (0, path.case.facts().iter().map(|fact| &fact.formula));
+        let is_closed =
+            |own: &&Formula| matches!(own, Formula::Not(_)) && !own.has(&mut |term| matches!(term, Term::Variable(_)));
+        let computed = |wanted| self.compute(&mut Path { case: path.case.clone(), steps: Vec::new() }, wanted).err();
+        if let Some(Ended(script)) = facts.filter(is_closed).find_map(computed) {
+            return Err(path.end(script));
+        }
         loop {
             self.invert_plainly(path)?;
+            if let Some(sum) = absurd_sum(&path.case) {
+                self.take(path, sum)?;
+            }
+            let start = path.steps.len();
             let mut wishes = self.derive_wanted(path)?;
             round += 1;
-            let before = path.steps.len();
+            let before = if round < ROUNDS { start } else { path.steps.len() };
             if round < ROUNDS && path.case.facts().len() < FACT_LIMIT {
+                self.apply_to_names(path)?;
                 self.reason_forwards(path)?;
-                let mut named = Vec::new();
+                let mut values = 0..INSTANCES;
                 for wish in wishes.extract_if(.., |wish| matches!(wish, Action::Define(..) | Action::Pick(_))) {
-                    if !named.contains(&wish) && (round == 1 || !matches!(wish, Action::Pick(_))) {
-                        named.push(wish.clone());
-                        self.take(path, wish)?;
+                    if if matches!(wish, Action::Pick(_)) { round == 1 } else { values.next().is_some() } {
+                        self.name(path, wish)?;
                     }
                 }
             }
@@ -111,6 +126,73 @@ impl Search<'_> {
                 return Ok(wishes);
             }
         }
+    }
+
+    /// Shows what has no variables: the calls in it are evaluated, and the engine derives its judgments.
+    fn compute(&self, path: &mut Path<'_>, denial: &Formula) -> Result<(), Ended> {
+        let (theory, atom) = (path.case.theory, [denial.clone().opposite()]);
+        let (variables, parts) = denial.as_denial().map_or((&[][..], &atom[..]), |own| (own.0, own.1));
+        let is_judgment = |own: &Formula| matches!(own, Formula::Atom(Atom(Relation::Judgment(_), ..)));
+        let (judgments, others): (Vec<Formula>, Vec<Formula>) = parts.iter().cloned().partition(is_judgment);
+        let is_computed = |at: u32| others.iter().any(|own| own.has(&mut |term| *term == Term::Bound(at)));
+        if judgments.is_empty() || !(0..variables.len() as u32).all(is_computed) {
+            return Ok(());
+        }
+        // As many names of each sort as one clause binds.
+        let mut names = Vec::<Metavariable>::new();
+        for relation in relations(theory, &Formula::All(others.clone())).iter().filter(|own| function_of(own).is_some())
+        {
+            for way in theory.definition(relation).into_iter().flat_map(|own| &own.ways) {
+                let bound = || way.renamable.iter().map(|&at| &way.variables[at]);
+                for name in bound() {
+                    let is_alike = |own: &&Metavariable| own.sort == name.sort;
+                    if names.iter().filter(is_alike).count() < bound().filter(is_alike).count() {
+                        names.push(name.clone());
+                    }
+                }
+            }
+        }
+        names.into_iter().try_for_each(|name| self.take(path, Action::Pick(name)).map(drop))?;
+        let Some((values, calls)) = self.shown(&path.case, variables, &others) else { return Ok(()) };
+        for judgment in judgments.iter().map(|own| own.open(&values)) {
+            let steps = judgment.as_literal().and_then(|own| self.engine.derive(&path.case, own.0));
+            for action in steps.unwrap_or_default() {
+                if let Action::Use(source, values) = &action
+                    && let Some(way) = self.ways.iter().find(|way| way.source == *source)
+                {
+                    if path.case.holds(&way.conclusion.open(values)) {
+                        continue;
+                    }
+                    let premises = Vec::from_iter(way.premises.iter().map(|own| own.open(values)));
+                    let moves = self.shown(&path.case, &[], &premises).unwrap_or_default().1;
+                    self.make(path, moves)?;
+                }
+                self.take(path, action)?;
+            }
+        }
+        // The calls come last, since each fact about one makes all later steps dearer.
+        self.make(path, calls)?;
+        self.take(path, Action::Use(Source::Fact(denial.clone()), values)).map(drop)
+    }
+
+    /// Values for which the formulas follow from the rules and clauses, and the moves for that.
+    fn shown(
+        &self,
+        case: &Sequent<'_>,
+        variables: &[Metavariable],
+        parts: &[Formula],
+    ) -> Option<(Vec<Term>, Vec<Move>)> {
+        Chaining::new(case, self.ways).solutions(variables, parts, DEPTH, 1).pop()
+    }
+
+    /// Picks a name, or names a value. A renaming is also read as a substitution, which is what lemmas speak of.
+    fn name(&self, path: &mut Path<'_>, wish: Action) -> Result<(), Ended> {
+        self.take(path, wish.clone())?;
+        if let Action::Define(operation @ Operation::Rename, mut terms) = wish {
+            terms.extend(path.case.value(&operation, &terms));
+            self.take(path, Action::Invert(Atom(Relation::Compute(operation), terms, Height::Any)))?;
+        }
+        Ok(())
     }
 
     /// Takes the step if it leaves at most one case.
@@ -155,12 +237,23 @@ impl Search<'_> {
     /// The facts that are yet to be inverted, each with its age and the number of its ways that may fit.
     fn invertible(&self, case: &Sequent<'_>) -> Vec<(Atom, u32, usize)> {
         let facts = case.facts().iter().filter(|fact| !fact.is_inverted && fact.age <= AGE_LIMIT);
+        let is_compared = case.facts().iter().any(|fact| case.linear(&fact.formula).is_some());
         let counted = facts.filter_map(|fact| {
-            let Formula::Atom(atom) = &fact.formula else { return None };
-            case.theory.definition(&atom.0).filter(|definition| definition.is_closed)?;
-            Some((atom.clone(), fact.age, case.fitting(atom).len()))
+            let (atom, holds) = fact.formula.as_literal()?;
+            let ways = match (&atom.0, case.theory.definition(&atom.0)) {
+                (_, Some(definition)) => (holds && definition.is_closed).then(|| case.fitting(atom).len()),
+                (Relation::Test(Test::InSort(_)) | Relation::Compute(Operation::Rename), _) => None,
+                (Relation::Test(Test::Equal), _) if !is_compared => None,
+                _ => case.unfolding(atom, holds).map(|_| 1),
+            };
+            Some((atom.clone(), fact.age, ways?))
         });
-        counted.collect()
+        let has_one_form = |(term, own): (Term, &Variable)| {
+            let is_single = |sort| matches!(case.theory.table.sort(sort).members[..], [Member::Node(..)]);
+            let sort = case.sorts_of(&term).find(|&sort| is_single(sort)).filter(|_| own.age <= AGE_LIMIT)?;
+            Some((Atom(Relation::Test(Test::InSort(sort)), vec![term], Height::Any), own.age, 1))
+        };
+        counted.chain(case.live_variables().filter_map(has_one_form)).collect()
     }
 
     fn invert_plainly(&self, path: &mut Path<'_>) -> Result<(), Ended> {
@@ -226,6 +319,12 @@ impl Search<'_> {
                 break;
             }
         }
+        for (conclusion, moves) in chaining.offers {
+            if !self.is_plain(&path.case, &conclusion) {
+                path.case.age = 1;
+                self.make(path, moves)?;
+            }
+        }
         Ok(chaining.wishes)
     }
 
@@ -235,11 +334,13 @@ impl Search<'_> {
         start.set_aside();
         let cases = start.after(&Step(case.next_number(), Action::Decide(formula.clone())), self.assumptions).ok()?;
         let Some((0, denied)) = cases.first() else { return Some(None) };
-        let lemmas = if formula.has_atom(&mut |atom| matches!(atom.0, Relation::Test(Test::Member | Test::Declared))) {
-            &[]
-        } else {
-            self.lemmas
+        let is_of_list =
+            |atom: &Atom| matches!(atom.0, Relation::Test(Test::Member | Test::Declared | Test::Scoped(_)));
+        let is_relevant = |lemma: &&Implication| {
+            !formula.has_atom(&mut |atom| is_of_list(atom))
+                || matches!(&lemma.conclusion, Formula::Atom(own) if is_of_list(own))
         };
+        let lemmas = &Vec::from_iter(self.lemmas.iter().filter(is_relevant).cloned());
         Search { is_aside: true, lemmas, ..*self }.prove(denied, SIDE_SPLITS).map(Some)
     }
 
@@ -287,6 +388,25 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Uses what is known of all names of a family at each name of which a part of it is known.
+    fn apply_to_names(&self, path: &mut Path<'_>) -> Result<(), Ended> {
+        let case = path.case.clone();
+        for fact in case.facts() {
+            let Some(([variable], parts)) = fact.formula.as_denial().map(|own| (&own.0[..], own.1)) else { continue };
+            for (name, _) in
+                case.live_variables().filter(|own| case.is_name(&own.0) && own.1.declared.family == variable.family)
+            {
+                let values = vec![name];
+                let parts: Vec<Formula> = parts.iter().map(|part| part.open(&values)).collect();
+                if parts.iter().any(|part| case.holds(part)) && !path.case.holds(&Formula::All(parts).denied()) {
+                    path.case.age = 1;
+                    self.take(path, Action::Use(Source::Fact(fact.formula.clone()), values))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn is_plain(&self, case: &Sequent<'_>, formula: &Formula) -> bool {
         let mut chaining = Chaining::new(case, self.ways);
         chaining.guesses = false;
@@ -313,7 +433,8 @@ impl Search<'_> {
                 }),
             );
         }
-        for wish in wishes {
+        let blocked = case.facts().iter().filter_map(|fact| shape(case, blocking(&fact.formula)?));
+        for (wish, base) in wishes.into_iter().map(|own| (own, 2)).chain(blocked.map(|own| (own, 0))) {
             let mut age = 0;
             let mut note = |term: &Term| {
                 if let Term::Variable(number) = *term {
@@ -324,7 +445,9 @@ impl Search<'_> {
             let cost = match &wish {
                 Action::Invert(atom) => {
                     note(&atom.1[0]);
-                    count(&wish).map(|cases| 2 + cases.min(6))
+                    let is_unfolded = case.theory.definition(&atom.0).is_none();
+                    let is_known = is_unfolded && case.unfolding(atom, true).is_none_or(|own| case.holds(&own));
+                    count(&wish).filter(|_| !is_known).map(|cases| base + cases.min(6))
                 }
                 Action::Decide(formula) => {
                     formula.has(&mut note);
@@ -335,5 +458,15 @@ impl Search<'_> {
             splits.extend(cost.map(|cost| (2 * age + cost, wish, age)));
         }
         splits.into_iter().min_by_key(|split| split.0).map(|(_, action, age)| (action, age))
+    }
+}
+
+/// The term whose form the fact waits for: the last entry of a list, or what does not have some form.
+fn blocking(fact: &Formula) -> Option<&Term> {
+    let first = fact.as_denial().and_then(|own| own.1.first()).unwrap_or(fact);
+    match first.as_literal()? {
+        (Atom(Relation::Test(Test::Member | Test::Declared), terms, _), _) => terms[1].parts().last(),
+        (Atom(Relation::Test(Test::Equal), terms, _), true) => terms.first(),
+        _ => None,
     }
 }

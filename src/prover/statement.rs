@@ -215,7 +215,11 @@ pub fn parts_of(statement: &Formula) -> Vec<Formula> {
                 let values = part.declare(&variables);
                 part.pending.push((body.open(&values), is_of_claim));
             }
-            Formula::Any(sides) if is_of_claim && parts.len() + pending.len() < 16 && sides.iter().any(assumes) => {
+            Formula::Any(sides)
+                if is_of_claim
+                    && parts.len() + pending.len() < 16
+                    && (variables.is_empty() || sides.iter().any(assumes)) =>
+            {
                 let with = |side| Part { pending: [&part.pending[..], &[(side, true)]].concat(), ..part.clone() };
                 pending.extend(sides.into_iter().rev().map(with));
                 continue;

@@ -70,6 +70,7 @@ pub enum Flaw {
     NotKnown,
     NoCases,
     MayBeUndefined,
+    NoAbsurdSum,
     CaseMissing,
     NoCaseLeft,
 }
@@ -158,6 +159,7 @@ impl fmt::Display for Rejection {
             Flaw::NotKnown => "it uses what is not known in its case".into(),
             Flaw::NoCases => "it inverts what may hold in ways that the table does not list".into(),
             Flaw::MayBeUndefined => "it names the value of an operation that may be undefined".into(),
+            Flaw::NoAbsurdSum => "its sum of facts about integers is not absurd".into(),
             Flaw::CaseMissing => "a case is left without a proof".into(),
             Flaw::NoCaseLeft => "no case is left for it".into(),
         })

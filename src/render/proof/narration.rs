@@ -121,7 +121,7 @@ impl<'t> Narrator<'_, 't> {
         loop {
             let step = self.steps.next()?;
             let mut cases = case.after(step, self.assumptions).ok()?;
-            is_induction &= matches!(step.1, Action::Invert(_));
+            is_induction &= matches!(&step.1, Action::Invert(atom) if case.theory.definition(&atom.0).is_some());
             if cases.len() > 1 || is_induction {
                 return self.analysis(&case, &step.1, cases, depth, is_induction);
             }
@@ -133,6 +133,10 @@ impl<'t> Narrator<'_, 't> {
 
     fn step(&mut self, case: &Sequent<'t>, action: &Action, next: Option<&Case<'t>>) -> Option<()> {
         match (action, next) {
+            (Action::Use(Source::Fact(Formula::All(_)), _), _) => _ = self.body().say("The rest is arithmetic. "),
+            (Action::Invert(atom), Some((_, next))) if case.theory.definition(&atom.0).is_none() => {
+                self.news(case, next, "By definition, ")
+            }
             (Action::Invert(atom), None) if matches!(atom.0, Relation::Test(Test::InSort(_))) => {
                 self.say(case, "", &[], "That settles each form of ");
                 self.body().terms(&atom.1).say(". ");

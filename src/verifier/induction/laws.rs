@@ -3,7 +3,7 @@
 
 use num_bigint::BigInt;
 
-use super::super::core_table::{FormId, Member, Metavariable, Operation, Role, SortId, Test};
+use super::super::core_table::{FamilyId, FormId, Member, Metavariable, Operation, Role, SortId, Test};
 use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sequent::Sequent;
 
@@ -25,8 +25,9 @@ impl Sequent<'_> {
             (Relation::Test(Test::Free), [name, term]) => self.freeness(name, term),
             (Relation::Test(Test::Member), [entry, list]) => self.entry_in(entry, list),
             (Relation::Test(Test::Declared), [name, list]) => self.declaration(name, list),
+            (Relation::Test(Test::Scoped(families)), [term, list]) => self.scope(families, term, list),
             (Relation::Test(Test::Less), [a, b]) if a == b => Some(Formula::FALSE),
-            (Relation::Test(Test::Less), [a, b]) => Some(Formula::truth(integer(a)? < integer(b)?)),
+            (Relation::Test(Test::Less), [a, b]) => Some(Formula::truth(a.as_integer()? < b.as_integer()?)),
             (Relation::Compute(operation), [arguments @ .., result]) => self.computation(operation, arguments, result),
             _ => None,
         }
@@ -80,6 +81,8 @@ impl Sequent<'_> {
 
     fn membership(&self, term: &Term, sort: SortId) -> Option<Formula> {
         let (declared, sorts) = (self.theory.table.sort(sort), &self.theory.sorts);
+        let shares_no_kind =
+            |own| self.theory.table.sort(own).members.iter().all(|kind| !declared.members.contains(kind));
         match term {
             _ if self.family(term) != Some(declared.family) => Some(Formula::FALSE),
             _ if sorts.is_whole(sort) => Some(Formula::TRUE),
@@ -93,6 +96,7 @@ impl Sequent<'_> {
                 };
                 Some(Formula::Any(declared.members.iter().filter_map(way).collect()))
             }
+            _ if self.is_name(term) && self.sorts_of(term).any(shares_no_kind) => Some(Formula::FALSE),
             _ => self.sorts_of(term).any(|own| sorts.is_within(own, sort)).then_some(Formula::TRUE),
         }
     }
@@ -139,9 +143,30 @@ impl Sequent<'_> {
         if self.holds(&Formula::fresh(name, list)) {
             return Some(Formula::FALSE);
         }
+        let is_joined = |own: &&Atom| own.0 == Relation::Compute(Operation::Concatenate) && own.1[2] == *list;
+        if let Some(Atom(_, lists, _)) = self.atoms().find(is_joined)
+            && matches!(list, Term::Variable(_))
+            && !lists[..2].iter().any(|part| part.has(&mut |own| own == list))
+        {
+            return Some(Formula::Any(
+                lists[..2].iter().map(|part| Formula::test(Test::Declared, name, part)).collect(),
+            ));
+        }
         let (Role::Extend, [rest, last]) = (self.role(list)?, list.parts()) else { return Some(Formula::FALSE) };
         let is_last = self.key(last)?.map_or(Formula::FALSE, |other| Formula::equal(name, other));
         Some(Formula::Any(vec![is_last, Formula::test(Test::Declared, name, rest)]))
+    }
+
+    /// A name is in scope if it is declared, and a node that binds nothing is if its parts are.
+    fn scope(&self, families: &[FamilyId], term: &Term, list: &Term) -> Option<Formula> {
+        match term {
+            _ if self.held(term, families)?.is_empty() => Some(Formula::TRUE),
+            Term::Node(form, parts) if self.theory.table.form(*form).binds.is_empty() => {
+                let part = |part| Formula::test(Test::Scoped(families.to_vec()), part, list);
+                Some(Formula::All(parts.iter().map(part).collect()))
+            }
+            _ => self.is_name(term).then(|| Formula::test(Test::Declared, term, list)),
+        }
     }
 
     fn computation(&self, operation: &Operation, arguments: &[Term], result: &Term) -> Option<Formula> {
@@ -213,9 +238,9 @@ impl Sequent<'_> {
             (Operation::Concatenate, [front, back @ Term::Node(form, parts)]) if self.role(back)? == Role::Extend => {
                 Some(Image::Node(*form, vec![Err(vec![front.clone(), parts[0].clone()]), Ok(parts[1].clone())]))
             }
-            (Operation::Add, [a, b]) => number(integer(a)? + integer(b)?),
-            (Operation::Subtract, [a, b]) => number(integer(a)? - integer(b)?),
-            (Operation::Multiply, [a, b]) => number(integer(a)? * integer(b)?),
+            (Operation::Add, [a, b]) => number(a.as_integer()? + b.as_integer()?),
+            (Operation::Subtract, [a, b]) => number(a.as_integer()? - b.as_integer()?),
+            (Operation::Multiply, [a, b]) => number(a.as_integer()? * b.as_integer()?),
             _ => None,
         }
     }
@@ -244,6 +269,10 @@ impl Sequent<'_> {
         let [zero, one] = ["0", "1"].map(|digits| Term::Integer(digits.into()));
         match (operation, arguments) {
             (Operation::Rename | Operation::Concatenate | Operation::Add | Operation::Multiply, _) => true,
+            (Operation::Count(_), [_]) => true,
+            (&Operation::Call(function), _) => self.theory.totals[function.index()]
+                .as_ref()
+                .is_some_and(|own| arguments.iter().map(|term| self.family(term)).eq(own.0.iter().copied().map(Some))),
             (Operation::Subtract, [a, b]) => {
                 let is_positive = Formula::Any(vec![Formula::equal(a, &zero).denied(), less(&zero, a)]);
                 let has_predecessor = Formula::All(vec![Formula::equal(b, &one), is_positive]);
@@ -311,8 +340,4 @@ impl Sequent<'_> {
         }
         found
     }
-}
-
-fn integer(term: &Term) -> Option<BigInt> {
-    if let Term::Integer(digits) = term { digits.parse().ok() } else { None }
 }

@@ -61,6 +61,10 @@ impl Term {
         }
     }
 
+    pub fn as_integer(&self) -> Option<BigInt> {
+        if let Term::Integer(digits) = self { Some(digits).filter(|own| own.len() < 400)?.parse().ok() } else { None }
+    }
+
     pub fn parts(&self) -> &[Term] {
         if let Term::Node(_, parts) = self { parts } else { &[] }
     }
@@ -160,6 +164,15 @@ impl Formula {
     pub fn as_denial(&self) -> Option<(&Arc<[Metavariable]>, &[Formula])> {
         let Formula::Not(inner) = self else { return None };
         if let Formula::Exists(variables, body) = &**inner { Some((variables, body.conjuncts())) } else { None }
+    }
+
+    /// Its atom, and whether it affirms that.
+    pub fn as_literal(&self) -> Option<(&Atom, bool)> {
+        match self {
+            Formula::Atom(atom) => Some((atom, true)),
+            Formula::Not(inner) if let Formula::Atom(atom) = &**inner => Some((atom, false)),
+            _ => None,
+        }
     }
 
     pub fn conjuncts(&self) -> &[Formula] {

@@ -109,6 +109,10 @@ impl<'t> Sequent<'t> {
         self.family(term).is_some_and(|family| self.theory.table.core.families[family.index()].class == Class::Names)
     }
 
+    pub fn is_integer(&self, term: &Term) -> bool {
+        self.family(term).is_some_and(|own| self.theory.table.core.families[own.index()].class == Class::Integers)
+    }
+
     /// The sorts that a variable is known to be in.
     pub fn sorts_of<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = SortId> + 'a {
         let assumed = self.atoms().filter_map(move |atom| match atom {
@@ -180,16 +184,32 @@ impl<'t> Sequent<'t> {
     }
 
     fn look_up(&self, atom: &Atom) -> Formula {
-        for fact in &self.facts {
-            match &fact.formula {
-                Formula::Atom(own) if own.entails(atom) => return Formula::TRUE,
-                Formula::Not(inner) if matches!(&**inner, Formula::Atom(own) if atom.entails(own)) => {
-                    return Formula::FALSE;
-                }
-                _ => {}
+        let is_judgment = matches!(atom.0, Relation::Judgment(_));
+        for (own, holds) in self.facts.iter().filter_map(|fact| fact.formula.as_literal()) {
+            let is_same = |(a, b): (&Term, &Term)| if is_judgment { self.is_renaming(a, b) } else { a == b };
+            if (if holds { own.2 <= atom.2 } else { atom.2 <= own.2 })
+                && own.0 == atom.0
+                && own.1.iter().zip(&atom.1).all(is_same)
+            {
+                return Formula::truth(holds);
             }
         }
         Formula::Atom(atom.clone())
+    }
+
+    /// Whether the terms are written alike, but for nodes that bind different names and are known to be equal.
+    fn is_renaming(&self, a: &Term, b: &Term) -> bool {
+        match (a, b) {
+            (Term::Node(f, _), Term::Node(g, _)) if f != g => false,
+            (Term::Node(form, ours), Term::Node(_, theirs)) => {
+                if self.theory.table.form(*form).binders().all(|slot| ours[slot] == theirs[slot]) {
+                    ours.iter().zip(theirs.iter()).all(|(a, b)| self.is_renaming(a, b))
+                } else {
+                    self.holds(&Formula::equal(a, b))
+                }
+            }
+            _ => a == b,
+        }
     }
 
     /// Decides a quantifier whose variables are given by equations, as those of a clause are by its arguments.
@@ -213,6 +233,7 @@ impl<'t> Sequent<'t> {
                     pending.extend(ours.iter().zip(theirs.iter()));
                 }
                 (term, Term::Node(form, _)) if !self.may_have_form(term, *form) => return Some(Formula::FALSE),
+                (Term::Integer(a), Term::Integer(b)) if a != b => return Some(Formula::FALSE),
                 _ => {}
             }
         }

@@ -14,7 +14,8 @@ pub struct Step(pub u32, pub Action);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Action {
-    /// A case for each rule, clause or member of a sort by which a known atom can hold.
+    /// A case for each rule, clause or member of a sort by which a known atom can hold. A built-in atom, or its
+    /// denial, is unfolded.
     Invert(Atom),
     /// A case for each side of a known disjunction.
     Split(Formula),
@@ -22,7 +23,7 @@ pub enum Action {
     Decide(Formula),
     /// Assumes a general statement for these values of its variables.
     Use(Source, Vec<Term>),
-    /// Names the value of a built-in operation that is defined on these arguments.
+    /// Names the value of an operation that is defined on these arguments.
     Define(Operation, Vec<Term>),
     /// Picks a name that is fresh for all variables.
     Pick(Metavariable),
@@ -36,6 +37,7 @@ pub enum Source {
     Lemma(usize),
     /// The induction hypothesis of a theorem that is being proved, by its position among those.
     Hypothesis(usize),
+    /// A known denial. Or else a conjunction of facts about integers, whose values are the factors of an absurd sum.
     Fact(Formula),
 }
 
@@ -56,7 +58,11 @@ impl<'t> Sequent<'t> {
         let mut start = self.clone();
         start.variables.resize(self.variables.len().max(*first as usize), None);
         let assumed = match action {
-            Action::Invert(atom) => return start.invert(atom),
+            Action::Invert(atom) if self.theory.definition(&atom.0).is_some() => return start.invert(atom),
+            Action::Invert(atom) => vec![start.unfold(atom)?],
+            Action::Use(Source::Fact(Formula::All(facts)), factors) => {
+                return self.add_up(facts, factors).map(|()| Vec::new());
+            }
             Action::Split(fact) => {
                 let (Formula::Any(parts), true) = (fact, self.is_fact(fact)) else { return Err(Flaw::NotKnown) };
                 start.facts.retain(|own| own.formula != *fact);
@@ -68,7 +74,15 @@ impl<'t> Sequent<'t> {
             }
             Action::Use(source, values) => vec![self.instance(&self.statement(source, assumptions)?, values)?],
             Action::Define(operation, arguments) => {
-                let family = arguments.first().and_then(|term| self.formed(term, &[])).ok_or(Stop::IllFormed)?;
+                let family = match operation {
+                    Operation::Call(function) => {
+                        let total = self.theory.totals.get(function.index()).and_then(Option::as_ref);
+                        Some(total.ok_or(Flaw::MayBeUndefined)?.1)
+                    }
+                    Operation::Count(_) => self.theory.table.integers().map(|own| own.0),
+                    _ => arguments.first().and_then(|term| self.formed(term, &[])),
+                };
+                let family = family.ok_or(Stop::IllFormed)?;
                 let value = start.add_variable(&Metavariable { name: String::new(), family, sort: None });
                 let equation = Formula::atom(Relation::Compute(operation.clone()), [&arguments[..], &[value]].concat());
                 require(start.is_formula(&equation), || Stop::IllFormed.into())?;
@@ -117,6 +131,17 @@ impl<'t> Sequent<'t> {
             })?;
         }
         Ok(Formula::All(parts.iter().map(|part| part.open(values)).collect()).denied())
+    }
+
+    fn unfold(&mut self, atom: &Atom) -> Result<Formula, Flaw> {
+        let formula = Formula::Atom(atom.clone());
+        let known = self.is_formula(&formula).then(|| self.simplify(&formula));
+        let holds = known == Some(Formula::TRUE);
+        require(holds || known == Some(Formula::FALSE), || Flaw::NotKnown)?;
+        for fact in &mut self.facts {
+            fact.is_inverted |= fact.formula.as_literal() == Some((atom, holds));
+        }
+        self.unfolding(atom, holds).ok_or(Flaw::NoCases)
     }
 
     fn invert(mut self, atom: &Atom) -> Result<Vec<Case<'t>>, Flaw> {

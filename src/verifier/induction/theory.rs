@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::super::core_table::*;
 use super::super::rejection::{Flaw, Stop, Work, require};
 use super::super::table::Table;
-use super::calls::{ending, function_of, relation_of, respects_renaming};
+use super::calls::{Signature, ending, function_of, relation_of, respects_renaming, totals};
 use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sorts::Sorts;
 
@@ -39,6 +39,8 @@ pub struct Theory<'t> {
     pub sorts: Sorts,
     pub definitions: Vec<Definition>,
     ends: Vec<bool>,
+    /// For each function that is known to be total, the families of its arguments and of its value.
+    pub(super) totals: Vec<Option<Signature>>,
     pub work_left: Cell<u64>,
 }
 
@@ -54,7 +56,8 @@ impl<'t> Theory<'t> {
         let core = &table.core;
         require(table.is_stratified(), || Flaw::NotStratified)?;
         let (sorts, ends, work_left) = (Sorts::new(core), ending(core), Cell::new(WORK_ALLOWED));
-        let mut theory = Theory { table, sorts, definitions: Vec::new(), ends, work_left };
+        let totals = totals(table, &sorts, &ends);
+        let mut theory = Theory { table, sorts, definitions: Vec::new(), ends, totals, work_left };
         let judgments = core.judgments.iter().map(|judgment| theory.judgment(judgment));
         let functions = (0..core.functions.len()).flat_map(|function| theory.function(FunctionId(function as u32)));
         let sorts = (0..core.sorts.len()).filter_map(|sort| theory.sort(SortId(sort as u32)));
@@ -98,6 +101,9 @@ impl<'t> Theory<'t> {
                     let (name, earlier) = (term(&Pattern::Meta(*name)), rule.new_names(index).map(Pattern::Meta));
                     let others = apart_from.iter().cloned().chain(earlier);
                     premises.formulas.extend(others.map(|other| Formula::fresh(&name, &term(&other))));
+                    let family = |like: MetaId| rule.metavariables[like.index()].family;
+                    let alike = like.and_then(|own| self.same_kind(family(own), &name, &term(&Pattern::Meta(own))));
+                    premises.formulas.extend(alike);
                     premises.is_exact &= like.is_none();
                 }
             }
