@@ -2,8 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use rustc_hash::FxHashMap;
-
 use super::tree::{NodeId, Tree};
 use crate::verifier::core_table::{Class, FamilyId, FormId, KindId, Role, SortId};
 

@@ -70,7 +70,7 @@ fn nothing_that_is_expected_to_be_refuted_is_proved() {
         count += refuted.len();
     }
     assert!(count > 100, "only {count}");
-    for traps in ["tests/proofs/traps.ron", "tests/proofs/rows.ron"].map(suite) {
+    for traps in ["tests/proofs/traps.ron", "tests/proofs/rows.ron", "tests/proofs/measures.ron"].map(suite) {
         assert_open(&traps, &Vec::from_iter(traps.properties().filter(Property::is_expected_to_be_refuted)), u64::MAX);
     }
 }
@@ -107,12 +107,40 @@ fn the_work_for_a_planted_fault_proves_preservation_where_there_is_none() {
 fn stated_lemmas_give_the_guarantee_and_the_laws_of_the_other_calculi() {
     let wanted: [(&str, &[&str]); 3] = [
         ("gtlc", &["static-gradual-guarantee"]),
-        ("poly", &["consistency-symmetric", "determinism"]),
+        ("poly", &["precision-reflexive", "consistency-symmetric", "application-exact", "determinism"]),
         ("inter", &["subtyping-reflexive", "target-determinism"]),
     ];
     for (system, names) in wanted {
         assert_eq!(proved(&suite(system), names), names);
     }
+}
+
+#[test]
+fn stated_lemmas_give_fifteen_properties_of_gpc() {
+    let names = [
+        "translation-size",
+        "measure-bounded",
+        "substitution-size",
+        "translation-preserves-type-well-formed",
+        "conservative-extension",
+        "consistency-symmetric",
+        "monotype-equality",
+        "encodings-typed",
+        "untyped-embedding",
+        "annotation-types-any-term",
+        "algorithmic-matching-extends",
+        "completion-extends",
+        "occurs-check",
+        "extension-reflexive",
+        "extension-well-formed",
+    ];
+    assert_eq!(proved(&suite("gpc"), &names), names);
+}
+
+#[test]
+fn sums_counts_scopes_total_functions_and_kinds_need_no_lemma() {
+    let names = ["size-positive", "names-bounded", "scope-grows", "chase-total", "twin-soft"];
+    assert_eq!(proved(&suite("tests/proofs/measures.ron"), &names), names);
 }
 
 /// `gtlc` with these properties, or its errors.
@@ -263,5 +291,68 @@ fn forged_proofs_are_rejected() {
         let text = format!("{}theorems:[{forged}])", &honest[..honest.find("theorems:").unwrap()]);
         let verdict = suite.verify(&text).unwrap_err().to_string();
         assert!(verdict.contains(flaw), "{forged}: {verdict}");
+    }
+}
+
+#[test]
+fn forged_sums_unfoldings_and_values_are_rejected() {
+    let suite = suite("tests/proofs/measures.ron");
+    let (honest, core) = (certificate(&suite, "chase-total"), suite.core_table());
+    let position = |list: &str, name: &str| {
+        let mut lines = core.lines().skip_while(|line| line.trim() != format!("{list}:[")).skip(1);
+        lines.position(|line| line.contains(&format!("(name:\"{name}\","))).unwrap()
+    };
+    let verdict = |families: &[&str], facts: &[&str], steps: &str| {
+        let variable = |name: &&str| format!("(name:\"v\",family:{},sort:None)", position("families", name));
+        let (variables, facts) = (Vec::from_iter(families.iter().map(variable)).join(","), facts.join(","));
+        let statement = format!("Not(Exists([{variables}],All([{}])))", facts.replace("Variable", "Bound"));
+        let theorem = format!("(name:\"t\",statement:{statement},induction:None,steps:[{steps}])");
+        let text = format!("{}theorems:[{theorem}])", &honest[..honest.find("theorems:").unwrap()]);
+        suite.verify(&text).map_or_else(|error| error.to_string(), |_| "accepted".to_owned())
+    };
+
+    let less = |a: u32, b: u32| format!("Atom((Test(Less),[Variable({a}),Variable({b})],Any))");
+    let [below, above, further] = [less(0, 1), less(1, 0), less(1, 2)];
+    let at_least = format!("Not({})", less(2, 0));
+    let sum = |known: &[&str], added: &[&str], factors: &[&str]| {
+        let factors = Vec::from_iter(factors.iter().map(|own| format!("Integer(\"{own}\")"))).join(",");
+        verdict(&["integer"; 3], known, &format!("(0,Use(Fact(All([{}])),[{factors}]))", added.join(",")))
+    };
+    let (chain, cycle): ([&str; 3], [&str; 2]) = ([&below, &further, &at_least], [&below, &above]);
+    assert_eq!(sum(&cycle, &cycle, &["1", "1"]), "accepted");
+    for (forged, flaw) in [
+        (sum(&[&below], &cycle, &["1", "1"]), "not known"),
+        (sum(&[&below], &[&below], &["1"]), "not absurd"),
+        (sum(&cycle, &cycle, &["0", "0"]), "not absurd"),
+        (sum(&cycle, &cycle, &["1"]), "values"),
+        (sum(&chain, &chain, &["-1", "-1", "1"]), "not absurd"),
+        (sum(&[&at_least], &[], &[]), "not absurd"),
+    ] {
+        assert!(forged.contains(flaw), "{forged}");
+    }
+
+    let scoped = format!("(Test(Scoped([{}])),[Variable(0),Variable(1)],Any)", position("families", "variable"));
+    let count = format!("(Compute(Count({})),[Variable(0),Variable(1)],Any)", position("sorts", "variable"));
+    let invert = |atom: &str| format!("(0,Invert({atom}))");
+    assert!(verdict(&["term", "context"], &[], &invert(&scoped)).contains("not known"));
+    let denied = format!("Not(Atom({count}))");
+    assert!(verdict(&["variable", "integer"], &[&denied], &invert(&count)).contains("does not list"));
+
+    let define = |function: &str, families: &[&str]| {
+        let arguments = Vec::from_iter((0..families.len()).map(|at| format!("Variable({at})"))).join(",");
+        verdict(families, &[], &format!("(0,Define(Call({}),[{arguments}]))", position("functions", function)))
+    };
+    assert!(define("chase", &["context", "term"]).contains("a case is left"));
+    let partial: [(&str, &[&str]); 7] = [
+        ("chase", &["term", "term"]),
+        ("circle", &["context", "term"]),
+        ("swing", &["term", "term"]),
+        ("peel", &["term"]),
+        ("plain", &["term"]),
+        ("relay", &["term"]),
+        ("same", &["term", "term"]),
+    ];
+    for (function, families) in partial {
+        assert!(define(function, families).contains("may be undefined"), "{function}");
     }
 }

@@ -2,9 +2,10 @@
 
 use super::super::builtins::{operate, test};
 use super::super::core_table::*;
+use super::super::rejection::Work;
 use super::super::table::Table;
 use super::super::terms::{Id, Terms};
-use super::logic::{Formula, Relation, Term};
+use super::logic::{Atom, Formula, Height, Relation, Term};
 use super::sequent::Sequent;
 use super::steps::{Action, Assumptions, Step};
 use super::theory::Theory;
@@ -12,6 +13,7 @@ use super::theory::Theory;
 const NAMES: u32 = 3;
 const UNKNOWNS: u32 = 3;
 const VARIABLE: FormId = FormId(0);
+const KINDS: usize = 13;
 
 /// Names, terms, lists, entries and integers. `x!` has a name outside the form that substitution replaces.
 fn table() -> Table {
@@ -95,7 +97,31 @@ impl World<'_> {
         }
     }
 
-    /// A random atom of one of twelve kinds, and whether it holds. Of some tries, it is the first that does.
+    /// For a conjunction of literals. Each quantified variable is the value of an operation, and they come in order.
+    fn satisfies(&mut self, formula: &Formula) -> bool {
+        let (first, mut body) = (self.values.len(), formula.clone());
+        if let Formula::Exists(variables, inner) = formula {
+            body = inner.open(&Vec::from_iter((first..first + variables.len()).map(|at| Term::Variable(at as u32))));
+        }
+        let holds = body.conjuncts().iter().all(|part| {
+            let (Atom(relation, terms, _), holds) = part.as_literal().unwrap();
+            let (last, arguments) = terms.split_last().unwrap();
+            let ground: Vec<Id> = arguments.iter().map(|term| self.ground(term)).collect();
+            let Relation::Compute(operation) = relation else {
+                let ground = [ground[0], self.ground(last)];
+                return test(&mut self.terms, &Test::Less, &ground).unwrap() == holds;
+            };
+            operate(&mut self.terms, operation, &ground).unwrap().is_some_and(|value| {
+                self.values.extend((*last == Term::Variable(self.values.len() as u32)).then_some(value));
+                let expected = self.ground(last);
+                self.terms.equal(value, expected).unwrap()
+            })
+        });
+        self.values.truncate(first);
+        holds
+    }
+
+    /// A random atom of one of the kinds, and whether it holds. Of some tries, it is the first that does.
     fn atom(&mut self, kind: usize) -> (Formula, bool) {
         let (relation, families): (Relation, &[u32]) = match kind {
             0 => (Relation::Test(Test::Equal), &[1, 1]),
@@ -109,6 +135,7 @@ impl World<'_> {
             8 => (Relation::Compute(Operation::Substitute(VARIABLE)), &[1, 0, 1, 1]),
             9 => (Relation::Compute(Operation::Rename), &[1, 0, 0, 1]),
             10 => (Relation::Compute(Operation::Concatenate), &[2, 2, 2]),
+            11 => (Relation::Test(Test::Scoped(vec![FamilyId(0)])), &[1, 2]),
             _ => (
                 Relation::Compute(
                     [Operation::Add, Operation::Subtract, Operation::Multiply][self.below(3) as usize].clone(),
@@ -144,6 +171,9 @@ fn literal(atom: Formula, holds: bool) -> Formula {
 /// term that grows without end leaves the case.
 fn survives(case: Sequent<'_>, formulas: &[Formula]) -> bool {
     let Some((first, rest)) = formulas.split_first() else {
+        if let Some(unfolded) = unfolding(&case) {
+            return unfolded.map_or(true, |case| case.is_some_and(|case| survives(case, &[])));
+        }
         let Some(split) = case.facts().iter().find(|fact| matches!(fact.formula, Formula::Any(_))) else { return true };
         let cases = case.after(&Step(0, Action::Split(split.formula.clone())), &Assumptions::default());
         return cases.map_or(true, |cases| cases.into_iter().any(|(_, case)| survives(case, &[])));
@@ -152,11 +182,62 @@ fn survives(case: Sequent<'_>, formulas: &[Formula]) -> bool {
     case.assume(vec![first]).map_or(true, |case| case.is_some_and(|case| survives(case, rest)))
 }
 
+/// The case after one more fact is unfolded. What that says of all names is assumed of each.
+fn unfolding<'t>(case: &Sequent<'t>) -> Option<Work<Option<Sequent<'t>>>> {
+    let (at, unfolded) = case.facts().iter().enumerate().filter(|own| !own.1.is_inverted).find_map(|(at, fact)| {
+        let (atom, holds) = fact.formula.as_literal()?;
+        Some((at, case.unfolding(atom, holds)?))
+    })?;
+    let at_each_name = |part: &Formula| match part.as_denial() {
+        Some((_, parts)) => {
+            let at = |name| Formula::All(parts.to_vec()).open(&[case.resolve(&Term::Variable(name))]).denied();
+            (0..NAMES).map(at).collect()
+        }
+        None => vec![part.clone()],
+    };
+    let mut next = case.clone();
+    next.facts[at].is_inverted = true;
+    Some(next.assume(unfolded.conjuncts().iter().flat_map(at_each_name).collect()))
+}
+
+#[test]
+fn what_a_count_or_a_renaming_unfolds_to_is_true() {
+    let (table, mut checked) = (table(), 0);
+    // Without `x!`, each name stands in the form that substitution replaces.
+    let mut core = table.core.clone();
+    core.forms[4].slots = vec![FamilyId(1)];
+    for (seed, table) in (0..400).zip([&table, &Table::new(core).unwrap()].into_iter().cycle()) {
+        let theory = Theory::new(table).unwrap();
+        let (mut case, mut world) =
+            (Sequent::new(&theory), World { terms: Terms::new(table), seed, values: Vec::new() });
+        for serial in 0..NAMES {
+            case.add_variable(&Metavariable { name: String::new(), family: FamilyId(0), sort: None });
+            world.values.push(world.terms.name_after(KindId(0), serial).unwrap());
+        }
+        let [term, name, other] = [1, 0, 0].map(|family| world.term(family, 3, false));
+        for (operation, mut terms) in
+            [(Operation::Count(SortId(0)), vec![term.clone()]), (Operation::Rename, vec![term, name, other])]
+        {
+            let ground: Vec<Id> = terms.iter().map(|term| world.ground(term)).collect();
+            let value = operate(&mut world.terms, &operation, &ground).unwrap().unwrap();
+            let family = world.terms.family(value);
+            terms.push(case.add_variable(&Metavariable { name: String::new(), family, sort: None }));
+            world.values.push(value);
+            let Some(formula) = case.unfolding(&Atom(Relation::Compute(operation), terms, Height::Any), true) else {
+                continue;
+            };
+            assert!(world.satisfies(&formula), "seed {seed}: {formula:?}");
+            checked += 1;
+        }
+    }
+    assert!(checked >= 400, "{checked}");
+}
+
 #[test]
 fn true_formulas_are_never_absurd_and_false_ones_mostly_are() {
-    let (table, mut refuted) = (table(), [0; 12]);
-    for seed in 0..3_600 {
-        let (theory, kind) = (Theory::new(&table).unwrap(), seed as usize % 12);
+    let (table, mut refuted) = (table(), [0; KINDS]);
+    for seed in 0..300 * KINDS as u64 {
+        let (theory, kind) = (Theory::new(&table).unwrap(), seed as usize % KINDS);
         let (mut case, mut world) =
             (Sequent::new(&theory), World { terms: Terms::new(&table), seed, values: Vec::new() });
         theory.work_left.set(50_000);
@@ -173,7 +254,8 @@ fn true_formulas_are_never_absurd_and_false_ones_mostly_are() {
             pinned.extend((family != 0).then(|| Formula::equal(&variable, &term)));
             world.values.push(value);
         }
-        let others = [1, 3, 3, 4, world.below(12) as usize, kind].map(|kind| world.atom(kind));
+        let others = [1, 3, 3, 4, world.below(KINDS as u32) as usize, if kind == 6 { 10 } else { kind }]
+            .map(|kind| world.atom(kind));
         let others = others.map(|(atom, holds)| literal(atom, holds));
         let (atom, holds) = world.atom(kind);
         let with = |holds| [&others[..], &[literal(atom.clone(), holds)], &pinned].concat();
