@@ -4,7 +4,9 @@
 use std::sync::Arc;
 
 use super::script::Script;
-use crate::verifier::core_table::{Class, FamilyId, FormId, Member, Metavariable, Operation, Role, SortId, Test};
+use crate::verifier::core_table::{
+    Class, Clause, FamilyId, FormId, Member, Metavariable, Operation, Role, SortId, Test,
+};
 use crate::verifier::induction::calls::function_of;
 use crate::verifier::induction::logic::{Atom, Formula, Height, Relation, Term};
 use crate::verifier::induction::sequent::Sequent;
@@ -597,8 +599,11 @@ impl<'s> Chaining<'s> {
                     })
                     || self.shorter_concatenation(atom, depth, rest, then)
             }
-            (Relation::Compute(operation @ Operation::Call(_)), [arguments @ .., result]) if is_open(result) => {
-                if !arguments.iter().any(is_open)
+            (Relation::Compute(operation @ Operation::Call(function)), [arguments @ .., result]) if is_open(result) => {
+                // Another function is unfolded, or is total by a lemma, and a proof assistant can follow both.
+                let recurs_by_guard = |own: &Clause| !own.guards.is_empty() && !own.body.is_empty();
+                if case.theory.table.core.functions[function.index()].clauses.iter().any(recurs_by_guard)
+                    && !arguments.iter().any(is_open)
                     && case.is_defined(operation, arguments)
                     && case.value(operation, arguments).is_none()
                 {

@@ -184,7 +184,10 @@ impl<'t> Narrator<'_, 't> {
                     }
                     Source::Hypothesis(_) => "the induction hypothesis".to_owned(),
                 };
-                self.say(case, &format!("By {by}, "), &[claim.open(values).opposite()], ". ");
+                match (claim.open(values).opposite(), next) {
+                    (own, Some((_, next))) if own == Formula::FALSE => self.news(case, next, &format!("By {by}, ")),
+                    (own, _) => self.say(case, &format!("By {by}, "), &[own], ". "),
+                }
             }
             (Action::Split(formula), None) => {
                 self.say(case, "That leaves ", &[formula.clone().opposite()], ", which is immediate. ")

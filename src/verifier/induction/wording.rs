@@ -151,6 +151,11 @@ impl<'c> Wording<'c> {
             Relation::Test(Test::Member) => vec![term(0), within, term(1)],
             Relation::Test(Test::Free) => vec![term(0), within, function("fv"), open, term(1), close],
             Relation::Test(Test::Declared) => vec![term(0), within, function("dom"), open, term(1), close],
+            Relation::Test(Test::Scoped(_)) => {
+                let (names, scope) =
+                    ([function("fv"), open.clone(), term(0), close.clone()], [function("dom"), open, term(1), close]);
+                [&[not], &names[..], &[Word::Prose(" within ".into())], &scope].concat()
+            }
             Relation::Test(Test::InSort(sort)) => {
                 let name = &self.core.sorts[sort.index()].name;
                 let article = if !holds {
@@ -203,8 +208,7 @@ impl<'c> Wording<'c> {
             Relation::Compute(Operation::First(own)) => format!("first {}", sort(own)),
             Relation::Compute(Operation::Unused(_, stem)) => format!("unused {stem}"),
             Relation::Compute(Operation::UpTo) => "up to".into(),
-            Relation::Compute(_) => "remainder".into(),
-            _ => "scoped".into(),
+            _ => "remainder".into(),
         }
     }
 
