@@ -12,6 +12,13 @@ pub struct Conjecture {
     pub statement: Formula,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Guesses {
+    All,
+    /// Weakening and substitution, which are seldom false.
+    OfContexts,
+}
+
 /// A statement while it is made.
 #[derive(Clone)]
 struct Draft<'a> {
@@ -57,11 +64,14 @@ fn extension(core: &CoreTable, sort: SortId) -> Option<(FormId, SortId)> {
 }
 
 /// Those about these relations, the more basic ones first.
-pub fn conjectures(table: &Table, theory: &Theory<'_>, relations: &[Relation]) -> Vec<Conjecture> {
+pub fn conjectures(table: &Table, theory: &Theory<'_>, relations: &[Relation], which: Guesses) -> Vec<Conjecture> {
     let core = table.core();
     let is_about = |own: &&Judgment| relations.contains(&relation(own)) && own.slot_sorts.len() == own.is_output.len();
     let (functions, judgments): (Vec<&Judgment>, Vec<_>) =
         table.own_judgments().filter(is_about).partition(|own| own.function.is_some());
+    if which == Guesses::OfContexts {
+        return judgments.iter().flat_map(|judgment| of_contexts(theory, judgment, &judgments)).collect();
+    }
     let mut found: Vec<Conjecture> = functions.iter().filter_map(|function| totality(core, function)).collect();
     for family in [of_subsorts, of_exclusion, of_outputs, of_contexts] {
         found.extend(judgments.iter().flat_map(|judgment| family(theory, judgment, &judgments)));

@@ -32,7 +32,7 @@ use crate::verifier::core_table::Operation;
 use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
 use crate::verifier::induction::theorems::{Induction, Theorem};
 use crate::verifier::induction::theory::Theory;
-use conjectures::{conjectures, generalised};
+use conjectures::{Guesses, conjectures, generalised};
 use derivations::Engine;
 use library::{Library, Plan, WORK_PER_CASE};
 pub use statement::{Inexact, statement};
@@ -96,6 +96,20 @@ impl<'t> Prover<'t> {
         }
     }
 
+    /// A quick try at a statement that is no property: by induction on its first hypothesis, with no lemma but the
+    /// guesses about contexts.
+    pub fn prove_statement(&mut self, name: &str, statement: &Formula, limits: Limits) -> Option<Vec<Theorem>> {
+        self.library.deadline = Instant::now().checked_add(limits.time);
+        self.library.work_left.set(limits.work);
+        let induction = self.library.inductions(statement).first().copied();
+        let plan = [Plan { name: name.to_owned(), statement: statement.clone(), induction }];
+        let theorem = self.library.prove(&plan, &[], WORK_PER_CASE / GUESS_SHARE).or_else(|| {
+            let lemmas = self.guesses(statement, Guesses::OfContexts);
+            self.library.prove(&plan, &lemmas, WORK_PER_CASE)
+        })?;
+        Some(self.library.extract(theorem))
+    }
+
     fn property(&mut self, at: usize) -> Option<Vec<usize>> {
         if let Some(known) = &self.tried[at] {
             return known.clone();
@@ -147,7 +161,7 @@ impl<'t> Prover<'t> {
             }
         }
         if stage > 0 {
-            let guesses = self.guesses(statement);
+            let guesses = self.guesses(statement, Guesses::All);
             let known = lemmas.iter().map(|&own: &usize| &self.library.theorems[own].statement).chain([statement]);
             let is_new =
                 |guess: &usize| !known.clone().any(|own| is_alike(own, &self.library.theorems[*guess].statement));
@@ -157,9 +171,9 @@ impl<'t> Prover<'t> {
     }
 
     /// The guessed lemmas that can be proved. Each may use the earlier ones that are about what it rests on.
-    fn guesses(&mut self, statement: &Formula) -> Vec<usize> {
+    fn guesses(&mut self, statement: &Formula, which: Guesses) -> Vec<usize> {
         let (theory, mut proved) = (self.library.theory, Vec::<usize>::new());
-        for guess in conjectures(self.table, theory, &relations(theory, statement)) {
+        for guess in conjectures(self.table, theory, &relations(theory, statement), which) {
             if let Some((_, known)) = self.guessed.iter().find(|own| own.0 == guess.statement) {
                 proved.extend(*known);
                 continue;

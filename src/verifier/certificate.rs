@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::core_table::{FamilyId, FormId, KindId, RuleId, SortId, index_types};
 use super::formula::Inference;
+use super::hints::HintProof;
 use super::induction::theorems::Theorem;
 use super::terms::Role;
 
@@ -47,6 +48,9 @@ pub struct Certificate {
     /// Formulas that the entries need to fail, each with an integer for each application in it, from the left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub models: Vec<(TermId, Vec<String>)>,
+    /// Hints with their proofs. Each is used for every entry that it fits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hints: Vec<HintProof>,
     /// If it has any, the last of them is its claim, and it has no terms.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub theorems: Vec<Theorem>,

@@ -48,6 +48,11 @@ struct Branch<'t> {
 
 /// Terms that cover every instance of the call which follows from a rule.
 pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) -> Work<Ids> {
+    conclusions_by(terms, call, None, oracle)
+}
+
+/// The same, or for the `only` rule.
+pub fn conclusions_by(terms: &mut Terms<'_>, call: Id, only: Option<RuleId>, oracle: &mut impl Oracle) -> Work<Ids> {
     let (table, mut branches, mut found) = (terms.table, Branches::new(), Ids::new());
     let Some(judgment) = terms.judgment(call).filter(|judgment| !judgment.is_open) else { return Ok(smallvec![call]) };
     let (mut case, call) = Case::of(terms, call)?;
@@ -57,7 +62,7 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
             return Ok(found);
         }
     }
-    let rules = rules_that_may_fit(terms, judgment.form, call);
+    let rules = only.map_or_else(|| rules_that_may_fit(terms, judgment.form, call), |id| smallvec![id]);
     for (&id, case) in rules.iter().zip(std::iter::repeat_n(case, rules.len())) {
         let (rule, bound, mut values) = (&table.core.rules[id.index()], table.bound_in_rule(id), Ids::new());
         rule.metavariables.iter().for_each(|_| values.push(Id::default()));

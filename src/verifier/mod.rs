@@ -9,6 +9,7 @@
 //! | `terms` | terms, free names, equality up to renaming, substitution |
 //! | `refutation`, `closed`, `inversion`, `cases` | an answer table against the rules |
 //! | `induction` | a proof of a statement, by induction and cases |
+//! | `hints` | what a proved statement spares an answer table |
 //! | `reading`, `formula`, `arithmetic`, `model` | that a formula is valid, or is not |
 //! | `validate`, `table`, `index`, `strata` | that the core table is well formed, and what is looked up in it |
 //!
@@ -24,6 +25,7 @@ mod derivation;
 mod format;
 pub mod formula;
 pub mod functions;
+pub mod hints;
 mod index;
 pub mod induction;
 pub mod instance;

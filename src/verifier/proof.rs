@@ -10,6 +10,7 @@ use super::closed::{Chooser, ClosedEntries};
 use super::core_table::{FormId, KindId, RuleId, SortId, is_spelling};
 use super::derivation::{Derivation, Step};
 use super::formula::Inference;
+use super::hints::{HintProof, Hints};
 use super::induction::logic::Formula;
 use super::induction::theorems;
 use super::induction::theory::Theory;
@@ -37,6 +38,7 @@ pub struct Proof<'t> {
     derivation: Derivation,
     /// Conclusions of steps, which a refutation may rest on.
     facts: Set<Id>,
+    hints: Hints,
     entries: ClosedEntries,
     claim: Option<Claim>,
     /// The statement that has been proved, if the certificate was of theorems.
@@ -51,6 +53,7 @@ impl<'t> Proof<'t> {
             terms: Terms::new(table),
             derivation: Derivation::new(),
             facts: Set::default(),
+            hints: Hints::default(),
             entries: ClosedEntries::default(),
             claim: None,
             proved: None,
@@ -68,7 +71,17 @@ impl<'t> Proof<'t> {
     /// The terms stay.
     pub fn forget_steps(&mut self) {
         self.derivation.clear();
+        self.hints = Hints::default();
         (self.facts, self.claim, self.proved, self.is_shown) = (Set::default(), None, None, false);
+    }
+
+    /// Checks the proofs of these hints, which the answer table may then use in place of any earlier ones.
+    pub fn set_hints(&mut self, proofs: &[HintProof]) -> Result<(), Rejection> {
+        Hints::new(self.terms.table, proofs).map(|hints| self.hints = hints)
+    }
+
+    pub fn hints(&self) -> &Hints {
+        &self.hints
     }
 
     /// To make the goal and the answer table in.
@@ -108,7 +121,7 @@ impl<'t> Proof<'t> {
             // A name with a serial stands for any name there.
             self.facts.retain(|&fact| self.derivation.respects_renaming() || self.terms.serial(fact) == 0);
             let is_closed = |entry: &Entry| self.entries.answers(entry.call) == Some(&entry.answers);
-            table.refutes(&mut self.terms, &goals, &self.facts, is_closed)?;
+            table.refutes(&mut self.terms, &goals, &self.facts, &self.hints, is_closed)?;
             self.entries.extend(&table.entries);
         }
         self.is_shown = true;
@@ -134,11 +147,15 @@ impl<'t> Proof<'t> {
     pub fn follow(&mut self, certificate: &Certificate) -> Result<(), Rejection> {
         self.restart(certificate.terms.len() + certificate.steps.len());
         if let Some(last) = certificate.theorems.last() {
-            require(certificate.terms.is_empty() && !certificate.is_underivable, || Flaw::Superfluous)?;
+            require(
+                certificate.terms.is_empty() && certificate.hints.is_empty() && !certificate.is_underivable,
+                || Flaw::Superfluous,
+            )?;
             theorems::check(&Theory::new(self.terms.table)?, &certificate.theorems)?;
             self.proved = Some(last.statement.clone());
             return Ok(());
         }
+        self.set_hints(&certificate.hints)?;
         let terms = self.add_steps(certificate)?;
         let term = |id: &TermId| look_up(&terms, &[*id]).map(|found| found[0]);
         if certificate.is_underivable {

@@ -7,8 +7,9 @@ use num_bigint::BigInt;
 
 use super::core_table::{Pattern, Reading};
 use super::functions::Evaluator;
+use super::hints::Hints;
 use super::instance::is_answer;
-use super::inversion::{Listed, Oracle, conclusions, excludes};
+use super::inversion::{Listed, Oracle, excludes};
 use super::model::falsifies;
 use super::rejection::{Flaw, Place, Rejection, Work, require};
 use super::terms::{Id, Ids, Map, Set, Terms};
@@ -33,7 +34,10 @@ pub struct AnswerTable {
 struct Lookup<'a> {
     table: &'a AnswerTable,
     derived: &'a Set<Id>,
+    hints: &'a Hints,
     uses: Map<Id, (usize, u32)>,
+    /// The entries that have answered since this was last emptied.
+    asked: Vec<usize>,
     /// The coinductive entries from this one on are not to be used.
     hidden: usize,
     evaluator: Evaluator,
@@ -47,16 +51,27 @@ impl AnswerTable {
         terms: &mut Terms<'_>,
         goals: &[Id],
         derived: &Set<Id>,
+        hints: &Hints,
         is_closed: impl Fn(&Entry) -> bool,
     ) -> Result<(), Rejection> {
-        let mut lookup =
-            Lookup { table: self, derived, uses: Map::default(), hidden: 0, evaluator: Evaluator::default() };
+        let mut lookup = Lookup {
+            table: self,
+            derived,
+            hints,
+            uses: Map::default(),
+            asked: Vec::new(),
+            hidden: 0,
+            evaluator: Evaluator::default(),
+        };
         for (index, entry) in self.entries.iter().enumerate() {
             lookup.list(terms, index, entry).map_err(|flaw| flaw.at(Place::Entry(index)))?;
         }
+        let mut asked = Map::default();
         for (index, entry) in self.entries.iter().enumerate().filter(|(_, entry)| !is_closed(entry)) {
             lookup.check(terms, index, entry).map_err(|flaw| flaw.at(Place::Entry(index)))?;
+            asked.extend((!hints.is_empty()).then(|| (index, (entry.call, std::mem::take(&mut lookup.asked)))));
         }
+        hints.check_cycles(terms, &asked)?;
         lookup.hidden = self.entries.len();
         for &goal in goals {
             require(excludes(terms, goal, &mut lookup)?, || Flaw::NotExcluded)?;
@@ -78,7 +93,7 @@ impl Lookup<'_> {
     /// A coinductive judgment holds unless it fails after finitely many steps, so its entries cannot rest on themselves.
     fn check(&mut self, terms: &mut Terms<'_>, index: usize, entry: &Entry) -> Result<(), Flaw> {
         self.hidden = if is_coinductive(terms, entry.call) { index } else { self.table.entries.len() };
-        for conclusion in conclusions(terms, entry.call, self)? {
+        for conclusion in self.hints.conclusions(terms, entry.call, self)? {
             require(covers(terms, entry.call, &entry.answers, conclusion)?, || Flaw::AnswerMissing)?;
         }
         Ok(())
@@ -111,6 +126,7 @@ impl Oracle for Lookup<'_> {
     }
 
     fn answers(&mut self, _: &mut Terms<'_>, call: Id) -> Work<Listed> {
+        self.asked.extend((!self.hints.is_empty()).then(|| self.uses[&call].0));
         let entry = &self.table.entries[self.uses[&call].0];
         Ok((entry.call, Ids::from_slice(&entry.answers)))
     }

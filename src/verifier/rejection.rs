@@ -71,6 +71,8 @@ pub enum Flaw {
     NoCases,
     MayBeUndefined,
     NoAbsurdSum,
+    HintNotProved(usize),
+    CircularInversion,
     CaseMissing,
     NoCaseLeft,
 }
@@ -160,6 +162,8 @@ impl fmt::Display for Rejection {
             Flaw::NotKnown => "it uses what is not known in its case".into(),
             Flaw::NoCases => "it inverts what may hold in ways that the table does not list".into(),
             Flaw::MayBeUndefined => "it names the value of an operation that may be undefined".into(),
+            Flaw::HintNotProved(hint) => format!("the theorems of hint {hint} do not end in its statement"),
+            Flaw::CircularInversion => "it uses an invertible rule whose premises lead back to it".into(),
             Flaw::NoAbsurdSum => "its sum of facts about integers is not absurd".into(),
             Flaw::CaseMissing => "a case is left without a proof".into(),
             Flaw::NoCaseLeft => "no case is left for it".into(),
