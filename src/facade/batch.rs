@@ -1,13 +1,15 @@
 use std::fmt;
 
+use super::hints::HintProofs;
 use super::query::{Evidence, rejected};
 use super::{Query, Reply, Statistics, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Assumption, End, Limit, Outcome, Searcher, Term};
 use crate::refuter::{Effort, GoalReader, Outline, Refutation, Refuter, term_of};
 use crate::syntax::Reader;
-use crate::verifier::certificate::Step;
+use crate::verifier::certificate::{Certificate, Step};
 use crate::verifier::core_table::{FormId, Premise};
+use crate::verifier::hints::HintProof;
 use crate::verifier::{Id, Proof, Rejection, Verified};
 
 /// A search that has used so much fuel makes way for a brief try at a refutation, and then starts again.
@@ -36,6 +38,7 @@ pub struct Batch<'q, 's> {
     asked: Option<Id>,
     /// The last goal was asked for its verdict, and the proof holds nothing that a next one could not go on from.
     may_share: bool,
+    hints: HintProofs,
     unverified: u64,
 }
 
@@ -71,6 +74,7 @@ impl<'q, 's> Batch<'q, 's> {
             goals: GoalReader::new(table, query.judgment),
             asked: None,
             may_share: false,
+            hints: HintProofs::default(),
             unverified: 0,
         }
     }
@@ -243,14 +247,21 @@ impl<'q, 's> Batch<'q, 's> {
     }
 
     fn refute_by_table(&mut self, goal: Id, effort: Effort) -> Option<Refuted> {
-        let refuted = self.refuter().finish(&mut self.proof, Some(goal), effort).and_then(|refutation| {
-            refutation
-                .map(|refutation| Ok(Refuted { goal, refutation, verified: self.proof.verify(goal)? }))
-                .transpose()
-        });
+        let refuted = self.checked_table(goal, effort, Vec::new());
         // An answer table is a guess, so one that the verifier refuses leaves the verdict of the search as it is.
         debug_assert!(refuted.as_ref().err().is_none_or(Rejection::is_for_size));
-        refuted.ok().flatten()
+        refuted.ok().flatten().or_else(|| {
+            let form = self.proof.terms().judgment(goal).filter(|_| effort == Effort::Replay)?.form;
+            let hints = Some(self.hints.for_judgment(self.query.system, form)).filter(|own| !own.is_empty())?;
+            self.checked_table(goal, effort, hints).ok()?
+        })
+    }
+
+    fn checked_table(&mut self, goal: Id, effort: Effort, hints: Vec<HintProof>) -> Result<Option<Refuted>, Rejection> {
+        self.proof.set_hints(&hints)?;
+        let found = self.refuter().finish(&mut self.proof, Some(goal), effort);
+        self.proof.set_hints(&[])?;
+        found?.map(|refutation| Ok(Refuted { goal, refutation, hints, verified: self.proof.verify(goal)? })).transpose()
     }
 
     /// The last resort for a search that was cut.
@@ -271,13 +282,14 @@ impl<'q, 's> Batch<'q, 's> {
         self.proof.verify(goal)
     }
 
-    fn evidence_against(&mut self, Refuted { goal, refutation, verified }: Refuted, outcome: &mut Outcome) -> Evidence {
+    fn evidence_against(&mut self, refuted: Refuted, outcome: &mut Outcome) -> Evidence {
+        let Refuted { goal, refutation, hints, verified } = refuted;
         let (terms, was_cut) = (self.proof.terms(), matches!(outcome.end, End::Limited(_)));
-        // It rests on no hint, and on no limit.
+        // It takes no hint on trust, and rests on no limit.
         (outcome.assumed, outcome.end) = (Vec::new(), if was_cut { End::Exhausted } else { outcome.end });
         Evidence {
             verified: self.query.verifies.then_some(verified),
-            certificate: Some(refutation.denying(terms, goal)),
+            certificate: Some(Certificate { hints, ..refutation.denying(terms, goal) }),
             outline: Some(refutation.outline(terms, goal)),
             was_cut,
         }
@@ -316,6 +328,7 @@ impl<'q, 's> Batch<'q, 's> {
 struct Refuted {
     goal: Id,
     refutation: Refutation,
+    hints: Vec<HintProof>,
     verified: Verified,
 }
 

@@ -6,6 +6,7 @@ mod batch;
 pub mod editor;
 mod export;
 mod finding;
+mod hints;
 mod import;
 mod mutation;
 mod query;

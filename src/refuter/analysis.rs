@@ -13,8 +13,9 @@ use crate::table::Table;
 use crate::verifier::closed::ClosedEntries;
 use crate::verifier::core_table::{Pattern, Reading};
 use crate::verifier::functions::Evaluator;
+use crate::verifier::hints::Hints;
 use crate::verifier::instance::is_answer;
-use crate::verifier::inversion::{Listed, Oracle, conclusions, excludes};
+use crate::verifier::inversion::{Listed, Oracle, excludes};
 use crate::verifier::refutation::{AnswerTable, Entry, is_coinductive};
 use crate::verifier::rejection::Work;
 use crate::verifier::terms::{Head, Id, Ids, Map, Set, Terms};
@@ -75,6 +76,7 @@ pub struct Analysis<'a, 't> {
     pub slice: Option<(Id, Id)>,
     /// Their answers are taken as they are.
     pub closed: Option<&'a ClosedEntries>,
+    pub hints: &'a Hints,
     /// The equalities that are decided by normal forms. With any, the table is no certificate.
     pub conversions: Vec<Conversion>,
 }
@@ -98,6 +100,7 @@ impl<'a, 't> Analysis<'a, 't> {
             failures: 0,
             slice: None,
             closed: None,
+            hints: Hints::NONE,
             conversions: Vec::new(),
         }
     }
@@ -138,7 +141,7 @@ impl<'a, 't> Analysis<'a, 't> {
         self.under_way.push(position);
         let found = match self.conversions.iter_mut().find(|own| terms.head(term) == Head::Form(own.form)) {
             Some(conversion) => conversion.answers(terms, term)?.into(),
-            None => conclusions(terms, term, self)?,
+            None => self.hints.conclusions(terms, term, self)?,
         };
         self.under_way.pop();
         // A failure stands for good, so it needs all the answers of the inductive calls under it.
@@ -262,6 +265,11 @@ impl<'a, 't> Analysis<'a, 't> {
         self.ranks.judgment(terms, call).map_or(&[], |judgment| &judgment.is_output)
     }
 
+    /// A premise whose slots a hint unifies comes first.
+    fn hinted_rank(&self, terms: &Terms<'_>, premise: Id) -> Option<u32> {
+        self.hints.equal_slots(terms, premise).map(|_| 0)
+    }
+
     /// The calls that the goals need, the goals' own first.
     fn into_table(self, terms: &Terms<'_>) -> AnswerTable {
         let (mut entries, mut needed) = (Vec::<(Option<usize>, Entry)>::new(), vec![0]);
@@ -281,7 +289,11 @@ impl<'a, 't> Analysis<'a, 't> {
                     });
                     let uses = &mut entries[place].1.uses;
                     if !uses.iter().any(|own| own.0 == premise) {
-                        uses.extend(self.ranks.of(terms, premise).map(|rank| (premise, rank)));
+                        uses.extend(
+                            self.hinted_rank(terms, premise)
+                                .or(self.ranks.of(terms, premise))
+                                .map(|rank| (premise, rank)),
+                        );
                     }
                 }
             }
@@ -306,7 +318,7 @@ impl Oracle for Analysis<'_, '_> {
         let is_known =
             !is_coinductive(terms, call) || self.ask(terms, call).map(|at| self.calls[at].failure.is_some())?;
         let rank = if self.under_way == [0] { self.ranks.of(terms, call) } else { self.ranks.if_taken(terms, call) };
-        Ok(rank.filter(|_| is_known))
+        Ok(self.hinted_rank(terms, call).or(rank).filter(|_| is_known))
     }
 
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed> {

@@ -152,7 +152,7 @@ impl Refuter<'_> {
         effort: Effort,
         facts: &mut Facts<'_>,
     ) -> Option<AnswerTable> {
-        let terms = proof.terms();
+        let (hints, terms) = (proof.hints().clone(), proof.terms());
         let (allowed, most_work) = (terms.work_left, self.most_work_for(terms, goals));
         let strategies = if terms.table.is_stratified() { effort.strategies() } else { &[] };
         let found = strategies.iter().find_map(|&strategy| {
@@ -162,7 +162,7 @@ impl Refuter<'_> {
                 None => None,
             };
             let mut analysis = Analysis::new(self.table, strategy, facts);
-            analysis.slice = slice;
+            (analysis.slice, analysis.hints) = (slice, &hints);
             analysis.run(terms, goals).ok()?
         });
         terms.work_left = allowed;

@@ -49,6 +49,15 @@ fn refutations_cycles_and_proofs_of_version_2_hold_by_their_core_table_and_by_th
 }
 
 #[test]
+fn proved_hints_sums_and_unfoldings_of_version_2_hold() {
+    let folder = project().join("tests/formats/v2");
+    let command = "cd hints; derive-verify core.ron lemma.ron invertible.ron; derive verify -s table.ron lemma.ron invertible.ron
+        cd ../sums; derive-verify core.ron chase-total.ron names-bounded.ron scope-grows.ron";
+    let said = shell(&folder, command);
+    assert_eq!(said.lines().filter(|line| line.contains(": accepted: ")).count(), 7, "{said}");
+}
+
+#[test]
 fn the_table_still_derives_what_its_certificates_prove() {
     let summary = in_version_1("derive --system table.ron --batch goals.txt --summary");
     assert_eq!(

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use derive::{Effort, Format, Property, Style, Suite};
+use derive::{Effort, Format, Property, Style, Suite, System, Verdict};
 
 use crate::support::{DERIVE_VERIFY, Folder, derive, files_in, project};
 
@@ -354,5 +354,73 @@ fn forged_sums_unfoldings_and_values_are_rejected() {
     ];
     for (function, families) in partial {
         assert!(define(function, families).contains("may be undefined"), "{function}");
+    }
+}
+
+fn hinted() -> System {
+    System::load(project().join("tests/proofs/hinted.ron").to_str().unwrap()).unwrap()
+}
+
+#[test]
+fn a_refutation_carries_the_proofs_of_its_hints() {
+    let system = hinted();
+    for (goal, hint) in [("leaf clashes", "Equal("), ("(bud bud) grows", "Invertible(")] {
+        let reply = system.query().ask(goal).unwrap();
+        assert!(reply.verdict() == Verdict::Underivable && reply.is_verified(), "{goal}");
+        let (certificate, query) = (reply.certificate().unwrap(), system.query());
+        assert!(certificate.contains(hint), "{certificate}");
+        let folder = Folder::new().with("core.ron", system.core_table()).with("proof.ron", &certificate);
+        let said = format!("proof.ron: accepted: underivable: {goal}\nexit 0\n");
+        assert_eq!(folder.run(DERIVE_VERIFY, &["core.ron", "proof.ron"]).shown(), said);
+        let mut batch = query.batch();
+        assert_eq!((batch.verdict(goal).unwrap(), batch.unverified()), (Verdict::Underivable, 0));
+    }
+}
+
+/// Both goals are derivable, and the search misses that on the table's word.
+#[test]
+fn a_false_hint_and_a_circular_one_verify_nothing() {
+    let system = hinted();
+    for goal in ["(bud leaf) wilts", "leaf sways"] {
+        let reply = system.query().ask(goal).unwrap();
+        assert!(reply.verdict() == Verdict::Derivable || !reply.is_verified(), "{goal}");
+    }
+}
+
+#[test]
+fn forged_hints_are_rejected() {
+    let system = hinted();
+    let [clash, growth, swaying] = ["leaf clashes", "(bud bud) grows", "bud sways"]
+        .map(|goal| system.query().ask(goal).unwrap().certificate().unwrap());
+    let core = system.core_table();
+    let position = |list: &str, name: &str| {
+        let mut lines = core.lines().skip_while(|line| line.trim() != format!("{list}:[")).skip(1);
+        lines.position(|line| line.contains(&format!("(name:\"{name}\","))).unwrap()
+    };
+    let with_hints = |text: &str, hints: &str| {
+        let end = text.find("hints:").or(text.rfind(')')).unwrap();
+        format!("{}hints:[{hints}])", &text[..end])
+    };
+    let invertible = |rule: &str| format!("Invertible({})", position("rules", rule));
+    let without_steps = format!("{},steps:[])])])", &growth[..growth.rfind(",steps:").unwrap()]);
+
+    let sways = format!("Atom((Judgment({}),[Bound(0)],Any))", position("forms", "swaying"));
+    let tree = format!("(name:\"t\",family:{},sort:Some({}))", position("families", "tree"), position("sorts", "tree"));
+    let statement = format!("Not(Exists([{tree}],All([{sways},Not(All([{sways}]))])))");
+    let again = format!("({},[(name:\"h\",statement:{statement},induction:None,steps:[])])", invertible("Again"));
+    let [bud, leaf] = ["bud", "leaf"].map(|name| format!("Node({},[])", position("forms", name)));
+    let cases = [
+        (with_hints(&clash, ""), "answer"),
+        (with_hints(&growth, ""), "answer"),
+        (with_hints(&growth, &format!("({},[])", invertible("Left"))), "do not end in its statement"),
+        (growth.replace(&invertible("Left"), &invertible("Wilt")), "do not end in its statement"),
+        (growth.replace(&invertible("Left"), "Invertible(999)"), "do not end in its statement"),
+        (clash.replace("],0,1)", "],0,7)"), "do not end in its statement"),
+        (without_steps, "a case is left"),
+        (with_hints(&swaying.replace(&bud, &leaf), &again), "lead back to it"),
+    ];
+    for (forged, flaw) in cases {
+        let verdict = system.verify(&forged).unwrap_err().to_string();
+        assert!(verdict.contains(flaw), "{forged}: {verdict}");
     }
 }
