@@ -10,7 +10,7 @@ use crate::verifier::induction::theorems::Theorem;
 use crate::verifier::induction::theory::Theory;
 
 /// For one hint. That is a fraction of a second.
-const WORK: u64 = 1_000_000;
+const WORK: u64 = 2_000_000;
 
 /// Each hint is tried once.
 #[derive(Default)]

@@ -15,7 +15,7 @@ pub struct Conjecture {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Guesses {
     All,
-    /// Weakening and substitution, which are seldom false.
+    /// Scoping, weakening and substitution, which are seldom false.
     OfContexts,
 }
 
@@ -70,7 +70,8 @@ pub fn conjectures(table: &Table, theory: &Theory<'_>, relations: &[Relation], w
     let (functions, judgments): (Vec<&Judgment>, Vec<_>) =
         table.own_judgments().filter(is_about).partition(|own| own.function.is_some());
     if which == Guesses::OfContexts {
-        return judgments.iter().flat_map(|judgment| of_contexts(theory, judgment, &judgments)).collect();
+        let scopes = judgments.iter().filter_map(|judgment| scoping(core, judgment));
+        return scopes.chain(judgments.iter().flat_map(|judgment| of_contexts(theory, judgment, &judgments))).collect();
     }
     let mut found: Vec<Conjecture> = functions.iter().filter_map(|function| totality(core, function)).collect();
     for family in [of_subsorts, of_exclusion, of_outputs, of_contexts] {
@@ -157,6 +158,21 @@ fn of_outputs(theory: &Theory<'_>, judgment: &Judgment, _: &[&Judgment]) -> Vec<
         )],
         _ => Vec::new(),
     }
+}
+
+/// If it says that a term is well formed in a context, that context declares the names of the term.
+fn scoping(core: &CoreTable, judgment: &Judgment) -> Option<Conjecture> {
+    let &[context, _] = &judgment.slot_sorts[..] else { return None };
+    let declared = |member: &Member| {
+        let Member::Node(form, _) = member else { return None };
+        let form = &core.forms[form.index()];
+        if let Role::Declares(slot) = form.role { Some(form.slots[slot]) } else { None }
+    };
+    let families = core.sorts[extension(core, context)?.1.index()].members.iter().filter_map(declared).collect();
+    let mut draft = Draft { core, variables: Vec::new() };
+    let slots = draft.slots(judgment);
+    let claim = Formula::test(Test::Scoped(families), &slots[1], &slots[0]);
+    Some(draft.conjecture(format!("{}-scoping", judgment.name), vec![holds(judgment, &slots, &[])], claim))
 }
 
 /// Weakening, which includes exchange, and substitution for the variables that one of its rules looks up.

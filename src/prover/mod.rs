@@ -105,7 +105,14 @@ impl<'t> Prover<'t> {
         let plan = [Plan { name: name.to_owned(), statement: statement.clone(), induction }];
         let theorem = self.library.prove(&plan, &[], WORK_PER_CASE / GUESS_SHARE).or_else(|| {
             let lemmas = self.guesses(statement, Guesses::OfContexts);
-            self.library.prove(&plan, &lemmas, WORK_PER_CASE)
+            // A lemma about the judgment itself applies to each premise, and mostly leads astray.
+            let is_own = |atom: &Atom| {
+                statement.as_denial().is_some_and(|own| own.1[0].has_atom(&mut |first| first.0 == atom.0))
+            };
+            let is_foreign = |&at: &usize| !self.library.theorems[at].statement.has_atom(&mut |atom| is_own(atom));
+            let foreign: Vec<usize> = lemmas.iter().copied().filter(is_foreign).collect();
+            let found = self.library.prove(&plan, &foreign, WORK_PER_CASE);
+            found.or_else(|| (foreign != lemmas).then(|| self.library.prove(&plan, &lemmas, WORK_PER_CASE))?)
         })?;
         Some(self.library.extract(theorem))
     }

@@ -424,3 +424,19 @@ fn forged_hints_are_rejected() {
         assert!(verdict.contains(flaw), "{forged}: {verdict}");
     }
 }
+
+#[test]
+fn the_hints_of_subtyping_in_gpc_are_proved_for_a_query() {
+    let table = r#"System(version: 1, name: "odd", extends: ["gpc"], judgments: [
+        Function(name: "copy", form: "copy(s1) = s2", clauses: "copy(blame) = blame\ncopy(s) = s"),
+        Judgment(name: "like", form: "s1 like s2", lemmas: ["s1 like s2 gives s1 = s2"], rules: "Like  s1 like s2    if copy(s1) = s2"),
+        Judgment(name: "odd", form: "odd A", rules: "Odd  odd A    if . |- A <~ A,  . |- A <: A,  s1 like s2,  s1 != s2"),
+    ])"#;
+    let run = Folder::new().with("odd.ron", table).derive(&["--system", "odd.ron", "odd Int", "--format", "ron"]);
+    assert_eq!(
+        ["(Invertible(", "(Equal("].map(|hint| run.out.lines().filter(|line| line.trim().starts_with(hint)).count()),
+        [2, 3],
+        "{}",
+        run.err
+    );
+}
