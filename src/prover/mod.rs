@@ -7,10 +7,12 @@
 //! | `conjectures` | the lemmas that are guessed |
 //! | `library` | one induction |
 //! | `stuck` | what is left of an attempt that fails |
-//! | `search`, `chaining`, `script` | one case |
+//! | `search`, `chaining`, `arithmetic`, `derivations`, `script` | one case |
 
+mod arithmetic;
 mod chaining;
 mod conjectures;
+mod derivations;
 mod library;
 mod script;
 mod search;
@@ -23,13 +25,15 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+use crate::engine::Program;
 use crate::table::Table;
 use crate::table::property::{Expected, Property};
 use crate::verifier::core_table::Operation;
 use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
 use crate::verifier::induction::theorems::{Induction, Theorem};
 use crate::verifier::induction::theory::Theory;
-use conjectures::{conjectures, generalised};
+use conjectures::{Guesses, conjectures, generalised};
+use derivations::Engine;
 use library::{Library, Plan, WORK_PER_CASE};
 pub use statement::{Inexact, statement};
 use statement::{Subject, parts_of, relations, statement_with_subject};
@@ -67,10 +71,10 @@ pub struct Limits {
 }
 
 impl<'t> Prover<'t> {
-    pub fn new(table: &'t Table, theory: &'t Theory<'t>) -> Self {
+    pub fn new(table: &'t Table, program: &'t Program, theory: &'t Theory<'t>) -> Self {
         Prover {
             table,
-            library: Library::new(theory),
+            library: Library::new(theory, Engine { table, program }),
             tried: vec![None; table.properties.len()],
             statements: vec![OnceCell::new(); table.properties.len()],
             guessed: Vec::new(),
@@ -90,6 +94,27 @@ impl<'t> Prover<'t> {
             Some(theorem) => Outcome::Found(self.library.extract(theorem)),
             None => Outcome::Stuck(self.diagnose(property, stated, limits.time / 2)),
         }
+    }
+
+    /// A quick try at a statement that is no property: by induction on its first hypothesis, with no lemma but the
+    /// guesses about contexts.
+    pub fn prove_statement(&mut self, name: &str, statement: &Formula, limits: Limits) -> Option<Vec<Theorem>> {
+        self.library.deadline = Instant::now().checked_add(limits.time);
+        self.library.work_left.set(limits.work);
+        let induction = self.library.inductions(statement).first().copied();
+        let plan = [Plan { name: name.to_owned(), statement: statement.clone(), induction }];
+        let theorem = self.library.prove(&plan, &[], WORK_PER_CASE / GUESS_SHARE).or_else(|| {
+            let lemmas = self.guesses(statement, Guesses::OfContexts);
+            // A lemma about the judgment itself applies to each premise, and mostly leads astray.
+            let is_own = |atom: &Atom| {
+                statement.as_denial().is_some_and(|own| own.1[0].has_atom(&mut |first| first.0 == atom.0))
+            };
+            let is_foreign = |&at: &usize| !self.library.theorems[at].statement.has_atom(&mut |atom| is_own(atom));
+            let foreign: Vec<usize> = lemmas.iter().copied().filter(is_foreign).collect();
+            let found = self.library.prove(&plan, &foreign, WORK_PER_CASE);
+            found.or_else(|| (foreign != lemmas).then(|| self.library.prove(&plan, &lemmas, WORK_PER_CASE))?)
+        })?;
+        Some(self.library.extract(theorem))
     }
 
     fn property(&mut self, at: usize) -> Option<Vec<usize>> {
@@ -143,7 +168,7 @@ impl<'t> Prover<'t> {
             }
         }
         if stage > 0 {
-            let guesses = self.guesses(statement);
+            let guesses = self.guesses(statement, Guesses::All);
             let known = lemmas.iter().map(|&own: &usize| &self.library.theorems[own].statement).chain([statement]);
             let is_new =
                 |guess: &usize| !known.clone().any(|own| is_alike(own, &self.library.theorems[*guess].statement));
@@ -153,9 +178,9 @@ impl<'t> Prover<'t> {
     }
 
     /// The guessed lemmas that can be proved. Each may use the earlier ones that are about what it rests on.
-    fn guesses(&mut self, statement: &Formula) -> Vec<usize> {
+    fn guesses(&mut self, statement: &Formula, which: Guesses) -> Vec<usize> {
         let (theory, mut proved) = (self.library.theory, Vec::<usize>::new());
-        for guess in conjectures(self.table, theory, &relations(theory, statement)) {
+        for guess in conjectures(self.table, theory, &relations(theory, statement), which) {
             if let Some((_, known)) = self.guessed.iter().find(|own| own.0 == guess.statement) {
                 proved.extend(*known);
                 continue;
