@@ -737,7 +737,7 @@ pub fn shape(case: &Sequent<'_>, variable: &Term) -> Option<Action> {
     let (table, family) = (case.theory.table, case.declared(variable)?.family);
     let whole = (0..table.core.sorts.len() as u32)
         .map(SortId)
-        .filter(|&own| table.sort(own).family == family && case.theory.sorts.is_whole(own));
+        .filter(|&own| table.sort(own).family == family && table.is_whole(own));
     let sort = case.sorts_of(variable).chain(whole).min_by_key(|&sort| table.sort(sort).members.len())?;
     let atom = Atom(Relation::Test(Test::InSort(sort)), vec![variable.clone()], Height::Any);
     let has_kinds = table.sort(sort).members.len() > 1 && case.unfolding(&atom, true).is_some();

@@ -145,10 +145,10 @@ impl Lexer {
     /// False if the byte can start a prefixed name or a negative number, or both a sign and a word or a number.
     pub fn is_plain_start(&self, byte: u8) -> bool {
         let signs = &self.symbols[usize::from(byte)];
-        !self.prefixes.iter().any(|(prefix, _)| prefix.as_bytes().first() == Some(&byte))
-            && !(self.is_signed && byte == b'(')
-            && !signs.iter().any(|(sign, _)| is_mixed(sign))
-            && (signs.is_empty() || !byte.is_ascii_alphanumeric())
+        let is_special = self.prefixes.iter().any(|(prefix, _)| prefix.as_bytes().first() == Some(&byte))
+            || (self.is_signed && byte == b'(')
+            || signs.iter().any(|(sign, _)| is_mixed(sign));
+        !is_special && (signs.is_empty() || !byte.is_ascii_alphanumeric())
     }
 
     /// Of the signs, and the keywords that start with an ASCII letter, the least that starts with these bytes.

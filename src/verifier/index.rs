@@ -4,15 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::core_table::{CoreTable, FormId, Pattern, RuleId};
 
+/// The rules that have each form in a slot, and those that have no form there.
+type Slot = (FxHashMap<FormId, Vec<RuleId>>, Vec<RuleId>);
+
 #[derive(Debug)]
 pub struct Index {
-    /// For each slot: the rules that have each form there, and those that have no form there.
-    slots: Vec<(FxHashMap<FormId, Vec<RuleId>>, Vec<RuleId>)>,
+    slots: Vec<Slot>,
 }
 
 impl Index {
     pub fn new(core: &CoreTable, judgment: FormId, rules: &[RuleId]) -> Index {
-        let mut slots = vec![(FxHashMap::<_, Vec<_>>::default(), Vec::new()); core.forms[judgment.index()].slots.len()];
+        let mut slots = vec![Slot::default(); core.forms[judgment.index()].slots.len()];
         for &rule in rules {
             let Pattern::Node(_, parts) = &core.rules[rule.index()].conclusion else { continue };
             for ((by_form, others), part) in slots.iter_mut().zip(parts) {

@@ -113,7 +113,7 @@ pub fn totals(table: &Table, sorts: &Sorts, ends: &[bool]) -> Vec<Option<Signatu
     };
     let takes_anything = |clause: &Clause, pattern: &Pattern, earlier: &[&Pattern]| {
         let &Pattern::Meta(meta) = pattern else { return false };
-        clause.metavariables[meta.index()].sort.is_none_or(|sort| sorts.is_whole(sort))
+        clause.metavariables[meta.index()].sort.is_none_or(|sort| table.is_whole(sort))
             && !earlier.iter().any(|own| Term::of(own, 0).has(&mut |leaf| *leaf == Term::Variable(meta.0)))
     };
     let signature = |(id, function): (usize, &Function)| {

@@ -85,7 +85,7 @@ impl Sequent<'_> {
             |own| self.theory.table.sort(own).members.iter().all(|kind| !declared.members.contains(kind));
         match term {
             _ if self.family(term) != Some(declared.family) => Some(Formula::FALSE),
-            _ if sorts.is_whole(sort) => Some(Formula::TRUE),
+            _ if self.theory.table.is_whole(sort) => Some(Formula::TRUE),
             Term::Integer(_) => Some(Formula::truth(declared.members.contains(&Member::Integer))),
             Term::Node(form, parts) => {
                 let way = |member: &Member| match member {
@@ -305,7 +305,7 @@ impl Sequent<'_> {
             match (relation, &terms[..]) {
                 (Relation::Judgment(form), _) => {
                     let sorts = self.theory.table.judgment(*form).into_iter().flat_map(|judgment| &judgment.sorts);
-                    let narrow = terms.iter().zip(sorts).filter(|(_, sort)| !self.theory.sorts.is_whole(**sort));
+                    let narrow = terms.iter().zip(sorts).filter(|(_, sort)| !self.theory.table.is_whole(**sort));
                     found.extend(narrow.map(|(term, sort)| Formula::in_sort(term, Some(*sort))));
                 }
                 // A list has one entry for a name, and has all the names of its entries.

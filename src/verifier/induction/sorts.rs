@@ -5,8 +5,6 @@ use super::super::core_table::{Class, CoreTable, FamilyId, FormId, Member, SortI
 pub struct Sorts {
     /// Whether each term of the first sort is in the second.
     is_within: Vec<Vec<bool>>,
-    /// Whether the sort has every term of its family.
-    is_whole: Vec<bool>,
     /// For each sort, and each family, the families of the terms that can stand in it outside a binder's slot.
     inside_sort: Vec<Vec<bool>>,
     inside_family: Vec<Vec<bool>>,
@@ -26,20 +24,6 @@ impl Sorts {
             sorts[a].family == sorts[b].family
                 && sorts[a].members.iter().all(|ours| sorts[b].members.iter().any(|theirs| covers(ours, theirs)))
         });
-        let is_whole = greatest(1, count, |known, _, sort| {
-            let (family, members) = (sorts[sort].family, &sorts[sort].members);
-            let has_form = |form: usize| {
-                members.iter().any(|member| {
-                    matches!(member, Member::Node(own, parts)
-                        if own.index() == form && parts.iter().all(|part| known[0][part.index()]))
-                })
-            };
-            let has_kind =
-                |kind| members.iter().any(|member| matches!(member, Member::Name(own) if own.index() == kind));
-            (0..core.forms.len()).all(|form| core.forms[form].family != family || has_form(form))
-                && (0..core.kinds.len()).all(|kind| core.kinds[kind].family != family || has_kind(kind))
-                && (core.families[family.index()].class != Class::Integers || members.contains(&Member::Integer))
-        });
         let open_slots = |form: FormId| {
             let form = &core.forms[form.index()];
             (0..form.slots.len()).filter(|&slot| !form.is_binder(slot))
@@ -58,15 +42,11 @@ impl Sorts {
         });
         let flipped = |rows: Vec<Vec<bool>>| rows.iter().map(|row| row.iter().map(|is| !is).collect()).collect();
         let (inside_sort, inside_family) = (flipped(outside_sort), flipped(outside_family));
-        Sorts { is_within, is_whole: is_whole.concat(), inside_sort, inside_family }
+        Sorts { is_within, inside_sort, inside_family }
     }
 
     pub fn is_within(&self, part: SortId, whole: SortId) -> bool {
         self.is_within[part.index()][whole.index()]
-    }
-
-    pub fn is_whole(&self, sort: SortId) -> bool {
-        self.is_whole[sort.index()]
     }
 
     pub fn sort_may_hold(&self, sort: SortId, inner: FamilyId) -> bool {
