@@ -377,14 +377,22 @@ fn a_refutation_carries_the_proofs_of_its_hints() {
     }
 }
 
-/// Both goals are derivable, and the search misses that on the table's word.
+/// The goal is derivable, and the search misses that on the table's word.
 #[test]
-fn a_false_hint_and_a_circular_one_verify_nothing() {
+fn a_false_hint_verifies_nothing() {
     let system = hinted();
-    for goal in ["(bud leaf) wilts", "leaf sways"] {
-        let reply = system.query().ask(goal).unwrap();
-        assert!(reply.verdict() == Verdict::Derivable || !reply.is_verified(), "{goal}");
+    let reply = system.query().ask("(bud leaf) wilts").unwrap();
+    assert!(reply.verdict() == Verdict::Derivable || !reply.is_verified());
+}
+
+#[test]
+fn a_true_hint_hides_no_derivation_where_its_rule_leads_back() {
+    let system = hinted();
+    for (goal, verdict) in [("leaf sways", Verdict::Derivable), ("bud sways", Verdict::Underivable)] {
+        assert_eq!(system.query().ask(goal).unwrap().verdict(), verdict, "{goal}");
+        assert_eq!(system.query().verify(false).batch().verdict(goal).unwrap(), verdict, "{goal}");
     }
+    assert_eq!(system.query().all(5).ask("_t sways").unwrap().answers()[0].get("_t"), Some("leaf"));
 }
 
 #[test]

@@ -17,6 +17,15 @@ pub struct Call<'p> {
     pub unknown_outputs: u64,
 }
 
+/// Whether an invertible rule makes its rivals needless.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Inversion {
+    Trusted,
+    /// The premises of one have led back to a call under way. They may hold only because that call does, by a rival.
+    Circular,
+    Distrusted,
+}
+
 /// A rule, and the position of the candidate to try after it.
 type Selection<'p> = Option<(&'p RulePlan, Option<u32>)>;
 
@@ -56,7 +65,7 @@ impl<'p> Call<'p> {
     pub fn next_rule(
         &self,
         store: &Store<'p>,
-        bounds: &[Bound],
+        (bounds, inversion): (&[Bound], Inversion),
         assumed: &mut Assumptions,
         from: u32,
     ) -> Selection<'p> {
@@ -67,10 +76,16 @@ impl<'p> Call<'p> {
                 return Some((rule, None));
             }
         }
-        self.best_fitting(store, bounds, assumed, from)
+        self.best_fitting(store, (bounds, inversion), assumed, from)
     }
 
-    fn best_fitting(&self, store: &Store<'p>, bounds: &[Bound], assumed: &mut Assumptions, from: u32) -> Selection<'p> {
+    fn best_fitting(
+        &self,
+        store: &Store<'p>,
+        (bounds, inversion): (&[Bound], Inversion),
+        assumed: &mut Assumptions,
+        from: u32,
+    ) -> Selection<'p> {
         let Call { goal, procedure, candidates, .. } = *self;
         let (mut first, mut next, mut tops) = (None, None, [Top::default(); 4]);
         for (top, &argument) in tops.iter_mut().zip(store.children(goal)) {
@@ -86,7 +101,11 @@ impl<'p> Call<'p> {
             let top_at = |slot| tops.get(slot).copied().unwrap_or_else(|| Top::of(store, store.child(goal, slot)));
             match self.fit_tops(store, rule, top_at) {
                 Fit::Never => {}
-                Fit::AsItIs if rule.is_decisive && bounds.iter().all(|bound| !bound.rules.contains(&rule.id)) => {
+                Fit::AsItIs
+                    if rule.is_decisive
+                        && !(rule.is_invertible && inversion == Inversion::Distrusted)
+                        && bounds.iter().all(|bound| !bound.rules.contains(&rule.id)) =>
+                {
                     if rule.is_invertible {
                         assumed.add(Assumption::Invertible(rule.id));
                     }

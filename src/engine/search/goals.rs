@@ -87,7 +87,7 @@ impl<'p> Machine<'p> {
             let inputs = self.store.tuple(&inputs);
             missing = self.store.unknowns_in(inputs);
         } else if call
-            .next_rule(&self.store, self.request.bounds, &mut self.assumed, 0)
+            .next_rule(&self.store, (self.request.bounds, self.inversion), &mut self.assumed, 0)
             .is_some_and(|(_, next)| next.is_some())
         {
             for (&argument, &is_output) in self.store.children(call.goal).iter().zip(&call.judgment.is_output) {

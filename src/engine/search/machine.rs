@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::agenda::Agenda;
 use super::allowance::{Allowance, Cutoffs};
 use super::branch::{Branch, BranchMark};
-use super::call::Call;
+use super::call::{Call, Inversion};
 use super::observer::{Cut, Notice, Observer, Scene};
 use super::steering::{Detour, Steering};
 use super::tables::Tables;
@@ -31,6 +31,7 @@ pub struct Machine<'p> {
     pub(super) tables: Tables,
     pub trials: Trials,
     pub assumed: Assumptions,
+    pub(super) inversion: Inversion,
     pub steering: Option<Box<dyn Steering + 'p>>,
     pub observer: Option<Box<dyn Observer>>,
 }
@@ -63,6 +64,7 @@ impl<'p> Machine<'p> {
             tables: Tables::default(),
             trials: Trials::new(0, 0),
             assumed: Assumptions::default(),
+            inversion: Inversion::Trusted,
             steering: None,
             observer: None,
         }
@@ -86,7 +88,7 @@ impl<'p> Machine<'p> {
 
     /// Whether it has completed the table of a call that recurs. Other goals are then likely to need the same.
     pub fn has_tables_to_share(&self) -> bool {
-        self.tables.has_recurred() && self.tables.generators().is_empty()
+        self.tables.has_recurred() && self.tables.generators().is_empty() && self.inversion != Inversion::Circular
     }
 
     /// The tables stay, with their terms and steps.
@@ -107,6 +109,7 @@ impl<'p> Machine<'p> {
     /// Prepares the search for a goal of about so many nodes.
     pub fn allow(&mut self, fuel: i64, size: usize) {
         (self.store.meter.fuel, self.allowance, self.trials) = (fuel, Allowance::new(size), Trials::new(fuel, size));
+        self.inversion = Inversion::Trusted;
     }
 
     pub fn plan_of(&self, rule: RuleId) -> &'p RulePlan {

@@ -41,7 +41,7 @@ impl<'p> Machine<'p> {
         let (plan, next) = match &judgment.guide {
             Some(guide) => self.guided_rule(guide, call, attempt),
             None if !self.is_steered() => call
-                .next_rule(&self.store, self.request.bounds, &mut self.assumed, attempt.from)
+                .next_rule(&self.store, (self.request.bounds, self.inversion), &mut self.assumed, attempt.from)
                 .map(|(rule, next)| (rule, next.map(|from| Attempt { from, ..attempt }))),
             None => self
                 .steered_rule(call, attempt)

@@ -1,10 +1,11 @@
 //! The main loop: rounds of tasks, until there are enough answers or none are left.
 
 use super::allowance::Culprit;
+use super::call::Inversion;
 use super::machine::Machine;
 use super::observer::{Notice, Turn};
 use super::task::{Attempt, Task};
-use crate::engine::limits::{End, Limit};
+use crate::engine::limits::{Assumption, End, Limit};
 use crate::engine::plan::Account;
 use crate::engine::terms::{CHECK_INTERVAL, Site};
 
@@ -30,6 +31,11 @@ impl Machine<'_> {
             match halt {
                 Halt::Found => return End::Enough,
                 Halt::Stopped => return End::Limited(self.store.meter.reached.unwrap_or(Limit::Fuel(0))),
+                Halt::Exhausted if self.inversion == Inversion::Circular => {
+                    self.inversion = Inversion::Distrusted;
+                    self.assumed.0.retain(|own| !matches!(own, Assumption::Invertible(_)));
+                    self.tables.clear();
+                }
                 Halt::Exhausted if self.allowance.may_widen() => self.allowance.widen(before - self.store.meter.fuel),
                 Halt::Exhausted => return self.allowance.lasting().map_or(End::Exhausted, End::Limited),
             }
@@ -39,6 +45,7 @@ impl Machine<'_> {
     /// Whether one round shows that there is no answer within the bounds.
     pub fn fails_at_once(&mut self, start: impl Fn(&mut Self) -> bool) -> bool {
         self.start_round(start) == Halt::Exhausted
+            && self.inversion != Inversion::Circular
             && !self.allowance.may_widen()
             && self.allowance.lasting().is_none_or(|limit| matches!(limit, Limit::Uses(_)))
     }

@@ -8,12 +8,12 @@
 //! had, the tables under way are abandoned, and their first goal is unfolded in place.
 
 use super::branch::{Link, Scope};
-use super::call::Call;
+use super::call::{Call, Inversion};
 use super::machine::Machine;
 use super::observer::{Cut, Notice};
 use super::tables::{Generator, State};
 use super::task::{Attempt, Task};
-use crate::engine::limits::Bound;
+use crate::engine::limits::{Assumption, Bound};
 use crate::engine::terms::{Site, Term};
 
 /// A shared premise with more answers is not worth searching to its end before the first one is tried.
@@ -53,6 +53,9 @@ impl<'p> Machine<'p> {
             Some((table, State::Complete | State::Unfinished(_))) => {
                 self.notify(Notice::Consults(table, self.tables.get(table).state == State::Complete));
                 self.tables.depend_on(table);
+                if self.tables.get(table).state != State::Complete && self.is_under_inversion(site) {
+                    self.inversion = Inversion::Circular;
+                }
                 return self.consume(table, 0, attempt.goal, site);
             }
             Some((_, State::Unsuitable)) if !in_trial => return self.go_on_with(call, attempt),
@@ -65,6 +68,17 @@ impl<'p> Machine<'p> {
             self.allowance.next_check = self.allowance.next_check.max(self.trials.deadline());
         }
         self.generate(table, attempt)
+    }
+
+    /// Whether the tables under way may have trusted an invertible rule on their way to this premise.
+    fn is_under_inversion(&self, site: Site) -> bool {
+        let first =
+            self.tables.generators().first().and_then(|own| self.branch.frames.get(own.caller.site.frame as usize));
+        let mut inside =
+            self.branch.ancestors(site.frame).take_while(|own| first.is_none_or(|first| own.depth >= first.depth));
+        self.inversion == Inversion::Trusted
+            && self.assumed.0.iter().any(|own| matches!(own, Assumption::Invertible(_)))
+            && inside.any(|frame| frame.plan.is_invertible)
     }
 
     /// Whether a resolved goal holds, if the table of a more general call tells.
