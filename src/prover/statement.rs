@@ -86,10 +86,7 @@ pub fn statement_with_subject<'t>(
             chosen = Some(best.ok_or(Inexact::NoInduction)?);
         }
     }
-    for &(a, b) in &property.distinct {
-        let pair = reader.scope[a].zip(reader.scope[b]);
-        parts.extend(pair.map(|(a, b)| Formula::equal(&Term::Variable(a), &Term::Variable(b)).denied()));
-    }
+    parts.extend(property.distinct.iter().filter_map(|&(a, b)| reader.differ(a, b)));
     parts.push(reader.formula(&property.claim, true)?.denied());
     let position = |variable: usize| variables.iter().position(|own| Some(own.0) == reader.scope[variable]);
     let on_term = if let Some(By::Variable(variable)) = property.by { position(variable) } else { None };
@@ -135,6 +132,11 @@ impl Reader<'_> {
         )
     }
 
+    /// `None` unless both variables are in scope.
+    fn differ(&self, a: usize, b: usize) -> Option<Formula> {
+        Some(Formula::equal(&Term::Variable(self.scope[a]?), &Term::Variable(self.scope[b]?)).denied())
+    }
+
     /// Its premises. The variables that it finds, and its wildcards and computed values, are added to `found`.
     fn conjunction(&mut self, conjunction: &Conjunction, found: &mut Variables) -> Result<Vec<Formula>, Inexact> {
         let (rule, mut numbers) = (&self.theory.table.core.rules[conjunction.rule.index()], Vec::new());
@@ -173,6 +175,14 @@ impl Reader<'_> {
             property::Formula::Answer(conjunction, rest) => {
                 let (outer, mut found) = (self.scope.clone(), Vec::new());
                 let mut parts = self.conjunction(conjunction, &mut found)?;
+                let is_new = |variable: usize| self.scope[variable] != outer[variable];
+                let bound = self.theory.table.bound_in_rule(conjunction.rule).iter();
+                let bound: Vec<usize> = bound.filter_map(|meta| conjunction.variables[meta.index()]).collect();
+                for (at, &a) in bound.iter().enumerate() {
+                    parts.extend(
+                        bound[..at].iter().filter(|&&b| is_new(a) || is_new(b)).filter_map(|&b| self.differ(b, a)),
+                    );
+                }
                 parts.extend(rest.as_deref().map(|rest| self.formula(rest, is_claimed)).transpose()?);
                 self.scope = outer;
                 Formula::exists(found, Formula::All(parts))

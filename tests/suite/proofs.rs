@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use derive::{Effort, Format, Property, Style, Suite, System, Verdict};
+use derive::{Budget, Effort, Format, Property, Style, Suite, System, TestResult, Verdict};
 
 use crate::support::{DERIVE_VERIFY, Folder, derive, files_in, project};
 
@@ -447,4 +447,40 @@ fn the_hints_of_subtyping_in_gpc_are_proved_for_a_query() {
         "{}",
         run.err
     );
+}
+
+#[test]
+fn the_tester_and_the_prover_read_there_is_alike() {
+    let table = r#"System(version: 1, name: "names",
+        grammar: [
+            Names(name: "variable", vars: ["x", "y", "z"]),
+            Sort(name: "term", vars: ["e"], forms: [
+                (form: "x"), (form: "u"), (form: "s(e)"), (form: r"\x. e", level: 10, binds: {"x": ["e"]}),
+            ]),
+            Subsort(name: "nothing", vars: ["w"], of: "term", forms: ["s(w)"]),
+        ],
+        judgments: [Judgment(name: "identity", form: "e ident", rules: r"I  \x. x ident")],
+    )"#;
+    let statements = [
+        (r"there is x with \x. y ident", true),
+        (r"there is x with x = y and \x. y ident", true),
+        (r"not (there is x with \x. y ident)", false),
+        (r"there is x with \x. s(y) ident", false),
+        (r"there is x with x = z and \x. u = \z. u", false),
+        (r"there is w with u = u or w = u", false),
+        (r"not (there is w with u = u or w = u)", true),
+        (r"there is e with (there is w with w = w) or e = u", true),
+    ];
+    let property = |(at, (text, _)): (usize, &(&str, bool))| format!(r#"(name: "p{at}", statement: r"{text}"),"#);
+    let properties: String = statements.iter().enumerate().map(property).collect();
+    let folder = Folder::new()
+        .with("names.ron", table)
+        .with("names.properties.ron", format!("Properties(version: 1, properties: [{properties}])"));
+    let suite = Suite::load(folder.path("names.ron").to_str().unwrap(), &[]).unwrap();
+    for (at, (text, holds)) in statements.into_iter().enumerate() {
+        let property = suite.property(&format!("p{at}")).unwrap();
+        let result = property.test(&Budget::default().cases(50)).result();
+        assert_eq!(result == TestResult::Refuted, !holds, "{text}");
+        assert!(holds || !property.prove(TIME).unwrap().is_proved(), "{text}");
+    }
 }

@@ -305,6 +305,18 @@ impl<'p> Session<'p> {
         rivals
     }
 
+    /// Those that are free in the terms, and of this sort.
+    pub fn names_in(&mut self, terms: &[Option<Term>], sort: SortId) -> SmallVec<[Term; 4]> {
+        let (store, mut names) = (&mut self.machine.store, SmallVec::<[Term; 4]>::new());
+        store.meter.fuel = i64::MAX;
+        terms.iter().flatten().for_each(|&term| store.add_free_names(term, &mut names));
+        let (family, bit) = (store.core.sorts[sort.index()].family, store.signature.sorts.bit(sort));
+        names.retain(|name| store.family_of(*name) == Some(family) && store.may_be(*name, bit));
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     pub fn swap(&mut self, names: [Term; 2], term: Term) -> Term {
         self.is_clean = false;
         self.machine.store.swap(names, term)

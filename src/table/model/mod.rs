@@ -15,5 +15,5 @@ pub use goal::Goal;
 pub use guide::{Clue, Guide};
 pub use judgment::{Judgment, Lemma, Provenance, Solver, Theory, Written};
 pub use phrase::{PATTERN_DEPTH_LIMIT, Phrase};
-pub use sorts::{Frames, Generic, NamedSort, Spelling, inclusions, overlaps};
+pub use sorts::{Frames, Generic, NamedSort, Spelling, inclusions, inhabited, overlaps};
 pub use table::Table;

@@ -89,3 +89,19 @@ pub fn inclusions(sorts: &[Sort]) -> Vec<Vec<bool>> {
     }
     known
 }
+
+/// Whether each sort has a term.
+pub fn inhabited(sorts: &[Sort]) -> Vec<bool> {
+    let mut known = vec![false; sorts.len()];
+    loop {
+        let is_met = |member: &Member| match member {
+            Member::Node(_, parts) => parts.iter().all(|part| known[part.index()]),
+            _ => true,
+        };
+        let next: Vec<bool> = sorts.iter().map(|sort| sort.members.iter().any(is_met)).collect();
+        if next == known {
+            return known;
+        }
+        known = next;
+    }
+}

@@ -3,6 +3,7 @@
 use super::state::{Attempt, Ending, Judge, Values, given};
 use crate::engine::{Answer, Answers, End, Limit};
 use crate::table::property::{Conjunction, Formula};
+use crate::verifier::core_table::MetaId;
 
 /// A formula about answers looks at one, and at more only if that does not settle it.
 /// With each number is how many times the usual fuel it gets.
@@ -67,7 +68,9 @@ impl<'p> Judge<'p> {
     /// Of the facts that it notes, it keeps those that decide. A formula `is_positive` under an even number of `not`.
     fn truth(&mut self, formula: &'p Formula, values: &Values, is_positive: bool) -> Truth {
         let (parts, decisive) = match formula {
-            Formula::Answer(own, rest) => return self.has_answer(own, rest.as_deref(), values, is_positive),
+            Formula::Answer(own, rest) => {
+                return self.has_answer_by_any_name(own, rest.as_deref(), values, is_positive, 0);
+            }
             Formula::MostGeneral(own) => return self.has_most_general_answer(own, values),
             Formula::Not(inner) => return !self.truth(inner, values, !is_positive),
             Formula::All(parts) => (parts, Truth::False),
@@ -83,6 +86,47 @@ impl<'p> Judge<'p> {
                     return decisive;
                 }
                 _ => {}
+            }
+        }
+        result
+    }
+
+    /// A search gives a new name to a variable of `there is` that stands at a binder. It may also be a name of the case,
+    /// which the binder then captures. Those are tried for the bound names from this position on.
+    fn has_answer_by_any_name(
+        &mut self,
+        conjunction: &'p Conjunction,
+        rest: Option<&'p Formula>,
+        values: &Values,
+        is_positive: bool,
+        from: usize,
+    ) -> Truth {
+        let (start, table) = (self.fact_count(), self.subject.table);
+        let mut result = self.has_answer(conjunction, rest, values, is_positive);
+        if result == Truth::True || conjunction.is_listed {
+            return result;
+        }
+        let bound = table.checker.validated().bound_in_rule(conjunction.rule);
+        let variable_of = |meta: &MetaId| conjunction.variables[meta.index()];
+        for (position, meta) in bound.iter().enumerate().skip(from) {
+            let variable = variable_of(meta).filter(|&variable| values[variable].is_none());
+            let sort = table.core().rules[conjunction.rule.index()].metavariables[meta.index()].sort;
+            let Some((variable, sort)) = variable.zip(sort) else { continue };
+            for name in self.session.names_in(values, sort) {
+                // The names that one conjunction binds are distinct.
+                if bound.iter().filter_map(variable_of).any(|other| values[other] == Some(name)) {
+                    continue;
+                }
+                let (own, mut values) = (self.fact_count(), Values::from_slice(values));
+                values[variable] = Some(name);
+                match self.has_answer_by_any_name(conjunction, rest, &values, is_positive, position + 1) {
+                    Truth::True => {
+                        self.drop_facts(start..own);
+                        return Truth::True;
+                    }
+                    Truth::Unknown => result = Truth::Unknown,
+                    Truth::False => {}
+                }
             }
         }
         result

@@ -5,6 +5,7 @@ use crate::syntax::{Label, NodeId, stem_of};
 use crate::table::declare::{Connective, Meaning, plain_metavariable};
 use crate::table::error::{Blame, Checked, PropertyError};
 use crate::table::lower::negation::{is_negated, valued_in};
+use crate::table::model::inhabited;
 use crate::table::model::property::{Conjunction, Formula};
 use crate::verifier::core_table::*;
 
@@ -137,7 +138,13 @@ impl Compiler<'_> {
             }
             Some(&Meaning::Connective(connective @ (Connective::And | Connective::Group | Connective::ThereIs))) => {
                 if connective == Connective::ThereIs {
-                    bound.extend(self.bound_by(part)?);
+                    let own = self.bound_by(part)?;
+                    // An alternative that does not mention a variable still needs a value for it.
+                    let has_terms = inhabited(&self.lowering.declared.categories.sorts.all);
+                    if own.iter().any(|&variable| !has_terms[self.variables[variable].sort.index()]) {
+                        return Ok(Vec::new());
+                    }
+                    bound.extend(own);
                 }
                 for side in Self::parts(part) {
                     let more = self.alternatives(side, bound)?;
