@@ -25,14 +25,19 @@ function starter(): Sample {
 
 // The properties move beside their tables, where the program finds them too once they are saved.
 function builtInFiles(name: string): File[] {
-  const tables = [name, ...stems(`../rules/${name}`).map((part) => `${name}/${part}`)];
+  const within = (folder: string): string[] =>
+    [name, ...stems(`${folder}/${name}`).map((part) => `${name}/${part}`)].filter((own) =>
+      existsSync(`${folder}/${own}.ron`),
+    );
   const moved = (text: string): string =>
     text.replace(/parts: \[.*?\]/s, (parts) => parts.replaceAll(".ron", ".properties.ron"));
-  const files = tables.flatMap((table) => {
-    const [own, properties] = [`../rules/${table}.ron`, `../properties/${table}.ron`];
-    const beside = existsSync(properties) ? [{ path: `${table}.properties.ron`, text: moved(read(properties)) }] : [];
-    return [{ path: `${table}.ron`, text: read(own) }, ...beside];
-  });
+  const files = [
+    ...within("../rules").map((own) => ({ path: `${own}.ron`, text: read(`../rules/${own}.ron`) })),
+    ...within("../properties").map((own) => ({
+      path: `${own}.properties.ron`,
+      text: moved(read(`../properties/${own}.ron`)),
+    })),
+  ];
   const extended = /extends: \["([^"]+)\.ron"\]/.exec(read(`../rules/${name}.ron`))?.[1];
   return extended === undefined ? files : [...files, ...builtInFiles(extended)];
 }
