@@ -322,6 +322,8 @@ impl<'s> Chaining<'s> {
             Relation::Compute(Operation::Substitute(_) | Operation::Rename) if matches!(&terms[0], Term::Node(_, parts) if parts.is_empty()) => {
                 Rank::Waiting
             }
+            // A sum says little of what was added.
+            Relation::Compute(Operation::Add | Operation::Multiply) if terms[..2].iter().all(is_open) => Rank::Unguided,
             Relation::Compute(_) if !terms.last().is_some_and(is_open) => Rank::Fact,
             Relation::Test(Test::Member) if !is_open(&terms[1]) => Rank::Fact,
             Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => {

@@ -451,7 +451,13 @@ impl Search<'_> {
                 }
                 Action::Decide(formula) => {
                     formula.has(&mut note);
-                    count(&wish).filter(|&cases| cases == 2).map(|_| 5)
+                    // Splitting on the forms of two terms never ends in knowing whether they are equal.
+                    let has_forms = |term: &Term| shape(case, term).is_some() && !case.is_name(term);
+                    let compares_terms = matches!(
+                        formula,
+                        Formula::Atom(Atom(Relation::Test(Test::Equal), terms, _)) if terms.iter().all(has_forms)
+                    );
+                    count(&wish).filter(|&cases| cases == 2).map(|_| if compares_terms { 1 } else { 5 })
                 }
                 _ => None,
             };

@@ -484,3 +484,46 @@ fn the_tester_and_the_prover_read_there_is_alike() {
         assert!(holds || !property.prove(TIME).unwrap().is_proved(), "{text}");
     }
 }
+
+#[test]
+fn a_case_is_split_on_an_equation_and_a_sum_is_turned_round() {
+    let table = r#"System(version: 1, name: "compare",
+        grammar: [
+            Integers(name: "number", vars: ["n"]),
+            Sort(name: "type", vars: ["T"], forms: [(form: "Nat"), (form: "Bool")]),
+            Sort(name: "term", vars: ["t"], forms: [
+                (form: "z"), (form: "s t", level: 30), (form: "true"), (form: "false"), (form: "eq(t1, t2)"),
+            ]),
+            Subsort(name: "numeral", vars: ["u"], of: "term", forms: ["z", "s u"]),
+            Subsort(name: "value", vars: ["v"], of: "term", forms: ["u", "true", "false"]),
+            Sort(name: "sum", vars: ["a"], forms: [(form: "n"), (form: "a1 plus a2", left: 20)]),
+        ],
+        judgments: [
+            Judgment(name: "typing", form: "|- t : T", outputs: ["T"], rules: "
+                Zero   |- z : Nat
+                Succ   |- s t : Nat            if |- t : Nat
+                True   |- true : Bool
+                False  |- false : Bool
+                Eq     |- eq(t1, t2) : Bool    if |- t1 : Nat,  |- t2 : Nat
+            "),
+            Judgment(name: "step", form: "t1 --> t2", outputs: ["t2"], rules: "
+                Succ     s t --> s t'                  if t --> t'
+                Left     eq(t1, t2) --> eq(t1', t2)    if t1 --> t1'
+                Right    eq(v, t2) --> eq(v, t2')      if t2 --> t2'
+                Equal    eq(u, u) --> true
+                Unequal  eq(u1, u2) --> false          if u1 != u2
+            "),
+            Judgment(name: "total", form: "a ==> n", outputs: ["n"], rules: "
+                Number  n ==> n
+                Plus    a1 plus a2 ==> (n1 + n2)    if a1 ==> n1,  a2 ==> n2
+            "),
+        ],
+    )"#;
+    let properties = r#"Properties(version: 1, properties: [
+        (name: "progress", statement: "|- t : T\n---\nt is v or (there is t' with t --> t')"),
+        (name: "commutes", statement: "a1 plus a2 ==> n\n---\na2 plus a1 ==> n"),
+    ])"#;
+    let folder = Folder::new().with("compare.ron", table).with("compare.properties.ron", properties);
+    let run = folder.derive(&["prove", "--system", "compare.ron", "--time", "600"]);
+    assert!(run.status == 0 && run.out.contains("2 proved, 0 open"), "{}", run.shown());
+}
