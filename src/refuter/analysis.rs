@@ -299,7 +299,8 @@ impl<'a, 't> Analysis<'a, 't> {
             }
         }
         entries.sort_by_key(|entry| entry.0);
-        AnswerTable { entries: entries.into_iter().map(|entry| entry.1).collect(), models: self.facts.models() }
+        let entries = entries.into_iter().map(|entry| entry.1).collect();
+        AnswerTable { entries, models: self.facts.models(), finite_model: None }
     }
 }
 

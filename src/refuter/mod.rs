@@ -2,12 +2,14 @@
 //!
 //! It runs the verifier's own inversion to a fixed point (`analysis`). Where a call has too many answers, more general
 //! ones take their place (`widening`), so the table may hold more than is true, and is finite. If the goal then has an
-//! answer, it starts again with another `Strategy`. A verdict that needs no certificate tries `unfolding` first.
+//! answer, it starts again with another `Strategy`, and in the end with `model_search`. A verdict that needs no
+//! certificate tries `unfolding` first.
 
 mod analysis;
 mod conversion;
 mod facts;
 mod goal;
+mod model_search;
 mod outline;
 mod ranks;
 mod slicing;
@@ -28,6 +30,7 @@ use analysis::{Analysis, Outputs, Strategy};
 use conversion::Conversion;
 use facts::Facts;
 pub use goal::{GoalReader, term_of};
+use model_search::finite_model;
 pub use outline::{Outline, Restriction};
 use slicing::{Slice, sliced};
 use unfolding::Unfolding;
@@ -81,6 +84,15 @@ impl Effort {
             Effort::Replay => REPLAY,
             Effort::Brief => BRIEF,
             Effort::Full => FULL,
+        }
+    }
+
+    /// The most values of a finite model, and the work for each family.
+    fn for_models(self) -> Option<(u32, u64)> {
+        match self {
+            Effort::Replay => None,
+            Effort::Brief => Some((3, 100_000)),
+            Effort::Full => Some((7, 8_000_000)),
         }
     }
 }
@@ -164,6 +176,14 @@ impl Refuter<'_> {
             let mut analysis = Analysis::new(self.table, strategy, facts);
             (analysis.slice, analysis.hints) = (slice, &hints);
             analysis.run(terms, goals).ok()?
+        });
+        let found = found.or_else(|| {
+            let (size, work) = effort.for_models()?;
+            facts.open_families.iter().find_map(|&family| {
+                terms.work_left = work.min(most_work);
+                let model = finite_model(terms, goals, family, size).ok()??;
+                Some(AnswerTable { finite_model: Some(model), ..AnswerTable::default() })
+            })
         });
         terms.work_left = allowed;
         found

@@ -4,14 +4,16 @@ use super::Refutation;
 use super::goal::{Copies, tree_of};
 use super::widening::values_in;
 use crate::syntax::{NodeId, Tree};
+use crate::verifier::finite_model::{FiniteModel, subterms};
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::Entry;
-use crate::verifier::terms::{Id, Name, Terms};
+use crate::verifier::terms::{Id, Map, Name, Terms};
 
 /// Some may read alike, and are then shown once.
 const LINES: usize = 8;
 /// A call with more answers tells a person nothing.
 const ANSWERS: usize = 6;
+const PARTS_PER_VALUE: usize = 4;
 
 #[derive(Debug, Default)]
 pub struct Outline {
@@ -19,6 +21,8 @@ pub struct Outline {
     pub restrictions: Vec<Restriction>,
     /// The size of the whole table.
     pub calls: usize,
+    /// For each value of a finite model, the first parts of the goal that have it.
+    pub values: Vec<Vec<NodeId>>,
 }
 
 /// A call, and all that it can hold of.
@@ -35,6 +39,9 @@ pub struct Restriction {
 impl Refutation {
     /// The calls with an unknown that are nearest to the goal.
     pub fn outline(&self, terms: &mut Terms<'_>, goal: Id) -> Outline {
+        if let Some(model) = &self.table.finite_model {
+            return outline_of_model(terms, model, goal);
+        }
         let mut outline = Outline { calls: self.table.entries.len(), ..Outline::default() };
         let goal = variant(terms, goal).unwrap_or(goal);
         let is_telling = |entry: &&Entry| {
@@ -51,8 +58,7 @@ impl Refutation {
                     .unwrap_or(answer)
             };
             let values: Vec<Id> = entry.answers.iter().map(value).collect();
-            let (mut nodes, mut spelling) =
-                (Copies::numbered_from(1), |name: &Name| (name.spelling.to_string(), name.serial));
+            let mut nodes = Copies::numbered_from(1);
             let call = tree_of(terms, entry.call, &mut outline.tree, &mut nodes, &mut spelling);
             let unknown = unknown.map(|unknown| nodes.nodes[&unknown]);
             let answers = values.iter().map(|&value| {
@@ -64,4 +70,23 @@ impl Refutation {
         }
         outline
     }
+}
+
+fn outline_of_model(terms: &mut Terms<'_>, model: &FiniteModel, goal: Id) -> Outline {
+    let (mut outline, mut values) = (Outline::default(), Map::default());
+    outline.values.resize(model.size as usize, Vec::new());
+    let parts = model.denial(terms, goal).map(|denial| subterms(terms, &denial)).unwrap_or_default();
+    for part in parts.into_iter().filter(|&part| terms.is_ground(part)) {
+        let value = model.value(terms, part, &values);
+        values.insert(part, value);
+        let shown = &mut outline.values[value as usize];
+        if model.families.first() == Some(&terms.family(part)) && shown.len() < PARTS_PER_VALUE {
+            shown.push(tree_of(terms, part, &mut outline.tree, &mut Copies::numbered_from(1), &mut spelling));
+        }
+    }
+    outline
+}
+
+fn spelling(name: &Name) -> (String, u32) {
+    (name.spelling.to_string(), name.serial)
 }

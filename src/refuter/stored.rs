@@ -1,8 +1,11 @@
 //! A refutation in its stored form.
 
+use std::collections::BTreeSet;
+
 use super::Refutation;
 use crate::verifier::certificate::{self, CERTIFICATE_VERSION, Certificate, Entry, NameId, StepId, Term, TermId};
 use crate::verifier::core_table::SortId;
+use crate::verifier::finite_model::FiniteModel;
 use crate::verifier::terms::{Head, Id, Map, Terms};
 
 impl Refutation {
@@ -15,7 +18,7 @@ impl Refutation {
 
     /// The certificate of a derivation, with the evidence for its negated premises. `None` if it has none.
     pub fn supporting(&self, terms: &Terms<'_>, derivation: &Certificate) -> Option<Certificate> {
-        (!self.table.entries.is_empty()).then(|| {
+        (!self.table.entries.is_empty() || self.table.finite_model.is_some()).then(|| {
             let mut writer = self.written(terms);
             let claim = writer.append(derivation);
             Certificate { claim, ..writer.certificate }
@@ -44,8 +47,13 @@ impl Refutation {
             let model = (writer.term(*formula), values.iter().map(ToString::to_string).collect());
             writer.certificate.models.push(model);
         }
+        writer.certificate.finite_model = self.table.finite_model.as_ref().map(|model| writer.model(model));
         writer
     }
+}
+
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    BTreeSet::from_iter(items).into_iter().collect()
 }
 
 struct Writer<'a, 't> {
@@ -55,6 +63,15 @@ struct Writer<'a, 't> {
 }
 
 impl Writer<'_, '_> {
+    fn model(&mut self, model: &FiniteModel) -> certificate::FiniteModel {
+        let leaves = sorted(&model.leaves).into_iter().map(|(&leaf, &value)| (self.term(leaf), value)).collect();
+        let forms = sorted(model.forms.iter().map(|((form, children), &value)| (*form, children.to_vec(), value)));
+        let listed =
+            model.relations.iter().map(|(&call, listed)| (call, sorted(listed.iter().map(|own| own.to_vec()))));
+        let relations = sorted(listed).into_iter().map(|(call, listed)| (self.term(call), listed)).collect();
+        certificate::FiniteModel { families: model.families.clone(), size: model.size, leaves, forms, relations }
+    }
+
     fn term(&mut self, root: Id) -> TermId {
         let (terms, mut pending) = (self.terms, vec![root]);
         while let Some(&term) = pending.last() {

@@ -48,6 +48,9 @@ pub struct Certificate {
     /// Formulas that the entries need to fail, each with an integer for each application in it, from the left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub models: Vec<(TermId, Vec<String>)>,
+    /// If there is one, it excludes all that in place of the entries.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub finite_model: Option<FiniteModel>,
     /// Hints with their proofs. Each is used for every entry that it fits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub hints: Vec<HintProof>,
@@ -67,6 +70,23 @@ pub struct Entry {
     /// unknowns are numbered from the left, and each has a rank. Of the premises of a rule, the first of least rank is
     /// taken next. One that no entry answers is left out.
     pub uses: Vec<(TermId, u32)>,
+}
+
+/// Gives each term a value, by its form and the values of its children. What it does not list has the value 0.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FiniteModel {
+    /// The values in these families are the numbers below `size`. No rule may choose names of theirs that stay free.
+    pub families: Vec<FamilyId>,
+    pub size: u32,
+    /// Terms without children, each with its value. That is 0 for a name that is bound, or has a serial.
+    pub leaves: Vec<(TermId, u32)>,
+    /// A form, the values of its children, and its value.
+    pub forms: Vec<(FormId, Vec<u32>, u32)>,
+    /// Calls, each with all the values that its unknowns have in derivable instances. The call of a premise has an
+    /// unknown for each largest part that is one or is in those families, outside the ground terms of other families.
+    /// They are numbered from the left. A premise whose call is not listed is left out.
+    pub relations: Vec<(TermId, Vec<Vec<u32>>)>,
 }
 
 /// Two names are the same if all three fields are.

@@ -3,7 +3,7 @@
 //! A table with no cycle needs no check as a whole. It is made entry by entry: the conclusions of a call are its
 //! answers, once its premises have theirs.
 
-use super::core_table::{FormId, Pattern, Reading};
+use super::core_table::FormId;
 use super::functions::Evaluator;
 use super::instance::is_answer;
 use super::inversion::{Listed, Oracle, conclusions, fits_no_answer, variant};
@@ -83,14 +83,6 @@ impl<C: Chooser> Oracle for Premises<'_, C> {
             self.chooser.provide(self.entries, terms, call)?;
         }
         Ok((call, Ids::from_slice(self.entries.answers(call).ok_or(Stop::Undecided)?)))
-    }
-
-    fn is_derivable(&mut self, _: &mut Terms<'_>, _: Id) -> Work<bool> {
-        Ok(false)
-    }
-
-    fn is_falsified(&mut self, _: &mut Terms<'_>, _: Id, _: &[(Pattern, Reading)]) -> Work<bool> {
-        Ok(false)
     }
 
     fn evaluator(&mut self) -> &mut Evaluator {

@@ -8,6 +8,7 @@
 //! | `functions`, `builtins` | side conditions |
 //! | `terms` | terms, free names, equality up to renaming, substitution |
 //! | `refutation`, `closed`, `inversion`, `cases` | an answer table against the rules |
+//! | `finite_model` | a finite model against the rules |
 //! | `induction` | a proof of a statement, by induction and cases |
 //! | `hints` | what a proved statement spares an answer table |
 //! | `reading`, `formula`, `arithmetic`, `model` | that a formula is valid, or is not |
@@ -22,6 +23,7 @@ pub mod certificate;
 pub mod closed;
 pub mod core_table;
 mod derivation;
+pub mod finite_model;
 mod format;
 pub mod formula;
 pub mod functions;

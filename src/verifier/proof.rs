@@ -5,10 +5,11 @@ use std::fmt;
 use num_bigint::BigInt;
 use smallvec::SmallVec;
 
-use super::certificate::{Certificate, StepId, Term, TermId};
+use super::certificate::{self, Certificate, StepId, Term, TermId};
 use super::closed::{Chooser, ClosedEntries};
 use super::core_table::{FormId, KindId, RuleId, SortId, is_spelling};
 use super::derivation::{Derivation, Step};
+use super::finite_model::FiniteModel;
 use super::formula::Inference;
 use super::hints::{HintProof, Hints};
 use super::induction::logic::Formula;
@@ -175,7 +176,23 @@ impl<'t> Proof<'t> {
             let values = values.iter().map(|digits| self.terms.parse(digits)).collect::<Result<_, _>>()?;
             table.models.push((term(formula)?, values));
         }
+        table.finite_model = certificate.finite_model.as_ref().map(|model| self.model(model, &terms)).transpose()?;
         self.finish(&table)
+    }
+
+    fn model(&self, stored: &certificate::FiniteModel, terms: &[Id]) -> Result<FiniteModel, Flaw> {
+        let mut model = FiniteModel { families: stored.families.clone(), size: stored.size, ..FiniteModel::default() };
+        for &(leaf, value) in &stored.leaves {
+            model.leaves.insert(look_up(terms, &[leaf])?[0], value);
+        }
+        for (form, children, value) in &stored.forms {
+            require(form.index() < self.terms.table.core.forms.len(), || Flaw::Missing("form", form.index()))?;
+            model.forms.insert((*form, children[..].into()), *value);
+        }
+        for (call, listed) in &stored.relations {
+            model.relations.insert(look_up(terms, &[*call])?[0], listed.iter().map(|own| own[..].into()).collect());
+        }
+        Ok(model)
     }
 
     /// Checks the steps of a certificate after those that it has, and gives its terms.

@@ -6,6 +6,7 @@
 use num_bigint::BigInt;
 
 use super::core_table::{Pattern, Reading};
+use super::finite_model::FiniteModel;
 use super::functions::Evaluator;
 use super::hints::Hints;
 use super::instance::is_answer;
@@ -28,6 +29,8 @@ pub struct AnswerTable {
     pub entries: Vec<Entry>,
     /// Formulas that are not valid, each with a value for each of its applications.
     pub models: Vec<(Id, Vec<BigInt>)>,
+    /// If there is one, it excludes the goals in place of the entries.
+    pub finite_model: Option<FiniteModel>,
 }
 
 /// An answer table as the oracle of its own check.
@@ -72,6 +75,9 @@ impl AnswerTable {
             asked.extend((!hints.is_empty()).then(|| (index, (entry.call, std::mem::take(&mut lookup.asked)))));
         }
         hints.check_cycles(terms, &asked)?;
+        if let Some(model) = &self.finite_model {
+            return Ok(model.refutes(terms, goals)?);
+        }
         lookup.hidden = self.entries.len();
         for &goal in goals {
             require(excludes(terms, goal, &mut lookup)?, || Flaw::NotExcluded)?;

@@ -49,13 +49,14 @@ fn refutations_cycles_and_proofs_of_version_2_hold_by_their_core_table_and_by_th
 }
 
 #[test]
-fn proved_hints_sums_and_unfoldings_of_version_2_hold() {
+fn proved_hints_sums_unfoldings_and_finite_models_of_version_2_hold() {
     let folder = project().join("tests/formats/v2");
     let command =
         "cd hints; derive-verify core.ron lemma.ron invertible.ron; derive verify -s table.ron lemma.ron invertible.ron
-        cd ../sums; derive-verify core.ron chase-total.ron names-bounded.ron scope-grows.ron";
+        cd ../sums; derive-verify core.ron chase-total.ron names-bounded.ron scope-grows.ron
+        cd ../finite; derive-verify core.ron typing.ron; derive verify -s table.ron typing.ron";
     let said = shell(&folder, command);
-    assert_eq!(said.lines().filter(|line| line.contains(": accepted: ")).count(), 7, "{said}");
+    assert_eq!(said.lines().filter(|line| line.contains(": accepted: ")).count(), 9, "{said}");
 }
 
 #[test]

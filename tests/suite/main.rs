@@ -14,6 +14,7 @@ mod equations;
 mod examples;
 mod export;
 mod files;
+mod finite_models;
 mod formats;
 mod functions;
 mod generators;

@@ -122,6 +122,15 @@ impl<'t> Branch<'t> {
         Ok(None)
     }
 
+    /// Those among its premises, with all that is known of them.
+    pub fn judgments(&mut self, terms: &mut Terms<'_>) -> Work<Ids> {
+        let patterns = self.rule.premises.iter().filter_map(|premise| match premise {
+            Premise::Judgment(pattern) => Some(pattern),
+            _ => None,
+        });
+        patterns.map(|pattern| self.resolved(terms, pattern)).collect()
+    }
+
     #[inline(always)]
     fn settle(&mut self, terms: &mut Terms<'_>, next: &mut Branches<'t>) -> Work<bool> {
         terms.spend(self.case.size() as u64)?;

@@ -14,6 +14,7 @@ use super::rejection::Work;
 use super::terms::{Id, Ids, Terms};
 use answers::assume_answers;
 use branch::{Branch, Branches, has_bit};
+use oracle::Ignorant;
 pub use oracle::{Listed, Oracle, variant};
 use rules::rules_that_may_fit;
 
@@ -24,13 +25,40 @@ pub fn conclusions(terms: &mut Terms<'_>, call: Id, oracle: &mut impl Oracle) ->
 
 /// The same, or for the `only` rule.
 pub fn conclusions_by(terms: &mut Terms<'_>, call: Id, only: Option<RuleId>, oracle: &mut impl Oracle) -> Work<Ids> {
-    let (table, mut branches, mut found) = (terms.table, Branches::new(), Ids::new());
-    let Some(judgment) = terms.judgment(call).filter(|judgment| !judgment.is_open) else { return Ok(smallvec![call]) };
+    let mut found = Ids::new();
+    invert(terms, call, only, oracle, |_, conclusion, _| {
+        found.push(conclusion);
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+/// The `conclusions` if nothing is known of any judgment, each with the judgments among its premises.
+pub fn rule_uses(terms: &mut Terms<'_>, call: Id) -> Work<Vec<(Id, Ids)>> {
+    let mut found = Vec::new();
+    invert(terms, call, None, &mut Ignorant::default(), |terms, conclusion, branch| {
+        found.push((conclusion, branch.map_or(Ok(Ids::new()), |branch| branch.judgments(terms))?));
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+/// Tells each conclusion, with its use of a rule. A judgment that is open needs no rule.
+#[inline(always)]
+fn invert<'t>(
+    terms: &mut Terms<'t>,
+    call: Id,
+    only: Option<RuleId>,
+    oracle: &mut impl Oracle,
+    mut tell: impl FnMut(&mut Terms<'t>, Id, Option<&mut Branch<'t>>) -> Work<()>,
+) -> Work<()> {
+    let (table, mut branches) = (terms.table, Branches::new());
+    let Some(judgment) = terms.judgment(call).filter(|own| !own.is_open) else { return tell(terms, call, None) };
     let (mut case, call) = Case::of(terms, call)?;
     let last = open_slots(terms, call, &judgment.sorts);
     for (slot, &sort) in judgment.sorts.iter().enumerate().filter(|&(slot, _)| !has_bit(last, slot)) {
         if !case.constrain(terms, terms.children(call)[slot], table.bit(sort))? {
-            return Ok(found);
+            return Ok(());
         }
     }
     let rules = only.map_or_else(|| rules_that_may_fit(terms, judgment.form, call), |id| smallvec![id]);
@@ -42,13 +70,13 @@ pub fn conclusions_by(terms: &mut Terms<'_>, call: Id, only: Option<RuleId>, ora
         let mut goes_on = branch.start(terms, &mut branches)?;
         loop {
             if goes_on && let Some(conclusion) = branch.follow(terms, oracle, &mut branches)? {
-                found.push(conclusion);
+                tell(terms, conclusion, Some(&mut branch))?;
             }
             let Some(next) = branches.pop() else { break };
             (branch, goes_on) = (next, true);
         }
     }
-    Ok(found)
+    Ok(())
 }
 
 /// Whether no answer that the oracle has for the goal is an instance of it.

@@ -15,13 +15,35 @@ pub trait Oracle {
     /// For a call of which this one is an instance, up to its names with serials.
     fn answers(&mut self, terms: &mut Terms<'_>, call: Id) -> Work<Listed>;
     /// True only if the ground judgment has a derivation.
-    fn is_derivable(&mut self, terms: &mut Terms<'_>, judgment: Id) -> Work<bool>;
+    fn is_derivable(&mut self, _: &mut Terms<'_>, _judgment: Id) -> Work<bool> {
+        Ok(false)
+    }
     /// True only if the ground formula is not valid.
-    fn is_falsified(&mut self, terms: &mut Terms<'_>, formula: Id, readings: &[(Pattern, Reading)]) -> Work<bool>;
+    fn is_falsified(&mut self, _: &mut Terms<'_>, _formula: Id, _: &[(Pattern, Reading)]) -> Work<bool> {
+        Ok(false)
+    }
     fn evaluator(&mut self) -> &mut Evaluator;
     /// The slots of a judgment that it would rather find than be told. A form that a premise has there is left open.
     fn outputs(&self, _: FormId) -> &[bool] {
         &[]
+    }
+}
+
+/// It knows nothing of any call.
+#[derive(Default)]
+pub struct Ignorant(Evaluator);
+
+impl Oracle for Ignorant {
+    fn rank(&mut self, _: &mut Terms<'_>, _: Id) -> Work<Option<u32>> {
+        Ok(None)
+    }
+
+    fn answers(&mut self, _: &mut Terms<'_>, call: Id) -> Work<Listed> {
+        Ok((call, Ids::from_slice(&[call])))
+    }
+
+    fn evaluator(&mut self) -> &mut Evaluator {
+        &mut self.0
     }
 }
 
