@@ -190,7 +190,7 @@ pub fn test(source: &str, arguments: &TestArguments) -> Result<Status, Failure> 
 }
 
 fn save_certificates(finding: &Finding<'_>, folder: &Path) -> Result<(), Failure> {
-    for (number, certificate) in (1..).zip(finding.certificates()?) {
+    for (number, certificate) in (1..).zip(finding.certificates()?.into_iter().chain(finding.proofs())) {
         let path = folder.join(format!(
             "{}-{}-{number}.ron",
             finding.system().replace(|c: char| !c.is_alphanumeric(), "-"),

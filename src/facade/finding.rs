@@ -1,12 +1,15 @@
 use std::fmt;
 
+use super::disproofs::NamedLemmas;
 use super::{Budget, Format, Property, Style, System};
 use crate::diagnostic::Diagnostic;
 use crate::render::{self, Refuted};
 use crate::source::Text;
 use crate::suggest::shell_word;
 use crate::syntax::Notation;
-use crate::tester::{self, Counterexample, REPORT_VERSION, Refutation, Summary, Tally, TestResult, Tested, Undecided};
+use crate::tester::{
+    self, Counterexample, Disprover, REPORT_VERSION, Refutation, Subject, Summary, Tally, TestResult, Tested, Undecided,
+};
 
 const DEFAULT_CASES: u64 = 200_000;
 
@@ -37,7 +40,8 @@ impl<'s> Property<'s> {
         let listed: Vec<_> = listed.flat_map(|(place, case)| table.read_case(inner, case, place)).collect();
         // A property that asks for more time needs more cases too.
         let cases = if budget.time.is_some() || inner.seconds.is_some() { u64::MAX } else { DEFAULT_CASES };
-        let tested = match self.subject_without_hint() {
+        let lemmas = NamedLemmas::of(*self);
+        let tested = match self.subject_with(lemmas.as_ref()) {
             Some(subject) => budget.run(self.time(budget), cases, |budget| tester::test(&subject, &listed, budget)),
             None => Tested { tally: Tally::new(&self.subject()), found: None, is_listed: false },
         };
@@ -57,12 +61,17 @@ impl<'s> Property<'s> {
         let case: Vec<_> = inputs.iter().map(|&(name, value)| (Text::made(name), Text::made(value))).collect();
         let values = self.suite.table.read_case(self.inner, &case, &Text::made(self.name()));
         let values = values.map_err(|fault| fault.in_text("case"))?;
-        let subject = self.subject_without_hint();
+        let lemmas = NamedLemmas::of(*self);
+        let subject = self.subject_with(lemmas.as_ref());
         let subject =
             subject.ok_or_else(|| Diagnostic::error("the files of the system have changed since they were loaded"))?;
         let tested = tester::replay(&subject, &values);
         let tested = tested.ok_or_else(|| Diagnostic::error("this case is too large for the tester"))?;
         Ok(Finding::new(*self, &Budget::default(), tested))
+    }
+
+    fn subject_with<'a>(&'a self, lemmas: Option<&'a NamedLemmas<'s>>) -> Option<Subject<'a>> {
+        Some(Subject { disprover: lemmas.map(|own| own as &dyn Disprover), ..self.subject_without_hint()? })
     }
 }
 
@@ -179,6 +188,17 @@ impl<'s> Finding<'s> {
         self.summary.refutation.as_ref().is_some_and(|refutation| refutation.certified)
     }
 
+    /// The names of the proved lemmas by which a judgment of the counterexample fails, each after those that it uses.
+    pub fn lemmas(&self) -> impl Iterator<Item = &str> {
+        self.summary.refutation.iter().flat_map(|refutation| &refutation.lemmas).map(String::as_str)
+    }
+
+    /// The proofs by which judgments of the counterexample fail, as [`Suite::verify`](super::Suite::verify) reads them.
+    pub fn proofs(&self) -> Vec<String> {
+        let Some((property, Some(found))) = &self.evidence else { return Vec::new() };
+        found.disproofs().map(|own| property.suite.table.checker.write(own.certificate())).collect()
+    }
+
     /// True if the verifier rejected a derivation of the counterexample. That is a fault of this library.
     pub fn is_rejected(&self) -> bool {
         self.summary.refutation.as_ref().is_some_and(|refutation| !refutation.verified)
@@ -266,6 +286,7 @@ fn refutation(property: Property<'_>, refuted: Refuted<'_>, listed: bool) -> Ref
         rests_on: refuted.rests_on(),
         up_to: refuted.up_to(),
         assumes: refuted.assumes(),
+        lemmas: refuted.lemmas(),
         listed,
         line_to_add: can_be_listed.then(|| format!("cases: [{{{}}}],", pairs.join(", "))),
         replay: replay(property, refuted),

@@ -3,6 +3,7 @@
 mod advice;
 mod attempt;
 mod batch;
+mod disproofs;
 pub mod editor;
 mod export;
 mod finding;

@@ -1,6 +1,7 @@
 //! The theorems that have been proved, and the attempt to add one by induction.
 
 use std::cell::Cell;
+use std::time::Duration;
 
 use web_time::Instant;
 
@@ -33,6 +34,13 @@ pub struct Library<'t> {
     pub work_left: Cell<u64>,
 }
 
+/// What one property may take, with its lemmas.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    pub work: u64,
+}
+
 /// A statement, and how it is to be proved.
 #[derive(Clone)]
 pub struct Plan {
@@ -59,6 +67,12 @@ impl<'t> Library<'t> {
             deadline: None,
             work_left: Cell::new(u64::MAX),
         }
+    }
+
+    /// From now on.
+    pub fn allow(&mut self, limits: Limits) {
+        self.deadline = Instant::now().checked_add(limits.time);
+        self.work_left.set(limits.work);
     }
 
     pub fn is_late(&self) -> bool {

@@ -3,6 +3,7 @@
 //! | read | for |
 //! | --- | --- |
 //! | `statement` | a property as a formula |
+//! | `denial` | the failure of a counterexample's claim as a formula |
 //! | this file | which lemmas and inductions are tried, in which order |
 //! | `conjectures` | the lemmas that are guessed |
 //! | `library` | one induction |
@@ -12,6 +13,7 @@
 mod arithmetic;
 mod chaining;
 mod conjectures;
+mod denial;
 mod derivations;
 mod library;
 mod script;
@@ -33,7 +35,9 @@ use crate::verifier::induction::logic::{Atom, Formula, Relation, Term};
 use crate::verifier::induction::theorems::{Induction, Theorem};
 use crate::verifier::induction::theory::Theory;
 use conjectures::{Guesses, conjectures, generalised};
+pub use denial::denial;
 use derivations::Engine;
+pub use library::Limits;
 use library::{Library, Plan, WORK_PER_CASE};
 pub use statement::{Inexact, statement};
 use statement::{Subject, parts_of, relations, statement_with_subject};
@@ -63,11 +67,11 @@ pub enum Outcome {
     Inexact(Inexact),
 }
 
-/// What one property may take, with its lemmas.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub time: Duration,
-    pub work: u64,
+/// Proved theorems, apart from the prover that found them.
+pub struct Lemmas {
+    theorems: Vec<Theorem>,
+    /// The positions of those that a proof is to use. The others serve these.
+    named: Vec<usize>,
 }
 
 impl<'t> Prover<'t> {
@@ -84,8 +88,7 @@ impl<'t> Prover<'t> {
 
     /// To find what is stuck may take half as long again.
     pub fn prove(&mut self, property: usize, limits: Limits) -> Outcome {
-        self.library.deadline = Instant::now().checked_add(limits.time);
-        self.library.work_left.set(limits.work);
+        self.library.allow(limits);
         let stated = match statement_with_subject(self.table, self.library.theory, &self.table.properties[property]) {
             Ok(stated) => stated,
             Err(inexact) => return Outcome::Inexact(inexact),
@@ -99,8 +102,7 @@ impl<'t> Prover<'t> {
     /// A quick try at a statement that is no property: by induction on its first hypothesis, with no lemma but the
     /// guesses about contexts.
     pub fn prove_statement(&mut self, name: &str, statement: &Formula, limits: Limits) -> Option<Vec<Theorem>> {
-        self.library.deadline = Instant::now().checked_add(limits.time);
-        self.library.work_left.set(limits.work);
+        self.library.allow(limits);
         let induction = self.library.inductions(statement).first().copied();
         let plan = [Plan { name: name.to_owned(), statement: statement.clone(), induction }];
         let theorem = self.library.prove(&plan, &[], WORK_PER_CASE / GUESS_SHARE).or_else(|| {
@@ -114,6 +116,23 @@ impl<'t> Prover<'t> {
             let found = self.library.prove(&plan, &foreign, WORK_PER_CASE);
             found.or_else(|| (foreign != lemmas).then(|| self.library.prove(&plan, &lemmas, WORK_PER_CASE))?)
         })?;
+        Some(self.library.extract(theorem))
+    }
+
+    /// Those that it names and that can be proved, each within the limits.
+    pub fn prove_lemmas_of(mut self, property: &Property, limits: Limits) -> Lemmas {
+        let mut named = Vec::new();
+        for (at, _) in self.table.properties.iter().enumerate().filter(|own| property.using.contains(&own.1.name)) {
+            self.library.allow(limits);
+            named.extend(self.property(at).into_iter().flatten());
+        }
+        Lemmas { theorems: self.library.theorems, named }
+    }
+
+    /// A proof by cases and these lemmas, with no induction. The last theorem is the statement.
+    pub fn prove_corollary(mut self, name: &str, statement: &Formula, lemmas: &Lemmas) -> Option<Vec<Theorem>> {
+        self.library.theorems.clone_from(&lemmas.theorems);
+        let theorem = self.corollary(name, statement, &lemmas.named)?;
         Some(self.library.extract(theorem))
     }
 

@@ -92,21 +92,27 @@ pub fn statement_with_subject<'t>(
     let on_term = if let Some(By::Variable(variable)) = property.by { position(variable) } else { None };
     let whole = Formula::quantified(variables, &Formula::All(parts)).denied();
     let on_hypothesis = chosen.and_then(|at| Some(Subject::Hypothesis(whole.as_denial()?.1[at].clone())));
-    if !Sequent::new(theory).is_formula(&whole) {
+    check_exactness(table, theory, &whole)?;
+    let statement = match &parts_of(&whole)[..] {
+        [only] => only.clone(),
+        _ => whole,
+    };
+    Ok((statement, on_hypothesis.or(on_term.map(Subject::Variable))))
+}
+
+/// That the formula is well formed, and that the rules say all about its judgments.
+pub fn check_exactness<'t>(table: &Table, theory: &'t Theory<'t>, formula: &Formula) -> Result<(), Inexact> {
+    if !Sequent::new(theory).is_formula(formula) {
         return Err(Inexact::Binders);
     }
-    for relation in relations(theory, &whole) {
+    for relation in relations(theory, formula) {
         if let Relation::Judgment(form) = relation
             && let Some(Solver::Smallest(_)) = table.judgment(form).solver
         {
             return Err(Inexact::Smallest(table.judgment(form).name.to_string()));
         }
     }
-    let statement = match &parts_of(&whole)[..] {
-        [only] => only.clone(),
-        _ => whole,
-    };
-    Ok((statement, on_hypothesis.or(on_term.map(Subject::Variable))))
+    Ok(())
 }
 
 /// Those of the formula, and all that they rest on.

@@ -10,7 +10,7 @@ use crate::suggest::counted;
 use crate::syntax::{Namer, NodeId, Notation, Tree};
 use crate::table::Table;
 use crate::table::property::{Expected, Formula, Property};
-use crate::tester::{Counterexample, Exhibit, Summary, TestResult, Undecided};
+use crate::tester::{Counterexample, Disproof, Exhibit, Refutation, Summary, TestResult, Undecided};
 use crate::verifier::core_table::RuleId;
 
 const JUDGMENT_LIMIT: usize = 2_000;
@@ -86,6 +86,15 @@ impl<'a> Refuted<'a> {
         bounds
     }
 
+    /// Those that the proofs of its failures rest on.
+    pub fn lemmas(&self) -> Vec<String> {
+        let mut lemmas: Vec<String> = Vec::new();
+        for name in self.found.disproofs().flat_map(Disproof::lemmas) {
+            lemmas.extend(lemmas.iter().all(|own| own != name).then(|| name.to_owned()));
+        }
+        lemmas
+    }
+
     /// What the tester has assumed, with no hint of the table to say so.
     pub fn assumes(&self) -> Vec<String> {
         self.assumptions().filter_map(|own| self.unhinted(own)).collect()
@@ -119,6 +128,7 @@ impl<'a> Refuted<'a> {
         match ending.answers {
             0 if !ending.is_decided => "is neither derived nor refuted".into(),
             _ if !ending.is_decided => "has answers that were not tried".into(),
+            0 if exhibit.disproof.is_some() => "does not hold, by a proof".into(),
             0 if within.is_empty() => "does not hold".into(),
             0 => format!("has no derivation{within}"),
             count => format!(
@@ -329,14 +339,17 @@ fn replay_counts(summary: &Summary) -> String {
     text
 }
 
-pub(super) fn grounds(rests_on: &[String]) -> String {
-    if rests_on.is_empty() {
-        return "The counterexample is certified: the verifier has checked what holds, and what does not.".into();
+pub(super) fn grounds(Refutation { rests_on, lemmas, .. }: &Refutation) -> String {
+    let mut text = if rests_on.is_empty() {
+        "The counterexample is certified: the verifier has checked what holds, and what does not.".into()
+    } else {
+        let rests_on = rests_on.join(", and on ");
+        format!("What holds is verified. What does not hold rests on {rests_on}, and has no certificate.")
+    };
+    if !lemmas.is_empty() {
+        text += &format!(" It uses {}, proved and verified: {}.", counted(lemmas.len(), "lemma"), lemmas.join(", "));
     }
-    format!(
-        "What holds is verified. What does not hold rests on {}, and has no certificate.",
-        rests_on.join(", and on ")
-    )
+    text
 }
 
 /// `evidence` stands between the values of a counterexample and what it rests on.
@@ -355,7 +368,7 @@ pub fn finding_text(summary: &Summary, values: &[(String, String)], evidence: &s
         if !evidence.is_empty() {
             out += &format!("\n{evidence}");
         }
-        out += &paragraph(&grounds(&refutation.rests_on));
+        out += &paragraph(&grounds(refutation));
         out.extend(
             refutation.line_to_add.iter().map(|line| format!("  To keep this case, add to the property: {line}\n")),
         );

@@ -1,6 +1,7 @@
 //! A counterexample with all that it rests on, and the certificates of that.
 
 use super::cases::Token;
+use super::disprover::Disproof;
 use super::judge::{Denial, Ending, Fact, Judge};
 use crate::engine::{Assumption, End, Explanation, Limit, Question, Term};
 use crate::refuter::{Effort, Refuter};
@@ -36,6 +37,8 @@ pub struct Exhibit {
     pub values: Vec<Option<NodeId>>,
     /// The verifier has checked all that it says.
     pub is_certified: bool,
+    /// That it has no answer, if that took a proof.
+    pub disproof: Option<Disproof>,
     /// A derivation for each of its judgments, or how the search ended and why.
     pub result: Result<Vec<Certificate>, (Ending, Option<Explanation>)>,
 }
@@ -74,6 +77,10 @@ impl Counterexample {
         self.exhibits.iter().any(|exhibit| exhibit.bound().is_some())
     }
 
+    pub fn disproofs(&self) -> impl Iterator<Item = &Disproof> {
+        self.exhibits.iter().filter_map(|exhibit| exhibit.disproof.as_ref())
+    }
+
     fn add<'p>(&mut self, judge: &mut Judge<'p>, Fact { conjunction, mut given, is_hypothesis, result }: Fact<'p>) {
         let (subject, rule, mut is_certified) = (judge.subject, conjunction.rule, false);
         let result = match result {
@@ -97,17 +104,20 @@ impl Counterexample {
             }
         };
         let (tree, values) = judge.session.snapshot(&given);
+        let mut disproof = None;
         if let Err((ending @ Ending { answers: 0, is_decided: true, end: End::Exhausted, .. }, _)) = &result {
             let denial = Denial { subject, conjunction, tree: &tree, values: &values };
             let efforts =
                 if ending.is_refuted { [Effort::Brief, Effort::Full] } else { [Effort::Replay, Effort::Full] };
-            let whole = efforts.into_iter().find_map(|effort| denial.certify(effort));
+            let whole = efforts.into_iter().filter(|_| !ending.is_disproved).find_map(|effort| denial.certify(effort));
+            let disprover = subject.disprover.filter(|_| whole.is_none());
+            disproof = disprover.and_then(|own| own.disprove(conjunction, &tree, &values));
             let is_joint = whole.is_some() && subject.property.joint_goals.iter().any(|joint| joint.0 == rule);
-            is_certified = whole.is_some();
+            is_certified = whole.is_some() || disproof.is_some();
             self.certificates
                 .extend(whole.into_iter().chain(is_joint.then(|| denial.certify_a_part(efforts[0])).flatten()));
         }
-        self.exhibits.push(Exhibit { rule, is_hypothesis, tree, values, is_certified, result });
+        self.exhibits.push(Exhibit { rule, is_hypothesis, tree, values, is_certified, disproof, result });
     }
 
     /// The derivation with a refutation for each of its negated premises, if the verifier accepts that.

@@ -9,6 +9,7 @@ mod campaign;
 mod cases;
 mod corpus;
 mod dice;
+mod disprover;
 mod eliminators;
 mod enumeration;
 mod evidence;
@@ -30,6 +31,7 @@ mod verdict;
 mod worker;
 
 pub use budget::{Budget, Shard};
+pub use disprover::{Disproof, Disprover};
 pub use evidence::{Counterexample, Exhibit};
 pub use merge::merge;
 pub use orthogonality::assume_normal_forms;

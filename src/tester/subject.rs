@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::cases::outline::Outline;
 use super::cases::{Case, LENGTH_LIMIT, Space, Template};
+use super::disprover::Disprover;
 use crate::engine::{Bound, Prepared, Program};
 use crate::table::Table;
 use crate::table::patterns::judgments_above;
@@ -17,6 +18,8 @@ pub struct Subject<'p> {
     pub table: &'p Table,
     pub program: &'p Program,
     pub property: &'p Property,
+    /// It proves what no refutation shows, from the lemmas that the property names.
+    pub disprover: Option<&'p dyn Disprover>,
     pub space: Space<'p>,
     pub outline: Outline,
     /// Of the grammar, and of the rules that it can use.
@@ -68,6 +71,7 @@ impl<'p> Subject<'p> {
             table,
             program,
             property,
+            disprover: None,
             outline,
             space,
             bounds: bounds(&property.bounds, &|_| 1),

@@ -75,6 +75,8 @@ pub struct Refutation {
     pub up_to: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lemmas: Vec<String>,
     #[serde(default)]
     pub listed: bool,
     #[serde(default)]

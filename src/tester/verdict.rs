@@ -76,6 +76,12 @@ fn search(subject: &Subject<'_>, budget: &Budget<'_>) -> (Tally, Option<Countere
                 .and_then(|(smaller, effort)| confirm(&smaller, effort))
                 .unwrap_or(found);
         }
+        // Shrinking may have left the cases that the lemmas cover. Then it is done again, among those alone.
+        if found.rests_on_a_bound() && subject.disprover.is_some() {
+            let strict = Effort { tries_proofs: true, trusts_bounds: false, ..effort };
+            let covered = [small, case].into_iter().find(|own| Judge::new(subject, strict).judge(own).is_refuted);
+            found = covered.and_then(|own| confirm(&shrunk((own, strict)), effort)).unwrap_or(found);
+        }
         return (tally, Some(found));
     }
     let found = undecided(subject, &mut campaign, budget);

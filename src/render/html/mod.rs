@@ -138,7 +138,7 @@ pub fn finding_html(
             // A report that was read from JSON has its terms only as text.
             None => values(&refutation.counterexample) + &preformatted(&refutation.reason),
         };
-        body += &(paragraph(&grounds(&refutation.rests_on)) + &preformatted(&refutation.replay));
+        body += &(paragraph(&grounds(refutation)) + &preformatted(&refutation.replay));
     }
     let (result, headline) = (format!("{:?}", summary.result).to_lowercase(), headline(summary));
     let remark = headline[summary.property.len() + ": ".len() + result.len()..].trim_start_matches([',', ' ']);

@@ -19,7 +19,7 @@ pub fn finding_latex(summary: &Summary, refuted: Option<Refuted<'_>>, page: Page
     let (title, effort) = (escape_text(&headline(summary)), escape_text(&effort(summary).join("; ")));
     let mut out = format!("\\par\\medskip\n{}", paragraph(&format!("\\textbf{{{title}.}} {effort}.")));
     let Some(refutation) = &summary.refutation else { return Some(out) };
-    let mut ending = paragraph(&escape_text(&grounds(&refutation.rests_on)));
+    let mut ending = paragraph(&escape_text(&grounds(refutation)));
     if refutation.replay.len() < COMMENT_LIMIT {
         ending += &format!("% {}\n", refutation.replay.replace(char::is_control, " "));
     }

@@ -26,6 +26,10 @@ pub struct Effort {
     /// Whether the refuter is asked about a hypothesis whose search was cut. That finds no counterexample, but it lets a
     /// size count as exhausted.
     pub refutes_hypotheses: bool,
+    /// Whether the lemmas of the property are tried on a search that was cut.
+    pub tries_proofs: bool,
+    /// Whether what has no answer within a bound may make a counterexample.
+    pub trusts_bounds: bool,
 }
 
 impl Effort {
@@ -41,6 +45,8 @@ impl Effort {
         work: QUERY_FUEL,
         bounds_hypotheses: true,
         refutes_hypotheses: true,
+        tries_proofs: false,
+        trusts_bounds: true,
     };
 
     /// For a case that a user gives.
@@ -49,7 +55,13 @@ impl Effort {
 
     /// It meets the hypotheses in the same ways, and tries the claim as hard as a query would.
     pub const fn confirming(self) -> Effort {
-        Effort { fuel_if_unknown: QUERY_FUEL, fuel_if_cut: QUERY_FUEL, work: 5 * QUERY_FUEL, ..self }
+        Effort {
+            fuel_if_unknown: QUERY_FUEL,
+            fuel_if_cut: QUERY_FUEL,
+            work: 5 * QUERY_FUEL,
+            tries_proofs: true,
+            ..self
+        }
     }
 
     /// How many answers of this hypothesis are asked for.

@@ -188,16 +188,17 @@ impl<'p> Judge<'p> {
                 }
             }
             let counts_against = self.attempt.in_claim && is_positive;
-            let is_refuted =
-                count == 0 && matches!(end, End::Limited(_)) && self.refutes(conjunction, &given, end, counts_against);
-            let end = if is_refuted { End::Exhausted } else { end };
+            let is_cut = count == 0 && matches!(end, End::Limited(_));
+            let is_refuted = is_cut && self.refutes(conjunction, &given, end, counts_against);
+            let is_disproved = is_cut && !is_refuted && self.disproves(conjunction, &given, end);
+            let end = if is_refuted || is_disproved { End::Exhausted } else { end };
             let has_no_other = match end {
                 _ if conjunction.found.is_empty() && count > 0 => true,
                 End::Exhausted => true,
                 // A bound may hide the answer that would make a negated claim fail.
                 End::Limited(Limit::Uses(_)) => {
                     self.was_cut = true;
-                    is_positive || !self.attempt.in_claim
+                    !self.attempt.in_claim || is_positive && self.effort.trusts_bounds
                 }
                 // The most general answers are, by definition, those that the two simple solutions of a substitution give.
                 End::Limited(Limit::Substitution) => rest.is_some(),
@@ -208,7 +209,7 @@ impl<'p> Judge<'p> {
                 self.note(
                     conjunction,
                     values,
-                    Err(Ending { end, answers: count, had_open_answer, is_decided, is_refuted }),
+                    Err(Ending { end, answers: count, had_open_answer, is_decided, is_refuted, is_disproved }),
                 );
                 return if is_decided && all_fail { Truth::False } else { Truth::Unknown };
             }
@@ -237,7 +238,14 @@ impl<'p> Judge<'p> {
         self.note(
             conjunction,
             values,
-            Err(Ending { end, answers: answers.len(), had_open_answer: true, is_decided: false, is_refuted: false }),
+            Err(Ending {
+                end,
+                answers: answers.len(),
+                had_open_answer: true,
+                is_decided: false,
+                is_refuted: false,
+                is_disproved: false,
+            }),
         );
         Truth::Unknown
     }

@@ -8,6 +8,7 @@ mod effort;
 mod formulas;
 mod guesses;
 mod hypotheses;
+mod proofs;
 mod refutations;
 mod renamings;
 mod state;

@@ -60,6 +60,8 @@ pub struct Ending {
     pub is_decided: bool,
     /// The search was cut, and the refuter decided it.
     pub is_refuted: bool,
+    /// The search was cut, and a proof decided it.
+    pub is_disproved: bool,
 }
 
 /// How the present formula is searched.
