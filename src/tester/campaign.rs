@@ -189,6 +189,10 @@ impl<'p> Campaign<'p> {
             }
             effort = effort.confirming();
             sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
+        } else if size <= least.min(SMALL) && self.subject.disprover.is_some() {
+            // The lemmas may cover this case, though not the one that stayed undecided.
+            effort.tries_proofs = true;
+            sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
         }
         if sample.judged.undecided > 0 && size < least && least > SMALL {
             self.least_undecided = Some((sample.case.clone(), effort));

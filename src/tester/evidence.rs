@@ -99,7 +99,8 @@ impl Counterexample {
                 let asked = &conjunction.found;
                 let question =
                     Question { rule, prepared: None, given: &given, asked, bounds: &[], fuel: EXPLANATION_FUEL };
-                let is_explained = ending.answers == 0 && ending.end == End::Exhausted && !ending.is_refuted;
+                let is_cut = ending.is_refuted || ending.is_disproved;
+                let is_explained = ending.answers == 0 && ending.end == End::Exhausted && !is_cut;
                 Err((ending, is_explained.then(|| judge.session.explain(question)).flatten()))
             }
         };
