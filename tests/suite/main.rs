@@ -8,6 +8,7 @@ mod contexts;
 mod debugging;
 mod declarations;
 mod depth;
+mod disproofs;
 mod documents;
 mod editor;
 mod equations;

@@ -38,6 +38,7 @@ const EMBEDDED: &[(&str, &str)] = embed![
     "properties/gpc.ron",
     "properties/gpc/algorithmic.ron",
     "properties/gpc/algorithmic-lemmas.ron",
+    "properties/gpc/counterexample-lemmas.ron",
     "properties/gpc/declarative-lemmas.ron",
     "properties/poly/lemmas.ron",
     "properties/gpc-draft.ron",
