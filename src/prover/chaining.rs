@@ -323,7 +323,7 @@ impl<'s> Chaining<'s> {
                 Rank::Waiting
             }
             // A sum says little of what was added.
-            Relation::Compute(Operation::Add | Operation::Multiply) if terms[..2].iter().all(is_open) => Rank::Unguided,
+            Relation::Compute(Operation::Add | Operation::Multiply) => Rank::Unguided,
             Relation::Compute(_) if !terms.last().is_some_and(is_open) => Rank::Fact,
             Relation::Test(Test::Member) if !is_open(&terms[1]) => Rank::Fact,
             Relation::Test(Test::InSort(_) | Test::Free | Test::Declared | Test::Less | Test::Scoped(_)) => {

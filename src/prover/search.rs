@@ -451,11 +451,11 @@ impl Search<'_> {
                 }
                 Action::Decide(formula) => {
                     formula.has(&mut note);
-                    // Splitting on the forms of two terms never ends in knowing whether they are equal.
-                    let has_forms = |term: &Term| shape(case, term).is_some() && !case.is_name(term);
+                    // No other split ends in knowing whether two terms or numbers are equal.
+                    let is_open = |term: &Term| matches!(term, Term::Variable(_)) && !case.is_name(term);
                     let compares_terms = matches!(
                         formula,
-                        Formula::Atom(Atom(Relation::Test(Test::Equal), terms, _)) if terms.iter().all(has_forms)
+                        Formula::Atom(Atom(Relation::Test(Test::Equal), terms, _)) if terms.iter().all(is_open)
                     );
                     count(&wish).filter(|&cases| cases == 2).map(|_| if compares_terms { 1 } else { 5 })
                 }

@@ -149,7 +149,7 @@ const NAMES: &str = r#"System(version: 1, name: "names",
         Names(name: "name", vars: ["a"]),
         Sort(name: "term", vars: ["e"], forms: [(form: "a"), (form: r"\a. e", level: 10, binds: {"a": ["e"]})]),
     ],
-    judgments: [Judgment(name: "related", form: "e1 ~ e2", RULES)],
+    judgments: [Judgment(name: "related", form: "e1 ~ e2", outputs: ["e2"], RULES)],
 )"#;
 
 /// Each model with two values is tried, with one size too few as well.
