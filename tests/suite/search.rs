@@ -390,3 +390,20 @@ fn unused_does_not_see_how_a_bound_name_is_spelled() {
         assert_eq!(outcome(&system.query().max_uses("Ok", 1).unwrap(), goal), "underivable");
     }
 }
+
+#[test]
+fn a_substitution_that_runs_backwards_keeps_the_sort_of_its_body() {
+    let system = load(
+        r#"System(version: 1, name: "backwards",
+        grammar: [
+            Names(name: "variable", vars: ["X"]),
+            Sort(name: "type", vars: ["A"], forms: [(form: "Int"), (form: "X")]),
+            Sort(name: "term", vars: ["e"], forms: [(form: "unit"), (form: "named(X)"), (form: "typed(A)")]),
+        ],
+        judgments: [Judgment(name: "instance", form: "e ok", rules: "Ok  e1 ok  if e1 = e_[X_ := A_]")])"#,
+    );
+    for goal in ["named(b) ok", "unit ok", "typed(b) ok"] {
+        let reply = system.query().all(5).ask(goal).unwrap();
+        assert_eq!((reply.verdict(), reply.is_verified()), (derive::Verdict::Derivable, true), "{goal}");
+    }
+}

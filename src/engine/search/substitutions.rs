@@ -87,7 +87,10 @@ impl Machine<'_> {
 
     fn replace(&mut self, substitution: Substitution, body: Term, result: Term) -> bool {
         let variable = self.replaced_term(substitution);
-        self.store.unify(body, variable) && self.store.unify(substitution.replacement, result)
+        // A type variable is no term, though a term may hold it.
+        self.store.family_of(body) == self.store.family_of(variable)
+            && self.store.unify(body, variable)
+            && self.store.unify(substitution.replacement, result)
     }
 
     fn keep(&mut self, substitution: Substitution, body: Term, result: Term) -> bool {
