@@ -37,6 +37,9 @@ const SECOND_LOOK: (u64, u64) = (30_000_000, 200_000_000);
 /// A size with few cases takes a round and next to no work.
 const SECOND_LOOK_ROUNDS: usize = 2_000;
 
+/// For the undecided cases of the last round. Any that is left makes the result inconclusive.
+const OVERTIME: std::time::Duration = std::time::Duration::from_secs(5);
+
 /// A case, with an effort that shows what it is.
 pub type Found = (Case, Effort);
 
@@ -183,15 +186,18 @@ impl<'p> Campaign<'p> {
         }
         let size = space.size(&sample.case);
         let least = self.least_undecided.as_ref().map_or(usize::MAX, |(case, _)| space.size(case));
-        if size <= SMALL && least > SMALL {
+        let is_late =
+            self.deadline.is_some_and(|deadline| Instant::now().saturating_duration_since(deadline) > OVERTIME);
+        // The lemmas may cover this case, though not one that stayed undecided. They also take less than more fuel.
+        if size <= least.min(SMALL) && self.subject.disprover.is_some() && !is_late {
+            effort.tries_proofs = true;
+            sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
+        }
+        if size <= SMALL && least > SMALL && sample.judged.undecided > 0 && !sample.judged.is_refuted && !is_late {
             if (self.budget.is_interrupted)() {
                 return effort;
             }
             effort = effort.confirming();
-            sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
-        } else if size <= least.min(SMALL) && self.subject.disprover.is_some() {
-            // The lemmas may cover this case, though not the one that stayed undecided.
-            effort.tries_proofs = true;
             sample.judged = Judge::new(self.subject, effort).judge(&sample.case);
         }
         if sample.judged.undecided > 0 && size < least && least > SMALL {
