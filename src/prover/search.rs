@@ -447,7 +447,7 @@ impl Search<'_> {
                     note(&atom.1[0]);
                     let is_unfolded = case.theory.definition(&atom.0).is_none();
                     let is_known = is_unfolded && case.unfolding(atom, true).is_none_or(|own| case.holds(&own));
-                    count(&wish).filter(|_| !is_known).map(|cases| base + cases.min(6))
+                    count(&wish).filter(|_| !is_known).map(|cases| if cases <= 2 { cases } else { base + cases.min(6) })
                 }
                 Action::Decide(formula) => {
                     formula.has(&mut note);

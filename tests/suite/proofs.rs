@@ -32,7 +32,9 @@ fn certificate(suite: &Suite, name: &str) -> String {
 #[test]
 fn a_first_order_calculus_needs_no_lemma() {
     let names = ["uniqueness", "progress", "preservation", "determinism"];
-    assert_eq!(proved(&suite("tests/proofs/arithmetic.ron"), &names), names);
+    for table in ["tests/proofs/arithmetic.ron", "tests/proofs/operators.ron"] {
+        assert_eq!(proved(&suite(table), &names), names, "{table}");
+    }
 }
 
 #[test]
