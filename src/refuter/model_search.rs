@@ -19,6 +19,8 @@ use crate::verifier::terms::{Head, Id, Map, Terms};
 const CALLS: usize = 100;
 const FEW_UNKNOWNS: usize = 3;
 const COMBINATIONS: u32 = 100;
+/// Of one implication in one model.
+const VIOLATIONS: usize = 1_000;
 const WORK_PER_CONFLICT: u64 = 100;
 
 /// The smallest model that tells terms of this family apart, with at most so many values.
@@ -106,7 +108,8 @@ impl Encoding {
         while self.propose(terms)? {
             let mut is_model = true;
             for implication in implications {
-                for values in self.model.violations(terms, implication)? {
+                for values in self.model.violations(terms, implication, VIOLATIONS)? {
+                    terms.spend(10 * values.len() as u64)?;
                     self.forbid(terms, implication, &values);
                     is_model = false;
                 }

@@ -4,7 +4,7 @@ use super::Refutation;
 use super::goal::{Copies, tree_of};
 use super::widening::values_in;
 use crate::syntax::{NodeId, Tree};
-use crate::verifier::finite_model::{FiniteModel, subterms};
+use crate::verifier::finite_model::{Atom, FiniteModel, Implication, subterms};
 use crate::verifier::inversion::variant;
 use crate::verifier::refutation::Entry;
 use crate::verifier::terms::{Id, Map, Name, Terms};
@@ -75,7 +75,8 @@ impl Refutation {
 fn outline_of_model(terms: &mut Terms<'_>, model: &FiniteModel, goal: Id) -> Outline {
     let (mut outline, mut values) = (Outline::default(), Map::default());
     outline.values.resize(model.size as usize, Vec::new());
-    let parts = model.denial(terms, goal).map(|denial| subterms(terms, &denial)).unwrap_or_default();
+    let whole = Atom { call: goal, slots: terms.children(goal).into() };
+    let parts = subterms(terms, &Implication { premises: vec![whole], conclusion: None });
     for part in parts.into_iter().filter(|&part| terms.is_ground(part)) {
         let value = model.value(terms, part, &values);
         values.insert(part, value);

@@ -76,7 +76,7 @@ pub struct Entry {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FiniteModel {
-    /// The values in these families are the numbers below `size`. No rule may choose names of theirs that stay free.
+    /// The values in these families are the numbers below `size`, at most 64. No rule may choose names of theirs that stay free.
     pub families: Vec<FamilyId>,
     pub size: u32,
     /// Terms without children, each with its value. That is 0 for a name that is bound, or has a serial.

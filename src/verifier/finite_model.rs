@@ -13,6 +13,8 @@ use super::refutation::is_coinductive;
 use super::rejection::{Flaw, Stop, Work, require};
 use super::terms::{Head, Id, Ids, Map, Role, Set, Terms, Unknown, Visit};
 
+const MOST_VALUES: u32 = 64;
+
 pub type Values = smallvec::SmallVec<[u32; 4]>;
 
 #[derive(Clone, Debug, Default)]
@@ -45,12 +47,12 @@ impl FiniteModel {
         for &call in self.relations.keys() {
             require(terms.judgment(call).is_some() && !is_coinductive(terms, call), || Flaw::NotInductive)?;
             for implication in self.implications(terms, call)? {
-                require(self.violations(terms, &implication)?.is_empty(), || Flaw::RuleFailsInModel)?;
+                require(self.violations(terms, &implication, 1)?.is_empty(), || Flaw::RuleFailsInModel)?;
             }
         }
         for &goal in goals {
             let denial = self.denial(terms, goal)?;
-            require(self.violations(terms, &denial)?.is_empty(), || Flaw::GoalHoldsInModel)?;
+            require(self.violations(terms, &denial, 1)?.is_empty(), || Flaw::GoalHoldsInModel)?;
         }
         Ok(())
     }
@@ -60,7 +62,7 @@ impl FiniteModel {
         let leaves = self.leaves.iter().map(|(&leaf, &value)| (terms.family(leaf), value));
         let forms = self.forms.iter().map(|(&(form, _), &value)| (terms.table.form(form).family, value));
         let is_in_range = leaves.chain(forms).all(|(family, value)| value < self.size_of(family));
-        require(is_in_range && self.size > 0, || Flaw::ValueOutsideModel)?;
+        require(is_in_range && (1..=MOST_VALUES).contains(&self.size), || Flaw::ValueOutsideModel)?;
         let tells_apart = self.leaves.iter().any(|(&leaf, &value)| value > 0 && terms.serial(leaf) > 0)
             || self.families.iter().any(|&family| is_chosen(terms, family));
         require(!tells_apart, || Flaw::NamesToldApart)
@@ -98,8 +100,8 @@ impl FiniteModel {
         as_atom_of(terms, call, judgment)
     }
 
-    /// Each way to give values to its unknowns in which it is false, as the values of all its terms.
-    pub fn violations(&self, terms: &mut Terms<'_>, implication: &Implication) -> Work<Vec<Map<Id, u32>>> {
+    /// At `most` so many ways to give values to its unknowns in which it is false, each as the values of all its terms.
+    pub fn violations(&self, terms: &mut Terms<'_>, implication: &Implication, most: usize) -> Work<Vec<Map<Id, u32>>> {
         let (mut found, parts) = (Vec::new(), subterms(terms, implication));
         let (unknowns, known): (Vec<Id>, Vec<Id>) = parts.iter().partition(|&&part| terms.known(part).is_err());
         let mut values: Map<Id, u32> = parts.iter().map(|&part| (part, 0)).collect();
@@ -115,13 +117,11 @@ impl FiniteModel {
                 self.relations.get(&atom.call).is_none_or(|listed| listed.contains(&values_of(&atom.slots, &values)))
             };
             if implication.premises.iter().all(holds) && !implication.conclusion.as_ref().is_some_and(holds) {
-                terms.spend(10 * parts.len() as u64)?;
                 found.push(values.clone());
             }
             // It counts through the values of the unknowns, as through the digits of a number.
-            let Some(at) = unknowns.iter().position(|own| values[own] + 1 < self.size_of(terms.family(*own))) else {
-                return Ok(found);
-            };
+            let next = unknowns.iter().position(|own| values[own] + 1 < self.size_of(terms.family(*own)));
+            let Some(at) = next.filter(|_| found.len() < most) else { return Ok(found) };
             values.insert(unknowns[at], values[&unknowns[at]] + 1);
             values.extend(unknowns[..at].iter().map(|&own| (own, 0)));
         }

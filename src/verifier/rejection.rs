@@ -161,7 +161,7 @@ impl fmt::Display for Rejection {
             Flaw::AnswerMissing => "a rule concludes what none of its answers covers".into(),
             Flaw::NotExcluded => "the answer table does not exclude a judgment that has to be underivable".into(),
             Flaw::NotInductive => "its model has a relation for what is no inductive judgment".into(),
-            Flaw::ValueOutsideModel => "its model gives a term a value that the model does not have".into(),
+            Flaw::ValueOutsideModel => "its model has too many values, or gives a term one that it lacks".into(),
             Flaw::NamesToldApart => "its model has values for names that a rule may choose".into(),
             Flaw::RuleFailsInModel => "a rule is false in its model".into(),
             Flaw::GoalHoldsInModel => "its model does not exclude a judgment that has to be underivable".into(),

@@ -142,6 +142,9 @@ fn a_model_that_lacks_what_a_rule_gives_or_has_the_goal_is_rejected() {
         assert_eq!(rejection(&|pairs| drop(pairs.remove(at))), "a rule is false in its model");
     }
     assert!(rejection(&|pairs| pairs.extend([vec![0, 1], vec![1, 0]])).contains("does not exclude"));
+    let mut vast = honest.clone();
+    vast.finite_model.as_mut().unwrap().size = u32::MAX;
+    assert!(checker_of(&system).check(&vast).err().unwrap().to_string().contains("too many values"));
 }
 
 const NAMES: &str = r#"System(version: 1, name: "names",
