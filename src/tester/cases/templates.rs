@@ -1,6 +1,8 @@
 //! Terms with holes that the grammar and the rules suggest: each form, and each pattern that a rule asks of its inputs,
 //! such as `(\x:A. e) v`. Chance seldom puts the forms of such a pattern together.
 
+use std::ops::Range;
+
 use super::generate::unused_number;
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use crate::table::Table;
@@ -172,6 +174,40 @@ impl Space<'_> {
         // Any other part of that family would have to be made to fit.
         let is_plain = holes().all(|at| at == body || at == value || !is_whole(at));
         is_plain.then_some(Definition { name, value, body })
+    }
+
+    /// The size of the values that the case gives a name and never uses, or uses only in such values.
+    pub fn dead_size(&self, case: &[Token], templates: &[Template]) -> usize {
+        let definers: Vec<&Template> = templates.iter().filter(|own| own.definition.is_some()).collect();
+        let (mut is_dead, mut size) = (vec![false; case.len()], 0);
+        for start in (0..case.len()).rev() {
+            let Some((binder, [value, body])) = definers.iter().find_map(|own| self.definition_at(case, start, own))
+            else {
+                continue;
+            };
+            if body.into_iter().all(|at| case[at] != binder || is_dead[at]) {
+                size += self.size(&case[value.clone()]);
+                is_dead[value].fill(true);
+            }
+        }
+        size
+    }
+
+    /// The name, the value and the body, if the subterm that starts here is an instance of the template.
+    fn definition_at(&self, case: &[Token], mut at: usize, definer: &Template) -> Option<(Token, [Range<usize>; 2])> {
+        let (definition, mut binder, mut parts) = (definer.definition?, None, [0..0, 0..0]);
+        for (position, &token) in definer.tokens.iter().enumerate() {
+            let end = if token.is_hole() { self.end(case, at) } else { at + 1 };
+            match token {
+                Token::Form(_) if token != case[at] => return None,
+                Token::Name(name) if name == definition.name => binder = Some(case[at]),
+                _ if position == definition.value => parts[0] = at..end,
+                _ if position == definition.body => parts[1] = at..end,
+                _ => {}
+            }
+            at = end;
+        }
+        Some((binder?, parts))
     }
 
     /// The case with a pattern of a rule in place of a subterm, which may move into one of its holes. Rules that have had

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::generate::unused_number;
+use super::parts::Parts;
 use super::space::{Case, LENGTH_LIMIT, Name, Place, Space, Token, replaced};
 use super::templates::{Definition, Template};
 use crate::tester::dice::Dice;
@@ -31,10 +32,12 @@ enum Change {
     Define,
     /// It becomes one of its parts.
     Lift,
+    /// It becomes a smallest term.
+    Cut,
 }
 
 /// Each with how likely it is.
-const CHANGES: [(Change, usize); 12] = [
+const CHANGES: [(Change, usize); 13] = [
     (Change::Renew, 20),
     (Change::Leaf, 50),
     (Change::Top, 15),
@@ -46,7 +49,8 @@ const CHANGES: [(Change, usize); 12] = [
     (Change::Reuse, 20),
     (Change::Combine, 20),
     (Change::Define, 15),
-    (Change::Lift, 3),
+    (Change::Lift, 15),
+    (Change::Cut, 15),
 ];
 
 impl Space<'_> {
@@ -66,6 +70,9 @@ impl Space<'_> {
                 _ if place.is_binder => 0,
                 Token::Form(_) if change == Change::Leaf => usize::from(self.size(&case[place.tokens.clone()]) <= 1),
                 _ if change == Change::Leaf => 0,
+                _ if matches!(change, Change::Lift | Change::Cut) => {
+                    usize::from(self.size(&case[place.tokens.clone()]) > 1)
+                }
                 Token::Form(_) if change == Change::Define => place.tokens.len(),
                 Token::Form(_) => {
                     (place.tokens.len().min(3) + 1) * if place.input == 0 && !self.is_list(0) { 4 } else { 2 }
@@ -80,7 +87,7 @@ impl Space<'_> {
         };
         let (with, growth) = match change {
             Change::Renew => (vec![Token::Hole(place.sort)], dice.below(5)),
-            Change::Leaf => (vec![Token::Hole(place.sort)], 0),
+            Change::Leaf | Change::Cut => (vec![Token::Hole(place.sort)], 0),
             Change::Top => (self.with_other_top(old, place.sort, dice)?, 0),
             Change::Copy => (copy(&places, dice)?, 0),
             Change::Lift => (copy(&places[place.tokens.clone()][1..], dice)?, 0),
@@ -96,7 +103,7 @@ impl Space<'_> {
             Change::Define => (self.defined(case, &places, place, templates, dice)?, 0),
         };
         let changed = replaced(case, place.tokens.clone(), &with);
-        if change != Change::Leaf && with.iter().any(Token::is_hole) && dice.chance(60) {
+        if !matches!(change, Change::Leaf | Change::Cut) && with.iter().any(Token::is_hole) && dice.chance(60) {
             return Some(changed);
         }
         let size = self.size(&changed[self.values(&changed)[place.input].clone()]) + growth;
@@ -104,6 +111,25 @@ impl Space<'_> {
         let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
         let is_everywhere = dice.chance(if change == Change::Leaf { 15 } else { 50 });
         let changed = if is_everywhere { self.everywhere(case, &places, old, new) } else { changed.clone() };
+        (changed.len() <= LENGTH_LIMIT).then_some(changed)
+    }
+
+    /// The case with a known part in place of a subterm, or beside it under a new form. Small subterms are favoured, so
+    /// that what the case has made happen mostly still does.
+    pub fn with_part(&self, case: &[Token], parts: &Parts, dice: &mut Dice) -> Option<Case> {
+        let (places, wraps) = (self.places(case), dice.chance(40));
+        let weight = |place: &Place| match case[place.tokens.start] {
+            Token::Form(_) if wraps => 1,
+            Token::Form(_) => 12 / self.size(&case[place.tokens.clone()]).clamp(1, 12),
+            _ => 0,
+        };
+        let place = &places[dice.weighted(&places.iter().map(weight).collect::<Vec<_>>())?];
+        let with = if wraps { self.wrapped(case, place, dice)? } else { vec![Token::Hole(place.sort)] };
+        let mut changed = parts.fill(self, replaced(case, place.tokens.clone(), &with), place.input, dice)?;
+        if dice.chance(30) {
+            let new = &changed[place.tokens.start..self.end(&changed, place.tokens.start)];
+            changed = self.everywhere(case, &places, &case[place.tokens.clone()], new);
+        }
         (changed.len() <= LENGTH_LIMIT).then_some(changed)
     }
 
@@ -118,20 +144,48 @@ impl Space<'_> {
     ) -> Option<(Case, Option<Range<usize>>)> {
         let theirs = self.places(other);
         let tokens = dice.pick(&self.alike(&theirs, place))?.tokens.clone();
-        let (inside, unused) = (&theirs[tokens.clone()], unused_number(case));
+        let inner = dice
+            .pick(&self.alike(&theirs[tokens.clone()][1..], place))
+            .map(|own| own.tokens.start - tokens.start..own.tokens.end - tokens.start);
+        Some((self.adapted(case, place, other, &theirs[tokens], dice), inner))
+    }
+
+    /// The case with a whole term of the other in place of a leaf, so that the rules of each meet those of the other.
+    pub fn plugged(&self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
+        let (places, theirs) = (self.places(case), self.places(other));
+        // Of a list, such as a context, it takes what the entries hold.
+        let is_of_an_input = |own: &Place| {
+            (0..self.inputs.len()).any(|at| !self.is_list(at) && self.family(self.inputs[at]) == self.family(own.sort))
+        };
+        let mut whole: Vec<&Place> = theirs.iter().filter(|own| is_of_an_input(own)).collect();
+        whole.dedup_by(|inner, outer| inner.tokens.end <= outer.tokens.end);
+        let weights: Vec<usize> = whole.iter().map(|own| own.tokens.len() - 1).collect();
+        let donor = whole[dice.weighted(&weights)?];
+        let mut leaves = self.alike(&places, donor);
+        leaves.retain(|own| self.size(&case[own.tokens.clone()]) <= self.least[own.sort.index()]);
+        let place = dice.pick(&leaves)?;
+        let new = self.adapted(case, place, other, &theirs[donor.tokens.clone()], dice);
+        let changed = if dice.chance(30) {
+            self.everywhere(case, &places, &case[place.tokens.clone()], &new)
+        } else {
+            replaced(case, place.tokens.clone(), &new)
+        };
+        (changed.len() <= LENGTH_LIMIT).then_some(changed)
+    }
+
+    /// The subterm of the other case that has the places `inside`, with names that suit this place.
+    fn adapted(&self, case: &[Token], place: &Place, other: &[Token], inside: &[Place], dice: &mut Dice) -> Case {
         let is_bound = |token: Token| inside.iter().any(|own| own.is_binder && other[own.tokens.start] == token);
         let emptied = replaced(case, place.tokens.clone(), &[Token::Hole(place.sort)]);
-        let (known, turn) = (self.names_around(&emptied, place.tokens.start), dice.below(12));
-        let adapted = other[tokens.clone()].iter().map(|&token| {
+        let (known, turn, unused) =
+            (self.names_around(&emptied, place.tokens.start), dice.below(12), unused_number(case));
+        let adapted = other[inside[0].tokens.clone()].iter().map(|&token| {
             let Token::Name(Name(kind, number)) = token else { return token };
             let choices: Vec<Name> = known.iter().copied().filter(|name| name.0 == kind && !is_bound(token)).collect();
             let choice = (number as usize + turn).checked_rem(choices.len());
             Token::Name(choice.map_or(Name(kind, unused + number), |at| choices[at]))
         });
-        let inner = dice
-            .pick(&self.alike(&inside[1..], place))
-            .map(|own| own.tokens.start - tokens.start..own.tokens.end - tokens.start);
-        Some((adapted.collect(), inner))
+        adapted.collect()
     }
 
     fn with_other_top(&self, term: &[Token], sort: SortId, dice: &mut Dice) -> Option<Case> {
