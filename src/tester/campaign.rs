@@ -1,6 +1,8 @@
 //! The test of one property, in rounds. A round is a fixed list of jobs, each with a fixed amount of work, and their
 //! results are taken in order. So a seed gives the same cases and the same counterexample on any number of threads.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use web_time::Instant;
@@ -16,7 +18,7 @@ use super::pruning::Checks;
 use super::random::{Filling, Generator};
 use super::samples::{Identity, Sample, Samples};
 use super::schedule::{Schedule, Source};
-use super::shrink::measure;
+use super::shrink::{measure, without_a_part};
 use super::subject::Subject;
 use super::tally::Tally;
 use super::worker::Worker;
@@ -27,8 +29,10 @@ pub const SMALL: usize = 12;
 
 /// Enumeration goes for breadth until it has so many starts.
 const FEW_STARTS: usize = 2_000;
-/// The work of a job in the first round, and the most that it grows to.
-const JOB_WORK: (u64, u64) = (3_000, 200_000);
+/// The work of a job in the first round, and what each round adds to it.
+const JOB_WORK: u64 = 3_000;
+/// A round trims at most so many cases.
+const TRIMMING_JOBS: usize = 16;
 /// For a hypothesis that is often undecided. What it can derive, it mostly derives at once.
 const HASTY_FUEL: u64 = 6_000;
 /// After a random find, the least and the most work of looking among the small cases for a smaller one. Between
@@ -45,6 +49,8 @@ enum Job {
     Enumerate(Vec<Start>, Checks),
     /// With its seed.
     Random(Source, u64),
+    /// Changes add to a case, so the first that uses a rule is seldom the smallest.
+    Trim(Arc<Case>),
 }
 
 struct Done {
@@ -151,7 +157,7 @@ impl<'p> Campaign<'p> {
             let sources = self.schedule.random_jobs(jobs.len(), self.program_input.is_some(), &mut self.dice);
             jobs.extend(sources.into_iter().map(|source| Job::Random(source, self.dice.seed())));
         }
-        let allowance = (JOB_WORK.0 + JOB_WORK.0 * self.round as u64).min(JOB_WORK.1);
+        let allowance = (JOB_WORK + JOB_WORK * self.round as u64).min(self.schedule.job_limit());
         self.round += 1;
         let mut found: Vec<Found> = Vec::new();
         for Done { effort, source, samples, work, rest, trials } in self.run_all(jobs, allowance, must_stop) {
@@ -238,7 +244,7 @@ impl<'p> Campaign<'p> {
 
     /// The corpus takes in the last round while the jobs run that do not need it.
     fn run_all(&mut self, mut jobs: Vec<Job>, allowance: u64, must_stop: &(dyn Fn() -> bool + Sync)) -> Vec<Done> {
-        let varying = jobs.split_off(
+        let mut varying = jobs.split_off(
             jobs.partition_point(|job| !matches!(job, Job::Random(Source::Changes(_) | Source::Programs, ..))),
         );
         let (mut corpus, offers) = (std::mem::take(&mut self.corpus), std::mem::take(&mut self.offers));
@@ -247,7 +253,10 @@ impl<'p> Campaign<'p> {
         };
         let (varied, mut done) = rayon::join(
             || {
-                offers.into_iter().for_each(|sample| corpus.offer(&self.subject.space, sample));
+                offers.into_iter().for_each(|sample| corpus.offer(self.subject, sample));
+                if !varying.is_empty() {
+                    varying.extend(corpus.take_untrimmed(TRIMMING_JOBS).into_iter().map(Job::Trim));
+                }
                 run(varying, &corpus)
             },
             || run(jobs, &Corpus::default()),
@@ -269,12 +278,23 @@ impl<'p> Campaign<'p> {
             next_poll: 0,
         };
         let (mut rest, mut trials) = (None, Vec::new());
-        let source = if let Job::Random(source, ..) = job { source } else { Source::Enumeration };
+        let source = match job {
+            Job::Enumerate(..) => Source::Enumeration,
+            Job::Random(source, _) => source,
+            Job::Trim(_) => Source::Trimming,
+        };
         match job {
             Job::Enumerate(starts, mut checks) => {
                 let mut enumeration = Enumeration::new(&mut worker, &mut checks, self.size, self.budget.shard);
                 enumeration.run(starts);
                 rest = Some((enumeration.postponed, enumeration.left_out, checks));
+            }
+            Job::Trim(case) => {
+                for lighter in without_a_part(&self.subject.space, &case) {
+                    if worker.has_time() {
+                        worker.offer(lighter);
+                    }
+                }
             }
             Job::Random(_, seed) => {
                 let filling =

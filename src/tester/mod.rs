@@ -15,6 +15,7 @@ mod evidence;
 mod judge;
 mod merge;
 pub mod mutants;
+mod niche;
 mod orthogonality;
 mod programs;
 mod pruning;

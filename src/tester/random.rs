@@ -53,10 +53,28 @@ impl<'w, 'p> Generator<'w, 'p> {
     pub fn vary(&mut self, dice: &mut Dice, corpus: &Corpus) {
         while let Some((case, other)) = corpus.pick(dice).zip(corpus.pick(dice)).filter(|_| self.worker.has_time()) {
             self.worker.judge.session.work += 50 + 5 * case.len() as u64;
-            if let Some(case) = self.variant(case, other, dice) {
-                self.worker.offer(case);
+            let Some(variant) = self.variant(case, other, corpus, dice) else { continue };
+            let retried = self.with_last_input_open(case, &variant);
+            if self.worker.offer(variant)
+                && let Some(open) = retried
+            {
+                let space = &self.worker.judge.subject.space;
+                space
+                    .fill(open, space.inputs.len() - 1, 0, dice)
+                    .into_iter()
+                    .for_each(|own| _ = self.worker.offer(own));
             }
         }
+    }
+
+    /// A change to a term may let it pass with a type that it should not have, and the old type does not show that.
+    /// So where the last input is of a sort of its own, a changed term is also tried with a smallest value for it.
+    fn with_last_input_open(&self, case: &[Token], variant: &[Token]) -> Option<Case> {
+        let space = &self.worker.judge.subject.space;
+        let (last, earlier) = space.inputs.split_last()?;
+        let has_term = (0..earlier.len()).any(|input| !space.is_list(input));
+        let is_changed = || !case.starts_with(&variant[..space.values(variant)[earlier.len()].start]);
+        (has_term && !earlier.contains(last) && is_changed()).then(|| self.emptied_from(variant, earlier.len()))
     }
 
     /// Long programs for this input, with the earlier inputs of cases that met the hypotheses. Gives what it has tried in
@@ -79,7 +97,11 @@ impl<'w, 'p> Generator<'w, 'p> {
         self.complete(case, dice, 1).is_some_and(|case| self.worker.offer(case))
     }
 
-    fn variant(&mut self, case: &[Token], other: &[Token], dice: &mut Dice) -> Option<Case> {
+    fn variant(&mut self, case: &[Token], other: &[Token], corpus: &Corpus, dice: &mut Dice) -> Option<Case> {
+        // A rare rule may go wrong only under a common one, whose cases are seldom picked.
+        let plugs = dice.chance(15);
+        let (case, other) =
+            if plugs && dice.chance(30) { (&corpus.pick_small(dice)?[..], case) } else { (case, other) };
         let space = &self.worker.judge.subject.space;
         let is_blind = self.filling == Filling::Blind;
         if space.inputs.len() > 1 && !is_blind && dice.chance(15) {
@@ -87,7 +109,9 @@ impl<'w, 'p> Generator<'w, 'p> {
         }
         let templates = &self.worker.judge.subject.templates;
         let mut changed = match () {
+            _ if plugs => space.plugged(case, other, dice),
             _ if !is_blind && dice.chance(10) => self.derive_again(case, dice),
+            _ if dice.chance(45) => space.with_part(case, &corpus.parts, dice),
             _ if dice.chance(8) => space.plant(case, templates, self.uses, dice),
             _ => space.mutate(case, other, templates, dice),
         }?;

@@ -9,6 +9,9 @@ const ENUMERATING_JOBS: usize = 32;
 const SAMPLING_JOBS: usize = 7;
 const VARYING_JOBS: usize = 56;
 const BUILDING_JOBS: usize = 64;
+/// The most work of a job.
+const SHORT_JOB: u64 = 50_000;
+const LONG_JOB: u64 = 200_000;
 /// Enumeration has all its jobs if it finds an input with this much work.
 const CHEAP_INPUT: f64 = 150.0;
 /// Random cases wait until this much work has gone into the small ones, and programs wait longer.
@@ -23,6 +26,8 @@ pub enum Source {
     Samples(Filling),
     Changes(Filling),
     Programs,
+    /// Cases of the corpus, each without one of its parts.
+    Trimming,
 }
 
 const FILLINGS: [Filling; 3] = [Filling::Derived, Filling::Grown, Filling::Blind];
@@ -30,8 +35,8 @@ const FILLINGS: [Filling; 3] = [Filling::Derived, Filling::Grown, Filling::Blind
 /// For each source.
 #[derive(Default)]
 pub struct Schedule {
-    work: [u64; 8],
-    finds: [u64; 8],
+    work: [u64; 9],
+    finds: [u64; 9],
 }
 
 impl Source {
@@ -41,6 +46,7 @@ impl Source {
             Source::Samples(filling) => 1 + filling as usize,
             Source::Changes(filling) => 4 + filling as usize,
             Source::Programs => 7,
+            Source::Trimming => 8,
         }
     }
 }
@@ -64,6 +70,11 @@ impl Schedule {
 
     pub fn enumerating_jobs(&self) -> usize {
         share_of(ENUMERATING_JOBS, (CHEAP_INPUT * self.rate(&[Source::Enumeration])).clamp(0.25, 1.0))
+    }
+
+    /// Where enumeration is dear, changes find the most. They build on earlier rounds, so rounds stay short.
+    pub fn job_limit(&self) -> u64 {
+        if self.enumerating_jobs() == ENUMERATING_JOBS { LONG_JOB } else { SHORT_JOB }
     }
 
     /// The source of each random job of a round that has so many others. Those that need no corpus come first.

@@ -49,7 +49,7 @@ pub fn measure<'c>(space: &Space<'_>, case: &'c [Token]) -> (usize, usize, &'c [
 
 /// The smallest first. A subterm becomes one of its nearest parts, which drops a definition that nothing uses; or a
 /// definition is put in the place of its name; or the entries for a name leave all the lists.
-fn without_a_part(space: &Space<'_>, case: &[Token]) -> Vec<Case> {
+pub fn without_a_part(space: &Space<'_>, case: &[Token]) -> Vec<Case> {
     let (places, mut candidates) = (space.places(case), Vec::new());
     for place in places.iter().filter(|place| !place.is_binder) {
         let parts = children(&places, place).flat_map(|child| std::iter::once(child).chain(children(&places, child)));
