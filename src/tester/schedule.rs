@@ -14,6 +14,9 @@ const SHORT_JOB: u64 = 50_000;
 const LONG_JOB: u64 = 200_000;
 /// Enumeration has all its jobs if it finds an input with this much work.
 const CHEAP_INPUT: f64 = 150.0;
+/// A random source has all its jobs if enumeration finds at most so many times as much for its work.
+const SAMPLE_WORTH: f64 = 9.0;
+const CHANGE_WORTH: f64 = 5.0;
 /// Random cases wait until this much work has gone into the small ones, and programs wait longer.
 const HEAD_START: u64 = 300_000;
 const PROGRAMS_WAIT: u64 = 2_000_000;
@@ -82,17 +85,19 @@ impl Schedule {
         if self.work_of(Source::Enumeration) < HEAD_START {
             return Vec::new();
         }
-        let count = |most, sources: &[Source]| {
-            share_of(most, (9.0 * self.rate(sources) / self.rate(&[Source::Enumeration])).clamp(0.05, 1.0))
+        let count = |most, worth: f64, sources: &[Source]| {
+            share_of(most, (worth * self.rate(sources) / self.rate(&[Source::Enumeration])).clamp(0.05, 1.0))
         };
         let mut jobs = Vec::new();
         for source in [Filling::Derived, Filling::Grown].map(Source::Samples) {
-            jobs.extend(std::iter::repeat_n(source, count(SAMPLING_JOBS, &[source])));
+            jobs.extend(std::iter::repeat_n(source, count(SAMPLING_JOBS, SAMPLE_WORTH, &[source])));
         }
         let changes = FILLINGS.map(Source::Changes);
         let rates = changes.map(|source| self.rate(&[source]));
         let weights = rates.map(|rate| 10 + (100.0 * rate / rates.iter().sum::<f64>()) as usize);
-        jobs.extend((0..count(VARYING_JOBS, &changes)).filter_map(|_| Some(changes[dice.weighted(&weights)?])));
+        jobs.extend(
+            (0..count(VARYING_JOBS, CHANGE_WORTH, &changes)).filter_map(|_| Some(changes[dice.weighted(&weights)?])),
+        );
         if has_programs && self.are_programs_due() {
             jobs.extend(std::iter::repeat_n(Source::Programs, (others + jobs.len()).min(BUILDING_JOBS)));
         }
