@@ -9,8 +9,14 @@ const ENUMERATING_JOBS: usize = 32;
 const SAMPLING_JOBS: usize = 7;
 const VARYING_JOBS: usize = 56;
 const BUILDING_JOBS: usize = 64;
+/// The most work of a job.
+const SHORT_JOB: u64 = 50_000;
+const LONG_JOB: u64 = 200_000;
 /// Enumeration has all its jobs if it finds an input with this much work.
 const CHEAP_INPUT: f64 = 150.0;
+/// A random source has all its jobs if enumeration finds at most so many times as much for its work.
+const SAMPLE_WORTH: f64 = 9.0;
+const CHANGE_WORTH: f64 = 5.0;
 /// Random cases wait until this much work has gone into the small ones, and programs wait longer.
 const HEAD_START: u64 = 300_000;
 const PROGRAMS_WAIT: u64 = 2_000_000;
@@ -23,6 +29,8 @@ pub enum Source {
     Samples(Filling),
     Changes(Filling),
     Programs,
+    /// Cases of the corpus, each without one of its parts.
+    Trimming,
 }
 
 const FILLINGS: [Filling; 3] = [Filling::Derived, Filling::Grown, Filling::Blind];
@@ -30,8 +38,8 @@ const FILLINGS: [Filling; 3] = [Filling::Derived, Filling::Grown, Filling::Blind
 /// For each source.
 #[derive(Default)]
 pub struct Schedule {
-    work: [u64; 8],
-    finds: [u64; 8],
+    work: [u64; 9],
+    finds: [u64; 9],
 }
 
 impl Source {
@@ -41,6 +49,7 @@ impl Source {
             Source::Samples(filling) => 1 + filling as usize,
             Source::Changes(filling) => 4 + filling as usize,
             Source::Programs => 7,
+            Source::Trimming => 8,
         }
     }
 }
@@ -66,22 +75,29 @@ impl Schedule {
         share_of(ENUMERATING_JOBS, (CHEAP_INPUT * self.rate(&[Source::Enumeration])).clamp(0.25, 1.0))
     }
 
+    /// Where enumeration is dear, changes find the most. They build on earlier rounds, so rounds stay short.
+    pub fn job_limit(&self) -> u64 {
+        if self.enumerating_jobs() == ENUMERATING_JOBS { LONG_JOB } else { SHORT_JOB }
+    }
+
     /// The source of each random job of a round that has so many others. Those that need no corpus come first.
     pub fn random_jobs(&self, others: usize, has_programs: bool, dice: &mut Dice) -> Vec<Source> {
         if self.work_of(Source::Enumeration) < HEAD_START {
             return Vec::new();
         }
-        let count = |most, sources: &[Source]| {
-            share_of(most, (9.0 * self.rate(sources) / self.rate(&[Source::Enumeration])).clamp(0.05, 1.0))
+        let count = |most, worth: f64, sources: &[Source]| {
+            share_of(most, (worth * self.rate(sources) / self.rate(&[Source::Enumeration])).clamp(0.05, 1.0))
         };
         let mut jobs = Vec::new();
         for source in [Filling::Derived, Filling::Grown].map(Source::Samples) {
-            jobs.extend(std::iter::repeat_n(source, count(SAMPLING_JOBS, &[source])));
+            jobs.extend(std::iter::repeat_n(source, count(SAMPLING_JOBS, SAMPLE_WORTH, &[source])));
         }
         let changes = FILLINGS.map(Source::Changes);
         let rates = changes.map(|source| self.rate(&[source]));
         let weights = rates.map(|rate| 10 + (100.0 * rate / rates.iter().sum::<f64>()) as usize);
-        jobs.extend((0..count(VARYING_JOBS, &changes)).filter_map(|_| Some(changes[dice.weighted(&weights)?])));
+        jobs.extend(
+            (0..count(VARYING_JOBS, CHANGE_WORTH, &changes)).filter_map(|_| Some(changes[dice.weighted(&weights)?])),
+        );
         if has_programs && self.are_programs_due() {
             jobs.extend(std::iter::repeat_n(Source::Programs, (others + jobs.len()).min(BUILDING_JOBS)));
         }
