@@ -9,7 +9,6 @@
 
 use super::core_table::{FamilyId, FormId};
 use super::inversion::rule_uses;
-use super::refutation::is_coinductive;
 use super::rejection::{Flaw, Stop, Work, require};
 use super::terms::{Head, Id, Ids, Map, Role, Set, Terms, Unknown, Visit};
 
@@ -45,7 +44,7 @@ impl FiniteModel {
     pub fn refutes(&self, terms: &mut Terms<'_>, goals: &[Id]) -> Result<(), Flaw> {
         self.values_are_allowed(terms)?;
         for &call in self.relations.keys() {
-            require(terms.judgment(call).is_some() && !is_coinductive(terms, call), || Flaw::NotInductive)?;
+            require(terms.judgment(call).is_some_and(|own| !own.is_coinductive), || Flaw::NotInductive)?;
             for implication in self.implications(terms, call)? {
                 require(self.violations(terms, &implication, 1)?.is_empty(), || Flaw::RuleFailsInModel)?;
             }

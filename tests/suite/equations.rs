@@ -91,7 +91,7 @@ fn terms_differ_only_after_saturation_in_both_directions() {
 fn a_saturation_that_is_cut_is_unknown() {
     let system = system("Grow  e + d = (e + 1) + (d + e)\nZero  0 e = 0", false);
     expect![[r#"
-        a + b == b:  unknown
+        a + b == b:  underivable
         a + b ~> _d:  unknown
         0 (a + b) == 0:  derivable
     "#]]

@@ -156,14 +156,15 @@ fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
     if !crate::support::has_program("script") {
         return;
     }
-    let table = r#"System(version: 1, name: "loop", grammar: [Sort(name: "s", vars: ["S", "T"], forms: [(form: "a"), (form: "s(S)")])],
-        judgments: [Judgment(name: "same", form: "S < T", rules: "
-            Grow  S < T    if s(S) < s(T)
-            Base  S < S
+    let table = r#"System(version: 1, name: "loop", grammar: [Integers(name: "number", vars: ["n", "m"])],
+        judgments: [Judgment(name: "reaching", form: "n to m", rules: "
+            Rise  n to m    if n' = n + 1,  n' to m
+            Here  n to n
         ")])"#;
     let folder = Folder::new().with("loop.ron", table);
-    let mut command = Command::new("script");
-    command.args(["-qec", &format!("exec '{DERIVE}' repl --system loop.ron --time 60"), "/dev/null"]);
+    // The test would wait for ever for a reply that does not come.
+    let mut command = Command::new("timeout");
+    command.args(["120", "script", "-qec", &format!("exec '{DERIVE}' repl --system loop.ron --time 60"), "/dev/null"]);
     command.env("XDG_STATE_HOME", folder.path("")).env("TERM", "xterm").current_dir(folder.path(""));
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let (mut screen, mut keys) = (BufReader::new(child.stdout.take().unwrap()), child.stdin.take().unwrap());
@@ -176,10 +177,10 @@ fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
         keys.write_all(typed.as_bytes()).unwrap();
     };
     // Of two pasted lines, the reply to the first shows that the editor has let go of the terminal.
-    type_after("loop> ", "\x1b[200~a < a\ns(a) < a\x1b[201~\r");
+    type_after("loop> ", "\x1b[200~0 to 0\n1 to 0\x1b[201~\r");
     type_after("verified", "\x03");
     type_after("the search was interrupted", "");
-    type_after("loop> ", "a < a\r");
+    type_after("loop> ", "0 to 0\r");
     type_after("verified", "");
     type_after("loop> ", ":quit\r");
     assert!(child.wait().unwrap().success());
