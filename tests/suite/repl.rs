@@ -175,13 +175,19 @@ fn ctrl_c_stops_a_search_and_returns_to_the_prompt() {
             assert!(count > 0, "no `{awaited}` in {}", String::from_utf8_lossy(&seen));
         }
         keys.write_all(typed.as_bytes()).unwrap();
+        String::from_utf8_lossy(&seen).into_owned()
     };
     // Of two pasted lines, the reply to the first shows that the editor has let go of the terminal.
-    type_after("loop> ", "\x1b[200~0 to 0\n1 to 0\x1b[201~\r");
-    type_after("verified", "\x03");
-    type_after("the search was interrupted", "");
+    let goals = "\x1b[200~0 to 0\n1 to 0\x1b[201~\r";
     type_after("loop> ", "0 to 0\r");
     type_after("verified", "");
+    // A Ctrl-C that comes between the lines only drops the second.
+    let is_interrupted = (0..100).any(|_| {
+        let screen = type_after("loop> ", goals);
+        type_after("verified", "\x03");
+        screen.contains("the search was interrupted")
+    });
+    assert!(is_interrupted);
     type_after("loop> ", ":quit\r");
     assert!(child.wait().unwrap().success());
 }
